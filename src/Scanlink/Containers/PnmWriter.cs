@@ -1,0 +1,17 @@
+using System.Text;
+using Scanlink.Media;
+
+namespace Scanlink.Containers;
+
+/// <summary>Writes binary PNM. Pictures written one after another make a file of many.</summary>
+public static class PnmWriter
+{
+    /// <summary>Writes a grey picture as PGM.</summary>
+    public static void Write(Picture picture, Stream output)
+    {
+        ArgumentNullException.ThrowIfNull(picture);
+        ArgumentNullException.ThrowIfNull(output);
+        output.Write(Encoding.ASCII.GetBytes($"P5\n{picture.Width} {picture.Height}\n255\n"));
+        output.Write(picture.Samples);
+    }
+}

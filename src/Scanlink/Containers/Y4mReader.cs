@@ -1,0 +1,163 @@
+using System.Globalization;
+using System.Text;
+using Scanlink.Media;
+
+namespace Scanlink.Containers;
+
+/// <summary>Reads the luma of a YUV4MPEG2 stream, as 8 bits of full range. It never seeks, so pipes work.</summary>
+public sealed class Y4mReader : IPictureSource
+{
+    private readonly Stream _input;
+    private readonly Y4mSampling _sampling;
+    private readonly byte[] _levels;
+    private readonly bool _isAlreadyFullRange;
+    private byte[] _scratch = [];
+    private long _pictures;
+
+    /// <summary>Reads the stream's header.</summary>
+    /// <exception cref="ScanlinkException">The header is malformed, unsupported or over a limit.</exception>
+    public Y4mReader(Stream input)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        _input = input;
+        string[] tags = ReadLine()?.Split([' ', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries) ?? [];
+        if (tags is not ["YUV4MPEG2", ..])
+        {
+            throw new ScanlinkException(ErrorKind.Malformed, "the Y4M header is missing or cut off");
+        }
+
+        string? Tag(string name) => tags.Skip(1).LastOrDefault(tag => tag.StartsWith(name, StringComparison.Ordinal))?[name.Length..];
+        long width = ParseNumber(Tag("W"), "width"), height = ParseNumber(Tag("H"), "height");
+        Limits.CheckPicture(width, height);
+        Format = new VideoFormat((int)width, (int)height)
+        {
+            Rate = ParseRatio(Tag("F"), "picture rate") ?? new Ratio(25, 1),
+            PixelAspect = ParseRatio(Tag("A"), "pixel aspect") ?? Ratio.One,
+            Scan = height < 2 ? Scan.Progressive : Tag("I") switch { "t" => Scan.TopFieldFirst, "b" => Scan.BottomFieldFirst, _ => Scan.Progressive },
+        };
+        if (1 / Format.Rate.Value.Value > Limits.SecondsPerPicture)
+        {
+            throw new ScanlinkException(ErrorKind.OverLimit, $"the Y4M header gives each picture more than {Limits.SecondsPerPicture} seconds");
+        }
+
+        _sampling = Y4mSampling.Parse(Tag("C") ?? Tag("XYSCSS=")?.ToLowerInvariant() ?? "420");
+        bool fullRange = Tag("XCOLORRANGE=") is { } range ? range == "FULL" : _sampling.IsMono;
+        _isAlreadyFullRange = fullRange && _sampling.Depth == 8;
+        _levels = fullRange ? Levels.Stretch(0, (1 << _sampling.Depth) - 1, _sampling.Depth)
+            : Levels.Stretch(16 << (_sampling.Depth - 8), 235 << (_sampling.Depth - 8), _sampling.Depth);
+    }
+
+    /// <inheritdoc/>
+    public VideoFormat Format { get; }
+
+    /// <summary>Why reading stopped before the stream's proper end, or null.</summary>
+    public string? Damage { get; private set; }
+
+    /// <summary>Whether bytes are the start of a Y4M stream.</summary>
+    public static bool Recognises(ReadOnlySpan<byte> head) => head.StartsWith("YUV4MPEG2"u8);
+
+    /// <inheritdoc/>
+    public bool TryRead(Picture picture)
+    {
+        Format.CheckSize(picture);
+        if (Damage is not null || !ReadFrameHeader())
+        {
+            return false;
+        }
+
+        if (!ReadLuma(picture.Samples) || !Skip(_sampling.BytesAfterLuma(Format.Width, Format.Height)))
+        {
+            return Stop("is cut off in");
+        }
+
+        _pictures++;
+        return true;
+    }
+
+    private static long ParseNumber(string? text, string what) =>
+        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number
+            : throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M header has no usable {what}");
+
+    /// <summary>Null where the tag is absent or has a zero, which means unknown.</summary>
+    private static Ratio? ParseRatio(string? text, string what)
+    {
+        string[] parts = (text ?? "0").Split(':', 2);
+        long numerator = ParseNumber(parts[0], what), denominator = parts.Length > 1 ? ParseNumber(parts[1], what) : 1;
+        return Math.Max(numerator, denominator) > int.MaxValue ? throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M header has no usable {what}")
+            : numerator == 0 || denominator == 0 ? null : new Ratio(numerator, denominator);
+    }
+
+    private bool ReadFrameHeader()
+    {
+        Span<byte> mark = stackalloc byte["FRAME\n".Length];
+        int read = _input.ReadAtLeast(mark, mark.Length, throwOnEndOfStream: false);
+        if (read < mark.Length)
+        {
+            return mark[..read].ContainsAnyExcept("\r\n"u8) && Stop("is cut off in");
+        }
+
+        return mark.StartsWith("FRAME"u8) ? mark[^1] == '\n' || ReadLine() is not null || Stop("is cut off in") : Stop("has no FRAME mark at");
+    }
+
+    private bool ReadLuma(Span<byte> luma)
+    {
+        if (_sampling.Depth > 8)
+        {
+            Span<byte> wide = Scratch(2 * luma.Length);
+            bool whole = Fill(wide);
+            Levels.MapLittleEndian(wide, _levels, luma);
+            return whole;
+        }
+
+        bool filled = Fill(luma);
+        if (!_isAlreadyFullRange)
+        {
+            Levels.ExpandLimitedRange(luma, _levels);
+        }
+
+        return filled;
+    }
+
+    private bool Skip(long count)
+    {
+        const int Piece = 1 << 16;
+        for (; count > 0; count -= Piece)
+        {
+            if (!Fill(Scratch((int)Math.Min(count, Piece))))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private bool Fill(Span<byte> bytes) => _input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
+
+    private Span<byte> Scratch(int length) => (_scratch.Length < length ? _scratch = new byte[length] : _scratch).AsSpan(0, length);
+
+    private bool Stop(string fault)
+    {
+        Damage = $"the Y4M stream {fault} picture {_pictures + 1}";
+        return false;
+    }
+
+    private string? ReadLine()
+    {
+        var line = new StringBuilder();
+        for (int next; (next = _input.ReadByte()) >= 0; line.Append((char)next))
+        {
+            if (next == '\n')
+            {
+                return line.ToString();
+            }
+
+            if (line.Length == Limits.HeaderBytes)
+            {
+                throw new ScanlinkException(ErrorKind.OverLimit, $"a Y4M header is longer than {Limits.HeaderBytes} bytes");
+            }
+        }
+
+        return null;
+    }
+}

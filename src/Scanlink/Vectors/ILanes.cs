@@ -1,0 +1,57 @@
+namespace Scanlink.Vectors;
+
+/// <summary>
+/// A vector of signed byte lanes, so that a kernel is written once for every width. Comparisons give -1 for true.
+/// Look-ups and interleaving work inside each 16-byte block, as the hardware does.
+/// </summary>
+internal unsafe interface ILanes<T>
+    where T : unmanaged, ILanes<T>
+{
+    static abstract int Count { get; }
+
+    static abstract T Splat(int value);
+
+    static abstract T Load(byte* source);
+
+    /// <summary>Loads each 16-byte block from <paramref name="step"/> bytes after the one before.</summary>
+    static abstract T LoadBlocks(byte* source, nint step);
+
+    static abstract void Store(T value, byte* target);
+
+    static abstract T operator +(T a, T b);
+
+    static abstract T operator -(T a, T b);
+
+    static abstract T operator &(T a, T b);
+
+    static abstract T operator |(T a, T b);
+
+    static abstract T operator ^(T a, T b);
+
+    static abstract T Abs(T value);
+
+    static abstract T Max(T a, T b);
+
+    static abstract T AddSaturate(T a, T b);
+
+    /// <summary>Halves each lane, taken as unsigned.</summary>
+    static abstract T Halve(T value);
+
+    static abstract T Greater(T a, T b);
+
+    static abstract T Select(T mask, T whenSet, T whenClear);
+
+    /// <summary>Looks indices 0 to 15 up in a table that fills each block.</summary>
+    static abstract T Lookup16(T table, T index);
+
+    /// <summary>Looks indices 0 to 63 up in the <see cref="Table64.Pointer"/> of a table.</summary>
+    static abstract T Lookup64(byte* table, T index);
+
+    static abstract (T Low, T High) Interleave8(T a, T b);
+
+    static abstract (T Low, T High) Interleave16(T a, T b);
+
+    static abstract (T Low, T High) Interleave32(T a, T b);
+
+    static abstract (T Low, T High) Interleave64(T a, T b);
+}

@@ -1,0 +1,43 @@
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
+
+namespace Scanlink.Vectors;
+
+/// <summary>The width that a kernel runs at. Every level gives the same bytes.</summary>
+internal enum VectorLevel
+{
+    Plain,
+    Bits128,
+    Bits256,
+    Bits512,
+}
+
+/// <summary>What the processor offers to this build.</summary>
+public static class Simd
+{
+    /// <summary>The instructions that the kernels use, in words.</summary>
+    public static string Description => Best switch
+    {
+        VectorLevel.Bits512 => "AVX-512, 512-bit vectors",
+        VectorLevel.Bits256 => "AVX2, 256-bit vectors",
+        VectorLevel.Bits128 => "128-bit vectors",
+        _ => "no vector instructions",
+    };
+
+    internal static VectorLevel Best =>
+        Avx512Vbmi2.IsSupported && Avx512Vbmi.IsSupported ? VectorLevel.Bits512
+        : Avx2.IsSupported ? VectorLevel.Bits256
+        : Ssse3.IsSupported || AdvSimd.Arm64.IsSupported ? VectorLevel.Bits128
+        : VectorLevel.Plain;
+
+    /// <summary>Whether PEXT pays: AMD before Zen 3 runs it in microcode, slower than a plain loop.</summary>
+    internal static bool HasFastBitExtract { get; } = Bmi2.X64.IsSupported && !IsAmdBeforeZen3();
+
+    private static bool IsAmdBeforeZen3()
+    {
+        const int Auth = 0x68747541, Hygo = 0x6F677948, Zen3Family = 0x19;
+        int signature = X86Base.CpuId(1, 0).Eax;
+        int family = ((signature >> 8) & 0xF) + ((signature >> 20) & 0xFF);
+        return X86Base.CpuId(0, 0).Ebx is Auth or Hygo && family < Zen3Family;
+    }
+}
