@@ -44,6 +44,23 @@ internal readonly ref struct BitSpan
         return run < Step || start + run >= end ? Math.Min(start + run, end) : SkipManyOnes(start, end);
     }
 
+    /// <summary>The number of ones in a row that end at <paramref name="end"/>, not looking before <paramref name="start"/>.</summary>
+    public int OnesBefore(int start, int end)
+    {
+        int position = end;
+        while (position > start)
+        {
+            int count = Math.Min(Step, position - start), run = BitOperations.TrailingZeroCount(~(Peek(position - count) >> (64 - count)));
+            position -= run;
+            if (run < count)
+            {
+                break;
+            }
+        }
+
+        return end - position;
+    }
+
     public int CountOnes(int start, int end)
     {
         if (end <= start)

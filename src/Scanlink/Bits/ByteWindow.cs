@@ -1,13 +1,14 @@
 namespace Scanlink.Bits;
 
 /// <summary>The part of a stream that has arrived and is still needed, in one piece, with padding after it.</summary>
-internal sealed class ByteWindow
+/// <param name="start">The place in the stream of the first byte to come.</param>
+internal sealed class ByteWindow(long start = 0)
 {
     private byte[] _bytes = new byte[4096];
     private int _first;
 
     /// <summary>The place in the stream of the first byte held.</summary>
-    public long Start { get; private set; }
+    public long Start { get; private set; } = start;
 
     public int Length { get; private set; }
 

@@ -5,7 +5,7 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>Codes one page at a time. Pages share no state, so each thread has an encoder of its own.</summary>
-internal sealed unsafe class PageEncoder : ILineCosts
+internal sealed unsafe class PageEncoder : IRungCosts
 {
     private readonly EncodingPlan _plan;
     private readonly PageLadder _ladder;

@@ -1,7 +1,7 @@
 namespace Scanlink.Horace;
 
 /// <summary>What the lines of a page cost on each rung of the fallback ladder.</summary>
-internal interface ILineCosts
+internal interface IRungCosts
 {
     int Rungs { get; }
 
@@ -41,7 +41,7 @@ internal sealed class RateControl
     /// <param name="costs">The lines.</param>
     /// <param name="pageBits">The page's exact length.</param>
     /// <param name="dataBits">The part of it that data lines take.</param>
-    public void Fit(ILineCosts costs, long pageBits, long dataBits)
+    public void Fit(IRungCosts costs, long pageBits, long dataBits)
     {
         Idle = 0;
         if (pageBits > _halfBuffer)
@@ -57,7 +57,7 @@ internal sealed class RateControl
     }
 
     /// <summary>A page longer than half the buffer may run too far ahead of the link or behind it; its halves then get a share each.</summary>
-    private void FitWithinSwing(ILineCosts costs, int first, int count, long budget, long allowedSwing)
+    private void FitWithinSwing(IRungCosts costs, int first, int count, long budget, long allowedSwing)
     {
         SpreadFill(first, count, ChooseRungs(costs, first, count, budget));
         long sent = 0, swing = 0;
@@ -76,7 +76,7 @@ internal sealed class RateControl
     }
 
     /// <summary>Moves lines down the ladder until they fit, and returns the bits left over.</summary>
-    private long ChooseRungs(ILineCosts costs, int first, int count, long budget)
+    private long ChooseRungs(IRungCosts costs, int first, int count, long budget)
     {
         costs.Costs(0).Slice(first, count).CopyTo(_bits.AsSpan(first));
         Rung.AsSpan(first, count).Clear();

@@ -1,0 +1,151 @@
+using System.Diagnostics.CodeAnalysis;
+using Scanlink.Media;
+using Scanlink.Threading;
+using Scanlink.Vectors;
+
+namespace Scanlink.Horace;
+
+/// <summary>
+/// Reads a HORACE stream (IRIG 210) of any form, from any bit, through any damage. Either call <see cref="Decode(Stream, HoraceDecoderOptions?)"/>,
+/// or hand over bytes with <see cref="Write"/> and take pages with <see cref="TryRead"/>.
+/// </summary>
+public sealed class HoraceDecoder
+{
+    private const int ReadSize = 1 << 16;
+
+    private readonly HoraceDecoderOptions _options;
+    private readonly VectorLevel _level;
+    private readonly PageReader _reader;
+    private readonly PageMender _mender;
+    private readonly ConformanceCheck? _conformance;
+    private ReceivedPage? _found;
+    private Job? _ownJob;
+    private long _pages;
+
+    /// <summary>Makes a decoder for one stream.</summary>
+    public HoraceDecoder(HoraceDecoderOptions? options = null)
+        : this(options, Simd.Best)
+    {
+    }
+
+    internal HoraceDecoder(HoraceDecoderOptions? options, VectorLevel level)
+    {
+        _options = options ?? new HoraceDecoderOptions();
+        _level = level;
+        _reader = new PageReader(_options);
+        _mender = new PageMender(_options.Conceal);
+        _conformance = _options.CheckConformance ? new ConformanceCheck() : null;
+    }
+
+    /// <summary>Whether the stream has ended, in bits that are neither line nor fill.</summary>
+    public bool EndsInStrayBits => _reader.EndsInStrayBits;
+
+    /// <summary>Decodes a stream as its pages are asked for. There are none if it is not HORACE.</summary>
+    public static IEnumerable<HoracePage> Decode(Stream input, HoraceDecoderOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        var decoder = new HoraceDecoder(options);
+        while (decoder.Read(input) is { } received)
+        {
+            yield return decoder.DecodeToKeep(received);
+        }
+    }
+
+    /// <summary>Takes the next bytes of the recording.</summary>
+    public void Write(ReadOnlySpan<byte> bytes) => _reader.Input.Append(bytes);
+
+    /// <summary>Says that the recording has ended, which lets the last pages out.</summary>
+    public void Complete() => _reader.Complete();
+
+    /// <summary>Whether the bytes so far hold a page for <see cref="TryRead"/>.</summary>
+    public bool HasPage() => (_found ??= _reader.Read()) is not null;
+
+    /// <summary>Gives the next page, which is the caller's to keep; false if that needs more bytes, or there are no more pages.</summary>
+    public bool TryRead([NotNullWhen(true)] out HoracePage? page)
+    {
+        page = Read(null) is { } received ? DecodeToKeep(received) : null;
+        return page is not null;
+    }
+
+    /// <summary>Decodes the rest of a stream as fast as can be. The pages are the same for any number of threads.</summary>
+    /// <param name="input">The bytes after those written so far.</param>
+    /// <param name="take">
+    /// Is called for each page in order, and returns false to stop. A page's picture and line reports are lent: they last
+    /// until the call for the page after it returns.
+    /// </param>
+    /// <param name="threads">The most threads to use.</param>
+    public void Decode(Stream input, Func<HoracePage, bool> take, int threads)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        ArgumentNullException.ThrowIfNull(take);
+        OrderedWork<Job>.Run(new Pipeline(this, input, take), threads);
+    }
+
+    private ReceivedPage? Read(Stream? input)
+    {
+        while (!HasPage() && input is not null && !_reader.HasEnded)
+        {
+            if (!_reader.Input.Fill(input, ReadSize))
+            {
+                Complete();
+            }
+        }
+
+        ReceivedPage? page = _found;
+        _found = null;
+        return page;
+    }
+
+    private HoracePage DecodeToKeep(ReceivedPage received)
+    {
+        Job job = _ownJob ??= new Job(_level);
+        job.Received = received;
+        job.Decode();
+        return Finish(job).Copy();
+    }
+
+    /// <summary>The part that needs the pages before.</summary>
+    private HoracePage Finish(Job job)
+    {
+        var (page, received) = (job.Page!, job.Received!);
+        page.Index = _pages++;
+        _mender.Mend(received, page, job.Decoder.Rows);
+        page.Departures = _conformance?.Check(received, page, job.Decoder.Rows) ?? [];
+        _reader.Recycle(received);
+        return page;
+    }
+
+    /// <summary>One thread's work space. It writes to three pictures in turn, since the last two pages are still looked at.</summary>
+    private sealed class Job(VectorLevel level)
+    {
+        private readonly (Picture? Picture, LineReport[]? Reports)[] _buffers = new (Picture?, LineReport[]?)[3];
+        private int _turn;
+
+        public PageDecoder Decoder { get; } = new(level);
+
+        public ReceivedPage? Received { get; set; }
+
+        public HoracePage? Page { get; private set; }
+
+        public void Decode()
+        {
+            var (width, height) = Received!.Parameters;
+            ref var buffer = ref _buffers[_turn = (_turn + 1) % _buffers.Length];
+            buffer = (Picture.Reuse(buffer.Picture, width, height), buffer.Reports?.Length == height ? buffer.Reports : new LineReport[height]);
+            Page = Decoder.Decode(Received, buffer.Picture!, buffer.Reports!);
+        }
+    }
+
+    private sealed class Pipeline(HoraceDecoder owner, Stream input, Func<HoracePage, bool> take) : IOrderedWork<Job>
+    {
+        private volatile bool _isStopped;
+
+        public Job CreateJob() => new(owner._level);
+
+        public bool TryLoad(Job job) => !_isStopped && (job.Received = owner.Read(input)) is not null;
+
+        public void Process(Job job) => job.Decode();
+
+        public void Deliver(Job job) => _isStopped = _isStopped || !take(owner.Finish(job));
+    }
+}

@@ -1,0 +1,19 @@
+using Scanlink.Links;
+
+namespace Scanlink.Horace;
+
+/// <summary>How to read a HORACE stream. The defaults read any.</summary>
+public sealed record HoraceDecoderOptions
+{
+    /// <summary>What is known about the recording's form.</summary>
+    public LinkChoices Link { get; init; }
+
+    /// <summary>Whether damaged lines are repaired or made up. If not, they show what arrived, and black where nothing did.</summary>
+    public bool Conceal { get; init; } = true;
+
+    /// <summary>Whether data lines have a length field; null to tell from where the next line starts.</summary>
+    public bool? VariableLengthData { get; init; }
+
+    /// <summary>Whether to fill <see cref="HoracePage.Departures"/>.</summary>
+    public bool CheckConformance { get; init; }
+}

@@ -1,0 +1,147 @@
+using Scanlink.Bits;
+using Scanlink.Media;
+using Scanlink.Vectors;
+
+namespace Scanlink.Horace;
+
+/// <summary>How far a line's own bits vouch for it.</summary>
+internal enum Soundness : byte
+{
+    /// <summary>It has exactly its codes, so one flipped bit would have shown.</summary>
+    Counted,
+
+    /// <summary>It is valid, but has two-bit codes, a tail or long fill, which hide errors.</summary>
+    Unchecked,
+
+    /// <summary>It has a few ones too many: trailing fill, or a code split by an error.</summary>
+    Padded,
+
+    /// <summary>It has its codes, and then lock was lost.</summary>
+    CutOff,
+
+    /// <summary>It has too few codes, too many, or one that does not exist.</summary>
+    Broken,
+    Missing,
+}
+
+/// <summary>Decodes one page as it arrived. Pages share no state here, so each thread has a decoder of its own.</summary>
+internal sealed unsafe class PageDecoder(VectorLevel level)
+{
+    /// <summary>Errors alone leave no more ones than this after a line's codes.</summary>
+    private const int MostPadding = 3;
+
+    private readonly SymbolExpander _expander = new(level);
+    private readonly Reconstructor _reconstructor = new(level);
+    private SymbolRows? _symbols;
+    private LineMode[] _modes = [];
+    private int[] _shown = [];
+
+    /// <summary>For each row of the last page.</summary>
+    public Soundness[] Rows { get; private set; } = [];
+
+    public HoracePage Decode(ReceivedPage received, Picture picture, LineReport[] reports)
+    {
+        var (width, height) = received.Parameters;
+        _symbols = SymbolRows.Reuse(_symbols, width, height);
+        if (_modes.Length != height)
+        {
+            (_modes, _shown, Rows) = (new LineMode[height], new int[height], new Soundness[height]);
+        }
+
+        BitString[] tails = received.Parameters.HasTailCodes ? new BitString[height] : [];
+        int damaged = 0;
+        for (int row = 0; row < height; row++)
+        {
+            int index = received.LineOfRow[row];
+            Soundness soundness = Rows[row] = index < 0 ? Soundness.Missing : Expand(received.Store, index, row, tails);
+            if (soundness == Soundness.Missing)
+            {
+                (_modes[row], _shown[row], reports[row]) = (LineMode.Normal, 0, new LineReport(null, LineStatus.Missing, 0));
+            }
+            else
+            {
+                int fill = Math.Max(0, received.Store.Lines[index].Codes - Syntax.OverheadBits);
+                reports[row] = new LineReport(_modes[row], soundness == Soundness.Broken ? LineStatus.Damaged : LineStatus.Intact, fill);
+            }
+
+            damaged += soundness >= Soundness.Broken ? 1 : 0;
+        }
+
+        _reconstructor.Reconstruct(_symbols, _modes, picture);
+        for (int row = 0; damaged > 0 && row < height; row++)
+        {
+            picture.Row(row)[_shown[row]..].Clear();
+        }
+
+        return new HoracePage(received, picture, reports) { Tails = tails, Data = Packets(received), DamagedLines = damaged };
+    }
+
+    private static DataPacket[] Packets(ReceivedPage received) => received.Store.Packets.Count == 0 ? []
+        : [.. received.Store.Packets.Select(packet =>
+            new DataPacket(packet.AfterLine < 0 ? 0 : Array.IndexOf(received.LineOfRow, packet.AfterLine) + 1, packet.Bits, packet.IsDamaged))];
+
+    /// <summary>Gives a line whose mode bits are not to be trusted the mode that its length has; false if it has none.</summary>
+    private static bool Settle(LineStore store, int index, int width)
+    {
+        LineShape shape = store.ShapeOf(index);
+        for (int attempt = 0; attempt < 8; attempt++)
+        {
+            LineShape other = shape with { Mode = shape.Mode ^ (LineMode)(2 * (attempt % 4)) };
+            if (attempt < 4 ? other.Surplus(width) == 0 : other.Fits(store.Bits, width))
+            {
+                store.Lines[index].Format = store.Lines[index].Format.WithMode(other.Mode);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private Soundness Expand(LineStore store, int index, int row, BitString[] tails)
+    {
+        int width = _symbols!.Width;
+        if (store.Lines[index].IsUnsettled && !Settle(store, index, width) && tails.Length == 0)
+        {
+            return Soundness.Missing;
+        }
+
+        BitSpan bits = store.Bits;
+        LineShape shape = store.ShapeOf(index);
+        LineMode mode = _modes[row] = shape.Mode;
+        int samples = mode.Samples(width), surplus = shape.Surplus(width), count, end;
+        bool valid = surplus >= 0;
+        if (mode.IsTwoBit())
+        {
+            count = Math.Min(samples, (shape.End - shape.Start) / 2);
+            end = shape.Start + (2 * count);
+            SymbolExpander.ExpandTwoBit(bits, shape.Start, count, _symbols.Pointer(row));
+        }
+        else
+        {
+            count = Math.Min(samples, shape.Ones);
+            end = surplus == 0 && bits.Read(shape.End - 1, 1) == 1 ? shape.End : bits.AfterOnes(shape.Start, shape.End, count);
+            valid &= _expander.Expand(bits, shape.Start, end, count, _symbols.Pointer(row));
+        }
+
+        _shown[row] = Math.Min(width, mode.IsSubsampled() ? 2 * count : count);
+        if (tails.Length > 0)
+        {
+            tails[row] = BitString.Copy(bits.Bytes, end, Math.Min(shape.End - end, Syntax.MaxTailBits));
+        }
+
+        return !valid ? Soundness.Broken
+            : end == shape.End && !mode.IsTwoBit() && tails.Length == 0 ? Soundness.Counted
+            : JudgeRest(bits, end, shape.End, store.Lines[index].IsCutOff, hidesErrors: tails.Length > 0 || end == shape.End);
+    }
+
+    /// <summary>Judges a valid line by what follows its codes.</summary>
+    private static Soundness JudgeRest(BitSpan bits, int start, int end, bool isCutOff, bool hidesErrors)
+    {
+        int length = end - start, zeros = length - bits.CountOnes(start, end);
+        return isCutOff ? Soundness.CutOff
+            : hidesErrors ? Soundness.Unchecked
+            : zeros == 0 && length <= MostPadding ? Soundness.Padded
+            : zeros * 16 <= length ? Soundness.Unchecked
+            : Soundness.Broken;
+    }
+}

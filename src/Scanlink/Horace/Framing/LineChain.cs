@@ -1,0 +1,115 @@
+namespace Scanlink.Horace;
+
+/// <summary>Tells real headers from imitations by the undamaged headers that follow them.</summary>
+internal sealed class LineChain(StreamHabits habits)
+{
+    /// <summary>How far trailing fill is followed; a line at the highest rate and skip ratio has half as much.</summary>
+    private const int LongestFill = 1 << 21;
+
+    /// <summary>Under the shortest line, 64 codes, by a few errors.</summary>
+    private const int FewestOnes = 56;
+
+    /// <summary>A right counter comes by chance about once in 16 times, and scores 1. The rest are scaled to that.</summary>
+    private const int ExactWidthScore = 3, DataLineScore = 4, RelockScore = 8, LockScore = 12;
+
+    private static readonly int[] TwoBitWidths = [0, .. Syntax.Widths];
+
+    /// <summary>Whether a line with this format may follow one with that type and counter, some lines on (2.1.9.2.7).</summary>
+    public static bool Follows(FormatCode next, LineType type, int counter, int lines = 1) =>
+        next.IsAtPageEdge && type != LineType.Ordinary ? next.Counter == ((counter + lines) & 3) || next.Counter == lines - 1
+            : next.Counter == ((counter + lines) & 3) && (!next.IsAtPageEdge || lines > 1);
+
+    /// <summary>Whether enough lines follow from a start-of-line code to lock on it.</summary>
+    public bool Locks(ref BitView view, int header)
+    {
+        FormatCode last = view.FormatAt(header);
+        bool spareBit = last.SpareBit;
+        int needed = habits.Width > 0 ? RelockScore : LockScore, width = habits.Width, score = 0, misses = 0;
+        for (int steps = 0; score < needed && steps < 4 * LockScore; steps++)
+        {
+            int next = Successor(ref view, header);
+            if (next < 0)
+            {
+                return false;
+            }
+
+            FormatCode format = view.FormatAt(next), from = view.FormatAt(header);
+            var shape = LineShape.Of(view.Bits, from.Mode, view.CodesOf(header), next);
+            bool isLine = from == FormatCode.DataLine || shape.Ones >= FewestOnes || (from.Mode.IsTwoBit() && shape.Surplus(Syntax.Widths[0]) >= 0);
+            if (isLine && format == FormatCode.DataLine)
+            {
+                score += DataLineScore;
+            }
+            else if (isLine && format.SpareBit == spareBit && (last == FormatCode.DataLine || Follows(format, last.Type, last.Counter)))
+            {
+                int exact = shape.ExactWidth();
+                score += exact > 0 && exact == width ? 1 + ExactWidthScore : 1;
+                (last, width) = (format, exact > 0 ? exact : width);
+            }
+            else if (++misses > (score + 2) / 3)
+            {
+                return false;
+            }
+            else if (Follows(format, last.Type, last.Counter, lines: 2))
+            {
+                last = format;
+            }
+
+            header = next;
+        }
+
+        return score >= needed;
+    }
+
+    /// <summary>Whether the next header agrees that the one at <paramref name="header"/> is real and has this counter.</summary>
+    public bool Confirms(ref BitView view, int header, int counter, bool mayMissOne)
+    {
+        int next = Successor(ref view, header);
+        if (next < 0)
+        {
+            return mayMissOne && !view.Has(header + BitView.Reach);
+        }
+
+        FormatCode from = view.FormatAt(header), format = view.FormatAt(next);
+        return format == FormatCode.DataLine || from == FormatCode.DataLine
+            || (format.SpareBit == habits.SpareBit && (Follows(format, from.Type, counter) || (mayMissOne && Follows(format, from.Type, counter, lines: 2))));
+    }
+
+    /// <summary>The next undamaged header: by position where the codes may imitate one, and otherwise the first.</summary>
+    private int Successor(ref BitView view, int header)
+    {
+        FormatCode format = view.FormatAt(header);
+        int codes = view.CodesOf(header), limit = header + BitView.Reach;
+        if (format == FormatCode.DataLine && view.Has(codes + Syntax.PacketLengthBits))
+        {
+            int variable = Syntax.PacketLengthBits + view.Bits.Read(codes, Syntax.PacketLengthBits) + 1;
+            foreach (int length in (ReadOnlySpan<int>)[habits.PacketBits.Latest, variable])
+            {
+                if (length > 0 && view.SkipOnes(codes + length, limit) is int next && view.IsStart(next))
+                {
+                    return next;
+                }
+            }
+        }
+        else if (format.Mode.IsTwoBit())
+        {
+            foreach (int width in TwoBitWidths.AsSpan(habits.Width > 0 ? ..1 : 1..))
+            {
+                int next = view.SkipOnes(codes + (2 * format.Mode.Samples(width > 0 ? width : habits.Width)), limit);
+                if (view.IsStart(next) && (view.FormatAt(next) == FormatCode.DataLine || Follows(view.FormatAt(next), format.Type, format.Counter)))
+                {
+                    return next;
+                }
+            }
+        }
+
+        int found = view.NextStart(codes, limit);
+        if (found >= 0 || !view.Has(limit))
+        {
+            return found;
+        }
+
+        found = view.SkipOnes(limit - Syntax.HeaderBits, limit + LongestFill);
+        return view.IsStart(found) ? found : -1;
+    }
+}

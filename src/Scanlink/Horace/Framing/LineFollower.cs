@@ -1,0 +1,98 @@
+using System.Numerics;
+
+namespace Scanlink.Horace;
+
+/// <summary>Where a picture line ends: at the next header, or else somewhere in fill or damage.</summary>
+internal readonly record struct LineEnd(LineShape Shape, int Misfit, Header Next, bool IsIdle = false);
+
+/// <summary>Finds the end of a picture line. It goes by position first, since a start-of-line code can be imitated or damaged.</summary>
+internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineChain chain)
+{
+    /// <summary>Errors in a header and in the length before it that are believed outright, and if the next header agrees.</summary>
+    private const int Believed = 3, BelievedIfConfirmed = 6;
+
+    public LineEnd Follow(ref BitView view, Header header)
+    {
+        LineMode mode = header.Format.Mode;
+        int codes = view.CodesOf(header.At), limit = header.At + BitView.Reach;
+        Header next = mode.IsTwoBit() ? AfterTwoBitCodes(ref view, mode, codes, limit) : Header.None;
+        if (next.Errors > 0)
+        {
+            next = judge.Judge(ref view, view.NextStart(codes, limit));
+        }
+
+        if (view.IsStarved)
+        {
+            return default;
+        }
+
+        var shape = LineShape.Of(view.Bits, mode, codes, next.At >= 0 ? next.At : Math.Min(limit, view.End));
+        int misfit = shape.Misfit(view.Bits, habits.Width, habits.HasTails && next.At >= 0);
+        if (next.Errors == 0 && (misfit < Believed || (shape.Surplus(habits.Width) > 0 && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: true))))
+        {
+            return new LineEnd(shape, misfit, next);
+        }
+
+        return next.At < 0 && misfit == 0 && !EndsInZeros(ref view, shape) ? new LineEnd(shape, 0, Header.None, IsIdle: true) : Search(ref view, shape, limit);
+    }
+
+    /// <summary>Whether the last bits looked at may be the start of a header, or are no fill at all.</summary>
+    private static bool EndsInZeros(ref BitView view, LineShape shape) =>
+        shape.End < view.End && view.Bits.OnesBefore(shape.Start, shape.End) < Syntax.HeaderBits;
+
+    private Header AfterTwoBitCodes(ref BitView view, LineMode mode, int codes, int limit)
+    {
+        foreach (int width in habits.Width > 0 ? [habits.Width] : Syntax.Widths)
+        {
+            Header next = judge.Judge(ref view, view.SkipOnes(codes + (2 * mode.Samples(width)), limit));
+            if (next.Errors == 0)
+            {
+                return next;
+            }
+        }
+
+        return Header.None;
+    }
+
+    /// <summary>Tries every place that is within two errors of a start-of-line code, up to the first that is surely one.</summary>
+    private LineEnd Search(ref BitView view, LineShape first, int limit)
+    {
+        LineEnd best = new(first, LineShape.Unexplained, Header.None);
+        int least = BelievedIfConfirmed + 1, ones = 0, at = first.Start;
+        for (; at < limit && least > 1 && view.Has(at + Syntax.HeaderBits) && !view.IsStarved; at++)
+        {
+            uint code = (uint)view.Bits.Read(at, Syntax.StartCodeBits);
+            if (BitOperations.PopCount(code ^ 1) <= 2 && judge.Judge(ref view, at) is var header && (header.Errors <= Believed || code == 1))
+            {
+                LineShape shape = first with { End = at, Ones = ones };
+                int misfit = shape.Misfit(view.Bits, habits.Width, hasTails: false);
+                int errors = header.Errors + (habits.HasTails && shape.Surplus(habits.Width) > 0 ? Math.Min(misfit, Believed) : misfit);
+                if (errors < least
+                    && ((errors <= Believed && !header.HasWrongCounter && misfit + header.Errors <= Believed)
+                        || (header.Errors <= (misfit == 0 ? 5 : 2) && chain.Confirms(ref view, at, header.Counter, mayMissOne: !header.HasWrongCounter))))
+                {
+                    (best, least) = (new LineEnd(shape, misfit, header), errors);
+                }
+
+                if (code == 1 && !(first.Mode.IsTwoBit() && shape.Surplus(habits.Width) < -1) && chain.Confirms(ref view, at, header.Format.Counter, mayMissOne: false))
+                {
+                    break;
+                }
+            }
+
+            ones += (int)(code >> Syntax.StartCodeZeros);
+        }
+
+        if (best.Next.At >= 0 || view.IsStarved)
+        {
+            return best;
+        }
+
+        // A two-bit line keeps all its codes even if they imitate a header.
+        int end = first.Mode.IsTwoBit() ? Math.Max(first.End, Math.Min(first.End - first.Surplus(habits.Width), view.End)) : first.End;
+        view.Has(first.Mode.IsTwoBit() ? first.End - first.Surplus(habits.Width) : 0);
+        LineShape lost = LineShape.Of(view.Bits, first.Mode, first.Start, end);
+        bool isIdle = end == limit && view.Bits.CountOnes(limit - 256, limit) > 224;
+        return new LineEnd(lost, lost.Misfit(view.Bits, habits.Width, habits.HasTails), Header.None, isIdle);
+    }
+}

@@ -1,0 +1,283 @@
+using Scanlink.Bits;
+using Scanlink.Links;
+
+namespace Scanlink.Horace;
+
+/// <summary>Cuts a recording with one wiring into lines. It hunts for lock in both polarities, and then holds it line by line.</summary>
+internal sealed class LineScanner
+{
+    private const int HuntSlice = 2048;
+
+    private readonly ByteWindow _window;
+    private readonly LinkDecoder _link;
+    private readonly bool? _forcedPolarity;
+    private readonly HeaderJudge _judge;
+    private readonly LineChain _chain;
+    private readonly LineFollower _pictures;
+    private readonly DataLineFollower _data;
+    private State _state = State.Hunting;
+    private long _position;
+    private Header _header;
+    private bool _isFinal, _isAfterGap, _isUnsettled, _hasLocked;
+
+    /// <param name="wiring">What to undo.</param>
+    /// <param name="firstByte">The place in the recording of the first byte to be written; a multiple of 8.</param>
+    /// <param name="options">What the user has forced.</param>
+    public LineScanner(Wiring wiring, long firstByte, HoraceDecoderOptions options)
+    {
+        Wiring = wiring;
+        Habits = new StreamHabits(options.VariableLengthData);
+        _window = new ByteWindow(firstByte / wiring.Spread);
+        _link = new LinkDecoder(wiring);
+        _forcedPolarity = wiring.Polarity(options.Link);
+        _judge = new HeaderJudge(Habits);
+        _chain = new LineChain(Habits);
+        _pictures = new LineFollower(Habits, _judge, _chain);
+        _data = new DataLineFollower(Habits, _judge, _chain);
+        _position = 8 * _window.Start;
+        _isAfterGap = firstByte > 0;
+    }
+
+    private enum State
+    {
+        Hunting,
+        AtHeader,
+        Idling,
+        Ended,
+    }
+
+    public Wiring Wiring { get; }
+
+    public StreamHabits Habits { get; }
+
+    public bool IsInverted { get; private set; }
+
+    /// <summary>The place in the recording of the last line's header, in bytes.</summary>
+    public long LastLineByte { get; private set; }
+
+    /// <summary>Whether the scanner is inside a line or the fill after one.</summary>
+    public bool IsLocked => _state is State.AtHeader or State.Idling;
+
+    /// <summary>Whether bits that are neither line nor fill have come since the last line.</summary>
+    public bool HasStrayBits => _isAfterGap;
+
+    /// <summary>The bytes that a line's offset refers to, until the next <see cref="Write"/>.</summary>
+    public ReadOnlySpan<byte> Bytes => _window.Padded;
+
+    private int Here => (int)(_position - (8 * _window.Start));
+
+    public void Write(ReadOnlySpan<byte> recording)
+    {
+        // The first line is kept in reach until there is lock: see TakeUnsettledLine.
+        _window.DropBefore(_hasLocked || _position > BitView.Reach ? (_position >> 3) - 1 : 0);
+        _link.Decode(recording, _window);
+    }
+
+    public void Complete()
+    {
+        _link.Complete(_window);
+        _isFinal = true;
+    }
+
+    /// <summary>Hunts through what has been written; true once there is lock.</summary>
+    public bool TryLock()
+    {
+        while (_state == State.Hunting && Hunt())
+        {
+        }
+
+        return IsLocked;
+    }
+
+    /// <summary>False if more must be written first, or the recording has ended.</summary>
+    public bool TryRead(out ReceivedLine line)
+    {
+        while (_state != State.AtHeader)
+        {
+            if (!(_state == State.Hunting ? Hunt() : _state == State.Idling && Idle()))
+            {
+                line = default;
+                return false;
+            }
+        }
+
+        BitView view = View(IsInverted);
+        Header header = _header with { At = Here };
+        line = new ReceivedLine
+        {
+            Position = _position,
+            Offset = header.At,
+            Format = header.Format,
+            Counter = (byte)header.Counter,
+            HeaderErrors = (byte)header.Errors,
+            IsData = header.IsData,
+            IsInverted = IsInverted,
+            IsAfterGap = _isAfterGap,
+            IsUnsettled = _isUnsettled,
+        };
+        return header.IsData ? ReadDataLine(ref view, header, ref line) : ReadPictureLine(ref view, header, ref line);
+    }
+
+    private BitView View(bool inverted) => new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal);
+
+    private bool ReadPictureLine(ref BitView view, Header header, ref ReceivedLine line)
+    {
+        LineEnd end = _pictures.Follow(ref view, header);
+        if (view.IsStarved)
+        {
+            return false;
+        }
+
+        (line.Codes, line.Length, line.Count, line.Misfit) = (end.Shape.Start - header.At, end.Shape.End - header.At, end.Shape.Ones, (byte)end.Misfit);
+        Habits.Observe(end.Shape);
+        MoveOn(ref line, end.Next, end.IsIdle, end.Shape.End == view.End ? view.End : end.Shape.End - Syntax.HeaderBits);
+        return true;
+    }
+
+    private bool ReadDataLine(ref BitView view, Header header, ref ReceivedLine line)
+    {
+        PacketEnd end = _data.Follow(ref view, header);
+        if (view.IsStarved)
+        {
+            return false;
+        }
+
+        (line.Codes, line.Count, line.Misfit) = (end.Start - header.At, end.Bits, (byte)(end.IsDamaged ? LineShape.Unexplained : 0));
+        line.Length = line.Codes + end.Bits;
+        Habits.VariablePackets = end.ShowsVariable ?? Habits.VariablePackets;
+        MoveOn(ref line, end.Next, end.IsIdle, end.Start + end.Bits);
+        return true;
+    }
+
+    private void MoveOn(ref ReceivedLine line, Header next, bool isIdle, int idleFrom)
+    {
+        LastLineByte = (_position >> 3) * Wiring.Spread;
+        _isUnsettled = false;
+        _isAfterGap = line.IsCutOff = next.At < 0 && !isIdle;
+        if (next.At >= 0)
+        {
+            Begin(next);
+            return;
+        }
+
+        _state = isIdle ? State.Idling : State.Hunting;
+        _position += isIdle ? idleFrom - line.Offset : Math.Min(line.Codes, Syntax.OverheadBits);
+    }
+
+    private void Begin(Header header)
+    {
+        _position += header.At - Here;
+        (_header, _state) = (header, State.AtHeader);
+        _judge.Pass(header);
+    }
+
+    /// <summary>Goes through fill of any length, and the odd error in it, to the header that is due.</summary>
+    private bool Idle()
+    {
+        const int Sample = 56;
+        BitView view = View(IsInverted);
+        int zero = view.SkipOnes(Here, view.End);
+        _position += zero - Here;
+        Header best = Header.None;
+        for (int at = Math.Max(0, zero - 2); at <= zero + 1; at++)
+        {
+            Header header = _judge.Judge(ref view, at);
+            best = header.Errors < best.Errors ? header : best;
+        }
+
+        bool isStray = view.Has(zero + Sample) && view.Bits.CountOnes(zero, zero + Sample) > Sample - 6;
+        if (view.IsStarved)
+        {
+            return false;
+        }
+
+        if (best.Errors <= 2 && !best.HasWrongCounter)
+        {
+            Begin(best);
+        }
+        else
+        {
+            _position += isStray ? 1 : 0;
+            _isAfterGap = !isStray && zero < view.End;
+            _state = isStray ? State.Idling : State.Hunting;
+        }
+
+        return true;
+    }
+
+    private bool Hunt()
+    {
+        int from = Here, end = Math.Min(from + HuntSlice, 8 * _window.Length), found = -1;
+        bool inverted = false;
+        for (int polarity = 0; polarity < 2; polarity++)
+        {
+            BitView view = View(polarity == 1);
+            int limit = (found < 0 ? from + HuntSlice : found) + Syntax.StartCodeZeros;
+            for (int at = from; _forcedPolarity != (polarity == 0) && !view.IsStarved && (at = view.NextStart(at, limit)) >= 0; at++)
+            {
+                if (_chain.Locks(ref view, at))
+                {
+                    (found, inverted) = (at, polarity == 1);
+                    break;
+                }
+            }
+
+            if (view.IsStarved)
+            {
+                return false;
+            }
+        }
+
+        end = found < 0 ? end : found;
+        int ones = View(false).Bits.CountOnes(from, end);
+        _isAfterGap |= ones != 0 && ones != end - from;
+        _position += end - from;
+        if (found >= 0)
+        {
+            Lock(inverted);
+        }
+        else if (end == from)
+        {
+            _state = State.Ended;
+        }
+
+        return _state != State.Ended;
+    }
+
+    private void Lock(bool inverted)
+    {
+        IsInverted = inverted;
+        BitView view = View(inverted);
+        FormatCode format = view.FormatAt(Here);
+        bool isData = format == FormatCode.DataLine;
+        Habits.SpareBit = format.SpareBit;
+        if (_hasLocked || !TakeUnsettledLine(view, format))
+        {
+            // After a data line the counter is unknown; one that is guessed wrong only sends the scanner hunting again.
+            Begin(new Header(Here, format, format.Counter, 0, isData));
+        }
+
+        _hasLocked = true;
+    }
+
+    /// <summary>
+    /// The first 16 bits out of a derandomizer or NRZ-M decoder depend on levels from before the recording. If a page
+    /// starts right there, its first header is taken as read, and the line's length settles the mode later.
+    /// </summary>
+    private bool TakeUnsettledLine(BitView view, FormatCode locked)
+    {
+        FormatCode first = view.FormatAt(0);
+        if (!(Wiring.IsRandomized || Wiring.IsDifferential) || _window.Start > 0 || !locked.IsAtPageEdge || locked.Counter != (_position == 0 ? 0 : 1)
+            || first.Type != locked.Type || first.Counter != 0 || first.SpareBit != locked.SpareBit)
+        {
+            return false;
+        }
+
+        // A wrong first level shows in bit 0, and comes back through the derandomizer's taps in bits 14 and 15.
+        bool wrongLevel = Wiring is { IsRandomized: true, IsDifferential: true } && view.Bits.Read(0, Syntax.StartCodeBits) == 0x801;
+        LineMode mode = wrongLevel ? first.Mode ^ LineMode.Coarse ^ LineMode.Subsampled : first.Mode;
+        Begin(new Header(0, FormatCode.Create(false, mode, first.Type, first.BufferBit, 0), 0, 0, IsData: false));
+        (_isUnsettled, _isAfterGap) = (true, false);
+        return true;
+    }
+}

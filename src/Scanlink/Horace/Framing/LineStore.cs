@@ -1,0 +1,100 @@
+using System.Runtime.InteropServices;
+using Scanlink.Bits;
+
+namespace Scanlink.Horace;
+
+/// <summary>A packet, and the picture line of its store that it follows; -1 if it comes before them all.</summary>
+internal readonly record struct ReceivedPacket(int AfterLine, long Position, BitString Bits, bool IsDamaged);
+
+/// <summary>Picture lines in the order received, with a copy of their bits the right way up, and the packets among them.</summary>
+internal sealed class LineStore
+{
+    private readonly List<ReceivedLine> _lines = [];
+    private byte[] _bytes = new byte[1 << 15];
+    private int _used;
+
+    public Span<ReceivedLine> Lines => CollectionsMarshal.AsSpan(_lines);
+
+    public int Count => _lines.Count;
+
+    public List<ReceivedPacket> Packets { get; } = [];
+
+    public BitSpan Bits => new(_bytes);
+
+    /// <summary>Whether the first line is known to be a page's first.</summary>
+    public bool HasStart { get; set; }
+
+    /// <summary>Whether the last line is known to be a page's last.</summary>
+    public bool HasEnd { get; set; }
+
+    public Links.Wiring Wiring { get; set; }
+
+    public LineShape ShapeOf(int index)
+    {
+        ref ReceivedLine line = ref Lines[index];
+        return new LineShape(line.Format.Mode, line.Offset + line.Codes, line.Offset + line.Length, line.Count);
+    }
+
+    public void Clear()
+    {
+        _lines.Clear();
+        Packets.Clear();
+        (_used, HasStart, HasEnd) = (0, false, false);
+    }
+
+    public void Add(ReceivedLine line, ReadOnlySpan<byte> source, bool invert)
+    {
+        int first = line.Offset >> 3, count = ((line.Offset + line.Length + 7) >> 3) - first;
+        if (_used + count + BitSpan.Padding > _bytes.Length)
+        {
+            Array.Resize(ref _bytes, 2 * (_used + count + BitSpan.Padding));
+        }
+
+        Span<byte> copy = _bytes.AsSpan(_used, count);
+        source.Slice(first, count).CopyTo(copy);
+        if (invert)
+        {
+            BitOrder.Invert(copy);
+        }
+
+        line.Offset = (8 * _used) + (line.Offset & 7);
+        _used += count;
+        _lines.Add(line);
+    }
+
+    /// <summary>Moves the lines from <paramref name="first"/> on, and the packets that follow any of them, to an empty store.</summary>
+    public void MoveTail(int first, LineStore target)
+    {
+        foreach (ReceivedLine line in Lines[first..])
+        {
+            target.Add(line, _bytes, invert: false);
+        }
+
+        int kept = Packets.Count;
+        while (kept > 0 && Packets[kept - 1].AfterLine >= first)
+        {
+            kept--;
+        }
+
+        for (int i = kept; i < Packets.Count; i++)
+        {
+            target.Packets.Add(Packets[i] with { AfterLine = Packets[i].AfterLine - first });
+        }
+
+        target.Wiring = Wiring;
+        Packets.RemoveRange(kept, Packets.Count - kept);
+        _lines.RemoveRange(first, Count - first);
+    }
+
+    /// <summary>The vertical channel of the lines up to the first gap, taking the first as line 1.</summary>
+    public VerticalChannel LeadingVerticalBits(out int count)
+    {
+        VerticalChannel bits = default;
+        for (count = 0; count < Math.Min(Count, VerticalChannel.Length) && (count == 0 || !Lines[count].IsAfterGap); count++)
+        {
+            bits.Set(count + 1, Lines[count].Format.VerticalBit);
+        }
+
+        return bits;
+    }
+}

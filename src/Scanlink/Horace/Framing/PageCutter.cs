@@ -1,0 +1,143 @@
+using Scanlink.Bits;
+
+namespace Scanlink.Horace;
+
+/// <summary>
+/// Cuts the run of lines wherever a page is seen to start or end, by line types, counter and alignment code together.
+/// A piece is one page unless damage hid an edge.
+/// </summary>
+internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> deliver)
+{
+    private const int OpeningLines = 13;
+
+    private LineStore _store = newStore();
+    private int _judged, _lastHeight, _lastWidth;
+    private bool _lastHadTails;
+
+    public void Add(in ReceivedLine line, LineScanner scanner)
+    {
+        if (line.IsData)
+        {
+            AddPacket(line, scanner.Bytes);
+            return;
+        }
+
+        _store.Wiring = _store.Count <= OpeningLines ? scanner.Wiring : _store.Wiring;
+        _store.Add(line, scanner.Bytes, line.IsInverted);
+        if (_store.HasStart && _store.Count <= VerticalCodes.TailCodes)
+        {
+            Announce(scanner.Habits);
+        }
+
+        if (_judged + OpeningLines <= _store.Count)
+        {
+            Judge();
+        }
+    }
+
+    public void Complete()
+    {
+        while (_judged <= _store.Count)
+        {
+            Judge();
+        }
+
+        Cut(_store.Count, hasEnd: false, hasStart: false);
+    }
+
+    private void AddPacket(in ReceivedLine line, ReadOnlySpan<byte> source)
+    {
+        if (_store.Packets.Count == Limits.DataLinesPerPage)
+        {
+            throw new ScanlinkException(ErrorKind.OverLimit, $"a HORACE page has over {Limits.DataLinesPerPage} data lines");
+        }
+
+        int start = line.Offset + line.Codes;
+        Span<byte> bytes = stackalloc byte[(Syntax.MaxPacketBits / 8) + 1];
+        source.Slice(start >> 3, ((start & 7) + line.Count + 7) >> 3).CopyTo(bytes);
+        if (line.IsInverted)
+        {
+            BitOrder.Invert(bytes);
+        }
+
+        _store.Packets.Add(new ReceivedPacket(_store.Count - 1, line.Position, BitString.Copy(bytes, start & 7, line.Count), line.Misfit > 0));
+    }
+
+    /// <summary>Tells the scanner what the vertical channel says as soon as it has said it, since later lines of the page need it.</summary>
+    private void Announce(StreamHabits habits)
+    {
+        int lines = _store.Count;
+        if (lines != VerticalCodes.Width.Last && lines != VerticalCodes.PacketLength.Last && lines != VerticalCodes.TailCodes)
+        {
+            return;
+        }
+
+        VerticalChannel bits = _store.LeadingVerticalBits(out int known);
+        if (known == VerticalCodes.Width.Last && lines == known)
+        {
+            habits.AnnounceWidth(VerticalCodes.ReadWidth(bits), isRepeated: VerticalCodes.ReadWidth(bits) == _lastWidth);
+            _lastWidth = VerticalCodes.ReadWidth(bits);
+        }
+        else if (known == VerticalCodes.PacketLength.Last && lines == known)
+        {
+            habits.AnnouncePackets(VerticalCodes.ReadPacketBits(bits));
+        }
+        else if (known == VerticalCodes.TailCodes)
+        {
+            bool hasTails = bits.Get(VerticalCodes.TailCodes);
+            habits.HasTails = hasTails == _lastHadTails || _lastHeight == 0 ? hasTails : habits.HasTails;
+            _lastHadTails = hasTails;
+        }
+    }
+
+    /// <summary>Decides whether there is a page edge before the next line not yet judged.</summary>
+    private void Judge()
+    {
+        ReadOnlySpan<ReceivedLine> lines = _store.Lines;
+        int at = _judged++;
+        bool endsHere = at >= 2 && lines[at - 2].Format.Type == LineType.NextToLast && lines[at - 1].Format.IsAtPageEdge && !lines[at - 1].IsAfterGap;
+        bool isDue = _store.HasStart && at == _lastHeight;
+        if (!endsHere && !isDue && at < Syntax.MaxLines && !(at + 1 < lines.Length && (lines[at].Format.IsAtPageEdge || lines[at + 1].Format.IsAtPageEdge)))
+        {
+            return;
+        }
+
+        var (seen, edgeTypes, errors) = CompareWithOpening(lines[at..]);
+        bool isJoined = at > 0 && seen > 0 && !lines[at].IsAfterGap;
+        bool starts = (edgeTypes >= 2 && errors <= (seen + 2) / 5) || (isJoined && (endsHere || isDue) && errors <= seen / 3);
+        bool ends = starts ? endsHere || (isJoined && (isDue || lines[at - 1].Misfit < LineShape.Unexplained))
+            : endsHere && lines[at - 2].Misfit < LineShape.Unexplained && (!isJoined || isDue || lines[at - 1].Misfit == LineShape.Unexplained);
+        if (at == 0)
+        {
+            _store.HasStart |= starts;
+        }
+        else if (starts || ends || at >= Syntax.MaxLines)
+        {
+            _lastHeight = _store.HasStart && ends ? at : _lastHeight;
+            Cut(at, ends, starts);
+        }
+    }
+
+    private static (int Seen, int EdgeTypes, int Errors) CompareWithOpening(ReadOnlySpan<ReceivedLine> lines)
+    {
+        int seen = 0, edgeTypes = 0, errors = lines is [{ Counter: not 0 }, ..] ? 2 : 0;
+        for (; seen < Math.Min(OpeningLines, lines.Length) && (seen == 0 || !lines[seen].IsAfterGap); seen++)
+        {
+            FormatCode format = lines[seen].Format;
+            edgeTypes += seen < 3 && format.IsAtPageEdge ? 1 : 0;
+            errors += seen <= 3 && format.IsAtPageEdge != seen < 3 ? 1 : 0;
+            errors += format.VerticalBit != (((VerticalCodes.OpeningValue >> (OpeningLines - 1 - seen)) & 1) != 0) ? 1 : 0;
+        }
+
+        return (seen, edgeTypes, errors);
+    }
+
+    private void Cut(int at, bool hasEnd, bool hasStart)
+    {
+        LineStore piece = _store;
+        _store = newStore();
+        piece.MoveTail(at, _store);
+        (piece.HasEnd, _store.HasStart, _judged) = (hasEnd, hasStart, 1);
+        deliver(piece);
+    }
+}

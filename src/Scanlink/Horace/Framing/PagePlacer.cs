@@ -1,0 +1,211 @@
+namespace Scanlink.Horace;
+
+/// <summary>
+/// Gives each line its row. Lines count on from a page's start and back from its end; across a gap, the counter and the
+/// distance in bits say how many were lost. The first pieces wait until one shows the height.
+/// </summary>
+internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> deliver)
+{
+    /// <summary>Fewer lines than this may be chance, and are no picture.</summary>
+    private const int FewestLines = 8;
+
+    /// <summary>Lines of one exact width that prove a stream to be HORACE without any page edge.</summary>
+    private const int ProvingLines = 48;
+
+    private const int MostWaiting = 3;
+
+    private readonly Queue<LineStore> _waiting = new();
+    private readonly List<ReceivedPacket> _orphans = [];
+    private int[] _inOrder = [];
+    private int _height;
+    private bool _isProven;
+
+    public void Add(LineStore piece)
+    {
+        _isProven |= piece.Count >= FewestLines && (piece.HasStart || piece.HasEnd || CountExact(piece) >= ProvingLines);
+        if (!_isProven || piece.Count < FewestLines)
+        {
+            Orphan(piece);
+            return;
+        }
+
+        _waiting.Enqueue(piece);
+        _height = ShownHeight(piece) ?? _height;
+        if (_height > 0 || _waiting.Count > MostWaiting)
+        {
+            Complete();
+        }
+    }
+
+    public void Complete()
+    {
+        int height = _height > 0 ? _height : _waiting.Select(GuessHeight).DefaultIfEmpty().Max();
+        while (_waiting.TryDequeue(out LineStore? piece))
+        {
+            Place(piece, height);
+        }
+    }
+
+    private static int CountExact(LineStore piece) => Enumerable.Range(0, piece.Count).Count(line => piece.ShapeOf(line).ExactWidth() > 0);
+
+    private static int DeclaredHeight(LineStore piece) =>
+        piece.HasStart && piece.LeadingVerticalBits(out int known).Get(VerticalCodes.Lines) is >= VerticalCodes.LeastDeclaredLines and int lines
+        && known == VerticalChannel.Length && piece.Lines[Syntax.StandardLines - 1].Format.Type == LineType.Ordinary ? lines : 0;
+
+    private static int GuessHeight(LineStore piece)
+    {
+        int run = 0, longest = 0;
+        foreach (ref readonly ReceivedLine line in piece.Lines)
+        {
+            longest = Math.Max(longest, run = line.IsAfterGap || line.Misfit == LineShape.Unexplained ? 1 : run + 1);
+        }
+
+        return DeclaredHeight(piece) is > 0 and int declared ? declared : longest <= Syntax.StandardLines ? Syntax.StandardLines : Math.Max(longest, Syntax.MinExtendedLines);
+    }
+
+    /// <summary>The line after which lines most likely went missing: the longest gap, or else the worst fit.</summary>
+    private static int WeakestJoin(ReadOnlySpan<ReceivedLine> lines)
+    {
+        int weakest = lines.Length - 1;
+        long worst = 0;
+        for (int i = 0; i + 1 < lines.Length; i++)
+        {
+            long weakness = lines[i + 1].IsAfterGap || lines[i].Misfit > 0
+                ? ((lines[i + 1].IsAfterGap ? LineShape.Unexplained + 1L : lines[i].Misfit) << 48) + (lines[i + 1].Position - lines[i].Position) : 0;
+            (weakest, worst) = weakness > worst ? (i, weakness) : (weakest, worst);
+        }
+
+        return weakest;
+    }
+
+    /// <summary>Numbers the lines from the first, on through any later pages.</summary>
+    private static long[] CountRows(ReadOnlySpan<ReceivedLine> lines, int height)
+    {
+        long joinedBits = 0, joined = 0;
+        for (int i = 1; i < lines.Length; i++)
+        {
+            (joinedBits, joined) = lines[i].IsAfterGap ? (joinedBits, joined) : (joinedBits + lines[i].Position - lines[i - 1].Position, joined + 1);
+        }
+
+        var rows = new long[lines.Length];
+        rows[0] = lines[0].Counter;
+        for (int i = 1; i < lines.Length; i++)
+        {
+            rows[i] = rows[i - 1] + 1;
+            if (lines[i].IsAfterGap || lines[i - 1].Misfit == LineShape.Unexplained)
+            {
+                double lost = ((double)(lines[i].Position - lines[i - 1].Position) * joined / Math.Max(1, joinedBits)) - 1;
+                long least = lines[i].IsAfterGap ? (lines[i].Counter - (rows[i] % height)) & 3 : 0;
+                rows[i] += least + (4 * Math.Max(0, (long)Math.Round((lost - least) / 4)));
+            }
+        }
+
+        return rows;
+    }
+
+    private int? ShownHeight(LineStore piece)
+    {
+        int count = piece.Count;
+        if (!piece.HasStart || !piece.HasEnd || count is not (Syntax.StandardLines or >= Syntax.MinExtendedLines))
+        {
+            return null;
+        }
+
+        if (count == _height || (_height == 0 && count == Syntax.StandardLines) || count == DeclaredHeight(piece))
+        {
+            return count;
+        }
+
+        ref readonly ReceivedLine weakest = ref piece.Lines[WeakestJoin(piece.Lines)];
+        return !weakest.IsCutOff && (weakest.Misfit == 0 || (_height == 0 && count < VerticalCodes.LeastDeclaredLines)) && DeclaredHeight(piece) == 0 ? count : null;
+    }
+
+    private void Place(LineStore piece, int height)
+    {
+        if (piece.HasStart && piece.HasEnd && piece.Count == height && !HasGap(piece.Lines[1..]))
+        {
+            _inOrder = _inOrder.Length == height ? _inOrder : [.. Enumerable.Range(0, height)];
+            Deliver(piece, _inOrder);
+            return;
+        }
+
+        long[] rows = CountRows(piece.Lines, height);
+        if (piece.HasEnd)
+        {
+            MeetEnd(piece, rows, height);
+        }
+
+        for (int first = 0, end; first < rows.Length; first = end)
+        {
+            var lineOfRow = new int[height];
+            Array.Fill(lineOfRow, -1);
+            for (end = first; end < rows.Length && (rows[end] < 0 || rows[end] / height <= Math.Max(0, rows[first] / height)); end++)
+            {
+                if (rows[end] >= 0)
+                {
+                    lineOfRow[rows[end] % height] = end - first;
+                }
+            }
+
+            LineStore rest = newStore();
+            piece.MoveTail(end - first, rest);
+            if (end - first < FewestLines)
+            {
+                Orphan(piece);
+            }
+            else
+            {
+                Deliver(piece, lineOfRow);
+            }
+
+            piece = rest;
+        }
+    }
+
+    private static bool HasGap(ReadOnlySpan<ReceivedLine> lines)
+    {
+        foreach (ref readonly ReceivedLine line in lines)
+        {
+            if (line.IsAfterGap)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Moves the lines after the weakest join, or all if no start was seen, so that the last one ends a page.</summary>
+    private static void MeetEnd(LineStore piece, long[] rows, int height)
+    {
+        // A few lines too many are imitations found in noise; the lines counted from the end take their rows.
+        const int MostImitations = 8;
+        int first = piece.HasStart ? WeakestJoin(piece.Lines) + 1 : 0;
+        if (first == rows.Length)
+        {
+            return;
+        }
+
+        long down = height - 1 - (rows[^1] % height), up = height - down, room = rows[first] - (first == 0 ? 0 : rows[first - 1] + 1);
+        long shift = up < down && up <= room + MostImitations && rows[^1] >= height ? -up : down;
+        for (int i = first; i < rows.Length; i++)
+        {
+            rows[i] += shift;
+        }
+    }
+
+    private void Orphan(LineStore piece)
+    {
+        if (_orphans.Count < Limits.DataLinesPerPage)
+        {
+            _orphans.AddRange(piece.Packets.Select(packet => packet with { AfterLine = -1 }));
+        }
+    }
+
+    private void Deliver(LineStore store, int[] lineOfRow)
+    {
+        store.Packets.InsertRange(0, _orphans);
+        _orphans.Clear();
+        deliver(new ReceivedPage(store, lineOfRow));
+    }
+}

@@ -1,0 +1,74 @@
+using System.Collections.Concurrent;
+using Scanlink.Bits;
+
+namespace Scanlink.Horace;
+
+/// <summary>The serial half of decoding, from bytes to pages of lines: find the wiring, scan, cut, place, vote.</summary>
+internal sealed class PageReader
+{
+    private readonly ConcurrentQueue<LineStore> _spareStores = new();
+    private readonly WiringFinder _finder;
+    private readonly PageCutter _cutter;
+    private readonly PagePlacer _placer;
+    private readonly PageVoter _voter = new();
+    private bool _hasNewPage;
+
+    public PageReader(HoraceDecoderOptions options)
+    {
+        _finder = new WiringFinder(options);
+        _placer = new PagePlacer(NewStore, page =>
+        {
+            _voter.Add(page);
+            _hasNewPage = true;
+        });
+        _cutter = new PageCutter(NewStore, _placer.Add);
+    }
+
+    public ByteWindow Input => _finder.Input;
+
+    public bool HasEnded { get; private set; }
+
+    /// <summary>Whether the recording ends in bits that are neither line nor fill.</summary>
+    public bool EndsInStrayBits => HasEnded && _finder.Scanner.HasStrayBits;
+
+    public void Complete() => _finder.Complete();
+
+    /// <summary>Null if more input is needed, or there is no more.</summary>
+    public ReceivedPage? Read()
+    {
+        while (true)
+        {
+            if (_voter.Take(HasEnded) is { } page)
+            {
+                return page;
+            }
+
+            for (_hasNewPage = false; !_hasNewPage && _finder.TryRead(out ReceivedLine line);)
+            {
+                _cutter.Add(line, _finder.Scanner);
+            }
+
+            if (!_hasNewPage)
+            {
+                if (HasEnded || !_finder.HasEnded)
+                {
+                    return null;
+                }
+
+                _cutter.Complete();
+                _placer.Complete();
+                HasEnded = true;
+            }
+        }
+    }
+
+    /// <summary>Takes back a page that is no longer needed; any thread may call this.</summary>
+    public void Recycle(ReceivedPage page) => _spareStores.Enqueue(page.Store);
+
+    private LineStore NewStore()
+    {
+        LineStore store = _spareStores.TryDequeue(out LineStore? spare) ? spare : new LineStore();
+        store.Clear();
+        return store;
+    }
+}

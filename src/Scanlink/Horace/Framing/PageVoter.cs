@@ -1,0 +1,99 @@
+namespace Scanlink.Horace;
+
+/// <summary>
+/// Settles each page's static bits and field number. A page that agrees with those before it passes at once; one that
+/// does not waits for the next two, so that one bad bit never changes the picture's format.
+/// </summary>
+internal sealed class PageVoter
+{
+    private const int Witnesses = 2;
+
+    private readonly List<ReceivedPage> _waiting = [];
+    private readonly FieldClock _clock = new();
+    private VerticalChannel _settled;
+    private HoraceParameters? _parameters;
+
+    public void Add(ReceivedPage page) => _waiting.Add(page);
+
+    /// <param name="hasEnded">Whether there will be no more pages to wait for.</param>
+    public ReceivedPage? Take(bool hasEnded)
+    {
+        if (_waiting.Count == 0)
+        {
+            return null;
+        }
+
+        ReceivedPage page = _waiting[0];
+        bool continues = _parameters?.Lines == page.Height;
+        bool agrees = continues && Dissent(page, _settled) == 0;
+        if (!hasEnded && _waiting.Count <= Witnesses && !(agrees && _clock.Expects(page)))
+        {
+            return null;
+        }
+
+        _waiting.RemoveAt(0);
+        ReadOnlySpan<ReceivedPage> later = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_waiting)[..Math.Min(Witnesses, _waiting.Count)];
+        VerticalChannel voted = agrees ? _settled : Vote(page, later, continues);
+        int width = WidthOf(page, VerticalCodes.ReadWidth(voted), voted.Get(VerticalCodes.TailCodes));
+        _parameters = agrees && _parameters!.Width == width ? _parameters : VerticalCodes.Read(voted, width, page.Height);
+        (page.Voted, page.Parameters, _settled) = (voted, _parameters, voted);
+        _clock.Stamp(page, later);
+        return page;
+    }
+
+    private static int Dissent(ReceivedPage page, VerticalChannel bits) => ((page.Vertical ^ bits) & page.Known & VerticalCodes.StaticBits).Count;
+
+    private VerticalChannel Vote(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool continues)
+    {
+        VerticalChannel voted = default;
+        for (int line = 1; line <= VerticalChannel.Length; line++)
+        {
+            // Weights of 4 are votes; the odd ones break ties towards the earlier pages.
+            int votes = (continues ? _settled.Get(line) ? 6 : -6 : 0) + (5 * Says(page, line));
+            foreach (ReceivedPage witness in later)
+            {
+                votes += witness.Height == page.Height ? 4 * Says(witness, line) : 0;
+            }
+
+            voted.Set(line, votes > 0);
+        }
+
+        // Three wrong bits do not fall on a page that has no other flaw.
+        return (page is { Flaws: 0, MissingLines: 0 } && Dissent(page, voted) > 2 ? page.Vertical : voted) & VerticalCodes.StaticBits;
+
+        static int Says(ReceivedPage page, int line) => !page.Known.Get(line) ? 0 : page.Vertical.Get(line) ? 1 : -1;
+    }
+
+    /// <summary>The announced width, unless the lines themselves clearly have another.</summary>
+    private int WidthOf(ReceivedPage page, int announced, bool hasTails)
+    {
+        LineStore store = page.Store;
+        int fitting = 0;
+        for (int line = 0; announced > 0 && line < store.Count && 4 * fitting <= store.Count; line++)
+        {
+            LineShape shape = store.ShapeOf(line);
+            fitting += shape.Surplus(announced) is int surplus && (surplus == 0 || (surplus > 0 && (hasTails || shape.Fits(store.Bits, announced)))) ? 1 : 0;
+        }
+
+        if (4 * fitting > store.Count)
+        {
+            return announced;
+        }
+
+        // Lines with trailing fill fit every smaller width as well, so an exact fit counts for more.
+        int best = announced > 0 ? announced : _parameters?.Width ?? Syntax.Widths[0], most = (4 * fitting) + 2;
+        foreach (int width in Syntax.Widths)
+        {
+            int score = 0;
+            for (int line = 0; line < store.Count; line++)
+            {
+                LineShape shape = store.ShapeOf(line);
+                score += Math.Abs(shape.Surplus(width)) <= 2 ? 2 : shape.Fits(store.Bits, width) ? 1 : 0;
+            }
+
+            (best, most) = score > most ? (width, score) : (best, most);
+        }
+
+        return best;
+    }
+}

@@ -1,0 +1,85 @@
+namespace Scanlink.Horace;
+
+/// <summary>The lines of one page, each in its row, and what the pages around it showed about them.</summary>
+internal sealed class ReceivedPage
+{
+    /// <param name="store">The lines.</param>
+    /// <param name="lineOfRow">For each row, its line in the store, or -1 if it never arrived.</param>
+    public ReceivedPage(LineStore store, int[] lineOfRow)
+    {
+        Store = store;
+        LineOfRow = lineOfRow;
+        ReadOnlySpan<ReceivedLine> lines = store.Lines;
+        VerticalChannel bits = default, known = default;
+        int fieldTwoVotes = 0;
+        for (int row = 0; row < lineOfRow.Length; row++)
+        {
+            if (lineOfRow[row] < 0)
+            {
+                MissingLines++;
+                continue;
+            }
+
+            ref readonly ReceivedLine line = ref lines[lineOfRow[row]];
+            Flaws += line.HeaderErrors > 0 || line.Misfit is > 0 and < LineShape.Unexplained ? 1 : 0;
+            BufferLines += line.Format.BufferBit ? 1 : 0;
+            if (row < VerticalChannel.Length)
+            {
+                bits[row >> 6] |= (line.Format.VerticalBit ? 1UL : 0) << row;
+                known[row >> 6] |= 1UL << row;
+            }
+
+            if (line.Format.IsAtPageEdge && (row < 3 || row == lineOfRow.Length - 1))
+            {
+                fieldTwoVotes += line.Format.Type == LineType.BeforeFieldTwo == row < 3 ? 1 : -1;
+            }
+        }
+
+        (Vertical, Known, SaysFieldTwo) = (bits, known, fieldTwoVotes == 0 ? null : fieldTwoVotes > 0);
+    }
+
+    public LineStore Store { get; }
+
+    public int[] LineOfRow { get; }
+
+    public int Height => LineOfRow.Length;
+
+    public long Position => Store.Lines[0].Position;
+
+    public int MissingLines { get; }
+
+    /// <summary>Lines with the marks of a few bit errors.</summary>
+    public int Flaws { get; }
+
+    /// <summary>Lines with the buffer bit set.</summary>
+    public int BufferLines { get; }
+
+    /// <summary>The vertical channel as received.</summary>
+    public VerticalChannel Vertical { get; }
+
+    /// <summary>The bits of <see cref="Vertical"/> whose lines arrived.</summary>
+    public VerticalChannel Known { get; }
+
+    public bool? SaysFieldTwo { get; }
+
+    public int? SaysFieldNumber => Has(VerticalCodes.FieldNumber) ? Vertical.Get(VerticalCodes.FieldNumber) : null;
+
+    /// <summary>The static bits after the vote.</summary>
+    public VerticalChannel Voted { get; set; }
+
+    public HoraceParameters Parameters { get; set; } = new(0, 0);
+
+    public bool IsFieldTwo { get; set; }
+
+    /// <summary>Null if none is sent: all zeros, without bit 59.</summary>
+    public TimeCode? Time =>
+        Has(VerticalCodes.Time) && VerticalCodes.ReadTime(Vertical) is { } time && (Voted.Get(VerticalCodes.VerticalData) || time != default) ? time : null;
+
+    /// <summary>See <see cref="HoracePage.Field"/>.</summary>
+    public long Field { get; set; }
+
+    /// <summary>See <see cref="HoracePage.FieldNumber"/>.</summary>
+    public int FieldNumber { get; set; }
+
+    public bool Has(VerticalField field) => MissingLines == 0 || (VerticalChannel.Mask(field) & ~Known).Count == 0;
+}
