@@ -12,6 +12,9 @@ public static class Limits
     /// <summary>The longest text header of a Y4M or PNM picture, in bytes.</summary>
     public static int HeaderBytes => 1 << 20;
 
+    /// <summary>The longest file of a format that is read into memory whole, in bytes.</summary>
+    public static int WholeFileBytes => 1 << 30;
+
     /// <summary>The longest that one picture of a video may last, in seconds.</summary>
     public static int SecondsPerPicture => 3600;
 

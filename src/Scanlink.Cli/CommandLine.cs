@@ -1,0 +1,150 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Parsing;
+using Scanlink.Files;
+using Scanlink.Vectors;
+
+namespace Scanlink.Cli;
+
+/// <summary>The commands. Their options come from the list of formats, and their work is a <see cref="Job"/>.</summary>
+internal sealed class CommandLine(Terminal terminal)
+{
+    private const int Done = 0, Unusable = 1, WrongUsage = 2, MetDamage = 3;
+
+    private readonly Option<int?> _threads = new("--threads") { Description = "The most threads to use; all processors by default.", HelpName = "n", Recursive = true };
+    private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Say nothing but warnings and errors.", Recursive = true };
+    private readonly Option<bool> _version = new("--version") { Description = "Show the version, and the vector instructions in use." };
+    private readonly Argument<string> _input = new("IN") { Description = "The file to read, or - for standard input." };
+    private readonly Argument<string> _output = new("OUT") { Description = "The file to write, or - for standard output." };
+
+    public int Run(string[] arguments)
+    {
+        ParseResult parsed = Build().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        try
+        {
+            if (parsed.Action is HelpAction)
+            {
+                return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output });
+            }
+
+            if (Mistake(parsed, arguments) is { } mistake)
+            {
+                string command = parsed.CommandResult.Parent is null ? "" : parsed.CommandResult.Command.Name + " ";
+                terminal.Fail($"{mistake.TrimEnd('.')}; see 'scanlink {command}--help'");
+                return WrongUsage;
+            }
+
+            terminal.IsQuiet = parsed.GetValue(_quiet);
+            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+        }
+        catch (Exception exception) when (exception is ScanlinkException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        {
+            terminal.Fail(exception is OutOfMemoryException ? "there is not enough memory for this input" : exception.Message);
+            return exception is ScanlinkException { Kind: ErrorKind.InvalidSettings } ? WrongUsage : Unusable;
+        }
+    }
+
+    private static string Described(string summary, params string[] examples) => $"{summary}\nExample: {string.Join("\n         ", examples.Select(example => "scanlink " + example))}";
+
+    private string? Mistake(ParseResult parsed, string[] arguments)
+    {
+        // The parser would take an unknown option for a file name.
+        string? unknown = parsed.Tokens.Where(token => token.Type == TokenType.Argument).Select(token => token.Value)
+            .FirstOrDefault(value => value.StartsWith("--", StringComparison.Ordinal) && arguments.TakeWhile(argument => argument != "--").Contains(value));
+        return unknown is not null ? $"there is no option '{unknown}'"
+            : parsed.GetResult(_threads) is { Tokens: [var given] } && !(int.TryParse(given.Value, out int threads) && threads > 0) ? "--threads takes a number from 1 up"
+            : parsed.Errors.Count > 0 ? parsed.Errors[0].Message
+            : parsed.CommandResult.Parent is null && !parsed.GetValue(_version) ? "a command is needed"
+            : null;
+    }
+
+    private Command Build()
+    {
+        Setting[] reading = [.. Format.All.SelectMany(format => format.DecodeSettings)], writing = [.. Format.All.SelectMany(format => format.EncodeSettings)];
+        var json = new Option<bool>("--json") { Description = "Print JSON." };
+        var root = new Command("scanlink", Described("Codes and recovers the pictures of narrow, noisy links.", "demo"))
+        {
+            JobCommand(
+                new Command("decode", Described("Recover the pictures in a coded file, which is recognised by its content.", "decode flight.hor flight.mp4 --report flight.csv")) { _input, _output },
+                [.. Job.DecodeSettings, .. reading],
+                (job, _) => job.Decode()),
+            JobCommand(
+                new Command("encode", Described("Code a picture or video, in the format that OUT's name ends in.", "encode clip.mp4 link.hor --rate 6.312M")) { _input, _output },
+                [.. Job.EncodeSettings, .. writing],
+                (job, _) => job.Encode()),
+            JobCommand(
+                new Command("inspect", Described("Say what a file holds.", "inspect flight.c10")) { _input, json },
+                [.. Job.InspectSettings, .. reading],
+                (job, parsed) => (parsed.GetValue(json) ? terminal.PrintJson : (Action<System.Text.Json.Nodes.JsonObject>)(facts => terminal.Print(facts)))(job.Inspect())),
+            JobCommand(
+                new Command("channel", Described("Spoil any file as a noisy link would.", "channel link.hor noisy.hor --ber 1e-4 --seed 7")) { _input, _output },
+                Job.SpoilSettings,
+                (job, _) => job.Spoil()),
+            DemoCommand(),
+            FormatsCommand(),
+            _threads,
+            _quiet,
+            _version,
+            new HelpOption(),
+        };
+        root.SetAction(_ => terminal.Output.WriteLine($"scanlink {typeof(CommandLine).Assembly.GetName().Version?.ToString(3)} ({Simd.Description})"));
+        return root;
+    }
+
+    private Command JobCommand(Command command, IEnumerable<Setting> settings, Action<Job, ParseResult> run)
+    {
+        List<(string Name, Option Option)> options = [];
+        foreach (IGrouping<string, Setting> alike in settings.Distinct().GroupBy(setting => setting.Name))
+        {
+            Option option = alike.First().Value is null ? new Option<bool>("--" + alike.Key) { Arity = ArgumentArity.Zero } : new Option<string>("--" + alike.Key) { HelpName = alike.First().Value };
+            option.Description = string.Join(' ', alike.Select(setting => setting.Help));
+            command.Add(option);
+            options.Add((alike.Key, option));
+        }
+
+        command.SetAction(parsed =>
+        {
+            var job = new Job(parsed.GetRequiredValue(_input), command.Arguments.Contains(_output) ? parsed.GetRequiredValue(_output) : "-") { Threads = Threads(parsed), Log = terminal.Say };
+            foreach (var (name, option) in options)
+            {
+                if (parsed.GetResult(option) is { Implicit: false } given)
+                {
+                    job.Options[name] = given.Tokens is [var value] ? value.Value : "";
+                }
+            }
+
+            run(job, parsed);
+            return job.MetDamage && job.Options.ContainsKey("strict") ? MetDamage : Done;
+        });
+        return command;
+    }
+
+    private Command DemoCommand()
+    {
+        var folder = new Argument<string>("FOLDER") { Description = "Where the results go.", DefaultValueFactory = _ => "scanlink-demo" };
+        var command = new Command("demo", Described("Send a test scene over a T1 link, clean and noisy, and leave a side-by-side picture.", "demo")) { folder };
+        command.SetAction(parsed =>
+        {
+            terminal.Output.Write(Demo.Run(parsed.GetRequiredValue(folder), Threads(parsed)));
+            terminal.Say(MessageKind.Note, $"see {Path.Join(parsed.GetRequiredValue(folder), "side-by-side.png")}");
+        });
+        return command;
+    }
+
+    private Command FormatsCommand()
+    {
+        var command = new Command("formats", Described("List the formats.", "formats"));
+        command.SetAction(_ =>
+        {
+            foreach (Format format in Format.All)
+            {
+                terminal.Output.WriteLine($"{format.Name,-11}{string.Join(' ', format.Extensions),-18}{format.Description}");
+            }
+
+            terminal.Output.WriteLine("\nPictures are read and written as Y4M, PNM, PNG, JPEG and BMP, and as any other video through ffmpeg.");
+        });
+        return command;
+    }
+
+    private int Threads(ParseResult parsed) => parsed.GetValue(_threads) ?? Environment.ProcessorCount;
+}

@@ -1,0 +1,63 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Scanlink.Files;
+
+namespace Scanlink.Cli;
+
+/// <summary>Prints results and messages. The writers are fetched when first needed, since opening the console takes time.</summary>
+internal sealed class Terminal(Func<TextWriter> output, Func<TextWriter> error)
+{
+    public TextWriter Output => output();
+
+    public bool IsQuiet { get; set; }
+
+    public void Say(MessageKind kind, string text)
+    {
+        if (!IsQuiet || kind != MessageKind.Note)
+        {
+            error().WriteLine($"scanlink: {kind switch { MessageKind.Warning => "warning: ", MessageKind.Departure => "departure: ", _ => "" }}{Harmless(text)}");
+        }
+    }
+
+    public void Fail(string text) => error().WriteLine($"scanlink: error: {Harmless(text)}");
+
+    public void PrintJson(JsonObject facts) => Output.WriteLine(facts.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
+
+    /// <summary>Prints a name and value a line, groups indented, and lists of groups a line each. What is null is left out.</summary>
+    public void Print(JsonObject facts, string indent = "")
+    {
+        KeyValuePair<string, JsonNode?>[] known = [.. facts.Where(fact => fact.Value is not null)];
+        int width = known.Select(fact => fact.Key.Length).DefaultIfEmpty().Max() + 2;
+        foreach (var (key, value) in known)
+        {
+            string name = key.Replace('_', ' ') + ":";
+            if (value is JsonObject group && group.Any(fact => fact.Value?.GetValueKind() != JsonValueKind.Number))
+            {
+                Output.WriteLine(indent + name);
+                Print(group, indent + "  ");
+            }
+            else if (value is JsonArray { Count: > 0 } list && list[0] is JsonObject)
+            {
+                Output.WriteLine(indent + name);
+                foreach (JsonNode? item in list)
+                {
+                    Output.WriteLine($"{indent}  {Inline(item)}");
+                }
+            }
+            else
+            {
+                Output.WriteLine(indent + name.PadRight(width) + Inline(value));
+            }
+        }
+    }
+
+    private static string Inline(JsonNode? node) => node switch
+    {
+        JsonObject group => string.Join(", ", group.Where(fact => fact.Value is not null).Select(fact => $"{fact.Key.Replace('_', ' ')} {Inline(fact.Value)}")),
+        JsonArray list => list.Count == 0 ? "none" : string.Join("; ", list.Select(Inline)),
+        _ => node?.GetValueKind() switch { JsonValueKind.True => "yes", JsonValueKind.False => "no", _ => Harmless(node?.ToString() ?? "") },
+    };
+
+    /// <summary>Text from a file must stay on its line, and never become a terminal escape.</summary>
+    private static string Harmless(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+}

@@ -1,0 +1,27 @@
+using System.Text.Json.Nodes;
+using Scanlink.Horace;
+
+namespace Scanlink.Files;
+
+/// <summary>A HORACE bit stream on its own.</summary>
+internal sealed class HoraceFormat() : Format("horace", "HORACE video (IRIG 210), in any polarity, bit order and line code", ".hor")
+{
+    public override IReadOnlyList<Setting> DecodeSettings => HoraceSettings.ForDecoding;
+
+    public override IReadOnlyList<Setting> EncodeSettings => HoraceSettings.ForEncoding;
+
+    /// <summary>It has no signature and may follow any amount of noise, so it is what a file is tried as when nothing else knows it.</summary>
+    internal override Likelihood Probe(ReadOnlySpan<byte> head) => Likelihood.Possible;
+
+    internal override void Decode(Input input, Job job) => Read(input, job, writesPictures: true);
+
+    internal override JsonObject Inspect(Input input, Job job) => Read(input, job, writesPictures: false);
+
+    internal override void Encode(Input input, Job job) => HoraceEncoding.Run(input, job, (_, _) => (job.Outputs.Open(job.OutputPath), null));
+
+    private static JsonObject Read(Input input, Job job, bool writesPictures)
+    {
+        using var reading = new HoraceReading(job, writesPictures);
+        return reading.Run(new HoraceDecoder(HoraceSettings.Decoder(job.Settings)), input) ?? throw NotRecognised(input);
+    }
+}

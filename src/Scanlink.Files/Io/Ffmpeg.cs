@@ -1,0 +1,82 @@
+using System.ComponentModel;
+using System.Diagnostics;
+
+namespace Scanlink.Files;
+
+/// <summary>One run of the <c>ffmpeg</c> on the path, with an argument list and no shell.</summary>
+internal sealed class Ffmpeg : IDisposable
+{
+    private readonly Process _process;
+    private readonly Task<string?> _firstComplaint;
+
+    /// <param name="purpose">What it is needed for, such as "reading 'a.mp4'".</param>
+    /// <param name="arguments">Its arguments.</param>
+    public Ffmpeg(string purpose, params string[] arguments)
+    {
+        var start = new ProcessStartInfo("ffmpeg", ["-hide_banner", "-nostdin", "-v", "error", .. arguments])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        try
+        {
+            _process = Process.Start(start)!;
+        }
+        catch (Win32Exception)
+        {
+            throw new ScanlinkException(ErrorKind.Unsupported, $"{purpose} needs ffmpeg, which is not on the PATH; install it, or use Y4M (.y4m), which is built in");
+        }
+
+        _firstComplaint = Task.Factory.StartNew(ReadComplaints, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public Stream Input => _process.StandardInput.BaseStream;
+
+    public Stream Output => _process.StandardOutput.BaseStream;
+
+    /// <summary>A path that ffmpeg cannot take for an option or a protocol.</summary>
+    public static string FileArgument(string path) => "file:" + Path.GetFullPath(path);
+
+    /// <summary>Closes its input and waits for it to end.</summary>
+    public (bool Succeeded, string? Complaint) Finish()
+    {
+        CloseInput();
+        _process.WaitForExit();
+        return (_process.ExitCode == 0, _firstComplaint.Result ?? (_process.ExitCode == 0 ? null : $"it ended with status {_process.ExitCode}"));
+    }
+
+    public void Dispose()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+        CloseInput();
+        _firstComplaint.Wait();
+        _process.Dispose();
+    }
+
+    private void CloseInput()
+    {
+        try
+        {
+            Input.Dispose();
+        }
+        catch (IOException)
+        {
+            // It has already ended; its status says how.
+        }
+    }
+
+    private string? ReadComplaints()
+    {
+        string? first = null;
+        while (_process.StandardError.ReadLine() is { } line)
+        {
+            // Lines start with the part of ffmpeg that speaks and its address, or with the file's name.
+            string text = line.StartsWith('[') ? line[(line.IndexOf(']', StringComparison.Ordinal) + 1)..] : line.StartsWith("file:", StringComparison.Ordinal) ? line[(line.LastIndexOf(':') + 1)..] : line;
+            first ??= string.IsNullOrWhiteSpace(text) ? null : text.Trim();
+        }
+
+        return first;
+    }
+}

@@ -1,0 +1,147 @@
+using System.Text.Json.Nodes;
+
+namespace Scanlink.Files;
+
+/// <summary>How much a message matters.</summary>
+public enum MessageKind
+{
+    /// <summary>What was chosen or done.</summary>
+    Note,
+
+    /// <summary>Damage that was worked around, or something that the user may not expect.</summary>
+    Warning,
+
+    /// <summary>A departure from the standard, when conformance is being checked.</summary>
+    Departure,
+}
+
+/// <summary>One piece of work on files. A path of <c>-</c> is standard input or output. A job that fails leaves existing files as they were.</summary>
+/// <param name="input">The file to read.</param>
+/// <param name="output">The file to write; not used by <see cref="Inspect"/>.</param>
+public sealed class Job(string input, string output = "-")
+{
+    /// <summary>The settings by <see cref="Setting.Name"/>; a switch has any value.</summary>
+    public Dictionary<string, string> Options { get; } = [];
+
+    /// <summary>The most threads to use.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Is told what happens.</summary>
+    public Action<MessageKind, string>? Log { get; init; }
+
+    /// <summary>Whether the input was damaged or departed from its standard, as far as that was checked.</summary>
+    public bool MetDamage { get; private set; }
+
+    /// <summary>The settings that <see cref="Decode"/> takes for every format.</summary>
+    public static IReadOnlyList<Setting> DecodeSettings { get; } = [Setting.Codec, Setting.AsCoded, Setting.Strict, Setting.Report, Setting.NoConceal];
+
+    /// <summary>The settings that <see cref="Inspect"/> takes for every format.</summary>
+    public static IReadOnlyList<Setting> InspectSettings { get; } = [Setting.Codec, Setting.Strict, Setting.Report];
+
+    /// <summary>The settings that <see cref="Encode"/> takes for every format.</summary>
+    public static IReadOnlyList<Setting> EncodeSettings { get; } = [Setting.Codec];
+
+    /// <summary>The settings of <see cref="Spoil"/>.</summary>
+    public static IReadOnlyList<Setting> SpoilSettings => ChannelJob.All;
+
+    internal string OutputPath => output;
+
+    internal Settings Settings => new(Options);
+
+    internal OutputSet Outputs { get; } = new();
+
+    /// <summary>Removes the unfinished files of every job, for a program that is being stopped.</summary>
+    public static void AbandonAll() => OutputSet.AbandonAll();
+
+    /// <summary>Turns a coded file, recognised by its content, into pictures.</summary>
+    /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
+    public void Decode() => Run(source =>
+    {
+        Format format = Named() ?? Recognise(source) ?? throw Settings.Wrong($"{source.Name} holds plain pictures, not a coded stream; use 'scanlink encode' to code it");
+        Check([.. DecodeSettings, .. format.DecodeSettings], $"decoding {format.Name}", source);
+        format.Decode(source, this);
+    });
+
+    /// <summary>Codes pictures in the format that the output's name ends in.</summary>
+    /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
+    public void Encode()
+    {
+        string extension = Path.GetExtension(output).ToLowerInvariant();
+        Format? named = Named(), byName = Format.All.FirstOrDefault(format => format.Extensions.Contains(extension));
+        Format format = (named is null || (byName is Chapter10Format && named is HoraceFormat) ? byName : named) ?? (extension.Length == 0 ? Format.All[0]
+            : throw Settings.Wrong($"no codec writes '{extension}' files; use one of {string.Join(' ', Format.All.SelectMany(each => each.Extensions))}, or --codec"));
+        Run(source =>
+        {
+            Check([.. EncodeSettings, .. format.EncodeSettings], $"encoding {format.Name}", source);
+            format.Encode(source, this);
+        });
+    }
+
+    /// <summary>Says what a file holds.</summary>
+    /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
+    public JsonObject Inspect()
+    {
+        JsonObject facts = [];
+        Run(source =>
+        {
+            Format? format = Named() ?? Recognise(source);
+            Check([.. InspectSettings, .. format?.DecodeSettings ?? []], $"inspecting {format?.Name ?? "plain pictures"}", source);
+            facts = format?.Inspect(source, this) ?? PictureFiles.Inspect(source, this);
+        });
+        return facts;
+    }
+
+    /// <summary>Copies any file through a simulated noisy link.</summary>
+    /// <exception cref="ScanlinkException">The settings cannot be used.</exception>
+    public void Spoil() => Run(source =>
+    {
+        Check(SpoilSettings, "a channel", source);
+        ChannelJob.Run(source, this);
+    });
+
+    internal void Note(string text) => Log?.Invoke(MessageKind.Note, text);
+
+    internal void Warn(string text) => Log?.Invoke(MessageKind.Warning, text);
+
+    /// <summary>Reports damage: a departure under <c>--strict</c>, and otherwise a warning.</summary>
+    internal void Damage(string text)
+    {
+        MetDamage = true;
+        Log?.Invoke(Settings.Has(Setting.Strict) ? MessageKind.Departure : MessageKind.Warning, text);
+    }
+
+    /// <summary>Null for plain pictures.</summary>
+    private static Format? Recognise(Input source)
+    {
+        if (source.Head.IsEmpty)
+        {
+            throw new ScanlinkException(ErrorKind.Malformed, $"{source.Name} is empty");
+        }
+
+        return PictureFiles.Recognises(source.Head) ? null : Format.All.MaxBy(format => format.Probe(source.Head));
+    }
+
+    private Format? Named() => Settings.Text(Setting.Codec) is not { } name ? null
+        : Format.All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw Settings.Wrong($"there is no codec '{name}'; use one of {string.Join(", ", Format.All.Select(format => format.Name))}");
+
+    private void Check(IReadOnlyList<Setting> known, string what, Input source)
+    {
+        Settings.Allow(known, what);
+        string[] written = [.. known.Where(setting => setting.IsOutput).Select(Settings.Text).Append(output).OfType<string>().Where(path => path != "-").Select(OutputSet.Resolve)];
+        if (source.Path is { } path && written.Contains(OutputSet.Resolve(path)))
+        {
+            throw Settings.Wrong($"{source.Name} is both input and output; write to another name");
+        }
+    }
+
+    private void Run(Action<Input> work)
+    {
+        using var source = new Input(input);
+        using (Outputs)
+        {
+            work(source);
+            Outputs.Commit();
+        }
+    }
+}

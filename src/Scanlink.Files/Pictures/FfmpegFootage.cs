@@ -1,0 +1,88 @@
+using Scanlink.Containers;
+using Scanlink.Media;
+
+namespace Scanlink.Files;
+
+/// <summary>Any video that ffmpeg reads. A file with one picture is a still.</summary>
+internal sealed class FfmpegFootage : Footage
+{
+    private readonly Queue<Picture> _readAhead = new();
+    private readonly OutputSet _spool = new();
+    private readonly Ffmpeg? _ffmpeg;
+    private readonly Y4mReader _reader;
+
+    public FfmpegFootage(Input input)
+    {
+        // ffmpeg would draw text as a picture, or follow it as a playlist to other files.
+        if (!input.Head.ContainsAnyInRange((byte)0, (byte)6))
+        {
+            throw Unreadable(input, "it is text");
+        }
+
+        try
+        {
+            _ffmpeg = new Ffmpeg(
+                $"reading {input.Name}",
+                "-protocol_whitelist", "file", "-i", Ffmpeg.FileArgument(input.Path ?? Spool(input)), "-map", "0:V:0", "-pix_fmt", "gray", "-f", "yuv4mpegpipe", "-");
+            _reader = ReadHeader(input);
+            for (Picture picture; _readAhead.Count < 2 && _reader.TryRead(picture = new Picture(_reader.Format.Width, _reader.Format.Height));)
+            {
+                _readAhead.Enqueue(picture);
+            }
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+
+        Format = _readAhead.Count > 1 ? _reader.Format : _reader.Format with { Rate = null };
+    }
+
+    public override VideoFormat Format { get; }
+
+    public override string? Damage => _reader.Damage ?? (_ffmpeg!.Finish().Complaint is { } complaint ? $"ffmpeg met damage in the input ({complaint})" : null);
+
+    public override bool TryRead(Picture picture)
+    {
+        if (!_readAhead.TryDequeue(out Picture? ready))
+        {
+            return _reader.TryRead(picture);
+        }
+
+        ready.Samples.CopyTo(picture.Samples);
+        return true;
+    }
+
+    public override void Dispose()
+    {
+        _ffmpeg?.Dispose();
+        _spool.Dispose();
+        base.Dispose();
+    }
+
+    private static ScanlinkException Unreadable(Input input, string? why) =>
+        new(ErrorKind.Malformed, $"{input.Name} is no picture or video that Scanlink or ffmpeg can read ({why ?? "it has no pictures"})");
+
+    private Y4mReader ReadHeader(Input input)
+    {
+        try
+        {
+            return new Y4mReader(_ffmpeg!.Output);
+        }
+        catch (ScanlinkException exception) when (exception.Kind == ErrorKind.Malformed)
+        {
+            _ffmpeg!.Output.Dispose();
+            throw Unreadable(input, _ffmpeg.Finish().Complaint);
+        }
+    }
+
+    /// <summary>Most containers need seeking, so a pipe goes through a file, which is never committed.</summary>
+    private string Spool(Input input)
+    {
+        string path = _spool.Reserve(Path.Join(Path.GetTempPath(), "scanlink-input"));
+        using FileStream file = File.OpenWrite(path);
+        input.CopyTo(file);
+        return path;
+    }
+}

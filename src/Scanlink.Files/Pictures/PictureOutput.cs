@@ -1,0 +1,63 @@
+using Scanlink.Containers;
+using Scanlink.Media;
+
+namespace Scanlink.Files;
+
+/// <summary>Where decoded pictures go. Nothing is opened until the first one comes.</summary>
+internal abstract class PictureOutput : IPictureSink, IDisposable
+{
+    /// <summary>Chooses by the ending of the job's output name. With none, as for a pipe or device, video is Y4M and stills are PNM.</summary>
+    public static PictureOutput Open(Job job, bool isVideo)
+    {
+        string extension = Path.GetExtension(job.OutputPath).ToLowerInvariant();
+        return extension switch
+        {
+            ".y4m" => new Y4mOutput(job),
+            "" => isVideo ? new Y4mOutput(job) : new StillOutput(job, PnmWriter.Write, holdsMany: true),
+            ".pgm" or ".pnm" => new StillOutput(job, PnmWriter.Write, holdsMany: true),
+            ".ppm" => new StillOutput(job, PnmWriter.WriteColour, holdsMany: true),
+            ".png" => new StillOutput(job, StbPictures.WritePng, holdsMany: false),
+            ".bmp" => new StillOutput(job, StbPictures.WriteBmp, holdsMany: false),
+            ".jpg" or ".jpeg" => new StillOutput(job, JpegPictures.Write, holdsMany: false),
+            _ when Format.All.Any(format => format.Extensions.Contains(extension)) =>
+                throw Settings.Wrong($"decode writes pictures, and '{extension}' is a coded format; decode to a .y4m and encode that"),
+            _ => new FfmpegOutput(job),
+        };
+    }
+
+    public abstract void Write(Picture picture, VideoFormat format, bool isRepeat);
+
+    /// <summary>Says that all pictures have come.</summary>
+    public virtual void Complete()
+    {
+    }
+
+    public virtual void Dispose()
+    {
+    }
+
+    /// <summary>The size at which a picture has square pixels and has lost no sample. Rows are only ever multiplied, which keeps fields apart.</summary>
+    protected static (int Width, int Height) SquareSize(VideoFormat format)
+    {
+        int times = (int)Math.Clamp(Math.Ceiling((1 / format.PixelAspect.Value) - 0.15), 1, Math.Max(1, Limits.PictureSide / format.Height));
+        return ((int)Math.Clamp(Math.Round(format.Height * times * format.DisplayAspect.Value), 1, Limits.PictureSide), format.Height * times);
+    }
+
+    protected static void WarnOfResizing(Y4mWriter? writer, Job job)
+    {
+        if (writer?.ResizedPictures > 0)
+        {
+            job.Warn($"the picture size changes, which video cannot hold, so {Words.Count(writer.ResizedPictures, "picture")} had to be scaled; a .pgm keeps every size");
+        }
+    }
+
+    private sealed class Y4mOutput(Job job) : PictureOutput
+    {
+        private Y4mWriter? _writer;
+
+        public override void Write(Picture picture, VideoFormat format, bool isRepeat) =>
+            (_writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath))).Write(picture, format, isRepeat);
+
+        public override void Complete() => WarnOfResizing(_writer, job);
+    }
+}

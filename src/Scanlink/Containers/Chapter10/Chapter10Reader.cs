@@ -1,0 +1,145 @@
+using Scanlink.Bits;
+
+namespace Scanlink.Containers;
+
+/// <summary>Reads the packets of an IRIG 106 Chapter 10 recording, going on at the next good one after damage. It never seeks.</summary>
+/// <param name="input">The recording; it is left open.</param>
+public sealed class Chapter10Reader(Stream input)
+{
+    private const int ReadSize = 1 << 16, MostNotes = 100;
+
+    private static readonly byte[] SyncBytes = [Chapter10Packet.Sync & 0xFF, Chapter10Packet.Sync >> 8];
+
+    private readonly ByteWindow _window = new();
+    private readonly Dictionary<int, int> _sequences = [];
+    private readonly List<string> _damage = [];
+    private long _next;
+    private bool _hasEnded;
+
+    /// <summary>What the last setup record said; empty before the first.</summary>
+    public Tmats Setup { get; private set; } = new("");
+
+    /// <summary>The time of day by the last time packet.</summary>
+    public RecorderClock? Clock { get; private set; }
+
+    /// <summary>The first hundred faults met, in words.</summary>
+    public IReadOnlyList<string> Damage => _damage;
+
+    /// <summary>The number of faults met.</summary>
+    public long Faults { get; private set; }
+
+    /// <summary>Whether bytes start with a packet, or hold two in a row.</summary>
+    public static bool Recognises(ReadOnlySpan<byte> head)
+    {
+        for (int at = 0; (at = NextHeader(head, at)) >= 0; at++)
+        {
+            int next = at + Chapter10Packet.LengthOf(head[at..]);
+            if (at == 0 || (next < head.Length && Chapter10Packet.LengthOf(head[next..]) > 0))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Reads the next packet that has a sound header; false at the end.</summary>
+    public bool TryRead(out Chapter10Packet packet)
+    {
+        packet = default;
+        if (!FindHeader())
+        {
+            return false;
+        }
+
+        int stated = Chapter10Packet.LengthOf(_window.Span);
+        Hold(stated + Chapter10Packet.HeaderBytes);
+        ReadOnlySpan<byte> bytes = _window.Span;
+        int length = Math.Min(stated, bytes.Length);
+        if (Chapter10Packet.LengthOf(bytes[length..]) == 0
+            && NextHeader(bytes[..Math.Min(bytes.Length, length + Chapter10Packet.HeaderBytes - 1)], Chapter10Packet.HeaderBytes) is > 0 and int inside)
+        {
+            length = inside;
+        }
+
+        packet = new Chapter10Packet(bytes[..length], length < stated || !Chapter10Packet.PassesCheckSums(bytes[..length]));
+        if (packet.IsDamaged)
+        {
+            Note($"the packet of channel {packet.Channel} at byte {_next} {(length < stated ? $"is cut off after {length} of its {stated} bytes" : "fails its check sum")}");
+        }
+
+        Observe(packet);
+        _next += length;
+        return true;
+    }
+
+    private static int NextHeader(ReadOnlySpan<byte> bytes, int from)
+    {
+        for (int skip; (skip = bytes[from..].IndexOf(SyncBytes)) >= 0; from += skip + 1)
+        {
+            if (Chapter10Packet.LengthOf(bytes[(from + skip)..]) > 0)
+            {
+                return from + skip;
+            }
+        }
+
+        return -1;
+    }
+
+    private bool FindHeader()
+    {
+        long start = _next;
+        int found;
+        do
+        {
+            _window.DropBefore(_next);
+            Hold(2 * Chapter10Packet.HeaderBytes);
+            found = NextHeader(_window.Span, 0);
+            _next += found >= 0 ? found : _window.Length - (_hasEnded ? 0 : Chapter10Packet.HeaderBytes);
+        }
+        while (found < 0 && !_hasEnded);
+
+        _window.DropBefore(_next);
+        if (_next > start)
+        {
+            Note($"{_next - start} bytes at byte {start} are no packet");
+        }
+
+        return found >= 0;
+    }
+
+    private void Hold(int count)
+    {
+        while (_window.Length < count && !_hasEnded)
+        {
+            _hasEnded = !_window.Fill(input, ReadSize);
+        }
+    }
+
+    private void Observe(Chapter10Packet packet)
+    {
+        // Recorders do not all number their own packets on channel 0 in one sequence.
+        if (packet.Channel != 0 && _sequences.TryGetValue(packet.Channel, out int last) && (byte)(packet.Sequence - last) is > 1 and byte step)
+        {
+            Note($"channel {packet.Channel} lost {step - 1} packet{(step == 2 ? "" : "s")} before byte {_next}");
+        }
+
+        _sequences[packet.Channel] = packet.Sequence;
+        if (packet.DataType == Chapter10Packet.SetupType && (!packet.IsDamaged || Setup.IsEmpty))
+        {
+            Setup = new Tmats(System.Text.Encoding.Latin1.GetString(packet.Data));
+        }
+        else if (packet.DataType == Chapter10Packet.TimeType && !packet.IsDamaged)
+        {
+            Clock = RecorderClock.Read(packet) ?? Clock;
+        }
+    }
+
+    private void Note(string text)
+    {
+        if (++Faults <= MostNotes)
+        {
+            _damage.Add(text);
+        }
+    }
+}
