@@ -9,7 +9,7 @@ internal sealed class LineChain(StreamHabits habits)
     /// <summary>Under the shortest line, 64 codes, by a few errors.</summary>
     private const int FewestOnes = 56;
 
-    /// <summary>A right counter comes by chance about once in 16 times, and scores 1. The rest are scaled to that.</summary>
+    /// <summary>A right counter, type and spare bit come by chance about once in 16 times, and scores 1. The rest are scaled to that.</summary>
     private const int ExactWidthScore = 3, DataLineScore = 4, RelockScore = 8, LockScore = 12;
 
     private static readonly int[] TwoBitWidths = [0, .. Syntax.Widths];
@@ -40,17 +40,17 @@ internal sealed class LineChain(StreamHabits habits)
             {
                 score += DataLineScore;
             }
-            else if (isLine && format.SpareBit == spareBit && (last == FormatCode.DataLine || Follows(format, last.Type, last.Counter)))
+            else if (isLine && format.SpareBit == spareBit && (last == FormatCode.DataLine || FollowsExactly(format, last)))
             {
                 int exact = shape.ExactWidth();
                 score += exact > 0 && exact == width ? 1 + ExactWidthScore : 1;
                 (last, width) = (format, exact > 0 ? exact : width);
             }
-            else if (++misses > (score + 2) / 3)
+            else if (++misses > (score + 3) / 4)
             {
                 return false;
             }
-            else if (Follows(format, last.Type, last.Counter, lines: 2))
+            else if (Follows(format, last.Type, last.Counter) || Follows(format, last.Type, last.Counter, lines: 2))
             {
                 last = format;
             }
@@ -74,6 +74,16 @@ internal sealed class LineChain(StreamHabits habits)
         return format == FormatCode.DataLine || from == FormatCode.DataLine
             || (format.SpareBit == habits.SpareBit && (Follows(format, from.Type, counter) || (mayMissOne && Follows(format, from.Type, counter, lines: 2))));
     }
+
+    /// <summary>Whether both counter and type are as 2.1.9.2.5 and 2.1.9.2.7 have them.</summary>
+    private static bool FollowsExactly(FormatCode next, FormatCode last) => next.Counter == ((last.Counter + 1) & 3)
+        ? last.Type switch
+        {
+            LineType.Ordinary => !next.IsAtPageEdge,
+            LineType.NextToLast => next.IsAtPageEdge,
+            _ => next.Counter == 3 ? next.Type == LineType.Ordinary : next.Counter == 0 ? next.IsAtPageEdge : next.Type == last.Type,
+        }
+        : last.IsAtPageEdge && next is { IsAtPageEdge: true, Counter: 0 };
 
     /// <summary>The next undamaged header: by position where the codes may imitate one, and otherwise the first.</summary>
     private int Successor(ref BitView view, int header)

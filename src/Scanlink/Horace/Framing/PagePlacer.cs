@@ -9,26 +9,24 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     /// <summary>Fewer lines than this may be chance, and are no picture.</summary>
     private const int FewestLines = 8;
 
-    /// <summary>Lines of one exact width that prove a stream to be HORACE without any page edge.</summary>
-    private const int ProvingLines = 48;
-
     private const int MostWaiting = 3;
 
     private readonly Queue<LineStore> _waiting = new();
     private readonly List<ReceivedPacket> _orphans = [];
     private int[] _inOrder = [];
     private int _height;
-    private bool _isProven;
+    private (Links.Wiring Wiring, bool HasTails)? _proven;
 
     public void Add(LineStore piece)
     {
-        _isProven |= piece.Count >= FewestLines && (piece.HasStart || piece.HasEnd || CountExact(piece) >= ProvingLines);
-        if (!_isProven || piece.Count < FewestLines)
+        bool isProven = _proven?.Wiring == piece.Wiring;
+        if (piece.Count < FewestLines || !((isProven && piece.HasStart && piece.HasEnd) || PageProof.Holds(piece, isProven, _proven?.HasTails == true)))
         {
             Orphan(piece);
             return;
         }
 
+        _proven = isProven ? _proven : (piece.Wiring, PageProof.HasTails(piece));
         _waiting.Enqueue(piece);
         _height = ShownHeight(piece) ?? _height;
         if (_height > 0 || _waiting.Count > MostWaiting)
@@ -45,8 +43,6 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             Place(piece, height);
         }
     }
-
-    private static int CountExact(LineStore piece) => Enumerable.Range(0, piece.Count).Count(line => piece.ShapeOf(line).ExactWidth() > 0);
 
     private static int DeclaredHeight(LineStore piece) =>
         piece.HasStart && piece.LeadingVerticalBits(out int known).Get(VerticalCodes.Lines) is >= VerticalCodes.LeastDeclaredLines and int lines
@@ -196,7 +192,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
 
     private void Orphan(LineStore piece)
     {
-        if (_orphans.Count < Limits.DataLinesPerPage)
+        if (_proven is not null && _orphans.Count < Limits.DataLinesPerPage)
         {
             _orphans.AddRange(piece.Packets.Select(packet => packet with { AfterLine = -1 }));
         }

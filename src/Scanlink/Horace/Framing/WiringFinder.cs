@@ -80,7 +80,7 @@ internal sealed class WiringFinder
             return true;
         }
 
-        bool overtaken = _isDrained && !HasEnded && Race();
+        bool overtaken = _isDrained && !HasEnded && (_raced < _fed || _rivals.Count > 0) && Race();
         HasEnded = _isDrained && !overtaken;
         return overtaken;
     }
@@ -88,7 +88,7 @@ internal sealed class WiringFinder
     private bool Race()
     {
         const int ShortestLoss = 1024;
-        if (Scanner.IsLocked || _fed - Scanner.LastLineByte < ShortestLoss)
+        if (Scanner.IsLocked || (_rivals.Count == 0 && _fed - Scanner.LastLineByte < ShortestLoss))
         {
             _rivals.Clear();
             return false;
@@ -96,28 +96,29 @@ internal sealed class WiringFinder
 
         if (_rivals.Count == 0)
         {
-            _raced = Math.Max(Scanner.LastLineByte & ~7, Input.Start);
+            _raced = Math.Max(Math.Max(Scanner.LastLineByte & ~7, Input.Start), _raced & ~7);
             _rivals.AddRange(_wirings.Where(wiring => wiring != Scanner.Wiring).Select(wiring => new LineScanner(wiring, _raced, _options)));
         }
 
-        ReadOnlySpan<byte> bytes = Input.Span[(int)(_raced - Input.Start)..(int)(_fed - Input.Start)];
-        _raced = _fed;
         foreach (LineScanner rival in _rivals)
         {
-            rival.Write(bytes);
+            rival.Write(Input.Span[(int)(_raced - Input.Start)..(int)(_fed - Input.Start)]);
             if (_isDrained)
             {
                 rival.Complete();
             }
-
-            if (rival.TryLock())
-            {
-                Scanner = rival;
-                _rivals.Clear();
-                return true;
-            }
         }
 
-        return false;
+        _raced = _fed;
+        if (_rivals.Find(rival => rival.TryLock()) is not { } winner)
+        {
+            return false;
+        }
+
+        // The rest race on until the winner has held its lock, and the loser starts afresh from here, so no byte is raced twice.
+        _rivals.Remove(winner);
+        _rivals.AddRange(_isDrained ? [] : [new LineScanner(Scanner.Wiring, _fed, _options)]);
+        Scanner = winner;
+        return true;
     }
 }

@@ -1,0 +1,66 @@
+using System.Numerics;
+using Scanlink.Bits;
+
+namespace Scanlink.Horace;
+
+/// <summary>
+/// Tells HORACE from other data. Tables, counters and test patterns can imitate a run of headers, but not also lines
+/// that all have one width and only codes that exist.
+/// </summary>
+internal static class PageProof
+{
+    /// <summary>Sound lines needed with a page's start, and without.</summary>
+    private const int FewestAfterStart = 13, FewestAnywhere = 48;
+
+    /// <summary>Enough lines to judge by, however long the piece.</summary>
+    private const int MostLooked = 512;
+
+    /// <param name="piece">The lines.</param>
+    /// <param name="isProven">Whether the recording has already shown a page in this wiring, so that less will do.</param>
+    /// <param name="hadTails">Whether that page had tail codes.</param>
+    public static bool Holds(LineStore piece, bool isProven, bool hadTails)
+    {
+        bool hasTails = HasTails(piece) || (isProven && hadTails);
+        int looked = Math.Min(piece.Count, MostLooked);
+        int needed = isProven ? Math.Max(4, looked / 16) : Math.Max(piece.HasStart ? FewestAfterStart : FewestAnywhere, looked / 4);
+        foreach (int width in Syntax.Widths)
+        {
+            int sound = 0;
+            for (int line = 0; line < looked && sound < needed; line++)
+            {
+                sound += IsSound(piece, line, width, hasTails) ? 1 : 0;
+            }
+
+            if (sound == needed)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public static bool HasTails(LineStore piece) => piece.HasStart && piece.LeadingVerticalBits(out _) is var bits
+        && bits.Get(VerticalCodes.Opening) == VerticalCodes.OpeningValue && bits.Get(VerticalCodes.TailCodes);
+
+    private static bool IsSound(LineStore piece, int index, int width, bool hasTails)
+    {
+        const int MostErrors = 2;
+        LineShape shape = piece.ShapeOf(index);
+        int surplus = shape.Surplus(width);
+        return piece.Lines[index] is { HeaderErrors: 0, IsCutOff: false } line && (line.Format.Type == LineType.Ordinary || (piece.HasStart && index < 3))
+            && (Math.Abs(surplus) <= (shape.Mode.IsTwoBit() ? 0 : MostErrors) || (surplus > 0 && (hasTails || shape.Fits(piece.Bits, width))))
+            && (shape.Mode.IsTwoBit() || HasOnlyKnownCodes(piece.Bits, shape, Math.Min(shape.Ones, shape.Mode.Samples(width))));
+    }
+
+    private static bool HasOnlyKnownCodes(BitSpan bits, LineShape shape, int count)
+    {
+        int length = 0;
+        for (int at = shape.Start; count-- > 0 && length <= Syntax.LongestCode; at += length)
+        {
+            length = BitOperations.LeadingZeroCount(bits.Peek(at)) + 1;
+        }
+
+        return length <= Syntax.LongestCode;
+    }
+}
