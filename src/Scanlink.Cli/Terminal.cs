@@ -4,10 +4,10 @@ using Scanlink.Files;
 
 namespace Scanlink.Cli;
 
-/// <summary>Prints results and messages. The writers are fetched when first needed, since opening the console takes time.</summary>
-internal sealed class Terminal(Func<TextWriter> output, Func<TextWriter> error)
+/// <summary>Prints results and messages.</summary>
+internal sealed class Terminal(TextWriter output, TextWriter error)
 {
-    public TextWriter Output => output();
+    public TextWriter Output => output;
 
     public bool IsQuiet { get; set; }
 
@@ -15,11 +15,11 @@ internal sealed class Terminal(Func<TextWriter> output, Func<TextWriter> error)
     {
         if (!IsQuiet || kind != MessageKind.Note)
         {
-            error().WriteLine($"scanlink: {kind switch { MessageKind.Warning => "warning: ", MessageKind.Departure => "departure: ", _ => "" }}{Harmless(text)}");
+            error.WriteLine($"scanlink: {kind switch { MessageKind.Warning => "warning: ", MessageKind.Departure => "departure: ", _ => "" }}{Harmless(text)}");
         }
     }
 
-    public void Fail(string text) => error().WriteLine($"scanlink: error: {Harmless(text)}");
+    public void Fail(string text) => error.WriteLine($"scanlink: error: {Harmless(text)}");
 
     public void PrintJson(JsonObject facts) => Output.WriteLine(facts.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
 

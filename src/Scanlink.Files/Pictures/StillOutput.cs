@@ -1,13 +1,12 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 using Scanlink.Media;
 
 namespace Scanlink.Files;
 
 /// <summary>Writes each picture once, with square pixels unless it is wanted as coded: into one file, or into <c>name%04d.png</c> from 1 on.</summary>
-internal sealed partial class StillOutput(Job job, Action<Picture, Stream> write, bool holdsMany) : PictureOutput
+internal sealed class StillOutput(Job job, Action<Picture, Stream> write, bool holdsMany) : PictureOutput
 {
-    private readonly Match _number = NumberPattern().Match(Path.GetFileName(job.OutputPath));
+    private readonly (string Before, string Digits, string After)? _pattern = FindPattern(job.OutputPath);
     private readonly bool _asCoded = job.Settings.Has(Setting.AsCoded);
     private (VideoFormat Format, Scaler Scaler, Picture Picture)? _squared;
     private Stream? _file;
@@ -30,18 +29,21 @@ internal sealed partial class StillOutput(Job job, Action<Picture, Stream> write
         write(picture, NextFile());
     }
 
-    [GeneratedRegex(@"%(\d{0,2})d")]
-    private static partial Regex NumberPattern();
+    private static (string, string, string)? FindPattern(string path)
+    {
+        int start = path.LastIndexOf('%'), end = path.IndexOf('d', start + 1);
+        return start >= path.Length - Path.GetFileName(path).Length && end > start && end - start <= 3 && path[(start + 1)..end].All(char.IsAsciiDigit)
+            ? (path[..start], path[(start + 1)..end], path[(end + 1)..]) : null;
+    }
 
     private Stream NextFile()
     {
         string path = job.OutputPath, name = Path.GetFileName(path);
         _pictures++;
-        if (_number.Success)
+        if (_pattern is var (before, digits, after))
         {
             _file?.Dispose();
-            string number = _pictures.ToString($"D{_number.Groups[1].Value}", CultureInfo.InvariantCulture);
-            return _file = job.Outputs.Open(path[..(path.Length - name.Length + _number.Index)] + number + name[(_number.Index + _number.Length)..]);
+            return _file = job.Outputs.Open(before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after);
         }
 
         return _pictures == 1 || holdsMany ? _file ??= job.Outputs.Open(path)

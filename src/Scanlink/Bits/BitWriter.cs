@@ -120,10 +120,12 @@ internal sealed class BitWriter
         int i = 0;
         if (Vector.IsHardwareAccelerated)
         {
-            for (; i + Vector<byte>.Count < source.Length; i += Vector<byte>.Count)
+            // There is no shift of byte lanes, so pairs are shifted and the mask takes each byte's own bits.
+            var high = new Vector<ushort>((ushort)(0x0101 * (0xFF >> shift)));
+            for (; i + Vector<byte>.Count < Math.Min(source.Length, target.Length); i += Vector<byte>.Count)
             {
-                Vector<byte> low = shift == 0 ? Vector<byte>.Zero : new Vector<byte>(source[i..]) << (8 - shift);
-                (low | (new Vector<byte>(source[(i + 1)..]) >>> shift)).CopyTo(target[i..]);
+                Vector<ushort> first = Vector.AsVectorUInt16(Vector.LoadUnsafe(in source[0], (nuint)i)), next = Vector.AsVectorUInt16(Vector.LoadUnsafe(in source[0], (nuint)i + 1));
+                Vector.AsVectorByte(Vector.ConditionalSelect(high, next >>> shift, first << (8 - shift))).StoreUnsafe(ref target[0], (nuint)i);
             }
         }
 

@@ -11,8 +11,10 @@ public sealed class Y4mReader : IPictureSource
     private readonly Y4mSampling _sampling;
     private readonly byte[] _levels;
     private readonly bool _isAlreadyFullRange;
+    private readonly byte[] _mark = new byte["FRAME\n".Length];
     private byte[] _scratch = [];
     private long _pictures;
+    private int _markRead;
 
     /// <summary>Reads the stream's header.</summary>
     /// <exception cref="ScanlinkException">The header is malformed, unsupported or over a limit.</exception>
@@ -65,7 +67,7 @@ public sealed class Y4mReader : IPictureSource
             return false;
         }
 
-        if (!ReadLuma(picture.Samples) || !Skip(_sampling.BytesAfterLuma(Format.Width, Format.Height)))
+        if (!ReadLuma(picture) || !Skip(_sampling.BytesAfterLuma(Format.Width, Format.Height)))
         {
             return Stop("is cut off in");
         }
@@ -89,8 +91,9 @@ public sealed class Y4mReader : IPictureSource
 
     private bool ReadFrameHeader()
     {
-        Span<byte> mark = stackalloc byte["FRAME\n".Length];
-        int read = _input.ReadAtLeast(mark, mark.Length, throwOnEndOfStream: false);
+        Span<byte> mark = _mark;
+        int read = _markRead + _input.ReadAtLeast(mark[_markRead..], mark.Length - _markRead, throwOnEndOfStream: false);
+        _markRead = 0;
         if (read < mark.Length)
         {
             return mark[..read].ContainsAnyExcept("\r\n"u8) && Stop("is cut off in");
@@ -99,8 +102,9 @@ public sealed class Y4mReader : IPictureSource
         return mark.StartsWith("FRAME"u8) ? mark[^1] == '\n' || ReadLine() is not null || Stop("is cut off in") : Stop("has no FRAME mark at");
     }
 
-    private bool ReadLuma(Span<byte> luma)
+    private bool ReadLuma(Picture picture)
     {
+        Span<byte> luma = picture.Samples;
         if (_sampling.Depth > 8)
         {
             Span<byte> wide = Scratch(2 * luma.Length);
@@ -109,13 +113,16 @@ public sealed class Y4mReader : IPictureSource
             return whole;
         }
 
-        bool filled = Fill(luma);
+        // Where the next FRAME mark follows at once, taking it in the same read saves a system call.
+        int read = _input.ReadAtLeast(picture.Padded[..(luma.Length + (_sampling.IsMono ? _mark.Length : 0))], luma.Length, throwOnEndOfStream: false);
+        _markRead = Math.Max(0, read - luma.Length);
+        picture.Padded.Slice(luma.Length, _markRead).CopyTo(_mark);
         if (!_isAlreadyFullRange)
         {
             Levels.ExpandLimitedRange(luma, _levels);
         }
 
-        return filled;
+        return read >= luma.Length;
     }
 
     private bool Skip(long count)

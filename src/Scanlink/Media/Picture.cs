@@ -15,7 +15,7 @@ public sealed class Picture
         Limits.CheckPicture(width, height);
         Width = width;
         Height = height;
-        _samples = new byte[(width * height) + CacheLine];
+        _samples = new byte[(width * height) + (2 * CacheLine)];
 
         // Large arrays stay where they are, so this keeps vector stores inside cache lines. If one moves, only speed is lost.
         _start = (int)(-System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(_samples, 0) & (CacheLine - 1));
@@ -29,6 +29,9 @@ public sealed class Picture
 
     /// <summary>All rows, with nothing between them.</summary>
     public Span<byte> Samples => _samples.AsSpan(_start, Width * Height);
+
+    /// <summary><see cref="Samples"/> and 64 bytes more, which belong to nobody.</summary>
+    internal Span<byte> Padded => _samples.AsSpan(_start, (Width * Height) + CacheLine);
 
     /// <summary>One row, counted from 0.</summary>
     public Span<byte> Row(int y) => Samples.Slice(checked(y * Width), Width);

@@ -13,9 +13,6 @@ internal unsafe interface ILanes<T>
 
     static abstract T Load(byte* source);
 
-    /// <summary>Loads each 16-byte block from <paramref name="step"/> bytes after the one before.</summary>
-    static abstract T LoadBlocks(byte* source, nint step);
-
     static abstract void Store(T value, byte* target);
 
     static abstract T operator +(T a, T b);
@@ -30,6 +27,8 @@ internal unsafe interface ILanes<T>
 
     static abstract T Abs(T value);
 
+    static abstract T Min(T a, T b);
+
     static abstract T Max(T a, T b);
 
     static abstract T AddSaturate(T a, T b);
@@ -41,11 +40,22 @@ internal unsafe interface ILanes<T>
 
     static abstract T Select(T mask, T whenSet, T whenClear);
 
-    /// <summary>Looks indices 0 to 15 up in a table that fills each block.</summary>
-    static abstract T Lookup16(T table, T index);
+    /// <summary>Looks indices 0 to 15 up in the <see cref="Table64.Pointer"/> of a table that repeats every 16. A negative index gives 0.</summary>
+    static abstract T Lookup16(byte* table, T index);
+}
 
-    /// <summary>Looks indices 0 to 63 up in the <see cref="Table64.Pointer"/> of a table.</summary>
-    static abstract T Lookup64(byte* table, T index);
+/// <summary>Lanes that are one register, and so can be rearranged.</summary>
+internal unsafe interface IRegister<T> : ILanes<T>
+    where T : unmanaged, IRegister<T>
+{
+    /// <summary>Loads each 16-byte block from <paramref name="step"/> bytes after the one before.</summary>
+    static abstract T LoadBlocks(byte* source, nint step);
+
+    /// <summary>Brings the <see cref="Table64.Pointer"/> of a table into registers.</summary>
+    static abstract (T, T, T, T) LoadTable(byte* table);
+
+    /// <summary>Looks indices 0 to 63 up.</summary>
+    static abstract T Lookup64((T, T, T, T) table, T index);
 
     static abstract (T Low, T High) Interleave8(T a, T b);
 

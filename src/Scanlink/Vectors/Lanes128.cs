@@ -7,7 +7,7 @@ namespace Scanlink.Vectors;
 
 /// <summary>Sixteen lanes, on SSE or on Arm's Advanced SIMD.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes128>
+internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lanes128>
 {
     public readonly Vector128<sbyte> Value = value;
 
@@ -44,6 +44,9 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes1
     public static Lanes128 Abs(Lanes128 value) => new(Vector128.Abs(value.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 Min(Lanes128 a, Lanes128 b) => new(Vector128.Min(a.Value, b.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.Max(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -60,12 +63,16 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes1
         new(Vector128.ConditionalSelect(mask.Value, whenSet.Value, whenClear.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Lookup16(Lanes128 table, Lanes128 index) => new(Vector128.ShuffleNative(table.Value, index.Value));
+    public static Lanes128 Lookup16(byte* table, Lanes128 index) => Shuffle(Load(table), index);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Lookup64(byte* table, Lanes128 index) =>
-        Quarter(table, 0, index) ^ Quarter(table, 16, index - Splat(16))
-        ^ (Quarter(table, 32, index - Splat(32)) ^ Quarter(table, 48, index - Splat(48)));
+    public static (Lanes128, Lanes128, Lanes128, Lanes128) LoadTable(byte* table) =>
+        (Quarter(table, 0), Quarter(table, 16), Quarter(table, 32), Quarter(table, 48));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 Lookup64((Lanes128, Lanes128, Lanes128, Lanes128) table, Lanes128 index) =>
+        Shuffle(table.Item1, index) ^ Shuffle(table.Item2, index - Splat(16))
+        ^ (Shuffle(table.Item3, index - Splat(32)) ^ Shuffle(table.Item4, index - Splat(48)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes128 Low, Lanes128 High) Interleave8(Lanes128 a, Lanes128 b) =>
@@ -93,8 +100,8 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes1
 
     // Arm's TBL gives zero past 15 as well as below 0, so there the quarters need no chaining.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes128 Quarter(byte* table, int start, Lanes128 index) =>
-        Ssse3.IsSupported
-            ? new(Ssse3.Shuffle(Load(table + Table64.Chained + start).Value, index.Value))
-            : new(Vector128.Shuffle(Load(table + start).Value, index.Value));
+    private static Lanes128 Quarter(byte* table, int start) => Load(table + Table64.Chained + start);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes128 Shuffle(Lanes128 table, Lanes128 index) => new(Vector128.ShuffleNative(table.Value, index.Value));
 }

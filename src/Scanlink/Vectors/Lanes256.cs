@@ -6,7 +6,7 @@ namespace Scanlink.Vectors;
 
 /// <summary>Thirty-two lanes, on AVX2.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes256>
+internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lanes256>
 {
     public readonly Vector256<sbyte> Value = value;
 
@@ -44,6 +44,9 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes2
     public static Lanes256 Abs(Lanes256 value) => new(Vector256.Abs(value.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Min(Lanes256 a, Lanes256 b) => new(Vector256.Min(a.Value, b.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.Max(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -60,12 +63,16 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes2
         new(Avx2.BlendVariable(whenClear.Value, whenSet.Value, mask.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Lookup16(Lanes256 table, Lanes256 index) => new(Avx2.Shuffle(table.Value, index.Value));
+    public static Lanes256 Lookup16(byte* table, Lanes256 index) => Shuffle(Load(table), index);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Lookup64(byte* table, Lanes256 index) =>
-        Quarter(table, 0, index) ^ Quarter(table, 16, index - Splat(16))
-        ^ (Quarter(table, 32, index - Splat(32)) ^ Quarter(table, 48, index - Splat(48)));
+    public static (Lanes256, Lanes256, Lanes256, Lanes256) LoadTable(byte* table) =>
+        (Quarter(table, 0), Quarter(table, 16), Quarter(table, 32), Quarter(table, 48));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Lookup64((Lanes256, Lanes256, Lanes256, Lanes256) table, Lanes256 index) =>
+        Shuffle(table.Item1, index) ^ Shuffle(table.Item2, index - Splat(16))
+        ^ (Shuffle(table.Item3, index - Splat(32)) ^ Shuffle(table.Item4, index - Splat(48)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes256 Low, Lanes256 High) Interleave8(Lanes256 a, Lanes256 b) =>
@@ -84,6 +91,8 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes2
         (new(Avx2.UnpackLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()), new(Avx2.UnpackHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes256 Quarter(byte* table, int start, Lanes256 index) =>
-        Lookup16(new(Avx2.BroadcastVector128ToVector256((sbyte*)table + Table64.Chained + start)), index);
+    private static Lanes256 Quarter(byte* table, int start) => new(Avx2.BroadcastVector128ToVector256((sbyte*)table + Table64.Chained + start));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes256 Shuffle(Lanes256 table, Lanes256 index) => new(Avx2.Shuffle(table.Value, index.Value));
 }

@@ -6,7 +6,7 @@ namespace Scanlink.Vectors;
 
 /// <summary>Sixty-four lanes, on AVX-512 with VBMI.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : ILanes<Lanes512>
+internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : IRegister<Lanes512>
 {
     public readonly Vector512<sbyte> Value = value;
 
@@ -47,6 +47,9 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : ILanes<Lanes5
     public static Lanes512 Abs(Lanes512 value) => new(Vector512.Abs(value.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 Min(Lanes512 a, Lanes512 b) => new(Vector512.Min(a.Value, b.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.Max(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -63,10 +66,14 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : ILanes<Lanes5
         new(Vector512.ConditionalSelect(mask.Value, whenSet.Value, whenClear.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Lookup16(Lanes512 table, Lanes512 index) => new(Avx512BW.Shuffle(table.Value, index.Value));
+    public static Lanes512 Lookup16(byte* table, Lanes512 index) => new(Avx512BW.Shuffle(Load(table).Value, index.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Lookup64(byte* table, Lanes512 index) => new(Avx512Vbmi.PermuteVar64x8(Load(table).Value, index.Value));
+    public static (Lanes512, Lanes512, Lanes512, Lanes512) LoadTable(byte* table) => (Load(table), default, default, default);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 Lookup64((Lanes512, Lanes512, Lanes512, Lanes512) table, Lanes512 index) =>
+        new(Avx512Vbmi.PermuteVar64x8(table.Item1.Value, index.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes512 Low, Lanes512 High) Interleave8(Lanes512 a, Lanes512 b) =>

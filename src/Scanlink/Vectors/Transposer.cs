@@ -40,7 +40,7 @@ internal static unsafe class Transposer
     }
 
     private static void Vector<T>(byte* source, nint sourceStride, byte* target, nint targetStride, int rows, int columns)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
         for (int top = 0; top < rows; top += T.Count)
         {
@@ -57,7 +57,7 @@ internal static unsafe class Transposer
     /// <summary>Sixteen columns of as many rows as there are lanes: each 16-byte block of a vector holds one 16 x 16 square.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void TransposeBlocks<T>(byte* source, nint stride, byte* target, nint targetStride)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
         var (a0, a1, a2, a3) = FourRows<T>(source, stride);
         var (b0, b1, b2, b3) = FourRows<T>(source + (4 * stride), stride);
@@ -71,7 +71,7 @@ internal static unsafe class Transposer
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (T, T, T, T) FourRows<T>(byte* source, nint stride)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
         nint square = Block * stride;
         var (low01, high01) = T.Interleave8(T.LoadBlocks(source, square), T.LoadBlocks(source + stride, square));
@@ -83,7 +83,7 @@ internal static unsafe class Transposer
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void StoreFourColumns<T>(T a, T b, T c, T d, byte* target, nint stride)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
         var (lowTop, highTop) = T.Interleave32(a, b);
         var (lowBottom, highBottom) = T.Interleave32(c, d);

@@ -101,7 +101,9 @@ public sealed class HoraceDecoder
         Job job = _ownJob ??= new Job(_level);
         job.Received = received;
         job.Decode();
-        return Finish(job).Copy();
+        HoracePage page = Finish(job).Copy();
+        _reader.Recycle(received);
+        return page;
     }
 
     /// <summary>The part that needs the pages before.</summary>
@@ -111,7 +113,6 @@ public sealed class HoraceDecoder
         page.Index = _pages++;
         _mender.Mend(received, page, job.Decoder.Rows);
         page.Departures = _conformance?.Check(received, page, job.Decoder.Rows) ?? [];
-        _reader.Recycle(received);
         return page;
     }
 
@@ -142,7 +143,15 @@ public sealed class HoraceDecoder
 
         public Job CreateJob() => new(owner._level);
 
-        public bool TryLoad(Job job) => !_isStopped && (job.Received = owner.Read(input)) is not null;
+        public bool TryLoad(Job job)
+        {
+            if (job.Received is { } finished)
+            {
+                owner._reader.Recycle(finished);
+            }
+
+            return !_isStopped && (job.Received = owner.Read(input)) is not null;
+        }
 
         public void Process(Job job) => job.Decode();
 

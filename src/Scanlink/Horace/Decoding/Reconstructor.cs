@@ -63,10 +63,10 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void StepNormal<T>(byte* cells, byte* state, int rows, int count)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
-        T jumps = T.Load(NormalJumps.Pointer), timesEight = T.Load(TimesEight.Pointer);
-        byte* codeTable = Codes.Pointer;
+        byte* jumps = NormalJumps.Pointer, timesEight = TimesEight.Pointer;
+        var codeTable = T.LoadTable(Codes.Pointer);
         for (byte* column = cells, end = cells + (count * Tile.Lanes); column < end; column += Tile.Lanes)
         {
             for (nint lane = 0; lane < rows; lane += T.Count)
@@ -80,10 +80,10 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void StepMixed<T>(byte* cells, byte* state, int rows, int count)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
-        T normal = T.Load(NormalJumps.Pointer), coarse = T.Load(CoarseJumps.Pointer), twoBit = T.Load(TwoBitJumps.Pointer), timesEight = T.Load(TimesEight.Pointer);
-        byte* codeTable = Codes.Pointer;
+        byte* normal = NormalJumps.Pointer, coarse = CoarseJumps.Pointer, twoBit = TwoBitJumps.Pointer, timesEight = TimesEight.Pointer;
+        var codeTable = T.LoadTable(Codes.Pointer);
         for (byte* column = cells, end = cells + (count * Tile.Lanes); column < end; column += Tile.Lanes)
         {
             for (nint lane = 0; lane < rows; lane += T.Count)
@@ -99,11 +99,11 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T IsUpper<T>(T value)
-        where T : unmanaged, ILanes<T> => T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
+        where T : unmanaged, IRegister<T> => T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Advance<T>(T value, T jump, byte* state, byte* pixels)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
         value = T.Max(T.AddSaturate(value, jump), T.Splat(0));
         T.Store(value, state);
@@ -111,7 +111,7 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     }
 
     private void Vector<T>(SymbolRows symbols, ReadOnlySpan<LineMode> modes, Picture picture)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
         fixed (byte* samples = picture.Samples)
         {

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
@@ -12,8 +13,8 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
 {
     private const int LongestSymbol = Syntax.LongestCode - 1;
 
-    /// <summary>For each byte, the gaps before its ones, a byte each. A byte of zeros lies in a code that is too long.</summary>
-    private static readonly ulong[] Gaps = [.. Enumerable.Range(0, 256).Select(GapsOf)];
+    /// <summary>For each byte: the gaps before its ones, a byte each; then the number of ones; then the zeros after the last.</summary>
+    private readonly AlignedBuffer _table = MakeTable();
 
     private static readonly uint[] Pairs = [.. Enumerable.Range(0, 256).Select(bits => (uint)((bits >> 6) | ((bits & 0x30) << 4) | ((bits & 0xC) << 14) | ((bits & 3) << 24)))];
 
@@ -41,7 +42,7 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
             {
                 VectorLevel.Plain => Plain(bytes, start, count, symbols),
                 VectorLevel.Bits512 => Compress(bytes, start, end, count, symbols),
-                _ => ByTable(bytes, start, end, symbols),
+                _ => ByTable(bytes, start, end, symbols, (ulong*)_table.Pointer),
             };
         }
 
@@ -53,6 +54,19 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
         return valid;
     }
 
+    private static AlignedBuffer MakeTable()
+    {
+        var buffer = new AlignedBuffer(3 * 256 * sizeof(ulong));
+        ulong* table = (ulong*)buffer.Pointer;
+        for (uint bits = 0; bits < 256; bits++)
+        {
+            (table[bits], table[256 + bits], table[512 + bits]) = (GapsOf((int)bits), uint.PopCount(bits), uint.TrailingZeroCount(bits | 0x100));
+        }
+
+        return buffer;
+    }
+
+    /// <summary>A byte of zeros lies in a code that is too long.</summary>
     private static ulong GapsOf(int bits)
     {
         ulong gaps = bits == 0 ? LongestSymbol + 1UL : 0;
@@ -81,25 +95,37 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
         return valid;
     }
 
-    private static bool ByTable(byte* bytes, int start, int end, byte* symbols)
+    private static bool ByTable(byte* bytes, int start, int end, byte* symbols, ulong* table)
     {
-        fixed (ulong* gaps = Gaps)
+        byte* next = bytes + (start >> 3), last = bytes + ((end - 1) >> 3);
+        nuint first = (byte)(*next++ << (start & 7));
+        ulong carried = 0, all = 0;
+        Take(first, table, ref symbols, ref carried, ref all);
+        (carried, all) = (carried - (uint)(start & 7), 0);
+        for (; next + 4 <= last; next += 4)
         {
-            byte* next = bytes + (start >> 3), last = bytes + ((end - 1) >> 3);
-            uint first = (byte)(*next << (start & 7));
-            Unsafe.WriteUnaligned(symbols, gaps[first]);
-            symbols += (uint)BitOperations.PopCount(first);
-            ulong carried = (ulong)(BitOperations.TrailingZeroCount(first | 0x100) - (start & 7)), all = 0;
-            while (next < last)
-            {
-                ulong bits = *++next, eight = gaps[bits] + carried;
-                Unsafe.WriteUnaligned(symbols, eight);
-                all |= eight;
-                symbols += ulong.PopCount(bits);
-                carried = ulong.TrailingZeroCount(bits);
-            }
+            Take(next[0], table, ref symbols, ref carried, ref all);
+            Take(next[1], table, ref symbols, ref carried, ref all);
+            Take(next[2], table, ref symbols, ref carried, ref all);
+            Take(next[3], table, ref symbols, ref carried, ref all);
+        }
 
-            return (all & 0xF8) == 0;
+        // Ones stand in for the bytes after the last, so that the end needs no branch.
+        ulong rest = BinaryPrimitives.ReadUInt32LittleEndian(new ReadOnlySpan<byte>(next, 4)) | (ulong.MaxValue << (int)(8 * (last + 1 - next)));
+        Take((byte)rest, table, ref symbols, ref carried, ref all);
+        Take((byte)(rest >> 8), table, ref symbols, ref carried, ref all);
+        Take((byte)(rest >> 16), table, ref symbols, ref carried, ref all);
+        Take((byte)(rest >> 24), table, ref symbols, ref carried, ref all);
+        return (all & 0xF8) == 0;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Take(nuint bits, ulong* table, ref byte* symbols, ref ulong carried, ref ulong all)
+        {
+            ulong eight = carried + table[bits];
+            Unsafe.WriteUnaligned(symbols, eight);
+            all |= eight;
+            symbols += table[256 + bits];
+            carried = table[512 + bits];
         }
     }
 
@@ -119,7 +145,7 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
             Vector512<byte> before = Vector512.ConditionalSelect(isFirst, Vector512.Create((byte)~carried), Avx512Vbmi.PermuteVar64x8(ones, laneBefore));
             (ones + ~before).Store(next);
             next += BitOperations.PopCount(word);
-            carried = BitOperations.TrailingZeroCount(System.Buffers.Binary.BinaryPrimitives.ReverseEndianness(word));
+            carried = BitOperations.TrailingZeroCount(BinaryPrimitives.ReverseEndianness(word));
         }
 
         Vector512<byte>.Zero.Store(symbols + count);

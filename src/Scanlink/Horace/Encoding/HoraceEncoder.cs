@@ -67,7 +67,7 @@ public sealed class HoraceEncoder
         ArgumentNullException.ThrowIfNull(output);
         _plan.Source.CheckSize(picture);
         RequireUnfinished();
-        Job job = _ownJob ??= new Job(this);
+        Job job = _ownJob ??= new Job(this, _stream);
         for (Pictures++; _schedule.NextPicture < Pictures;)
         {
             Assign(job);
@@ -91,7 +91,8 @@ public sealed class HoraceEncoder
         RequireUnfinished();
 
         // Under variable skipping, a page's length says which picture comes next.
-        OrderedWork<Job>.Run(new Pipeline(this, source, output.Write), Parameters.Skipping.IsVariable ? 1 : threads);
+        threads = Parameters.Skipping.IsVariable ? 1 : threads;
+        OrderedWork<Job>.Run(new Pipeline(this, source, output.Write, threads > 1 ? null : _stream), threads);
         Finish(output.Write);
     }
 
@@ -122,8 +123,13 @@ public sealed class HoraceEncoder
             _linesByMode[mode] += job.LinesByMode[mode];
         }
 
-        Bits += job.Output.Length;
-        _stream.Append(job.Output.Bytes, job.Output.Length);
+        Bits += job.Bits;
+        if (job.Output != _stream)
+        {
+            _stream.Append(job.Output.Bytes, job.Bits);
+            job.Output.Clear();
+        }
+
         WriteIdle(_schedule.WaitForLink(Bits));
         Drain(write);
     }
@@ -166,8 +172,8 @@ public sealed class HoraceEncoder
         _stream.DropWholeBytes();
     }
 
-    /// <summary>One thread's work: a page or two from one picture.</summary>
-    private sealed class Job(HoraceEncoder owner)
+    /// <summary>One thread's work: a page or two from one picture. A lone thread writes straight into the stream.</summary>
+    private sealed class Job(HoraceEncoder owner, BitWriter output)
     {
         private readonly PageEncoder _encoder = new(owner._plan, owner._level);
 
@@ -175,26 +181,30 @@ public sealed class HoraceEncoder
 
         public List<PageTask> Tasks { get; } = [];
 
-        public BitWriter Output { get; } = new();
+        public BitWriter Output => output;
+
+        public long Bits { get; private set; }
 
         public long[] LinesByMode { get; } = new long[Modes];
 
         public void Encode(Picture picture)
         {
-            Output.Clear();
+            long before = Output.Length;
             Array.Clear(LinesByMode);
             for (int i = 0; i < Tasks.Count; i++)
             {
                 _encoder.Encode(picture, isSamePicture: i > 0, Tasks[i], Output, LinesByMode);
             }
+
+            Bits = Output.Length - before;
         }
     }
 
-    private sealed class Pipeline(HoraceEncoder owner, IPictureSource source, Action<ReadOnlySpan<byte>> write) : IOrderedWork<Job>
+    private sealed class Pipeline(HoraceEncoder owner, IPictureSource source, Action<ReadOnlySpan<byte>> write, BitWriter? shared) : IOrderedWork<Job>
     {
         private Picture? _latest;
 
-        public Job CreateJob() => new(owner);
+        public Job CreateJob() => new(owner, shared ?? new BitWriter());
 
         public bool TryLoad(Job job)
         {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Scanlink.Bits;
 
 namespace Scanlink.Horace;
@@ -6,18 +7,18 @@ namespace Scanlink.Horace;
 /// <summary>Writes the parts of a line around its pixel codes, and keeps them from imitating a start-of-line code.</summary>
 internal static class LineWriter
 {
-    /// <summary>The start-of-line code, the format code, fill and its terminator (2.1.9).</summary>
-    public static void WriteOpening(BitWriter output, FormatCode format, int fill)
+    /// <summary>The start-of-line code, the format code, fill and its terminator (2.1.9): writes what is too long for a word, and gives the rest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (ulong Bits, int Count) Open(BitWriter output, FormatCode format, int fill)
     {
         if (fill <= BitWriter.MaxWrite - Syntax.OverheadBits)
         {
-            output.Write((((ulong)Syntax.Header(format) + 1) << (fill + 1)) - 2, Syntax.OverheadBits + fill);
-            return;
+            return ((((ulong)Syntax.Header(format) + 1) << (fill + 1)) - 2, Syntax.OverheadBits + fill);
         }
 
         output.Write((ulong)Syntax.Header(format), Syntax.HeaderBits);
         output.WriteOnes(fill);
-        output.Write(0, 1);
+        return (0, 1);
     }
 
     /// <summary>1 if the format code, the terminator and the first pixel code would make eleven zeros, which a fill bit breaks up.</summary>
@@ -65,7 +66,7 @@ internal static class LineWriter
     /// <summary>2.1.10.1.</summary>
     public static void WriteDataLine(BitWriter output, BitString packet, DataLineOptions data)
     {
-        WriteOpening(output, FormatCode.DataLine, fill: 0);
+        output.Write((ulong)Syntax.Header(FormatCode.DataLine) << 1, Syntax.OverheadBits);
         if (!data.IsFixedLength)
         {
             output.Write((ulong)(packet.Length - 1), Syntax.PacketLengthBits);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Scanlink.Bits;
 using Scanlink.Media;
 using Scanlink.Vectors;
@@ -14,6 +15,8 @@ internal sealed unsafe class PageEncoder : IRungCosts
     private readonly FormatCode[] _formats;
     private readonly int[] _costs;
     private BitString[]? _tails;
+    private VerticalChannel _vertical;
+    private bool? _isFieldTwo;
 
     public PageEncoder(EncodingPlan plan, VectorLevel level)
     {
@@ -39,11 +42,26 @@ internal sealed unsafe class PageEncoder : IRungCosts
         _ladder.Load(picture, isSamePicture, task);
         int thermometer = task.Budget is null ? 0 : parameters.BufferCapacity / 2 / parameters.BufferStep;
         VerticalChannel vertical = task.Vertical;
-        for (int row = 0; row < _formats.Length; row++)
+        if (_isFieldTwo != task.IsFieldTwo)
         {
-            LineType type = FormatCode.TypeOf(row, _formats.Length, task.IsFieldTwo);
-            _formats[row] = FormatCode.Create(vertical.Get(row + 1), LineMode.Normal, type, row < thermometer, row);
+            (_isFieldTwo, _vertical) = (task.IsFieldTwo, default);
+            for (int row = 0; row < _formats.Length; row++)
+            {
+                _formats[row] = FormatCode.Create(false, LineMode.Normal, FormatCode.TypeOf(row, _formats.Length, task.IsFieldTwo), row < thermometer, row);
+            }
         }
+
+        // Few bits of the vertical channel change from page to page.
+        for (int word = 0; word < VerticalChannel.Length / 64; word++)
+        {
+            for (ulong changed = vertical[word] ^ _vertical[word]; changed != 0; changed &= changed - 1)
+            {
+                ref FormatCode format = ref _formats[(64 * word) + BitOperations.TrailingZeroCount(changed)];
+                format = new FormatCode(format.Value ^ FormatCode.VerticalMask);
+            }
+        }
+
+        _vertical = vertical;
 
         if (task.Budget is { } budget)
         {
@@ -52,9 +70,12 @@ internal sealed unsafe class PageEncoder : IRungCosts
             _control.Fit(this, budget, dataBits);
         }
 
+        CodedLines best = _ladder[0];
         for (int row = 0, packet = 0; row < _formats.Length; row++)
         {
-            linesByMode[(int)WriteLine(row, output)]++;
+            CodedLines lines = _control.Rung[row] == 0 ? best : _ladder[_control.Rung[row]];
+            WriteLine(lines, row, output);
+            linesByMode[(int)lines.Mode]++;
             for (; packet < task.Packets.Length && _plan.DataPlaces[packet] == row + 1; packet++)
             {
                 LineWriter.WriteDataLine(output, task.Packets[packet], _plan.Options.Data!);
@@ -77,9 +98,8 @@ internal sealed unsafe class PageEncoder : IRungCosts
         return _costs;
     }
 
-    private LineMode WriteLine(int row, BitWriter output)
+    private void WriteLine(CodedLines lines, int row, BitWriter output)
     {
-        CodedLines lines = _ladder[_control.Rung[row]];
         FormatCode format = _formats[row].WithMode(lines.Mode);
         byte* symbols = lines.Symbols.Pointer(row);
         int fill = LineWriter.LeastFill(format, *symbols) + _control.Fill[row], leadingFill = Math.Min(fill, Syntax.MaxLeadingFill);
@@ -88,8 +108,7 @@ internal sealed unsafe class PageEncoder : IRungCosts
             LineWriter.SeparateFromTail(new Span<byte>(symbols, lines.Samples), _tails[row]);
         }
 
-        LineWriter.WriteOpening(output, format, leadingFill);
-        _packer.Pack(symbols, lines.Samples, lines.Mode, output);
+        _packer.Pack(LineWriter.Open(output, format, leadingFill), symbols, lines.Samples, lines.Mode, output);
         if (_tails is not null)
         {
             output.Append(_tails[row].Bytes, _tails[row].Length);
@@ -99,7 +118,5 @@ internal sealed unsafe class PageEncoder : IRungCosts
         {
             output.WriteOnes(fill - leadingFill);
         }
-
-        return lines.Mode;
     }
 }

@@ -14,8 +14,7 @@ internal sealed unsafe class Quantizer(VectorLevel level)
 
     private static readonly Table64 Symbols = new(i => Kernel.SymbolOf(i / 8, i % 8));
     private static readonly Table64 TimesEight = new(i => i % 8 * 8);
-    private static readonly Table64 NormalJumps = Kernel.JumpTable(LineMode.Normal);
-    private static readonly Table64 CoarseJumps = Kernel.JumpTable(LineMode.Coarse);
+    private static readonly EntropyTables Normal = new(LineMode.Normal), Coarse = new(LineMode.Coarse);
     private static readonly Table64 TwoBitJumps = Kernel.JumpTable(LineMode.TwoBit);
 
     private readonly Tile _tile = new();
@@ -85,7 +84,7 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private static int Threshold(ReadOnlySpan<sbyte> jumps, int code) => (jumps[Math.Max(0, code - 2)] + jumps[code]) / 2;
 
     private void Vector<T>(Plane pixels, LineMode mode, SymbolRows symbols)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IRegister<T>
     {
         int step = mode.IsSubsampled() ? 2 : 1;
         fixed (byte* samples = pixels.Samples)
@@ -101,11 +100,12 @@ internal sealed unsafe class Quantizer(VectorLevel level)
                     Transposer.Transpose(samples + (top * pixels.Stride) + left, pixels.Stride, _tile.Cells, Tile.Lanes, rows, columns, level);
                     if (mode.IsTwoBit())
                     {
-                        StepTwoBit<T>(_tile.Cells, _tile.State, rows, count, step);
+                        StepTwoBit<Pair<T>>(_tile.Cells, _tile.State, rows, count, step);
                     }
                     else
                     {
-                        StepEntropy<T>(_tile.Cells, _tile.State, rows, count, step, mode);
+                        StepEntropy<Pair<T>>(_tile.Cells, _tile.State, rows, count, step, mode.IsCoarse() ? Coarse : Normal);
+                        CodesToSymbols<T>(_tile.Cells, _tile.State + Tile.Lanes, rows, count);
                     }
 
                     Transposer.Transpose(_tile.Cells, Tile.Lanes, symbols.Pointer(top) + (left / step), symbols.Stride, Tile.Columns / step, rows, level);
@@ -116,31 +116,45 @@ internal sealed unsafe class Quantizer(VectorLevel level)
 
     // Each pixel waits on the one before, so the inner loop goes down the column, where the vectors are independent.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepEntropy<T>(byte* cells, byte* state, int rows, int count, int step, LineMode mode)
+    private static void StepEntropy<T>(byte* cells, byte* state, int rows, int count, int step, EntropyTables tables)
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<sbyte> sizes = Kernel.Jumps(mode);
-        T small = T.Splat(Threshold(sizes, 1)), medium = T.Splat(Threshold(sizes, 3)), large = T.Splat(Threshold(sizes, 5));
-        T maximum = T.Splat(Threshold(sizes, Kernel.MaximumJump));
-        T jumps = T.Load((mode.IsCoarse() ? CoarseJumps : NormalJumps).Pointer), timesEight = T.Load(TimesEight.Pointer);
-        byte* symbolTable = Symbols.Pointer;
-        for (int i = 0; i < count; i++)
+        byte* jumps = tables.Jumps.Pointer, rises = tables.Rises.Pointer, limits = tables.Limits.Pointer;
+        for (byte* pixels = cells, codes = cells, end = cells + (count * Tile.Lanes); codes < end; pixels += step * Tile.Lanes, codes += Tile.Lanes)
         {
-            byte* pixels = cells + (i * step * Tile.Lanes), symbols = cells + (i * Tile.Lanes);
             for (nint lane = 0; lane < rows; lane += T.Count)
             {
-                T value = T.Load(state + lane), wanted = T.Halve(T.Load(pixels + lane)) - value, size = T.Abs(wanted);
-                T upper = T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
+                T value = T.Load(state + lane), wanted = T.Halve(T.Load(pixels + lane)) - value, upper = T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
+                T code = T.Lookup16(rises, T.Min(T.Abs(wanted) + T.Load(limits), T.Splat(15)));
 
-                // Comparisons give -1, so this is 1, 3 or 5 for a rise, one more for a fall, and at most 0 for no jump.
-                T passed = T.Greater(size, small) + T.Greater(size, medium) + T.Greater(size, large);
-                T code = T.Max((T.Greater(wanted, T.Splat(0)) - passed) - passed, T.Splat(0));
-                code |= T.Greater((wanted ^ upper) - upper, maximum) & T.Splat(Kernel.MaximumJump);
-
+                // Comparisons give -1, and a fall's code is one more than the rise of its size.
+                code -= T.Greater(T.Load(limits + EntropyTables.Fall), wanted);
+                code |= T.Greater((wanted ^ upper) - upper, T.Load(limits + EntropyTables.Maximum)) & T.Splat(Kernel.MaximumJump);
+                T.Store(code, codes + lane);
                 T.Store(T.Max(T.AddSaturate(value, T.Lookup16(jumps, code | (upper & T.Splat(8)))), T.Splat(0)), state + lane);
-                T.Store(T.Lookup64(symbolTable, T.Load(state + Tile.Lanes + lane) | code), symbols + lane);
-                T.Store(T.Lookup16(timesEight, code), state + Tile.Lanes + lane);
             }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void CodesToSymbols<T>(byte* cells, byte* state, int rows, int count)
+        where T : unmanaged, IRegister<T>
+    {
+        var symbols = T.LoadTable(Symbols.Pointer);
+        byte* timesEight = TimesEight.Pointer;
+        for (nint lane = 0; lane < rows; lane += T.Count)
+        {
+            T previous = T.Load(state + lane);
+            for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += 2 * Tile.Lanes)
+            {
+                // Only a line's last tile can have an odd count, and nothing reads past that.
+                T first = T.Load(cell), second = T.Load(cell + Tile.Lanes);
+                T.Store(T.Lookup64(symbols, previous | first), cell);
+                T.Store(T.Lookup64(symbols, T.Lookup16(timesEight, first) | second), cell + Tile.Lanes);
+                previous = T.Lookup16(timesEight, second);
+            }
+
+            T.Store(previous, state + lane);
         }
     }
 
@@ -148,7 +162,7 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private static void StepTwoBit<T>(byte* cells, byte* state, int rows, int count, int step)
         where T : unmanaged, ILanes<T>
     {
-        T jumps = T.Load(TwoBitJumps.Pointer);
+        byte* jumps = TwoBitJumps.Pointer;
         for (int i = 0; i < count; i++)
         {
             byte* pixels = cells + (i * step * Tile.Lanes), symbols = cells + (i * Tile.Lanes);
@@ -164,5 +178,29 @@ internal sealed unsafe class Quantizer(VectorLevel level)
                 T.Store(code, symbols + lane);
             }
         }
+    }
+
+    private sealed class EntropyTables
+    {
+        /// <summary>Where <see cref="Limits"/> has the thresholds of a fall and of the maximum jump.</summary>
+        public const int Fall = 128, Maximum = 256;
+
+        public EntropyTables(LineMode mode)
+        {
+            int least = Threshold(Kernel.Jumps(mode), 1) + 1;
+            Jumps = Kernel.JumpTable(mode);
+            Rises = new Table64(i => NearestCode(Kernel.Jumps(mode), least + (i % 16), 0));
+            Limits.Span.Fill((byte)-least);
+            Limits.Span[Fall..].Fill((byte)(1 - least));
+            Limits.Span[Maximum..].Fill((byte)Threshold(Kernel.Jumps(mode), Kernel.MaximumJump));
+        }
+
+        public Table64 Jumps { get; }
+
+        /// <summary>The code for each rise from the least that gets a jump; the last is that of all larger ones.</summary>
+        public Table64 Rises { get; }
+
+        /// <summary>Minus that least rise in every lane, and then the thresholds.</summary>
+        public AlignedBuffer Limits { get; } = new(Maximum + Fall);
     }
 }

@@ -11,9 +11,12 @@ namespace Scanlink.Horace;
 /// <summary>Writes a line's symbols as pixel codes, and counts their bits.</summary>
 internal sealed unsafe class SymbolPacker(VectorLevel level)
 {
-    private const ulong LowBits = 0x0101_0101_0101_0101;
+    /// <summary>Not a constant, which the compiler would load again at every use.</summary>
+    private static readonly ulong LowBits = 0x0101_0101_0101_0101;
 
-    private readonly AlignedBuffer _masks = new(Syntax.MaxWidth + 64);
+    private static readonly Vector256<byte> MaskOfSymbol = Vector256.Create(0xFF7F_3F1F_0F07_0301).AsByte();
+
+    private readonly AlignedBuffer _masks = new(2 * Syntax.MaxWidth);
     private readonly bool _canExtract = level >= VectorLevel.Bits256 && Simd.HasFastBitExtract;
 
     public int CountBits(ReadOnlySpan<byte> symbols, LineMode mode)
@@ -48,20 +51,23 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
         return bits;
     }
 
+    /// <param name="opening">Bits to go before the codes.</param>
     /// <param name="symbols">A row of <see cref="SymbolRows"/>, which may be read past its end.</param>
     /// <param name="count">The number of symbols.</param>
     /// <param name="mode">The line's mode.</param>
     /// <param name="output">Where the codes go.</param>
-    public void Pack(byte* symbols, int count, LineMode mode, BitWriter output)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Pack((ulong Bits, int Count) opening, byte* symbols, int count, LineMode mode, BitWriter output)
     {
-        fixed (byte* first = output.Reserve((long)count * Syntax.LongestCode))
+        fixed (byte* first = output.Reserve(BitWriter.MaxWrite + ((long)count * Syntax.LongestCode)))
         {
             int used = (int)(output.Length & 7);
-            var cursor = new Cursor(first, (ulong)(*first >> (8 - used)), used);
+            var cursor = new Cursor(first, (ulong)(*first >> (8 - used)), (uint)used);
+            cursor.Put(opening.Bits, (uint)opening.Count);
             cursor = mode.IsTwoBit() ? PackTwoBit(symbols, count, cursor)
-                : _canExtract ? PackByExtraction(symbols, count, cursor)
+                : _canExtract ? PackByExtraction(symbols, count, cursor, _masks.Pointer)
                 : PackPlain(symbols, count, cursor);
-            output.Advance((8 * (cursor.Next - first)) + cursor.Used - used);
+            output.Advance((8 * (cursor.Next - first)) + (long)cursor.Used - used);
         }
     }
 
@@ -78,7 +84,7 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
                 bits += symbols[i] + 1;
             }
 
-            cursor.Put(codes, bits);
+            cursor.Put(codes, (uint)bits);
         }
 
         return cursor;
@@ -102,66 +108,57 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
     }
 
     /// <summary>Every code is zeros and a one, so extracting each byte's low bits from <see cref="LowBits"/> joins eight codes at once.</summary>
-    private Cursor PackByExtraction(byte* symbols, int count, Cursor cursor)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Cursor PackByExtraction(byte* symbols, nint count, Cursor start, byte* masks)
     {
-        byte* masks = _masks.Pointer;
-        var maskOfSymbol = Vector256.Create(0xFF7F_3F1F_0F07_0301).AsByte();
+        // Each 32 symbols become 32 masks, and then the length of each eight's codes.
+        const int Group = 64;
+        Vector256<byte> maskOfSymbol = MaskOfSymbol;
         var firstOnTop = Vector256.Create((byte)7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
-        for (int i = 0; i < count; i += 32)
+        byte* end = masks, last = symbols + (count & ~31);
+        for (; symbols < last; symbols += 32, end += Group)
         {
-            Vector256<byte> found = Avx2.Shuffle(maskOfSymbol, Vector256.Load(symbols + i));
-            if (count - i < 32)
-            {
-                found &= Vector256.LessThan(Vector256<byte>.Indices, Vector256.Create((byte)(count - i)));
-            }
-
-            Avx2.Shuffle(found, firstOnTop).Store(masks + i);
+            Vector256<byte> loaded = Vector256.Load(symbols);
+            Avx2.Shuffle(maskOfSymbol, Avx2.Shuffle(loaded, firstOnTop)).Store(end);
+            Avx2.SumAbsoluteDifferences(loaded + Vector256<byte>.One, Vector256<byte>.Zero).Store((ushort*)(end + 32));
         }
 
-        for (ulong* pair = (ulong*)masks, end = (ulong*)(masks + count); pair < end; pair += 2)
+        Cursor cursor = start;
+        ulong lowBits = Volatile.Read(in LowBits);
+        for (ulong* four = (ulong*)masks; four < end; four += Group / sizeof(ulong))
         {
-            ulong first = pair[0], second = pair[1];
-            int secondBits = BitOperations.PopCount(second), bits = BitOperations.PopCount(first) + secondBits;
-            if (bits <= BitWriter.MaxWrite)
+            // Sixteen codes nearly always fit one write. The inner loop has no other branch, and a rare group leaves it.
+            for (ulong first, second; four < end && (first = four[4] + four[5]) <= BitWriter.MaxWrite && (second = four[6] + four[7]) <= BitWriter.MaxWrite; four += Group / sizeof(ulong))
             {
-                cursor.Put((Bmi2.X64.ParallelBitExtract(LowBits, first) << secondBits) | Bmi2.X64.ParallelBitExtract(LowBits, second), bits);
+                cursor.Put((Bmi2.X64.ParallelBitExtract(lowBits, four[0]) << (int)four[5]) | Bmi2.X64.ParallelBitExtract(lowBits, four[1]), first);
+                cursor.Put((Bmi2.X64.ParallelBitExtract(lowBits, four[2]) << (int)four[7]) | Bmi2.X64.ParallelBitExtract(lowBits, four[3]), second);
             }
-            else
+
+            for (int half = 0; four < end && half < 8; half++)
             {
-                cursor.PutFour(first >> 32);
-                cursor.PutFour((uint)first);
-                cursor.PutFour(second >> 32);
-                cursor.PutFour((uint)second);
+                uint fourMasks = ((uint*)four)[half ^ 1];
+                cursor.Put(Bmi2.X64.ParallelBitExtract(lowBits, fourMasks), uint.PopCount(fourMasks));
             }
         }
 
-        return cursor;
+        return (count & 31) == 0 ? cursor : PackPlain(symbols, (int)count & 31, cursor);
     }
 
     /// <summary>A place in the output, kept in registers: the unfinished byte, and the bits that it holds so far.</summary>
-    private struct Cursor(byte* next, ulong pending, int used)
+    private struct Cursor(byte* next, ulong pending, ulong used)
     {
         public byte* Next = next;
-        public int Used = used;
+        public ulong Used = used;
         private ulong _pending = pending;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Put(ulong codes, int bits)
+        public void Put(ulong codes, ulong bits)
         {
-            _pending = (_pending << bits) | codes;
+            _pending = (_pending << (int)bits) | codes;
             Used += bits;
-            Unsafe.WriteUnaligned(Next, BinaryPrimitives.ReverseEndianness(_pending << -Used));
-            Next += (uint)Used >> 3;
+            Unsafe.WriteUnaligned(Next, BinaryPrimitives.ReverseEndianness(_pending << -(int)Used));
+            Next += Used >> 3;
             Used &= 7;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void PutFour(ulong masks)
-        {
-            if (masks != 0)
-            {
-                Put(Bmi2.X64.ParallelBitExtract(LowBits, masks), BitOperations.PopCount(masks));
-            }
         }
     }
 }

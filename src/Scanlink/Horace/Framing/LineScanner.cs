@@ -118,6 +118,29 @@ internal sealed class LineScanner
         return header.IsData ? ReadDataLine(ref view, header, ref line) : ReadPictureLine(ref view, header, ref line);
     }
 
+    /// <summary>Reads up to <paramref name="most"/> ordinary, flawless lines straight into a store; false if more must be written first.</summary>
+    public bool TryReadRun(LineStore store, int most)
+    {
+        if (most <= 0 || _state != State.AtHeader || _isAfterGap || Habits.Width == 0 || Habits.HasTails
+            || _header is not { Errors: 0, IsData: false, Format.Type: LineType.Ordinary })
+        {
+            return true;
+        }
+
+        BitView view = View(IsInverted);
+        Header header = _header with { At = Here };
+        int count = LineRun.Read(ref view, ref header, Habits, store.Reserve(most));
+        if (count > 0)
+        {
+            store.AddRun(count, _window.Padded, 8 * _window.Start, IsInverted);
+            LastLineByte = (store.Lines[^1].Position >> 3) * Wiring.Spread;
+            Habits.Observe(store.ShapeOf(store.Count - 1));
+            Begin(header);
+        }
+
+        return !view.IsStarved;
+    }
+
     private BitView View(bool inverted) => new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal);
 
     private bool ReadPictureLine(ref BitView view, Header header, ref ReceivedLine line)

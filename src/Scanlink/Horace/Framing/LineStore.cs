@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Scanlink.Bits;
 
 namespace Scanlink.Horace;
@@ -9,13 +8,13 @@ internal readonly record struct ReceivedPacket(int AfterLine, long Position, Bit
 /// <summary>Picture lines in the order received, with a copy of their bits the right way up, and the packets among them.</summary>
 internal sealed class LineStore
 {
-    private readonly List<ReceivedLine> _lines = [];
+    private ReceivedLine[] _lines = new ReceivedLine[512];
     private byte[] _bytes = new byte[1 << 15];
     private int _used;
 
-    public Span<ReceivedLine> Lines => CollectionsMarshal.AsSpan(_lines);
+    public Span<ReceivedLine> Lines => _lines.AsSpan(0, Count);
 
-    public int Count => _lines.Count;
+    public int Count { get; private set; }
 
     public List<ReceivedPacket> Packets { get; } = [];
 
@@ -37,29 +36,39 @@ internal sealed class LineStore
 
     public void Clear()
     {
-        _lines.Clear();
         Packets.Clear();
-        (_used, HasStart, HasEnd) = (0, false, false);
+        (Count, _used, HasStart, HasEnd) = (0, 0, false, false);
     }
 
     public void Add(ReceivedLine line, ReadOnlySpan<byte> source, bool invert)
     {
-        int first = line.Offset >> 3, count = ((line.Offset + line.Length + 7) >> 3) - first;
-        if (_used + count + BitSpan.Padding > _bytes.Length)
+        line.Offset += Copy(source, line.Offset, line.Offset + line.Length, invert);
+        Reserve(1)[0] = line;
+        Count++;
+    }
+
+    /// <summary>Room for more lines, for <see cref="AddRun"/> to take.</summary>
+    public Span<ReceivedLine> Reserve(int count)
+    {
+        if (Count + count > _lines.Length)
         {
-            Array.Resize(ref _bytes, 2 * (_used + count + BitSpan.Padding));
+            Array.Resize(ref _lines, 2 * (Count + count));
         }
 
-        Span<byte> copy = _bytes.AsSpan(_used, count);
-        source.Slice(first, count).CopyTo(copy);
-        if (invert)
+        return _lines.AsSpan(Count, count);
+    }
+
+    /// <summary>Takes lines that lie end to end in <paramref name="source"/>, whose first bit is bit <paramref name="origin"/> of the stream.</summary>
+    public void AddRun(int count, ReadOnlySpan<byte> source, long origin, bool invert)
+    {
+        Span<ReceivedLine> run = _lines.AsSpan(Count, count);
+        int moved = Copy(source, run[0].Offset, run[^1].Offset + run[^1].Length, invert);
+        foreach (ref ReceivedLine line in run)
         {
-            BitOrder.Invert(copy);
+            (line.Position, line.Offset, line.IsInverted) = (origin + line.Offset, line.Offset + moved, invert);
         }
 
-        line.Offset = (8 * _used) + (line.Offset & 7);
-        _used += count;
-        _lines.Add(line);
+        Count += count;
     }
 
     /// <summary>Moves the lines from <paramref name="first"/> on, and the packets that follow any of them, to an empty store.</summary>
@@ -83,7 +92,7 @@ internal sealed class LineStore
 
         target.Wiring = Wiring;
         Packets.RemoveRange(kept, Packets.Count - kept);
-        _lines.RemoveRange(first, Count - first);
+        Count = first;
     }
 
     /// <summary>The vertical channel of the lines up to the first gap, taking the first as line 1.</summary>
@@ -96,5 +105,25 @@ internal sealed class LineStore
         }
 
         return bits;
+    }
+
+    /// <summary>Copies the bytes that hold some bits, and says how far that moved the bits.</summary>
+    private int Copy(ReadOnlySpan<byte> source, int start, int end, bool invert)
+    {
+        int first = start >> 3, count = ((end + 7) >> 3) - first;
+        if (_used + count + BitSpan.Padding > _bytes.Length)
+        {
+            Array.Resize(ref _bytes, 2 * (_used + count + BitSpan.Padding));
+        }
+
+        Span<byte> copy = _bytes.AsSpan(_used, count);
+        source.Slice(first, count).CopyTo(copy);
+        if (invert)
+        {
+            BitOrder.Invert(copy);
+        }
+
+        _used += count;
+        return 8 * (_used - count - first);
     }
 }

@@ -11,7 +11,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     private const int OpeningLines = 13;
 
     private LineStore _store = newStore();
-    private int _judged, _lastHeight, _lastWidth;
+    private int _judged, _ordinaryLines, _lastHeight, _lastWidth;
     private bool _lastHadTails;
 
     public void Add(in ReceivedLine line, LineScanner scanner)
@@ -24,6 +24,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
         _store.Wiring = _store.Count <= OpeningLines ? scanner.Wiring : _store.Wiring;
         _store.Add(line, scanner.Bytes, line.IsInverted);
+        _ordinaryLines = line.Format.Type == LineType.Ordinary ? Math.Min(_ordinaryLines + 1, Syntax.MaxLines) : 0;
         if (_store.HasStart && _store.Count <= VerticalCodes.TailCodes)
         {
             Announce(scanner.Habits);
@@ -33,6 +34,36 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         {
             Judge();
         }
+    }
+
+    /// <summary>Takes as many ordinary lines at once as need no looking at; false if the scanner needs more input first.</summary>
+    public bool TryAddRun(LineScanner scanner)
+    {
+        int count = _store.Count, stop = Syntax.MaxLines;
+        foreach (int line in (ReadOnlySpan<int>)[VerticalCodes.Width.Last, VerticalCodes.PacketLength.Last, VerticalCodes.TailCodes, _lastHeight + OpeningLines])
+        {
+            stop = line > count ? Math.Min(stop, line) : stop;
+        }
+
+        bool isFed = scanner.TryReadRun(_store, _ordinaryLines < OpeningLines + 2 || count < OpeningLines ? 0 : stop - 1 - count);
+        _judged += _store.Count - count;
+        return isFed;
+    }
+
+    /// <summary>Goes on in another store, and gives the one in use back. A thread's own store is still in its core's cache.</summary>
+    public LineStore Exchange(LineStore store)
+    {
+        if (_store.Count > OpeningLines)
+        {
+            return store;
+        }
+
+        store.Clear();
+        store.Packets.AddRange(_store.Packets.TakeWhile(packet => packet.AfterLine < 0));
+        _store.MoveTail(0, store);
+        store.HasStart = _store.HasStart;
+        (_store, store) = (store, _store);
+        return store;
     }
 
     public void Complete()

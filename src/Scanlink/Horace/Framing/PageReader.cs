@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Scanlink.Bits;
 
 namespace Scanlink.Horace;
@@ -6,7 +5,7 @@ namespace Scanlink.Horace;
 /// <summary>The serial half of decoding, from bytes to pages of lines: find the wiring, scan, cut, place, vote.</summary>
 internal sealed class PageReader
 {
-    private readonly ConcurrentQueue<LineStore> _spareStores = new();
+    private readonly Stack<LineStore> _spareStores = new();
     private readonly WiringFinder _finder;
     private readonly PageCutter _cutter;
     private readonly PagePlacer _placer;
@@ -43,9 +42,16 @@ internal sealed class PageReader
                 return page;
             }
 
-            for (_hasNewPage = false; !_hasNewPage && _finder.TryRead(out ReceivedLine line);)
+            for (_hasNewPage = false; !_hasNewPage;)
             {
-                _cutter.Add(line, _finder.Scanner);
+                if (_cutter.TryAddRun(_finder.Scanner) && _finder.Scanner.TryRead(out ReceivedLine line))
+                {
+                    _cutter.Add(line, _finder.Scanner);
+                }
+                else if (!_finder.Advance())
+                {
+                    break;
+                }
             }
 
             if (!_hasNewPage)
@@ -62,12 +68,12 @@ internal sealed class PageReader
         }
     }
 
-    /// <summary>Takes back a page that is no longer needed; any thread may call this.</summary>
-    public void Recycle(ReceivedPage page) => _spareStores.Enqueue(page.Store);
+    /// <summary>Takes back a page that is no longer needed.</summary>
+    public void Recycle(ReceivedPage page) => _spareStores.Push(_cutter.Exchange(page.Store));
 
     private LineStore NewStore()
     {
-        LineStore store = _spareStores.TryDequeue(out LineStore? spare) ? spare : new LineStore();
+        LineStore store = _spareStores.TryPop(out LineStore? spare) ? spare : new LineStore();
         store.Clear();
         return store;
     }

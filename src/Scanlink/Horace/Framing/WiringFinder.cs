@@ -4,7 +4,7 @@ using Scanlink.Links;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Reads lines from a recording of unknown wiring. Whenever the scanner in use has been without lock for a while, one for
+/// Feeds a scanner from a recording of unknown wiring. Whenever the scanner in use has been without lock for a while, one for
 /// every other wiring races it, and the first to lock takes over.
 /// </summary>
 internal sealed class WiringFinder
@@ -31,7 +31,7 @@ internal sealed class WiringFinder
     /// <summary>The recording, for the caller to add to.</summary>
     public ByteWindow Input { get; } = new();
 
-    /// <summary>The scanner that gave the last line.</summary>
+    /// <summary>The scanner in use.</summary>
     public LineScanner Scanner { get; private set; }
 
     /// <summary>Whether every line has been read.</summary>
@@ -39,21 +39,8 @@ internal sealed class WiringFinder
 
     public void Complete() => _isComplete = true;
 
-    /// <summary>False if more input is needed, or there is no more.</summary>
-    public bool TryRead(out ReceivedLine line)
-    {
-        while (!Scanner.TryRead(out line))
-        {
-            if (!Advance())
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    private bool Advance()
+    /// <summary>Gives the scanner more once it has run dry; false if more input is needed, or there is no more.</summary>
+    public bool Advance()
     {
         if (_fed % Block == 0 && _checked < _fed)
         {

@@ -16,13 +16,14 @@ internal enum LineType
 internal readonly record struct FormatCode(int Value)
 {
     public const int Bits = 10;
+    public const int VerticalMask = 0b10_0000_0000;
     public const int CounterMask = 0b110;
     public const int SpareMask = 0b1;
 
     /// <summary>2.1.10.1.</summary>
     public static FormatCode DataLine => new(0b1101010110);
 
-    public bool VerticalBit => (Value & 0b10_0000_0000) != 0;
+    public bool VerticalBit => (Value & VerticalMask) != 0;
 
     public LineMode Mode => (LineMode)((Value >> 6) & 7);
 
@@ -39,7 +40,7 @@ internal readonly record struct FormatCode(int Value)
     public bool SpareBit => (Value & SpareMask) != 0;
 
     public static FormatCode Create(bool verticalBit, LineMode mode, LineType type, bool bufferBit, int counter) =>
-        new((verticalBit ? 512 : 0) | ((int)mode << 6) | ((int)type << 4) | (bufferBit ? 8 : 0) | CounterBits(counter));
+        new((verticalBit ? VerticalMask : 0) | ((int)mode << 6) | ((int)type << 4) | (bufferBit ? 8 : 0) | CounterBits(counter));
 
     public static int CounterBits(int counter) => ((counter & 1) << 2) | (counter & 2);
 

@@ -1,0 +1,81 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+using Scanlink.Bits;
+using Scanlink.Vectors;
+
+namespace Scanlink.Horace;
+
+/// <summary>
+/// The short way through the middle of a clean page: count a line's codes, and find exactly the ordinary header that is
+/// due. Any other line is left to <see cref="LineFollower"/>.
+/// </summary>
+internal static unsafe class LineRun
+{
+    /// <summary>The header bits that are known beforehand: the start code, the type, the counter and the spare bit.</summary>
+    private const int Known = (0xFFF << FormatCode.Bits) | 0b11_0111;
+
+    /// <summary>Reads lines from <paramref name="header"/> on and moves it past them. Their positions are left relative to the view.</summary>
+    /// <returns>The number of lines read.</returns>
+    public static int Read(ref BitView view, ref Header header, StreamHabits habits, Span<ReceivedLine> lines)
+    {
+        BitSpan bits = view.Bits;
+        int at = header.At, counter = header.Counter, width = habits.Width, count = 0;
+        int ordinary = (1 << FormatCode.Bits) | ((int)LineType.Ordinary << 4) | (habits.SpareBit ? 1 : 0);
+        FormatCode format = header.Format;
+        bool canDeposit = Simd.HasFastBitExtract;
+        for (; count < lines.Length; count++)
+        {
+            int codes = view.CodesOf(at), samples = format.Mode.Samples(width);
+            int end = format.Mode.IsTwoBit() ? codes + (2 * samples) : AfterOnes(bits, codes, Math.Min(view.End, codes + (Syntax.LongestCode * samples)), samples, canDeposit);
+            if (!view.Has(end + Syntax.HeaderBits) || view.IsStarved)
+            {
+                break;
+            }
+
+            int next = bits.Read(end, Syntax.HeaderBits);
+            if ((next & Known) != (ordinary | FormatCode.CounterBits(counter + 1)))
+            {
+                break;
+            }
+
+            ref ReceivedLine line = ref lines[count];
+            line = default;
+            (line.Offset, line.Length, line.Codes, line.Format, line.Counter) = (at, end - at, codes - at, format, (byte)counter);
+            line.Count = format.Mode.IsTwoBit() ? bits.CountOnes(codes, end) : samples;
+            (at, counter, format) = (end, (counter + 1) & 3, new FormatCode(next & ((1 << FormatCode.Bits) - 1)));
+        }
+
+        header = new Header(at, format, counter, 0, IsData: false);
+        return count;
+    }
+
+    /// <summary>As <see cref="BitSpan.AfterOnes"/>, by whole words, but giving <paramref name="limit"/> if the ones run out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int AfterOnes(BitSpan bits, int start, int limit, int count, bool canDeposit)
+    {
+        ulong flip = bits.IsInverted ? ulong.MaxValue : 0;
+        fixed (byte* bytes = bits.Bytes[..((limit >> 3) + sizeof(ulong))])
+        {
+            byte* next = bytes + (start >> 3), last = bytes + (limit >> 3);
+            int left = count + BitOperations.PopCount((uint)(*next ^ (byte)flip) >> (8 - (start & 7)));
+            while ((left -= BitOperations.PopCount(Unsafe.ReadUnaligned<ulong>(next) ^ flip)) > 0)
+            {
+                if ((next += sizeof(ulong)) > last)
+                {
+                    return limit;
+                }
+            }
+
+            // The word has as many ones too many, at its low end, as the count is below zero.
+            ulong word = BinaryPrimitives.ReadUInt64BigEndian(new ReadOnlySpan<byte>(next, sizeof(ulong))) ^ flip;
+            for (; !canDeposit && left < 0; left++)
+            {
+                word &= word - 1;
+            }
+
+            return Math.Min(limit, (8 * (int)(next - bytes)) + 64 - BitOperations.TrailingZeroCount(canDeposit ? Bmi2.X64.ParallelBitDeposit(1UL << -left, word) : word));
+        }
+    }
+}
