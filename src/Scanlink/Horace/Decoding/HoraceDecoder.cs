@@ -11,7 +11,7 @@ namespace Scanlink.Horace;
 /// </summary>
 public sealed class HoraceDecoder
 {
-    private const int ReadSize = 1 << 16;
+    private const int ReadSize = 1 << 15;
 
     private readonly HoraceDecoderOptions _options;
     private readonly VectorLevel _level;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Scanlink.Bits;
 using Scanlink.Media;
 using Scanlink.Vectors;
@@ -49,10 +50,18 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         }
 
         BitString[] tails = received.Parameters.HasTailCodes ? new BitString[height] : [];
+        Span<ReceivedLine> lines = received.Store.Lines;
+        ReadOnlySpan<byte> bytes = received.Store.Bits.Bytes;
         int damaged = 0;
         for (int row = 0; row < height; row++)
         {
             int index = received.LineOfRow[row];
+            if (index >= 0 && tails.Length == 0 && TryExpandFlawless(ref lines[index], bytes, row, width))
+            {
+                (Rows[row], reports[row]) = (Soundness.Counted, new LineReport(_modes[row], LineStatus.Intact, lines[index].Codes - Syntax.OverheadBits));
+                continue;
+            }
+
             Soundness soundness = Rows[row] = index < 0 ? Soundness.Missing : Expand(received.Store, index, row, tails);
             if (soundness == Soundness.Missing)
             {
@@ -97,6 +106,17 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         return false;
     }
 
+    /// <summary>The short way for an entropy-coded line that is its codes and nothing else.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryExpandFlawless(ref ReceivedLine line, ReadOnlySpan<byte> bytes, int row, int width)
+    {
+        LineMode mode = _modes[row] = line.Format.Mode;
+        int end = line.Offset + line.Length;
+        _shown[row] = width;
+        return line.Count == mode.Samples(width) && !mode.IsTwoBit() && !line.IsUnsettled && (bytes[(end - 1) >> 3] & (0x80 >> ((end - 1) & 7))) != 0
+            && _expander.Expand(bytes, line.Offset + line.Codes, end, line.Count, _symbols!.Pointer(row));
+    }
+
     private Soundness Expand(LineStore store, int index, int row, BitString[] tails)
     {
         int width = _symbols!.Width;
@@ -120,7 +140,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         {
             count = Math.Min(samples, shape.Ones);
             end = surplus == 0 && bits.Read(shape.End - 1, 1) == 1 ? shape.End : bits.AfterOnes(shape.Start, shape.End, count);
-            valid &= _expander.Expand(bits, shape.Start, end, count, _symbols.Pointer(row));
+            valid &= _expander.Expand(bits.Bytes, shape.Start, end, count, _symbols.Pointer(row));
         }
 
         _shown[row] = Math.Min(width, mode.IsSubsampled() ? 2 * count : count);
@@ -130,7 +150,6 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         }
 
         return !valid ? Soundness.Broken
-            : end == shape.End && !mode.IsTwoBit() && tails.Length == 0 ? Soundness.Counted
             : JudgeRest(bits, end, shape.End, store.Lines[index].IsCutOff, hidesErrors: tails.Length > 0 || end == shape.End);
     }
 

@@ -33,10 +33,10 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
     /// Reads the <paramref name="count"/> entropy codes that end at <paramref name="end"/> into a row of
     /// <see cref="SymbolRows"/>. False if any is too long; such a code is read as the longest.
     /// </summary>
-    public bool Expand(BitSpan bits, int start, int end, int count, byte* symbols)
+    public bool Expand(ReadOnlySpan<byte> bits, int start, int end, int count, byte* symbols)
     {
         bool valid;
-        fixed (byte* bytes = bits.Bytes[..((end >> 3) + 16)])
+        fixed (byte* bytes = bits[..((end >> 3) + 16)])
         {
             valid = count == 0 || level switch
             {

@@ -17,8 +17,8 @@ public sealed class HoraceEncoder
     private readonly EncodingPlan _plan;
     private readonly VectorLevel _level;
     private readonly PageSchedule _schedule;
-    private readonly BitWriter _stream = new();
     private readonly long[] _linesByMode = new long[Modes];
+    private BitWriter _stream = new();
     private Job? _ownJob;
     private bool _isFinished;
 
@@ -67,7 +67,7 @@ public sealed class HoraceEncoder
         ArgumentNullException.ThrowIfNull(output);
         _plan.Source.CheckSize(picture);
         RequireUnfinished();
-        Job job = _ownJob ??= new Job(this, _stream);
+        Job job = _ownJob ??= new Job(this, isAlone: true);
         for (Pictures++; _schedule.NextPicture < Pictures;)
         {
             Assign(job);
@@ -92,7 +92,7 @@ public sealed class HoraceEncoder
 
         // Under variable skipping, a page's length says which picture comes next.
         threads = Parameters.Skipping.IsVariable ? 1 : threads;
-        OrderedWork<Job>.Run(new Pipeline(this, source, output.Write, threads > 1 ? null : _stream), threads);
+        OrderedWork<Job>.Run(new Pipeline(this, source, output.Write, isAlone: threads <= 1), threads);
         Finish(output.Write);
     }
 
@@ -126,6 +126,13 @@ public sealed class HoraceEncoder
         Bits += job.Bits;
         if (job.Output != _stream)
         {
+            if (job.Stream != _stream)
+            {
+                job.Stream.Clear();
+                job.Stream.Append(_stream.Bytes, _stream.Length);
+                _stream = job.Stream;
+            }
+
             _stream.Append(job.Output.Bytes, job.Bits);
             job.Output.Clear();
         }
@@ -173,7 +180,7 @@ public sealed class HoraceEncoder
     }
 
     /// <summary>One thread's work: a page or two from one picture. A lone thread writes straight into the stream.</summary>
-    private sealed class Job(HoraceEncoder owner, BitWriter output)
+    private sealed class Job(HoraceEncoder owner, bool isAlone)
     {
         private readonly PageEncoder _encoder = new(owner._plan, owner._level);
 
@@ -181,7 +188,10 @@ public sealed class HoraceEncoder
 
         public List<PageTask> Tasks { get; } = [];
 
-        public BitWriter Output => output;
+        public BitWriter Output => isAlone ? owner._stream : field ??= new BitWriter();
+
+        /// <summary>Where the stream goes on while this job is delivered, so that its bytes stay in one core's cache.</summary>
+        public BitWriter Stream { get; } = new();
 
         public long Bits { get; private set; }
 
@@ -200,11 +210,11 @@ public sealed class HoraceEncoder
         }
     }
 
-    private sealed class Pipeline(HoraceEncoder owner, IPictureSource source, Action<ReadOnlySpan<byte>> write, BitWriter? shared) : IOrderedWork<Job>
+    private sealed class Pipeline(HoraceEncoder owner, IPictureSource source, Action<ReadOnlySpan<byte>> write, bool isAlone) : IOrderedWork<Job>
     {
         private Picture? _latest;
 
-        public Job CreateJob() => new(owner, shared ?? new BitWriter());
+        public Job CreateJob() => new(owner, isAlone);
 
         public bool TryLoad(Job job)
         {
