@@ -135,9 +135,9 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
         var (seen, edgeTypes, errors) = CompareWithOpening(lines[at..]);
         bool isJoined = at > 0 && seen > 0 && !lines[at].IsAfterGap;
-        bool starts = (edgeTypes >= 2 && errors <= (seen + 2) / 5) || (isJoined && (endsHere || isDue) && errors <= seen / 3);
+        bool starts = (edgeTypes >= 2 && seen >= 3 && errors <= (seen - 3) / 3) || (isJoined && (endsHere || isDue) && errors <= seen / 3);
         bool ends = starts ? endsHere || (isJoined && (isDue || lines[at - 1].Misfit < LineShape.Unexplained))
-            : endsHere && lines[at - 2].Misfit < LineShape.Unexplained && (!isJoined || isDue || lines[at - 1].Misfit == LineShape.Unexplained);
+            : endsHere && lines[at - 2] is { Misfit: < LineShape.Unexplained, HeaderErrors: 0 } && lines[at - 1].HeaderErrors == 0 && (!isJoined || isDue || lines[at - 1].Misfit == LineShape.Unexplained);
         if (at == 0)
         {
             _store.HasStart |= starts;

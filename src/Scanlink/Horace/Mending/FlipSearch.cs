@@ -6,124 +6,105 @@ namespace Scanlink.Horace;
 
 /// <summary>What a search may assume and try.</summary>
 /// <param name="Shape">The line, as it is to be read.</param>
-/// <param name="FewestNet">The lowest number of codes that flips may have taken away or added, negative for away.</param>
+/// <param name="FewestNet">The lowest number of codes that flips may have added, negative for taken away.</param>
 /// <param name="MostNet">The highest; on a two-bit line, the most flips.</param>
 /// <param name="IsOneWay">Whether flips may only move the count away from the one received.</param>
-/// <param name="FillCost">The cost of leaving ones over after the last code.</param>
-/// <param name="IsOpenEnded">Whether anything at all may be left over.</param>
-internal readonly record struct SearchPlan(LineShape Shape, int FewestNet, int MostNet, bool IsOneWay, int FillCost, bool IsOpenEnded);
+/// <param name="IsOpenEnded">Whether anything at all may be left over after the last code.</param>
+/// <param name="FirstPixel">The first pixel whose code may be flipped.</param>
+internal readonly record struct SearchPlan(LineShape Shape, int FewestNet, int MostNet, bool IsOneWay, bool IsOpenEnded, int FirstPixel = 0);
 
 /// <summary>
 /// Finds the bit flips that make a line likeliest, given a guess at it. Turning a zero into a one splits an entropy code
 /// and the reverse joins two, so paths are grouped by the codes that they have gained, and the best few of each go on.
 /// </summary>
-internal sealed class FlipSearch
+internal sealed unsafe class FlipSearch(LineCosts costs)
 {
-    public const int MostGroups = 12;
+    private const int MostGroups = 12, Beam = 4, Slots = MostGroups * Beam;
 
-    private const int Beam = 6, Slots = MostGroups * Beam;
+    /// <summary>How far a path may fall behind the best of its group, and still be worth following.</summary>
+    private const int Margin = 8 * LineCosts.Nat;
 
-    private readonly Path[] _current = new Path[Slots], _next = new Path[Slots];
-    private readonly int[] _counts = new int[MostGroups], _nextCounts = new int[MostGroups];
+    /// <summary>A group that trails by this much has missed an error, and no flip from it can catch up.</summary>
+    private const int Hopeless = 40 * LineCosts.Nat;
+
+    private static readonly byte[] Codes = [.. Enumerable.Range(0, 64).Select(i => Kernel.CodeOf(i / 8, i % 8))];
+
     private readonly (byte Value, byte Parent)[] _history = new (byte, byte)[Syntax.MaxWidth * Slots];
-    private readonly LineCosts _costs;
-
-    public FlipSearch(LineCosts costs) => _costs = costs;
+    private readonly byte[]?[] _steps = new byte[8][];
 
     /// <summary>Writes the best line into <paramref name="pixels"/> and gives its cost and flips; null if no path ends where it must.</summary>
     public (int Cost, int Flips)? Run(BitSpan bits, SearchPlan plan, int flipCost, Span<byte> pixels)
     {
         LineMode mode = plan.Shape.Mode;
         int samples = mode.Samples(pixels.Length), step = mode.IsSubsampled() ? 2 : 1, groups = plan.MostNet - plan.FewestNet + 1, home = -plan.FewestNet;
-        Array.Clear(_counts);
-        _counts[home] = 1;
-        _current[home * Beam] = new Path { Position = plan.Shape.Start, Code = Kernel.FirstCode };
-        for (int i = 0; i < samples; i++)
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(groups, MostGroups);
+        Group* both = stackalloc Group[2 * MostGroups];
+        Group* current = both, next = both + MostGroups;
+        current[home].Count = 1;
+        current[home].Paths[0] = new Path { Position = plan.Shape.Start, Code = Kernel.FirstCode };
+        fixed (byte* codes = Codes, steps = _steps[(int)mode] ??= [.. Enumerable.Range(0, 128 * 8).Select(i => (byte)Kernel.Step(Kernel.Jumps(mode), i / 8, i % Kernel.Jumps(mode).Length))])
         {
-            var pixel = new Step(_costs.At(i * step, step), Kernel.Jumps(mode), _next, _nextCounts);
-            _nextCounts.AsSpan(0, groups).Clear();
-            for (int group = 0; group < groups; group++)
+            for (int i = 0, least = 0; i < samples; i++)
             {
-                bool maySplit = group + 1 < groups && (!plan.IsOneWay || group >= home), mayJoin = group > 0 && (!plan.IsOneWay || group <= home);
-                for (int slot = group * Beam, end = slot + _counts[group]; slot < end; slot++)
+                var pixel = new Step(costs.At(i * step, step), codes, steps, flipCost, plan.Shape.End);
+                for (int group = 0; group < groups; group++)
                 {
-                    if (mode.IsTwoBit())
+                    next[group].Clear();
+                }
+
+                // Paths without a new flip go first, since they set the bar that most of the others fail.
+                for (int group = 0; group < groups; group++)
+                {
+                    if (!plan.IsOneWay || group != home || groups == 1 || current[group].Paths[0].Cost < least + Hopeless)
                     {
-                        ExtendTwoBit(ref pixel, bits, plan.Shape.End, slot, maySplit, flipCost);
-                    }
-                    else
-                    {
-                        Extend(ref pixel, bits, plan.Shape.End, slot, maySplit, mayJoin, flipCost);
+                        pixel.Continue(bits, mode, current + group, group * Beam, next + group);
                     }
                 }
-            }
 
-            Keep(i, groups, flipCost);
+                for (int group = 0; group < groups && i * step >= plan.FirstPixel; group++)
+                {
+                    if (current[group].Count > 0 && current[group].Paths[0].Cost < least + Hopeless)
+                    {
+                        Group* gained = group + 1 < groups && (!plan.IsOneWay || group >= home) ? next + group + 1 : null;
+                        pixel.Flip(bits, mode, current + group, group * Beam, gained, group > 0 && (!plan.IsOneWay || group <= home) ? next + group - 1 : null);
+                    }
+                }
+
+                least = Record(next, groups, _history.AsSpan(i * groups * Beam, groups * Beam));
+                Group* spent = current;
+                current = next;
+                next = spent;
+            }
         }
 
-        return Finish(bits, plan, groups, samples, pixels);
+        return Finish(bits, plan, current, groups, 2 * flipCost, pixels);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Extend(ref Step pixel, BitSpan bits, int end, int slot, bool maySplit, bool mayJoin, int flipCost)
+    private static int Record(Group* paths, int groups, Span<(byte, byte)> history)
     {
-        Path path = _current[slot];
-        ulong word = bits.Peek(path.Position);
-        int zeros = BitOperations.LeadingZeroCount(word), group = slot / Beam, room = Math.Min(Syntax.LongestCode, end - path.Position);
-        if (zeros < room)
-        {
-            pixel.Offer(path, slot, group, Kernel.CodeOf(path.Code, zeros), zeros + 1, 0);
-        }
-
-        for (int symbol = 0; maySplit && symbol < Math.Min(zeros, room); symbol++)
-        {
-            pixel.Offer(path, slot, group + 1, Kernel.CodeOf(path.Code, symbol), symbol + 1, flipCost);
-        }
-
-        if (mayJoin && zeros < room && BitOperations.LeadingZeroCount(word ^ (1UL << (63 - zeros))) is int joined && joined < room)
-        {
-            pixel.Offer(path, slot, group - 1, Kernel.CodeOf(path.Code, joined), joined + 1, flipCost);
-        }
-    }
-
-    private void ExtendTwoBit(ref Step pixel, BitSpan bits, int end, int slot, bool mayFlip, int flipCost)
-    {
-        Path path = _current[slot];
-        for (int flip = 0; path.Position + 2 <= end && flip < (mayFlip ? 3 : 1); flip++)
-        {
-            pixel.Offer(path, slot, (slot / Beam) + Math.Min(flip, 1), bits.Read(path.Position, 2) ^ flip, 2, flip == 0 ? 0 : flipCost);
-        }
-    }
-
-    /// <summary>Makes the new paths current, less those that are so far behind their group's best that they never catch up.</summary>
-    private void Keep(int sample, int groups, int flipCost)
-    {
+        int least = int.MaxValue / 2;
         for (int group = 0; group < groups; group++)
         {
-            int first = group * Beam, count = _nextCounts[group];
-            while (count > 1 && _next[first + count - 1].Cost > _next[first].Cost + (5 * flipCost / 2))
+            for (int i = 0; i < paths[group].Count; i++)
             {
-                count--;
-            }
-
-            _counts[group] = count;
-            for (int slot = first; slot < first + count; slot++)
-            {
-                _current[slot] = _next[slot];
-                _history[(sample * groups * Beam) + slot] = (_next[slot].Value, _next[slot].Parent);
+                history[(group * Beam) + i] = (paths[group].Paths[i].Value, paths[group].Paths[i].Parent);
+                least = Math.Min(least, paths[group].Paths[i].Cost);
             }
         }
+
+        return least;
     }
 
-    private (int Cost, int Flips)? Finish(BitSpan bits, SearchPlan plan, int groups, int samples, Span<byte> pixels)
+    private (int Cost, int Flips)? Finish(BitSpan bits, SearchPlan plan, Group* last, int groups, int fillCost, Span<byte> pixels)
     {
         int best = -1, least = int.MaxValue, end = plan.Shape.End;
         for (int slot = 0; slot < groups * Beam; slot++)
         {
-            Path path = _current[slot];
-            if (slot % Beam < _counts[slot / Beam] && (plan.IsOpenEnded || path.Position == end || bits.SkipOnes(path.Position, end) == end))
+            Path path = last[slot / Beam].Paths[slot % Beam];
+            if (slot % Beam < last[slot / Beam].Count && (plan.IsOpenEnded || bits.SkipOnes(path.Position, end) == end))
             {
-                int cost = path.Cost + (plan.IsOpenEnded || path.Position == end ? 0 : plan.FillCost);
+                int cost = path.Cost + (plan.IsOpenEnded || path.Position == end ? 0 : fillCost);
                 (best, least) = cost < least ? (slot, cost) : (best, least);
             }
         }
@@ -133,8 +114,8 @@ internal sealed class FlipSearch
             return null;
         }
 
-        int flips = _current[best].Flips, step = plan.Shape.Mode.IsSubsampled() ? 2 : 1;
-        for (int i = samples - 1; i >= 0; i--)
+        int flips = last[best / Beam].Paths[best % Beam].Flips, step = plan.Shape.Mode.IsSubsampled() ? 2 : 1;
+        for (int i = plan.Shape.Mode.Samples(pixels.Length) - 1; i >= 0; i--)
         {
             (byte value, best) = _history[(i * groups * Beam) + best];
             pixels[i * step] = pixels[Math.Min((i * step) + step, pixels.Length) - 1] = Kernel.ToEightBits(value);
@@ -149,52 +130,96 @@ internal sealed class FlipSearch
         public byte Value, Code, Flips, Parent;
     }
 
-    /// <summary>The paths that reach one pixel, each group's in order of cost.</summary>
-    private readonly ref struct Step(PixelCost pixel, ReadOnlySpan<sbyte> jumps, Span<Path> paths, Span<int> counts)
+    [InlineArray(Beam)]
+    private struct Paths
     {
-        private readonly ReadOnlySpan<sbyte> _jumps = jumps;
-        private readonly Span<Path> _paths = paths;
-        private readonly Span<int> _counts = counts;
+        private Path _first;
+    }
+
+    /// <summary>The paths that have gained the same number of codes, in order of cost.</summary>
+    private struct Group
+    {
+        public Paths Paths;
+        public int Count;
+
+        /// <summary>The cost that a new path must stay under.</summary>
+        public int Bar;
+
+        public void Clear() => (Count, Bar) = (0, int.MaxValue);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Offer(Path from, int parent, int group, int code, int length, int flipCost)
+        public void Insert(int cost, int position, int value, int code, int flips, int parent)
         {
-            int value = Kernel.Step(_jumps, from.Value, code), cost = from.Cost + flipCost + pixel.Of(2 * from.Value, 2 * value);
-            if (_counts[group] < Beam || cost < _paths[(group * Beam) + Beam - 1].Cost)
-            {
-                Insert(group, new Path
-                {
-                    Cost = cost,
-                    Position = from.Position + length,
-                    Value = (byte)value,
-                    Code = (byte)code,
-                    Flips = (byte)Math.Min(from.Flips + Math.Sign(flipCost), byte.MaxValue),
-                    Parent = (byte)parent,
-                });
-            }
-        }
-
-        private void Insert(int group, Path path)
-        {
-            Span<Path> paths = _paths.Slice(group * Beam, Beam);
-            int count = _counts[group], free = 0;
-            while (free < count && (paths[free].Value != path.Value || paths[free].Code != path.Code || paths[free].Position != path.Position))
+            Path* paths = (Path*)Unsafe.AsPointer(ref Paths);
+            int count = Count, free = 0;
+            while (free < count && ((paths[free].Value ^ value) | (paths[free].Code ^ code) | (paths[free].Position ^ position)) != 0)
             {
                 free++;
             }
 
-            if (free < count && paths[free].Cost <= path.Cost)
+            if (free < count && paths[free].Cost <= cost)
             {
                 return;
             }
 
-            _counts[group] = Math.Min(Beam, Math.Max(count, free + 1));
-            for (free = Math.Min(free, Beam - 1); free > 0 && paths[free - 1].Cost > path.Cost; free--)
+            count = Math.Min(Beam, Math.Max(count, free + 1));
+            for (free = Math.Min(free, Beam - 1); free > 0 && paths[free - 1].Cost > cost; free--)
             {
                 paths[free] = paths[free - 1];
             }
 
-            paths[free] = path;
+            Path* path = paths + free;
+            (path->Cost, path->Position, path->Value, path->Code, path->Flips, path->Parent) = (cost, position, (byte)value, (byte)code, (byte)Math.Min(flips, byte.MaxValue), (byte)parent);
+            (Count, Bar) = (count, Math.Min(paths->Cost + Margin, count == Beam ? paths[Beam - 1].Cost : int.MaxValue));
+        }
+    }
+
+    /// <summary>Extends paths by one pixel.</summary>
+    private readonly struct Step(PixelCost pixel, byte* codes, byte* steps, int flipCost, int end)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Continue(BitSpan bits, LineMode mode, Group* from, int slot, Group* to)
+        {
+            for (Path* path = (Path*)from, last = path + from->Count; path < last; path++, slot++)
+            {
+                ulong word = bits.Peek(path->Position);
+                int length = mode.IsTwoBit() ? 2 : BitOperations.LeadingZeroCount(word) + 1;
+                if (length <= Math.Min(Syntax.LongestCode, end - path->Position))
+                {
+                    Offer(path, slot, to, mode.IsTwoBit() ? (int)(word >> 62) : codes[(8 * path->Code) + length - 1], length, 0);
+                }
+            }
+        }
+
+        /// <summary>Tries each flip in the next code. A group that is null may not be entered.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Flip(BitSpan bits, LineMode mode, Group* from, int slot, Group* gained, Group* lost)
+        {
+            int bar = Math.Max(gained is null ? 0 : gained->Bar, lost is null ? 0 : lost->Bar) - flipCost;
+            for (Path* path = (Path*)from, last = path + from->Count; path < last && path->Cost < bar; path++, slot++)
+            {
+                ulong word = bits.Peek(path->Position);
+                int zeros = BitOperations.LeadingZeroCount(word), room = Math.Min(Syntax.LongestCode, end - path->Position);
+                for (int choice = 0, choices = mode.IsTwoBit() ? room >= 2 ? 2 : 0 : Math.Min(zeros, room); gained is not null && choice < choices; choice++)
+                {
+                    Offer(path, slot, gained, mode.IsTwoBit() ? (int)(word >> 62) ^ (choice + 1) : codes[(8 * path->Code) + choice], mode.IsTwoBit() ? 2 : choice + 1, 1);
+                }
+
+                if (lost is not null && !mode.IsTwoBit() && zeros < room && BitOperations.LeadingZeroCount(word ^ (1UL << (63 - zeros))) is int joined && joined < room)
+                {
+                    Offer(path, slot, lost, codes[(8 * path->Code) + joined], joined + 1, 1);
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Offer(Path* from, int slot, Group* to, int code, int length, int flips)
+        {
+            int value = steps[(8 * from->Value) + code], cost = from->Cost + (flips * flipCost) + pixel.Of(2 * from->Value, 2 * value);
+            if (cost < to->Bar)
+            {
+                to->Insert(cost, from->Position + length, value, code, from->Flips + flips, slot);
+            }
         }
     }
 }

@@ -30,22 +30,27 @@ internal sealed class LineCosts(LinePredictor predictor)
     /// <summary>Neighbouring misses are much alike, so each counts for a part of one.</summary>
     private const float Share = 0.45f;
 
-    public PixelCost At(int x, int step)
+    private readonly PixelCost[] _pixels = new PixelCost[Syntax.MaxWidth];
+
+    /// <summary>Takes the predictor's latest guess.</summary>
+    public void Load()
     {
         ReadOnlySpan<byte> guess = predictor.Guess;
-
-        // A line climbs from black for its first pixels, whatever the picture.
-        return new PixelCost(Doubled(guess[x]), x == 0 ? 0 : Doubled(guess[x - step]), (int)(Share * Nat / (LeastDoubt + predictor.Doubt[x])));
-
-        static int Doubled(int pixel) => pixel - (pixel >> 7);
+        for (int x = 0; x < guess.Length; x++)
+        {
+            _pixels[x] = new PixelCost(guess[x] - (guess[x] >> 7), 0, (int)(Share * Nat / (LeastDoubt + predictor.Doubt[x])));
+        }
     }
 
-    /// <summary>The cost of a whole line, and that of its worst stretch for each pixel.</summary>
-    public (int Total, int Worst) Of(ReadOnlySpan<byte> pixels, LineMode mode)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public PixelCost At(int x, int step) => new(_pixels[x].Guess, x == 0 ? 0 : _pixels[x - step].Guess, _pixels[x].Weight);
+
+    /// <summary>The cost of a whole line, that of its worst stretch for each pixel, and the pixels before it clearly goes wrong.</summary>
+    public (int Total, int Worst, int SoundUntil) Of(ReadOnlySpan<byte> pixels, LineMode mode)
     {
-        const int Stretch = 48;
+        const int Stretch = 48, Usual = 3 * Nat / 4, Clearly = 30 * Nat, Lead = 12;
         Span<int> recent = stackalloc int[Stretch];
-        int step = mode.IsSubsampled() ? 2 : 1, total = 0, sum = 0, worst = 0;
+        int step = mode.IsSubsampled() ? 2 : 1, total = 0, sum = 0, worst = 0, excess = 0, onset = 0, soundUntil = 0;
         for (int x = 0, i = 0; x < pixels.Length; x += step, i = i + 1 == Stretch ? 0 : i + 1)
         {
             int cost = At(x, step).Of(x == 0 ? 0 : pixels[x - step] & ~1, pixels[x] & ~1);
@@ -53,8 +58,11 @@ internal sealed class LineCosts(LinePredictor predictor)
             sum += cost - recent[i];
             recent[i] = cost;
             worst = Math.Max(worst, sum);
+            excess = Math.Max(0, excess + cost - Usual);
+            onset = excess == 0 ? x : onset;
+            soundUntil = soundUntil == 0 && excess > Clearly ? Math.Max(1, onset - Lead) : soundUntil;
         }
 
-        return (total, worst / Stretch);
+        return (total, worst / Stretch, Math.Max(0, soundUntil - 1));
     }
 }

@@ -20,7 +20,7 @@ internal sealed class LinePredictor
     private readonly byte[] _rows = new byte[(2 + (3 * ((2 * MostMotionDown) + 1))) * Stride];
     private readonly byte[] _guess = new byte[Syntax.MaxWidth + Block];
     private readonly float[] _doubt = new float[Syntax.MaxWidth + Block];
-    private int _width;
+    private int _width, _motionDown;
 
     /// <summary>The line as it most likely was.</summary>
     public ReadOnlySpan<byte> Guess => _guess.AsSpan(0, _width);
@@ -48,7 +48,10 @@ internal sealed class LinePredictor
         (above, below) = (above < 0 ? below : above, below < 0 ? above : below);
         Load(0, picture, above);
         Load(1, picture, below);
-        for (int down = -MostMotionDown; earlier is not null && down <= MostMotionDown; down++)
+
+        // The rows at a picture's edge are often blanking, which stays where it is.
+        _motionDown = Math.Clamp(Math.Min(row, picture.Height - 1 - row) - 2, 0, MostMotionDown);
+        for (int down = -_motionDown; earlier is not null && down <= _motionDown; down++)
         {
             Load(Slot(down), earlier, above + down);
             Load(Slot(down) + 1, earlier, below + down);
@@ -81,7 +84,14 @@ internal sealed class LinePredictor
 
         // Both costs are sums over two blocks' width; interpolation also misses whatever lies between its two lines.
         float reach = (float)up * down / (up + down);
-        float spatialDoubt = hasBothSides ? (0.6f * slantCost / (2 * Block)) + (3 * reach) : 4 + (3 * up);
+        float spatialDoubt = hasBothSides ? (0.6f * slantCost / (2 * Block)) + (3 * reach) : hasEarlier ? 4 + (3 * up) : NoSupport;
+        if (hasEarlier)
+        {
+            // Where the earlier page's line was unlike both its neighbours, interpolation would miss it here too.
+            int own = At(slot + 2, left + across);
+            spatialDoubt = Math.Max(spatialDoubt, (float)Math.Min(Difference(own, At(slot, left + across + (slant * up))), Difference(own, At(slot + 1, left + across - (slant * down)))) / (2 * Block));
+        }
+
         float temporalDoubt = 0.5f + ((0.8f + (0.4f * reach)) * motionCost / (4 * Block));
         float temporal = hasEarlier ? spatialDoubt * spatialDoubt / ((spatialDoubt * spatialDoubt) + (temporalDoubt * temporalDoubt)) : 0;
         float upper = (float)down / (up + down), carried = 0.7f / (0.5f + reach);
@@ -119,7 +129,7 @@ internal sealed class LinePredictor
     {
         const int BiasToStill = 4;
         (int Across, int Slot, int Cost) best = (0, 0, int.MaxValue);
-        for (int down = -MostMotionDown; down <= MostMotionDown; down++)
+        for (int down = -_motionDown; down <= _motionDown; down++)
         {
             for (int across = -MostMotionAcross; across <= MostMotionAcross; across += down == 0 ? 1 : 2)
             {

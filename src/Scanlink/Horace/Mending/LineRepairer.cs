@@ -22,10 +22,14 @@ internal sealed class LineRepairer(LineCosts costs)
     /// <param name="index">The line.</param>
     /// <param name="width">The page's width.</param>
     /// <param name="isOpenEnded">Whether the line may have anything after its codes.</param>
-    /// <param name="isThorough">Whether to look for errors that cancel in the count, as well as for the fewest that explain it.</param>
+    /// <param name="soundUntil">
+    /// To look only for the fewest errors that explain the count, the pixel before which there is none. Null to look also
+    /// for errors that cancel in the count.
+    /// </param>
     /// <param name="flipCost">The cost of assuming one more error.</param>
-    public Repair? Run(LineStore store, int index, int width, bool isOpenEnded, bool isThorough, int flipCost)
+    public Repair? Run(LineStore store, int index, int width, bool isOpenEnded, int? soundUntil, int flipCost)
     {
+        bool isThorough = soundUntil is null;
         BitSpan bits = store.Bits;
         ListReadings(bits, store.ShapeOf(index), store.Lines[index].Codes - Syntax.OverheadBits, width, isThorough);
         int fewest = _readings.Min(reading => reading.Flips + Needed(reading.Shape, width, isOpenEnded));
@@ -40,8 +44,8 @@ internal sealed class LineRepairer(LineCosts costs)
 
             int net = needed == 0 ? 0 : -shape.Surplus(width), slack = isOpenEnded || shape.Mode.IsTwoBit() ? spare : spare / 2;
             var plan = shape.Mode.IsTwoBit()
-                ? new SearchPlan(shape, 0, slack, IsOneWay: false, FillCost: 0, IsOpenEnded: true)
-                : new SearchPlan(shape, Math.Min(net, 0) - slack, Math.Max(net, 0) + slack, IsOneWay: slack == 0, FillCost: 2 * flipCost, isOpenEnded);
+                ? new SearchPlan(shape, 0, slack, IsOneWay: false, IsOpenEnded: true)
+                : new SearchPlan(shape, Math.Min(net, 0) - slack, Math.Max(net, 0) + slack, IsOneWay: slack == 0, isOpenEnded, flips == 0 ? soundUntil ?? 0 : 0);
             if (_search.Run(bits, plan, flipCost, _trial.AsSpan(0, width)) is var (cost, found))
             {
                 // Half as many pixels are priced on a subsampled line.

@@ -28,19 +28,20 @@ internal sealed class OutlierScreen
         {
             for (int block = 0; block < _blocks; block++)
             {
-                _sums[(row * _blocks) + block] = Differences.Sum32(picture.Row(row)[^((block + 1) * Block)..], Black);
+                _sums[(row * _blocks) + block] = Sum(picture, row, block);
             }
         }
     }
 
     /// <summary>Whether a row stands out from two others, which may be the same.</summary>
-    public bool StandsOut(int row, int above, int below)
+    public bool StandsOut(int row, int above, int below, Picture? earlier)
     {
         for (int block = 0, run = 0; block < _blocks; block++)
         {
             int own = _sums[(row * _blocks) + block], up = own - _sums[(above * _blocks) + block], down = own - _sums[(below * _blocks) + block];
-            int shift = Math.Sign(up) == Math.Sign(down) ? Math.Min(Math.Abs(up), Math.Abs(down)) : 0;
-            shift = _earlier.Length == _sums.Length ? Math.Min(shift, Math.Abs(own - _earlier[(row * _blocks) + block])) : shift;
+            int shift = Math.Max(Math.Min(up, down), -Math.Max(up, down));
+            shift = shift >= LeastShift && _earlier.Length == _sums.Length ? Math.Min(shift, Math.Abs(own - _earlier[(row * _blocks) + block])) : shift;
+            shift = shift >= LeastShift && earlier is not null ? Math.Min(shift, Math.Abs(own - Sum(earlier, row, block))) : shift;
             run = shift >= LeastShift ? run + shift : 0;
             if (run >= 4 * LeastShift)
             {
@@ -50,4 +51,6 @@ internal sealed class OutlierScreen
 
         return false;
     }
+
+    private static int Sum(Picture picture, int row, int block) => Differences.Sum32(picture.Row(row)[^((block + 1) * Block)..], Black);
 }

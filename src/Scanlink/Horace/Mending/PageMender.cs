@@ -31,7 +31,7 @@ internal sealed class PageMender(bool conceal)
         _flaws = (_flaws * Memory) + received.Flaws;
         _lines = (_lines * Memory) + rows.Length;
         _padded = (_padded * Memory) + kinds.Count((byte)Soundness.Padded) + (2 * CountFilled(page, rows));
-        bool isNoisy = _flaws >= NoisyFlaws && (received.Flaws > 0 || _flaws >= 2 * NoisyFlaws), fillsLines = _padded > (2 * _flaws) + 2;
+        bool isNoisy = _flaws >= NoisyFlaws && (received.Flaws > 0 || _flaws >= 1.5 * NoisyFlaws), fillsLines = _padded > (2 * _flaws) + 2;
         if (isNoisy || kinds.ContainsAnyInRange((byte)(fillsLines ? Soundness.CutOff : Soundness.Padded), (byte)Soundness.Missing))
         {
             Picture? earlier = Matches(_last, page) ? _last!.Picture : Matches(_beforeLast, page) ? _beforeLast!.Picture : null;
@@ -96,7 +96,10 @@ internal sealed class PageMender(bool conceal)
         for (int row = 0; row < _isPending.Length; row++)
         {
             int above = Sound(row, -1), below = Sound(row, +1);
-            _isPending[row] |= Math.Max(above, below) >= 0 && Kit.Screen.StandsOut(row, above < 0 ? below : above, below < 0 ? above : below);
+
+            // A picture's edge row is often unlike the next one, so it takes an earlier page to doubt it.
+            _isPending[row] |= (patient.Earlier is null ? Math.Min(above, below) : Math.Max(above, below)) >= 0
+                && Kit.Screen.StandsOut(row, above < 0 ? below : above, below < 0 ? above : below, patient.Earlier);
         }
     }
 
@@ -130,34 +133,41 @@ internal sealed class PageMender(bool conceal)
         }
 
         Predict(patient, row);
-        var (arrived, arrivedWorst) = Kit.Costs.Of(patient.Picture.Row(row), shape.Mode);
+        Kit.Costs.Load();
+        var (arrived, arrivedWorst, soundUntil) = Kit.Costs.Of(patient.Picture.Row(row), shape.Mode);
         if (soundness == Soundness.CutOff)
         {
             return arrivedWorst <= Believable || shape.Fits(store.Bits, width) || IsFollowedByFill(store.Bits, shape, width);
+        }
+
+        if (soundness <= Soundness.Unchecked && arrivedWorst <= Believable * 5 / 8)
+        {
+            return true;
         }
 
         bool isOpenEnded = patient.Received.Parameters.HasTailCodes || store.Lines[index].IsCutOff
             || (shape.Surplus(width) > 0 && (patient.FillsLines || soundness == Soundness.Unchecked || row == patient.Rows.Length - 1) && soundness != Soundness.Padded);
         double bitsPerFlaw = _lines * Math.Min(store.Lines[index].Length, 4 * width) / Math.Max(1, _flaws);
         int flipCost = LineCosts.Nat * System.Numerics.BitOperations.Log2((ulong)bitsPerFlaw + 16) * 7 / 10;
-        if (Kit.Repairer.Run(store, index, width, isOpenEnded, isThorough, flipCost) is not { } repair)
+        if (Kit.Repairer.Run(store, index, width, isOpenEnded, isThorough ? null : soundUntil, flipCost) is not { } repair)
         {
             return isValid && isThorough;
         }
 
         ReadOnlySpan<byte> pixels = Kit.Repairer.Pixels[..width];
-        var (cost, worst) = Kit.Costs.Of(pixels, repair.Mode);
+        var (cost, worst, _) = Kit.Costs.Of(pixels, repair.Mode);
 
         // A well-formed line is changed only on strong evidence, unless its surplus is a habit of the link and not the encoder.
         bool isExpected = soundness == Soundness.Padded && _flaws >= 1 && !patient.FillsLines;
-        if (isValid && !isExpected && (repair.Flips == 0 || cost + (repair.Flips * flipCost) > arrived * 3 / 4))
+        bool hidesErrors = soundness == Soundness.Unchecked;
+        if (isValid && !isExpected && (repair.Flips == 0 || cost + (repair.Flips * flipCost) > arrived - (arrived / (hidesErrors ? 12 : 4))))
         {
             return isThorough;
         }
 
-        if (worst > (isThorough ? Believable : Believable / 2))
+        if (worst > (!isThorough ? Believable * 3 / 4 : isValid && !isExpected && !hidesErrors ? Believable / 2 : repair.Flips <= 1 ? Believable * 3 / 2 : Believable))
         {
-            return isValid && isThorough && !patient.IsNoisy;
+            return isValid && isThorough;
         }
 
         if (repair.Flips > 0 || !isValid)
