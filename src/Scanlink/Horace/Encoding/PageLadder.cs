@@ -7,7 +7,7 @@ namespace Scanlink.Horace;
 internal sealed class PageLadder
 {
     /// <summary>The price of a bit when no rate sets one.</summary>
-    private const int FreeLambda = 16;
+    private const int FreeLambda = 10;
 
     /// <summary>Every so many lines are tried to find the price that suits a page.</summary>
     private const int TrialLines = 16;

@@ -130,7 +130,7 @@ internal static class Planner
     private static bool Suits(EncodingPlan plan, HoraceParameters choice)
     {
         // Neighbouring pixels differ less in a wider line (2.2.5.2.2).
-        double bitsPerPixel = choice.Width <= 320 ? 1.75 : choice.Width <= 640 ? 1.6 : 1.45;
+        double bitsPerPixel = choice.Width <= 320 ? 2.1 : choice.Width <= 640 ? 1.8 : 1.55;
         return Fits(plan, choice) && plan.BitsAfter(choice.Skipping.Ratio) >= PageBits(plan with { Parameters = choice }, (int)(bitsPerPixel * choice.Width));
     }
 

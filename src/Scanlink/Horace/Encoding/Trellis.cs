@@ -12,10 +12,7 @@ namespace Scanlink.Horace;
 /// </summary>
 internal sealed unsafe class Trellis(int width, VectorLevel level)
 {
-    private const int Codes = 8, Residues = 4, States = Codes * Residues;
-
-    /// <summary>An error counts as its square up to here and in proportion after, which keeps costs in 16 bits.</summary>
-    private const int SquaredUpTo = 128;
+    private const int Codes = 8, Residues = 8, States = Codes * Residues;
 
     /// <summary>Values are kept doubled, to compare with 8-bit pixels; a survivor is one, with the previous L-code in its high byte.</summary>
     private const int White = 2 * Kernel.White, ValueMask = 0xFF;
@@ -23,7 +20,7 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
     private readonly int _lanes = level == VectorLevel.Plain ? 1 : Vector<ushort>.Count;
     private readonly AlignedBuffer _survivors = new((width + 1) * States * Vector<byte>.Count);
     private readonly AlignedBuffer _targets = new(width * Vector<byte>.Count);
-    private readonly AlignedBuffer _costs = new(2 * States * Vector<byte>.Count);
+    private readonly AlignedBuffer _costs = new(4 * States * Vector<byte>.Count);
     private readonly ushort[] _prices = new ushort[Codes * Codes];
 
     /// <summary>Codes every row in one entropy-coded mode. A bit costs as much as <paramref name="lambda"/> of squared 8-bit error.</summary>
@@ -103,8 +100,8 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
             for (int previous = 0; previous < Codes; previous++)
             {
                 int from = (previous * Residues) + ResidueBefore(state, jumps[code]);
-                int value = 2 * Kernel.Step(jumps, (survivors[from] & ValueMask) / 2, code), error = Math.Abs(target - value);
-                int cost = Math.Min(costs[from] + prices[(code * Codes) + previous] + (error * Math.Min(error, SquaredUpTo)), ushort.MaxValue);
+                int value = 2 * Kernel.Step(jumps, (survivors[from] & ValueMask) / 2, code), error = target - value;
+                int cost = Math.Min(costs[from] + prices[(code * Codes) + previous] + (error * error), ushort.MaxValue);
                 if (cost <= best)
                 {
                     best = cost;
@@ -125,29 +122,36 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void StepVector(Vector<ushort> target, ReadOnlySpan<sbyte> jumps, ushort* prices, Vector<ushort>* costs, Vector<ushort>* next, Vector<ushort>* survivors)
     {
+        // The work space after the next costs holds each state's value, and that value after a maximum jump.
+        Vector<short>* values = (Vector<short>*)next + States, afterMaximum = values + States;
+        Vector<short> maximum = new((short)(2 * jumps[Kernel.MaximumJump])), mask = new(ValueMask);
+        for (int state = 0; state < States; state++)
+        {
+            Vector<short> value = values[state] = Vector.AsVectorInt16(survivors[state]) & mask;
+            afterMaximum[state] = value + Vector.ConditionalSelect(Vector.LessThan(value, new Vector<short>(2 * Kernel.UpperHalf)), maximum, -maximum);
+        }
+
         Vector<ushort> least = Vector<ushort>.AllBitsSet;
-        Vector<short> wanted = Vector.AsVectorInt16(target);
+        Vector<short> wanted = Vector.AsVectorInt16(target), atWhite = wanted - new Vector<short>(White);
         for (int state = 0; state < States; state++)
         {
             int code = state / Residues;
             nint from = ResidueBefore(state, jumps[code]);
-            Vector<short> jump = new((short)(2 * jumps[code])), tag = Vector<short>.Zero, survivor = tag;
+            Vector<short>* before = (code == Kernel.MaximumJump ? afterMaximum : values) + from;
+            Vector<short> jump = new((short)(code == Kernel.MaximumJump ? 0 : 2 * jumps[code])), aim = wanted - jump, chosen = default;
             Vector<ushort> best = Vector<ushort>.AllBitsSet;
-            for (ushort* price = prices + (code * Codes); from < States; from += Residues, price++, tag += new Vector<short>(1 << 8))
-            {
-                Vector<short> value = Vector.AsVectorInt16(survivors[from]) & new Vector<short>(ValueMask);
-                value = code == Kernel.MaximumJump
-                    ? value + Vector.ConditionalSelect(Vector.LessThan(value, new Vector<short>(2 * Kernel.UpperHalf)), jump, -jump)
-                    : Vector.Min(Vector.Max(value + jump, Vector<short>.Zero), new Vector<short>(White));
-                Vector<short> error = Vector.Abs(wanted - value);
-                Vector<ushort> cost = Vector.AddSaturate(
-                    costs[from],
-                    Vector.AsVectorUInt16(error * Vector.Min(error, new Vector<short>(SquaredUpTo))) + new Vector<ushort>(*price));
-                best = Vector.Min(best, cost);
-                survivor = Vector.ConditionalSelect(Vector.AsVectorInt16(Vector.Equals(best, cost)), value | tag, survivor);
-            }
-
-            survivors[States + state] = Vector.AsVectorUInt16(survivor);
+            ushort* price = prices + (code * Codes);
+            Vector<ushort>* cost = costs + from;
+            Offer(0, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Offer(1, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Offer(2, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Offer(3, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Offer(4, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Offer(5, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Offer(6, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Offer(7, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
+            Vector<short> stepped = Vector.Min(Vector.Max((chosen & mask) + jump, Vector<short>.Zero), new Vector<short>(White));
+            survivors[States + state] = Vector.AsVectorUInt16(Vector.AndNot(chosen, mask) | stepped);
             next[state] = best;
             least = Vector.Min(least, best);
         }
@@ -156,6 +160,17 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
         {
             costs[state] = next[state] - least;
         }
+    }
+
+    /// <summary>Weighs the path through one previous L-code. Clipping the value is the same as bounding its error by those at white and black.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Offer(
+        int previous, Vector<short>* values, Vector<ushort>* costs, ushort* prices, Vector<short> aim, Vector<short> atWhite, Vector<short> atBlack, ref Vector<ushort> best, ref Vector<short> chosen)
+    {
+        Vector<short> value = values[previous * Residues], error = Vector.Min(Vector.Max(aim - value, atWhite), atBlack);
+        Vector<ushort> cost = Vector.AddSaturate(Vector.AddSaturate(costs[previous * Residues], new Vector<ushort>(prices[previous])), Vector.AsVectorUInt16(error * error));
+        best = Vector.Min(best, cost);
+        chosen = Vector.ConditionalSelect(Vector.AsVectorInt16(Vector.Equals(best, cost)), value | new Vector<short>((short)(previous << 8)), chosen);
     }
 
     private void TraceBack(ushort* costs, int lane, ReadOnlySpan<sbyte> jumps, Span<byte> symbols)
