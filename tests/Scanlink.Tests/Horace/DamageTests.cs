@@ -42,6 +42,7 @@ public class DamageTests
             string gap = fill switch { DropoutFill.Noise => BitText.Random(length, start), DropoutFill.Cut => "", _ => new string(fill == DropoutFill.Ones ? '1' : '0', length) };
             var pages = BitText.ToBytes(Bits[..start] + gap + Bits[(start + length)..]).Decode();
             List<HoracePage> before = Pages.FindAll(page => page.EndBit + 30 <= start), after = Pages.FindAll(page => page.BitOffset >= start + length);
+            Assert.All(pages, page => Assert.Equal((256, 240), (page.Picture.Width, page.Picture.Height)));
             Assert.InRange(pages.Count, before.Count + after.Count, 6);
             Assert.Equal(before.Samples(), pages[..before.Count].Samples());
             Assert.Equal(after.Samples(), pages[^after.Count..].Samples());
@@ -64,15 +65,18 @@ public class DamageTests
     public void A_flipped_code_bit_is_reported_and_often_undone()
     {
         byte[] stream = Clip.Foreman(3).Encode();
-        var (clean, lines, exact) = (stream.Decode(), ReferenceDecoder.Decode(stream, 512), 0);
+        var (clean, lines, reported, exact) = (stream.Decode(), ReferenceDecoder.Decode(stream, 512), 0, 0);
         Gen.Select(Gen.Int[0, 719], Gen.Int[0, 511]).Holds(100, test =>
         {
             var (page, row) = Math.DivRem(test.Item1, 240);
             HoracePage mended = BitText.Flip(stream, lines[test.Item1].Codes + test.Item2).Decode()[page];
-            Assert.True(mended.Lines[row].Status is LineStatus.Repaired or LineStatus.Concealed);
-            Assert.Equal(1, mended.DamagedLines);
+            Assert.Equal(mended.Lines[row].Status == LineStatus.Intact ? 0 : 1, mended.DamagedLines);
+            reported += mended.DamagedLines;
             exact += Streams.RowsThatDiffer(mended, clean[page]).Length == 0 ? 1 : 0;
         });
+
+        // A code split in two can pass for one bit of trailing fill.
+        Assert.InRange(reported, 95, 100);
         Assert.InRange(exact, 30, 100);
     }
 

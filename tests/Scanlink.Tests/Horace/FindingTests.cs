@@ -120,4 +120,15 @@ public class FindingTests
         Assert.Equal(Pages[..whole].Samples(), pages[..whole].Samples());
         Assert.All(pages[whole..], page => Assert.DoesNotContain(Streams.RowsThatDiffer(page, Pages[whole]), row => page.Lines[row].Status == LineStatus.Intact));
     });
+
+    [Fact]
+    public void A_signal_that_starts_after_noise_keeps_its_first_line() => Assert.All(Forms.Where(form => form.Packing == Packing.MsbFirst).Index(), form =>
+        Assert.Equal(Pages.Samples(), ((byte[])[.. BitText.RandomBytes(1000 * (form.Index + 1), form.Index), .. Clean.InForm(form.Item)]).Decode().Samples()));
+
+    [Fact]
+    public void A_blank_picture_is_found_in_every_form_though_all_its_lines_are_alike() => Assert.All(Forms.Index(), form =>
+    {
+        byte[] blank = Clip.Draw(HoraceParameters.Widths[form.Index % 7], 240, 2, (_, _, _) => form.Index % 3 * 120).Encode();
+        Assert.Equal(blank.Decode().Samples(), blank.InForm(form.Item).DecodeStrictly().Samples());
+    });
 }

@@ -11,7 +11,7 @@ public class SideDataTests
     {
         var clip = Clip.Scene(128, 4);
         byte[] pictures = clip.Encode().Decode().Samples();
-        Gen.Select(Property.OneOf(1, 7, 10, 11, 200, 1023, 1024), Gen.Bool, Gen.Bool, Gen.Int[0, 3], Gen.Int[1, 30], Gen.Int[0, 1000]).Holds(250, test =>
+        Gen.Select(Property.OneOf(1, 7, 10, 13, 200, 1023, 1024), Gen.Bool, Gen.Bool, Gen.Int[0, 3], Gen.Int[1, 30], Gen.Int[0, 1000]).Holds(250, test =>
         {
             var (bits, isFixed, hasRate, content, count, seed) = test;
             var random = new Random(seed);

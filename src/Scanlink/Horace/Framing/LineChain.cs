@@ -23,8 +23,9 @@ internal sealed class LineChain(StreamHabits habits)
     public bool Locks(ref BitView view, int header)
     {
         FormatCode last = view.FormatAt(header);
-        bool spareBit = last.SpareBit;
+        bool spareBit = last.SpareBit, sawExactWidth = false;
         int needed = habits.Width > 0 ? RelockScore : LockScore, width = habits.Width, score = 0, misses = 0;
+        LineShape? first = null;
         for (int steps = 0; score < needed && steps < 4 * LockScore; steps++)
         {
             int next = Successor(ref view, header);
@@ -35,6 +36,7 @@ internal sealed class LineChain(StreamHabits habits)
 
             FormatCode format = view.FormatAt(next), from = view.FormatAt(header);
             var shape = LineShape.Of(view.Bits, from.Mode, view.CodesOf(header), next);
+            first = steps == 0 && from != FormatCode.DataLine ? shape : first;
             bool isLine = from == FormatCode.DataLine || shape.Ones >= FewestOnes || (from.Mode.IsTwoBit() && shape.Surplus(Syntax.Widths[0]) >= 0);
             if (isLine && format == FormatCode.DataLine)
             {
@@ -43,14 +45,21 @@ internal sealed class LineChain(StreamHabits habits)
             else if (isLine && format.SpareBit == spareBit && (last == FormatCode.DataLine || FollowsExactly(format, last)))
             {
                 int exact = shape.ExactWidth();
+                if (exact > 0 && exact == habits.Width && !sawExactWidth && steps > 0 && first?.Surplus(exact) < 0
+                    && first.Value.Misfit(view.Bits, exact, hasTails: false) == LineShape.Unexplained)
+                {
+                    // What was taken for a header lies inside a line.
+                    return false;
+                }
+
                 score += exact > 0 && exact == width ? 1 + ExactWidthScore : 1;
-                (last, width) = (format, exact > 0 ? exact : width);
+                (last, width, sawExactWidth) = (format, exact > 0 ? exact : width, sawExactWidth || exact > 0);
             }
-            else if (++misses > (score + 3) / 4)
+            else if (++misses > ((score + 3) / 4) + (sawExactWidth ? 2 : 0))
             {
                 return false;
             }
-            else if (Follows(format, last.Type, last.Counter) || Follows(format, last.Type, last.Counter, lines: 2))
+            else if ((sawExactWidth && misses > 1) || Follows(format, last.Type, last.Counter) || Follows(format, last.Type, last.Counter, lines: 2))
             {
                 last = format;
             }

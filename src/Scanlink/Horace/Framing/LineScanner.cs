@@ -52,8 +52,7 @@ internal sealed class LineScanner
 
     public bool IsInverted { get; private set; }
 
-    /// <summary>The place in the recording of the last line's header, in bytes.</summary>
-    public long LastLineByte { get; private set; }
+    public LockHealth Health { get; } = new();
 
     /// <summary>Whether the scanner is inside a line or the fill after one.</summary>
     public bool IsLocked => _state is State.AtHeader or State.Idling;
@@ -68,8 +67,8 @@ internal sealed class LineScanner
 
     public void Write(ReadOnlySpan<byte> recording)
     {
-        // The first line is kept in reach until there is lock: see TakeUnsettledLine.
-        _window.DropBefore(_hasLocked || _position > BitView.Reach ? (_position >> 3) - 1 : 0);
+        // The first line is kept in reach until there is lock: see UnsettledLine.
+        _window.DropBefore(((_position - (_hasLocked ? 0 : BitView.Reach)) >> 3) - 1);
         _link.Decode(recording, _window);
     }
 
@@ -77,16 +76,6 @@ internal sealed class LineScanner
     {
         _link.Complete(_window);
         _isFinal = true;
-    }
-
-    /// <summary>Hunts through what has been written; true once there is lock.</summary>
-    public bool TryLock()
-    {
-        while (_state == State.Hunting && Hunt())
-        {
-        }
-
-        return IsLocked;
     }
 
     /// <summary>False if more must be written first, or the recording has ended.</summary>
@@ -133,7 +122,7 @@ internal sealed class LineScanner
         if (count > 0)
         {
             store.AddRun(count, _window.Padded, 8 * _window.Start, IsInverted);
-            LastLineByte = (store.Lines[^1].Position >> 3) * Wiring.Spread;
+            Health.Note(store.Lines[^1], (store.Lines[^1].Position >> 3) * Wiring.Spread, count);
             Habits.Observe(store.ShapeOf(store.Count - 1));
             Begin(header);
         }
@@ -146,15 +135,41 @@ internal sealed class LineScanner
     private bool ReadPictureLine(ref BitView view, Header header, ref ReceivedLine line)
     {
         LineEnd end = _pictures.Follow(ref view, header);
-        if (view.IsStarved)
+        if (end.Shape.Surplus(Habits.Width) > 0 && _pictures.Overlapping(ref view, header, end.Shape) is { At: >= 0 } real && !view.IsStarved)
+        {
+            Begin(real);
+            return TryRead(out line);
+        }
+
+        BitView opposite = View(!IsInverted);
+        int flipped = view.IsStarved || _forcedPolarity is not null || end.IsIdle || end.Misfit + end.Next.Errors < 2 ? -1 : FindFlipped(ref opposite, end.Shape);
+        if (view.IsStarved || opposite.IsStarved)
         {
             return false;
+        }
+
+        if (flipped >= 0)
+        {
+            end = new LineEnd(LineShape.Of(view.Bits, end.Shape.Mode, end.Shape.Start, flipped), LineShape.Unexplained, Header.None);
         }
 
         (line.Codes, line.Length, line.Count, line.Misfit) = (end.Shape.Start - header.At, end.Shape.End - header.At, end.Shape.Ones, (byte)end.Misfit);
         Habits.Observe(end.Shape);
         MoveOn(ref line, end.Next, end.IsIdle, end.Shape.End == view.End ? view.End : end.Shape.End - Syntax.HeaderBits);
+        _position = flipped >= 0 ? (8 * _window.Start) + flipped : _position;
         return true;
+    }
+
+    /// <summary>The first header of the other polarity near a doubtful line, or -1. Upside down, pixel codes are full of false headers.</summary>
+    private int FindFlipped(ref BitView opposite, LineShape line)
+    {
+        int limit = line.End + (2 * (Habits.Width + Syntax.MaxLeadingFill)), at = line.Start;
+        while ((at = opposite.NextStart(at, limit)) >= 0 && !opposite.IsStarved && !_chain.Locks(ref opposite, at))
+        {
+            at++;
+        }
+
+        return at;
     }
 
     private bool ReadDataLine(ref BitView view, Header header, ref ReceivedLine line)
@@ -174,9 +189,9 @@ internal sealed class LineScanner
 
     private void MoveOn(ref ReceivedLine line, Header next, bool isIdle, int idleFrom)
     {
-        LastLineByte = (_position >> 3) * Wiring.Spread;
         _isUnsettled = false;
         _isAfterGap = line.IsCutOff = next.At < 0 && !isIdle;
+        Health.Note(line, (_position >> 3) * Wiring.Spread);
         if (next.At >= 0)
         {
             Begin(next);
@@ -274,33 +289,12 @@ internal sealed class LineScanner
         FormatCode format = view.FormatAt(Here);
         bool isData = format == FormatCode.DataLine;
         Habits.SpareBit = format.SpareBit;
-        if (_hasLocked || !TakeUnsettledLine(view, format))
-        {
-            // After a data line the counter is unknown; one that is guessed wrong only sends the scanner hunting again.
-            Begin(new Header(Here, format, format.Counter, 0, isData));
-        }
+        int earliest = Math.Max(0, Here - BitView.Reach);
+        Header first = _hasLocked ? Header.None : UnsettledLine.Find(view, Here, earliest, _window.Start == 0 && earliest == 0, Wiring);
+        (_hasLocked, _isUnsettled) = (true, first.At >= 0);
 
-        _hasLocked = true;
-    }
-
-    /// <summary>
-    /// The first 16 bits out of a derandomizer or NRZ-M decoder depend on levels from before the recording. If a page
-    /// starts right there, its first header is taken as read, and the line's length settles the mode later.
-    /// </summary>
-    private bool TakeUnsettledLine(BitView view, FormatCode locked)
-    {
-        FormatCode first = view.FormatAt(0);
-        if (!(Wiring.IsRandomized || Wiring.IsDifferential) || _window.Start > 0 || !locked.IsAtPageEdge || locked.Counter != (_position == 0 ? 0 : 1)
-            || first.Type != locked.Type || first.Counter != 0 || first.SpareBit != locked.SpareBit)
-        {
-            return false;
-        }
-
-        // A wrong first level shows in bit 0, and comes back through the derandomizer's taps in bits 14 and 15.
-        bool wrongLevel = Wiring is { IsRandomized: true, IsDifferential: true } && view.Bits.Read(0, Syntax.StartCodeBits) == 0x801;
-        LineMode mode = wrongLevel ? first.Mode ^ LineMode.Coarse ^ LineMode.Subsampled : first.Mode;
-        Begin(new Header(0, FormatCode.Create(false, mode, first.Type, first.BufferBit, 0), 0, 0, IsData: false));
-        (_isUnsettled, _isAfterGap) = (true, false);
-        return true;
+        // After a data line the counter is unknown; one that is guessed wrong only sends the scanner hunting again.
+        Begin(_isUnsettled ? first : new Header(Here, format, format.Counter, 0, isData));
+        _isAfterGap &= _position > 0;
     }
 }

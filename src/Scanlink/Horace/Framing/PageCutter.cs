@@ -24,6 +24,11 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
         _store.Wiring = _store.Count <= OpeningLines ? scanner.Wiring : _store.Wiring;
         _store.Add(line, scanner.Bytes, line.IsInverted);
+        if (line.IsAfterGap && _store.Count > 1)
+        {
+            MoveGapBack(ref _store.Lines[^2], ref _store.Lines[^1]);
+        }
+
         _ordinaryLines = line.Format.Type == LineType.Ordinary ? Math.Min(_ordinaryLines + 1, Syntax.MaxLines) : 0;
         if (_store.HasStart && _store.Count <= VerticalCodes.TailCodes)
         {
@@ -66,6 +71,20 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         return store;
     }
 
+    /// <summary>Forgets the lines and packets from a bit on that have not yet been cut off.</summary>
+    public void Retract(long bit)
+    {
+        int kept = _store.Count;
+        while (kept > 0 && _store.Lines[kept - 1].Position >= bit)
+        {
+            kept--;
+        }
+
+        _store.MoveTail(kept, newStore());
+        _store.Packets.RemoveAll(packet => packet.Position >= bit);
+        (_store.HasStart, _judged) = (_store.HasStart && kept > 0, Math.Min(_judged, kept));
+    }
+
     public void Complete()
     {
         while (_judged <= _store.Count)
@@ -74,6 +93,15 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         }
 
         Cut(_store.Count, hasEnd: false, hasStart: false);
+    }
+
+    /// <summary>A whole line that was read with the wrong counter in mind loses lock after it, though the gap lies before it.</summary>
+    private static void MoveGapBack(ref ReceivedLine before, ref ReceivedLine line)
+    {
+        if (before.Misfit == 0 && before.Position + before.Length == line.Position && before.IsInverted == line.IsInverted && ((before.Format.Counter + 1) & 3) == line.Counter)
+        {
+            (before.Counter, before.HeaderErrors, before.IsCutOff, before.IsAfterGap, line.IsAfterGap) = ((byte)before.Format.Counter, 0, false, true, false);
+        }
     }
 
     private void AddPacket(in ReceivedLine line, ReadOnlySpan<byte> source)
@@ -135,7 +163,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
         var (seen, edgeTypes, errors) = CompareWithOpening(lines[at..]);
         bool isJoined = at > 0 && seen > 0 && !lines[at].IsAfterGap;
-        bool starts = (edgeTypes >= 2 && seen >= 3 && errors <= (seen - 3) / 3) || (isJoined && (endsHere || isDue) && errors <= seen / 3);
+        bool starts = (edgeTypes >= 2 && seen >= 3 && (seen == OpeningLines || HasPlausibleLines(lines.Slice(at, seen))) && errors <= (seen - 3) / 3) || (isJoined && (endsHere || isDue) && errors <= seen / 3);
         bool ends = starts ? endsHere || (isJoined && (isDue || lines[at - 1].Misfit < LineShape.Unexplained))
             : endsHere && lines[at - 2] is { Misfit: < LineShape.Unexplained, HeaderErrors: 0 } && lines[at - 1].HeaderErrors == 0 && (!isJoined || isDue || lines[at - 1].Misfit == LineShape.Unexplained);
         if (at == 0)
@@ -147,6 +175,18 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             _lastHeight = _store.HasStart && ends ? at : _lastHeight;
             Cut(at, ends, starts);
         }
+    }
+
+    /// <summary>Long pixel codes are mostly zeros, and so are a page's first headers, so a few of them are believed only with lines between.</summary>
+    private static bool HasPlausibleLines(ReadOnlySpan<ReceivedLine> lines)
+    {
+        int plausible = 0;
+        foreach (ref readonly ReceivedLine line in lines)
+        {
+            plausible += line is { HeaderErrors: 0, Misfit: < LineShape.Unexplained } ? 1 : 0;
+        }
+
+        return plausible >= 2;
     }
 
     private static (int Seen, int EdgeTypes, int Errors) CompareWithOpening(ReadOnlySpan<ReceivedLine> lines)

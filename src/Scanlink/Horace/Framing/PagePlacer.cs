@@ -29,7 +29,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         _proven = isProven ? _proven : (piece.Wiring, PageProof.HasTails(piece));
         _waiting.Enqueue(piece);
         _height = ShownHeight(piece) ?? _height;
-        if (_height > 0 || _waiting.Count > MostWaiting)
+        bool mayBeNewHeight = piece is { HasStart: true, HasEnd: true, Count: >= Syntax.MinExtendedLines } && piece.Count != _height && _waiting.Count == 1;
+        if ((_height > 0 && !mayBeNewHeight) || _waiting.Count > MostWaiting)
         {
             Complete();
         }
@@ -37,7 +38,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
 
     public void Complete()
     {
-        int height = _height > 0 ? _height : _waiting.Select(GuessHeight).DefaultIfEmpty().Max();
+        int height = _height > 0 ? _height : GuessHeight();
         while (_waiting.TryDequeue(out LineStore? piece))
         {
             Place(piece, height);
@@ -46,9 +47,30 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
 
     private static int DeclaredHeight(LineStore piece) =>
         piece.HasStart && piece.LeadingVerticalBits(out int known).Get(VerticalCodes.Lines) is >= VerticalCodes.LeastDeclaredLines and int lines
-        && known == VerticalChannel.Length && piece.Lines[Syntax.StandardLines - 1].Format.Type == LineType.Ordinary ? lines : 0;
+        && known == VerticalChannel.Length && piece.Lines[Syntax.StandardLines - 1].Format.Type == LineType.Ordinary ? lines : HeightFromEnd(piece);
 
-    private static int GuessHeight(LineStore piece)
+    /// <summary>The height at which the lines, counted back from a page's end, have that very number in bits 245 to 256; or 0.</summary>
+    private static int HeightFromEnd(LineStore piece)
+    {
+        bool isExtended = piece.HasEnd && piece.Count > Syntax.StandardLines + FewestLines;
+        for (int height = Math.Max(piece.Count, VerticalCodes.LeastDeclaredLines); isExtended && height <= Math.Min(2 * piece.Count, Syntax.MaxLines); height++)
+        {
+            int first = piece.Count - 1 - (height - VerticalCodes.Lines.First), said = 0;
+            foreach (ref readonly ReceivedLine line in first < 0 ? [] : piece.Lines.Slice(first, VerticalCodes.Lines.Length))
+            {
+                said = (said << 1) | (line.Format.VerticalBit ? 1 : 0);
+            }
+
+            if (said == height && piece.Lines[first].Counter == (VerticalCodes.Lines.First - 1) % 4)
+            {
+                return height;
+            }
+        }
+
+        return 0;
+    }
+
+    private static int LongestRun(LineStore piece)
     {
         int run = 0, longest = 0;
         foreach (ref readonly ReceivedLine line in piece.Lines)
@@ -56,7 +78,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             longest = Math.Max(longest, run = line.IsAfterGap || line.Misfit == LineShape.Unexplained ? 1 : run + 1);
         }
 
-        return DeclaredHeight(piece) is > 0 and int declared ? declared : longest <= Syntax.StandardLines ? Syntax.StandardLines : Math.Max(longest, Syntax.MinExtendedLines);
+        return longest;
     }
 
     /// <summary>The line after which lines most likely went missing: the longest gap, or else the worst fit.</summary>
@@ -99,6 +121,14 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         return rows;
     }
 
+    /// <summary>The height that most of the waiting pieces declare, or else the least that holds their runs of lines.</summary>
+    private int GuessHeight()
+    {
+        int longest = _waiting.Select(LongestRun).DefaultIfEmpty().Max();
+        int declared = _waiting.Select(DeclaredHeight).Where(height => height >= longest).CountBy(height => height).OrderByDescending(pair => pair.Value).FirstOrDefault().Key;
+        return declared > 0 ? declared : longest <= Syntax.StandardLines ? Syntax.StandardLines : Math.Max(longest, Syntax.MinExtendedLines);
+    }
+
     private int? ShownHeight(LineStore piece)
     {
         int count = piece.Count;
@@ -107,13 +137,13 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             return null;
         }
 
-        if (count == _height || (_height == 0 && count == Syntax.StandardLines) || count == DeclaredHeight(piece))
+        if (count == _height || (_height == 0 && count == Syntax.StandardLines) || (count == DeclaredHeight(piece) && (_height == 0 || IsUnbroken(piece))))
         {
             return count;
         }
 
-        ref readonly ReceivedLine weakest = ref piece.Lines[WeakestJoin(piece.Lines)];
-        return !weakest.IsCutOff && (weakest.Misfit == 0 || (_height == 0 && count < VerticalCodes.LeastDeclaredLines)) && DeclaredHeight(piece) == 0 ? count : null;
+        // Two pages that a dropout joined look like one tall page, so an undeclared height must come twice running.
+        return _waiting.Count > 1 && _waiting.ElementAt(_waiting.Count - 2).Count == count && IsUnbroken(piece) && _waiting.All(each => DeclaredHeight(each) == 0) ? count : null;
     }
 
     private void Place(LineStore piece, int height)
@@ -158,6 +188,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         }
     }
 
+    private static bool IsUnbroken(LineStore piece) => !HasGap(piece.Lines[1..]) && piece.Lines[WeakestJoin(piece.Lines)].Misfit < LineShape.Unexplained;
+
     private static bool HasGap(ReadOnlySpan<ReceivedLine> lines)
     {
         foreach (ref readonly ReceivedLine line in lines)
@@ -182,7 +214,13 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             return;
         }
 
-        long down = height - 1 - (rows[^1] % height), up = height - down, room = rows[first] - (first == 0 ? 0 : rows[first - 1] + 1);
+        long down = height - 1 - (rows[^1] % height), up = height - down;
+        for (int i = 1; piece.HasStart && rows[^1] >= height && up < down && i < rows.Length; i++)
+        {
+            first = rows[i] - rows[i - 1] > rows[first] - rows[first - 1] ? i : first;
+        }
+
+        long room = rows[first] - (first == 0 ? 0 : rows[first - 1] + 1);
         long shift = up < down && up <= room + MostImitations && rows[^1] >= height ? -up : down;
         for (int i = first; i < rows.Length; i++)
         {

@@ -46,14 +46,31 @@ internal static class PageProof
     private static bool IsSound(LineStore piece, int index, int width, bool hasTails)
     {
         const int MostErrors = 2;
-        LineShape shape = piece.ShapeOf(index);
+        LineShape shape = PastErrorsInFill(piece.Bits, piece.ShapeOf(index), width);
         int surplus = shape.Surplus(width);
         return piece.Lines[index] is { HeaderErrors: 0, IsCutOff: false } line && (line.Format.Type == LineType.Ordinary || (piece.HasStart && index < 3))
             && (Math.Abs(surplus) <= (shape.Mode.IsTwoBit() ? 0 : MostErrors) || (surplus > 0 && (hasTails || shape.Fits(piece.Bits, width))))
             && (shape.Mode.IsTwoBit() || HasOnlyKnownCodes(piece.Bits, shape, Math.Min(shape.Ones, shape.Mode.Samples(width))));
     }
 
-    private static bool HasOnlyKnownCodes(BitSpan bits, LineShape shape, int count)
+    /// <summary>An error in long leading fill reads as its terminator. The codes then start after a later zero, if their count agrees.</summary>
+    private static LineShape PastErrorsInFill(BitSpan bits, LineShape shape, int width)
+    {
+        const int FillPerError = 32, MostInFill = 16;
+        LineShape later = shape;
+        for (int errors = 1; errors <= MostInFill && later.Surplus(width) > 2 && bits.SkipOnes(later.Start, later.End) is int zero && zero < later.End; errors++)
+        {
+            later = later with { Start = zero + 1, Ones = later.Ones - (zero - later.Start) };
+            if (Math.Abs(later.Surplus(width)) <= 2 && later.Start - shape.Start >= errors * FillPerError)
+            {
+                return later;
+            }
+        }
+
+        return shape;
+    }
+
+    public static bool HasOnlyKnownCodes(BitSpan bits, LineShape shape, int count)
     {
         int length = 0;
         for (int at = shape.Start; count-- > 0 && length <= Syntax.LongestCode; at += length)

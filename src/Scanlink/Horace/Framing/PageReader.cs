@@ -14,13 +14,13 @@ internal sealed class PageReader
 
     public PageReader(HoraceDecoderOptions options)
     {
-        _finder = new WiringFinder(options);
         _placer = new PagePlacer(NewStore, page =>
         {
             _voter.Add(page);
             _hasNewPage = true;
         });
         _cutter = new PageCutter(NewStore, _placer.Add);
+        _finder = new WiringFinder(options) { Retract = _cutter.Retract };
     }
 
     public ByteWindow Input => _finder.Input;

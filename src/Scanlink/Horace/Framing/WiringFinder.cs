@@ -4,21 +4,21 @@ using Scanlink.Links;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Feeds a scanner from a recording of unknown wiring. Whenever the scanner in use has been without lock for a while, one for
-/// every other wiring races it, and the first to lock takes over.
+/// Feeds a scanner from a recording of unknown wiring. Whenever the scanner in use has not held lock for a while, one for
+/// every other wiring races it. A wrong wiring can lock for a few lines, so only one that holds its lock takes over.
 /// </summary>
 internal sealed class WiringFinder
 {
     /// <summary>Races are judged at multiples of this many bytes, so that their result does not depend on how input is cut.</summary>
     private const int Block = 8192;
 
-    /// <summary>How far back a race may start.</summary>
-    private const int History = 8 * Block;
+    /// <summary>How far back a race may start, and how far back a winner may have found its first line.</summary>
+    private const int History = 8 * Block, LongestTrial = 1024 * Block;
 
     private readonly HoraceDecoderOptions _options;
     private readonly Wiring[] _wirings;
     private readonly List<LineScanner> _rivals = [];
-    private long _fed, _raced, _checked;
+    private long _fed, _raceStart, _raced, _checked, _keepFrom = long.MaxValue;
     private bool _isComplete, _isDrained;
 
     public WiringFinder(HoraceDecoderOptions options)
@@ -27,6 +27,9 @@ internal sealed class WiringFinder
         _wirings = Wiring.Allowed(options.Link);
         Scanner = new LineScanner(_wirings[0], 0, options);
     }
+
+    /// <summary>Is told the bit from which on the lines given so far came from a wrong wiring.</summary>
+    public required Action<long> Retract { get; init; }
 
     /// <summary>The recording, for the caller to add to.</summary>
     public ByteWindow Input { get; } = new();
@@ -54,8 +57,9 @@ internal sealed class WiringFinder
         if (_fed < Input.End)
         {
             int count = (int)Math.Min(Input.End - _fed, Block - (_fed % Block));
+            long block = _fed - (_fed % Block);
             Scanner.Write(Input.Span.Slice((int)(_fed - Input.Start), count));
-            Input.DropBefore(_fed - (_fed % Block) - History);
+            Input.DropBefore(Math.Clamp(_keepFrom, block - LongestTrial, block - History) & ~7);
             _fed += count;
             return true;
         }
@@ -75,7 +79,8 @@ internal sealed class WiringFinder
     private bool Race()
     {
         const int ShortestLoss = 1024;
-        if (Scanner.IsLocked || (_rivals.Count == 0 && _fed - Scanner.LastLineByte < ShortestLoss))
+        _keepFrom = long.MaxValue;
+        if ((Scanner.IsLocked && Scanner.Health.IsHolding) || _fed - Scanner.Health.HeldUntil < Math.Min(ShortestLoss, _fed))
         {
             _rivals.Clear();
             return false;
@@ -83,29 +88,41 @@ internal sealed class WiringFinder
 
         if (_rivals.Count == 0)
         {
-            _raced = Math.Max(Math.Max(Scanner.LastLineByte & ~7, Input.Start), _raced & ~7);
+            _raceStart = _raced = Math.Max(Math.Max(Scanner.Health.HeldUntil & ~7, Input.Start), _raced & ~7);
             _rivals.AddRange(_wirings.Where(wiring => wiring != Scanner.Wiring).Select(wiring => new LineScanner(wiring, _raced, _options)));
         }
 
         foreach (LineScanner rival in _rivals)
         {
-            rival.Write(Input.Span[(int)(_raced - Input.Start)..(int)(_fed - Input.Start)]);
-            if (_isDrained)
+            Feed(rival, _raced);
+            while (rival.TryRead(out _))
             {
-                rival.Complete();
             }
+
+            _keepFrom = Math.Min(_keepFrom, rival.Health.FirstLine - History ?? long.MaxValue);
         }
 
         _raced = _fed;
-        if (_rivals.Find(rival => rival.TryLock()) is not { } winner)
+        if (_rivals.Where(rival => rival.Health.HeldUntil > 0).MaxBy(rival => rival.Health.CleanHeaders) is not { } winner)
         {
             return false;
         }
 
-        // The rest race on until the winner has held its lock, and the loser starts afresh from here, so no byte is raced twice.
-        _rivals.Remove(winner);
-        _rivals.AddRange(_isDrained ? [] : [new LineScanner(Scanner.Wiring, _fed, _options)]);
-        Scanner = winner;
+        // A rival's lines were only counted, so a fresh scanner reads them again. No byte is raced twice.
+        long start = Math.Max(_raceStart, Input.Start);
+        Retract(8 * winner.Health.FirstLine.GetValueOrDefault() / Scanner.Wiring.Spread);
+        Scanner = new LineScanner(winner.Wiring, start, _options);
+        Feed(Scanner, start);
+        _rivals.Clear();
         return true;
+    }
+
+    private void Feed(LineScanner scanner, long from)
+    {
+        scanner.Write(Input.Span[(int)(from - Input.Start)..(int)(_fed - Input.Start)]);
+        if (_isDrained)
+        {
+            scanner.Complete();
+        }
     }
 }
