@@ -5,8 +5,10 @@ namespace Scanlink.Threading;
 /// <summary>A stream of jobs that are read and delivered in order, and worked on in any order between the two.</summary>
 /// <typeparam name="TJob">One thread's work space, used again for each job.</typeparam>
 internal interface IOrderedWork<TJob>
+    where TJob : class
 {
-    TJob CreateJob();
+    /// <summary>Makes a job. One with a sibling is run by the same thread, and may share what only <see cref="Process"/> uses.</summary>
+    TJob CreateJob(TJob? sibling);
 
     /// <summary>Loads the next job; false at the end. One thread at a time.</summary>
     bool TryLoad(TJob job);
@@ -18,8 +20,12 @@ internal interface IOrderedWork<TJob>
     void Deliver(TJob job);
 }
 
-/// <summary>Runs an <see cref="IOrderedWork{TJob}"/>. A thread keeps its job from load to delivery, so the data stays in one core's cache.</summary>
+/// <summary>
+/// Runs an <see cref="IOrderedWork{TJob}"/>. A thread keeps its job from load to delivery, so the data stays in one core's
+/// cache. It may start a second job while the first waits for its turn, so that a slow core does not set the pace.
+/// </summary>
 internal sealed class OrderedWork<TJob>
+    where TJob : class
 {
     private readonly IOrderedWork<TJob> _work;
     private readonly Turnstile _loading = new();
@@ -45,36 +51,62 @@ internal sealed class OrderedWork<TJob>
 
     private void Work()
     {
-        TJob job = _work.CreateJob();
+        TJob job = _work.CreateJob(null);
+        TJob? spare = null;
+        Outcome? waiting = null;
         for (bool loaded = true; loaded;)
         {
-            long ticket = Interlocked.Increment(ref _tickets);
-            ExceptionDispatchInfo? failure = null;
-            loaded = false;
-
-            _loading.Enter(ticket);
-            Attempt(() => loaded = !_stopLoading && _work.TryLoad(job), ref failure);
-            if (!loaded)
+            Outcome outcome = LoadAndProcess(job);
+            loaded = outcome.IsLoaded;
+            if (waiting is { } earlier)
             {
-                _stopLoading = true;
+                Deliver(earlier);
             }
 
-            _loading.Leave();
-
-            if (loaded)
+            waiting = loaded && !_delivery.IsServing(outcome.Ticket) ? outcome : null;
+            if (waiting is null)
             {
-                Attempt(() => _work.Process(job), ref failure);
+                Deliver(outcome);
             }
-
-            _delivery.Enter(ticket);
-            if (loaded && failure is null && _failure is null)
+            else
             {
-                Attempt(() => _work.Deliver(job), ref failure);
+                (job, spare) = (spare ?? _work.CreateJob(job), job);
             }
-
-            _failure ??= failure;
-            _delivery.Leave();
         }
+    }
+
+    private Outcome LoadAndProcess(TJob job)
+    {
+        long ticket = Interlocked.Increment(ref _tickets);
+        ExceptionDispatchInfo? failure = null;
+        bool loaded = false;
+        _loading.Enter(ticket);
+        Attempt(() => loaded = !_stopLoading && _work.TryLoad(job), ref failure);
+        if (!loaded)
+        {
+            _stopLoading = true;
+        }
+
+        _loading.Leave();
+        if (loaded)
+        {
+            Attempt(() => _work.Process(job), ref failure);
+        }
+
+        return new Outcome(job, ticket, loaded, failure);
+    }
+
+    private void Deliver(Outcome outcome)
+    {
+        ExceptionDispatchInfo? failure = outcome.Failure;
+        _delivery.Enter(outcome.Ticket);
+        if (outcome.IsLoaded && failure is null && _failure is null)
+        {
+            Attempt(() => _work.Deliver(outcome.Job), ref failure);
+        }
+
+        _failure ??= failure;
+        _delivery.Leave();
     }
 
     private void Attempt(Action step, ref ExceptionDispatchInfo? failure)
@@ -89,4 +121,6 @@ internal sealed class OrderedWork<TJob>
             _stopLoading = true;
         }
     }
+
+    private readonly record struct Outcome(TJob Job, long Ticket, bool IsLoaded, ExceptionDispatchInfo? Failure);
 }

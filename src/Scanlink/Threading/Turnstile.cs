@@ -10,6 +10,8 @@ internal sealed class Turnstile
     private long _serving;
     private int _sleepers;
 
+    public bool IsServing(long ticket) => Volatile.Read(ref _serving) == ticket;
+
     public void Enter(long ticket)
     {
         for (int spin = 0; spin < Spins; spin++)

@@ -21,6 +21,19 @@ internal static class Differences
         return sums[0] + sums[4];
     }
 
+    /// <summary>Over two such pairs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Sum32(ReadOnlySpan<byte> a, ReadOnlySpan<byte> b, ReadOnlySpan<byte> c, ReadOnlySpan<byte> d)
+    {
+        if (!Avx2.IsSupported)
+        {
+            return Sum32(a, b) + Sum32(c, d);
+        }
+
+        Vector256<ushort> sums = Avx2.SumAbsoluteDifferences(Vector256.Create(a), Vector256.Create(b)) + Avx2.SumAbsoluteDifferences(Vector256.Create(c), Vector256.Create(d));
+        return (int)Vector256.Sum(sums.AsUInt64());
+    }
+
     public static int Plain(ReadOnlySpan<byte> a, ReadOnlySpan<byte> b)
     {
         int sum = 0;

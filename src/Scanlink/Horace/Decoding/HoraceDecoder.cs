@@ -11,7 +11,7 @@ namespace Scanlink.Horace;
 /// </summary>
 public sealed class HoraceDecoder
 {
-    private const int ReadSize = 1 << 15;
+    private const int ReadSize = 1 << 15, PagesKept = 2;
 
     private readonly HoraceDecoderOptions _options;
     private readonly VectorLevel _level;
@@ -78,7 +78,7 @@ public sealed class HoraceDecoder
     {
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(take);
-        OrderedWork<Job>.Run(new Pipeline(this, input, take), threads);
+        OrderedWork<Job>.Run(new Pipeline(this, input, take, isAlone: threads <= 1), threads);
     }
 
     private ReceivedPage? Read(Stream? input)
@@ -98,7 +98,7 @@ public sealed class HoraceDecoder
 
     private HoracePage DecodeToKeep(ReceivedPage received)
     {
-        Job job = _ownJob ??= new Job(_level);
+        Job job = _ownJob ??= new Job(new Workspace(_level, PagesKept + 1));
         job.Received = received;
         job.Decode();
         HoracePage page = Finish(job).Copy();
@@ -111,37 +111,48 @@ public sealed class HoraceDecoder
     {
         var (page, received) = (job.Page!, job.Received!);
         page.Index = _pages++;
-        _mender.Mend(received, page, job.Decoder.Rows);
-        page.Departures = _conformance?.Check(received, page, job.Decoder.Rows) ?? [];
+        _mender.Mend(received, page, job.Rows);
+        page.Departures = _conformance?.Check(received, page, job.Rows) ?? [];
         return page;
     }
 
-    /// <summary>One thread's work space. It writes to three pictures in turn, since the last two pages are still looked at.</summary>
-    private sealed class Job(VectorLevel level)
+    /// <summary>One thread's work space. It writes to several pictures in turn, since the last two pages are still looked at.</summary>
+    private sealed class Workspace(VectorLevel level, int pictures)
     {
-        private readonly (Picture? Picture, LineReport[]? Reports)[] _buffers = new (Picture?, LineReport[]?)[3];
+        private readonly (Picture? Picture, LineReport[]? Reports)[] _buffers = new (Picture?, LineReport[]?)[pictures];
+        private readonly PageDecoder _decoder = new(level);
         private int _turn;
 
-        public PageDecoder Decoder { get; } = new(level);
+        public (HoracePage Page, Soundness[] Rows) Decode(ReceivedPage received, Soundness[] rows)
+        {
+            var (width, height) = received.Parameters;
+            ref var buffer = ref _buffers[_turn = (_turn + 1) % _buffers.Length];
+            buffer = (Picture.Reuse(buffer.Picture, width, height), buffer.Reports?.Length == height ? buffer.Reports : new LineReport[height]);
+            HoracePage page = _decoder.Decode(received, buffer.Picture!, buffer.Reports!);
+            rows = rows.Length == height ? rows : new Soundness[height];
+            _decoder.Rows.CopyTo(rows, 0);
+            return (page, rows);
+        }
+    }
+
+    private sealed class Job(Workspace workspace)
+    {
+        public Workspace Workspace => workspace;
 
         public ReceivedPage? Received { get; set; }
 
         public HoracePage? Page { get; private set; }
 
-        public void Decode()
-        {
-            var (width, height) = Received!.Parameters;
-            ref var buffer = ref _buffers[_turn = (_turn + 1) % _buffers.Length];
-            buffer = (Picture.Reuse(buffer.Picture, width, height), buffer.Reports?.Length == height ? buffer.Reports : new LineReport[height]);
-            Page = Decoder.Decode(Received, buffer.Picture!, buffer.Reports!);
-        }
+        public Soundness[] Rows { get; private set; } = [];
+
+        public void Decode() => (Page, Rows) = workspace.Decode(Received!, Rows);
     }
 
-    private sealed class Pipeline(HoraceDecoder owner, Stream input, Func<HoracePage, bool> take) : IOrderedWork<Job>
+    private sealed class Pipeline(HoraceDecoder owner, Stream input, Func<HoracePage, bool> take, bool isAlone) : IOrderedWork<Job>
     {
         private volatile bool _isStopped;
 
-        public Job CreateJob() => new(owner._level);
+        public Job CreateJob(Job? sibling) => new(sibling?.Workspace ?? new Workspace(owner._level, PagesKept + (isAlone ? 1 : 2)));
 
         public bool TryLoad(Job job)
         {

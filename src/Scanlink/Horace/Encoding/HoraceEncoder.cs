@@ -180,9 +180,9 @@ public sealed class HoraceEncoder
     }
 
     /// <summary>One thread's work: a page or two from one picture. A lone thread writes straight into the stream.</summary>
-    private sealed class Job(HoraceEncoder owner, bool isAlone)
+    private sealed class Job(HoraceEncoder owner, bool isAlone, Job? sibling = null)
     {
-        private readonly PageEncoder _encoder = new(owner._plan, owner._level);
+        private readonly PageEncoder _encoder = sibling?._encoder ?? new(owner._plan, owner._level);
 
         public Picture Picture => field ??= new Picture(owner._plan.Source.Width, owner._plan.Source.Height);
 
@@ -214,7 +214,7 @@ public sealed class HoraceEncoder
     {
         private Picture? _latest;
 
-        public Job CreateJob() => new(owner, isAlone);
+        public Job CreateJob(Job? sibling) => new(owner, isAlone, sibling);
 
         public bool TryLoad(Job job)
         {

@@ -22,10 +22,10 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
     private const int MostGroups = 12, Beam = 4, Slots = MostGroups * Beam;
 
     /// <summary>How far a path may fall behind the best of its group, and still be worth following.</summary>
-    private const int Margin = 8 * LineCosts.Nat;
+    private const int Margin = 6 * LineCosts.Nat;
 
     /// <summary>A group that trails by this much has missed an error, and no flip from it can catch up.</summary>
-    private const int Hopeless = 40 * LineCosts.Nat;
+    private const int Hopeless = 30 * LineCosts.Nat;
 
     private static readonly byte[] Codes = [.. Enumerable.Range(0, 64).Select(i => Kernel.CodeOf(i / 8, i % 8))];
 

@@ -128,18 +128,23 @@ internal sealed class LinePredictor
     private (int Across, int Slot, int Cost) BestMotion(int left)
     {
         const int BiasToStill = 4;
-        (int Across, int Slot, int Cost) best = (0, 0, int.MaxValue);
+        ReadOnlySpan<byte> above = _rows.AsSpan(At(0, left - (Block / 2)), 2 * Block), below = _rows.AsSpan(At(1, left - (Block / 2)), 2 * Block);
+
+        // The cost leads a number that also holds the motion, so the least is found without a branch.
+        int best = int.MaxValue;
         for (int down = -_motionDown; down <= _motionDown; down++)
         {
-            for (int across = -MostMotionAcross; across <= MostMotionAcross; across += down == 0 ? 1 : 2)
+            int slot = Slot(down), first = left - (Block / 2) - MostMotionAcross, reach = 2 * (Block + MostMotionAcross);
+            ReadOnlySpan<byte> earlierAbove = _rows.AsSpan(At(slot, first), reach), earlierBelow = _rows.AsSpan(At(slot + 1, first), reach);
+            for (int shift = 0; shift <= 2 * MostMotionAcross; shift += down == 0 ? 1 : 2)
             {
-                int slot = Slot(down), cost = Difference(At(0, left), At(slot, left + across)) + Difference(At(1, left), At(slot + 1, left + across))
+                int across = shift - MostMotionAcross, cost = Differences.Sum32(above, earlierAbove[shift..], below, earlierBelow[shift..])
                     + (BiasToStill * (Math.Abs(across) + (4 * Math.Abs(down))));
-                best = cost < best.Cost ? (across, slot, cost) : best;
+                best = Math.Min(best, (cost << 16) | (slot << 8) | shift);
             }
         }
 
-        return best;
+        return ((best & 0xFF) - MostMotionAcross, (best >> 8) & 0xFF, best >> 16);
     }
 
     /// <summary>The sum of absolute differences over a block and half a block on each side.</summary>
