@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# HORACE's speed beside FFmpeg's ffvhuff, its memory, its quality, and what survives a noisy link.
+source "$(dirname "$0")/common.sh"
+foreman=$corpus/video/foreman_cif.mp4
+$ffmpeg -i "$foreman" -vf scale=512:240,setpts=N/60/TB -r 60 -pix_fmt gray 300.y4m
+$ffmpeg -i 300.y4m -frames 60 -pix_fmt gray 60.y4m
+$ffmpeg -stream_loop 7 -i 300.y4m -pix_fmt gray 2400.y4m
+$ffmpeg -i 2400.y4m -c:v ffvhuff 2400.nut
+scanlink encode -q 2400.y4m 2400.hor
+
+echo "Speed: 2,400 pages of 512 x 240"
+encode="scanlink encode -q 2400.y4m /dev/null"
+decode="scanlink decode -q 2400.hor /dev/null"
+race "encode, ffvhuff" "$encode --threads 1" "$ffmpeg -i 2400.y4m -c:v ffvhuff -threads 1 -f nut /dev/null"
+race "encode --rate 12.624M, ffvhuff" "$encode --threads 1 --rate 12.624M" "$ffmpeg -i 2400.y4m -c:v ffvhuff -threads 1 -f nut /dev/null"
+race "decode, ffvhuff" "$decode --threads 1" "$ffmpeg -i 2400.nut -pix_fmt gray -f yuv4mpegpipe /dev/null"
+race "encode, two threads and one" "$encode --threads 2" "$encode --threads 1"
+race "decode, two threads and one" "$decode --threads 2" "$decode --threads 1"
+
+echo "Memory"
+echo "2,400 pages: encode $(peak_memory $encode), decode $(peak_memory $decode)"
+long() { $ffmpeg -stream_loop 9 -i 2400.y4m -pix_fmt gray -f yuv4mpegpipe -; }
+echo "24,000 pages: encode $(long | peak_memory scanlink encode -q - long.hor), decode $(peak_memory scanlink decode -q long.hor -)"
+
+echo "Quality: Foreman CIF, given only a rate, scaled back to CIF"
+$ffmpeg -i "$foreman" -pix_fmt gray cif.y4m
+for rate in 1.544M 6.312M 12.624M; do
+  for effort in fast best; do
+    scanlink encode -q cif.y4m rate.hor --rate $rate --effort $effort
+    scanlink decode -q rate.hor rate.y4m --as-coded
+    skip=$(fact rate.hor skipping | grep -oE '[0-9]+$')
+    echo "$rate $effort: width $(fact rate.hor width), 1 field in $skip, $(psnr rate.y4m cif.y4m scale=352:288 framestep=$((skip / 2))) dB over the pictures sent"
+  done
+done
+
+echo "The search: 60 pages"
+for options in "--effort fast" "--effort best" "--effort fast --rate 10M" "--effort best --rate 10M"; do
+  scanlink encode -q 60.y4m search.hor $options
+  scanlink decode -q search.hor search.y4m
+  echo "$options: $(psnr search.y4m 60.y4m) dB at $(stat -c %s search.hor | awk '{ printf "%.3f", 8 * $1 / (60 * 512 * 240) }') bit/pixel"
+done
+race "--effort best, real time" "scanlink encode -q 60.y4m - --threads 1 --effort best" "sleep 1"
+race "--effort best --rate 10M, real time" "scanlink encode -q 60.y4m - --threads 1 --effort best --rate 10M" "sleep 1"
+
+echo "Damage: 300 pages, against the clean decode"
+scanlink encode -q 300.y4m clean.hor
+scanlink decode -q clean.hor clean.y4m
+for ratio in 1e-5 1e-4 1e-3; do
+  scanlink channel -q clean.hor $ratio.hor --ber $ratio
+  scanlink decode $ratio.hor noisy.y4m 2>/dev/null
+  echo "$ratio: $(fact $ratio.hor pages) pages, $(psnr noisy.y4m clean.y4m) dB"
+done
+ROUNDS=5 race "decode at 1e-4, real time" "scanlink decode 1e-4.hor - --threads 1" "sleep 5" 2>/dev/null
