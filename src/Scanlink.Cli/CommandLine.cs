@@ -141,7 +141,7 @@ internal sealed class CommandLine(Terminal terminal)
                 terminal.Output.WriteLine($"{format.Name,-11}{string.Join(' ', format.Extensions),-18}{format.Description}");
             }
 
-            terminal.Output.WriteLine("\nPictures are read and written as Y4M, PNM, PNG, JPEG and BMP, and as any other video through ffmpeg.");
+            terminal.Output.WriteLine("\nPictures are read and written as Y4M, PNM, PNG, JPEG, BMP and TIFF, and as any other video through ffmpeg.");
         });
         return command;
     }

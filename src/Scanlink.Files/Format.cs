@@ -7,8 +7,8 @@ public abstract class Format
 {
     internal Format(string name, string description, params string[] extensions) => (Name, Description, Extensions) = (name, description, extensions);
 
-    /// <summary>Every coded format. A file is taken for the one that is surest of it.</summary>
-    public static IReadOnlyList<Format> All { get; } = [new HoraceFormat(), new Chapter10Format()];
+    /// <summary>Every coded format. A file is taken for the first whose signature it has, or else for the first that it resembles.</summary>
+    public static IReadOnlyList<Format> All { get; } = [new HoraceFormat(), new Chapter10Format(), new TiffFormat(), new NitfFormat(), new PdfFormat(), new RawFaxFormat()];
 
     /// <summary>What <c>--codec</c> calls it.</summary>
     public string Name { get; }
@@ -28,24 +28,44 @@ public abstract class Format
     internal static ScanlinkException NotRecognised(Input input) =>
         new(ErrorKind.Malformed, $"{input.Name} holds no stream that Scanlink recognises; 'scanlink formats' lists those that it does");
 
-    internal abstract Likelihood Probe(ReadOnlySpan<byte> head);
+    /// <summary>The format of a file's first bytes, if they show one.</summary>
+    internal static Format? Recognise(ReadOnlySpan<byte> head, Settings settings)
+    {
+        Format? found = BySignature(head);
+        for (int i = 0; found is null && i < All.Count; i++)
+        {
+            found = All[i].Resembles(head, settings) ? All[i] : null;
+        }
+
+        return found;
+    }
+
+    internal static Format? BySignature(ReadOnlySpan<byte> head)
+    {
+        Format? found = null;
+        for (int i = 0; found is null && i < All.Count; i++)
+        {
+            found = All[i].HasSignature(head) ? All[i] : null;
+        }
+
+        return found;
+    }
+
+    internal ScanlinkException NotThis(Input input) => new(ErrorKind.Malformed, $"{input.Name} is no {Name} file; leave --codec out");
+
+    internal virtual bool IsCalled(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+
+    internal virtual bool HasSignature(ReadOnlySpan<byte> head) => false;
+
+    /// <summary>For a format with no signature: whether the bytes decode as it. This may take some milliseconds.</summary>
+    internal virtual bool Resembles(ReadOnlySpan<byte> head, Settings settings) => false;
+
+    /// <summary>Whether this is a container for the other, so that naming that one still means this.</summary>
+    internal virtual bool Carries(Format other) => false;
 
     internal abstract void Decode(Input input, Job job);
 
     internal abstract void Encode(Input input, Job job);
 
     internal abstract JsonObject Inspect(Input input, Job job);
-}
-
-/// <summary>How sure a format is of a file's first bytes.</summary>
-internal enum Likelihood
-{
-    No,
-
-    /// <summary>Nothing shows, but the format may start anywhere in a file.</summary>
-    Possible,
-
-    /// <summary>The bits decode, though the format has no signature.</summary>
-    Likely,
-    Certain,
 }

@@ -57,7 +57,7 @@ public sealed class Job(string input, string output = "-")
     /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
     public void Decode() => Run(source =>
     {
-        Format format = Named() ?? Recognise(source) ?? throw Settings.Wrong($"{source.Name} holds plain pictures, not a coded stream; use 'scanlink encode' to code it");
+        Format format = Recognise(source) ?? throw Settings.Wrong($"{source.Name} holds plain pictures, not a coded stream; use 'scanlink encode' to code it");
         Check([.. DecodeSettings, .. format.DecodeSettings], $"decoding {format.Name}", source);
         format.Decode(source, this);
     });
@@ -68,7 +68,7 @@ public sealed class Job(string input, string output = "-")
     {
         string extension = Path.GetExtension(output).ToLowerInvariant();
         Format? named = Named(), byName = Format.All.FirstOrDefault(format => format.Extensions.Contains(extension));
-        Format format = (named is null || (byName is Chapter10Format && named is HoraceFormat) ? byName : named) ?? (extension.Length == 0 ? Format.All[0]
+        Format format = (named is null || byName?.Carries(named) == true ? byName : named) ?? (extension.Length == 0 ? Format.All[0]
             : throw Settings.Wrong($"no codec writes '{extension}' files; use one of {string.Join(' ', Format.All.SelectMany(each => each.Extensions))}, or --codec"));
         Run(source =>
         {
@@ -84,7 +84,7 @@ public sealed class Job(string input, string output = "-")
         JsonObject facts = [];
         Run(source =>
         {
-            Format? format = Named() ?? Recognise(source);
+            Format? format = Recognise(source);
             Check([.. InspectSettings, .. format?.DecodeSettings ?? []], $"inspecting {format?.Name ?? "plain pictures"}", source);
             facts = format?.Inspect(source, this) ?? PictureFiles.Inspect(source, this);
         });
@@ -110,19 +110,20 @@ public sealed class Job(string input, string output = "-")
         Log?.Invoke(Settings.Has(Setting.Strict) ? MessageKind.Departure : MessageKind.Warning, text);
     }
 
-    /// <summary>Null for plain pictures.</summary>
-    private static Format? Recognise(Input source)
+    /// <summary>Null for plain pictures. HORACE may follow any amount of noise, so it is what a file is tried as when nothing shows.</summary>
+    private Format? Recognise(Input source)
     {
         if (source.Head.IsEmpty)
         {
             throw new ScanlinkException(ErrorKind.Malformed, $"{source.Name} is empty");
         }
 
-        return PictureFiles.Recognises(source.Head) ? null : Format.All.MaxBy(format => format.Probe(source.Head));
+        return Named() is { } named ? (Format.BySignature(source.Head) is { } outer && outer.Carries(named) ? outer : named)
+            : PictureFiles.Recognises(source.Head) ? null : Format.Recognise(source.Head, Settings) ?? Format.All[0];
     }
 
     private Format? Named() => Settings.Text(Setting.Codec) is not { } name ? null
-        : Format.All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        : Format.All.FirstOrDefault(format => format.IsCalled(name))
             ?? throw Settings.Wrong($"there is no codec '{name}'; use one of {string.Join(", ", Format.All.Select(format => format.Name))}");
 
     private void Check(IReadOnlyList<Setting> known, string what, Input source)

@@ -17,6 +17,8 @@ internal sealed class Settings(IReadOnlyDictionary<string, string> given)
 
     private static readonly string[] RateUnits = ["bit/s", "bits/s", "b/s", "bps", "bit"];
 
+    public static Settings None { get; } = new(new Dictionary<string, string>());
+
     public static ScanlinkException Wrong(string message) => new(ErrorKind.InvalidSettings, message);
 
     /// <summary>Refuses any setting but these.</summary>

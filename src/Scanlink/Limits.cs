@@ -9,6 +9,15 @@ public static class Limits
     /// <summary>The most pixels in a grey or colour picture.</summary>
     public static long PicturePixels => 1 << 27;
 
+    /// <summary>The longest side of a bi-level picture, in pixels.</summary>
+    public static int BilevelSide => 1 << 20;
+
+    /// <summary>The most pixels in a bi-level picture.</summary>
+    public static long BilevelPixels => 1 << 30;
+
+    /// <summary>The most pages in a TIFF, PDF or raw fax file.</summary>
+    public static int Pages => 65_535;
+
     /// <summary>The longest text header of a Y4M or PNM picture, in bytes.</summary>
     public static int HeaderBytes => 1 << 20;
 
@@ -26,18 +35,30 @@ public static class Limits
 
     /// <summary>Refuses a declared picture size that is empty or too large.</summary>
     /// <exception cref="ScanlinkException">The size cannot be used.</exception>
-    public static void CheckPicture(long width, long height)
+    public static void CheckPicture(long width, long height) => Check(width, height, PictureSide, PicturePixels);
+
+    internal static void CheckBilevel(long width, long height) => Check(width, height, BilevelSide, BilevelPixels);
+
+    internal static void CheckPages(long pages)
+    {
+        if (pages > Pages)
+        {
+            throw new ScanlinkException(ErrorKind.OverLimit, $"the file is over the limit of {Pages} pages; split it");
+        }
+    }
+
+    private static void Check(long width, long height, int side, long pixels)
     {
         if (width <= 0 || height <= 0)
         {
             throw new ScanlinkException(ErrorKind.Malformed, $"the picture's size is given as {width} x {height}");
         }
 
-        if (width > PictureSide || height > PictureSide || width * height > PicturePixels)
+        if (width > side || height > side || width * height > pixels)
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"a {width} x {height} picture is over the limit of {PictureSide} pixels a side and {PicturePixels} in all; scale it down first");
+                $"a {width} x {height} picture is over the limit of {side} pixels a side and {pixels} in all; scale it down first");
         }
     }
 }

@@ -15,7 +15,9 @@ internal sealed class Chapter10Format() : Format("chapter10", "IRIG 106 Chapter 
 
     public override IReadOnlyList<Setting> EncodeSettings => HoraceSettings.ForEncoding;
 
-    internal override Likelihood Probe(ReadOnlySpan<byte> head) => Chapter10Reader.Recognises(head) ? Likelihood.Certain : Likelihood.No;
+    internal override bool HasSignature(ReadOnlySpan<byte> head) => Chapter10Reader.Recognises(head);
+
+    internal override bool Carries(Format other) => other is HoraceFormat;
 
     internal override void Decode(Input input, Job job)
     {

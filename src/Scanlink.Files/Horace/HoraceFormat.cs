@@ -10,8 +10,7 @@ internal sealed class HoraceFormat() : Format("horace", "HORACE video (IRIG 210)
 
     public override IReadOnlyList<Setting> EncodeSettings => HoraceSettings.ForEncoding;
 
-    /// <summary>It has no signature and may follow any amount of noise, so it is what a file is tried as when nothing else knows it.</summary>
-    internal override Likelihood Probe(ReadOnlySpan<byte> head) => Likelihood.Possible;
+    internal override bool Resembles(ReadOnlySpan<byte> head, Settings settings) => WiringFinder.LocksAtOnce(head);
 
     internal override void Decode(Input input, Job job) => Read(input, job, writesPictures: true);
 

@@ -1,4 +1,6 @@
+using Microsoft.Win32.SafeHandles;
 using Scanlink.Bits;
+using Scanlink.Containers;
 
 namespace Scanlink.Files;
 
@@ -65,22 +67,10 @@ internal sealed class Input : ForwardStream
     }
 
     /// <summary>All of it, for a format that cannot be read in one pass.</summary>
-    public byte[] ReadAll()
-    {
-        long expected = _stream.CanSeek ? _stream.Length : 0;
-        var bytes = GC.AllocateUninitializedArray<byte>((int)Math.Clamp(expected, SmallRead, Limits.WholeFileBytes));
-        int length = 0;
-        while (expected <= Limits.WholeFileBytes && (length += ReadAtLeast(bytes.AsSpan(length), bytes.Length - length, throwOnEndOfStream: false)) == bytes.Length
-            && ReadByte() is >= 0 and int next)
-        {
-            expected = length + 1L;
-            Array.Resize(ref bytes, (int)Math.Min(2L * length, Limits.WholeFileBytes + 1L));
-            bytes[length++] = (byte)next;
-        }
+    public byte[] ReadAll() => WholeStream.Read(this, _stream.CanSeek ? _stream.Length : 0);
 
-        return expected > Limits.WholeFileBytes ? throw new ScanlinkException(ErrorKind.OverLimit, $"{Name} is over the limit of {Limits.WholeFileBytes} bytes for this format")
-            : length == bytes.Length ? bytes : bytes[..length];
-    }
+    /// <summary>The same bytes by position, valid while this is open. A pipe is read into memory for it.</summary>
+    public ByteSource OpenSource() => _stream is FileStream { CanSeek: true } file ? new FileSource(file.SafeFileHandle, file.Length) : new MemorySource(ReadAll());
 
     protected override void Dispose(bool disposing)
     {
@@ -90,5 +80,21 @@ internal sealed class Input : ForwardStream
         }
 
         base.Dispose(disposing);
+    }
+
+    private sealed class FileSource(SafeFileHandle file, long length) : ByteSource
+    {
+        public override long Length => length;
+
+        protected override int ReadInside(long offset, Span<byte> target)
+        {
+            int total = 0;
+            for (int read = -1; read != 0 && total < target.Length; total += read)
+            {
+                read = RandomAccess.Read(file, target[total..], offset + total);
+            }
+
+            return total;
+        }
     }
 }

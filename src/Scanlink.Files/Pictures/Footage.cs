@@ -3,9 +3,6 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>A picture, and the shape of its pixels.</summary>
-internal sealed record Still(Picture Picture, Ratio PixelAspect);
-
 /// <summary>Pictures opened for coding.</summary>
 internal abstract class Footage : IPictureSource, IDisposable
 {
@@ -21,7 +18,7 @@ internal abstract class Footage : IPictureSource, IDisposable
     {
         for (var picture = new Picture(Format.Width, Format.Height); TryRead(picture);)
         {
-            yield return new Still(picture, Format.PixelAspect);
+            yield return new Still(picture) { PixelAspect = Format.PixelAspect };
         }
     }
 
@@ -66,8 +63,7 @@ internal sealed class StillFootage : Footage
     {
         (_stills, _damage) = (stills.GetEnumerator(), damage);
         _holdsOne = _stills.MoveNext();
-        Format = _holdsOne ? new VideoFormat(_stills.Current.Picture.Width, _stills.Current.Picture.Height) { PixelAspect = _stills.Current.PixelAspect }
-            : throw new ScanlinkException(ErrorKind.Malformed, damage() ?? "the file holds no picture");
+        Format = _holdsOne ? _stills.Current.Format : throw new ScanlinkException(ErrorKind.Malformed, damage() ?? "the file holds no picture");
     }
 
     public override VideoFormat Format { get; }
@@ -76,7 +72,7 @@ internal sealed class StillFootage : Footage
 
     public override bool TryRead(Picture picture)
     {
-        if (Stills().FirstOrDefault()?.Picture is not { } next)
+        if (Stills().FirstOrDefault()?.ToGrey() is not { } next)
         {
             return false;
         }

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using BitMiracle.LibJpeg.Classic;
-using Scanlink.Containers;
 using Scanlink.Media;
 
 namespace Scanlink.Files;
@@ -12,8 +11,18 @@ internal static class JpegPictures
 
     public static bool Recognises(ReadOnlySpan<byte> head) => head is [0xFF, 0xD8, 0xFF, >= 0xC0 and < 0xFF, ..];
 
-    /// <summary>Reads a picture as grey, turned as its Exif data says.</summary>
-    public static (Picture Picture, string? Damage) Read(byte[] file)
+    /// <summary>Reads a picture, turned as its Exif data says.</summary>
+    public static (Still Still, string? Damage) Read(byte[] file)
+    {
+        var (raster, damage) = ReadRaster(file, isRgb: false);
+        Resolution? resolution = file is [_, _, 0xFF, 0xE0, _, _, (byte)'J', (byte)'F', _, _, _, _, _, (1 or 2) and var unit, var a, var b, var c, var d, ..]
+            ? Resolution.IfSensible(((a << 8) | b) * (unit == 1 ? 1 : 2.54), ((c << 8) | d) * (unit == 1 ? 1 : 2.54)) : null;
+        return (Orientation.Apply(new Still(raster) { Resolution = resolution }, OrientationOf(file)), damage);
+    }
+
+    /// <param name="file">The JPEG.</param>
+    /// <param name="isRgb">Whether three components are red, green and blue, whatever the markers suggest.</param>
+    public static (Raster Raster, string? Damage) ReadRaster(byte[] file, bool isRgb)
     {
         var errors = new Errors();
         try
@@ -21,19 +30,17 @@ internal static class JpegPictures
             var reader = new jpeg_decompress_struct(errors);
             reader.jpeg_stdio_src(new MemoryStream(file));
             reader.jpeg_read_header(true);
-            var picture = new Picture(reader.Image_width, reader.Image_height);
-            reader.Out_color_space = reader.Num_components == 4 ? J_COLOR_SPACE.JCS_CMYK
-                : reader.Jpeg_color_space == J_COLOR_SPACE.JCS_RGB ? J_COLOR_SPACE.JCS_RGB : J_COLOR_SPACE.JCS_GRAYSCALE;
+            var raster = new Raster(reader.Image_width, reader.Image_height, reader.Num_components < 3 ? 1 : 3);
+            reader.Jpeg_color_space = isRgb && reader.Num_components == 3 ? J_COLOR_SPACE.JCS_RGB : reader.Jpeg_color_space;
             reader.jpeg_start_decompress();
-            int channels = reader.Output_components;
-            byte[][] rows = [new byte[picture.Width * channels]];
-            for (int y = 0; y < picture.Height; y++)
+            byte[][] rows = [new byte[raster.Width * reader.Output_components]];
+            for (int y = 0; y < raster.Height; y++)
             {
                 reader.jpeg_read_scanlines(rows, 1);
-                ToGrey(rows[0], channels, picture.Row(y));
+                CopyRow(rows[0], reader.Output_components, raster.Row(y));
             }
 
-            return (Orientation.Apply(picture, OrientationOf(file)), errors.Warning is null ? null : $"the JPEG data is damaged ({errors.Warning})");
+            return (raster, errors.Warning is null ? null : $"the JPEG data is damaged ({errors.Warning})");
         }
         catch (Exception exception) when (exception is not (ScanlinkException or OutOfMemoryException))
         {
@@ -41,14 +48,15 @@ internal static class JpegPictures
         }
     }
 
-    public static void Write(Picture picture, Stream output)
+    public static void Write(Still still, Stream output)
     {
+        Still picture = still.ToEightBits();
         var writer = new jpeg_compress_struct(new Errors())
         {
             Image_width = picture.Width,
             Image_height = picture.Height,
-            Input_components = 1,
-            In_color_space = J_COLOR_SPACE.JCS_GRAYSCALE,
+            Input_components = picture.Channels,
+            In_color_space = picture.Channels == 1 ? J_COLOR_SPACE.JCS_GRAYSCALE : J_COLOR_SPACE.JCS_RGB,
         };
         writer.jpeg_set_defaults();
         writer.jpeg_set_quality(Quality, true);
@@ -64,13 +72,12 @@ internal static class JpegPictures
         bytes.WriteTo(output);
     }
 
-    private static void ToGrey(ReadOnlySpan<byte> row, int channels, Span<byte> grey)
+    /// <summary>Four components are Adobe's CMYK, which is stored inverted.</summary>
+    private static void CopyRow(ReadOnlySpan<byte> row, int components, Span<byte> target)
     {
-        for (int x = 0, at = 0; x < grey.Length; x++, at += channels)
+        for (int i = 0; i < target.Length; i++)
         {
-            // Four channels are Adobe's CMYK, which is stored inverted.
-            int luma = channels == 1 ? row[at] : Levels.Luma(row[at], row[at + 1], row[at + 2]);
-            grey[x] = (byte)(channels == 4 ? luma * row[at + 3] / 255 : luma);
+            target[i] = components == 4 ? (byte)(row[i + (i / 3)] * row[(i / 3 * 4) + 3] / 255) : row[i];
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Scanlink.Bilevel;
 using Scanlink.Containers;
 using Scanlink.Media;
 
@@ -21,9 +22,12 @@ internal static class PictureFiles
     public static Footage Open(Input input) =>
         input.Head.IsEmpty ? throw new ScanlinkException(ErrorKind.Malformed, $"{input.Name} is empty")
         : IndexOf(input.Head) is >= 0 and int index ? BuiltIn[index].Open(input)
-        : Format.All.FirstOrDefault(format => format.Probe(input.Head) == Likelihood.Certain) is { } coded
-            ? throw new ScanlinkException(ErrorKind.Unsupported, $"{input.Name} is already coded, as {coded.Name}; decode it to a .y4m first")
-        : new FfmpegFootage(input);
+        : Format.BySignature(input.Head) switch
+        {
+            null => new FfmpegFootage(input),
+            PagedFormat paged => OpenPages(paged.Open(input, Settings.None)),
+            Format coded => throw new ScanlinkException(ErrorKind.Unsupported, $"{input.Name} is already coded, as {coded.Name}; decode it to a .y4m first"),
+        };
 
     public static JsonObject Inspect(Input input, Job job)
     {
@@ -54,10 +58,10 @@ internal static class PictureFiles
         return index;
     }
 
-    private static StillFootage OpenOne(Input input, Func<byte[], (Picture Picture, string? Damage)> read)
+    private static StillFootage OpenOne(Input input, Func<byte[], (Still Still, string? Damage)> read)
     {
-        var (picture, damage) = read(input.ReadAll());
-        return new StillFootage([new Still(picture, Ratio.One)], () => damage);
+        var (still, damage) = read(input.ReadAll());
+        return new StillFootage([still], () => damage);
     }
 
     private static StillFootage OpenPnm(Input input)
@@ -67,9 +71,26 @@ internal static class PictureFiles
 
         IEnumerable<Still> Read()
         {
-            while (reader.TryRead(out Picture? picture))
+            while (reader.ReadStill(null) is { } still)
             {
-                yield return new Still(picture, Ratio.One);
+                yield return still;
+            }
+        }
+    }
+
+    private static StillFootage OpenPages(Document document)
+    {
+        var workspace = new PageWorkspace(new FaxDecoder());
+        return new StillFootage(Read(), () => document.Damage ?? (workspace.DamagedRows.Count + workspace.MissingRows.Count > 0 ? "some rows of the input are damaged" : null));
+
+        IEnumerable<Still> Read()
+        {
+            using (document)
+            {
+                while (document.Next(workspace) is { } page)
+                {
+                    yield return page.Read(workspace);
+                }
             }
         }
     }

@@ -13,19 +13,25 @@ internal abstract class PictureOutput : IPictureSink, IDisposable
         return extension switch
         {
             ".y4m" => new Y4mOutput(job),
-            "" => isVideo ? new Y4mOutput(job) : new StillOutput(job, PnmWriter.Write, holdsMany: true),
-            ".pgm" or ".pnm" => new StillOutput(job, PnmWriter.Write, holdsMany: true),
-            ".ppm" => new StillOutput(job, PnmWriter.WriteColour, holdsMany: true),
-            ".png" => new StillOutput(job, StbPictures.WritePng, holdsMany: false),
-            ".bmp" => new StillOutput(job, StbPictures.WriteBmp, holdsMany: false),
-            ".jpg" or ".jpeg" => new StillOutput(job, JpegPictures.Write, holdsMany: false),
+            "" when isVideo => new Y4mOutput(job),
+            "" or ".pnm" => new StillOutput(job, new(PnmWriter.Write, holdsMany: true, still => still.Bilevel is not null)),
+            ".pbm" => new StillOutput(job, new((still, output) => PnmWriter.Write(BilevelSettings.Halftoner(Settings.None)(still), output), holdsMany: true, _ => true)),
+            ".pgm" => new StillOutput(job, new(PnmWriter.WriteGrey, holdsMany: true)),
+            ".ppm" => new StillOutput(job, new(PnmWriter.WriteColour, holdsMany: true)),
+            ".png" => new StillOutput(job, new(StbPictures.WritePng, holdsMany: false)),
+            ".bmp" => new StillOutput(job, new(StbPictures.WriteBmp, holdsMany: false)),
+            ".jpg" or ".jpeg" => new StillOutput(job, new(JpegPictures.Write, holdsMany: false)),
+            ".tif" or ".tiff" => new StillOutput(job, TiffFormat.Uncompressed),
+            ".pdf" => new StillOutput(job, PdfFormat.Lossless),
             _ when Format.All.Any(format => format.Extensions.Contains(extension)) =>
-                throw Settings.Wrong($"decode writes pictures, and '{extension}' is a coded format; decode to a .y4m and encode that"),
+                throw Settings.Wrong($"decode writes pictures, and '{extension}' is a coded format; use 'scanlink encode' to write it"),
             _ => new FfmpegOutput(job),
         };
     }
 
     public abstract void Write(Picture picture, VideoFormat format, bool isRepeat);
+
+    public virtual void Write(Still still) => Write(still.ToGrey(), still.Format, isRepeat: false);
 
     /// <summary>Says that all pictures have come.</summary>
     public virtual void Complete()

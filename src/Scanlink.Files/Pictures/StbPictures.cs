@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using Scanlink.Containers;
 using Scanlink.Media;
 using StbImageSharp;
 using StbImageWriteSharp;
@@ -9,13 +8,15 @@ namespace Scanlink.Files;
 /// <summary>PNG and BMP.</summary>
 internal static class StbPictures
 {
-    public static bool IsPng(ReadOnlySpan<byte> head) => head is [0x89, (byte)'P', (byte)'N', (byte)'G', 13, 10, 26, 10, ..];
+    public static ReadOnlySpan<byte> PngSignature => [0x89, (byte)'P', (byte)'N', (byte)'G', 13, 10, 26, 10];
+
+    public static bool IsPng(ReadOnlySpan<byte> head) => head.StartsWith(PngSignature);
 
     public static bool IsBmp(ReadOnlySpan<byte> head) =>
         head.StartsWith("BM"u8) && head.Length >= 30 && BinaryPrimitives.ReadInt32LittleEndian(head[14..]) is 12 or 40 or 52 or 56 or 64 or 108 or 124;
 
-    /// <summary>Reads a picture as grey. What is transparent is laid over white, as a viewer shows it.</summary>
-    public static (Picture Picture, string? Damage) Read(byte[] file)
+    /// <summary>Reads a picture. What is transparent is laid over white, as a viewer shows it.</summary>
+    public static (Still Still, string? Damage) Read(byte[] file)
     {
         string kind = IsPng(file) ? "PNG" : "BMP";
         CheckDeclaredSize(file);
@@ -29,23 +30,41 @@ internal static class StbPictures
             throw new ScanlinkException(ErrorKind.Malformed, $"the {kind} file cannot be read ({exception.Message})");
         }
 
-        var picture = new Picture(image.Width, image.Height);
-        Span<byte> samples = picture.Samples;
-        int channels = image.Data.Length / samples.Length;
-        for (int i = 0, at = 0; i < samples.Length; i++, at += channels)
+        int stored = image.Data.Length / (image.Width * image.Height);
+        var raster = new Raster(image.Width, image.Height, stored < 3 ? 1 : 3);
+        for (int i = 0, at = 0; at < image.Data.Length; at += stored)
         {
-            int grey = channels < 3 ? image.Data[at] : Levels.Luma(image.Data[at], image.Data[at + 1], image.Data[at + 2]);
-            samples[i] = (byte)(channels % 2 == 1 ? grey : 255 - ((((255 - grey) * image.Data[at + channels - 1]) + 127) / 255));
+            for (int channel = 0; channel < raster.Channels; channel++)
+            {
+                raster.Bytes[i++] = stored == raster.Channels ? image.Data[at + channel] : Colour.OverWhite(image.Data[at + channel], image.Data[at + stored - 1]);
+            }
         }
 
-        return (picture, kind == "BMP" && BinaryPrimitives.ReadUInt32LittleEndian(file.AsSpan(2)) > file.Length ? "the BMP file is cut off" : null);
+        return (new Still(raster) { Resolution = ResolutionOf(file) }, kind == "BMP" && BinaryPrimitives.ReadUInt32LittleEndian(file.AsSpan(2)) > file.Length ? "the BMP file is cut off" : null);
     }
 
-    public static void WritePng(Picture picture, Stream output) =>
-        new ImageWriter().WritePng(picture.Samples.ToArray(), picture.Width, picture.Height, StbImageWriteSharp.ColorComponents.Grey, output);
+    public static void WritePng(Still still, Stream output)
+    {
+        if (still.Bilevel is not null)
+        {
+            BilevelPng.Write(still.Bilevel, still.Resolution, output);
+            return;
+        }
 
-    public static void WriteBmp(Picture picture, Stream output) =>
-        new ImageWriter().WriteBmp(picture.Samples.ToArray(), picture.Width, picture.Height, StbImageWriteSharp.ColorComponents.Grey, output);
+        new ImageWriter().WritePng(still.ToEightBits().Bytes.ToArray(), still.Width, still.Height, (StbImageWriteSharp.ColorComponents)still.Channels, output);
+    }
+
+    public static void WriteBmp(Still still, Stream output) =>
+        new ImageWriter().WriteBmp(still.ToEightBits().Bytes.ToArray(), still.Width, still.Height, (StbImageWriteSharp.ColorComponents)still.Channels, output);
+
+    /// <summary>Both formats count pixels a metre, which only rounding brings back to whole pixels an inch.</summary>
+    private static Resolution? ResolutionOf(ReadOnlySpan<byte> file)
+    {
+        var (across, down) = !IsPng(file) ? (file.Length < 46 || file[14] < 40 ? (0, 0) : (BinaryPrimitives.ReadInt32LittleEndian(file[38..]), BinaryPrimitives.ReadInt32LittleEndian(file[42..])))
+            : file[..Math.Max(file.IndexOf("IDAT"u8), 0)].IndexOf("\0\0\0\tpHYs"u8) is >= 0 and int at && file[(at + 8)..] is [_, _, _, _, _, _, _, _, 1, ..] chunk
+                ? (BinaryPrimitives.ReadInt32BigEndian(chunk), BinaryPrimitives.ReadInt32BigEndian(chunk[4..])) : (0, 0);
+        return Resolution.IfSensible(Math.Round(across * 0.0254, 1), Math.Round(down * 0.0254, 1));
+    }
 
     /// <summary>The library takes memory for whatever size a header states.</summary>
     private static void CheckDeclaredSize(ReadOnlySpan<byte> file)

@@ -1,52 +1,56 @@
-using System.Globalization;
 using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Writes each picture once, with square pixels unless it is wanted as coded: into one file, or into <c>name%04d.png</c> from 1 on.</summary>
-internal sealed class StillOutput(Job job, Action<Picture, Stream> write, bool holdsMany) : PictureOutput
+/// <summary>A file of stills that is being written.</summary>
+internal sealed record StillFile(Action<Still> Write, Action? Complete = null);
+
+/// <summary>A kind of file that stills are written to.</summary>
+/// <param name="Create">Starts one.</param>
+/// <param name="HoldsMany">Whether one file can take every picture.</param>
+/// <param name="KeepsSamples">For which pictures it needs no square pixels: because it states their shape, or is meant for programs.</param>
+internal sealed record StillKind(Func<Stream, StillFile> Create, bool HoldsMany, Func<Still, bool>? KeepsSamples = null)
 {
-    private readonly (string Before, string Digits, string After)? _pattern = FindPattern(job.OutputPath);
+    public StillKind(Action<Still, Stream> write, bool holdsMany, Func<Still, bool>? keepsSamples = null)
+        : this(stream => new StillFile(still => write(still, stream)), holdsMany, keepsSamples)
+    {
+    }
+}
+
+/// <summary>Writes each picture once, with square pixels unless it is wanted as coded.</summary>
+internal sealed class StillOutput(Job job, StillKind kind) : PictureOutput
+{
+    private readonly NumberedFiles _files = new(job, kind.HoldsMany);
     private readonly bool _asCoded = job.Settings.Has(Setting.AsCoded);
     private (VideoFormat Format, Scaler Scaler, Picture Picture)? _squared;
-    private Stream? _file;
-    private long _pictures;
+    private StillFile? _file;
 
     public override void Write(Picture picture, VideoFormat format, bool isRepeat)
     {
-        if (isRepeat)
+        if (!isRepeat)
         {
-            return;
+            Write(new Still(picture) { PixelAspect = format.PixelAspect });
         }
-
-        if (!_asCoded && SquareSize(format) is var (width, height) && (width, height) != (picture.Width, picture.Height))
-        {
-            _squared = _squared?.Format == format ? _squared : (format, new Scaler(picture.Width, picture.Height, width, height), new Picture(width, height));
-            _squared.Value.Scaler.Scale(picture, _squared.Value.Picture);
-            picture = _squared.Value.Picture;
-        }
-
-        write(picture, NextFile());
     }
 
-    private static (string, string, string)? FindPattern(string path)
+    public override void Write(Still still)
     {
-        int start = path.LastIndexOf('%'), end = path.IndexOf('d', start + 1);
-        return start >= path.Length - Path.GetFileName(path).Length && end > start && end - start <= 3 && path[(start + 1)..end].All(char.IsAsciiDigit)
-            ? (path[..start], path[(start + 1)..end], path[(end + 1)..]) : null;
+        _files.Next(Complete, stream => _file = kind.Create(stream));
+        _file!.Write(_asCoded || kind.KeepsSamples?.Invoke(still) == true ? still : still.Grey is null ? still.Squared() : Scaled(still, still.Grey));
     }
 
-    private Stream NextFile()
+    public override void Complete() => _file?.Complete?.Invoke();
+
+    private Still Scaled(Still still, Picture picture)
     {
-        string path = job.OutputPath, name = Path.GetFileName(path);
-        _pictures++;
-        if (_pattern is var (before, digits, after))
+        VideoFormat format = still.Format;
+        if (SquareSize(format) is var (width, height) && (width, height) == (picture.Width, picture.Height))
         {
-            _file?.Dispose();
-            return _file = job.Outputs.Open(before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after);
+            return still;
         }
 
-        return _pictures == 1 || holdsMany ? _file ??= job.Outputs.Open(path)
-            : throw Settings.Wrong($"there are several pictures and '{name}' holds one; write to '{Path.GetFileNameWithoutExtension(name)}%04d{Path.GetExtension(name)}'");
+        _squared = _squared?.Format == format ? _squared : (format, new Scaler(picture.Width, picture.Height, width, height), new Picture(width, height));
+        _squared.Value.Scaler.Scale(picture, _squared.Value.Picture);
+        return new Still(_squared.Value.Picture);
     }
 }

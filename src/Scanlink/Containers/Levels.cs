@@ -44,7 +44,4 @@ internal static class Levels
         // 255 / 219 = 1 + 12 / 73. The fraction is taken in two steps so that it rounds exactly inside 16 bits.
         static Vector<ushort> Gain(Vector<ushort> value) => ((value * 168) + ((value * 84) >>> 8) + new Vector<ushort>(512)) >>> 10;
     }
-
-    /// <summary>Rec. 601 luma.</summary>
-    public static byte Luma(int red, int green, int blue) => (byte)(((19595 * red) + (38470 * green) + (7471 * blue) + 32768) >> 16);
 }

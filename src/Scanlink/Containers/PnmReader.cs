@@ -17,15 +17,18 @@ public sealed class PnmReader(Stream input)
 
     /// <summary>Reads the next picture; false when there are no more whole ones.</summary>
     /// <exception cref="ScanlinkException">A picture's size is empty or over a limit.</exception>
-    public bool TryRead([NotNullWhen(true)] out Picture? picture)
+    public bool TryRead([NotNullWhen(true)] out Picture? picture) => (picture = ReadStill(null)?.ToGrey()) is not null;
+
+    /// <summary>The next picture as it is stored, or null. A PBM may take over the memory of <paramref name="spent"/>.</summary>
+    internal Still? ReadStill(BilevelPicture? spent)
     {
-        picture = null;
         try
         {
             if (Damage is null && NextCharacter() is >= 0 and int first)
             {
-                picture = Read(first == 'P' ? input.ReadByte() - '0' : 0);
+                Still still = Read(first == 'P' ? input.ReadByte() - '0' : 0, spent);
                 _pictures++;
+                return still;
             }
         }
         catch (EndOfStreamException)
@@ -37,62 +40,47 @@ public sealed class PnmReader(Stream input)
             Damage = $"the PNM file is malformed in picture {_pictures + 1}";
         }
 
-        return picture is not null;
+        return null;
     }
 
-    private Picture Read(int kind)
+    private Still Read(int kind, BilevelPicture? spent)
     {
         if (kind is < 1 or > 6)
         {
             throw new InvalidDataException();
         }
 
-        long width = ReadNumber(), height = ReadNumber(), white = kind is 1 or 4 ? 1 : ReadNumber();
-        Limits.CheckPicture(width, height);
-        if (white is < 1 or > ushort.MaxValue)
+        int width = ReadNumber(), height = ReadNumber(), white = kind is 1 or 4 ? 1 : ReadNumber();
+        return white is < 1 or > ushort.MaxValue ? throw new InvalidDataException()
+            : kind is 1 or 4 ? new Still(ReadBits(BilevelPicture.Reuse(spent, width, height), isPlain: kind == 1))
+            : new Still(ReadSamples(new Raster(width, height, kind is 3 or 6 ? 3 : 1, white), isPlain: kind < 4));
+    }
+
+    private BilevelPicture ReadBits(BilevelPicture picture, bool isPlain)
+    {
+        input.ReadExactly(isPlain ? [] : picture.Rows);
+        for (int i = 0; isPlain && i < picture.Width * picture.Height; i++)
         {
-            throw new InvalidDataException();
+            picture[i % picture.Width, i / picture.Width] = NextCharacter() switch { '0' => false, '1' => true, < 0 => throw new EndOfStreamException(), _ => throw new InvalidDataException() };
         }
 
-        var picture = new Picture((int)width, (int)height);
-        int channels = kind is 3 or 6 ? 3 : 1;
-        byte[] levels = kind is 1 or 4 ? [255, 0] : Levels.Stretch(0, (int)white, white > 255 ? 16 : 8);
-        var values = new int[picture.Width * channels];
-        var bytes = new byte[kind == 4 ? (picture.Width + 7) / 8 : values.Length * (white > 255 ? 2 : 1)];
-        for (int y = 0; y < picture.Height; y++)
-        {
-            ReadRow(kind, (int)white, bytes, values);
-            Span<byte> row = picture.Row(y);
-            for (int x = 0; x < row.Length; x++)
-            {
-                row[x] = channels == 1 ? levels[values[x]] : Levels.Luma(levels[values[3 * x]], levels[values[(3 * x) + 1]], levels[values[(3 * x) + 2]]);
-            }
-        }
-
+        BilevelPicture.ClearPadding(picture.Rows, picture.Width);
         return picture;
     }
 
-    private void ReadRow(int kind, int white, byte[] bytes, int[] values)
+    private Raster ReadSamples(Raster raster, bool isPlain)
     {
-        if (kind >= 4)
+        input.ReadExactly(isPlain ? [] : raster.Bytes);
+        for (int i = 0; isPlain && i < raster.Width * raster.Height * raster.Channels; i++)
         {
-            input.ReadExactly(bytes);
+            raster[i] = Math.Min(ReadNumber(), raster.White);
         }
 
-        for (int i = 0; i < values.Length; i++)
-        {
-            values[i] = kind switch
-            {
-                1 => NextCharacter() switch { '0' => 0, '1' => 1, < 0 => throw new EndOfStreamException(), _ => throw new InvalidDataException() },
-                2 or 3 => (int)Math.Min(ReadNumber(), white),
-                4 => (bytes[i >> 3] >> (7 - (i & 7))) & 1,
-                _ => white > 255 ? (bytes[2 * i] << 8) | bytes[(2 * i) + 1] : bytes[i],
-            };
-        }
+        return raster;
     }
 
     /// <summary>Reads a number and the one character that ends it.</summary>
-    private long ReadNumber()
+    private int ReadNumber()
     {
         int next = NextCharacter();
         if (next is < '0' or > '9')
@@ -107,7 +95,7 @@ public sealed class PnmReader(Stream input)
         }
 
         SkipComment(next);
-        return number;
+        return (int)number;
     }
 
     /// <summary>The next character that is neither white space nor comment, or -1.</summary>

@@ -7,29 +7,37 @@ namespace Scanlink.Containers;
 public static class PnmWriter
 {
     /// <summary>Writes a grey picture as PGM.</summary>
-    public static void Write(Picture picture, Stream output)
-    {
-        ArgumentNullException.ThrowIfNull(picture);
-        ArgumentNullException.ThrowIfNull(output);
-        output.Write(Encoding.ASCII.GetBytes($"P5\n{picture.Width} {picture.Height}\n255\n"));
-        output.Write(picture.Samples);
-    }
+    public static void Write(Picture picture, Stream output) => Write(new Still(picture ?? throw new ArgumentNullException(nameof(picture))), output);
+
+    /// <summary>Writes a bi-level picture as PBM.</summary>
+    public static void Write(BilevelPicture picture, Stream output) => Write(new Still(picture ?? throw new ArgumentNullException(nameof(picture))), output);
 
     /// <summary>Writes a picture as PPM.</summary>
-    public static void WriteColour(Picture picture, Stream output)
-    {
-        ArgumentNullException.ThrowIfNull(picture);
-        ArgumentNullException.ThrowIfNull(output);
-        output.Write(Encoding.ASCII.GetBytes($"P6\n{picture.Width} {picture.Height}\n255\n"));
-        var row = new byte[3 * picture.Width];
-        for (int y = 0; y < picture.Height; y++)
-        {
-            for (int i = 0; i < row.Length; i++)
-            {
-                row[i] = picture.Row(y)[i / 3];
-            }
+    public static void WriteColour(Picture picture, Stream output) => WriteColour(new Still(picture ?? throw new ArgumentNullException(nameof(picture))), output);
 
-            output.Write(row);
+    /// <summary>Writes the kind of PNM that holds the picture as it is.</summary>
+    internal static void Write(Still still, Stream output)
+    {
+        ArgumentNullException.ThrowIfNull(output);
+        string size = $"{still.Width} {still.Height}";
+        output.Write(Encoding.ASCII.GetBytes(still.Bilevel is not null ? $"P4\n{size}\n" : $"P{(still.Channels == 1 ? 5 : 6)}\n{size}\n{still.Raster?.White ?? 255}\n"));
+        output.Write(still.Bytes);
+    }
+
+    internal static void WriteGrey(Still still, Stream output) => Write(still.Raster is { Channels: 1 } ? still : new Still(still.ToGrey()), output);
+
+    internal static void WriteColour(Still still, Stream output)
+    {
+        if (still.Channels == 1)
+        {
+            Span<byte> grey = still.ToGrey().Samples;
+            Span<byte> colour = (still = new Still(new Raster(still.Width, still.Height, 3))).Bytes;
+            for (int i = 0; i < colour.Length; i++)
+            {
+                colour[i] = grey[i / 3];
+            }
         }
+
+        Write(still, output);
     }
 }

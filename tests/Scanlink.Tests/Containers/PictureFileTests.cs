@@ -80,7 +80,7 @@ public class PictureFileTests : Workspace
         using var input = new Input(At(name));
         using Footage footage = PictureFiles.Open(input);
         Assert.Null(footage.Format.Rate);
-        Assert.InRange(Clip.Psnr(clip.Pictures, [footage.Stills().First().Picture]), leastPsnr, double.PositiveInfinity);
+        Assert.InRange(Clip.Psnr(clip.Pictures, [footage.Stills().First().ToGrey()]), leastPsnr, double.PositiveInfinity);
     }
 
     [Theory]

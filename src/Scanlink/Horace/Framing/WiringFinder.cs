@@ -40,6 +40,26 @@ internal sealed class WiringFinder
     /// <summary>Whether every line has been read.</summary>
     public bool HasEnded { get; private set; }
 
+    /// <summary>Whether any wiring holds lock within a recording's first block.</summary>
+    public static bool LocksAtOnce(ReadOnlySpan<byte> head)
+    {
+        var options = new HoraceDecoderOptions();
+        foreach (Wiring wiring in Wiring.Allowed(options.Link))
+        {
+            var scanner = new LineScanner(wiring, 0, options);
+            scanner.Write(head[..Math.Min(head.Length, Block)]);
+            while (scanner.TryRead(out _))
+            {
+                if (scanner.Health.IsHolding)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
     public void Complete() => _isComplete = true;
 
     /// <summary>Gives the scanner more once it has run dry; false if more input is needed, or there is no more.</summary>

@@ -1,0 +1,132 @@
+using BitMiracle.LibTiff.Classic;
+using Scanlink.Containers;
+using Scanlink.Media;
+using TiffTag = BitMiracle.LibTiff.Classic.TiffTag;
+
+namespace Scanlink.Files;
+
+/// <summary>TIFF pages that are not fax-coded, read through LibTiff.NET at 8 bits a sample.</summary>
+internal static class OtherTiff
+{
+    [ThreadStatic]
+    private static string? _complaint;
+
+    static OtherTiff() => Tiff.SetErrorHandler(new Complaints());
+
+    public static string CompressionName(int code) => Enum.GetName((Compression)code)?.ToLowerInvariant() ?? $"compression {code}";
+
+    public static Still Read(ByteSource source, TiffDirectory directory, PageWorkspace workspace)
+    {
+        (directory.IsBilevel ? (Action<long, long>)Limits.CheckBilevel : Limits.CheckPicture)(directory.Width, directory.Height);
+        Limits.CheckPicture(directory[Containers.TiffTag.TileWidth] ?? 1, directory[Containers.TiffTag.TileLength] ?? 1);
+        _complaint = null;
+        Still? still = null;
+        try
+        {
+            using Tiff? tiff = Tiff.ClientOpen("TIFF", "rh", null, new SourceStream(source));
+            still = tiff is null || !tiff.SetSubDirectory(directory.Offset) || !tiff.IsCodecConfigured((Compression)directory.Compression) ? null
+                : directory.IsBilevel && !tiff.IsTiled() ? ReadBits(tiff, directory, workspace) : ReadSamples(tiff, directory);
+        }
+        catch (Exception exception) when (exception is not (ScanlinkException or OutOfMemoryException))
+        {
+            _complaint = exception.Message;
+        }
+
+        if ((still is null || _complaint is not null) && directory.IsBilevel && AsFax(source, directory, workspace) is { } mislabelled)
+        {
+            return mislabelled;
+        }
+
+        if (still is not null && _complaint is not null)
+        {
+            workspace.Depart($"the data is damaged ({_complaint})");
+        }
+
+        return still ?? throw new ScanlinkException(ErrorKind.Unsupported, $"a TIFF page in {CompressionName(directory.Compression)} cannot be read ({_complaint ?? "the compression is not supported"})");
+    }
+
+    private static Still? AsFax(ByteSource source, TiffDirectory directory, PageWorkspace workspace)
+    {
+        var trial = new PageWorkspace(workspace.Decoder);
+        BilevelPicture page = TiffBilevelPage.Read(source, directory, trial);
+        if (trial.DamagedRows.Count + trial.MissingRows.Count > 0)
+        {
+            return null;
+        }
+
+        workspace.Reset();
+        workspace.Depart($"the data is fax-coded, though labelled as {CompressionName(directory.Compression)}");
+        return new Still(page);
+    }
+
+    private static Still ReadBits(Tiff tiff, TiffDirectory directory, PageWorkspace workspace)
+    {
+        BilevelPicture page = workspace.NewPage(directory.Width, directory.Height);
+        var row = new byte[page.Stride];
+        int y = 0;
+        for (; y < page.Height && tiff.ReadScanline(row, y); y++)
+        {
+            row.CopyTo(page.Row(y));
+        }
+
+        BilevelPicture.Invert(directory.IsZeroBlack ? page.Rows : [], page.Width);
+        BilevelPicture.ClearPadding(page.Rows, page.Width);
+        page.Rows[(y * page.Stride)..].Clear();
+        workspace.NoteMissing(y, page.Height);
+        return new Still(page);
+    }
+
+    private static Still? ReadSamples(Tiff tiff, TiffDirectory directory)
+    {
+        bool isGrey = directory[Containers.TiffTag.PhotometricInterpretation] is null or 0 or 1;
+        var raster = new Raster((int)directory.Width, (int)directory.Height, isGrey ? 1 : 3);
+        var pixels = new int[raster.Width * raster.Height];
+
+        // Asking for the stored orientation leaves the turning to the caller, since the library only mirrors.
+        var stored = (BitMiracle.LibTiff.Classic.Orientation)(tiff.GetField(TiffTag.ORIENTATION)?[0].ToInt() ?? 1);
+        if (!tiff.ReadRGBAImageOriented(raster.Width, raster.Height, pixels, stored, stopOnError: false))
+        {
+            return null;
+        }
+
+        // The colours come multiplied by their opacity, and are laid over white.
+        for (int i = 0; i < raster.Bytes.Length; i++)
+        {
+            int pixel = pixels[i / raster.Channels];
+            raster.Bytes[i] = (byte)Math.Min(((pixel >> (8 * (i % raster.Channels))) & 255) + 255 - (pixel >>> 24), 255);
+        }
+
+        return directory.IsBilevel ? new Still(Halftone.Threshold(raster.ToGrey(), 128)) : new Still(raster);
+    }
+
+    /// <summary>Keeps the library's messages off standard error.</summary>
+    private sealed class Complaints : TiffErrorHandler
+    {
+        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) => _complaint ??= string.Format(provider: null, format, args);
+
+        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
+        {
+        }
+    }
+
+    private sealed class SourceStream(ByteSource source) : TiffStream
+    {
+        private long _position;
+
+        public override int Read(object clientData, byte[] buffer, int offset, int count)
+        {
+            int read = source.Read(_position, buffer.AsSpan(offset, count));
+            _position += read;
+            return read;
+        }
+
+        public override long Seek(object clientData, long offset, SeekOrigin origin) =>
+            _position = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => _position, _ => source.Length };
+
+        public override long Size(object clientData) => source.Length;
+
+        public override void Close(object clientData)
+        {
+        }
+    }
+}

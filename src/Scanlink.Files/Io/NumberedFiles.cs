@@ -1,0 +1,35 @@
+using System.Globalization;
+
+namespace Scanlink.Files;
+
+/// <summary>The file that each picture goes into: the job's one output, or <c>name%04d.png</c> from 1 on.</summary>
+internal sealed class NumberedFiles(Job job, bool holdsMany)
+{
+    private readonly (string Before, string Digits, string After)? _pattern = FindPattern(job.OutputPath);
+    private Stream? _file;
+    private long _pictures;
+
+    /// <summary>Moves on to the next picture. If that takes a new file, <paramref name="finish"/> ends the old and <paramref name="start"/> is given the new.</summary>
+    public void Next(Action finish, Action<Stream> start)
+    {
+        string path = job.OutputPath, name = Path.GetFileName(path);
+        if (++_pictures > 1 && _pattern is null && !holdsMany)
+        {
+            throw Settings.Wrong($"there are several pictures and '{name}' holds one; write to '{Path.GetFileNameWithoutExtension(name)}%04d{Path.GetExtension(name)}'");
+        }
+
+        if (_file is null || _pattern is not null)
+        {
+            finish();
+            _file?.Dispose();
+            start(_file = job.Outputs.Open(_pattern is var (before, digits, after) ? before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after : path));
+        }
+    }
+
+    private static (string, string, string)? FindPattern(string path)
+    {
+        int start = path.LastIndexOf('%'), end = path.IndexOf('d', start + 1);
+        return start >= path.Length - Path.GetFileName(path).Length && end > start && end - start <= 3 && path[(start + 1)..end].All(char.IsAsciiDigit)
+            ? (path[..start], path[(start + 1)..end], path[(end + 1)..]) : null;
+    }
+}

@@ -1,0 +1,127 @@
+using Scanlink.Media;
+
+namespace Scanlink.Bilevel;
+
+/// <summary>
+/// Decodes T.4 and T.6, a page or strip at a time. Where the data does not fit its parameters, the decoder finds those that it
+/// does fit. One decoder serves one thread, and keeps its memory from page to page.
+/// </summary>
+public sealed unsafe class FaxDecoder
+{
+    private readonly FaxBits _bits = new(), _otherOrder = new();
+    private readonly PageWalk _walk = new();
+    private readonly RowPainter _painter = new();
+    private FaxSyntax _declared, _syntax;
+
+    /// <summary>Whether a bad row is replaced by the one above. Otherwise it is left as far as it arrived.</summary>
+    public bool Conceals { get => _walk.Conceals; init => _walk.Conceals = value; }
+
+    private FaxBits Bits => _syntax.IsReversed == _declared.IsReversed ? _bits : _otherOrder;
+
+    /// <summary>Decodes the pages of a raw Group 3 or Group 4 stream, finding its bit order, mode and width.</summary>
+    /// <exception cref="ScanlinkException">The stream is no fax data, or is over a limit.</exception>
+    public static IEnumerable<FaxPage> Decode(Stream input)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        var decoder = new FaxDecoder();
+        byte[] data = Scanlink.Bits.WholeStream.Read(input);
+        IEnumerable<(Range Bytes, FaxParameters Parameters)> pages = RawFax.Detect(data, default) is { IsSure: true } found ? RawFax.Pages(data, found.Parameters, default)
+            : throw new ScanlinkException(ErrorKind.Malformed, "the data is no Group 3 or Group 4 that can be recognised; give its parameters");
+        return pages.Select(page => decoder.Decode(data.AsSpan(page.Bytes), page.Parameters));
+    }
+
+    /// <summary>Decodes one page to a new picture.</summary>
+    /// <exception cref="ScanlinkException">The size is over a limit, or Rows is 0 and the data holds no row.</exception>
+    public FaxPage Decode(ReadOnlySpan<byte> data, FaxParameters parameters)
+    {
+        ArgumentNullException.ThrowIfNull(parameters);
+        var picture = new BilevelPicture(parameters.Columns, parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows);
+        return new FaxPage(picture, parameters, Decode(data, parameters, picture.Rows, picture.Width, picture.Height));
+    }
+
+    /// <summary>Decodes one page or strip to packed rows, each padded to a byte, as PDF's filter and TIFF give them.</summary>
+    /// <exception cref="ScanlinkException">The size is over a limit, or Rows is 0 and the data holds no row.</exception>
+    /// <exception cref="ArgumentException">The rows do not fit.</exception>
+    public FaxResult Decode(ReadOnlySpan<byte> data, FaxParameters parameters, Span<byte> rows)
+    {
+        ArgumentNullException.ThrowIfNull(parameters);
+        FaxResult result = Decode(data, parameters, rows, parameters.Columns, parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows);
+        if (!parameters.BlackIs1)
+        {
+            BilevelPicture.Invert(rows[..(result.Rows * BilevelPicture.StrideOf(parameters.Columns))], parameters.Columns);
+        }
+
+        return result;
+    }
+
+    /// <summary>Decodes with black as 1 into a picture that may be narrower or wider than the coded rows.</summary>
+    internal FaxResult Decode(ReadOnlySpan<byte> data, FaxParameters parameters, Span<byte> rows, int width, int height)
+    {
+        Limits.CheckBilevel(width, height);
+        ArgumentOutOfRangeException.ThrowIfLessThan(rows.Length, height * BilevelPicture.StrideOf(width), nameof(rows));
+        int expected = parameters.Rows == 0 ? 0 : height;
+        fixed (byte* target = rows)
+        {
+            _painter.Aim(target, width, height);
+            WalkResult result = Survey(data, parameters, expected, width, _painter);
+            if (!result.IsPerfect(expected))
+            {
+                result = _walk.Run(Bits, _syntax, expected, null, isThorough: true);
+                _walk.Gaps.Settle(height - result.Rows, result.HasEndMark);
+                result = _walk.Run(Bits, _syntax, expected, _painter, isThorough: true);
+            }
+
+            _painter.Clear(Math.Min(result.Rows, height), height);
+            return _walk.DamagedRows.Count > parameters.DamagedRowsBeforeError
+                ? throw new ScanlinkException(ErrorKind.Malformed, $"{_walk.DamagedRows.Count} rows are damaged, and the parameters allow {parameters.DamagedRowsBeforeError}")
+                : Describe(result, height);
+        }
+    }
+
+    internal int CountRows(ReadOnlySpan<byte> data, FaxParameters parameters)
+    {
+        WalkResult result = Survey(data, parameters, 0, parameters.Columns, null);
+        result = result.IsPerfect(0) ? result : _walk.Run(Bits, _syntax, 0, null, isThorough: true);
+        return result.Rows > 0 ? result.Rows : throw new ScanlinkException(ErrorKind.Malformed, "the fax data holds no row");
+    }
+
+    /// <summary>Reads the data as declared, and looks for a better syntax unless that is perfect.</summary>
+    private WalkResult Survey(ReadOnlySpan<byte> data, FaxParameters parameters, int height, int width, RowPainter? painter)
+    {
+        Limits.CheckBilevel(parameters.Columns, 1);
+        _bits.Load(data, parameters.LeastSignificantBitFirst);
+        bool isPadded = parameters is { EncodedByteAlign: true, EndOfLine: false } && !_bits.IsRowEnd(0);
+        _syntax = _declared = new FaxSyntax(parameters.K, parameters.Columns, parameters.LeastSignificantBitFirst, isPadded ? RowPadding.ToByte : RowPadding.None);
+        WalkResult result = _walk.Run(_bits, _declared, height, painter);
+        if (!result.IsPerfect(height))
+        {
+            _otherOrder.Load(data, !_declared.IsReversed);
+            _syntax = new SyntaxSearch(_walk, isReversed => isReversed == _declared.IsReversed ? _bits : _otherOrder).Correct(_declared, result, height, width);
+        }
+
+        return result;
+    }
+
+    private FaxResult Describe(WalkResult result, int height)
+    {
+        List<string> departures = [];
+        if (_syntax != _declared)
+        {
+            departures.Add($"the data is {_syntax.Contrast(_declared)}");
+        }
+
+        if (_walk.LeadingBits > 0)
+        {
+            departures.Add($"the {_walk.LeadingBits} bits before the first EOL are no row");
+        }
+
+        return new FaxResult
+        {
+            Rows = height,
+            DamagedRows = [.. _walk.DamagedRows],
+            MissingRows = Math.Max(height - result.Rows, 0),
+            Departures = departures,
+            BytesConsumed = (int)((result.End + 7) >> 3),
+        };
+    }
+}

@@ -1,0 +1,56 @@
+namespace Scanlink.Bilevel;
+
+/// <summary>What stands between the rows, besides EOLs.</summary>
+internal enum RowPadding
+{
+    /// <summary>Nothing, or fill before an EOL.</summary>
+    None,
+    ToByte,
+    ToWord,
+    ToByteAfterEol,
+}
+
+/// <summary>One way to read coded data.</summary>
+/// <param name="K">As in <see cref="FaxParameters.K"/>.</param>
+/// <param name="Width">Pixels in a coded row.</param>
+/// <param name="IsReversed">Whether the least significant bit comes first.</param>
+/// <param name="Padding">What stands between the rows.</param>
+/// <param name="CountsRows">Whether K alone says which rows are one-dimensional, as some writers have it when they leave EOLs out.</param>
+internal readonly record struct FaxSyntax(int K, int Width, bool IsReversed, RowPadding Padding = RowPadding.None, bool CountsRows = false)
+{
+    public bool IsTagged => K > 0 && !CountsRows;
+
+    public string Mode => K < 0 ? "Group 4" : K == 0 ? "1-D" : "2-D";
+
+    /// <summary>Goes from the end of one row to the codes of the next, and counts the EOLs on the way.</summary>
+    public int OpenRow(FaxBits bits, ref long position, int row, out bool isTwoDimensional)
+    {
+        // Padding and a code's first zeros can look like an EOL, so only a pair of them is believed before the padding is passed.
+        if (Padding is RowPadding.ToByte or RowPadding.ToWord && !IsEndMark(bits, position))
+        {
+            position += -position & (Padding == RowPadding.ToByte ? 7 : 15);
+        }
+
+        int eols = bits.IsRowEnd(position) ? bits.SkipEols(ref position, IsTagged) : 0;
+        isTwoDimensional = IsTagged ? (long)bits.Peek(position++) >= 0 : K < 0 || (K > 0 && row % K != 0);
+        if (Padding == RowPadding.ToByteAfterEol)
+        {
+            position += -position & 7;
+            eols += bits.SkipEols(ref position, IsTagged);
+        }
+
+        return eols;
+    }
+
+    /// <summary>What sets this apart from the syntax that a file declares, in words.</summary>
+    public string Contrast(FaxSyntax declared) => string.Join(", ", new[]
+    {
+        Mode == declared.Mode ? null : $"{Mode} rather than {declared.Mode}",
+        Width == declared.Width ? null : $"{Width} pixels wide rather than {declared.Width}",
+        IsReversed == declared.IsReversed ? null : $"stored with the {(IsReversed ? "least" : "most")} significant bit first",
+        Padding == declared.Padding ? null : Padding switch { RowPadding.None => "not padded", RowPadding.ToWord => "padded to words", _ => "padded to bytes" },
+        CountsRows == declared.CountsRows ? null : "without tag bits",
+    }.OfType<string>());
+
+    private bool IsEndMark(FaxBits bits, long position) => IsTagged ? bits.Peek(position) >> (64 - 26) == 0x6003 : bits.Peek(position) >> (64 - 24) == 0x1001;
+}

@@ -1,0 +1,117 @@
+using System.Numerics;
+
+namespace Scanlink.Bilevel;
+
+/// <summary>Reads row after row, each against the one before, with the stretches that are in uncompressed mode.</summary>
+internal sealed unsafe class RowReader
+{
+    private RowCursor _cursor;
+
+    // Uncompressed mode, which T.6 lets run on from one row into the next.
+    private bool _isUncompressed, _owesBlack;
+    private int _owedWhite;
+    private int? _exitColour;
+
+    public ChangeList Row { get; private set; } = new();
+
+    public ChangeList Reference { get; private set; } = new();
+
+    /// <summary>How many pixels the codes of the last row covered.</summary>
+    public long Pixels => _cursor.Pixel;
+
+    /// <summary>Whether the next row starts inside the codes of the last, so that nothing stands between them.</summary>
+    public bool RunsOn => _isUncompressed;
+
+    /// <summary>Starts under an imaginary white row.</summary>
+    public void Reset(int width)
+    {
+        Row.Reset(width);
+        Reference.Reset(width);
+        _isUncompressed = false;
+    }
+
+    /// <summary>Makes <see cref="Row"/> the reference.</summary>
+    public void Keep() => (Row, Reference) = (Reference, Row);
+
+    public RowEnd Read(FaxBits bits, ref long position, bool isTwoDimensional)
+    {
+        Row.Close(Row.Start);
+        _cursor = new RowCursor { Position = position };
+        RowEnd end = _isUncompressed ? RowEnd.Stopped
+            : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, Reference.Start) : RowParser.OneDimensional(bits, ref _cursor, Row);
+        end = end == RowEnd.Stopped ? ReadOn(bits, isTwoDimensional) : end;
+        position = _cursor.Position;
+        return end;
+    }
+
+    private RowEnd ReadOn(FaxBits bits, bool isTwoDimensional)
+    {
+        string entrance = isTwoDimensional ? FaxCodes.UncompressedFrom2D : FaxCodes.UncompressedFrom1D;
+        RowEnd end = RowEnd.Stopped;
+        while (end == RowEnd.Stopped && (_isUncompressed || bits.StartsWith(_cursor.Position, entrance)))
+        {
+            if (!_isUncompressed)
+            {
+                (_isUncompressed, _owedWhite, _owesBlack, _exitColour) = (true, 0, false, null);
+                _cursor.Position += entrance.Length;
+            }
+
+            if (!ReadUncompressed(bits))
+            {
+                _isUncompressed = false;
+                return RowEnd.Stopped;
+            }
+
+            end = _cursor.Pixel == Row.Width ? RowEnd.Whole
+                : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, FindB1()) : RowParser.OneDimensional(bits, ref _cursor, Row);
+        }
+
+        return end;
+    }
+
+    /// <summary>
+    /// T.4 table 5. Up to four zeros and a one are those pixels, and five zeros and a one are five white pixels. Six to ten
+    /// zeros and a one are up to four white pixels and the exit, and the bit after them is the colour of the next run.
+    /// </summary>
+    private bool ReadUncompressed(FaxBits bits)
+    {
+        const int Five = 5, Exit = 6;
+        while (true)
+        {
+            for (; (_owedWhite > 0 || _owesBlack) && _cursor.Pixel < Row.Width; _cursor.Pixel++)
+            {
+                Row.Turn(_cursor.Pixel, _owedWhite > 0 ? FaxCodes.White : FaxCodes.Black);
+                (_owedWhite, _owesBlack) = _owedWhite > 0 ? (_owedWhite - 1, _owesBlack) : (0, false);
+            }
+
+            if (_owedWhite > 0 || _owesBlack)
+            {
+                return true;
+            }
+
+            if (_exitColour is { } colour)
+            {
+                Row.Turn(_cursor.Pixel, colour);
+                _isUncompressed = false;
+                return true;
+            }
+
+            ulong word = bits.Peek(_cursor.Position);
+            int zeros = BitOperations.LeadingZeroCount(word);
+            if (zeros >= FaxCodes.EolZeros || (_cursor.Pixel == Row.Width && zeros != Exit))
+            {
+                _isUncompressed = zeros < FaxCodes.EolZeros;
+                return _cursor.Pixel == Row.Width;
+            }
+
+            (_owedWhite, _owesBlack, _exitColour) = zeros < Exit ? (zeros, zeros < Five, default(int?)) : (zeros - Exit, false, (int)(word >> (62 - zeros)) & 1);
+            _cursor.Position += zeros + (zeros < Exit ? 1 : 2);
+        }
+    }
+
+    private int* FindB1()
+    {
+        int found = Reference.Changes.BinarySearch((int)_cursor.Pixel), right = found >= 0 ? found + 1 : ~found;
+        return Reference.Start + right + ((right ^ Row.Colour) & 1);
+    }
+}

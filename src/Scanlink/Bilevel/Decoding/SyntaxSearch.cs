@@ -1,0 +1,125 @@
+namespace Scanlink.Bilevel;
+
+/// <summary>Finds how data is really coded, when its label is wrong or it has none.</summary>
+internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrder)
+{
+    /// <summary>The widest row that is tried blindly, and the bits that all such tries may read.</summary>
+    private const int WidestGuess = 20_000, GuessBudget = 1 << 27;
+
+    /// <summary>T.4's widths at 204, 300 and 408 pixels an inch, then A4 and Letter at common resolutions.</summary>
+    private static readonly int[] UsualWidths = [1728, 2048, 2432, 2592, 3072, 3648, 3456, 4096, 4864, 1216, 864, 2480, 2550, 1654, 1700, 4960, 5100];
+
+    private readonly RowReader _reader = new();
+
+    /// <summary>The declared syntax, unless another one reads perfectly or far better.</summary>
+    public FaxSyntax Correct(FaxSyntax declared, WalkResult asDeclared, int height, int pictureWidth)
+    {
+        if (asDeclared.Faults > 0 && asDeclared.SoundBits > 4096 + (2 * asDeclared.SpoiltBits))
+        {
+            return declared;
+        }
+
+        var (best, mostSound) = (declared, (4 * asDeclared.SoundBits) + 64);
+        foreach (FaxSyntax syntax in Alternatives(declared, pictureWidth).Distinct().Where(syntax => syntax != declared))
+        {
+            WalkResult result = walk.Run(bitsInOrder(syntax.IsReversed), syntax, height);
+            if (result.IsPerfect(height) && (syntax.Width == declared.Width || asDeclared.Faults > 0))
+            {
+                return syntax;
+            }
+
+            if (asDeclared.Faults > 0 && result.SoundBits > mostSound && IsConvincing(syntax, result))
+            {
+                (best, mostSound) = (syntax, result.SoundBits);
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>The likeliest syntax of unlabelled data among those that <paramref name="hints"/> allow, or null if no row reads.</summary>
+    public (FaxSyntax Syntax, WalkResult Result)? Guess(FaxHints hints)
+    {
+        (FaxSyntax Syntax, WalkResult Result)? best = null;
+        long budget = GuessBudget;
+        foreach (var (syntax, kind, isLastOfItsKind) in Guesses(hints))
+        {
+            WalkResult result = walk.Run(bitsInOrder(syntax.IsReversed), syntax, height: 0);
+            bool isWhole = result.IsPerfect(0) && result.HasEndMark;
+            best = isWhole || result.SoundBits > (best?.Result.SoundBits ?? (result.Rows > result.Faults ? -1 : 0)) ? (syntax, result) : best;
+            if (isWhole || (budget -= result.End) < 0 || (isLastOfItsKind && best is var (_, sofar) && sofar.SoundBits > 256 + (2 * sofar.SpoiltBits) && (sofar.SpoiltBits < 64 || kind == 0)))
+            {
+                break;
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>Noise can pass for some hundred bits of two-dimensional rows, and seldom for any one-dimensional row.</summary>
+    public static bool IsConvincing(FaxSyntax syntax, WalkResult result) =>
+        result.SoundBits > 4096 || (result.SoundBits > result.SpoiltBits && result.SoundBits > (syntax.K < 0 ? 512 : 64));
+
+    private IEnumerable<FaxSyntax> Alternatives(FaxSyntax declared, int pictureWidth)
+    {
+        int mixed = declared.K > 0 ? declared.K : 4;
+        FaxSyntax[] schemes = [.. from isReversed in new[] { declared.IsReversed, !declared.IsReversed }
+                                  from k in new[] { declared.K, 0, mixed, -1 }.Distinct()
+                                  select new FaxSyntax(k, declared.Width, isReversed)];
+        return schemes.SelectMany(scheme => Enum.GetValues<RowPadding>().Select(padding => scheme with { Padding = padding }))
+            .Concat(new[] { RowPadding.None, RowPadding.ToByte }.Select(padding => declared with { K = mixed, Padding = padding, CountsRows = true }))
+            .Concat(new[] { pictureWidth, (declared.Width + 7) & ~7, UsualWidths[0] }.Select(width => declared with { Width = width }))
+            .Concat(schemes.SelectMany(WithMeasuredWidth));
+    }
+
+    /// <summary>First what EOLs reveal, then the usual widths, and then every width.</summary>
+    private IEnumerable<(FaxSyntax Syntax, int Kind, bool IsLastOfItsKind)> Guesses(FaxHints hints)
+    {
+        FaxSyntax[] schemes = [.. from k in hints.K is { } given ? [given] : hints.IsGroup3 ? [0, 4] : (int[])[0, 4, -1]
+                                  from isReversed in hints.LeastSignificantBitFirst is { } order ? [order] : (bool[])[false, true]
+                                  select new FaxSyntax(k, hints.Columns ?? 0, isReversed)];
+        FaxSyntax[] all = [.. schemes.OrderBy(scheme => scheme.K >= 0), .. schemes.Select(scheme => scheme with { Padding = RowPadding.ToByte })];
+
+        // Data without EOLs has no eleven zeros in a row unless it is padded, which rules out nearly all other files at once.
+        FaxSyntax[] blind = [.. all.Where(syntax => syntax.K <= 0 && bitsInOrder(syntax.IsReversed).CountEols().Lone < FaxBits.ManyEols / 2)];
+        IEnumerable<FaxSyntax>[] kinds = hints.Columns is not null ? [all] :
+        [
+            schemes.SelectMany(WithMeasuredWidth),
+            from width in UsualWidths from syntax in blind.Union(all.Where(each => each.Padding != RowPadding.None)) select syntax with { Width = width },
+            from width in Enumerable.Range(1, blind.Length == 0 ? 0 : WidestGuess) from syntax in blind select syntax with { Width = width },
+        ];
+        for (int kind = 0; kind < kinds.Length; kind++)
+        {
+            using IEnumerator<FaxSyntax> each = kinds[kind].GetEnumerator();
+            for (bool hasMore = each.MoveNext(); hasMore;)
+            {
+                FaxSyntax syntax = each.Current;
+                hasMore = each.MoveNext();
+                yield return (syntax, kind, !hasMore);
+            }
+        }
+    }
+
+    /// <summary>The syntax at the width that most of the first one-dimensional rows between EOLs have, if there are any.</summary>
+    private IEnumerable<FaxSyntax> WithMeasuredWidth(FaxSyntax syntax)
+    {
+        const int Sampled = 200;
+        FaxBits bits = bitsInOrder(syntax.IsReversed);
+        List<int> widths = [];
+        long position = 0;
+        for (int i = 0; i < Sampled && syntax.K >= 0 && position < bits.ContentEnd; i++)
+        {
+            syntax.OpenRow(bits, ref position, 0, out bool isTwoDimensional);
+            long start = position;
+            _reader.Reset((int)Math.Min(Limits.BilevelSide, 256 * (bits.NextRowEnd(start) - start + 1)) + 1);
+            if (!isTwoDimensional && start < bits.ContentEnd && _reader.Read(bits, ref position, false) == RowEnd.Stopped && bits.IsRowEnd(position) && _reader.Pixels > 0)
+            {
+                widths.Add((int)_reader.Pixels);
+            }
+
+            position = bits.NextRowEnd(start);
+        }
+
+        return widths.CountBy(width => width).OrderByDescending(each => each.Value).Take(1).Select(each => syntax with { Width = each.Key });
+    }
+}

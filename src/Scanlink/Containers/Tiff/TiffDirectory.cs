@@ -1,0 +1,129 @@
+using Scanlink.Media;
+
+namespace Scanlink.Containers;
+
+/// <summary>The fields of one page of a TIFF or BigTIFF file. A field that cannot be read counts as absent.</summary>
+internal sealed class TiffDirectory
+{
+    private const int Rational = 5, MostEntries = 4096;
+
+    /// <summary>By field type. A rational is read as two longs, and types that hold no whole numbers are 0.</summary>
+    private static ReadOnlySpan<byte> ValueBytes => [0, 1, 0, 2, 4, 4, 1, 1, 2, 4, 0, 0, 0, 4, 0, 0, 8, 8, 8];
+
+    private readonly ByteSource _source;
+    private readonly bool _isLittleEndian;
+    private readonly int _wordBytes;
+    private readonly byte[] _entries;
+
+    private TiffDirectory(ByteSource source, bool isLittleEndian, int wordBytes, long offset)
+    {
+        (_source, _isLittleEndian, _wordBytes, Offset) = (source, isLittleEndian, wordBytes, offset);
+        int countBytes = wordBytes == 8 ? 8 : 2;
+        long length = Math.Clamp(Number(source.Read(offset, countBytes), isLittleEndian), 0, MostEntries) * EntryBytes;
+        _entries = source.Read(offset + countBytes, length + wordBytes);
+        Next = _entries.Length == length + wordBytes ? Number(_entries.AsSpan((int)length), isLittleEndian) : -1;
+    }
+
+    public long Offset { get; }
+
+    /// <summary>Where the next directory is: 0 if this is the last, and -1 if the file ends inside this one.</summary>
+    public long Next { get; }
+
+    public long Width => this[TiffTag.ImageWidth] ?? 0;
+
+    public long Height => this[TiffTag.ImageLength] ?? 0;
+
+    public int Compression => (int)(this[TiffTag.Compression] ?? 1);
+
+    public int Orientation => (int)(this[TiffTag.Orientation] ?? 1);
+
+    /// <summary>32771 is compression 2 padded to words.</summary>
+    public bool IsFaxCoded => Compression is 2 or 3 or 4 or 32771;
+
+    public bool IsBilevel => IsFaxCoded || ((this[TiffTag.BitsPerSample] ?? 1) == 1 && (this[TiffTag.SamplesPerPixel] ?? 1) == 1);
+
+    /// <summary>Whether a bi-level page's zeros are its darker colour.</summary>
+    public bool IsZeroBlack => this[TiffTag.PhotometricInterpretation] switch
+    {
+        1 => true,
+        3 => Values(TiffTag.ColorMap, 6) is [var red0, var red1, var green0, var green1, var blue0, var blue1] && red0 + green0 + blue0 < red1 + green1 + blue1,
+        _ => false,
+    };
+
+    public Resolution? Resolution
+    {
+        get
+        {
+            double across = Fraction(TiffTag.XResolution), down = Fraction(TiffTag.YResolution);
+
+            // With no unit, small figures are only the pixels' shape.
+            double toInches = this[TiffTag.ResolutionUnit] switch { 3 => 2.54, 1 when across < 50 => 200 / across, _ => 1 };
+            return across <= 1 && across == down ? null : Media.Resolution.IfSensible(across * toInches, down * toInches);
+        }
+    }
+
+    private int EntryBytes => 4 + (2 * _wordBytes);
+
+    /// <summary>A field's first value.</summary>
+    public long? this[TiffTag tag] => Values(tag, 1) is [var first, ..] ? first : null;
+
+    public static bool Recognises(ReadOnlySpan<byte> head) => head is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..];
+
+    /// <summary>The chain of directories. <paramref name="broken"/> is told why it ends early, if it does.</summary>
+    public static IEnumerable<TiffDirectory> Chain(ByteSource source, Action<string> broken)
+    {
+        byte[] header = source.Read(0, 16);
+        bool isLittleEndian = header[0] == 'I';
+        int wordBytes = header.AsSpan(2, 2).Contains((byte)43) ? 8 : 4;
+        HashSet<long> seen = [];
+        for (long offset = header.Length < 2 * wordBytes ? -1 : Number(header.AsSpan(wordBytes, wordBytes), isLittleEndian); offset != 0;)
+        {
+            if (offset < 0 || offset > source.Length - 14 || !seen.Add(offset))
+            {
+                broken(seen.Contains(offset) ? "the TIFF's list of pages loops back" : seen.Count == 0 ? "the TIFF is cut off before its first directory" : $"the TIFF is cut off after page {seen.Count}");
+                break;
+            }
+
+            Limits.CheckPages(seen.Count);
+            var directory = new TiffDirectory(source, isLittleEndian, wordBytes, offset);
+            yield return directory;
+            offset = directory.Next;
+        }
+    }
+
+    /// <summary>Up to <paramref name="most"/> of a field's values.</summary>
+    public long[] Values(TiffTag tag, long most)
+    {
+        for (Span<byte> entry = _entries; entry.Length >= EntryBytes; entry = entry[EntryBytes..])
+        {
+            if (Number(entry[..2], _isLittleEndian) == (int)tag && (int)Number(entry[2..4], _isLittleEndian) is var type && type < ValueBytes.Length && ValueBytes[type] is > 0 and var size)
+            {
+                long count = Math.Clamp(Number(entry.Slice(4, _wordBytes), _isLittleEndian), 0, int.MaxValue) * (type == Rational ? 2 : 1);
+                Span<byte> field = entry.Slice(4 + _wordBytes, _wordBytes);
+                Span<byte> bytes = count * size <= _wordBytes ? field : _source.Read(Number(field, _isLittleEndian), Math.Min(count, most) * size);
+                var values = new long[Math.Min(Math.Min(count, most), bytes.Length / size)];
+                for (int i = 0; i < values.Length; i++)
+                {
+                    values[i] = Number(bytes.Slice(i * size, size), _isLittleEndian);
+                }
+
+                return values;
+            }
+        }
+
+        return [];
+    }
+
+    private static long Number(ReadOnlySpan<byte> bytes, bool isLittleEndian)
+    {
+        long value = 0;
+        for (int i = 0; i < bytes.Length; i++)
+        {
+            value = (value << 8) | bytes[isLittleEndian ? bytes.Length - 1 - i : i];
+        }
+
+        return value;
+    }
+
+    private double Fraction(TiffTag tag) => Values(tag, 2) switch { [var whole] => whole, [var above, > 0 and var below] => (double)above / below, _ => 0 };
+}

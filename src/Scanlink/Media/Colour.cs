@@ -1,0 +1,22 @@
+namespace Scanlink.Media;
+
+/// <summary>Rec. 601 colour at full range, as JPEG uses it.</summary>
+internal static class Colour
+{
+    public static byte Luma(int red, int green, int blue) => (byte)(((19595 * red) + (38470 * green) + (7471 * blue) + 32768) >> 16);
+
+    /// <summary>Turns Y, Cb and Cr, side by side, into red, green and blue.</summary>
+    public static void ToRgb(Span<byte> pixels)
+    {
+        for (int i = 0; i < pixels.Length; i += 3)
+        {
+            int luma = (pixels[i] << 16) + 32768, blue = pixels[i + 1] - 128, red = pixels[i + 2] - 128;
+            (pixels[i], pixels[i + 1], pixels[i + 2]) = (Clip(luma + (91881 * red)), Clip(luma - (22554 * blue) - (46802 * red)), Clip(luma + (116130 * blue)));
+        }
+    }
+
+    /// <summary>A sample that is partly transparent, laid over white as a viewer shows it.</summary>
+    public static byte OverWhite(int sample, int opacity) => (byte)(255 - ((((255 - sample) * opacity) + 127) / 255));
+
+    private static byte Clip(int scaled) => (byte)Math.Clamp(scaled >> 16, 0, 255);
+}
