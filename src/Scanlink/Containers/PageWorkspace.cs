@@ -27,6 +27,7 @@ internal sealed class PageWorkspace(FaxDecoder decoder)
 
     public void Reset()
     {
+        decoder.LastCorrection = null;
         DamagedRows.Clear();
         MissingRows.Clear();
         Departures.Clear();

@@ -13,6 +13,7 @@ internal static class Property
             T value = cases.Generate(random, null, out _);
             if (Record.Exception(() => check(value)) is { } failure)
             {
+                Assert.SkipWhen(failure is Xunit.Sdk.SkipException, failure.Message);
                 Assert.Fail($"case {i}, {value}: {failure}");
             }
         }

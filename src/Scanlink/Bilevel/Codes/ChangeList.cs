@@ -23,6 +23,10 @@ internal sealed unsafe class ChangeList
     /// <summary>The colour of the last run.</summary>
     public int Colour => Count & 1;
 
+    /// <summary>The colour after the changes before <paramref name="end"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public nint ColourAt(int* end) => (((nint)end ^ (nint)Start) >> 2) & 1;
+
     /// <summary>Becomes a white row.</summary>
     public void Reset(int width)
     {
@@ -40,7 +44,7 @@ internal sealed unsafe class ChangeList
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Close(int* end)
     {
-        Count = (int)(end - Start);
+        Count = (int)(((nint)end - (nint)Start) >> 2);
         end[0] = end[1] = end[2] = Width;
     }
 

@@ -49,11 +49,13 @@ internal sealed unsafe class FaxBits
         return this;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Peek(long position) => position < Length ? Peek(Start, position) : 0;
 
     public bool StartsWith(long position, string code) => (int)(Peek(position) >> (64 - code.Length)) == FaxCodes.Value(code);
 
     /// <summary>Whether fill, an EOL or the end of the data is next.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsRowEnd(long position) => Peek(position) >> (64 - FaxCodes.EolZeros) == 0;
 
     /// <summary>The position after the next one, or past <see cref="ContentEnd"/> if there is none.</summary>
@@ -91,7 +93,15 @@ internal sealed unsafe class FaxBits
     /// <summary>Passes any EOLs in a row, with their fill and tag bits (5.3.2), but stops before the tag of the last.</summary>
     public int SkipEols(ref long position, bool isTagged)
     {
-        int count = 0;
+        // Nearly always there is one EOL with little fill, and a row's first code after it.
+        ulong word = Peek(position);
+        int count = 0, length = BitOperations.LeadingZeroCount(word) + 1;
+        if (length is >= FaxCodes.EolBits and <= 44 && (word << (length + 1)) >> (65 - FaxCodes.EolZeros) != 0)
+        {
+            position += length;
+            return 1;
+        }
+
         while (position < ContentEnd && (IsRowEnd(position) || (isTagged && count > 0 && position + 1 < ContentEnd && IsRowEnd(position + 1))))
         {
             position = AfterOne(position + 1);

@@ -10,11 +10,14 @@ public sealed unsafe class FaxDecoder
 {
     private readonly FaxBits _bits = new(), _otherOrder = new();
     private readonly PageWalk _walk = new();
-    private readonly RowPainter _painter = new();
+    private readonly RowPainter _painter = new(Vectors.Simd.Best);
     private FaxSyntax _declared, _syntax;
 
     /// <summary>Whether a bad row is replaced by the one above. Otherwise it is left as far as it arrived.</summary>
     public bool Conceals { get => _walk.Conceals; init => _walk.Conceals = value; }
+
+    /// <summary>What earlier strips of the page turned out to be. A short strip can read perfectly in more ways than one.</summary>
+    internal FaxSyntax? LastCorrection { get; set; }
 
     private FaxBits Bits => _syntax.IsReversed == _declared.IsReversed ? _bits : _otherOrder;
 
@@ -35,6 +38,7 @@ public sealed unsafe class FaxDecoder
     public FaxPage Decode(ReadOnlySpan<byte> data, FaxParameters parameters)
     {
         ArgumentNullException.ThrowIfNull(parameters);
+        LastCorrection = null;
         var picture = new BilevelPicture(parameters.Columns, parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows);
         return new FaxPage(picture, parameters, Decode(data, parameters, picture.Rows, picture.Width, picture.Height));
     }
@@ -45,6 +49,7 @@ public sealed unsafe class FaxDecoder
     public FaxResult Decode(ReadOnlySpan<byte> data, FaxParameters parameters, Span<byte> rows)
     {
         ArgumentNullException.ThrowIfNull(parameters);
+        LastCorrection = null;
         FaxResult result = Decode(data, parameters, rows, parameters.Columns, parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows);
         if (!parameters.BlackIs1)
         {
@@ -96,7 +101,8 @@ public sealed unsafe class FaxDecoder
         if (!result.IsPerfect(height))
         {
             _otherOrder.Load(data, !_declared.IsReversed);
-            _syntax = new SyntaxSearch(_walk, isReversed => isReversed == _declared.IsReversed ? _bits : _otherOrder).Correct(_declared, result, height, width);
+            _syntax = new SyntaxSearch(_walk, isReversed => isReversed == _declared.IsReversed ? _bits : _otherOrder).Correct(_declared, result, height, width, LastCorrection);
+            LastCorrection = _syntax == _declared ? LastCorrection : _syntax;
         }
 
         return result;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Scanlink.Bilevel;
 
 /// <summary>What stands between the rows, besides EOLs.</summary>
@@ -23,6 +25,7 @@ internal readonly record struct FaxSyntax(int K, int Width, bool IsReversed, Row
     public string Mode => K < 0 ? "Group 4" : K == 0 ? "1-D" : "2-D";
 
     /// <summary>Goes from the end of one row to the codes of the next, and counts the EOLs on the way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int OpenRow(FaxBits bits, ref long position, int row, out bool isTwoDimensional)
     {
         // Padding and a code's first zeros can look like an EOL, so only a pair of them is believed before the padding is passed.
@@ -31,14 +34,13 @@ internal readonly record struct FaxSyntax(int K, int Width, bool IsReversed, Row
             position += -position & (Padding == RowPadding.ToByte ? 7 : 15);
         }
 
-        int eols = bits.IsRowEnd(position) ? bits.SkipEols(ref position, IsTagged) : 0;
-        isTwoDimensional = IsTagged ? (long)bits.Peek(position++) >= 0 : K < 0 || (K > 0 && row % K != 0);
         if (Padding == RowPadding.ToByteAfterEol)
         {
-            position += -position & 7;
-            eols += bits.SkipEols(ref position, IsTagged);
+            return OpenPaddedRow(bits, ref position, out isTwoDimensional);
         }
 
+        int eols = bits.IsRowEnd(position) ? bits.SkipEols(ref position, IsTagged) : 0;
+        isTwoDimensional = IsTagged ? (long)bits.Peek(position++) >= 0 : K < 0 || (K > 0 && row % K != 0);
         return eols;
     }
 
@@ -51,6 +53,25 @@ internal readonly record struct FaxSyntax(int K, int Width, bool IsReversed, Row
         Padding == declared.Padding ? null : Padding switch { RowPadding.None => "not padded", RowPadding.ToWord => "padded to words", _ => "padded to bytes" },
         CountsRows == declared.CountsRows ? null : "without tag bits",
     }.OfType<string>());
+
+    private int OpenPaddedRow(FaxBits bits, ref long position, out bool isTwoDimensional)
+    {
+        int eols = 0;
+        do
+        {
+            for (bool follows = bits.IsRowEnd(position); follows && position < bits.ContentEnd; eols++)
+            {
+                position = bits.AfterOne(position);
+                follows = bits.Peek(position) >> (IsTagged ? 64 - 13 : 64 - 12) == (IsTagged ? 0x1001UL : 1) && bits.IsRowEnd(position + (IsTagged ? 14 : 12));
+                position += follows && IsTagged ? 1 : 0;
+            }
+
+            isTwoDimensional = IsTagged ? (long)bits.Peek(position++) >= 0 : K < 0;
+            position += -position & 7;
+        }
+        while (position < bits.ContentEnd && bits.IsRowEnd(position));
+        return eols;
+    }
 
     private bool IsEndMark(FaxBits bits, long position) => IsTagged ? bits.Peek(position) >> (64 - 26) == 0x6003 : bits.Peek(position) >> (64 - 24) == 0x1001;
 }

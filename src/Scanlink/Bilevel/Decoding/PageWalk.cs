@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Scanlink.Bilevel;
 
 /// <summary>What one walk through a page's data found.</summary>
@@ -26,7 +28,8 @@ internal sealed class PageWalk
     private RowPainter? _painter;
     private long _position, _soundBits, _spoiltBits, _shortRowEnd;
     private int _height, _rows, _faults, _repeats, _toDrop;
-    private bool _hasEols, _isThorough, _isReferenceWrong, _isOpen, _isOpenTwoDimensional;
+    private bool? _hasEols;
+    private bool _isThorough, _isReferenceWrong, _isOpen, _isOpenTwoDimensional;
 
     public bool Conceals { get; set; } = true;
 
@@ -38,6 +41,9 @@ internal sealed class PageWalk
     /// <summary>Bits before the first EOL that are no row.</summary>
     public long LeadingBits { get; private set; }
 
+    /// <summary>Counting takes time, so it waits until a row is not followed by an EOL.</summary>
+    private bool HasEols => _hasEols ??= _bits.HasEols(_syntax.Width, _height);
+
     /// <param name="bits">The data.</param>
     /// <param name="syntax">How to read it.</param>
     /// <param name="height">The rows expected, or 0.</param>
@@ -48,7 +54,7 @@ internal sealed class PageWalk
         (_bits, _syntax, _height, _painter, _isThorough) = (bits, syntax, height, painter, isThorough);
         (_position, _soundBits, _spoiltBits, _shortRowEnd, LeadingBits) = (0, 0, 0, -1, 0);
         (_rows, _faults, _repeats, _toDrop, _isReferenceWrong, _isOpen) = (0, 0, 0, 0, false, false);
-        _hasEols = syntax.Padding is RowPadding.None or RowPadding.ToByteAfterEol && (syntax.K >= 0 || bits.IsRowEnd(0)) && bits.HasEols(syntax.Width, height);
+        _hasEols = syntax.Padding is RowPadding.None or RowPadding.ToByteAfterEol && (syntax.K >= 0 || bits.IsRowEnd(0)) ? null : false;
         _reader.Reset(syntax.Width);
         _search.Start(bits, syntax);
         DamagedRows.Clear();
@@ -66,23 +72,24 @@ internal sealed class PageWalk
             _isOpen = false;
             if (isOver || hasEndMark || _rows >= (height == 0 ? Limits.BilevelSide + 1 : isThorough && _faults > 0 ? 2 * height : height))
             {
+                _position = isOver || hasEndMark ? _position : previousEnd;
                 return Result(hasEndMark, hasSurplus: !isOver && !hasEndMark);
             }
 
             if (eols > 1 && _rows > 0)
             {
-                Adjust(Gaps.Meet(0, eols - 1, weight: 0, isOpen: false));
+                Adjust(Gaps.Meet(new(0, eols - 1, Bits: 0)));
             }
 
             long start = _position;
             RowEnd end = _reader.Read(bits, ref _position, isTwoDimensional);
-            if (end == RowEnd.Whole && _position <= bits.Length && (!_hasEols || bits.IsRowEnd(_position) || _rows == height - 1 || _reader.RunsOn))
+            if (end == RowEnd.Whole && _position <= bits.Length && (_hasEols == false || bits.IsRowEnd(_position) || !HasEols || _rows == height - 1 || _reader.RunsOn))
             {
                 _soundBits += Math.Max(_position - start - 1, 0);
                 _isReferenceWrong &= isTwoDimensional;
                 Keep(_isReferenceWrong);
             }
-            else if (!(_hasEols && previousEnd == 0 && eols == 0 ? MendStart() : Mend(end, start, previousEnd, isTwoDimensional)))
+            else if (!(HasEols && previousEnd == 0 && eols == 0 ? MendStart() : Mend(end, start, previousEnd, isTwoDimensional)))
             {
                 _spoiltBits += Math.Max(bits.ContentEnd - start, 0);
                 _position = start;
@@ -116,21 +123,21 @@ internal sealed class PageWalk
         }
 
         _spoiltBits += LeadingBits = _position = _bits.NextRowEnd(0);
-        Adjust(Gaps.Meet(0, 1, weight: long.MaxValue, isOpen: false));
+        Adjust(Gaps.Meet(new(0, 1, Bits: long.MaxValue)));
         return true;
     }
 
     /// <summary>False if nothing more can be read.</summary>
     private bool Mend(RowEnd end, long start, long previousEnd, bool isTwoDimensional)
     {
-        if (end == RowEnd.Whole && _hasEols && PassEmptyRun())
+        if (end == RowEnd.Whole && HasEols && PassEmptyRun())
         {
             Keep(_isReferenceWrong &= isTwoDimensional);
             return true;
         }
 
         _faults++;
-        if (end == RowEnd.Whole && _hasEols && _search.AfterBrokenEol(_position, _reader.Row) is >= 0 and long afterEol)
+        if (end == RowEnd.Whole && HasEols && _search.AfterBrokenEol(_position, _reader.Row) is >= 0 and long afterEol)
         {
             Keep(isDamaged: true);
             OpenAt(afterEol);
@@ -138,7 +145,7 @@ internal sealed class PageWalk
         }
 
         bool isShort = end == RowEnd.Stopped && _bits.IsRowEnd(_position), isFragment = previousEnd == _shortRowEnd;
-        if (_height == 0 && _bits.NextRowEnd(start) >= _bits.ContentEnd && _hasEols && !isShort)
+        if (_height == 0 && _bits.NextRowEnd(start) >= _bits.ContentEnd && HasEols && !isShort)
         {
             return false;
         }
@@ -148,12 +155,15 @@ internal sealed class PageWalk
         {
             _shortRowEnd = _position;
             _soundBits += (_position - start) / 2;
+            int extra = Gaps.Meet(new(-1, 0, _position - start, isFragment));
+            _toDrop -= Math.Min(extra, 0);
             Keep(isDamaged: true);
-            _isReferenceWrong = _hasEols;
-            return _hasEols || _position >= _bits.ContentEnd || _isThorough;
+            Adjust(extra);
+            _isReferenceWrong = HasEols;
+            return HasEols || _position >= _bits.ContentEnd || _isThorough;
         }
 
-        if (end == RowEnd.Overrun && !_hasEols && _isThorough && _search.ReadsOn(_position, _reader.Row))
+        if (end == RowEnd.Overrun && !HasEols && _isThorough && _search.ReadsOn(_position, _reader.Row))
         {
             Keep(isDamaged: true);
             return true;
@@ -165,19 +175,18 @@ internal sealed class PageWalk
     /// <summary>Conceals the row, and goes on at the next EOL or wherever rows can be read again.</summary>
     private bool Replace(long start, bool isShort, bool isFragment)
     {
-        long next = _hasEols ? _bits.NextRowEnd(start) : _isThorough ? _search.Resume(Math.Max(_position, start + 1)) : -1, lost = next - start;
+        long next = HasEols ? _bits.NextRowEnd(start) : _isThorough ? _search.Resume(Math.Max(_position, start + 1)) : -1, lost = next - start;
         long likelyRows = Math.Min(lost / (((start + 1) / (_rows + 1)) + 1), Limits.BilevelSide);
-        int extra = next < 0 ? 0 : _hasEols ? Gaps.Meet(isFragment ? -1 : 0, (int)Math.Min(likelyRows, lost / FaxCodes.EolBits), lost, isOpen: true)
-            : Gaps.Meet(-_height, 0, lost, isOpen: true);
+        int extra = next < 0 ? 0 : Gaps.Meet(HasEols ? new(-1, (int)Math.Min(1 + (2 * likelyRows), lost / FaxCodes.EolBits), lost, isFragment) : new(-_height - 1, 0, lost));
         _toDrop -= Math.Min(extra, 0);
         Conceal(hasArrived: true);
-        Adjust(Math.Max(extra, 0));
-        if (!_hasEols)
+        Adjust(extra);
+        if (!HasEols)
         {
             _reader.Reset(_syntax.Width);
         }
 
-        (_position, _shortRowEnd, _isReferenceWrong) = (next, isShort ? _position : -1, _hasEols);
+        (_position, _shortRowEnd, _isReferenceWrong) = (next, isShort ? _position : -1, HasEols);
         _spoiltBits += Math.Max(lost, 0);
         return next >= 0;
     }
@@ -225,6 +234,7 @@ internal sealed class PageWalk
         Emit(row, isDamaged: true);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Keep(bool isDamaged)
     {
         _repeats = 0;
@@ -232,9 +242,10 @@ internal sealed class PageWalk
         _reader.Keep();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Emit(ChangeList row, bool isDamaged)
     {
-        bool isShown = _rows < _painter?.Height;
+        bool isShown = _painter is not null && _rows < _painter.Height;
         if (isShown && isDamaged && (DamagedRows.Count == 0 || DamagedRows[^1] != _rows))
         {
             DamagedRows.Add(_rows);

@@ -17,35 +17,42 @@ internal sealed class RowGaps
     }
 
     /// <summary>How many rows to add here, or to drop if negative.</summary>
-    /// <param name="fewest">The most negative answer that makes sense.</param>
-    /// <param name="most">The most that the lost bits are likely to have held.</param>
-    /// <param name="weight">Heavier gaps are settled first.</param>
-    /// <param name="isOpen">Whether it may have held any number, if the page's end shows that no rows are cut off.</param>
-    public int Meet(int fewest, int most, long weight, bool isOpen)
+    public int Meet(Gap gap)
     {
         if (_settled is not null)
         {
             return _met < _settled.Length ? _settled[_met++] : 0;
         }
 
-        _gaps.Add(new Gap(fewest, most, weight, isOpen));
+        _gaps.Add(gap);
         return 0;
     }
 
+    /// <summary>Lost rows go to the longest gaps, and surplus rows are taken from fragments and then from the shortest.</summary>
     public void Settle(int missingRows, bool hasEndMark)
     {
         _settled = new int[_gaps.Count];
-        int[] order = [.. Enumerable.Range(0, _gaps.Count).OrderByDescending(index => _gaps[index].Weight)];
+        if (!hasEndMark && missingRows > _gaps.Sum(gap => (long)gap.Most))
+        {
+            return;
+        }
+
+        int[] order = [.. Enumerable.Range(0, _gaps.Count).OrderBy(index => missingRows > 0 ? -_gaps[index].Bits : _gaps[index].IsFragment ? -1 : _gaps[index].Bits)];
         foreach (int index in order)
         {
             missingRows -= _settled[index] = Math.Clamp(missingRows, _gaps[index].Fewest, _gaps[index].Most);
         }
 
-        if (hasEndMark && missingRows > 0 && Array.FindIndex(order, index => _gaps[index].IsOpen) is >= 0 and int widest)
+        if (missingRows > 0 && Array.FindIndex(order, index => _gaps[index] is { Fewest: < -1 } or { Fewest: -1, Most: > 0 }) is >= 0 and int widest)
         {
             _settled[order[widest]] += missingRows;
         }
     }
-
-    private readonly record struct Gap(int Fewest, int Most, long Weight, bool IsOpen);
 }
+
+/// <summary>A place where the number of rows is in doubt.</summary>
+/// <param name="Fewest">The most rows that may be dropped here, as a negative number; 0 if nothing here was taken for a row.</param>
+/// <param name="Most">The most rows that are likely to have been lost here.</param>
+/// <param name="Bits">How long the doubtful stretch is.</param>
+/// <param name="IsFragment">Whether it follows a short row, as the rest of a row does that a false EOL has split.</param>
+internal readonly record struct Gap(int Fewest, int Most, long Bits, bool IsFragment = false);

@@ -1,6 +1,6 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using static Scanlink.Bilevel.CodeTables;
 
 namespace Scanlink.Bilevel;
 
@@ -29,168 +29,145 @@ internal struct RowCursor
 /// <summary>Reads the codes of one row into its changes, from wherever the cursor and the list have got to.</summary>
 internal static unsafe class RowParser
 {
-    private const int RunIndexBits = FaxCodes.LongestRunCode, ModeIndexBits = 7, ColourStride = 1 << RunIndexBits;
-
-    /// <summary>Above the length of six bits, a run's entry has the run, or 64 and the 64ths of a make-up code, or this.</summary>
-    private const int NoRun = 1023;
-
-    /// <summary>Above the length, a mode's entry has a1 - b1 + 3 for vertical mode, or one of these.</summary>
-    private const int Pass = 7, Horizontal = 8, NoMode = 9;
-
-    private static readonly ushort[] Tables = BuildTables();
-
     /// <summary>5.2.1.</summary>
     public static RowEnd OneDimensional(FaxBits data, ref RowCursor cursor, ChangeList row)
     {
-        fixed (ushort* tables = Tables)
+        int* next = row.Start + row.Count;
+        while (true)
         {
+            next = ReadPairs(data.Start, ref cursor, next, row.ColourAt(next), row.Width);
             var bits = new Input(data.Start, cursor.Position);
-            int* next = row.Start + row.Count;
-            long pixel = cursor.Pixel, width = row.Width, run;
-            for (nint colour = row.Colour * ColourStride; (run = bits.ReadRun(tables + colour)) >= 0 && (pixel += run) < width; colour ^= ColourStride)
+            long run = bits.ReadRun(Runs + (row.ColourAt(next) * RunStride));
+            cursor.Position = bits.Position;
+            if (run < 0 || (cursor.Pixel += run) >= row.Width)
             {
-                next = ChangeList.Append(next, pixel);
+                row.Close(next);
+                return run < 0 ? RowEnd.Stopped : cursor.Pixel == row.Width ? RowEnd.Whole : RowEnd.Overrun;
             }
 
-            row.Close(next);
-            (cursor.Position, cursor.Pixel) = (bits.Position, pixel);
-            return run < 0 ? RowEnd.Stopped : pixel == width ? RowEnd.Whole : RowEnd.Overrun;
+            next = ChangeList.Append(next, cursor.Pixel);
         }
     }
 
-    /// <summary>5.3.1.3. <paramref name="b"/> points at b1. a0 is the last change, unless a pass or an empty run has gone beyond that.</summary>
+    /// <summary>5.3.1.3. <paramref name="b"/> points at b1.</summary>
     public static RowEnd TwoDimensional(FaxBits data, ref RowCursor cursor, ChangeList row, ChangeList reference, int* b)
     {
-        fixed (ushort* tables = Tables)
+        var bits = new Input(data.Start, cursor.Position);
+        int* next = row.Start + row.Count, referenceEnd = reference.Start + reference.Count;
+        ushort* tables = Runs;
+        long a0 = cursor.Pixel, width = row.Width;
+        while (true)
         {
-            var bits = new Input(data.Start, cursor.Position);
-            int* next = row.Start + row.Count, referenceEnd = reference.Start + reference.Count;
-            long passed = cursor.Pixel, width = row.Width, a0;
-            while (true)
+            // V(0) is a lone one and half of all codes, so up to eight are copied from the reference at once. a0 lags behind those.
+            ulong ahead = bits.Fresh();
+            nint same = (nint)ulong.LeadingZeroCount(~bits.Word | (1UL << (63 - 8)));
+            *(Eight*)next = *(Eight*)b;
+            if (b + same > referenceEnd && same > 0)
             {
-                // V(0) is a lone one and half of all codes, so up to eight are copied from the reference at once.
-                ulong ahead = bits.Fresh();
-                nint same = (nint)ulong.LeadingZeroCount(~bits.Word | (1UL << (63 - 8)));
-                *(Eight*)next = *(Eight*)b;
-                if (b + same > referenceEnd && same > 0)
+                same = (nint)Math.Max(referenceEnd - b, 0);
+                next += same;
+                bits.Position += same + 1;
+                a0 = width;
+                break;
+            }
+
+            next += same;
+            b += same;
+            nint entry = ((short*)tables)[(2 * RunStride) + (nint)((bits.Word << (int)same) >> (64 - ModeBits))];
+            bits.Skip(ahead << (int)same, (uint)entry);
+            bits.Position += same;
+            if ((entry & Horizontal) == 0)
+            {
+                // Pass mode is vertical mode at b2 that keeps no change, which saves a branch that nothing could predict.
+                nint passes = (entry >> PassAt) & 1;
+                a0 = b[passes] + (entry >> OffsetAt);
+                b += 1 + passes;
+                if (a0 >= width)
                 {
-                    same = (nint)Math.Max(referenceEnd - b, 0);
-                    next += same;
-                    bits.Position += same + 1;
-                    a0 = width;
                     break;
                 }
 
-                next += same;
-                b += same;
-                uint entry = tables[(2 * ColourStride) + (nint)((bits.Word << (int)same) >> (64 - ModeIndexBits))], mode = entry >> 6;
-                bits.Skip(ahead << (int)same, entry);
-                bits.Position += same;
-                if (mode < Pass)
+                if (a0 > next[-1])
                 {
-                    a0 = *b + (long)mode - 3;
-                    if (a0 >= width || a0 < passed || a0 < next[-1])
+                    *next = (int)a0;
+                    next += 1 - passes;
+                    if (*b > a0 && b[-2] <= a0)
                     {
-                        break;
-                    }
-
-                    if (a0 == next[-1])
-                    {
-                        next--;
-                        passed = a0;
-                    }
-                    else
-                    {
-                        *next++ = (int)a0;
-                    }
-
-                    b++;
-                    if (b[-2] > a0)
-                    {
-                        b -= 2;
+                        continue;
                     }
                 }
-                else if (mode == Pass)
+                else if (a0 < 0 || a0 < next[-1])
                 {
-                    a0 = passed = b[1];
-                    if (a0 >= width)
-                    {
-                        break;
-                    }
-
-                    b += 2;
-                    continue;
+                    break;
                 }
                 else
                 {
-                    nint colour = ((nint)(next - row.Start) & 1) * ColourStride;
-                    long run, beyond = next[-1] - passed;
-                    if (mode == NoMode || (run = bits.ReadRun(tables + colour)) < 0)
-                    {
-                        a0 = -1;
-                        break;
-                    }
+                    next--;
+                }
 
-                    passed += (beyond & ~(beyond >> 63)) + run;
-                    if (passed < width)
-                    {
-                        next = ChangeList.Append(next, passed);
-                    }
+                b -= 2;
+            }
+            else
+            {
+                long run, behind = next[-1] - a0;
+                nint colour = row.ColourAt(next) * RunStride;
+                if (entry == Horizontal || (run = bits.ReadRun(tables + colour)) < 0)
+                {
+                    break;
+                }
 
-                    if ((run = bits.ReadRun(tables + (colour ^ ColourStride))) < 0)
-                    {
-                        a0 = -1;
-                        break;
-                    }
-
-                    a0 = passed += run;
-                    if (a0 >= width)
-                    {
-                        break;
-                    }
-
+                a0 += (behind & ~(behind >> 63)) + run;
+                if (a0 < width)
+                {
                     next = ChangeList.Append(next, a0);
                 }
 
-                while (*b <= a0)
+                if ((run = bits.ReadRun(tables + (colour ^ RunStride))) < 0)
                 {
-                    b += 2;
+                    a0 = Math.Min(a0, width - 1);
+                    break;
                 }
+
+                a0 += run;
+                if (a0 >= width)
+                {
+                    break;
+                }
+
+                next = ChangeList.Append(next, a0);
+                b += ((*b - a0 - 1) >> 63) & 2;
             }
 
-            row.Close(next);
-            (cursor.Position, cursor.Pixel) = (bits.Position, a0 >= width ? a0 : Math.Min(Math.Max(passed, next[-1]), width - 1));
-            return a0 == width ? RowEnd.Whole : a0 > width ? RowEnd.Overrun : RowEnd.Stopped;
+            while (*b <= a0)
+            {
+                b += 2;
+            }
         }
+
+        row.Close(next);
+        (cursor.Position, cursor.Pixel) = (bits.Position, Math.Max(a0, Math.Max(next[-1], 0)));
+        return a0 == width ? RowEnd.Whole : a0 > width ? RowEnd.Overrun : RowEnd.Stopped;
     }
 
-    private static ushort[] BuildTables()
+    /// <summary>Takes codes two at a time with no branch on their kind, and stops short of the edge and of anything unusual.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int* ReadPairs(byte* data, ref RowCursor cursor, int* next, nint colour, long width)
     {
-        var tables = new ushort[(2 * ColourStride) + (1 << ModeIndexBits)];
-        Span<ushort> modes = tables.AsSpan(2 * ColourStride);
-        tables.AsSpan().Fill(NoRun << 6);
-        modes.Fill(NoMode << 6);
-        for (int colour = FaxCodes.White; colour <= FaxCodes.Black; colour++)
+        uint* pairs = Pairs;
+        long position = cursor.Position, pixel = cursor.Pixel, end;
+        nuint entry = (pairs + (colour << PairBits))[FaxBits.Peek(data, position) >> (64 - PairBits)];
+        for (; (end = pixel + (long)(entry >> PairEndAt)) < width && entry != NoPair; pixel = end)
         {
-            foreach (var (run, code) in FaxCodes.Runs(colour))
-            {
-                Enter(tables.AsSpan(colour * ColourStride, ColourStride), code, run < 64 ? run : 64 + (run / 64));
-            }
+            next[0] = (int)(pixel + (long)((entry >> PairFirstAt) & 0x7FF));
+            next[1] = (int)end;
+            next += (entry >> PairCountAt) & 3;
+            ulong index = (FaxBits.Peek(data, position) << (int)entry) >> (64 - PairBits);
+            position += (long)(entry & 63);
+            entry = *(uint*)((byte*)pairs + ((entry >> (PairColourAt - PairBits - 2)) & (4 << PairBits)) + (4 * index));
         }
 
-        string[] modeCodes = [.. FaxCodes.Vertical, FaxCodes.Pass, FaxCodes.Horizontal];
-        for (int mode = 0; mode <= Horizontal; mode++)
-        {
-            Enter(modes, modeCodes[mode], mode);
-        }
-
-        return tables;
-
-        static void Enter(Span<ushort> table, string code, int meaning)
-        {
-            int spare = BitOperations.Log2((uint)table.Length) - code.Length;
-            table.Slice(FaxCodes.Value(code) << spare, 1 << spare).Fill((ushort)((meaning << 6) | code.Length));
-        }
+        (cursor.Position, cursor.Pixel) = (position, pixel);
+        return next;
     }
 
     [StructLayout(LayoutKind.Sequential, Size = 8 * sizeof(int))]
@@ -216,26 +193,27 @@ internal static unsafe class RowParser
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public long ReadRun(ushort* table)
         {
-            uint entry = table[Word >> (64 - RunIndexBits)];
-            Skip(Fresh(), entry);
-            long run = entry >> 6;
-            if (run >= 64)
+            uint entry = (table + ShortRuns)[Word >> (64 - ShortRunBits)];
+            long run = 0;
+            while (entry >= 64 << 6)
             {
-                for (run = 0; entry >= 64 << 6; Skip(Fresh(), entry))
+                if (entry == NoRun && (entry = table[Word >> (64 - RunBits)]) < 64 << 6)
                 {
-                    if (entry == NoRun << 6)
-                    {
-                        return -1;
-                    }
-
-                    run += (entry & ~63u) - (64 << 6);
-                    entry = table[Word >> (64 - RunIndexBits)];
+                    break;
                 }
 
-                run += entry >> 6;
+                if (entry == NoRun)
+                {
+                    return -1;
+                }
+
+                run += (entry & ~63u) - (64 << 6);
+                Skip(Fresh(), entry);
+                entry = (table + ShortRuns)[Word >> (64 - ShortRunBits)];
             }
 
-            return run;
+            Skip(Fresh(), entry);
+            return run + (entry >> 6);
         }
     }
 }

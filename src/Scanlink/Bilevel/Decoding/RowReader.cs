@@ -1,20 +1,23 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Scanlink.Bilevel;
 
 /// <summary>Reads row after row, each against the one before, with the stretches that are in uncompressed mode.</summary>
 internal sealed unsafe class RowReader
 {
+    private readonly ChangeList _first = new(), _second = new();
     private RowCursor _cursor;
+    private bool _isSwapped;
 
     // Uncompressed mode, which T.6 lets run on from one row into the next.
     private bool _isUncompressed, _owesBlack;
     private int _owedWhite;
     private int? _exitColour;
 
-    public ChangeList Row { get; private set; } = new();
+    public ChangeList Row => _isSwapped ? _second : _first;
 
-    public ChangeList Reference { get; private set; } = new();
+    public ChangeList Reference => _isSwapped ? _first : _second;
 
     /// <summary>How many pixels the codes of the last row covered.</summary>
     public long Pixels => _cursor.Pixel;
@@ -31,8 +34,9 @@ internal sealed unsafe class RowReader
     }
 
     /// <summary>Makes <see cref="Row"/> the reference.</summary>
-    public void Keep() => (Row, Reference) = (Reference, Row);
+    public void Keep() => _isSwapped = !_isSwapped;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public RowEnd Read(FaxBits bits, ref long position, bool isTwoDimensional)
     {
         Row.Close(Row.Start);

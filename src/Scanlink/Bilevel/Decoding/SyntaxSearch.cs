@@ -11,8 +11,8 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
 
     private readonly RowReader _reader = new();
 
-    /// <summary>The declared syntax, unless another one reads perfectly or far better.</summary>
-    public FaxSyntax Correct(FaxSyntax declared, WalkResult asDeclared, int height, int pictureWidth)
+    /// <summary>The declared syntax, unless another one reads perfectly or far better. The <paramref name="likely"/> one is tried first.</summary>
+    public FaxSyntax Correct(FaxSyntax declared, WalkResult asDeclared, int height, int pictureWidth, FaxSyntax? likely)
     {
         if (asDeclared.Faults > 0 && asDeclared.SoundBits > 4096 + (2 * asDeclared.SpoiltBits))
         {
@@ -20,7 +20,7 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         }
 
         var (best, mostSound) = (declared, (4 * asDeclared.SoundBits) + 64);
-        foreach (FaxSyntax syntax in Alternatives(declared, pictureWidth).Distinct().Where(syntax => syntax != declared))
+        foreach (FaxSyntax syntax in Alternatives(declared, pictureWidth).Prepend(likely ?? declared).Distinct().Where(syntax => syntax != declared))
         {
             WalkResult result = walk.Run(bitsInOrder(syntax.IsReversed), syntax, height);
             if (result.IsPerfect(height) && (syntax.Width == declared.Width || asDeclared.Faults > 0))
@@ -45,15 +45,17 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         foreach (var (syntax, kind, isLastOfItsKind) in Guesses(hints))
         {
             WalkResult result = walk.Run(bitsInOrder(syntax.IsReversed), syntax, height: 0);
-            bool isWhole = result.IsPerfect(0) && result.HasEndMark;
-            best = isWhole || result.SoundBits > (best?.Result.SoundBits ?? (result.Rows > result.Faults ? -1 : 0)) ? (syntax, result) : best;
+            bool isWhole = result.IsPerfect(0) && (result.HasEndMark || result.SoundBits > 2048);
+
+            // Earlier guesses are likelier, so a later one must be clearly better.
+            best = isWhole || result.SoundBits > (best?.Result.SoundBits * 1.02 ?? (result.Rows > result.Faults ? -1 : 0)) ? (syntax, result) : best;
             if (isWhole || (budget -= result.End) < 0 || (isLastOfItsKind && best is var (_, sofar) && sofar.SoundBits > 256 + (2 * sofar.SpoiltBits) && (sofar.SpoiltBits < 64 || kind == 0)))
             {
                 break;
             }
         }
 
-        return best;
+        return best is ({ K: < 0 } found, var itsResult) && hints.Columns is null ? Narrowest(found, itsResult) : best;
     }
 
     /// <summary>Noise can pass for some hundred bits of two-dimensional rows, and seldom for any one-dimensional row.</summary>
@@ -80,8 +82,8 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
                                   select new FaxSyntax(k, hints.Columns ?? 0, isReversed)];
         FaxSyntax[] all = [.. schemes.OrderBy(scheme => scheme.K >= 0), .. schemes.Select(scheme => scheme with { Padding = RowPadding.ToByte })];
 
-        // Data without EOLs has no eleven zeros in a row unless it is padded, which rules out nearly all other files at once.
-        FaxSyntax[] blind = [.. all.Where(syntax => syntax.K <= 0 && bitsInOrder(syntax.IsReversed).CountEols().Lone < FaxBits.ManyEols / 2)];
+        // Data without EOLs has no eleven zeros in a row unless it is padded.
+        FaxSyntax[] blind = [.. all.Where(syntax => syntax is { K: < 0, Padding: RowPadding.ToByte } || (syntax.K <= 0 && bitsInOrder(syntax.IsReversed).CountEols().Lone < FaxBits.ManyEols / 2))];
         IEnumerable<FaxSyntax>[] kinds = hints.Columns is not null ? [all] :
         [
             schemes.SelectMany(WithMeasuredWidth),
@@ -100,6 +102,25 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         }
     }
 
+    /// <summary>Group 4 can read perfectly at too great a width, with rows run together. The true edge then shows as some row's last change.</summary>
+    private (FaxSyntax, WalkResult) Narrowest(FaxSyntax syntax, WalkResult result)
+    {
+        const int Tried = 64;
+        FaxBits bits = bitsInOrder(syntax.IsReversed);
+        HashSet<int> edges = [];
+        _reader.Reset(syntax.Width);
+        long position = 0;
+        for (int row = 0; row < result.Rows; row++, _reader.Keep())
+        {
+            syntax.OpenRow(bits, ref position, row, out _);
+            _reader.Read(bits, ref position, isTwoDimensional: true);
+            edges.Add(_reader.Row.Changes is [.., > 0 and var last] ? last : syntax.Width);
+        }
+
+        return edges.OrderDescending().Take(Tried).Select(width => syntax with { Width = width }).Select(narrow => (Syntax: narrow, Result: walk.Run(bits, narrow, height: 0)))
+            .FirstOrDefault(narrow => narrow.Result.IsPerfect(0) && narrow.Result.Rows > result.Rows, (Syntax: syntax, Result: result));
+    }
+
     /// <summary>The syntax at the width that most of the first one-dimensional rows between EOLs have, if there are any.</summary>
     private IEnumerable<FaxSyntax> WithMeasuredWidth(FaxSyntax syntax)
     {
@@ -109,10 +130,10 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         long position = 0;
         for (int i = 0; i < Sampled && syntax.K >= 0 && position < bits.ContentEnd; i++)
         {
-            syntax.OpenRow(bits, ref position, 0, out bool isTwoDimensional);
+            int eols = syntax.OpenRow(bits, ref position, 0, out bool isTwoDimensional);
             long start = position;
             _reader.Reset((int)Math.Min(Limits.BilevelSide, 256 * (bits.NextRowEnd(start) - start + 1)) + 1);
-            if (!isTwoDimensional && start < bits.ContentEnd && _reader.Read(bits, ref position, false) == RowEnd.Stopped && bits.IsRowEnd(position) && _reader.Pixels > 0)
+            if (eols > 0 && !isTwoDimensional && start < bits.ContentEnd && _reader.Read(bits, ref position, false) == RowEnd.Stopped && bits.IsRowEnd(position) && _reader.Pixels > 0)
             {
                 widths.Add((int)_reader.Pixels);
             }

@@ -26,13 +26,13 @@ internal sealed class NitfPlainImage
 
     public static Still Read(NitfImage image, PageWorkspace workspace) => new NitfPlainImage(image, workspace).Read();
 
-    /// <summary>The bands that make the picture: red, green and blue if there are such, and otherwise one.</summary>
+    /// <summary>The bands that make the picture: red, green and blue if there are such or just three, and otherwise one.</summary>
     public static int[] ShownBands(NitfImage image, PageWorkspace workspace)
     {
         int Find(string role) => Array.FindIndex(image.Bands, band => band.Role == role);
         int[] colours = [Find("R"), Find("G"), Find("B")];
         int[] shown = image.Bands.Length == 0 ? throw new ScanlinkException(ErrorKind.Malformed, "the NITF image has no band")
-            : !colours.Contains(-1) ? colours : image.Bands.Length == 3 && image["IREP"] is "RGB" or "YCbCr601" ? [0, 1, 2] : [Math.Max(Find("M"), 0)];
+            : !colours.Contains(-1) ? colours : image.Bands.Length == 3 ? [0, 1, 2] : [Math.Max(Find("M"), 0)];
         if (shown.Length < image.Bands.Length)
         {
             workspace.Warnings.Add($"of its {image.Bands.Length} bands, only {string.Join(", ", shown.Select(band => band + 1))} can be shown");
