@@ -102,7 +102,7 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         }
     }
 
-    /// <summary>Group 4 can read perfectly at too great a width, with rows run together. The true edge then shows as some row's last change.</summary>
+    /// <summary>Group 4 can read perfectly at too great a width, with rows run together or split. The true edge then shows as some row's last change.</summary>
     private (FaxSyntax, WalkResult) Narrowest(FaxSyntax syntax, WalkResult result)
     {
         const int Tried = 64;
@@ -118,7 +118,7 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         }
 
         return edges.OrderDescending().Take(Tried).Select(width => syntax with { Width = width }).Select(narrow => (Syntax: narrow, Result: walk.Run(bits, narrow, height: 0)))
-            .FirstOrDefault(narrow => narrow.Result.IsPerfect(0) && narrow.Result.Rows > result.Rows, (Syntax: syntax, Result: result));
+            .FirstOrDefault(narrow => narrow.Result.IsPerfect(0) && (narrow.Result.Rows > result.Rows || !result.IsPerfect(0) || narrow.Result.SoundBits > result.SoundBits), (Syntax: syntax, Result: result));
     }
 
     /// <summary>The syntax at the width that most of the first one-dimensional rows between EOLs have, if there are any.</summary>

@@ -121,12 +121,17 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         return rows;
     }
 
-    /// <summary>The height that most of the waiting pieces declare, or else the least that holds their runs of lines.</summary>
+    /// <summary>The height that most of the waiting pieces declare, or that two whole ones nearly share, or else the least that holds their runs of lines.</summary>
     private int GuessHeight()
     {
         int longest = _waiting.Select(LongestRun).DefaultIfEmpty().Max();
-        int declared = _waiting.Select(DeclaredHeight).Where(height => height >= longest).CountBy(height => height).OrderByDescending(pair => pair.Value).FirstOrDefault().Key;
-        return declared > 0 ? declared : longest <= Syntax.StandardLines ? Syntax.StandardLines : Math.Max(longest, Syntax.MinExtendedLines);
+        var (declared, votes) = _waiting.Select(DeclaredHeight).Where(height => height >= longest).CountBy(height => height).OrderByDescending(pair => pair.Value).FirstOrDefault();
+        int[] tall = [.. _waiting.Where(piece => piece is { HasStart: true, HasEnd: true, Count: > Syntax.StandardLines + FewestLines })
+            .Select(piece => (int)Math.Min(CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1, Syntax.MaxLines))];
+        int shared = tall.Where(count => tall.Count(other => Math.Abs(other - count) <= 2) > 1).DefaultIfEmpty().Max();
+        longest = Math.Max(longest, shared);
+        return declared > 0 && (votes > 1 || shared == 0 || declared <= shared + FewestLines) ? declared
+            : longest <= Syntax.StandardLines ? Syntax.StandardLines : Math.Max(longest, Syntax.MinExtendedLines);
     }
 
     private int? ShownHeight(LineStore piece)
