@@ -8,7 +8,8 @@ public abstract class Format
     internal Format(string name, string description, params string[] extensions) => (Name, Description, Extensions) = (name, description, extensions);
 
     /// <summary>Every coded format. A file is taken for the first whose signature it has, or else for the first that it resembles.</summary>
-    public static IReadOnlyList<Format> All { get; } = [new HoraceFormat(), new Chapter10Format(), new TiffFormat(), new NitfFormat(), new PdfFormat(), new RawFaxFormat()];
+    public static IReadOnlyList<Format> All { get; } =
+        [new HoraceFormat(), new Chapter10Format(), new TiffFormat(), new NitfFormat(), new PdfFormat(), new H221Format(), new H261Format(), new CaptureFormat(), new RawFaxFormat()];
 
     /// <summary>What <c>--codec</c> calls it.</summary>
     public string Name { get; }

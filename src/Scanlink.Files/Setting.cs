@@ -17,9 +17,11 @@ public sealed record Setting(string Name, string? Value, string Help)
 
     internal static Setting Report { get; } = new("report", "file", "Write what is known about each page, as JSON or, for a .csv name, CSV.") { IsOutput = true };
 
-    internal static Setting NoConceal { get; } = new("no-conceal", null, "Leave damaged lines as they arrived.");
+    internal static Setting NoConceal { get; } = new("no-conceal", null, "Leave damaged parts as they arrived.");
 
     internal static Setting Rate { get; } = new("rate", "bit/s", "The link's rate, such as 9600, 1.544M or T1.");
 
     internal static Setting Effort { get; } = new("effort", "fast|best", "Whether to search for the best codes; fast by default.");
+
+    internal static Setting Fit { get; } = new("fit", "stretch|pad|crop", "What to do with a source of another shape; stretch by default.");
 }

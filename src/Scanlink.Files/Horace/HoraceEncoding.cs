@@ -43,7 +43,7 @@ internal static class HoraceEncoding
             CultureInfo.InvariantCulture,
             $"{Words.Count(encoder.Pictures, "picture")} to {Words.Count(encoder.Pages, "page")}{(options.Rate is { } rate ? $" at {Words.Rate(rate)}" : "")}, {encoder.Bits / lines / page.Width:0.00} bit/pixel; lines: {string.Join(", ", modes)}"));
         double stretch = page.DisplayAspect.Value / footage.Format.DisplayAspect.Value;
-        if (!encoder.PicturesArePages && !job.Settings.Has(HoraceSettings.Fit) && Math.Abs(Math.Log(stretch)) > 0.1)
+        if (!encoder.PicturesArePages && !job.Settings.Has(Setting.Fit) && Math.Abs(Math.Log(stretch)) > 0.1)
         {
             job.Note($"the source was stretched to {page.DisplayAspect}; --fit pad or --fit crop keeps its shape");
         }

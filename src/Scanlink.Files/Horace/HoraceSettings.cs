@@ -13,7 +13,6 @@ internal static class HoraceSettings
     public static readonly Setting From = new("from", "page|time", "The first page to decode: its number from 0, or a time such as 13:47:02.5.");
     public static readonly Setting To = new("to", "page|time", "The last page to decode.");
     public static readonly Setting DataIn = new("data", "file", "A file to carry in data lines.");
-    public static readonly Setting Fit = new("fit", "stretch|pad|crop", "What to do with a source of another shape; stretch by default.");
 
     private static readonly Setting Polarity = new("polarity", "normal|inverted", "The polarity of the recording.");
     private static readonly Setting Packing = new("packing", "msb|lsb|swapped|swapped-lsb|bit-per-byte", "How the file holds its bits; swapped is 16-bit words.");
@@ -37,7 +36,7 @@ internal static class HoraceSettings
 
     public static IReadOnlyList<Setting> ForEncoding { get; } =
     [
-        Setting.Rate, Setting.Effort, Width, Lines, Skip, SkipType, Scan, Staggering, Fit, Fallback, Time, Spares,
+        Setting.Rate, Setting.Effort, Width, Lines, Skip, SkipType, Scan, Staggering, Setting.Fit, Fallback, Time, Spares,
         DataIn, DataBits, DataLength, DataAfter, TailsIn, Polarity, Packing, Code, Randomizer,
     ];
 
@@ -74,7 +73,7 @@ internal static class HoraceSettings
             Skipping = settings.Read(Skip, ParseSkip, "a ratio from 1 to 16, or variable") is { } ratio ? new Skipping(ratio, frames) : null,
             Interlaced = settings.Choice(Scan, false, true) ?? (frames || settings.Text(Staggering) == "field" ? true : null),
             Stagger = settings.Choice(Staggering, Stagger.None, Stagger.Line, Stagger.Field) ?? usual.Stagger,
-            Fit = settings.Choice(Fit, Horace.Fit.Stretch, Horace.Fit.Pad, Horace.Fit.Crop) ?? usual.Fit,
+            Fit = settings.Choice(Setting.Fit, Media.Fit.Stretch, Media.Fit.Pad, Media.Fit.Crop) ?? usual.Fit,
             Fallback = settings.Text(Fallback) is { } order ? [.. List(order).Where(word => word != "none").Select(ParseStep)] : usual.Fallback,
             StartTime = settings.Read(Time, ParseTime, "a time such as 13:47:02.5 or 13:47:02:15"),
             Spares = spares is { } bits ? _ => bits : null,

@@ -61,6 +61,9 @@ internal sealed class OutputSet : IDisposable
         return temporary;
     }
 
+    /// <summary>Makes an empty temporary file, in a set that is never committed.</summary>
+    public string ReserveScratch(string name) => Reserve(Path.Join(Path.GetTempPath(), "scanlink-" + name));
+
     public void Commit()
     {
         _streams.ForEach(stream => stream.Dispose());

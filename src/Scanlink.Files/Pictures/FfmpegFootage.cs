@@ -3,15 +3,16 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Any video that ffmpeg reads. A file with one picture is a still.</summary>
+/// <summary>Any video that ffmpeg reads, in grey or in colour as it is opened. A file with one picture is a still.</summary>
 internal sealed class FfmpegFootage : Footage
 {
     private readonly Queue<Picture> _readAhead = new();
+    private readonly Queue<ColourPicture> _colourAhead = new();
     private readonly OutputSet _spool = new();
     private readonly Ffmpeg? _ffmpeg;
     private readonly Y4mReader _reader;
 
-    public FfmpegFootage(Input input)
+    public FfmpegFootage(Input input, bool isColour)
     {
         // ffmpeg would draw text as a picture, or follow it as a playlist to other files.
         if (!input.Head.ContainsAnyInRange((byte)0, (byte)6))
@@ -23,11 +24,16 @@ internal sealed class FfmpegFootage : Footage
         {
             _ffmpeg = new Ffmpeg(
                 $"reading {input.Name}",
-                "-protocol_whitelist", "file", "-i", Ffmpeg.FileArgument(input.Path ?? Spool(input)), "-map", "0:V:0", "-pix_fmt", "gray", "-f", "yuv4mpegpipe", "-");
+                "-protocol_whitelist", "file", "-i", Ffmpeg.FileArgument(input.Path ?? Spool(input)), "-map", "0:V:0", "-pix_fmt", isColour ? "yuv420p" : "gray", "-f", "yuv4mpegpipe", "-");
             _reader = ReadHeader(input);
-            for (Picture picture; _readAhead.Count < 2 && _reader.TryRead(picture = new Picture(_reader.Format.Width, _reader.Format.Height));)
+            for (Picture picture; !isColour && _readAhead.Count < 2 && _reader.TryRead(picture = new Picture(_reader.Format.Width, _reader.Format.Height));)
             {
                 _readAhead.Enqueue(picture);
+            }
+
+            for (ColourPicture picture; isColour && _colourAhead.Count < 2 && _reader.TryRead(picture = new ColourPicture(_reader.Format.Width, _reader.Format.Height));)
+            {
+                _colourAhead.Enqueue(picture);
             }
         }
         catch
@@ -36,7 +42,7 @@ internal sealed class FfmpegFootage : Footage
             throw;
         }
 
-        Format = _readAhead.Count > 1 ? _reader.Format : _reader.Format with { Rate = null };
+        Format = _readAhead.Count + _colourAhead.Count > 1 ? _reader.Format : _reader.Format with { Rate = null };
     }
 
     public override VideoFormat Format { get; }
@@ -46,6 +52,17 @@ internal sealed class FfmpegFootage : Footage
     public override bool TryRead(Picture picture)
     {
         if (!_readAhead.TryDequeue(out Picture? ready))
+        {
+            return _reader.TryRead(picture);
+        }
+
+        ready.Samples.CopyTo(picture.Samples);
+        return true;
+    }
+
+    public override bool TryRead(ColourPicture picture)
+    {
+        if (!_colourAhead.TryDequeue(out ColourPicture? ready))
         {
             return _reader.TryRead(picture);
         }
@@ -80,7 +97,7 @@ internal sealed class FfmpegFootage : Footage
     /// <summary>Most containers need seeking, so a pipe goes through a file, which is never committed.</summary>
     private string Spool(Input input)
     {
-        string path = _spool.Reserve(Path.Join(Path.GetTempPath(), "scanlink-input"));
+        string path = _spool.ReserveScratch("input");
         using FileStream file = File.OpenWrite(path);
         input.CopyTo(file);
         return path;

@@ -3,24 +3,19 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Any video that ffmpeg writes, made to play anywhere: square pixels, 4:2:0, and little further loss.</summary>
-internal sealed class FfmpegOutput(Job job) : PictureOutput
+/// <summary>Any video that ffmpeg writes, made to play anywhere: square pixels, 4:2:0, and little further loss. Sound is added in a second run.</summary>
+internal sealed class FfmpegOutput(Job job, bool mayHaveSound) : PictureOutput
 {
+    private readonly OutputSet _spool = new();
     private Ffmpeg? _ffmpeg;
     private Y4mWriter? _writer;
+    private string _target = "", _silent = "";
 
-    public override void Write(Picture picture, VideoFormat format, bool isRepeat)
-    {
-        _ffmpeg ??= Start(format);
-        try
-        {
-            (_writer ??= new Y4mWriter(_ffmpeg.Input)).Write(picture, format, isRepeat);
-        }
-        catch (IOException)
-        {
-            throw Failure(_ffmpeg.Finish().Complaint);
-        }
-    }
+    public override bool TakesSound => mayHaveSound;
+
+    public override void Write(Picture picture, VideoFormat format, bool isRepeat) => Send(format, writer => writer.Write(picture, format, isRepeat));
+
+    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) => Send(format, writer => writer.Write(picture, format, isRepeat));
 
     public override void Complete()
     {
@@ -29,13 +24,32 @@ internal sealed class FfmpegOutput(Job job) : PictureOutput
             throw Failure(complaint);
         }
 
+        if (_silent != _target && !TryAddSound())
+        {
+            File.Copy(_silent, _target, overwrite: true);
+        }
+
         WarnOfResizing(_writer, job);
     }
 
     public override void Dispose()
     {
         _ffmpeg?.Dispose();
+        _spool.Dispose();
         base.Dispose();
+    }
+
+    private void Send(VideoFormat format, Action<Y4mWriter> write)
+    {
+        _ffmpeg ??= Start(format);
+        try
+        {
+            write(_writer ??= new Y4mWriter(_ffmpeg.Input));
+        }
+        catch (IOException)
+        {
+            throw Failure(_ffmpeg.Finish().Complaint);
+        }
     }
 
     private Ffmpeg Start(VideoFormat format)
@@ -44,8 +58,26 @@ internal sealed class FfmpegOutput(Job job) : PictureOutput
         string[] shape = job.Settings.Has(Setting.AsCoded) ? []
             : ["-vf", $"scale={(width + 1) & ~1}:{(height + 1) & ~1}:interl=-1,setsar=1", "-pix_fmt", "yuv420p"];
         string[] fields = format.Scan == Scan.Progressive ? [] : ["-flags", "+ildct+ilme"];
-        string target = Ffmpeg.FileArgument(job.Outputs.Reserve(job.OutputPath));
-        return new Ffmpeg($"writing '{job.OutputPath}'", ["-f", "yuv4mpegpipe", "-i", "-", .. shape, .. fields, "-crf", "16", "-q:v", "2", "-y", target]);
+        _target = job.Outputs.Reserve(job.OutputPath);
+        _silent = mayHaveSound ? _spool.ReserveScratch("video" + Path.GetExtension(job.OutputPath)) : _target;
+        return new Ffmpeg($"writing '{job.OutputPath}'", ["-f", "yuv4mpegpipe", "-i", "-", .. shape, .. fields, "-crf", "16", "-q:v", "2", "-y", Ffmpeg.FileArgument(_silent)]);
+    }
+
+    private bool TryAddSound()
+    {
+        if (SoundFile is null)
+        {
+            return false;
+        }
+
+        using var ffmpeg = new Ffmpeg($"writing '{job.OutputPath}'", "-i", Ffmpeg.FileArgument(_silent), "-i", Ffmpeg.FileArgument(SoundFile), "-map", "0", "-map", "1", "-c:v", "copy", "-y", Ffmpeg.FileArgument(_target));
+        var (succeeded, complaint) = ffmpeg.Finish();
+        if (!succeeded)
+        {
+            job.Warn($"the sound is left out ({complaint}); --sound FILE.wav takes it");
+        }
+
+        return succeeded;
     }
 
     private IOException Failure(string? complaint) => new($"ffmpeg could not write '{job.OutputPath}' ({complaint ?? "it stopped reading"}); try a .mp4 or a .y4m");

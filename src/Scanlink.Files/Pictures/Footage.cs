@@ -4,7 +4,7 @@ using Scanlink.Media;
 namespace Scanlink.Files;
 
 /// <summary>Pictures opened for coding.</summary>
-internal abstract class Footage : IPictureSource, IDisposable
+internal abstract class Footage : IPictureSource, IColourSource, IDisposable
 {
     public abstract VideoFormat Format { get; }
 
@@ -12,6 +12,8 @@ internal abstract class Footage : IPictureSource, IDisposable
     public abstract string? Damage { get; }
 
     public abstract bool TryRead(Picture picture);
+
+    public abstract bool TryRead(ColourPicture picture);
 
     /// <summary>Each picture at its own size, where a file may hold several; each is lent until the next.</summary>
     public virtual IEnumerable<Still> Stills()
@@ -50,6 +52,8 @@ internal sealed class Y4mFootage(Stream input) : Footage
     public override string? Damage => _reader.Damage;
 
     public override bool TryRead(Picture picture) => _reader.TryRead(picture);
+
+    public override bool TryRead(ColourPicture picture) => _reader.TryRead(picture);
 }
 
 /// <summary>Stills as footage: any that is not the size of the first is scaled to it.</summary>
@@ -78,6 +82,17 @@ internal sealed class StillFootage : Footage
         }
 
         new Scaler(next.Width, next.Height, picture.Width, picture.Height).Scale(next, picture);
+        return true;
+    }
+
+    public override bool TryRead(ColourPicture picture)
+    {
+        if (Stills().FirstOrDefault() is not { } next)
+        {
+            return false;
+        }
+
+        new ColourScaler(next.Format, Format).Scale(VideoColour.FromStill(next), picture);
         return true;
     }
 

@@ -19,12 +19,12 @@ internal static class PictureFiles
 
     public static bool Recognises(ReadOnlySpan<byte> head) => IndexOf(head) >= 0;
 
-    public static Footage Open(Input input) =>
+    public static Footage Open(Input input, bool isColour = false) =>
         input.Head.IsEmpty ? throw new ScanlinkException(ErrorKind.Malformed, $"{input.Name} is empty")
         : IndexOf(input.Head) is >= 0 and int index ? BuiltIn[index].Open(input)
         : Format.BySignature(input.Head) switch
         {
-            null => new FfmpegFootage(input),
+            null => new FfmpegFootage(input, isColour),
             PagedFormat paged => OpenPages(paged.Open(input, Settings.None)),
             Format coded => throw new ScanlinkException(ErrorKind.Unsupported, $"{input.Name} is already coded, as {coded.Name}; decode it to a .y4m first"),
         };

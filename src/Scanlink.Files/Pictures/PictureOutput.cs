@@ -4,10 +4,17 @@ using Scanlink.Media;
 namespace Scanlink.Files;
 
 /// <summary>Where decoded pictures go. Nothing is opened until the first one comes.</summary>
-internal abstract class PictureOutput : IPictureSink, IDisposable
+internal abstract class PictureOutput : IPictureSink, IColourSink, IDisposable
 {
+    public static PictureOutput Nowhere { get; } = new NoOutput();
+
+    public virtual bool TakesSound => false;
+
+    /// <summary>A WAV to go with the pictures, to be set before <see cref="Complete"/>.</summary>
+    public string? SoundFile { get; set; }
+
     /// <summary>Chooses by the ending of the job's output name. With none, as for a pipe or device, video is Y4M and stills are PNM.</summary>
-    public static PictureOutput Open(Job job, bool isVideo)
+    public static PictureOutput Open(Job job, bool isVideo, bool mayHaveSound = false)
     {
         string extension = Path.GetExtension(job.OutputPath).ToLowerInvariant();
         return extension switch
@@ -25,13 +32,25 @@ internal abstract class PictureOutput : IPictureSink, IDisposable
             ".pdf" => new StillOutput(job, PdfFormat.Lossless),
             _ when Format.All.Any(format => format.Extensions.Contains(extension)) =>
                 throw Settings.Wrong($"decode writes pictures, and '{extension}' is a coded format; use 'scanlink encode' to write it"),
-            _ => new FfmpegOutput(job),
+            _ => new FfmpegOutput(job, mayHaveSound),
         };
     }
 
     public abstract void Write(Picture picture, VideoFormat format, bool isRepeat);
 
-    public virtual void Write(Still still) => Write(still.ToGrey(), still.Format, isRepeat: false);
+    public abstract void Write(ColourPicture picture, VideoFormat format, bool isRepeat);
+
+    public virtual void Write(Still still)
+    {
+        if (still.Channels == 1)
+        {
+            Write(still.ToGrey(), still.Format, isRepeat: false);
+        }
+        else
+        {
+            Write(VideoColour.FromStill(still), still.Format, isRepeat: false);
+        }
+    }
 
     /// <summary>Says that all pictures have come.</summary>
     public virtual void Complete()
@@ -53,7 +72,18 @@ internal abstract class PictureOutput : IPictureSink, IDisposable
     {
         if (writer?.ResizedPictures > 0)
         {
-            job.Warn($"the picture size changes, which video cannot hold, so {Words.Count(writer.ResizedPictures, "picture")} had to be scaled; a .pgm keeps every size");
+            job.Warn($"the picture size changes, which video cannot hold, so {Words.Count(writer.ResizedPictures, "picture")} had to be scaled; a .pnm keeps every size");
+        }
+    }
+
+    private sealed class NoOutput : PictureOutput
+    {
+        public override void Write(Picture picture, VideoFormat format, bool isRepeat)
+        {
+        }
+
+        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
+        {
         }
     }
 
@@ -61,8 +91,11 @@ internal abstract class PictureOutput : IPictureSink, IDisposable
     {
         private Y4mWriter? _writer;
 
-        public override void Write(Picture picture, VideoFormat format, bool isRepeat) =>
-            (_writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath))).Write(picture, format, isRepeat);
+        private Y4mWriter Writer => _writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath));
+
+        public override void Write(Picture picture, VideoFormat format, bool isRepeat) => Writer.Write(picture, format, isRepeat);
+
+        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) => Writer.Write(picture, format, isRepeat);
 
         public override void Complete() => WarnOfResizing(_writer, job);
     }

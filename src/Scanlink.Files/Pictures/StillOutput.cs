@@ -33,6 +33,21 @@ internal sealed class StillOutput(Job job, StillKind kind) : PictureOutput
         }
     }
 
+    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
+    {
+        if (isRepeat)
+        {
+            return;
+        }
+
+        if (!_asCoded && SquareSize(format) is var (width, height))
+        {
+            new ColourScaler(format, new VideoFormat(width, height)).Scale(picture, picture = new ColourPicture(width, height));
+        }
+
+        Write(new Still(VideoColour.ToRaster(picture)) { PixelAspect = _asCoded ? format.PixelAspect : Ratio.One });
+    }
+
     public override void Write(Still still)
     {
         _files.Next(Complete, stream => _file = kind.Create(stream));

@@ -4,13 +4,14 @@ using Scanlink.Media;
 
 namespace Scanlink.Containers;
 
-/// <summary>Reads the luma of a YUV4MPEG2 stream, as 8 bits of full range. It never seeks, so pipes work.</summary>
-public sealed class Y4mReader : IPictureSource
+/// <summary>Reads a YUV4MPEG2 stream of any sampling and depth, as grey or as 4:2:0 colour. It never seeks, so pipes work.</summary>
+public sealed class Y4mReader : IPictureSource, IColourSource
 {
     private readonly Stream _input;
     private readonly Y4mSampling _sampling;
     private readonly byte[] _levels;
     private readonly bool _isAlreadyFullRange;
+    private readonly Y4mColour _colour;
     private readonly byte[] _mark = new byte["FRAME\n".Length];
     private byte[] _scratch = [];
     private long _pictures;
@@ -44,6 +45,7 @@ public sealed class Y4mReader : IPictureSource
 
         _sampling = Y4mSampling.Parse(Tag("C") ?? Tag("XYSCSS=")?.ToLowerInvariant() ?? "420");
         bool fullRange = Tag("XCOLORRANGE=") is { } range ? range == "FULL" : _sampling.IsMono;
+        _colour = new Y4mColour(Format, _sampling, fullRange);
         _isAlreadyFullRange = fullRange && _sampling.Depth == 8;
         _levels = fullRange ? Levels.Stretch(0, (1 << _sampling.Depth) - 1, _sampling.Depth)
             : Levels.Stretch(16 << (_sampling.Depth - 8), 235 << (_sampling.Depth - 8), _sampling.Depth);
@@ -72,6 +74,31 @@ public sealed class Y4mReader : IPictureSource
             return Stop("is cut off in");
         }
 
+        _pictures++;
+        return true;
+    }
+
+    /// <inheritdoc/>
+    public bool TryRead(ColourPicture picture)
+    {
+        Format.CheckSize(picture);
+        if (Damage is not null || !ReadFrameHeader())
+        {
+            return false;
+        }
+
+        // The next FRAME mark comes in the same read, which saves a system call.
+        int length = _colour.StoredBytes;
+        Span<byte> stored = _colour.IsAsStored ? picture.WithMargins[ColourPicture.Margin..] : Scratch(length + _mark.Length);
+        int read = _input.ReadAtLeast(stored[..(length + _mark.Length)], length, throwOnEndOfStream: false);
+        if (read < length)
+        {
+            return Stop("is cut off in");
+        }
+
+        stored[length..read].CopyTo(_mark);
+        _markRead = read - length;
+        _colour.Convert(stored[..length], picture);
         _pictures++;
         return true;
     }

@@ -4,12 +4,12 @@ using Scanlink.Media;
 
 namespace Scanlink.Containers;
 
-/// <summary>Writes full-range grey YUV4MPEG2. The first picture sets the format, and one of another size is scaled to it.</summary>
+/// <summary>Writes YUV4MPEG2, as full-range grey or as 4:2:0 colour. The first picture sets the format, and one of another size is scaled to it.</summary>
 /// <param name="output">Where the stream goes; it is left open.</param>
-public sealed class Y4mWriter(Stream output) : IPictureSink
+public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
 {
     private VideoFormat? _format;
-    private Picture? _resized;
+    private bool _isColour;
 
     /// <summary>How many pictures had to be scaled, since Y4M cannot change size.</summary>
     public long ResizedPictures { get; private set; }
@@ -19,24 +19,58 @@ public sealed class Y4mWriter(Stream output) : IPictureSink
     {
         ArgumentNullException.ThrowIfNull(format);
         format.CheckSize(picture);
-        if (_format is null)
+        VideoFormat written = Start(format, isColour: false);
+        if (_isColour)
         {
-            _format = format;
-            char scan = format.Scan switch { Scan.TopFieldFirst => 't', Scan.BottomFieldFirst => 'b', _ => 'p' };
-            output.Write(Encoding.ASCII.GetBytes(string.Create(
-                CultureInfo.InvariantCulture,
-                $"YUV4MPEG2 W{format.Width} H{format.Height} F{format.Rate ?? Ratio.One} I{scan} A{format.PixelAspect} Cmono XCOLORRANGE=FULL\n")));
+            Write(VideoColour.FromStill(new Still(picture)), format, isRepeat);
+            return;
         }
 
-        if (picture.Width != _format.Width || picture.Height != _format.Height)
+        if (picture.Width != written.Width || picture.Height != written.Height)
         {
-            _resized ??= new Picture(_format.Width, _format.Height);
-            new Scaler(picture.Width, picture.Height, _resized.Width, _resized.Height).Scale(picture, _resized);
-            picture = _resized;
+            new Scaler(picture.Width, picture.Height, written.Width, written.Height).Scale(picture, picture = new Picture(written.Width, written.Height));
             ResizedPictures++;
         }
 
         output.Write("FRAME\n"u8);
         output.Write(picture.Samples);
+    }
+
+    /// <inheritdoc/>
+    public void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
+    {
+        ArgumentNullException.ThrowIfNull(format);
+        format.CheckSize(picture);
+        VideoFormat written = Start(format, isColour: true);
+        if (!_isColour)
+        {
+            Write(picture.ToGrey(), format, isRepeat);
+            return;
+        }
+
+        if (picture.Width != written.Width || picture.Height != written.Height)
+        {
+            new ColourScaler(format, written).Scale(picture, picture = new ColourPicture(written.Width, written.Height));
+            ResizedPictures++;
+        }
+
+        // The mark goes in the picture's margin, which saves a system call.
+        Span<byte> marked = picture.WithMargins[(ColourPicture.Margin - 6)..^ColourPicture.Margin];
+        "FRAME\n"u8.CopyTo(marked);
+        output.Write(marked);
+    }
+
+    private VideoFormat Start(VideoFormat format, bool isColour)
+    {
+        if (_format is null)
+        {
+            (_format, _isColour) = (format, isColour);
+            char scan = format.Scan switch { Scan.TopFieldFirst => 't', Scan.BottomFieldFirst => 'b', _ => 'p' };
+            output.Write(Encoding.ASCII.GetBytes(string.Create(
+                CultureInfo.InvariantCulture,
+                $"YUV4MPEG2 W{format.Width} H{format.Height} F{format.Rate ?? Ratio.One} I{scan} A{format.PixelAspect} {(isColour ? "C420jpeg XCOLORRANGE=LIMITED" : "Cmono XCOLORRANGE=FULL")}\n")));
+        }
+
+        return _format;
     }
 }

@@ -33,7 +33,18 @@ public sealed record VideoFormat(int Width, int Height)
     internal void CheckSize(Picture picture)
     {
         ArgumentNullException.ThrowIfNull(picture);
-        if (picture.Width != Width || picture.Height != Height)
+        CheckSize((picture.Width, picture.Height));
+    }
+
+    internal void CheckSize(ColourPicture picture)
+    {
+        ArgumentNullException.ThrowIfNull(picture);
+        CheckSize((picture.Width, picture.Height));
+    }
+
+    private void CheckSize((int Width, int Height) picture)
+    {
+        if (picture != (Width, Height))
         {
             throw new ArgumentException($"The picture must be {Width} x {Height}.", nameof(picture));
         }

@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using Scanlink.Bits;
 
@@ -19,7 +18,7 @@ internal static unsafe class RowCoder
         fixed (byte* target = writer.Reserve(MostBits(row.Count, row.Width)))
         fixed (uint* white = Runs)
         {
-            var bits = new Output(target, writer.Length);
+            var bits = new BitCursor(target, writer.Length);
             int* change = row.Start, end = change + row.Count;
             int at = 0;
             for (; change < end; at = change[1], change += 2)
@@ -45,7 +44,7 @@ internal static unsafe class RowCoder
         fixed (byte* target = writer.Reserve(MostBits(row.Count + reference.Count, row.Width)))
         fixed (uint* runs = Runs, modes = Modes)
         {
-            var bits = new Output(target, writer.Length);
+            var bits = new BitCursor(target, writer.Length);
             int* a = row.Start, b = reference.Start, first = a;
             for (int a0 = 0, width = row.Width; ; bits.Store())
             {
@@ -115,52 +114,18 @@ internal static unsafe class RowCoder
         return table;
     }
 
-    /// <summary>Gathers up to 56 bits between stores.</summary>
-    private struct Output(byte* next, long written)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddRun(this ref BitCursor bits, uint* table, int run)
     {
-        private byte* _next = next;
-        private ulong _bits = (ulong)(*next >> (8 - (int)(written & 7)));
-        private uint _count = (uint)(written & 7);
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(uint entry)
+        // T.4 repeats the longest make-up code. Its entry also holds a terminating code for 0, which is taken back.
+        for (; run >= TabledRuns; run -= FaxCodes.LongestMakeUp)
         {
-            _bits = (_bits << (int)entry) | (entry >> 6);
-            _count += entry & 63;
+            bits.Store();
+            bits.Add(table[FaxCodes.LongestMakeUp]);
+            bits.Retract(table[0] & 63);
+            bits.Store();
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void AddRun(uint* table, int run)
-        {
-            // T.4 repeats the longest make-up code. Its entry also holds a terminating code for 0, which is cut off here.
-            for (; run >= TabledRuns; run -= FaxCodes.LongestMakeUp)
-            {
-                uint surplus = table[0] & 63;
-                Store();
-                Add(table[FaxCodes.LongestMakeUp]);
-                _bits >>= (int)surplus;
-                _count -= surplus;
-                Store();
-            }
-
-            Add(table[(uint)run]);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store()
-        {
-            *(ulong*)_next = BinaryPrimitives.ReverseEndianness(_bits << -(int)_count);
-            _next += _count >> 3;
-            _count &= 7;
-        }
-
-        /// <summary>Gives the number of bits added.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public long Finish(byte* start, long written)
-        {
-            Store();
-            *_next &= (byte)(0xFF00 >> (int)_count);
-            return (8 * (_next - start)) + _count - (written & 7);
-        }
+        bits.Add(table[(uint)run]);
     }
 }

@@ -1,19 +1,7 @@
 using Scanlink.Bits;
+using Scanlink.Media;
 
 namespace Scanlink.Horace;
-
-/// <summary>What happens to a source whose shape is not the page's.</summary>
-public enum Fit
-{
-    /// <summary>The whole source fills the whole page, as in a scan converter.</summary>
-    Stretch,
-
-    /// <summary>The source keeps its shape, between black bars.</summary>
-    Pad,
-
-    /// <summary>The source keeps its shape and loses two edges.</summary>
-    Crop,
-}
 
 /// <summary>How to code a HORACE stream. What is left null is chosen to suit the source and the rate.</summary>
 public sealed record HoraceEncoderOptions

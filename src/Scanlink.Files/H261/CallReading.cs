@@ -1,0 +1,170 @@
+using System.Text.Json.Nodes;
+using Scanlink.H261;
+using Scanlink.Links;
+using Scanlink.Vectors;
+
+namespace Scanlink.Files;
+
+/// <summary>Takes a call apart into pictures, sound and data, all timed from its first frame.</summary>
+internal sealed class CallReading : IDisposable
+{
+    private const int MostCodesListed = 1000;
+
+    private readonly Job _job;
+    private readonly H221Demultiplexer _demultiplexer = new();
+    private readonly PictureOutput? _pictures;
+    private readonly H261Reading _reading;
+    private readonly H261Decoder _decoder;
+    private readonly BchDeframer _deframer;
+    private readonly CallClock _clock = new();
+    private readonly OutputSet _spool = new();
+    private readonly FileStream? _soundRecords;
+    private readonly Stream? _data, _application;
+    private readonly string? _wavPath;
+    private readonly bool _writes;
+    private readonly HashSet<H221Sound> _sounds = [];
+    private readonly Dictionary<int, int> _announced = [];
+    private readonly JsonArray _codes = [];
+    private long _blocks;
+
+    public CallReading(Job job, bool writes)
+    {
+        bool isSoundOnly = writes && job.OutputPath.EndsWith(".wav", StringComparison.OrdinalIgnoreCase);
+        (_job, _writes, _wavPath) = (job, writes, isSoundOnly ? job.OutputPath : job.Settings.Text(H221Format.SoundOut));
+        _pictures = writes && !isSoundOnly ? PictureOutput.Open(job, isVideo: true, mayHaveSound: true) : null;
+        _reading = new H261Reading(job, _pictures);
+        _decoder = new H261Decoder(_reading.Conceals, isFramed: false, Simd.Best);
+        _deframer = new BchDeframer(_decoder.Write, () => _decoder.Break()) { Mark = _clock.MarkFrame };
+        _data = job.Settings.Text(H221Format.DataOut) is { } data ? job.Outputs.Open(data) : null;
+        _application = job.Settings.Text(H221Format.ApplicationOut) is { } application ? job.Outputs.Open(application) : null;
+
+        // The sampling rate is known only at the end, so the coded sound waits in a file.
+        _soundRecords = _wavPath is not null || _pictures is { TakesSound: true } ? File.Open(_spool.ReserveScratch("sound"), FileMode.Open) : null;
+    }
+
+    public JsonObject Run(Input input)
+    {
+        var buffer = new byte[1 << 16];
+        for (int count = -1; count != 0;)
+        {
+            _demultiplexer.Write(buffer.AsSpan(0, count = input.Read(buffer)));
+            if (count == 0)
+            {
+                _demultiplexer.Complete();
+            }
+
+            while (_demultiplexer.Read() is { } block)
+            {
+                Take(block);
+            }
+        }
+
+        _deframer.Complete();
+        _decoder.Complete();
+        Drain();
+        bool hasSound = _sounds.Any(sound => CallSound.IsWide(sound) || CallSound.LawOf(sound) is not null);
+        if (_blocks == 0 || (_pictures is not null && _reading.Pictures == 0) || (_writes && _pictures is null && !hasSound))
+        {
+            throw _blocks == 0 ? Format.NotRecognised(input)
+                : new ScanlinkException(ErrorKind.Malformed, $"the call in {input.Name} has no {(_pictures is null ? "sound" : $"pictures{(hasSound ? "; an output ending in .wav takes its sound" : "")}")}");
+        }
+
+        WriteSound(hasSound);
+        return _reading.Conclude(Describe(), _deframer.Counts, endTick: (long)(_blocks * Layout.Clock.Value / ServiceChannel.PerSecond) - 1);
+    }
+
+    public void Dispose()
+    {
+        _reading.Dispose();
+        _soundRecords?.Dispose();
+        _spool.Dispose();
+    }
+
+    private void Take(H221Block block)
+    {
+        for (; _blocks <= block.Index; _blocks++)
+        {
+            _soundRecords?.WriteByte((byte)(_blocks == block.Index ? block.Mode.Sound : H221Sound.Off));
+            _soundRecords?.Write(block.Octets);
+        }
+
+        _sounds.Add(block.Mode.Sound);
+        _data?.Write(block.Channels[(int)H221Channel.Data].WholeBytes);
+        _application?.Write(block.Channels[(int)H221Channel.Application].WholeBytes);
+        ReadOnlySpan<byte> video = block.Channels[(int)H221Channel.Video].WholeBytes;
+        _clock.MarkBlock(block.Index, 8 * video.Length);
+        _deframer.Write(video);
+        Drain();
+
+        // A command is listed when it changes, and anything else the first time.
+        if (block.Bas is { } code && (code >> 5 < H221Mode.Commands ? code >> 5 : code) is var key && _announced.GetValueOrDefault(key, -1) != code && _codes.Count < MostCodesListed)
+        {
+            _announced[key] = code;
+            _codes.Add((JsonNode)new JsonObject { ["seconds"] = (double)block.Index / ServiceChannel.PerSecond, ["code"] = $"({code >> 5:b3}) [{code & 31:b5}]", ["meaning"] = BasNames.Of(code) });
+        }
+    }
+
+    private void Drain()
+    {
+        while (_decoder.Read() is { } picture)
+        {
+            _reading.Add(picture with { Tick = _clock.TickOf(picture) });
+        }
+    }
+
+    private void WriteSound(bool hasSound)
+    {
+        if (_sounds.Contains(H221Sound.Adpcm32))
+        {
+            _job.Warn("32 kbit/s ADPCM, whose place in the frame H.221 (1988) leaves open, comes out as silence");
+        }
+
+        if (_soundRecords is null || (!hasSound && _wavPath is null))
+        {
+            if (hasSound && _writes)
+            {
+                _job.Warn("the sound is left out; --sound FILE.wav takes it, and so does a .mp4 or .mkv");
+            }
+
+            return;
+        }
+
+        string wav = _spool.ReserveScratch("sound.wav");
+        _soundRecords.Position = 0;
+        new CallSound(_sounds.Any(CallSound.IsWide)).WriteWav(_soundRecords, File.Open(wav, FileMode.Open));
+        _pictures?.SoundFile = hasSound ? wav : null;
+        using FileStream whole = File.OpenRead(wav);
+        whole.CopyTo(_wavPath is null ? Stream.Null : _job.Outputs.Open(_wavPath));
+    }
+
+    private JsonObject Describe()
+    {
+        H221Monitor seen = _demultiplexer.Monitor;
+        if (seen.CrcErrors + seen.AlignmentLosses + seen.FlawedAlignmentSignals > 0)
+        {
+            _job.Damage($"{seen.CrcErrors} of {Words.Count(seen.CrcBlocks, "CRC block")} in error, and frame alignment lost {Words.Count(seen.AlignmentLosses, "time")}");
+        }
+
+        return new JsonObject
+        {
+            ["format"] = "h221",
+            ["bit_rate"] = 64_000 * _demultiplexer.Slots,
+            ["first_bit"] = _demultiplexer.FirstBit,
+            ["seconds"] = (double)_blocks / ServiceChannel.PerSecond,
+            ["sound"] = new JsonArray([.. _sounds.Select(sound => JsonValue.Create(BasNames.Of(sound)))]),
+            ["bas"] = _codes,
+            ["errors"] = new JsonObject
+            {
+                ["crc_blocks"] = seen.CrcBlocks,
+                ["crc_errors"] = seen.CrcErrors,
+                ["flawed_alignment_signals"] = seen.FlawedAlignmentSignals,
+                ["alignment_losses"] = seen.AlignmentLosses,
+                ["multiframe_losses"] = seen.MultiframeLosses,
+                ["corrected_bas_bits"] = seen.CorrectedBasBits,
+                ["ignored_bas_codes"] = seen.IgnoredBasCodes,
+                ["far_end_errors"] = seen.FarEndErrors,
+                ["far_end_alarms"] = seen.FarEndAlarms,
+            },
+        };
+    }
+}

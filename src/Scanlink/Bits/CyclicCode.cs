@@ -1,0 +1,79 @@
+using System.Numerics;
+
+namespace Scanlink.Bits;
+
+/// <summary>Division by a generator polynomial over GF(2), for check sums and for codes that correct two errors. The first bit is the highest power.</summary>
+internal sealed class CyclicCode
+{
+    private readonly ulong[] _table = new ulong[256];
+    private readonly ulong _top;
+    private readonly Lazy<Dictionary<ulong, int>> _singleErrors;
+
+    /// <param name="generator">The polynomial, with its highest term.</param>
+    /// <param name="length">The bits in a code word, if errors are to be found.</param>
+    public CyclicCode(ulong generator, int length = 0)
+    {
+        Degree = BitOperations.Log2(generator);
+        _top = generator << (64 - Degree);
+        for (int value = 0; value < _table.Length; value++)
+        {
+            _table[value] = Shift((ulong)value << 56, 8);
+        }
+
+        _singleErrors = new(() =>
+        {
+            var places = new Dictionary<ulong, int>(length);
+            for (var (place, syndrome) = (length - 1, 1UL << (64 - Degree)); place >= 0; place--, syndrome = Shift(syndrome, 1))
+            {
+                places[syndrome >> (64 - Degree)] = place;
+            }
+
+            return places;
+        });
+    }
+
+    public int Degree { get; }
+
+    /// <summary>The remainder of the first <paramref name="bits"/> bits, times x to the degree.</summary>
+    public ulong Parity(ReadOnlySpan<byte> message, int bits)
+    {
+        ulong register = 0;
+        foreach (byte value in message[..(bits >> 3)])
+        {
+            register = (register << 8) ^ _table[(register >> 56) ^ value];
+        }
+
+        register = bits % 8 == 0 ? register : Shift(register ^ ((ulong)(message[bits >> 3] & (0xFF00 >> (bits & 7))) << 56), bits & 7);
+        return register >> (64 - Degree);
+    }
+
+    /// <summary>The places of the one or two wrong bits that explain a difference between computed and received parity; null if none do.</summary>
+    public int[]? Locate(ulong syndrome)
+    {
+        Dictionary<ulong, int> places = _singleErrors.Value;
+        if (syndrome == 0 || places.ContainsKey(syndrome))
+        {
+            return syndrome == 0 ? [] : [places[syndrome]];
+        }
+
+        foreach (var (single, first) in places)
+        {
+            if (places.TryGetValue(syndrome ^ single, out int second))
+            {
+                return [first, second];
+            }
+        }
+
+        return null;
+    }
+
+    private ulong Shift(ulong register, int count)
+    {
+        for (; count > 0; count--)
+        {
+            register = (register << 1) ^ ((long)register < 0 ? _top : 0);
+        }
+
+        return register;
+    }
+}

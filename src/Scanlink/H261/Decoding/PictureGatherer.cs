@@ -1,0 +1,155 @@
+namespace Scanlink.H261;
+
+/// <summary>A picture's header (4.2.1), as read or as guessed where it was lost.</summary>
+/// <param name="Reference">TR.</param>
+/// <param name="Type">PTYPE.</param>
+/// <param name="Spare">PSPARE.</param>
+/// <param name="IsSound">Whether it was there, with nothing between it and the next start code.</param>
+internal sealed record PictureHeader(int Reference, int Type, byte[] Spare, bool IsSound)
+{
+    public const int SplitScreen = 32, DocumentCamera = 16, FreezeRelease = 8, Cif = 4, Motion = 2, SpareBit = 1;
+}
+
+/// <summary>One picture's segments, with their group numbers put right.</summary>
+/// <param name="Header">Its header.</param>
+/// <param name="Layout">Its format.</param>
+/// <param name="Step">The ticks since the picture before.</param>
+/// <param name="Start">The place of its first bit.</param>
+/// <param name="End">The place after its last.</param>
+/// <param name="Groups">Its groups, or the parts of them that arrived.</param>
+/// <param name="IsDamaged">Whether a header had to be guessed or data was lost.</param>
+internal sealed record GatheredPicture(PictureHeader Header, Layout Layout, int Step, long Start, long End, List<Segment> Groups, bool IsDamaged);
+
+/// <summary>Sorts segments into pictures. A wrong bit can make or hide a start code or change its number, so each is judged with the one after it.</summary>
+internal sealed class PictureGatherer(SegmentScanner scanner)
+{
+    private const int MostSegments = 512;
+
+    private PictureHeader? _last;
+    private Layout? _layout;
+    private int _step = 1;
+
+    /// <summary>Whether a picture header is followed by its first three groups in order, which other data hardly ever imitates.</summary>
+    public static int FindOpening(SegmentScanner scanner, int from = 0)
+    {
+        List<Segment> all = scanner.Segments;
+        for (int i = from; i + 3 < all.Count; i++)
+        {
+            if (all[i].Number == 0 && (all[i + 1].Number, all[i + 2].Number, all[i + 3].Number) is (1, 2, 3) or (1, 3, 5) && ReadHeader(scanner, all[i]).IsSound)
+            {
+                return i;
+            }
+        }
+
+        return -1;
+    }
+
+    /// <summary>The next picture, once the segment after it has begun. Its bits stay in the window until more is written.</summary>
+    public GatheredPicture? Take()
+    {
+        List<Segment> all = scanner.Segments;
+        while (_last is null && all.Count > 0 && !IsFirstHeader(all))
+        {
+            if (all.Count < 3 && !scanner.IsComplete)
+            {
+                return null;
+            }
+
+            all.RemoveAt(0);
+        }
+
+        if (all.Count == 0 || Gather(all) is not var (groups, count, isDamaged))
+        {
+            return null;
+        }
+
+        int first = all[0].Number < 0 && all.Count > 1 && all[1].Number == 0 && count > 1 ? 1 : 0;
+        PictureHeader header = all[first].Number == 0 ? ReadHeader(scanner, all[first]) : _last! with { Reference = (_last.Reference + (all[0].Ticks ?? _step)) & 31, Spare = [], IsSound = false };
+        header = Believed(header, count < all.Count && all[count].Number == 0 ? scanner.Read(all[count].Start, 5) : -1);
+        int step = _last is null ? 0 : all[0].Ticks ?? Math.Max((header.Reference - _last.Reference) & 31, 1);
+        var picture = new GatheredPicture(header, _layout = LayoutOf(header, groups), step, all[0].Start - Segment.HeadBits, all[count - 1].End, groups, isDamaged || !header.IsSound);
+        (_last, _step) = (header, Math.Clamp(step, 1, 31));
+        all.RemoveRange(0, count);
+        return groups.Count > 0 ? picture : Take();
+    }
+
+    private static PictureHeader ReadHeader(SegmentScanner scanner, Segment segment)
+    {
+        List<byte> spare = [];
+        long position = segment.Start + 11;
+        for (; position + 9 < segment.End && scanner.Read(position, 1) == 1; position += 9)
+        {
+            spare.Add((byte)scanner.Read(position + 1, 8));
+        }
+
+        long rest = segment.End - position;
+        return new PictureHeader(scanner.Read(segment.Start, 5), scanner.Read(segment.Start + 5, 6), [.. spare], rest is >= 1 and <= 31 && scanner.Read(position, (int)rest) == 0);
+    }
+
+    private bool IsFirstHeader(List<Segment> all) => all is [{ Number: 0 } first, { Number: 1 }, ..] && ReadHeader(scanner, first).IsSound;
+
+    /// <summary>The groups of the picture that starts the list and the number of its segments, or null if its end has not come.</summary>
+    private (List<Segment> Groups, int Count, bool IsDamaged)? Gather(List<Segment> all)
+    {
+        Layout layout = all[0].Number == 0 && all[0].End >= 0 && ReadHeader(scanner, all[0]) is { IsSound: true } header && (header.Type & PictureHeader.Cif) != 0 ? Layout.Cif : _layout ?? Layout.Qcif;
+        List<Segment> groups = [];
+        bool isDamaged = false;
+        for (int i = 0, last = 0; i < MostSegments; i++)
+        {
+            // A header after the last group needs no witness, so that a live picture does not wait.
+            bool isDue = i > 0 && i < all.Count && (all[i].Ticks is not null || (all[i].Number == 0 && last == layout.Groups[^1]));
+            if (isDue || (i == all.Count && scanner.IsComplete))
+            {
+                return (groups, i, isDamaged);
+            }
+
+            if (i + 1 >= all.Count && !scanner.IsComplete)
+            {
+                return null;
+            }
+
+            Segment segment = all[i];
+            int next = i + 1 < all.Count ? all[i + 1].Number : 0, expected = layout.After(last), number = segment.Number;
+            isDamaged |= segment.IsCut;
+            if (number < 0 || (number == 0 && groups.Count == 0 && (i == 0 || all[i - 1].Number < 0)))
+            {
+                continue;
+            }
+
+            bool isInPlace = number != expected && expected > 0 && segment.Resumes is null && !segment.IsCut && next == layout.After(expected) && (i == 0 || !all[i - 1].IsCut);
+            if (isInPlace && (number == 0 ? next != 1 : number < expected || !layout.Has(number) || layout.After(number) != next) && !(layout == Layout.Cif && (number, next) is (3, 5)))
+            {
+                (number, isDamaged) = (expected, true);
+            }
+            else if (i > 0 && (number == 0 ? next == 1 || ReadHeader(scanner, segment).IsSound || next <= last : number < last + (segment.Resumes is null ? 1 : 0) && (next == layout.After(number) || next == number)))
+            {
+                return (groups, i, isDamaged);
+            }
+            else if (number == 0 || number > 12 || (segment.Resumes is null && (number <= last || (next > last && next < number))))
+            {
+                isDamaged = true;
+                continue;
+            }
+
+            groups.Add(segment with { Number = last = number });
+        }
+
+        return (groups, MostSegments, true);
+    }
+
+    /// <summary>A temporal reference that does not lie between its neighbours is taken as a wrong bit.</summary>
+    private PictureHeader Believed(PictureHeader header, int nextReference)
+    {
+        int before = _last?.Reference ?? 0, across = (nextReference - before) & 31;
+        bool isStray = _last is not null && nextReference >= 0 && (header.Type & _last.Type & PictureHeader.Motion) != 0 && across == 2 * _step && ((header.Reference - before) & 31) > across;
+        return isStray ? header with { Reference = (before + _step) & 31, IsSound = false } : header;
+    }
+
+    /// <summary>A change of format is believed only if the group numbers bear it out.</summary>
+    private Layout LayoutOf(PictureHeader header, List<Segment> groups)
+    {
+        Layout stated = (header.Type & PictureHeader.Cif) != 0 ? Layout.Cif : Layout.Qcif;
+        int onlyCif = groups.Count(group => !Layout.Qcif.Has(group.Number));
+        return onlyCif >= 3 ? Layout.Cif : _layout is null || (header.IsSound && stated == Layout.Qcif && onlyCif == 0 && groups.Count == 3) ? stated : _layout;
+    }
+}

@@ -1,0 +1,150 @@
+using System.Numerics;
+using Scanlink.Bits;
+
+namespace Scanlink.Links;
+
+/// <summary>What H.261's error-correction frames have shown.</summary>
+/// <param name="Frames">All frames.</param>
+/// <param name="FillFrames">Those that carried no video.</param>
+/// <param name="CorrectedBits">Wrong bits that the code put right.</param>
+/// <param name="UncorrectableFrames">Frames with more wrong bits than it can.</param>
+/// <param name="AlignmentLosses">How often the frames were lost.</param>
+public readonly record struct BchCounts(long Frames, long FillFrames, long CorrectedBits, long UncorrectableFrames, long AlignmentLosses);
+
+/// <summary>Finds the frames of <see cref="BchFramer"/> from any bit, corrects them, and gives their video.</summary>
+/// <param name="deliver">Takes the video.</param>
+/// <param name="lose">Is told where some was lost.</param>
+internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action lose)
+{
+    private const int FrameBits = BchFramer.FrameBits, Witnesses = 8, NoisyWitnesses = 40;
+
+    private readonly ByteWindow _window = new();
+    private readonly BitWriter _video = new();
+    private readonly byte[] _frame = new byte[FrameBits / 8];
+    private long _position, _delivered;
+    private int? _phase;
+    private bool _isComplete;
+    private BchCounts _counts;
+
+    public BchCounts Counts => _counts;
+
+    /// <summary>Is told, for each frame of video, how many video bits and how many bits in all came before it.</summary>
+    public Action<long, long>? Mark { get; init; }
+
+    private int Here => (int)(_position - (8 * _window.Start));
+
+    /// <summary>Whole frames from here on.</summary>
+    private int Available => ((8 * _window.Length) - Here) / FrameBits;
+
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        _window.DropBefore(_position >> 3);
+        _window.Append(bytes);
+        while (Available >= (_isComplete ? 1 : _phase is null ? NoisyWitnesses : Witnesses))
+        {
+            if (_phase is { } phase)
+            {
+                ReadFrame(phase);
+            }
+            else if ((_phase = FindPhase()) is null)
+            {
+                _position++;
+            }
+        }
+
+        _delivered += _video.WholeBytes.Length;
+        deliver(_video.WholeBytes);
+        _video.DropWholeBytes();
+    }
+
+    public void Complete()
+    {
+        _isComplete = true;
+        Write([]);
+        Flush();
+    }
+
+    private void Flush()
+    {
+        _delivered += _video.Bytes.Length;
+        deliver(_video.Bytes);
+        _video.Clear();
+    }
+
+    /// <summary>The alignment bits of the next eight frames, or of as many as there are, that differ from those of a phase.</summary>
+    private int Mismatch(int phase, int firstFrame = 0)
+    {
+        ReadOnlySpan<byte> bytes = _window.Span;
+        int wrong = 0, expected = (BchFramer.Alignment * 0x101) << phase;
+        for (int i = 0, at = Here + (firstFrame * FrameBits), count = Math.Min(Witnesses, Available - firstFrame); i < count; i++, at += FrameBits)
+        {
+            wrong |= (((bytes[at >> 3] >> (7 - (at & 7))) ^ (expected >> (15 - i))) & 1) << i;
+        }
+
+        return wrong;
+    }
+
+    /// <summary>The pattern once with some frames free of errors, or five times on its own.</summary>
+    private int? FindPhase()
+    {
+        ReadOnlySpan<byte> bytes = _window.Span;
+        int seen = 0;
+        for (int i = 0, at = Here; i < Witnesses && Available >= Witnesses; i++, at += FrameBits)
+        {
+            seen = (seen << 1) | ((bytes[at >> 3] >> (7 - (at & 7))) & 1);
+        }
+
+        int phase = BitOperations.PopCount((uint)seen) == 4 ? ((ReadOnlySpan<byte>)[0x1B, 0x36, 0x6C, 0xD8, 0xB1, 0x63, 0xC6, 0x8D]).IndexOf((byte)seen) : -1;
+        return phase >= 0 && IsBorneOut(phase) ? phase : null;
+    }
+
+    private bool IsBorneOut(int phase)
+    {
+        int wrong = Enumerable.Range(1, (NoisyWitnesses / Witnesses) - 1).Sum(i => BitOperations.PopCount((uint)Mismatch(phase, i * Witnesses)));
+        return wrong <= 1 && (Available >= NoisyWitnesses || Enumerable.Range(0, Witnesses).Count(i => Syndrome(i) == 0 && _frame.AsSpan().ContainsAnyExcept((byte)0)) >= 2);
+    }
+
+    /// <summary>Copies a frame out, without its alignment bit.</summary>
+    private ulong Syndrome(int frame)
+    {
+        var bits = new BitSpan(_window.Padded);
+        int start = Here + (frame * FrameBits);
+        for (int i = 0; i < _frame.Length; i += 4)
+        {
+            System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(_frame.AsSpan(i), (uint)(bits.Peek(start + (8 * i)) >> 32));
+        }
+
+        _frame[0] &= 0x7F;
+        return BchFramer.Code.Parity(_frame, FrameBits - BchFramer.ParityBits) ^ (ulong)bits.Read(start + FrameBits - BchFramer.ParityBits, BchFramer.ParityBits);
+    }
+
+    private void ReadFrame(int phase)
+    {
+        ulong syndrome = Syndrome(0);
+
+        // The code is cyclic, so a frame that has slipped by a bit can look sound. Only the alignment bits show a slip.
+        if (Mismatch(phase) is var wrong && BitOperations.PopCount((uint)wrong) >= 2 && (syndrome != 0 || (wrong & 1) != 0))
+        {
+            (_phase, _counts) = (null, _counts with { AlignmentLosses = _counts.AlignmentLosses + 1 });
+            Flush();
+            lose();
+            return;
+        }
+
+        int[]? errors = syndrome == 0 ? [] : BchFramer.Code.Locate(syndrome);
+        foreach (int place in errors ?? [])
+        {
+            _frame[(place + 1) >> 3] ^= (byte)(0x80 >> ((place + 1) & 7));
+        }
+
+        bool isFill = errors is null ? new BitSpan(_window.Padded).CountOnes(Here, Here + FrameBits) > 7 * FrameBits / 8 : (_frame[0] & 0x40) == 0;
+        if (!isFill)
+        {
+            Mark?.Invoke((8 * _delivered) + _video.Length, _position);
+            _video.Append(_frame, 2, BchFramer.VideoBits);
+        }
+
+        _counts = new(_counts.Frames + 1, _counts.FillFrames + (isFill ? 1 : 0), _counts.CorrectedBits + (errors?.Length ?? 0), _counts.UncorrectableFrames + (errors is null ? 1 : 0), _counts.AlignmentLosses);
+        (_phase, _position) = ((phase + 1) % 8, _position + FrameBits);
+    }
+}

@@ -1,0 +1,175 @@
+using Scanlink.Bits;
+
+namespace Scanlink.Links;
+
+/// <summary>What one submultiframe, 20 ms, carried. It is lent until the next.</summary>
+internal sealed class H221Block
+{
+    /// <summary>Counted from the first one found, through any loss of alignment.</summary>
+    public long Index { get; set; }
+
+    public H221Mode Mode { get; set; }
+
+    /// <summary>Its BAS code, if that is valid.</summary>
+    public int? Bas { get; set; }
+
+    /// <summary>The first time slot, whose first bits are the sound.</summary>
+    public byte[] Octets { get; } = new byte[ServiceChannel.Octets];
+
+    /// <summary>By <see cref="H221Channel"/>. The whole bytes are this block's, and the bits after them go on in the next.</summary>
+    public BitWriter[] Channels { get; } = [new(), new(), new()];
+}
+
+/// <summary>Takes H.221 and H.222 frames apart, from any bit and at any of their rates.</summary>
+internal sealed class H221Demultiplexer
+{
+    private readonly ByteWindow _window = new();
+    private readonly H221Block _block = new();
+    private H221Mode _mode = new((int)H221Sound.ALaw56, 0, 0, 0);
+    private H221Channel[] _owners = [];
+    private long _position, _lostAt;
+    private int _number;
+    private bool _isAligned, _isComplete;
+
+    /// <summary>The number of time slots, or 0 before the frames are found.</summary>
+    public int Slots { get; private set; }
+
+    /// <summary>The bit at which they were.</summary>
+    public long FirstBit { get; private set; }
+
+    public H221Monitor Monitor { get; } = new();
+
+    private int Here => (int)(_position - (8 * _window.Start));
+
+    public static bool Recognises(ReadOnlySpan<byte> head)
+    {
+        var demultiplexer = new H221Demultiplexer();
+        demultiplexer.Write(head);
+        demultiplexer.Complete();
+        return demultiplexer.Read() is not null;
+    }
+
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        _window.DropBefore((_position >> 3) - (ServiceChannel.Octets * Slots));
+        _window.Append(bytes);
+    }
+
+    public void Complete() => _isComplete = true;
+
+    /// <summary>Null if more must be written first, or the stream has ended.</summary>
+    public H221Block? Read()
+    {
+        while (_isAligned || Hunt())
+        {
+            FrameSearch search = Search(Slots);
+            int here = Here, length = search.SubmultiframeBits;
+            if (here + ((_isComplete ? 1 : FrameSearch.Witnesses) * length) > 8 * _window.Length)
+            {
+                return null;
+            }
+
+            int errors = search.Errors(here);
+            if (!_mode.IsFramed && errors == 0 && search.Phase(here) is >= 0 and int phase)
+            {
+                Align(search, phase);
+            }
+
+            // 2.3. Looking ahead for the three wrong signals means that no BAS has to be undone.
+            if (_mode.IsFramed && errors > 0 && search.Errors(here + length) > 0 && search.Errors(here + (2 * length)) > 0)
+            {
+                Lose(resumeAt: _position - (length / 2));
+                continue;
+            }
+
+            Separate(search, errors);
+            return _block;
+        }
+
+        return null;
+    }
+
+    private FrameSearch Search(int slots) => new(new BitSpan(_window.Padded), 8 * _window.Length, slots);
+
+    private void Lose(long resumeAt)
+    {
+        (_isAligned, _lostAt, _position) = (false, _position, Math.Max(resumeAt, FirstBit + 1));
+        Monitor.AlignmentLosses++;
+    }
+
+    private bool Hunt()
+    {
+        ReadOnlySpan<int> counts = Slots > 0 ? new[] { Slots } : H221Mode.SlotCounts;
+        int until = (8 * _window.Length) - (_isComplete ? 0 : FrameSearch.Witnesses * Search(counts[^1]).SubmultiframeBits), found = 0;
+        foreach (int slots in counts)
+        {
+            (until, found) = Search(slots).Find(Here, until) is >= 0 and int start ? (start, slots) : (until, found);
+        }
+
+        _position += Math.Max(until - Here, 0);
+        if (found > 0)
+        {
+            FrameSearch search = Search(found);
+            (FirstBit, _block.Index) = Slots == 0 ? (_position, -1) : (FirstBit, _block.Index + Math.Max((long)Math.Round((double)(_position - _lostAt) / search.SubmultiframeBits), 0));
+            (Slots, _isAligned) = (found, true);
+            Align(search, search.Phase(Here));
+        }
+
+        return _isAligned;
+    }
+
+    /// <summary>Commands are repeated, so the first of each in the frames ahead tell the mode here, and nothing is lost in waiting for them.</summary>
+    private void Align(in FrameSearch search, int phase)
+    {
+        H221Mode mode = _mode.IsFramed ? _mode : _mode with { Audio = (int)H221Sound.ALaw56 };
+        Span<byte> octets = stackalloc byte[ServiceChannel.Octets];
+        for (int i = Math.Min(FrameSearch.Witnesses, ((8 * _window.Length) - Here) / search.SubmultiframeBits) - 1; i >= 0; i--)
+        {
+            search.ReadSlot(Here + (i * search.SubmultiframeBits), 0, octets);
+            mode = ServiceChannel.ReadBas(octets) is (int code, <= 1) && mode.After(code).IsFramed ? mode.After(code) : mode;
+        }
+
+        (_number, _mode, _owners) = (phase, mode, mode.FirstSlot(Slots));
+        Monitor.Restart();
+    }
+
+    private void Separate(in FrameSearch search, int errors)
+    {
+        search.ReadSlot(Here, 0, _block.Octets);
+        Array.ForEach(_block.Channels, channel => channel.DropWholeBytes());
+        var bits = new BitSpan(_window.Padded);
+        for (int octet = 0, at = Here, soundBits = _mode.SoundBits; octet < ServiceChannel.Octets; octet++, at += 8 * Slots)
+        {
+            for (int bit = soundBits; bit < 8; bit++)
+            {
+                Put(_owners[(8 * (octet % H221Mode.FrameOctets)) + bit], (_block.Octets[octet] >> (7 - bit)) & 1, 1);
+            }
+
+            for (int slot = 1; slot < Slots; slot++)
+            {
+                Put(_mode.OwnerOfSlot(slot), bits.Read(at + (8 * slot), 8), 8);
+            }
+        }
+
+        bool holds = !_mode.IsFramed || Monitor.Check(_block.Octets, _number, errors);
+        (_block.Index, _block.Mode, _block.Bas) = (_block.Index + 1, _mode, _mode.IsFramed ? Monitor.ReadBas(_block.Octets, errors) : null);
+        (_number, _position) = ((_number + 1) % ServiceChannel.PerMultiframe, _position + search.SubmultiframeBits);
+        if (_block.Bas is { } code && _mode.After(code) != _mode)
+        {
+            _owners = (_mode = _mode.After(code)).FirstSlot(Slots);
+        }
+
+        if (!holds)
+        {
+            Lose(resumeAt: _position);
+        }
+    }
+
+    private void Put(H221Channel owner, int value, int count)
+    {
+        if (owner != H221Channel.Other)
+        {
+            _block.Channels[(int)owner].Write((ulong)value, count);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+namespace Scanlink.Media;
+
+/// <summary>Between stills and Rec. 601 video pictures.</summary>
+internal static class VideoColour
+{
+    public static Raster ToRaster(ColourPicture picture)
+    {
+        var raster = new Raster(picture.Width, picture.Height, 3);
+        var scaler = new Scaler(picture.ChromaWidth, picture.ChromaHeight, picture.Width, picture.Height);
+        Picture blues = new(picture.Width, picture.Height), reds = new(picture.Width, picture.Height);
+        scaler.Scale(picture.Plane(1), new Plane(blues));
+        scaler.Scale(picture.Plane(2), new Plane(reds));
+        Span<byte> lumas = picture.Luma, cb = blues.Samples, cr = reds.Samples, rgb = raster.Bytes;
+        for (int i = 0; i < lumas.Length; i++)
+        {
+            int luma = (76309 * (lumas[i] - 16)) + 32768, blue = cb[i] - 128, red = cr[i] - 128;
+            (rgb[3 * i], rgb[(3 * i) + 1], rgb[(3 * i) + 2]) = (Clip(luma + (104597 * red)), Clip(luma - (25675 * blue) - (53279 * red)), Clip(luma + (132201 * blue)));
+        }
+
+        return raster;
+    }
+
+    public static ColourPicture FromStill(Still still)
+    {
+        still = still.ToEightBits();
+        var picture = new ColourPicture(still.Width, still.Height);
+        Picture blues = new(still.Width, still.Height), reds = new(still.Width, still.Height);
+        Span<byte> rgb = still.Bytes, lumas = picture.Luma, cb = blues.Samples, cr = reds.Samples;
+        for (int i = 0, step = still.Channels / 3; i < lumas.Length; i++)
+        {
+            int at = i * still.Channels, red = rgb[at], green = rgb[at + step], blue = rgb[at + (2 * step)];
+            lumas[i] = Clip((16829 * red) + (33039 * green) + (6416 * blue) + (33 << 15));
+            (cb[i], cr[i]) = (Clip((28784 * blue) - (9714 * red) - (19070 * green) + (257 << 15)), Clip((28784 * red) - (24103 * green) - (4681 * blue) + (257 << 15)));
+        }
+
+        var scaler = new Scaler(still.Width, still.Height, picture.ChromaWidth, picture.ChromaHeight);
+        scaler.Scale(new Plane(blues), picture.Plane(1));
+        scaler.Scale(new Plane(reds), picture.Plane(2));
+        return picture;
+    }
+
+    private static byte Clip(int scaled) => (byte)Math.Clamp(scaled >> 16, 0, 255);
+}
