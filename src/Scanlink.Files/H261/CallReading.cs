@@ -131,7 +131,11 @@ internal sealed class CallReading : IDisposable
 
         string wav = _spool.ReserveScratch("sound.wav");
         _soundRecords.Position = 0;
-        new CallSound(_sounds.Any(CallSound.IsWide)).WriteWav(_soundRecords, File.Open(wav, FileMode.Open));
+        using (FileStream file = File.Open(wav, FileMode.Open))
+        {
+            new CallSound(_sounds.Any(CallSound.IsWide)).WriteWav(_soundRecords, file);
+        }
+
         _pictures?.SoundFile = hasSound ? wav : null;
         using FileStream whole = File.OpenRead(wav);
         whole.CopyTo(_wavPath is null ? Stream.Null : _job.Outputs.Open(_wavPath));

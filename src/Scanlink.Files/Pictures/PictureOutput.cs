@@ -90,13 +90,27 @@ internal abstract class PictureOutput : IPictureSink, IColourSink, IDisposable
     private sealed class Y4mOutput(Job job) : PictureOutput
     {
         private Y4mWriter? _writer;
+        private WriteBehind? _behind;
 
-        private Y4mWriter Writer => _writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath));
+        /// <summary>The grey codecs share their work among the threads themselves.</summary>
+        public override void Write(Picture picture, VideoFormat format, bool isRepeat) => (_writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath))).Write(picture, format, isRepeat);
 
-        public override void Write(Picture picture, VideoFormat format, bool isRepeat) => Writer.Write(picture, format, isRepeat);
+        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
+        {
+            _writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath) is var file && job.Threads > 1 && file.CanSeek && Path.HasExtension(job.OutputPath) ? _behind = new WriteBehind(file) : file);
+            _writer.Write(picture, format, isRepeat);
+        }
 
-        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) => Writer.Write(picture, format, isRepeat);
+        public override void Complete()
+        {
+            _behind?.Complete();
+            WarnOfResizing(_writer, job);
+        }
 
-        public override void Complete() => WarnOfResizing(_writer, job);
+        public override void Dispose()
+        {
+            _behind?.Dispose();
+            base.Dispose();
+        }
     }
 }

@@ -18,6 +18,9 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
 {
     private const int FrameBits = BchFramer.FrameBits, Witnesses = 8, NoisyWitnesses = 40;
 
+    /// <summary>For eight alignment bits in a row, one more than the phase that they show; otherwise 0.</summary>
+    private static readonly byte[] Phases = [.. Enumerable.Range(0, 256).Select(seen => (byte)(1 + Enumerable.Range(0, 8).FirstOrDefault(phase => (byte)((BchFramer.Alignment * 0x101) >> (8 - phase)) == seen, -1)))];
+
     private readonly ByteWindow _window = new();
     private readonly BitWriter _video = new();
     private readonly byte[] _frame = new byte[FrameBits / 8];
@@ -46,9 +49,9 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             {
                 ReadFrame(phase);
             }
-            else if ((_phase = FindPhase()) is null)
+            else
             {
-                _position++;
+                Hunt();
             }
         }
 
@@ -84,23 +87,43 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
         return wrong;
     }
 
-    /// <summary>The pattern once with some frames free of errors, or five times on its own.</summary>
-    private int? FindPhase()
+    private void Hunt()
     {
-        ReadOnlySpan<byte> bytes = _window.Span;
-        int seen = 0;
-        for (int i = 0, at = Here; i < Witnesses && Available >= Witnesses; i++, at += FrameBits)
+        const int Step = 8;
+        if (Available < Witnesses)
         {
-            seen = (seen << 1) | ((bytes[at >> 3] >> (7 - (at & 7))) & 1);
+            _position += FrameBits;
+            return;
         }
 
-        int phase = BitOperations.PopCount((uint)seen) == 4 ? ((ReadOnlySpan<byte>)[0x1B, 0x36, 0x6C, 0xD8, 0xB1, 0x63, 0xC6, 0x8D]).IndexOf((byte)seen) : -1;
-        return phase >= 0 && IsBorneOut(phase) ? phase : null;
+        // A byte of each of eight frames, turned so that each byte is one place's eight alignment bits.
+        var bits = new BitSpan(_window.Padded);
+        ulong square = 0;
+        for (int i = 0, at = Here; i < Witnesses; i++, at += FrameBits)
+        {
+            square = (square << 8) | (bits.Peek(at) >> 56);
+        }
+
+        for (int i = 0, step = Step - (int)(_position % Step); i < step; i++, _position++)
+        {
+            int seen = (int)((((square >> (7 - i)) & 0x0101_0101_0101_0101) * 0x0102_0408_1020_4080) >> 56);
+            if (Phases[seen] is > 0 and var phase && IsBorneOut(phase - 1))
+            {
+                _phase = phase - 1;
+                return;
+            }
+        }
     }
 
+    /// <summary>By the pattern five times on its own, or once with some frames free of errors.</summary>
     private bool IsBorneOut(int phase)
     {
-        int wrong = Enumerable.Range(1, (NoisyWitnesses / Witnesses) - 1).Sum(i => BitOperations.PopCount((uint)Mismatch(phase, i * Witnesses)));
+        int wrong = 0;
+        for (int frame = Witnesses; frame < NoisyWitnesses && wrong <= 1; frame += Witnesses)
+        {
+            wrong += BitOperations.PopCount((uint)Mismatch(phase, frame));
+        }
+
         return wrong <= 1 && (Available >= NoisyWitnesses || Enumerable.Range(0, Witnesses).Count(i => Syndrome(i) == 0 && _frame.AsSpan().ContainsAnyExcept((byte)0)) >= 2);
     }
 

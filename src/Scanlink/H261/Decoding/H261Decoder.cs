@@ -83,7 +83,7 @@ public sealed class H261Decoder
 
     internal static bool Recognises(ReadOnlySpan<byte> head)
     {
-        for (int length = 4 * Block; length < 4 * head.Length || length == 4 * Block; length *= 4)
+        for (int length = Block; length < 8 * head.Length; length *= 8)
         {
             var scanner = new SegmentScanner();
             ReadOnlySpan<byte> part = head[..Math.Min(length, head.Length)];

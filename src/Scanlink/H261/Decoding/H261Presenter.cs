@@ -37,6 +37,7 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
             return;
         }
 
+        _shown = _held.Count == 0 ? _shown?.Clone() : _shown;
         _held.RemoveAll(earlier => _held.Count >= MostHeld && earlier.TemporalReference == picture.TemporalReference);
         _held.Add(picture with { Picture = picture.Picture.Clone() });
     }

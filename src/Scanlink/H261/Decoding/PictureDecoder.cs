@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Scanlink.Vectors;
 
 namespace Scanlink.H261;
@@ -71,10 +72,15 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
 
         int first = state.Address;
         bool isSound = position <= segment.End && state.Quantizer > 0 && _groups.Decode(data, position - origin, segment.End - origin, segment.Number, ref state, store);
-        for (int address = first; address < (isSound && !segment.IsCut ? Layout.GroupMacroblocks : state.Address); address++)
+        for (int address = first, end = isSound && !segment.IsCut ? Layout.GroupMacroblocks : state.Address; address < end;)
         {
-            ref MacroblockState macroblock = ref store.At(segment.Number, address);
-            (macroblock.Fate, macroblock.IsSuspect) = ((Fate)Math.Max((int)macroblock.Fate, (int)Fate.Skipped), !isSound && !segment.IsCut);
+            int count = Math.Min(Layout.GroupColumns - (address % Layout.GroupColumns), end - address);
+            foreach (ref MacroblockState macroblock in MemoryMarshal.CreateSpan(ref store.At(segment.Number, address), count))
+            {
+                (macroblock.Fate, macroblock.IsSuspect) = (macroblock.Fate == Fate.Absent ? Fate.Skipped : macroblock.Fate, !isSound && !segment.IsCut);
+            }
+
+            address += count;
         }
 
         return isSound;

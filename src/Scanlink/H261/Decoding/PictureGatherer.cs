@@ -70,7 +70,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         var picture = new GatheredPicture(header, _layout = LayoutOf(header, groups), step, all[0].Start - Segment.HeadBits, all[count - 1].End, groups, isDamaged || !header.IsSound);
         (_last, _step) = (header, Math.Clamp(step, 1, 31));
         all.RemoveRange(0, count);
-        return groups.Count > 0 ? picture : Take();
+        return groups.Count > 0 || header.IsSound ? picture : Take();
     }
 
     private static PictureHeader ReadHeader(SegmentScanner scanner, Segment segment)
@@ -108,6 +108,11 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
                 return null;
             }
 
+            if (all[i] is { Number: > 0, Resumes: null } && i + 1 < all.Count && all[i + 1].Number == 1 && ReadHeader(scanner, all[i]).IsSound)
+            {
+                all[i] = all[i] with { Number = 0 };
+            }
+
             Segment segment = all[i];
             int next = i + 1 < all.Count ? all[i + 1].Number : 0, expected = layout.After(last), number = segment.Number;
             isDamaged |= segment.IsCut;
@@ -141,7 +146,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     private PictureHeader Believed(PictureHeader header, int nextReference)
     {
         int before = _last?.Reference ?? 0, across = (nextReference - before) & 31;
-        bool isStray = _last is not null && nextReference >= 0 && (header.Type & _last.Type & PictureHeader.Motion) != 0 && across == 2 * _step && ((header.Reference - before) & 31) > across;
+        bool isStray = _last is not null && nextReference >= 0 && (header.Type & _last.Type & PictureHeader.Motion) != 0 && across == 2 * _step && ((header.Reference - before - 1) & 31) >= across - 1;
         return isStray ? header with { Reference = (before + _step) & 31, IsSound = false } : header;
     }
 

@@ -35,7 +35,7 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Quantize(short* coefficients, bool isIntra, Level* levels, out int count)
     {
-        ulong places = _measures.Significant(coefficients, _threshold) & (isIntra ? ~1UL : ~0UL), order = 0;
+        ulong places = _measures.Significant(coefficients, _threshold) & (isIntra ? ~1UL : ~0UL), order;
         if (places == 0)
         {
             return count = 0;
@@ -43,14 +43,14 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
 
         fixed (ulong* table = ToZigzag)
         {
-            for (int row = 0; row < 8; row++, places >>= 8)
-            {
-                order |= table[(256 * row) + (byte)places];
-            }
+            order = Four(table, (uint)places) | Four(table + (4 * 256), (uint)(places >> 32));
         }
 
         return isBest ? Search(coefficients, order, isIntra ? 0 : -1, levels, out count) : Greedy(coefficients, order, isIntra ? 0 : -1, levels, out count);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Four(ulong* table, uint rows) => table[(byte)rows] | (table + 256)[(byte)(rows >> 8)] | (table + 512)[(byte)(rows >> 16)] | (table + 768)[rows >> 24];
 
     private static ulong[] BuildZigzag()
     {
@@ -87,12 +87,13 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     /// <summary>Keeps each level that pays for its own code.</summary>
     private long Greedy(short* coefficients, ulong order, int last, Level* levels, out int count)
     {
+        byte[] lengths = H261Words.CoefficientLengths;
         Level* next = levels;
         long profit = 0;
         for (int lambda = Lambda; order != 0; order &= order - 1)
         {
             int index = BitOperations.TrailingZeroCount(order), value = coefficients[H261Codes.Zigzag[index]], sign = value >> 31, size = (value ^ sign) - sign;
-            int level = Nearest(size, _quantizer >> 2), own = Gain(size, level) - (lambda * H261Words.CoefficientBits(index - last - 1, level)), keep = ~(own >> 31);
+            int level = Nearest(size, _quantizer >> 2), own = Gain(size, level) - (lambda * lengths[H261Words.CoefficientIndex(index - last - 1, level)]), keep = ~(own >> 31);
             *next = new Level((short)index, (short)((level ^ sign) - sign));
             next -= keep;
             profit += own & keep;
@@ -107,6 +108,7 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     [SkipLocalsInit]
     private long Search(short* coefficients, ulong order, int start, Level* levels, out int count)
     {
+        byte[] lengths = H261Words.CoefficientLengths;
         Node* nodes = stackalloc Node[65];
         int* alive = stackalloc int[65];
         (nodes[0], alive[0]) = (new Node(0, 0, new Level((short)start, 0)), 0);
@@ -121,7 +123,7 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
                 for (int i = 0; i < living; i++)
                 {
                     Node* from = nodes + alive[i];
-                    long profit = from->Profit + gain - (lambda * H261Words.CoefficientBits(index - from->Level.Index - 1, level));
+                    long profit = from->Profit + gain - (lambda * lengths[H261Words.CoefficientIndex(index - from->Level.Index - 1, level)]);
                     node = profit > node.Profit ? new Node(profit, alive[i], new Level((short)index, (short)(value < 0 ? -level : level))) : node;
                 }
             }

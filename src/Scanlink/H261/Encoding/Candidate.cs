@@ -44,12 +44,9 @@ internal sealed unsafe class Candidate
             bits.Store();
             bits.Add(rest);
             bits.Store();
-            for (int pattern = Pattern << 26, block = 0; pattern != 0; pattern <<= 1, block++)
+            for (int pattern = Pattern; pattern != 0; pattern ^= 1 << int.Log2(pattern))
             {
-                if (pattern < 0)
-                {
-                    WriteBlock(ref bits, block);
-                }
+                WriteBlock(ref bits, 5 - int.Log2(pattern));
             }
 
             writer.Advance(bits.Finish(target, writer.Length));
@@ -60,14 +57,9 @@ internal sealed unsafe class Candidate
     public void Reconstruct(Transform transform, short* zeros)
     {
         int step = 2 * Quantizer, offset = (Quantizer - 1) | 1;
-        for (int pattern = Pattern << 26, block = 0; pattern != 0; pattern <<= 1, block++)
+        for (int pattern = Pattern; pattern != 0; pattern &= pattern - 1)
         {
-            if (pattern >= 0)
-            {
-                continue;
-            }
-
-            int places = 0;
+            int block = 5 - int.TrailingZeroCount(pattern), places = 0;
             *zeros = (short)((Type & MacroblockType.Intra) != 0 ? 8 * FirstLevels[block] : 0);
             foreach (var (index, value) in new ReadOnlySpan<Level>(Levels(block), Counts[block]))
             {
@@ -85,6 +77,7 @@ internal sealed unsafe class Candidate
     private void WriteBlock(ref BitCursor bits, int block)
     {
         Level* level = Levels(block), end = level + Counts[block];
+        CodeWord[] words = H261Words.Coefficients;
         int last = -1;
         if ((Type & MacroblockType.Intra) != 0)
         {
@@ -100,7 +93,7 @@ internal sealed unsafe class Candidate
         for (; level < end; last = level++->Index)
         {
             int run = level->Index - last - 1, sign = level->Value >> 31, size = (level->Value ^ sign) - sign;
-            CodeWord word = size < H261Words.TabledLevels ? H261Words.Coefficients[(run * H261Words.TabledLevels) + size] : default;
+            CodeWord word = words[H261Words.CoefficientIndex(run, size)];
             bits.Add(word.Length > 0 ? word with { Value = word.Value - (uint)sign } : new CodeWord((uint)((1 << 14) | (run << 8) | (byte)level->Value), H261Words.EscapeBits));
             bits.Store();
         }

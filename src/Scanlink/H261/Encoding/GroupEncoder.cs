@@ -85,13 +85,12 @@ internal sealed unsafe class GroupEncoder(bool isBest, VectorLevel level)
     private MotionVector ChooseFast(PictureWork work, int index, int address, MotionVector before, int weight)
     {
         int columns = work.Layout.Columns;
-        _search.Try(0, 0);
         int still = _search.Cost - (weight * H261Words.VectorBits(default, before));
         if (still > 16 * weight)
         {
-            Try(before);
-            Try(work.Before[index].Vector);
-            Try(address > Layout.GroupColumns ? work.After[index - columns].Vector : work.Before[Math.Min(index + columns, work.Before.Length - 1)].Vector);
+            _search.Try(before);
+            _search.Try(work.Before[index].Vector);
+            _search.Try(address > Layout.GroupColumns ? work.After[index - columns].Vector : work.Before[Math.Min(index + columns, work.Before.Length - 1)].Vector);
             _search.Descend();
         }
 
@@ -105,14 +104,12 @@ internal sealed unsafe class GroupEncoder(bool isBest, VectorLevel level)
             _trial.TrySkip();
         }
 
-        if (least > 1024 + (48 * weight) && _measures.Activity(_trial.Source) + (48 * weight) < least)
+        if (least > 1536 + (48 * weight) && _measures.Activity(_trial.Source) + (48 * weight) < least)
         {
             _trial.TryIntra();
         }
 
         return vector;
-
-        void Try(MotionVector vector) => _search.Try(vector.X, vector.Y);
     }
 
     /// <summary>Every vector is measured, the best few with and without the filter, and the best of those are coded in full.</summary>

@@ -68,7 +68,7 @@ public sealed class H261Encoder
         RateControl? control = _options.Rate is { } rate ? new(_options.IsFramed ? rate * BchFramer.VideoBits / BchFramer.FrameBits : rate, _layout) : null;
         VideoFormat target = _options.IsStill ? _layout.Format with { Width = 2 * _layout.Width, Height = 2 * _layout.Height } : _layout.Format;
         var schedule = new PictureSchedule(source, target, _options, control is null ? 0 : RateControl.Lookahead);
-        var encoder = new PictureEncoder(_layout, _options.BestEffort, threads, Level);
+        using var encoder = new PictureEncoder(_layout, _options.BestEffort, threads, Level);
         long coded = 0, skipped = 0, limited = 0, total = 0, end = 0, lastTick = 0;
         foreach (var (picture, part) in schedule.Pictures().SelectMany(picture => Divide(picture, control, source.Format.Rate is null)))
         {

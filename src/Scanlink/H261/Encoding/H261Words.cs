@@ -19,14 +19,17 @@ internal static class H261Words
     /// <summary>By run and level, with a sign bit of 0; empty where the escape is needed.</summary>
     public static readonly CodeWord[] Coefficients = Table(64 * TabledLevels, H261Codes.Coefficients.Select(row => ((row.Run * TabledLevels) + row.Level, row.Code + "0")));
 
+    public static readonly byte[] CoefficientLengths = [.. Coefficients.Select(word => (byte)(word.Length == 0 ? EscapeBits : word.Length))];
+
+    /// <summary>The lengths of <see cref="Vectors"/> as constants, for the search.</summary>
+    public static ReadOnlySpan<byte> VectorLengths => [1, 3, 4, 5, 7, 8, 8, 8, 10, 10, 10, 11, 11, 11, 11, 11, 11, 11, 11, 11, 11, 11, 10, 10, 10, 8, 8, 8, 7, 5, 4, 3];
+
     /// <summary>Level 0 stands for all those too large for the table.</summary>
-    private static readonly byte[] CoefficientLengths = [.. Coefficients.Select(word => (byte)(word.Length == 0 ? EscapeBits : word.Length))];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int CoefficientIndex(int run, int level) => (run * TabledLevels) + (level & ((level - TabledLevels) >> 31));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int CoefficientBits(int run, int level) => CoefficientLengths[(run * TabledLevels) + (level & ((level - TabledLevels) >> 31))];
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int VectorBits(MotionVector vector, MotionVector before) => Vectors[(vector.X - before.X) & 31].Length + Vectors[(vector.Y - before.Y) & 31].Length;
+    public static int VectorBits(MotionVector vector, MotionVector before) => VectorLengths[(vector.X - before.X) & 31] + VectorLengths[(vector.Y - before.Y) & 31];
 
     private static CodeWord[] Table(int length, IEnumerable<(int Index, string Code)> codes)
     {

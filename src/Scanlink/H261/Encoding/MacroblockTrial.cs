@@ -85,18 +85,22 @@ internal sealed unsafe class MacroblockTrial(bool isBest, VectorLevel level)
         int* errors = stackalloc int[6];
         long* profits = stackalloc long[6];
         long error = _measures.SquaredErrors(Source, trial.Prediction, errors), lambda = Quantizer.Lambda, total = 0;
-        long least = isBest ? 6 * lambda : Math.Max(8 * lambda, 20 * Quantizer.Quantizer * Quantizer.Quantizer);
-        int paying = 0;
+        long least = isBest ? 6 * lambda : Math.Max(8 * lambda, 28 * Quantizer.Quantizer * Quantizer.Quantizer);
+        int paying = 0, promising = 0;
         for (int block = 0; block < 6; block++)
         {
-            if (errors[block] > least)
-            {
-                _transform.Forward(Source + Macroblock.PackedOffset(block), trial.Prediction + Macroblock.PackedOffset(block), Coefficients);
-                long profit = profits[block] = Quantizer.Quantize(Coefficients, isIntra: false, trial.Levels(block), out trial.Counts[block]) - (3 * lambda), pays = -profit >> 63;
-                profits[block] += lambda;
-                paying |= (32 >> block) & (int)(isBest ? -profits[block] >> 63 : pays);
-                total += profits[block] & pays;
-            }
+            promising |= (int)((least - errors[block]) >>> 63) << block;
+        }
+
+        for (; promising != 0; promising &= promising - 1)
+        {
+            int block = int.TrailingZeroCount(promising);
+            _transform.Forward(Source + Macroblock.PackedOffset(block), trial.Prediction + Macroblock.PackedOffset(block), Coefficients);
+
+            // A block costs its end code, and about a bit in the pattern's code.
+            long profit = profits[block] = Quantizer.Quantize(Coefficients, isIntra: false, trial.Levels(block), out trial.Counts[block]) - (2 * lambda), pays = ((isBest ? 0 : lambda) - profit) >> 63;
+            paying |= (32 >> block) & (int)pays;
+            total += profit & pays;
         }
 
         MacroblockType bare = TypeOf(vector, isFiltered), coded = bare | MacroblockType.Pattern | (Quantizer.Quantizer == _runningQuantizer ? 0 : MacroblockType.Quantizer);

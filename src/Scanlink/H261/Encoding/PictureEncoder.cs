@@ -1,15 +1,17 @@
 using Scanlink.Bits;
 using Scanlink.Media;
+using Scanlink.Threading;
 using Scanlink.Vectors;
 
 namespace Scanlink.H261;
 
 /// <summary>Codes a picture against the last one kept. It may be coded again, more or less coarsely, until it is kept.</summary>
-internal sealed class PictureEncoder(Layout layout, bool isBest, int threads, VectorLevel level)
+internal sealed class PictureEncoder(Layout layout, bool isBest, int threads, VectorLevel level) : IDisposable
 {
     public const int CoarsestQuantizer = 31;
 
     private readonly GroupEncoder[] _workers = [.. Enumerable.Range(0, Math.Clamp(threads, 1, layout.Groups.Length)).Select(_ => new GroupEncoder(isBest, level))];
+    private readonly Crew _crew = new(Math.Clamp(threads, 1, layout.Groups.Length));
     private readonly BitWriter[] _groups = [.. layout.Groups.Select(_ => new BitWriter())];
     private ColourPicture _reconstruction = new(layout.Width, layout.Height);
     private MacroblockHistory[] _before = new MacroblockHistory[layout.Columns * layout.Rows], _after = new MacroblockHistory[layout.Columns * layout.Rows];
@@ -29,7 +31,7 @@ internal sealed class PictureEncoder(Layout layout, bool isBest, int threads, Ve
         // What an intra picture loses stays lost in the pictures after it, so its bits are cheaper.
         var work = new PictureWork(layout, source, Reference, _reconstruction, _before, _after, isIntra);
         int lambda = (int)Math.Clamp(Math.Round(scale * scale * (isBest ? 0.85 : 0.7) * (isIntra ? 0.4 : 1)), 1, 1 << 20), next = -1;
-        Parallel.For(0, _workers.Length, worker =>
+        _crew.Run(worker =>
         {
             for (int i; (i = Interlocked.Increment(ref next)) < _groups.Length;)
             {
@@ -47,4 +49,6 @@ internal sealed class PictureEncoder(Layout layout, bool isBest, int threads, Ve
         (Reference, _reconstruction, _before, _after) = (_reconstruction, Reference, _after, _before);
         _pictures++;
     }
+
+    public void Dispose() => _crew.Dispose();
 }

@@ -43,10 +43,19 @@ internal sealed class H221Demultiplexer
 
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
-        var demultiplexer = new H221Demultiplexer();
-        demultiplexer.Write(head);
-        demultiplexer.Complete();
-        return demultiplexer.Read() is not null;
+        // The first 8 kB and four submultiframes are searched; after more noise than that, the codec must be named.
+        var window = new ByteWindow();
+        window.Append(head);
+        foreach (int slots in H221Mode.SlotCounts)
+        {
+            var search = new FrameSearch(new BitSpan(window.Padded), 8 * head.Length, slots);
+            if (search.Find(0, 64_000 + (4 * search.SubmultiframeBits)) >= 0)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     public void Write(ReadOnlySpan<byte> bytes)

@@ -1,0 +1,64 @@
+using System.Runtime.ExceptionServices;
+
+namespace Scanlink.Threading;
+
+/// <summary>Threads that share one short piece of work after another. The caller is one of them, so a crew of one starts no thread.</summary>
+internal sealed class Crew : IDisposable
+{
+    private readonly Barrier _barrier;
+    private readonly Thread[] _others;
+    private Action<int>? _work;
+    private ExceptionDispatchInfo? _failure;
+
+    public Crew(int size)
+    {
+        _barrier = new Barrier(size);
+        _others = [.. Enumerable.Range(1, size - 1).Select(member => new Thread(() => Serve(member)) { IsBackground = true })];
+        Array.ForEach(_others, thread => thread.Start());
+    }
+
+    /// <summary>Runs the work once for each member, counted from 0, and waits for all.</summary>
+    public void Run(Action<int> work)
+    {
+        _work = work;
+        Work(0);
+        _failure?.Throw();
+    }
+
+    public void Dispose()
+    {
+        _work = null;
+        Work(0);
+        Array.ForEach(_others, thread => thread.Join());
+        _barrier.Dispose();
+    }
+
+    private void Serve(int member)
+    {
+        for (bool goesOn = true; goesOn;)
+        {
+            goesOn = Work(member);
+        }
+    }
+
+    private bool Work(int member)
+    {
+        _barrier.SignalAndWait();
+        if (_work is not { } work)
+        {
+            return false;
+        }
+
+        try
+        {
+            work(member);
+        }
+        catch (Exception exception)
+        {
+            _failure = ExceptionDispatchInfo.Capture(exception);
+        }
+
+        _barrier.SignalAndWait();
+        return true;
+    }
+}
