@@ -77,7 +77,10 @@ public class H261EncoderTests : Workspace
         Assert.Contains("absent from 8 pictures", Run("decode @a @a.y4m --as-coded"), StringComparison.Ordinal);
         List<ColourPicture> ours = ColourClip.FromY4m(Read("a.y4m")).Pictures, theirs = FfmpegDecode("a").Pictures;
         Assert.Equal((8, 8), (ours.Count, theirs.Count));
-        Assert.All(ours.Zip(theirs), pair => Assert.InRange(pair.First.Luma[..(352 * 240)].ToArray().Zip(pair.Second.Luma.ToArray(), (a, b) => (a - b) * (a - b)).Average(), 0, 1));
+
+        // The last picture is a header alone, so nothing changes. FFmpeg shows an older buffer there.
+        Assert.Equal(ours[6].Samples, ours[7].Samples);
+        Assert.All(ours.Take(7).Zip(theirs), pair => Assert.InRange(pair.First.Luma[..(352 * 240)].ToArray().Zip(pair.Second.Luma.ToArray(), (a, b) => (a - b) * (a - b)).Average(), 0, 1));
     }
 
     /// <summary>The peer's figures for Foreman: its default at 463 kbit/s, and its best at 503 with half a decibel more.</summary>

@@ -82,7 +82,9 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
             spare.Add((byte)scanner.Read(position + 1, 8));
         }
 
+        // The stream's last byte may be padded with anything.
         long rest = segment.End - position;
+        rest = scanner.IsComplete && segment.End == 8 * scanner.Window.End && rest <= 8 ? Math.Min(rest, 1) : rest;
         return new PictureHeader(scanner.Read(segment.Start, 5), scanner.Read(segment.Start + 5, 6), [.. spare], rest is >= 1 and <= 31 && scanner.Read(position, (int)rest) == 0);
     }
 
