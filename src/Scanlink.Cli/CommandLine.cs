@@ -7,7 +7,7 @@ using Scanlink.Vectors;
 namespace Scanlink.Cli;
 
 /// <summary>The commands. Their options come from the list of formats, and their work is a <see cref="Job"/>.</summary>
-internal sealed class CommandLine(Terminal terminal)
+internal sealed class CommandLine(Terminal terminal, CancellationToken stop = default)
 {
     private const int Done = 0, Unusable = 1, WrongUsage = 2, MetDamage = 3;
 
@@ -16,6 +16,10 @@ internal sealed class CommandLine(Terminal terminal)
     private readonly Option<bool> _version = new("--version") { Description = "Show the version, and the vector instructions in use." };
     private readonly Argument<string> _input = new("IN") { Description = "The file to read, or - for standard input." };
     private readonly Argument<string> _output = new("OUT") { Description = "The file to write, or - for standard output." };
+    private readonly Argument<string> _address = new("ADDRESS") { Description = "The receiver's address, such as t38://127.0.0.1:4000." };
+
+    /// <summary>Whether a job is running that ends by itself when it is stopped, and keeps what it has.</summary>
+    public bool IsLive { get; private set; }
 
     public int Run(string[] arguments)
     {
@@ -80,6 +84,14 @@ internal sealed class CommandLine(Terminal terminal)
                 new Command("channel", Described("Spoil any file as a noisy link would.", "channel link.hor noisy.hor --ber 1e-4 --seed 7")) { _input, _output },
                 Job.SpoilSettings,
                 (job, _) => job.Spoil()),
+            JobCommand(
+                new Command("send", Described("Send pictures as freeze frames, or fax pages, in a T.30 call.", "send photo.jpg t38://127.0.0.1:4000")) { _input, _address },
+                Job.SendSettings,
+                (job, _) => job.Send()),
+            JobCommand(
+                new Command("receive", Described("Take one T.30 call, and write its pages.", "receive t38://127.0.0.1:4000 out.png")) { _address, _output },
+                Job.ReceiveSettings,
+                (job, _) => job.Receive()),
             DemoCommand(),
             FormatsCommand(),
             _threads,
@@ -104,7 +116,9 @@ internal sealed class CommandLine(Terminal terminal)
 
         command.SetAction(parsed =>
         {
-            var job = new Job(parsed.GetRequiredValue(_input), command.Arguments.Contains(_output) ? parsed.GetRequiredValue(_output) : "-") { Threads = Threads(parsed), Log = terminal.Say };
+            string[] places = [.. command.Arguments.Select(argument => parsed.GetRequiredValue((Argument<string>)argument)), "-"];
+            var job = new Job(places[0], places[1]) { Threads = Threads(parsed), Log = terminal.Say, Stop = stop };
+            IsLive = command.Arguments.Contains(_address);
             foreach (var (name, option) in options)
             {
                 if (parsed.GetResult(option) is { Implicit: false } given)

@@ -53,6 +53,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
 
     private static string Inline(JsonNode? node) => node switch
     {
+        JsonObject line when line["meaning"] is { } meaning => $"{(line["call"] is { } call ? $"call {call}  " : "")}{line["second"],7} s  {line["from"]}  {line["signal"],-8} {Inline(meaning)}",
         JsonObject group => string.Join(", ", group.Where(fact => fact.Value is not null).Select(fact => $"{fact.Key.Replace('_', ' ')} {Inline(fact.Value)}")),
         JsonArray list => list.Count == 0 ? "none" : string.Join("; ", list.Select(Inline)),
         _ => node?.GetValueKind() switch { JsonValueKind.True => "yes", JsonValueKind.False => "no", _ => Harmless(node?.ToString() ?? "") },

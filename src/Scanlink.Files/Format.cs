@@ -9,7 +9,7 @@ public abstract class Format
 
     /// <summary>Every coded format. A file is taken for the first whose signature it has, or else for the first that it resembles.</summary>
     public static IReadOnlyList<Format> All { get; } =
-        [new HoraceFormat(), new Chapter10Format(), new TiffFormat(), new NitfFormat(), new PdfFormat(), new H221Format(), new H261Format(), new CaptureFormat(), new RawFaxFormat()];
+        [new HoraceFormat(), new Chapter10Format(), new TiffFormat(), new NitfFormat(), new PdfFormat(), new H221Format(), new H261Format(), new CaptureFormat(), new FreezeFrameFormat(), new StillPhoneFormat(), new RawFaxFormat()];
 
     /// <summary>What <c>--codec</c> calls it.</summary>
     public string Name { get; }

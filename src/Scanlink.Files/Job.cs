@@ -16,8 +16,8 @@ public enum MessageKind
 }
 
 /// <summary>One piece of work on files. A path of <c>-</c> is standard input or output. A job that fails leaves existing files as they were.</summary>
-/// <param name="input">The file to read.</param>
-/// <param name="output">The file to write; not used by <see cref="Inspect"/>.</param>
+/// <param name="input">The file to read, or the address for <see cref="Receive"/>.</param>
+/// <param name="output">The file to write, or the address for <see cref="Send"/>; not used by <see cref="Inspect"/>.</param>
 public sealed class Job(string input, string output = "-")
 {
     /// <summary>The settings by <see cref="Setting.Name"/>; a switch has any value.</summary>
@@ -28,6 +28,9 @@ public sealed class Job(string input, string output = "-")
 
     /// <summary>Is told what happens.</summary>
     public Action<MessageKind, string>? Log { get; init; }
+
+    /// <summary>Ends a <see cref="Send"/> or <see cref="Receive"/> early. What has come so far is kept.</summary>
+    public CancellationToken Stop { get; init; }
 
     /// <summary>Whether the input was damaged or departed from its standard, as far as that was checked.</summary>
     public bool MetDamage { get; private set; }
@@ -43,6 +46,15 @@ public sealed class Job(string input, string output = "-")
 
     /// <summary>The settings of <see cref="Spoil"/>.</summary>
     public static IReadOnlyList<Setting> SpoilSettings => ChannelJob.All;
+
+    /// <summary>The settings of <see cref="Send"/>.</summary>
+    public static IReadOnlyList<Setting> SendSettings => FaxCall.SendSettings;
+
+    /// <summary>The settings of <see cref="Receive"/>.</summary>
+    public static IReadOnlyList<Setting> ReceiveSettings => FaxCall.ReceiveSettings;
+
+    /// <summary>Whether the input cannot be read again.</summary>
+    internal bool IsLive { get; private set; }
 
     internal string OutputPath => output;
 
@@ -99,6 +111,32 @@ public sealed class Job(string input, string output = "-")
         ChannelJob.Run(source, this);
     });
 
+    /// <summary>Sends pictures or fax pages to an address such as <c>t38://127.0.0.1:4000</c>.</summary>
+    /// <exception cref="ScanlinkException">The input or the settings cannot be used, or the far end did not confirm every page.</exception>
+    public void Send()
+    {
+        Uri address = Address(output);
+        Settings.Allow(SendSettings, "sending over T.38");
+        Run(source => FaxCall.Send(source, address, this));
+    }
+
+    /// <summary>Takes one call at an address such as <c>t38://127.0.0.1:4000</c>, and writes its pages.</summary>
+    /// <exception cref="ScanlinkException">The settings cannot be used, or the call failed. The pages that came before that are written.</exception>
+    public void Receive()
+    {
+        Settings.Allow(ReceiveSettings, "receiving over T.38");
+        IsLive = true;
+        using (Outputs)
+        {
+            string? failure = FaxCall.Receive(Address(input), this);
+            Outputs.Commit();
+            if (failure is not null)
+            {
+                throw new ScanlinkException(ErrorKind.CallFailed, failure);
+            }
+        }
+    }
+
     internal void Note(string text) => Log?.Invoke(MessageKind.Note, text);
 
     internal void Warn(string text) => Log?.Invoke(MessageKind.Warning, text);
@@ -109,6 +147,9 @@ public sealed class Job(string input, string output = "-")
         MetDamage = true;
         Log?.Invoke(Settings.Has(Setting.Strict) ? MessageKind.Departure : MessageKind.Warning, text);
     }
+
+    private static Uri Address(string text) => Uri.TryCreate(text, UriKind.Absolute, out Uri? address) && address is { Scheme: "t38", Port: >= 0, PathAndQuery: "/", Host.Length: > 0 }
+        ? address : throw Settings.Wrong($"'{text}' is no address; write it as t38://HOST:PORT");
 
     /// <summary>Null for plain pictures. HORACE may follow any amount of noise, so it is what a file is tried as when nothing shows.</summary>
     private Format? Recognise(Input source)

@@ -18,6 +18,9 @@ public static class Limits
     /// <summary>The most pages in a TIFF, PDF or raw fax file.</summary>
     public static int Pages => 65_535;
 
+    /// <summary>The longest coded page in a fax call, in bytes.</summary>
+    public static int FaxPageBytes => 1 << 24;
+
     /// <summary>The longest text header of a Y4M or PNM picture, in bytes.</summary>
     public static int HeaderBytes => 1 << 20;
 

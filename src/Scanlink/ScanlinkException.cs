@@ -14,6 +14,9 @@ public enum ErrorKind
 
     /// <summary>The caller's settings are out of range or contradict each other.</summary>
     InvalidSettings,
+
+    /// <summary>A call ended before every page was confirmed.</summary>
+    CallFailed,
 }
 
 /// <summary>Input or settings that cannot be used. Damage that can be worked around is reported as data instead.</summary>

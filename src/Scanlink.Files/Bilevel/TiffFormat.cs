@@ -19,6 +19,29 @@ internal sealed class TiffFormat() : PagedFormat("tiff", "TIFF with fax coding, 
         HoldsMany: true,
         still => still.Bilevel is not null || still.Resolution is not null);
 
+    /// <summary>What a fax call is written as: Group 4, and any freeze frame uncompressed.</summary>
+    public static StillKind Faxes { get; } = Uncompressed with
+    {
+        Create = stream =>
+        {
+            var writer = new TiffWriter(stream);
+            return new StillFile(
+                still =>
+                {
+                    var coding = new FaxParameters { K = -1, Columns = still.Width, Rows = still.Height };
+                    if (still.Bilevel is { } page)
+                    {
+                        writer.WriteCoded(FaxEncoder.Encode(page, coding), coding, BilevelSettings.ResolutionOf(still));
+                    }
+                    else
+                    {
+                        writer.WriteUncompressed(still, BilevelSettings.ResolutionOf(still));
+                    }
+                },
+                writer.Complete);
+        },
+    };
+
     internal override bool HasSignature(ReadOnlySpan<byte> head) => TiffDirectory.Recognises(head);
 
     internal override Document Open(Input input, Settings settings) => HasSignature(input.Head) ? new TiffDocument(input.OpenSource()) : throw NotThis(input);

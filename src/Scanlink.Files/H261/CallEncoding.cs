@@ -19,7 +19,7 @@ internal sealed class CallEncoding(Job job) : IDisposable
     {
         Settings settings = job.Settings;
         H261EncoderOptions options = H261Format.Options(settings);
-        bool hasVideo = !SoundInput.IsWav(input.Head);
+        bool hasVideo = !WavReader.Recognises(input.Head);
         var plan = new CallPlan(settings, hasVideo, hasSound: true);
         var coder = new CallSound(plan.IsWide);
         Input soundFile = Open(H221Format.SoundIn) ?? input;

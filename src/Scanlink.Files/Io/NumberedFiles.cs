@@ -13,18 +13,24 @@ internal sealed class NumberedFiles(Job job, bool holdsMany)
     public void Next(Action finish, Action<Stream> start)
     {
         string path = job.OutputPath, name = Path.GetFileName(path);
-        if (++_pictures > 1 && _pattern is null && !holdsMany)
+        bool overflows = ++_pictures > 1 && _pattern is null && !holdsMany;
+        if (overflows)
         {
-            throw Settings.Wrong($"there are several pictures and '{name}' holds one; write to '{Path.GetFileNameWithoutExtension(name)}%04d{Path.GetExtension(name)}'");
+            path = job.IsLive ? SpareName(path) : throw Settings.Wrong($"there are several pictures and '{name}' holds one; write to '{Path.GetFileNameWithoutExtension(name)}%04d{Path.GetExtension(name)}'");
+            job.Warn($"'{name}' holds one picture, so picture {_pictures} is in '{Path.GetFileName(path)}'");
         }
 
-        if (_file is null || _pattern is not null)
+        if (_file is null || _pattern is not null || overflows)
         {
             finish();
             _file?.Dispose();
             start(_file = job.Outputs.Open(_pattern is var (before, digits, after) ? before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after : path));
         }
     }
+
+    /// <summary>What came live cannot be asked for again, so it goes beside the output, over no other file.</summary>
+    private string SpareName(string path) => Enumerable.Range(0, int.MaxValue)
+        .Select(taken => $"{Path.ChangeExtension(path, null)}-{_pictures}{(taken == 0 ? "" : $"-{taken + 1}")}{Path.GetExtension(path)}").First(spare => !Path.Exists(spare));
 
     private static (string, string, string)? FindPattern(string path)
     {

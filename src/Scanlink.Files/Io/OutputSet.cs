@@ -23,6 +23,16 @@ internal sealed class OutputSet : IDisposable
     public static string Resolve(string path) => path.Length == 0 ? throw Settings.Wrong("a file name is empty")
         : (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
 
+    /// <summary>Fails now if a new file could not be put there later.</summary>
+    public static void CheckWritable(string path)
+    {
+        using var trial = new OutputSet();
+        if (path != "-" && !(File.Exists(path) && new FileInfo(path).Length == 0) && !path.StartsWith("/dev/", StringComparison.Ordinal))
+        {
+            trial.Reserve(path);
+        }
+    }
+
     /// <summary>Opens a file to write. The caller may close it early.</summary>
     public Stream Open(string path)
     {

@@ -37,11 +37,11 @@ internal sealed class PageFlow(Document document, Job job, Action<PageJob>? prep
     private readonly PageLog _log = new(document, job, keepsRows: write is null);
 
     /// <summary>Gives the summary, with a row for each page if nothing is written.</summary>
-    public JsonObject Run(Input input)
+    public JsonObject Run(string source)
     {
         using Report? report = _log.Report = Report.Open(job);
         OrderedWork<PageJob>.Run(this, job.Threads);
-        return _log.Conclude(input, needsPages: write is not null);
+        return _log.Conclude(source, needsPages: write is not null);
     }
 
     public PageJob CreateJob(PageJob? sibling) =>

@@ -36,11 +36,11 @@ internal sealed class PageLog(Document document, Job job, bool keepsRows)
         }
     }
 
-    public JsonObject Conclude(Input input, bool needsPages)
+    public JsonObject Conclude(string source, bool needsPages)
     {
         if (needsPages && _pages == _refusals.Count)
         {
-            throw _pages == 0 ? new ScanlinkException(ErrorKind.Malformed, $"{input.Name} holds no picture: {document.NothingFound}") : _refusals[0].Why;
+            throw _pages == 0 ? new ScanlinkException(ErrorKind.Malformed, $"{source} holds no picture: {document.NothingFound}") : _refusals[0].Why;
         }
 
         foreach (var (name, why) in _refusals.Take(MostPagesTold))

@@ -15,8 +15,7 @@ internal static class JpegPictures
     public static (Still Still, string? Damage) Read(byte[] file)
     {
         var (raster, damage) = ReadRaster(file, isRgb: false);
-        Resolution? resolution = file is [_, _, 0xFF, 0xE0, _, _, (byte)'J', (byte)'F', _, _, _, _, _, (1 or 2) and var unit, var a, var b, var c, var d, ..]
-            ? Resolution.IfSensible(((a << 8) | b) * (unit == 1 ? 1 : 2.54), ((c << 8) | d) * (unit == 1 ? 1 : 2.54)) : null;
+        Resolution? resolution = Density(file) is ((1 or 2) and var unit, var across, var down) ? Resolution.IfSensible(across * (unit == 1 ? 1 : 2.54), down * (unit == 1 ? 1 : 2.54)) : null;
         return (Orientation.Apply(new Still(raster) { Resolution = resolution }, OrientationOf(file)), damage);
     }
 
@@ -48,29 +47,37 @@ internal static class JpegPictures
         }
     }
 
+    /// <summary>The shape of a pixel, where a JFIF header gives that and no resolution.</summary>
+    public static Ratio PixelAspectOf(byte[] file) =>
+        Density(file) is (0, > 0 and var across, > 0 and var down) && across <= 16 * down && down <= 16 * across ? new Ratio(across, down) : Ratio.One;
+
     public static void Write(Still still, Stream output)
     {
         Still picture = still.ToEightBits();
-        var writer = new jpeg_compress_struct(new Errors())
-        {
-            Image_width = picture.Width,
-            Image_height = picture.Height,
-            Input_components = picture.Channels,
-            In_color_space = picture.Channels == 1 ? J_COLOR_SPACE.JCS_GRAYSCALE : J_COLOR_SPACE.JCS_RGB,
-        };
+        output.Write(Compress(picture.Bytes, picture.Width, picture.Height, picture.Channels == 1 ? J_COLOR_SPACE.JCS_GRAYSCALE : J_COLOR_SPACE.JCS_RGB, writer => writer.jpeg_set_quality(Quality, true)));
+    }
+
+    /// <summary>Codes rows of samples, with the library's defaults as <paramref name="adjust"/> leaves them.</summary>
+    public static byte[] Compress(ReadOnlySpan<byte> samples, int width, int height, J_COLOR_SPACE space, Action<jpeg_compress_struct> adjust)
+    {
+        int rowBytes = samples.Length / height;
+        var writer = new jpeg_compress_struct(new Errors()) { Image_width = width, Image_height = height, Input_components = rowBytes / width, In_color_space = space };
         writer.jpeg_set_defaults();
-        writer.jpeg_set_quality(Quality, true);
+        adjust(writer);
         using var bytes = new MemoryStream();
         writer.jpeg_stdio_dest(bytes);
         writer.jpeg_start_compress(true);
-        for (int y = 0; y < picture.Height; y++)
+        for (int y = 0; y < height; y++)
         {
-            writer.jpeg_write_scanlines([picture.Row(y).ToArray()], 1);
+            writer.jpeg_write_scanlines([samples.Slice(y * rowBytes, rowBytes).ToArray()], 1);
         }
 
         writer.jpeg_finish_compress();
-        bytes.WriteTo(output);
+        return bytes.ToArray();
     }
+
+    private static (int Unit, int Across, int Down) Density(byte[] file) =>
+        file is [_, _, 0xFF, 0xE0, _, _, (byte)'J', (byte)'F', _, _, _, _, _, var unit, var a, var b, var c, var d, ..] ? (unit, (a << 8) | b, (c << 8) | d) : default;
 
     /// <summary>Four components are Adobe's CMYK, which is stored inverted.</summary>
     private static void CopyRow(ReadOnlySpan<byte> row, int components, Span<byte> target)

@@ -51,10 +51,17 @@ internal sealed class StillOutput(Job job, StillKind kind) : PictureOutput
     public override void Write(Still still)
     {
         _files.Next(Complete, stream => _file = kind.Create(stream));
-        _file!.Write(_asCoded || kind.KeepsSamples?.Invoke(still) == true ? still : still.Grey is null ? still.Squared() : Scaled(still, still.Grey));
+        _file!.Write(_asCoded || kind.KeepsSamples?.Invoke(still) == true ? still : Squared(still));
     }
 
     public override void Complete() => _file?.Complete?.Invoke();
+
+    private Still Squared(Still still) => still switch
+    {
+        { Grey: { } grey } => Scaled(still, grey),
+        { Raster.White: 255, Resolution: null } when SquareSize(still.Format) is var (width, height) && (width, height) != (still.Width, still.Height) => StillScaler.Scale(still, new VideoFormat(width, height)),
+        _ => still.Squared(),
+    };
 
     private Still Scaled(Still still, Picture picture)
     {

@@ -15,6 +15,17 @@ internal static class Colour
         }
     }
 
+    /// <summary>The reverse of <see cref="ToRgb"/>.</summary>
+    public static void FromRgb(Span<byte> pixels)
+    {
+        const int Middle = (128 << 16) + 32768;
+        for (int i = 0; i < pixels.Length; i += 3)
+        {
+            int red = pixels[i], green = pixels[i + 1], blue = pixels[i + 2];
+            (pixels[i], pixels[i + 1], pixels[i + 2]) = (Luma(red, green, blue), Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green)), Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue)));
+        }
+    }
+
     /// <summary>A sample that is partly transparent, laid over white as a viewer shows it.</summary>
     public static byte OverWhite(int sample, int opacity) => (byte)(255 - ((((255 - sample) * opacity) + 127) / 255));
 

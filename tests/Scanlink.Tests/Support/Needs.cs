@@ -43,7 +43,7 @@ internal static class Needs
         return (process.ExitCode, output.ToArray(), error);
     }
 
-    private static void Require(bool isThere, string what)
+    public static void Require(bool isThere, string what)
     {
         Assert.True(isThere || string.IsNullOrEmpty(Environment.GetEnvironmentVariable("CI")), $"CI needs {what}");
         Assert.SkipUnless(isThere, $"needs {what}");

@@ -1,0 +1,35 @@
+namespace Scanlink.Media;
+
+/// <summary>The latest part of a long signal.</summary>
+internal sealed class SampleWindow
+{
+    private float[] _samples = new float[1 << 12];
+    private int _first, _count;
+
+    /// <summary>The place in the signal of the first sample held.</summary>
+    public long Start { get; private set; }
+
+    public long End => Start + _count;
+
+    public ReadOnlySpan<float> Samples => _samples.AsSpan(_first, _count);
+
+    /// <summary>Adds samples, which the caller then sets.</summary>
+    public Span<float> Append(int count)
+    {
+        if (_first + _count + count > _samples.Length)
+        {
+            float[] target = 2 * (_count + count) > _samples.Length ? new float[2 * (_count + count)] : _samples;
+            Samples.CopyTo(target);
+            (_samples, _first) = (target, 0);
+        }
+
+        _count += count;
+        return _samples.AsSpan(_first + _count - count, count);
+    }
+
+    public void DropBefore(long place)
+    {
+        int count = (int)Math.Clamp(place - Start, 0, _count);
+        (_first, _count, Start) = (_first + count, _count - count, Start + count);
+    }
+}

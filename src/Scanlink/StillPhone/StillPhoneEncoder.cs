@@ -1,0 +1,60 @@
+using Scanlink.Media;
+
+namespace Scanlink.StillPhone;
+
+/// <summary>Makes the sound of a TTC JJ-40.10 picture phone, with peaks at half of full scale.</summary>
+public sealed class StillPhoneEncoder
+{
+    private const double ToneSeconds = 0.4, LowTone = 1633, HighTone = 2006, Peak = 0.5;
+
+    /// <summary>The waveform has corners, so it is drawn at no less than this rate, and filtered down to any lower one.</summary>
+    private const int DrawingRate = 32_000;
+
+    private readonly int _rate;
+    private readonly GreyScale _scale;
+
+    /// <param name="sampleRate">From 8000 to 384000.</param>
+    /// <param name="levels">The number of greys: 16, 32, 64, 128 or 256.</param>
+    /// <exception cref="ScanlinkException">Either is out of range.</exception>
+    public StillPhoneEncoder(int sampleRate = 44_100, int levels = 32)
+    {
+        ScanlinkException.RequireSetting(sampleRate is >= 8000 and <= 384_000, "the sample rate is from 8000 to 384000");
+        ScanlinkException.RequireSetting(levels is >= 16 and <= 256 && int.IsPow2(levels), "a picture phone has 16, 32, 64, 128 or 256 levels");
+        (_rate, _scale) = (sampleRate, new GreyScale(levels));
+    }
+
+    /// <summary>The shape of a pixel in both modes (6.1).</summary>
+    public static Ratio PixelAspect { get; } = new(5, 6);
+
+    /// <summary>A picture with its control information.</summary>
+    /// <param name="picture">160 pixels wide for mode A or 96 for mode B. The standard has 100 lines; up to 255 can be signalled.</param>
+    /// <param name="hasDualTone">False for the picture that follows a handshake.</param>
+    /// <exception cref="ScanlinkException">The picture is of another size.</exception>
+    public float[] Encode(Picture picture, bool hasDualTone = true)
+    {
+        ArgumentNullException.ThrowIfNull(picture);
+        ScanlinkException.RequireSetting(picture is { Width: 160 or 96, Height: <= byte.MaxValue }, "a picture phone's picture is 160 x 100 or 96 x 100");
+        var id = new StillPhoneId((byte)picture.Height, picture.Width == 160 ? StillPhoneControl.ModeA : StillPhoneControl.ModeB);
+        return Modulate([.. Preamble.Cycles, .. id.ToCycles(), .. picture.Samples.ToArray().Select(_scale.Amplitude)], hasDualTone);
+    }
+
+    /// <summary>Control information alone.</summary>
+    public float[] EncodeControl(IEnumerable<StillPhoneId> ids, bool hasDualTone) => Modulate([.. Preamble.Cycles, .. ids.SelectMany(id => id.ToCycles())], hasDualTone);
+
+    private float[] Modulate(float[] cycles, bool hasDualTone)
+    {
+        const double Margin = 0.01;
+        int times = (DrawingRate + _rate - 1) / _rate;
+        double start = Margin + (hasDualTone ? 2 * ToneSeconds : 0);
+        var drawn = new float[times * (int)(_rate * (start + (cycles.Length / Preamble.Carrier) + Margin))];
+        for (int i = 0; i < drawn.Length; i++)
+        {
+            double time = (double)i / (times * _rate), cycle = (time - start) * Preamble.Carrier, inTone = time - Margin;
+            drawn[i] = (float)(Peak * (cycle >= 0 && cycle < cycles.Length ? cycles[(int)cycle] / Preamble.Full * double.SinPi(2 * cycle)
+                : hasDualTone && inTone is >= 0 and < ToneSeconds ? (double.SinPi(2 * LowTone * inTone) + double.SinPi(2 * HighTone * inTone)) / 2 : 0));
+        }
+
+        SincFilter? filter = times == 1 ? null : new SincFilter(0.465 / times, 56 * times, 1);
+        return filter is null ? drawn : [.. Enumerable.Range(0, drawn.Length / times).Select(i => filter.At(drawn, i * times))];
+    }
+}

@@ -1,0 +1,46 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Scanlink.Vectors;
+
+/// <summary>Sums of products. Every processor adds in the same order, in eight running sums, so all give the same result.</summary>
+internal static class Dot
+{
+    /// <summary>The length of the taps is a multiple of this.</summary>
+    public const int Step = 8;
+
+    public static int Padded(int length) => (length + Step - 1) & -Step;
+
+    /// <summary>Of the taps with as many samples.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Product(ReadOnlySpan<float> taps, ReadOnlySpan<float> samples)
+    {
+        if (!Vector128.IsHardwareAccelerated)
+        {
+            return Plain(taps, samples);
+        }
+
+        ReadOnlySpan<Vector128<float>> left = MemoryMarshal.Cast<float, Vector128<float>>(taps), right = MemoryMarshal.Cast<float, Vector128<float>>(samples[..taps.Length]);
+        Vector128<float> low = default, high = default;
+        for (int i = 0; i + 1 < left.Length; i += 2)
+        {
+            low += left[i] * right[i];
+            high += left[i + 1] * right[i + 1];
+        }
+
+        low += high;
+        return low[0] + low[1] + (low[2] + low[3]);
+    }
+
+    public static float Plain(ReadOnlySpan<float> taps, ReadOnlySpan<float> samples)
+    {
+        Span<float> sums = stackalloc float[Step];
+        for (int i = 0; i < taps.Length; i++)
+        {
+            sums[i % Step] += taps[i] * samples[i];
+        }
+
+        return sums[0] + sums[4] + (sums[1] + sums[5]) + (sums[2] + sums[6] + (sums[3] + sums[7]));
+    }
+}
