@@ -79,14 +79,21 @@ internal static class FreezeFrames
         return (new Still(raster) { PixelAspect = JpegPictures.PixelAspectOf(jpeg) }, damage);
     }
 
-    /// <summary>The picture for a plain fax machine: as large as fits on A4 at fine resolution.</summary>
+    /// <summary>The picture for a plain fax machine, as large as fits on A4 at fine resolution. Dots of 2 x 2 pixels are still finer than a freeze frame, and take a third of the time of single ones.</summary>
     public static BilevelPicture Dither(Still frame)
     {
-        const int PageWidth = 1728, PageHeight = 2200;
-        double rowsPerPixel = 1 / (frame.Format.DisplayAspect.Value / Resolution.Fine.PixelAspect.Value);
-        int width = (int)Math.Min(PageWidth, PageHeight / rowsPerPixel);
-        var page = new BilevelPicture(PageWidth, (int)Math.Round(width * rowsPerPixel));
-        page.Place(BilevelPicture.Dither(StillScaler.Scale(new Still(frame.ToGrey()), new VideoFormat(width, page.Height)).Grey!), (PageWidth - width) / 2, 0);
+        const int PageWidth = 1728, DotsAcross = PageWidth / 2, DotsDown = 1100;
+        double rowsPerDot = Resolution.Fine.PixelAspect.Value / frame.Format.DisplayAspect.Value;
+        int width = (int)Math.Clamp(DotsDown / rowsPerDot, 1, DotsAcross), height = (int)Math.Clamp(Math.Round(width * rowsPerDot), 1, DotsDown);
+        BilevelPicture dots = BilevelPicture.Dither(StillScaler.Scale(new Still(frame.ToGrey()), new VideoFormat(width, height)).Grey!), page = new(PageWidth, 2 * height);
+        for (int y = 0; y < page.Height; y++)
+        {
+            for (int x = 0; x < 2 * width; x++)
+            {
+                page[DotsAcross - width + x, y] = dots[x / 2, y / 2];
+            }
+        }
+
         return page;
     }
 

@@ -27,10 +27,13 @@ internal static class JpegPictures
         try
         {
             var reader = new jpeg_decompress_struct(errors);
-            reader.jpeg_stdio_src(new MemoryStream(file));
+            reader.jpeg_stdio_src(new MemoryStream(file, 0, UsableLength(file)));
             reader.jpeg_read_header(true);
             var raster = new Raster(reader.Image_width, reader.Image_height, reader.Num_components < 3 ? 1 : 3);
             reader.Jpeg_color_space = isRgb && reader.Num_components == 3 ? J_COLOR_SPACE.JCS_RGB : reader.Jpeg_color_space;
+
+            // The library's smoothing of an unfinished progressive picture reads outside its arrays.
+            reader.Do_block_smoothing = false;
             reader.jpeg_start_decompress();
             byte[][] rows = [new byte[raster.Width * reader.Output_components]];
             for (int y = 0; y < raster.Height; y++)
@@ -74,6 +77,13 @@ internal static class JpegPictures
 
         writer.jpeg_finish_compress();
         return bytes.ToArray();
+    }
+
+    /// <summary>A progressive file may be cut off among the tables between two scans. The scans before that still make a picture.</summary>
+    private static int UsableLength(byte[] file)
+    {
+        int start = Math.Max(file.AsSpan().LastIndexOf([(byte)0xFF, (byte)0xC4]), file.AsSpan().LastIndexOf([(byte)0xFF, (byte)0xDA]));
+        return start > 0 && (start + 4 > file.Length || start + 2 + BinaryPrimitives.ReadUInt16BigEndian(file.AsSpan(start + 2)) > file.Length) && file is not [.., 0xFF, 0xD9] ? start : file.Length;
     }
 
     private static (int Unit, int Across, int Down) Density(byte[] file) =>

@@ -9,16 +9,13 @@ internal static class WavOutput
     {
         using var spool = new OutputSet();
         Stream output = job.Outputs.Open(path);
-        string? scratch = output.CanSeek && output.Position == 0 ? null : spool.ReserveScratch("sound.wav");
-        using (var writer = new WaveFileWriter(scratch is null ? output : File.OpenWrite(scratch), new WaveFormat(rate, 16, channels)))
+        using FileStream? scratch = output.CanSeek && output.Position == 0 ? null : File.Open(spool.ReserveScratch("sound.wav"), FileMode.Open);
+        using (var writer = new WaveFileWriter(scratch ?? output, new WaveFormat(rate, 16, channels)))
         {
             write(writer);
         }
 
-        if (scratch is not null)
-        {
-            using FileStream whole = File.OpenRead(scratch);
-            whole.CopyTo(output);
-        }
+        scratch?.Position = 0;
+        scratch?.CopyTo(output);
     }
 }

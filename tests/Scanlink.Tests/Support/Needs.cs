@@ -12,10 +12,13 @@ internal static class Needs
         return Path.GetFullPath(path);
     }
 
+    public static void Program(string program) =>
+        Require(Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Join(folder, program)) || File.Exists(Path.Join(folder, program + ".exe"))), $"{program} on the PATH");
+
     /// <summary>Runs another program, which must succeed without complaint, and gives its output.</summary>
     public static byte[] Peer(string program, params string[] arguments)
     {
-        Require(Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Join(folder, program)) || File.Exists(Path.Join(folder, program + ".exe"))), $"{program} on the PATH");
+        Program(program);
         var (status, output, error) = Run(new ProcessStartInfo(program, arguments));
         Assert.True(status == 0 && error.Length == 0, $"{program} ended with {status}: {error}");
         return output;

@@ -68,5 +68,5 @@ public abstract class Workspace : IDisposable
 
     protected byte[] Ffmpeg(string arguments) => Needs.Ffmpeg(Arguments(arguments));
 
-    private string[] Arguments(string command) => [.. command.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word[0] == '@' ? At(word[1..]) : word)];
+    protected string[] Arguments(string command) => [.. command.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word[0] == '@' ? At(word[1..]) : word)];
 }

@@ -47,17 +47,12 @@ internal sealed class Demodulator
 
     public double SignalToNoise { get; }
 
-    /// <summary>Near 1 where the cycles are in phase 1 or 2, and near 0 for silence, noise and speech.</summary>
-    public double Coherence(int first, int count)
+    /// <summary>Near 1 where the cycles are in phase 1 or 2, and near 0 for silence, noise and speech. It is judged in short parts, so that a loud one does not speak for the rest.</summary>
+    public double Coherence(int first, int count) => Enumerable.Range(first + Lead, count).Chunk(2 * CarrierBlock).Average(part =>
     {
-        (double inPhase, double quadrature) = (0, 0);
-        for (int i = first + Lead; i < first + count + Lead; i++)
-        {
-            (inPhase, quadrature) = (inPhase + (_inPhase[i] * _inPhase[i]), quadrature + (_quadrature[i] * _quadrature[i]));
-        }
-
-        return (inPhase - quadrature) / (inPhase + quadrature + (2e-4 * count));
-    }
+        double inPhase = part.Sum(i => _inPhase[i] * _inPhase[i]), quadrature = part.Sum(i => _quadrature[i] * _quadrature[i]);
+        return (inPhase - quadrature) / (inPhase + quadrature + (2e-4 * part.Length));
+    });
 
     /// <summary>The variance of each part of a sample, from the steady cycles.</summary>
     private static double Noise(float[] real, float[] imaginary) => 4e-4 + Enumerable.Range(Preamble.Steady + 14, 44)

@@ -60,10 +60,10 @@ internal sealed class LineModel
     public void Relearn(float[] known)
     {
         Know(known);
-        Refine(1e-4);
+        double doubt = Math.Min(1.2e-4 + (0.008 * Math.Sqrt(Refine(1e-4))), 7e-4);
 
         // Unless the line shifts frequencies, the clock is the carrier, which can be measured far better.
-        Clock = Math.Abs(Clock - Carrier) < 1.2e-4 ? Carrier : Clock;
+        Clock = Math.Abs(Clock - Carrier) < doubt ? Carrier : Clock;
         Fit(Carrier, Clock);
     }
 

@@ -69,14 +69,17 @@ internal sealed class Transmission
         amplitudes = amplitudes[..Math.Min(lines == coherence.Length ? there : lines * width, width * _lines)];
 
         GreyScale? scale = GreyScale.Detect(amplitudes, out bool isClear);
+
+        // Steps that a quiet line does not show are fine ones.
+        GreyScale assumed = scale ?? new GreyScale(signal.SignalToNoise > 37 ? 256 : 32);
         var picture = new Picture(width, _lines);
         picture.Samples.Fill(128);
         for (int i = 0; i < amplitudes.Length; i++)
         {
-            picture.Samples[i] = (scale ?? new GreyScale(32)).Grey(amplitudes[i], isClear);
+            picture.Samples[i] = assumed.Grey(amplitudes[i], isClear);
         }
 
-        bool[] lost = Dropouts(amplitudes, scale);
+        bool[] lost = Dropouts(amplitudes, scale, signal);
         for (int i = 0; i < lost.Length && _conceals; i++)
         {
             picture.Samples[i] = lost[i] ? Interpolate(picture, lost, i) : picture.Samples[i];
@@ -124,15 +127,20 @@ internal sealed class Transmission
     }
 
     /// <summary>No grey has zero amplitude, so on a coarse scale a run of such cycles is a gap in the sound. Its blurred ends are lost too.</summary>
-    private static bool[] Dropouts(float[] amplitudes, GreyScale? scale)
+    private bool[] Dropouts(float[] amplitudes, GreyScale? scale, Demodulator signal)
     {
-        const int ShortestRun = 8, Blur = 3;
+        const int ShortestRun = 12, Blur = 3;
         var lost = new bool[amplitudes.Length];
-        for (int i = 0, run = 0; i < lost.Length && scale?.Levels <= 64; i++)
+        for (int start = 0, end = 0; start < lost.Length && scale?.Levels <= 64; start = ++end)
         {
-            if ((run = Math.Abs(amplitudes[i]) < 0.4 * scale.Value.Step ? run + 1 : 0) >= ShortestRun)
+            while (end < lost.Length && Math.Abs(amplitudes[end]) < 0.4 * scale.Value.Step)
             {
-                lost.AsSpan(Math.Max(0, i + 1 - ShortestRun - Blur)..Math.Min(lost.Length, i + 1 + Blur)).Fill(true);
+                end++;
+            }
+
+            if (end - start >= ShortestRun && signal.Coherence(_firstPixel + start + Blur, end - start - (2 * Blur)) < LeastCoherence)
+            {
+                lost.AsSpan(Math.Max(0, start - Blur)..Math.Min(lost.Length, end + Blur)).Fill(true);
             }
         }
 
