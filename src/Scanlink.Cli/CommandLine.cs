@@ -92,6 +92,7 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
                 new Command("receive", Described("Take one T.30 call, and write its pages.", "receive t38://127.0.0.1:4000 out.png")) { _address, _output },
                 Job.ReceiveSettings,
                 (job, _) => job.Receive()),
+            ConferenceCommand(),
             DemoCommand(),
             FormatsCommand(),
             _threads,
@@ -130,6 +131,15 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
             run(job, parsed);
             return job.MetDamage && job.Options.ContainsKey("strict") ? MetDamage : Done;
         });
+        return command;
+    }
+
+    private Command ConferenceCommand()
+    {
+        var lines = new Argument<string[]>("IN") { Description = "What each site sends: two to seven .e1 or .t1 lines.", Arity = ArgumentArity.OneOrMore };
+        var folder = new Option<string>("--out") { Description = "Where each site's received line goes, under the name of its input.", HelpName = "folder", Required = true };
+        var command = new Command("conference", Described("Join recorded sites as H.140's multipoint unit does.", "conference a.e1 b.e1 c.e1 --out received")) { lines, folder };
+        command.SetAction(parsed => { ConferenceJob.Run(parsed.GetRequiredValue(lines), parsed.GetRequiredValue(folder), terminal.Say); });
         return command;
     }
 

@@ -9,7 +9,23 @@ public abstract class Format
 
     /// <summary>Every coded format. A file is taken for the first whose signature it has, or else for the first that it resembles.</summary>
     public static IReadOnlyList<Format> All { get; } =
-        [new HoraceFormat(), new Chapter10Format(), new TiffFormat(), new NitfFormat(), new PdfFormat(), new H221Format(), new H261Format(), new CaptureFormat(), new FreezeFrameFormat(), new StillPhoneFormat(), new RawFaxFormat()];
+    [
+        new HoraceFormat(),
+        new Chapter10Format(),
+        new TiffFormat(),
+        new NitfFormat(),
+        new PdfFormat(),
+        new H130Format("e1", "H.130 line at 2048 kbit/s, with H.120 video, sound and data", isE1: true),
+        new H130Format("t1", "H.130 line at 1544 kbit/s, in either structure", isE1: false),
+        new H221Format(),
+        new H120Format("h120", "H.120 sections 1 and 2: conditional replenishment, and graphics", ".h120"),
+        new H120Format(H120Settings.Predictive, "H.120 section 3: motion-compensated prediction, in a .h120 or .t1"),
+        new H261Format(),
+        new CaptureFormat(),
+        new FreezeFrameFormat(),
+        new StillPhoneFormat(),
+        new RawFaxFormat(),
+    ];
 
     /// <summary>What <c>--codec</c> calls it.</summary>
     public string Name { get; }

@@ -18,7 +18,7 @@ internal static class FaxCall
     {
         var (options, transport) = FaxSettings.Read(job.Settings, sends: true);
         var framer = FreezeFrames.Framer(job.Settings);
-        OutgoingPage[] pages = [.. SendSource.Read(input, job).Select(BilevelSettings.Relabeller(job.Settings)).Select(Prepare)];
+        OutgoingPage[] pages = [.. StillSource.Read(input, job).Select(BilevelSettings.Relabeller(job.Settings)).Select(Prepare)];
         T30Terminal terminal = Run(options with { Pages = pages }, transport, address, job, page => Tell(page, pages[page.Index], job));
         string count = $"{terminal.Confirmed.Count} of {Words.Count(pages.Length, "page")} confirmed{(terminal.FarIdentity is { Length: > 0 } name ? $" by '{name}'" : "")}";
         job.Note(terminal.Confirmed.Count == pages.Length ? count : throw new ScanlinkException(ErrorKind.CallFailed, $"{count}: {terminal.Failure}"));

@@ -12,7 +12,7 @@ internal sealed class FreezeFrameFormat() : Format("freeze", "The freeze frame o
     internal override void Encode(Input input, Job job)
     {
         var (framer, files) = (FreezeFrames.Framer(job.Settings), new NumberedFiles(job, holdsMany: false));
-        foreach (var (frame, form) in SendSource.Read(input, job).Select(framer))
+        foreach (var (frame, form) in StillSource.Read(input, job).Select(framer))
         {
             files.Next(() => { }, stream => stream.Write(FreezeFrames.Encode(frame, form)));
         }

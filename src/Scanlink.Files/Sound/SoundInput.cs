@@ -8,16 +8,16 @@ internal sealed class SoundInput : IDisposable
 {
     private readonly SoundFile _file;
     private readonly ISampleProvider _samples;
-    private readonly short[] _first = new short[1];
-    private bool _holdsFirst;
+    private readonly short[] _ahead;
+    private int _start, _end;
 
     private SoundInput(SoundFile file, int rate)
     {
         (_file, _samples) = (file, file.Reader.WaveFormat.SampleRate == rate ? file.Reader : new WdlResamplingSampleProvider(file.Reader, rate));
-        _holdsFirst = Mix(_first) == 1;
+        _ahead = new short[rate];
     }
 
-    public bool HasEnded => !_holdsFirst;
+    public bool HasEnded => !LastsFor(0);
 
     /// <summary>Null if the file has no sound.</summary>
     public static SoundInput? Open(Input input, int rate)
@@ -35,15 +35,27 @@ internal sealed class SoundInput : IDisposable
     /// <summary>Fills the span, with silence after the end.</summary>
     public void Read(Span<short> samples)
     {
-        int count = 0;
-        if (_holdsFirst)
+        while (!samples.IsEmpty && !HasEnded)
         {
-            samples[0] = _first[0];
-            count = 1 + Mix(samples[1..]);
-            _holdsFirst = count == samples.Length && Mix(_first) == 1;
+            int count = Math.Min(samples.Length, _end - _start);
+            _ahead.AsSpan(_start, count).CopyTo(samples);
+            samples = samples[count..];
+            _start += count;
         }
 
-        samples[count..].Clear();
+        samples.Clear();
+    }
+
+    /// <summary>Whether more than this is left, which is under a second.</summary>
+    public bool LastsFor(double seconds)
+    {
+        if (_end - _start <= seconds * _ahead.Length)
+        {
+            _ahead.AsSpan(_start.._end).CopyTo(_ahead);
+            (_start, _end) = (0, _end - _start + Mix(_ahead.AsSpan(_end - _start)));
+        }
+
+        return _end - _start > seconds * _ahead.Length;
     }
 
     public void Dispose() => _file.Dispose();

@@ -5,12 +5,18 @@ internal static class VideoColour
 {
     public static Raster ToRaster(ColourPicture picture)
     {
-        var raster = new Raster(picture.Width, picture.Height, 3);
         var scaler = new Scaler(picture.ChromaWidth, picture.ChromaHeight, picture.Width, picture.Height);
         Picture blues = new(picture.Width, picture.Height), reds = new(picture.Width, picture.Height);
         scaler.Scale(picture.Plane(1), new Plane(blues));
         scaler.Scale(picture.Plane(2), new Plane(reds));
-        Span<byte> lumas = picture.Luma, cb = blues.Samples, cr = reds.Samples, rgb = raster.Bytes;
+        return ToRaster(picture.Luma, blues, reds);
+    }
+
+    /// <summary>From colour differences at full size.</summary>
+    public static Raster ToRaster(ReadOnlySpan<byte> lumas, Picture blues, Picture reds)
+    {
+        var raster = new Raster(blues.Width, blues.Height, 3);
+        Span<byte> cb = blues.Samples, cr = reds.Samples, rgb = raster.Bytes;
         for (int i = 0; i < lumas.Length; i++)
         {
             int luma = (76309 * (lumas[i] - 16)) + 32768, blue = cb[i] - 128, red = cr[i] - 128;
@@ -22,10 +28,20 @@ internal static class VideoColour
 
     public static ColourPicture FromStill(Still still)
     {
-        still = still.ToEightBits();
         var picture = new ColourPicture(still.Width, still.Height);
+        var (blues, reds) = Split(still, picture.Luma);
+        var scaler = new Scaler(still.Width, still.Height, picture.ChromaWidth, picture.ChromaHeight);
+        scaler.Scale(new Plane(blues), picture.Plane(1));
+        scaler.Scale(new Plane(reds), picture.Plane(2));
+        return picture;
+    }
+
+    /// <summary>Fills in the luma, and gives the colour differences at full size.</summary>
+    public static (Picture Blues, Picture Reds) Split(Still still, Span<byte> lumas)
+    {
+        still = still.ToEightBits();
         Picture blues = new(still.Width, still.Height), reds = new(still.Width, still.Height);
-        Span<byte> rgb = still.Bytes, lumas = picture.Luma, cb = blues.Samples, cr = reds.Samples;
+        Span<byte> rgb = still.Bytes, cb = blues.Samples, cr = reds.Samples;
         for (int i = 0, step = still.Channels / 3; i < lumas.Length; i++)
         {
             int at = i * still.Channels, red = rgb[at], green = rgb[at + step], blue = rgb[at + (2 * step)];
@@ -33,10 +49,7 @@ internal static class VideoColour
             (cb[i], cr[i]) = (Clip((28784 * blue) - (9714 * red) - (19070 * green) + (257 << 15)), Clip((28784 * red) - (24103 * green) - (4681 * blue) + (257 << 15)));
         }
 
-        var scaler = new Scaler(still.Width, still.Height, picture.ChromaWidth, picture.ChromaHeight);
-        scaler.Scale(new Plane(blues), picture.Plane(1));
-        scaler.Scale(new Plane(reds), picture.Plane(2));
-        return picture;
+        return (blues, reds);
     }
 
     private static byte Clip(int scaled) => (byte)Math.Clamp(scaled >> 16, 0, 255);

@@ -5,7 +5,7 @@ using Scanlink.Media;
 namespace Scanlink.Files;
 
 /// <summary>The pages or pictures of any file, in colour where it has colour.</summary>
-internal static class SendSource
+internal static class StillSource
 {
     /// <summary>Each is lent until the next.</summary>
     public static IEnumerable<Still> Read(Input input, Job job)

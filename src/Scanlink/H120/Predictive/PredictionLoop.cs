@@ -1,0 +1,191 @@
+using System.Runtime.CompilerServices;
+using static Scanlink.H120.Tdm;
+
+namespace Scanlink.H120;
+
+/// <summary>Gives each coded pel's quantized prediction error.</summary>
+internal unsafe interface IErrors
+{
+    /// <param name="level">The pel's level number, which an encoder sets and a decoder reads.</param>
+    /// <param name="start">The place in the frame of its line.</param>
+    /// <param name="x">Its place in the line.</param>
+    /// <param name="prediction">X2.</param>
+    int Next(sbyte* level, int start, int x, int prediction);
+}
+
+/// <summary>The frame memories and adaptive prediction of 3.6.2, which the encoder and the decoder run alike.</summary>
+internal sealed unsafe class PredictionLoop
+{
+    private readonly byte[] _background = NewFrame();
+
+    /// <summary>R1 and R2 of the line above and of this one, each with a pel to spare at both ends.</summary>
+    private readonly byte[] _references = new byte[4 * (Width + 2)];
+
+    private readonly (uint Subsampled, bool IsForced, bool IsOmitted)[] _modes = new (uint, bool, bool)[BlockLines];
+    private FrameModes _frame;
+    private ulong _parity;
+
+    /// <summary>Y, the interpolator's output.</summary>
+    public byte[] Current { get; private set; } = NewFrame();
+
+    public byte[] Previous { get; private set; } = NewFrame();
+
+    /// <summary>Once a frame is finished: what the next one's PT should be (3.6.2.9).</summary>
+    public byte Parity => (byte)~Enumerable.Range(0, 8).Aggregate(0UL, (bits, i) => bits ^ (_parity >> (8 * i)));
+
+    public void Begin(FrameModes frame)
+    {
+        // The signal is continuous from frame to frame, so a vector can point a few pels outside (3.6.2.5.5).
+        (Current, Previous, _frame, _parity) = (Previous, Current, frame, 0);
+        Current.AsSpan(Start(Lines - 1), Width).CopyTo(Previous.AsSpan(Start(-1)));
+    }
+
+    /// <summary>Codes or decodes a block-line. It can be done again, with other modes, until the next is begun.</summary>
+    public void Run<T>(int number, BlockLine line, T errors)
+        where T : struct, IErrors
+    {
+        _modes[number] = (line.IsOmitted ? 0 : line.Subsampled, line.IsForced, line.IsOmitted);
+        if (line.IsOmitted || number % (BlockLines / 2) == 0)
+        {
+            Array.Clear(_references);
+        }
+
+        for (int row = 0; row < Rows; row++)
+        {
+            if (line.IsOmitted)
+            {
+                Repeat(FirstLine(number) + row);
+            }
+            else
+            {
+                Predict(FirstLine(number) + row, row, line, IsForced(number, row), errors);
+            }
+        }
+    }
+
+    /// <summary>A block-line that was lost stays as it was, moved by the vectors of the one above.</summary>
+    public void Conceal(int number, ReadOnlySpan<Motion> vectors)
+    {
+        _modes[number] = default;
+        Array.Clear(_references);
+        for (int start = Start(FirstLine(number)), row = 0; row < Rows; row++, start += Width)
+        {
+            for (int block = 0; block < Blocks; block++)
+            {
+                Previous.AsSpan(start + Left(block) - vectors[block].Delay, Left(block + 1) - Left(block)).CopyTo(Current.AsSpan(start + Left(block)));
+            }
+        }
+    }
+
+    /// <summary>Interpolates the omitted pels of a field, which need the line below, and brings the background up to date.</summary>
+    public void EndField(int field)
+    {
+        for (int number = field * BlockLines / 2; number < (field + 1) * BlockLines / 2; number++)
+        {
+            for (int row = 0; row < Rows; row++)
+            {
+                int start = Start(FirstLine(number) + row);
+                Interpolate(start, row, _modes[number].Subsampled, IsForced(number, row));
+                UpdateBackground(start, IsForced(number, row));
+            }
+
+            foreach (ulong word in System.Runtime.InteropServices.MemoryMarshal.Cast<byte, ulong>(Current.AsSpan(Start(FirstLine(number)), _modes[number].IsOmitted ? 0 : Rows * Width)))
+            {
+                _parity ^= word;
+            }
+        }
+
+        Current.AsSpan(Start(0), 8 * Width).CopyTo(Previous.AsSpan(Start(Lines)));
+        Current.AsSpan(Start(Lines), 8 * Width).Fill(Zero);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int IsNearer(int value, int first, int second) => (int)((uint)((first - second) * (first + second - (2 * value))) >> 31);
+
+    private bool IsForced(int number, int row) => _modes[number].IsForced && (_frame.IsDemandRefresh || row / 2 == _frame.RefreshPair);
+
+    private void Predict<T>(int lineNumber, int row, BlockLine line, bool isForced, T errors)
+        where T : struct, IErrors
+    {
+        int start = Start(lineNumber), left = Zero, leftIsIntra = 0;
+        fixed (byte* samples = &Current[start], previous = &Previous[start], background = &_background[start], references = _references)
+        fixed (sbyte* levels = line.Levels)
+        {
+            byte* r1 = references + 1 + ((row & 1) * 2 * (Width + 2)), r2 = r1 + Width + 2, r1Above = references + 1 + ((~row & 1) * 2 * (Width + 2)), r2Above = r1Above + Width + 2;
+            sbyte* blockLevels = levels;
+            new Span<byte>(r1, Width).Clear();
+            for (int block = 0; block < Blocks; block++)
+            {
+                int step = 1 + (int)((line.Subsampled >> block) & 1), x = Left(block), end = Left(block + 1), count = (end - x) / step;
+                sbyte* level = blockLevels + (row * count);
+                byte* moved = previous - line.Vectors[block].Delay;
+                blockLevels += Rows * count;
+                for (x += (step - 1) & (x ^ row); (isForced || block == 0) && x < end; x += step)
+                {
+                    int prediction = isForced ? left : previous[x];
+                    (samples[x], r2[x]) = ((byte)(left = (byte)(prediction + errors.Next(level++, start, x, prediction))), (byte)(leftIsIntra = isForced ? 1 : 0));
+                }
+
+                for (; x < end; x += step)
+                {
+                    // Equations 3-1 to 3-6, without branches.
+                    int motion = moved[x], still = background[x], between = motion ^ ((motion ^ still) & -((r1Above[x - 1] + r1Above[x] + r1Above[x + 1]) >> 1));
+                    int prediction = between ^ ((between ^ left) & -(leftIsIntra & r2Above[x])), value = (byte)(prediction + errors.Next(level++, start, x, prediction));
+                    (samples[x], r1[x], r2[x]) = ((byte)value, (byte)IsNearer(value, still, motion), (byte)(leftIsIntra = IsNearer(value, left, between)));
+                    left = value;
+                }
+            }
+
+            // The line below looks at both neighbours of an omitted pel.
+            for (uint blocks = line.Subsampled; blocks != 0; blocks &= blocks - 1)
+            {
+                int first = Left(System.Numerics.BitOperations.TrailingZeroCount(blocks));
+                for (int x = first + (~(first ^ row) & 1); x < first + BlockWidth; x += 2)
+                {
+                    r2[x] = (byte)(r2[x - 1] & r2[x + 1]);
+                }
+            }
+        }
+    }
+
+    /// <summary>Table 4: from the lines 262 and 263 before, of which colour takes the one of its own kind.</summary>
+    private void Repeat(int line)
+    {
+        bool isFirstField = line < Lines / 2 + 1;
+        ReadOnlySpan<byte> later = (isFirstField ? Previous : Current).AsSpan(Start(line - 262 + (isFirstField ? Lines : 0)), Width), earlier = (isFirstField ? Previous : Current).AsSpan(Start(line - 263 + (isFirstField ? Lines : 0)), Width);
+        Span<byte> samples = Current.AsSpan(Start(line), Width);
+        (isFirstField ? earlier : later)[..LumaStart].CopyTo(samples);
+        Samples.Average(earlier[LumaStart..], later[LumaStart..], samples[LumaStart..]);
+    }
+
+    private void Interpolate(int start, int row, uint blocks, bool isForced)
+    {
+        fixed (byte* samples = &Current[start])
+        {
+            for (; blocks != 0; blocks &= blocks - 1)
+            {
+                int first = Left(System.Numerics.BitOperations.TrailingZeroCount(blocks)), down = isForced || first < LumaStart ? 1 : Width;
+                for (int x = first + (~(first ^ row) & 1); x < first + BlockWidth; x += 2)
+                {
+                    samples[x] = (byte)((((samples[x - 1] + samples[x + 1] + 1) >> 1) + ((samples[x - down] + samples[x + down] + 1) >> 1) + 1) >> 1);
+                }
+            }
+        }
+    }
+
+    /// <summary>Equation 3-7: where the picture is still, the background takes one step towards it.</summary>
+    private void UpdateBackground(int start, bool isForced)
+    {
+        Span<byte> background = _background.AsSpan(start, Width), now = Current.AsSpan(start, Width), before = Previous.AsSpan(start, Width);
+        if (isForced || _frame.RevisesBackground)
+        {
+            (isForced ? now : before).CopyTo(background);
+            return;
+        }
+
+        for (int x = 0; x < Width && _frame.UpdatesBackground; x++)
+        {
+            background[x] += (byte)((uint)(now[x] - before[x] + 1) <= 2 ? Math.Sign(now[x] - background[x]) : 0);
+        }
+    }
+}

@@ -1,0 +1,190 @@
+using Scanlink.Bits;
+using Scanlink.Media;
+using static Scanlink.H120.Tdm;
+
+namespace Scanlink.H120;
+
+/// <summary>The decoder of H.120 section 3, after error correction. Its sync words lie on whole bytes, and no data imitates them.</summary>
+internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool conceals) : IVideoDecoder
+{
+    /// <summary>No frame is nearly this long, so a longer stretch is not kept.</summary>
+    private const int MostFrameBytes = 1 << 19, MostSegments = 4 * BlockLines;
+
+    private readonly ByteWindow _window = new();
+    private readonly TdmConverter _converter = new();
+    private readonly ColourPicture _picture = new(TdmConverter.Format.Width, TdmConverter.Format.Height);
+    private readonly List<(BlockLine Line, int Count)> _segments = [];
+    private readonly List<BlockLine> _pool = [];
+    private readonly BlockLine?[] _placed = new BlockLine?[BlockLines];
+    private readonly Motion[] _still = new Motion[Blocks];
+    private long _scanned;
+    private bool _isInFrame;
+    private FrameModes _modes;
+
+    /// <summary>For each quantizer, by level number from -28.</summary>
+    public static int[][] Outputs { get; } = [.. ErrorCodes.Quantizers.Select(law => Enumerable.Range(-ErrorCodes.MostLevel, (2 * ErrorCodes.MostLevel) + 1).Select(level => Math.Sign(level) * law.Output.ElementAtOrDefault(Math.Abs(level))).ToArray())];
+
+    public PredictionLoop Loop { get; } = new();
+
+    private static ReadOnlySpan<byte> FrameSync => [0, FrameModes.FrameSync];
+
+    private static ReadOnlySpan<byte> LineSync => [0, FrameModes.LineSync];
+
+    /// <summary>Whether the bytes hold a frame whose block-lines all read, and are 64.</summary>
+    public static bool Recognises(ReadOnlySpan<byte> head)
+    {
+        var decoder = new PredictiveDecoder(_ => { }, conceals: false);
+        byte[] padded = [.. head, .. new byte[BitSpan.Padding]];
+        for (int at = 0, tries = 0; tries < 8 && head[at..].IndexOf(FrameSync) is >= 0 and int offset; tries++)
+        {
+            at += offset + 2;
+            int length = head[at..].IndexOf(FrameSync) is >= 0 and int next ? next : head.Length - at;
+            if (decoder.Parse(padded.AsSpan(at), length) && decoder._segments.TrueForAll(segment => segment.Count > 0) && decoder._segments.Sum(segment => segment.Count) == BlockLines)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        _window.Append(bytes);
+        while (_window.Span[(int)(_scanned - _window.Start)..].IndexOf(FrameSync) is >= 0 and int offset && _scanned + offset + 7 <= _window.End)
+        {
+            _scanned += offset + 2;
+            if (FrameModes.Read(_window.Span[(int)(_scanned - _window.Start)..]) is var (next, _))
+            {
+                EndFrame(_scanned - 2, next.Parity);
+                (_isInFrame, _scanned) = (true, _scanned + 1);
+                _window.DropBefore(_scanned - 1);
+            }
+        }
+
+        _scanned = Math.Max(_scanned, _window.End - 7);
+        if (!_isInFrame || _window.Length > MostFrameBytes)
+        {
+            EndFrame(_scanned, null);
+            _window.DropBefore(_scanned);
+        }
+    }
+
+    public void Flush()
+    {
+        EndFrame(_scanned = _window.End, null);
+        _window.DropBefore(_scanned);
+    }
+
+    private void EndFrame(long end, byte? parity)
+    {
+        if (!_isInFrame)
+        {
+            return;
+        }
+
+        // Two frames run together if the sync between them is lost. The second's block-lines are then taken with the first's modes.
+        _isInFrame = false;
+        Parse(_window.Padded, (int)(end - _window.Start));
+        int total = _segments.Sum(segment => Math.Max(segment.Count, 1)), frames = Math.Clamp((total + (BlockLines / 4)) / BlockLines, 1, 3);
+        for (int frame = 0, first = 0; frame < frames; frame++)
+        {
+            int last = first;
+            for (int count = 0; last < _segments.Count && (count < BlockLines || frame == frames - 1); last++)
+            {
+                count += Math.Max(_segments[last].Count, 1);
+            }
+
+            Place(first, last, isCut: parity is null);
+            Decode(8 * (_window.Start - 2), 8 * (end - _window.Start + 2) / frames, frame == frames - 1 ? parity : null);
+            first = last;
+        }
+    }
+
+    /// <summary>Reads a frame's modes and what follows each line sync. The first block-line may also come without one.</summary>
+    private bool Parse(ReadOnlySpan<byte> padded, int length)
+    {
+        _segments.Clear();
+        if (FrameModes.Read(padded[..length]) is not var (modes, at))
+        {
+            return false;
+        }
+
+        _modes = modes;
+        for (at += padded[at..].StartsWith(LineSync) ? 2 : 0; at < length && _segments.Count < MostSegments;)
+        {
+            int size = padded[at..length].IndexOf(LineSync) is >= 0 and int next ? next : length - at;
+            if (_pool.Count == _segments.Count)
+            {
+                _pool.Add(new BlockLine());
+            }
+
+            _segments.Add((_pool[_segments.Count], _pool[_segments.Count].Read(padded[at..], size, modes)));
+            at += size + 2;
+        }
+
+        return true;
+    }
+
+    /// <summary>Block-lines have no numbers. If they do not come to 64, those before the first broken one are counted from the top, and those after the last from the bottom.</summary>
+    private void Place(int first, int last, bool isCut)
+    {
+        Array.Clear(_placed);
+        List<(BlockLine Line, int Count)> segments = _segments[first..last];
+        bool isWhole = segments.Sum(segment => Math.Max(segment.Count, 1)) == BlockLines;
+        int top = 0;
+        foreach (var (line, count) in segments.TakeWhile(segment => isWhole || segment.Count > 0))
+        {
+            _placed.AsSpan(top, Math.Min(count, BlockLines - top)).Fill(line);
+            top = Math.Min(top + Math.Max(count, 1), BlockLines);
+        }
+
+        for (int i = segments.Count - 1, bottom = BlockLines; !isWhole && !isCut && segments.Exists(segment => segment.Count == 0) && segments[i].Count > 0 && bottom - segments[i].Count >= top; i--)
+        {
+            _placed.AsSpan(bottom -= segments[i].Count, segments[i].Count).Fill(segments[i].Line);
+        }
+    }
+
+    private void Decode(long bitOffset, long bits, byte? parity)
+    {
+        Loop.Begin(_modes);
+        for (int number = 0; number < BlockLines; number++)
+        {
+            if (_placed[number] is { } line)
+            {
+                fixed (int* outputs = Outputs[line.Quantizer])
+                {
+                    Loop.Run(number, line, new Dequantizing(outputs + ErrorCodes.MostLevel));
+                }
+            }
+            else
+            {
+                Loop.Conceal(number, (conceals && number > 0 ? _placed[number - 1]?.Vectors : null) ?? _still);
+            }
+
+            if (number % (BlockLines / 2) == (BlockLines / 2) - 1)
+            {
+                Loop.EndField(number / (BlockLines / 2));
+            }
+        }
+
+        _converter.ToPicture(Loop.Current, _picture, !_modes.IsMonochrome);
+        take(new H120Picture(_picture, TdmConverter.Format, H120Codec.Predictive)
+        {
+            BitOffset = bitOffset,
+            Bits = bits,
+            DamagedLines = Rows * _placed.Count(line => line is null),
+            RefreshedLines = (_modes.IsDemandRefresh ? Rows : 2) * _placed.Count(line => line is { IsForced: true }),
+            SubsampledLines = Rows * _placed.Count(line => line is { IsOmitted: false, Subsampled: not 0 }),
+            OmittedLines = Rows * _placed.Count(line => line is { IsOmitted: true }),
+            IsUpdate = _modes.IsDemandRefresh && Array.TrueForAll(_placed, line => line is { IsForced: true }),
+            HasWrongParity = parity is not null && parity != Loop.Parity,
+            RequestsRefresh = _modes.RequestsRefresh,
+        });
+    }
+
+    private readonly struct Dequantizing(int* outputs) : IErrors
+    {
+        public int Next(sbyte* level, int start, int x, int prediction) => outputs[*level];
+    }
+}

@@ -1,0 +1,118 @@
+using Scanlink.Media;
+using static Scanlink.H120.FieldStore;
+using static Scanlink.H120.ReplenishmentCodes;
+
+namespace Scanlink.H120;
+
+/// <summary>The coder of H.120 sections 1 and 2. It starts with a fast update, so that it assumes nothing of the decoder's store.</summary>
+internal sealed class ReplenishmentEncoder : VideoCoder
+{
+    public const int BufferBits = 96 * 1024;
+
+    private const int UpdateBits = 6 * 1024;
+
+    /// <summary>Where the buffer is kept between frames: high enough to last through an omitted field, with room for a field that has both fields' bits.</summary>
+    private const int Target = 46_000;
+
+    private readonly FieldStore[] _source = [new(), new()];
+    private readonly StoreConverter _converter;
+    private readonly LineEncoder _lines;
+    private readonly FramePlanner _planner;
+    private readonly RefreshCycle _refresh = new();
+    private readonly double _lineSeconds;
+
+    /// <summary>For each field, the first line that a fast update has yet to renew.</summary>
+    private readonly int[] _owed = [Lines, Lines];
+
+    private bool _awaitsUpdate = true;
+
+    public ReplenishmentEncoder(int rate, Ratio frameRate, bool hasColour, bool isAsCoded, bool usesVectors)
+        : base(rate)
+    {
+        var detector = new MovementDetector(usesVectors);
+        (Store, _converter) = (new FrameStore(usesVectors), new StoreConverter(isAsCoded));
+        (_lines, _planner, _lineSeconds) = (new LineEncoder(detector, Output, hasColour), new FramePlanner(detector, hasColour), 1 / (frameRate.Value * 2 * (Lines + 1)));
+    }
+
+    public FrameStore Store { get; }
+
+    /// <summary>Is called after each field that is sent.</summary>
+    public Action? FieldSent { get; set; }
+
+    private double FieldDrain => Rate * _lineSeconds * (Lines + 1);
+
+    public override void RequestUpdate() => _awaitsUpdate = true;
+
+    /// <summary>Codes a frame that is already in coded samples.</summary>
+    public void Code(FieldStore[] source, int? remaining = null)
+    {
+        // Towards the end the buffer is run down, so that the stream is as long as the channel's time.
+        double spare = (2 * FieldDrain) + (remaining is { } left ? -Fullness / (double)left : 0.6 * (Target - Fullness));
+        int refreshes = _refresh.Begin(2 * FieldDrain / _lines.PcmBits);
+        var (plan, omits, surplus) = _planner.Plan(source, Store, spare - (refreshes * _lines.PcmBits) - (2 * Lines * LineStartBits));
+        _refresh.Extend((int)(surplus / _lines.PcmBits));
+        bool isUpdating = _awaitsUpdate || _owed.Min() < Lines;
+        long clusterBits = CodeField(source[0], 0, plan);
+        omits &= !isUpdating && remaining != 1 && !_refresh.NeedsSecondField && Fullness > FieldDrain + (4 * Rate * _lineSeconds);
+        if (omits)
+        {
+            Pass(_lineSeconds * (Lines + 1));
+        }
+        else
+        {
+            clusterBits += CodeField(source[1], 1, plan);
+        }
+
+        _planner.Learn(isUpdating ? null : clusterBits, omits);
+    }
+
+    protected override void CodeFrame(ColourPicture frame, int? remaining)
+    {
+        _converter.ToFields(frame, _source);
+        Code(_source, remaining);
+    }
+
+    /// <summary>Gives the bits that went into clusters.</summary>
+    private long CodeField(FieldStore source, int parity, LinePlan plan)
+    {
+        // 1.6.3.2: nothing is coded until the buffer is nearly empty.
+        bool startsUpdate = _awaitsUpdate && Fullness < UpdateBits;
+        FieldStore store = Store.Begin(parity);
+        if (startsUpdate)
+        {
+            (_awaitsUpdate, _owed[0], _owed[1]) = (false, 0, 0);
+        }
+
+        long clusterBits = 0, before = Output.Length;
+        Output.Write(FieldStart(parity, startsUpdate), FieldStartBits);
+        for (int line = 0; line < Lines; line++)
+        {
+            bool isOwed = line == _owed[parity] && !_awaitsUpdate, hasRoom = Fullness + (Output.Length - before) + LineEncoder.MostBits + FieldStartBits + LineStartBits <= BufferBits;
+            LinePlan linePlan = isOwed ? new LinePlan(0, IsSubsampled: (4 * FieldDrain) + BufferBits < 3.6 * 2 * Lines * Stride) : Guarded(plan);
+            Output.Write((ulong)((Sync << 4) | (linePlan.IsSubsampled ? 8 : 0) | (line & 7)), LineStartBits);
+            bool isCoded = hasRoom && !_awaitsUpdate && line <= _owed[parity];
+            if (Fullness < (3 * Rate * _lineSeconds) + 64 || (isCoded && !isOwed && _refresh.Take(parity, line)))
+            {
+                _lines.WritePcm(source, store, line);
+                _owed[parity] += isOwed ? 1 : 0;
+            }
+            else if (isCoded)
+            {
+                clusterBits -= Output.Length;
+                _lines.WriteClusters(source, store, line, linePlan);
+                (clusterBits, _owed[parity]) = (clusterBits + Output.Length, _owed[parity] + (isOwed ? 1 : 0));
+            }
+
+            (Generated, before) = (Generated + Output.Length - before, Output.Length);
+            Pass(line == Lines - 1 ? 2 * _lineSeconds : _lineSeconds);
+        }
+
+        Store.End();
+        FieldSent?.Invoke();
+        return clusterBits;
+    }
+
+    /// <summary>If the plan was too hopeful, the threshold rises as the buffer nears its top.</summary>
+    private LinePlan Guarded(LinePlan plan) => (Fullness - (BufferBits - 14_000)) / 1500 is > 0 and int steps
+        ? new LinePlan(Math.Min(plan.Threshold * (1 + steps), MovementDetector.MostScore), IsSubsampled: true) : plan;
+}
