@@ -70,7 +70,9 @@ internal sealed class LineReading : IDisposable
 
     private static JsonArray Names<T>(T flags)
         where T : struct, Enum => [.. Enum.GetValues<T>().Where(flag => int.IsPow2(Convert.ToInt32(flag, null)) && flags.HasFlag(flag))
-            .Select(flag => (JsonNode)JsonValue.Create(System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(Enum.GetName(flag)!).Replace('_', ' ')))];
+            .Select(flag => (JsonNode)JsonValue.Create(InWords(Enum.GetName(flag)!)))];
+
+    private static string InWords(string name) => string.Concat(name.Select((letter, i) => i > 0 && (char.IsUpper(letter) || (char.IsDigit(letter) && !char.IsDigit(name[i - 1]))) ? $" {letter}" : $"{letter}")).ToLowerInvariant();
 
     /// <summary>Where alignment was lost, the sound is muted (H.120 1.6.2).</summary>
     private void TakeSound(H130Block block)

@@ -55,9 +55,13 @@ internal sealed class FfmpegOutput(Job job, bool mayHaveSound) : PictureOutput
     private Ffmpeg Start(VideoFormat format)
     {
         var (width, height) = SquareSize(format);
-        string[] shape = job.Settings.Has(Setting.AsCoded) ? []
-            : ["-vf", $"scale={(width + 1) & ~1}:{(height + 1) & ~1}:interl=-1,setsar=1", "-pix_fmt", "yuv420p"];
-        string[] fields = format.Scan == Scan.Progressive ? [] : ["-flags", "+ildct+ilme"];
+
+        // Fields of 4:2:0 need a multiple of four rows; ffmpeg's scaler corrupts its memory otherwise.
+        bool isAsCoded = job.Settings.Has(Setting.AsCoded);
+        int padding = format.Scan == Scan.Progressive ? 0 : -format.Height & 3;
+        string[] shape = isAsCoded ? []
+            : ["-vf", $"{(padding > 0 ? $"pad=iw:ih+{padding}," : "")}scale={(width + 1) & ~1}:{(height + (padding * height / format.Height) + 1) & ~1}:interl=-1,setsar=1", "-pix_fmt", "yuv420p"];
+        string[] fields = format.Scan == Scan.Progressive || (isAsCoded && padding > 0) ? [] : ["-flags", "+ildct+ilme"];
         _target = job.Outputs.Reserve(job.OutputPath);
         _silent = mayHaveSound ? _spool.ReserveScratch("video" + Path.GetExtension(job.OutputPath)) : _target;
         return new Ffmpeg($"writing '{job.OutputPath}'", ["-f", "yuv4mpegpipe", "-i", "-", .. shape, .. fields, "-crf", "16", "-q:v", "2", "-y", Ffmpeg.FileArgument(_silent)]);

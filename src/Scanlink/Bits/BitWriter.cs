@@ -29,6 +29,13 @@ internal sealed class BitWriter
         _bytes[0] = 0;
     }
 
+    /// <summary>Takes back all but the first bits.</summary>
+    public void Truncate(long length)
+    {
+        Length = length;
+        _bytes[length >> 3] &= (byte)(0xFF00 >> (int)(length & 7));
+    }
+
     /// <summary>Forgets <see cref="WholeBytes"/> and keeps the bits after them.</summary>
     public void DropWholeBytes()
     {

@@ -14,7 +14,7 @@ internal sealed class Floor(Port[] ports)
     private const double Quiet = 10_000;
 
     private (int Port, int Blocks) _rival;
-    private long _lastSwitch = -Hangover, _dataSince;
+    private long _lastSwitch = -Hangover, _dataSince, _lastHeard;
 
     /// <summary>The port whose data goes to the others, if any.</summary>
     public int? DataSender { get; private set; }
@@ -26,11 +26,13 @@ internal sealed class Floor(Port[] ports)
             (DataSender, _dataSince) = (First(SendsData), index);
         }
 
+        // Recordings seldom end together, so one that has just ended keeps the floor a little longer.
+        _lastHeard = ports[speaker].HasEnded ? _lastHeard : index;
         int loudest = Enumerable.Range(0, ports.Length).MaxBy(port => ports[port].HasEnded ? -1 : ports[port].Power);
         bool isLouder = ports[loudest].Power > Math.Max(Quiet, 2 * ports[speaker].Power);
         _rival = (loudest, isLouder ? 1 + (_rival.Port == loudest ? _rival.Blocks : 0) : 0);
         int chosen = (SendsGraphics(speaker) ? speaker : First(SendsGraphics)) ?? (index - _dataSince < DataOverride ? DataSender : null)
-            ?? (ports[speaker].HasEnded || (_rival.Blocks >= Attack && index - _lastSwitch >= Hangover) ? loudest : speaker);
+            ?? ((ports[speaker].HasEnded && index - _lastHeard > Hangover) || (_rival.Blocks >= Attack && index - _lastSwitch >= Hangover) ? loudest : speaker);
         _lastSwitch = chosen == speaker ? _lastSwitch : index;
         return chosen;
     }

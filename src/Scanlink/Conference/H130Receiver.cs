@@ -49,7 +49,8 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
 
     public void Take(H130Block block)
     {
-        if (block.Index != Blocks || (block.Mode ^ _mode).HasFlag(H130Mode.Graphics))
+        // The decoders find their own way past a short gap.
+        if (block.Index > Blocks + 3 || (block.Mode ^ _mode).HasFlag(H130Mode.Graphics))
         {
             Complete();
         }

@@ -12,9 +12,9 @@ namespace Scanlink.Conference;
 internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWriter video, VideoCoder? coder)
 {
     private readonly ByteWindow _waiting = new();
-    private readonly Queue<int> _states = coder is null ? [] : coder.BufferStates = [];
+    private readonly Queue<int> _states = Attach(coder, mode);
     private readonly byte[] _data = new byte[(structure == H130Structure.StuffedT1 ? 16 * Math.Sign((int)mode) : SlotPlan.Of(mode).Data.Length) * H130Block.Multiframes];
-    private long _position;
+    private long _position, _videoEnd;
 
     /// <summary>Fills each block's data octets.</summary>
     public Action<Span<byte>>? Data { get; init; }
@@ -25,7 +25,7 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
 
     public long Blocks { get; private set; }
 
-    public long WaitingBits => (8 * (_waiting.End + video.WholeBytes.Length)) - _position;
+    public long WaitingBits => (8 * (_videoEnd + video.WholeBytes.Length)) - _position;
 
     /// <summary>Whether the video for the next block has all been coded.</summary>
     public bool IsReady => WaitingBits >= VideoRate(structure, mode) * H130Block.Seconds && (coder is null || _states.Count >= H130Block.Multiframes);
@@ -39,8 +39,13 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
         int blockBytes = (int)Math.Round(VideoRate(structure, mode) * H130Block.Seconds / 8);
         _waiting.DropBefore(_position >> 3);
         _waiting.Append(video.WholeBytes);
+        _videoEnd += video.WholeBytes.Length;
         video.DropWholeBytes();
-        _waiting.Append(new byte[Math.Max(0, blockBytes - (WaitingBits >> 3))]);
+        while ((8 * _waiting.End) - _position < 8 * blockBytes)
+        {
+            _waiting.Append(Idle());
+        }
+
         Data?.Invoke(_data);
         (block.Index, block.Mode) = (Blocks++, structure == H130Structure.StuffedT1 ? H130Mode.None : mode);
         for (int multiframe = 0; multiframe < H130Block.Multiframes; multiframe++)
@@ -60,5 +65,19 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
         block.Scatter(SlotPlan.Of(mode).Data, _data);
         block.Announce(mode, Signals, Facilities);
         _position += 8 * blockBytes;
+    }
+
+    private static Queue<int> Attach(VideoCoder? coder, H130Mode mode)
+    {
+        (coder as ReplenishmentEncoder)?.Watch = SlotPlan.Channels(mode) <= 4 && !mode.HasFlag(H130Mode.Corrected) ? new ZeroRunWatch(SlotPlan.Of(mode)) : null;
+        return coder is null ? [] : coder.BufferStates = [];
+    }
+
+    /// <summary>Zeros, which in section 3 still have their error-correction frames.</summary>
+    private byte[] Idle()
+    {
+        var (zeros, framed) = (new byte[InterleavedFrames.DataBytes], new BitWriter());
+        InterleavedFrames.Pack(zeros, framed);
+        return structure == H130Structure.StuffedT1 ? framed.Bytes.ToArray() : zeros;
     }
 }

@@ -65,8 +65,8 @@ public sealed class MultipointUnit
         for (; ; index++)
         {
             Array.ForEach(_ports, port => port.Advance(index));
-            bool isOver = Array.TrueForAll(_ports, port => port.HasEnded);
-            if (!isOver)
+            bool isOver = Array.TrueForAll(_ports, port => port.HasEnded && !port.IsSending);
+            if (!Array.TrueForAll(_ports, port => port.HasEnded))
             {
                 Decide(index);
             }

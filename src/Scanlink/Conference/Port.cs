@@ -21,7 +21,7 @@ internal sealed class Port : IDisposable
     private readonly Stack<FieldStore[]> _spare = [];
     private FieldStore[] _shown = [new(), new()];
     private (ReplenishmentEncoder Coder, H130Sender Sender, double Start)? _standIn;
-    private bool _hasMore;
+    private bool _hasMore, _isStandInDone;
 
     public Port(Stream input, int number)
     {
@@ -51,6 +51,9 @@ internal sealed class Port : IDisposable
 
     public bool HasEnded { get; private set; }
 
+    /// <summary>Whether <see cref="Feed"/> has anything in it. Video that is coded again ends a little after the recording.</summary>
+    public bool IsSending { get; private set; }
+
     public bool IsDamaged { get; private set; }
 
     /// <summary>As last received.</summary>
@@ -59,6 +62,7 @@ internal sealed class Port : IDisposable
     /// <summary>Starts a fast update with the next block, leaving these data slots free.</summary>
     public void Update(long index, H130Mode data)
     {
+        _isStandInDone = false;
         H130Mode mode = (Line.Mode | data) & ~H130Mode.Graphics;
         var coder = new ReplenishmentEncoder(SlotPlan.Of(mode).VideoRate, _receiver.Rate, hasColour: true, isAsCoded: true, System.Runtime.Intrinsics.Vector128.IsHardwareAccelerated);
         _standIn = (coder, new H130Sender(Structure, mode, coder.Output, coder) { Signals = H130Signals.Codec | (Line.Signals & (H130Signals.Colour | H130Signals.SplitScreen)) }, index * H130Block.Seconds);
@@ -85,6 +89,7 @@ internal sealed class Port : IDisposable
         (Facilities, IsDamaged) = (isThere ? Line.Facilities : Facilities, IsDamaged || _reader.AlignmentLosses > 0);
         G711.ALaw.Decode([.. Enumerable.Range(0, H130Block.Frames).Select(frame => frame < Line.Length ? Line.Sound(frame) : H130Block.Silence)], Sound);
         Power = double.Lerp(Power, Sound.Average(sample => (double)sample * sample), 0.15);
+        IsSending = !HasEnded;
         Feed = _standIn is var (coder, sender, start) ? Recode(coder, sender, start) : Line;
         ShowAt((index * H130Block.Seconds) - 0.1);
     }
@@ -93,10 +98,15 @@ internal sealed class Port : IDisposable
 
     private H130Block Recode(ReplenishmentEncoder coder, H130Sender sender, double start)
     {
-        while (!sender.IsReady)
+        while (!sender.IsReady && !_isStandInDone)
         {
-            coder.Code(ShowAt(start + coder.Seconds));
+            FieldStore[] picture = ShowAt(start + coder.Seconds);
+            _isStandInDone = !_hasMore && _pictures.Count == 0;
+            coder.Code(picture, _isStandInDone ? 1 : null);
+            coder.Output.Write(0, _isStandInDone ? (int)(-coder.Output.Length & 7) : 0);
         }
+
+        IsSending = !_isStandInDone || sender.WaitingBits > 0;
 
         var block = new H130Block();
         sender.Fill(block);

@@ -44,7 +44,7 @@ internal sealed class FrameSchedule(IColourSource source, VideoFormat target, Fi
 
         while (last is not null && goesOn?.Invoke() == true)
         {
-            yield return (last, 1);
+            yield return (last, null);
         }
     }
 

@@ -84,7 +84,7 @@ public sealed class H120Decoder
 
         if (Frames is not null)
         {
-            Frames.Write(bytes, _decoder!.Write, _decoder!.Flush);
+            Frames.Write(bytes, _decoder!.Write, ((PredictiveDecoder)_decoder!).NoteLoss);
         }
         else
         {

@@ -73,12 +73,20 @@ internal sealed class InterleavedFrames
         Span<ushort> syndromes = stackalloc ushort[Depth];
         while ((_isAligned = _isAligned || Align()) && _position + FrameBits <= 8 * _window.End)
         {
-            // Errors may be many, but a frame with a wrong pattern in which no code word is whole is out of step.
-            if (Unpack(_position, syndromes) == 0 && Enumerable.Range(0, AlignmentBits).Count(bit => (Mismatches(_position, bit) >> 63) != 0) > 1)
+            // Errors may be many, but if no code word is whole and the pattern stays wrong in the next frame, they are out of step.
+            if (Unpack(_position, syndromes) == 0 && !HasPattern(_position))
             {
-                (_isAligned, AlignmentLosses) = (false, AlignmentLosses + 1);
-                lose();
-                continue;
+                if (_position + (2 * FrameBits) > 8 * _window.End)
+                {
+                    return;
+                }
+
+                if (!HasPattern(_position + FrameBits))
+                {
+                    (_isAligned, AlignmentLosses) = (false, AlignmentLosses + 1);
+                    lose();
+                    continue;
+                }
             }
 
             Correct(syndromes);
@@ -131,12 +139,14 @@ internal sealed class InterleavedFrames
     private ulong Mismatches(long position, int bit) =>
         new BitSpan(_window.Padded).Peek((int)(position - (8 * _window.Start)) + (2 * RowBits * bit)) ^ (((Framing >> (Depth - 1 - (2 * (bit % 8)))) & 1) == 0 ? 0 : ulong.MaxValue);
 
-    /// <summary>Seven bits of pattern are too few, so they are sought in two frames running, and most code words must then be whole.</summary>
+    private bool HasPattern(long position) => Enumerable.Range(0, AlignmentBits).Count(bit => (Mismatches(position, bit) >> 63) != 0) <= 1;
+
+    /// <summary>Seven bits of pattern are too few, so they are sought in two frames running, and in one of them some code words must be whole.</summary>
     private bool Align()
     {
         const int Step = 56;
         Span<ushort> syndromes = stackalloc ushort[Depth];
-        for (; _position + (2 * FrameBits) <= 8 * _window.End; _position += Step)
+        for (; _position + (2 * FrameBits) + Step <= 8 * _window.End; _position += Step)
         {
             ulong places = ulong.MaxValue << (64 - Step);
             for (int bit = 0; bit < 8 + AlignmentBits && places != 0; bit++)
@@ -146,7 +156,7 @@ internal sealed class InterleavedFrames
 
             for (int offset = 0; places != 0; offset++, places <<= 1)
             {
-                if ((long)places < 0 && Unpack(_position + offset, syndromes) >= Depth / 4)
+                if ((long)places < 0 && Math.Max(Unpack(_position + offset, syndromes), Unpack(_position + offset + FrameBits, syndromes)) >= Depth / 4)
                 {
                     _position += offset;
                     return true;

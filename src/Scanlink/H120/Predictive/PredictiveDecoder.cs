@@ -70,6 +70,9 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         }
     }
 
+    /// <summary>Says that data is lost here. It is taken as a broken block-line, so that those after it are counted from the frame's end.</summary>
+    public void NoteLoss() => Write([.. LineSync, 0, 0]);
+
     public void Flush()
     {
         EndFrame(_scanned = _window.End, null);

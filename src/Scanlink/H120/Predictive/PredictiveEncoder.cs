@@ -63,7 +63,10 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
         (_isDemanded, _lastDemand) = isDemand ? (false, Frames) : (_isDemanded, _lastDemand);
 
         // What the picture leaves over speeds the cycle up, by whole block-lines.
-        int whole = _refreshed % 4 == 0 && Fullness < 12 * BlockLineDrain && Frames > 0 ? Math.Min(2, (PairsInField - _refreshed) / 4) : 0, pairs = whole > 0 ? 4 * whole : 1;
+        int whole = _refreshed % 4 == 0 && Fullness < 12 * BlockLineDrain && Frames > 0 ? Math.Min(2, (PairsInField - _refreshed) / 4) : 0;
+
+        // A refresh that met the stop mode would leave grey lines, so the cycle waits while the buffer is nearly full.
+        int pairs = whole > 0 ? 4 * whole : Step(Fullness) < Ladder.Length - 2 ? 1 : 0;
         var modes = new FrameModes
         {
             Parity = Loop.Parity,
@@ -85,7 +88,7 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
             int first = (_refreshed + (field * (PairsInField - 4))) % PairsInField;
             for (int i = 0; i < BlockLines / 2; i++)
             {
-                bool isForced = isDemand || (i - (first / 4) + (BlockLines / 2)) % (BlockLines / 2) < Math.Max(whole, 1);
+                bool isForced = isDemand || (i - (first / 4) + (BlockLines / 2)) % (BlockLines / 2) < (pairs + 3) / 4;
                 Code((field * BlockLines / 2) + i, modes, isForced, field == 1 && _omits, Start(FirstLine(field * BlockLines / 2) + (2 * first)), isDemand ? DemandStep : 0);
             }
 
@@ -121,7 +124,7 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
         }
 
         fixed (byte* source = _source)
-        fixed (sbyte* levels = LevelTables[stops && !isForced ? Ladder.Length : stops ? Ladder.Length - 1 : step])
+        fixed (sbyte* levels = LevelTables[stops ? Ladder.Length : step])
         fixed (int* outputs = PredictiveDecoder.Outputs[_line.Quantizer])
         {
             Loop.Run(number, _line, new Quantizing(source, levels + 255, outputs + ErrorCodes.MostLevel));

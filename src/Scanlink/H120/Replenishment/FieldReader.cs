@@ -134,6 +134,7 @@ internal sealed class FieldReader(Action<ParsedField> take)
 
         ParsedLine line = _field.Lines[_field.Count++];
         (line.Number, line.IsSubsampled, line.FollowsGap, _followsGap) = (number, (word & 8) != 0, _followsGap, false);
+        line.Start = origin + at;
         int end = LineParser.Parse(Bits, at + LineStartBits, number & 1, line);
         bool isLast = end >= 0 && origin + end <= _end && (origin + end + LineStartBits > _end || Bits.Read(end, 31) == 0);
         line.IsDamaged = !isLast && (end < 0 || (BitOperations.PopCount((uint)(Bits.Read(end, 16) & ~7) ^ Sync) > 1 && FieldStartAt(end, 4) is null));

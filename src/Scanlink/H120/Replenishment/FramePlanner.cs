@@ -27,7 +27,7 @@ internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
         Count(source[0], store.Fields[0], _counts[0]);
         Count(source[1], store.Fields[1], _counts[1]);
         int bin = Fit(bits / _bitsEach[0], LeastThreshold, fields: 2);
-        bool isSubsampled = ScoreOf(bin) > SubsampleAbove;
+        bool isSubsampled = ScoreOf(bin) > SubsampleAbove || Moving(bin, 2) * _bitsEach[0] > 2 * bits;
         bin = isSubsampled ? Fit(bits / _bitsEach[1], LeastSubsampledThreshold, fields: 2) : bin;
         bool omits = ScoreOf(bin) > OmitAbove;
         _last = (omits ? Fit(bits / _bitsEach[1], LeastSubsampledThreshold, fields: 1) : bin, isSubsampled);
@@ -59,7 +59,8 @@ internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
             bin++;
         }
 
-        return bin;
+        // When the whole picture changes evenly, one step can take all of it away. Then as much is sent as the buffer allows.
+        return bin > BinOf(leastThreshold) && Moving(bin, fields) < elements / 3 ? bin - 1 : bin;
     }
 
     /// <summary>For each bin, the elements that score at least as much.</summary>

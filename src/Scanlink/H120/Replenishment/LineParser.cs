@@ -22,6 +22,9 @@ internal sealed class ParsedLine
     /// <summary>Whether lines may be missing before it.</summary>
     public bool FollowsGap { get; set; }
 
+    /// <summary>The place of its start code in the stream.</summary>
+    public long Start { get; set; }
+
     /// <summary>For a PCM line, the number of values in <see cref="Codes"/>; otherwise 0.</summary>
     public int PcmCount { get; set; }
 

@@ -132,18 +132,20 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
         };
     }
 
-    /// <summary>Line numbers repeat after eight. If the lines do not fill the field, the rest were lost in the last gap, or before the first line.</summary>
+    /// <summary>Line numbers repeat after eight. If the lines do not fill the field, the rest were lost before the first line, or in the gap that looks the largest.</summary>
     private void Place(ParsedField field)
     {
-        int lastGap = field.Parity is null ? 0 : -1;
+        (int gap, long largest) = field.Parity is null ? (0, long.MaxValue) : (-1, -1);
         for (int i = 0, place = -1; i < field.Count; i++)
         {
-            _places[i] = place += 1 + ((field.Lines[i].Number - place - 1) & 7);
-            lastGap = field.Lines[i].FollowsGap ? i : lastGap;
+            int skipped = (field.Lines[i].Number - place - 1) & 7;
+            long size = field.Lines[i].Start - (i == 0 ? field.Start : field.Lines[i - 1].Start) + (skipped > 1 ? LineParser.MostBits : 0);
+            (_places[i], place) = (place + 1 + skipped, place + 1 + skipped);
+            (gap, largest) = field.Lines[i].FollowsGap && size > largest ? (i, size) : (gap, largest);
         }
 
         int missing = field.NextParity is null ? 0 : Lines - 1 - _places[field.Count - 1];
-        for (int i = lastGap; i >= 0 && i < field.Count && missing > 0 && (missing % 8 == 0 || field.Parity is null); i++)
+        for (int i = gap; i >= 0 && i < field.Count && missing > 0 && (missing % 8 == 0 || field.Parity is null); i++)
         {
             _places[i] += missing & ~7;
         }

@@ -1,3 +1,4 @@
+using Scanlink.Links;
 using Scanlink.Media;
 using static Scanlink.H120.FieldStore;
 using static Scanlink.H120.ReplenishmentCodes;
@@ -36,6 +37,9 @@ internal sealed class ReplenishmentEncoder : VideoCoder
 
     public FrameStore Store { get; }
 
+    /// <summary>Set for video that may cross a scrambled 1544 kbit/s line.</summary>
+    public ZeroRunWatch? Watch { get; set; }
+
     /// <summary>Is called after each field that is sent.</summary>
     public Action? FieldSent { get; set; }
 
@@ -48,9 +52,9 @@ internal sealed class ReplenishmentEncoder : VideoCoder
     {
         // Towards the end the buffer is run down, so that the stream is as long as the channel's time.
         double spare = (2 * FieldDrain) + (remaining is { } left ? -Fullness / (double)left : 0.6 * (Target - Fullness));
-        int refreshes = _refresh.Begin(2 * FieldDrain / _lines.PcmBits);
+        int refreshes = remaining == 1 ? 0 : _refresh.Begin(2 * FieldDrain / _lines.PcmBits);
         var (plan, omits, surplus) = _planner.Plan(source, Store, spare - (refreshes * _lines.PcmBits) - (2 * Lines * LineStartBits));
-        _refresh.Extend((int)(surplus / _lines.PcmBits));
+        _refresh.Extend(remaining == 1 ? 0 : (int)(surplus / _lines.PcmBits));
         bool isUpdating = _awaitsUpdate || _owed.Min() < Lines;
         long clusterBits = CodeField(source[0], 0, plan);
         omits &= !isUpdating && remaining != 1 && !_refresh.NeedsSecondField && Fullness > FieldDrain + (4 * Rate * _lineSeconds);
@@ -89,20 +93,12 @@ internal sealed class ReplenishmentEncoder : VideoCoder
         {
             bool isOwed = line == _owed[parity] && !_awaitsUpdate, hasRoom = Fullness + (Output.Length - before) + LineEncoder.MostBits + FieldStartBits + LineStartBits <= BufferBits;
             LinePlan linePlan = isOwed ? new LinePlan(0, IsSubsampled: (4 * FieldDrain) + BufferBits < 3.6 * 2 * Lines * Stride) : Guarded(plan);
-            Output.Write((ulong)((Sync << 4) | (linePlan.IsSubsampled ? 8 : 0) | (line & 7)), LineStartBits);
             bool isCoded = hasRoom && !_awaitsUpdate && line <= _owed[parity];
-            if (Fullness < (3 * Rate * _lineSeconds) + 64 || (isCoded && !isOwed && _refresh.Take(parity, line)))
-            {
-                _lines.WritePcm(source, store, line);
-                _owed[parity] += isOwed ? 1 : 0;
-            }
-            else if (isCoded)
-            {
-                clusterBits -= Output.Length;
-                _lines.WriteClusters(source, store, line, linePlan);
-                (clusterBits, _owed[parity]) = (clusterBits + Output.Length, _owed[parity] + (isOwed ? 1 : 0));
-            }
-
+            bool isPcm = Fullness < (3 * Rate * _lineSeconds) + 64 || (isCoded && !isOwed && _refresh.Take(parity, line));
+            long start = Output.Length;
+            WriteLine(source, store, line, isCoded && !isPcm ? linePlan : null, isPcm, Generated - before);
+            _owed[parity] += isOwed && (isCoded || isPcm) ? 1 : 0;
+            clusterBits += isPcm ? 0 : Output.Length - start - LineStartBits;
             (Generated, before) = (Generated + Output.Length - before, Output.Length);
             Pass(line == Lines - 1 ? 2 * _lineSeconds : _lineSeconds);
         }
@@ -110,6 +106,42 @@ internal sealed class ReplenishmentEncoder : VideoCoder
         Store.End();
         FieldSent?.Invoke();
         return clusterBits;
+    }
+
+    /// <summary>Clusters that the scrambler might spoil are coded again in another way. <paramref name="dropped"/> is the stream's bits that the output no longer holds.</summary>
+    private void WriteLine(FieldStore source, FieldStore store, int line, LinePlan? plan, bool isPcm, long dropped)
+    {
+        const int MostAttempts = 4;
+        Span<byte> kept = stackalloc byte[Stride];
+        store.Row(line).CopyTo(kept);
+        for (var (attempt, start) = (1, Output.Length); ; attempt++)
+        {
+            Output.Write((ulong)((Sync << 4) | (plan?.IsSubsampled == true ? 8 : 0) | (line & 7)), LineStartBits);
+            if (isPcm)
+            {
+                _lines.WritePcm(source, store, line);
+            }
+            else if (plan is not null)
+            {
+                _lines.WriteClusters(source, store, line, plan.Value);
+            }
+
+            if (Watch is not { } watch)
+            {
+                return;
+            }
+
+            if (watch.Add(Output.WholeBytes[(int)(watch.Octets - (dropped / 8))..]) || plan is not { } tried || attempt == MostAttempts)
+            {
+                Watch = watch;
+                return;
+            }
+
+            Output.Truncate(start);
+            kept.CopyTo(store.Row(line));
+            store.Marks.AsSpan(Start(line), Stride).Clear();
+            plan = new LinePlan(Math.Min(tried.Threshold * 3 / 2, MovementDetector.MostScore), tried.IsSubsampled ^ (attempt == 2));
+        }
     }
 
     /// <summary>If the plan was too hopeful, the threshold rises as the buffer nears its top.</summary>

@@ -19,7 +19,7 @@ internal sealed class T1Scrambler
     public long ForcedErrors { get; private set; }
 
     /// <summary>I N I N N I, over three octets.</summary>
-    private static ReadOnlySpan<byte> Inversions => [0b1010_0110, 0b1001_1010, 0b0110_1001];
+    public static ReadOnlySpan<byte> Inversions => [0b1010_0110, 0b1001_1010, 0b0110_1001];
 
     public void Scramble(Span<byte> frame, bool isOdd)
     {

@@ -1,0 +1,43 @@
+using System.Numerics;
+
+namespace Scanlink.Links;
+
+/// <summary>
+/// Foresees where video would give one block of the scrambler two long runs of zeros, for which it may have to spoil a bit
+/// (H.130 2.4.3). An encoder can then code that line otherwise. The sound is not known yet, so a few such blocks are missed.
+/// </summary>
+/// <param name="plan">Where the video goes.</param>
+internal struct ZeroRunWatch(SlotPlan plan)
+{
+    /// <summary>With the fixed zeros beside the video slots, a run this long can reach fifteen.</summary>
+    private const int LongRun = 12;
+
+    private long _lastBlock = -1;
+    private int _zeros, _lastSlot;
+
+    /// <summary>The octets of video that it has seen.</summary>
+    public long Octets { get; private set; }
+
+    /// <summary>Takes the next octets, and gives false if they make such a block.</summary>
+    public bool Add(ReadOnlySpan<byte> video)
+    {
+        bool isSafe = true;
+        var (multiframe, index) = Math.DivRem(Octets, plan.Video.Length);
+        foreach (byte octet in video)
+        {
+            int frame = plan.Video[index] / H130Block.Slots, slot = plan.Video[index] % H130Block.Slots is var wide && wide > 16 ? wide - 1 : wide;
+            int scrambled = octet ^ T1Scrambler.Inversions[(slot - 1) % 3], before = slot == _lastSlot + 1 ? _zeros : 0, run = before + byte.LeadingZeroCount((byte)scrambled);
+            if ((before < LongRun && run >= LongRun) || run >= 2 * LongRun)
+            {
+                long block = (8 * multiframe) + ((frame + 1) / 2);
+                (isSafe, _lastBlock) = (isSafe && block != _lastBlock, block);
+            }
+
+            (_zeros, _lastSlot) = (scrambled == 0 ? run : BitOperations.TrailingZeroCount(scrambled), slot);
+            (multiframe, index) = index + 1 == plan.Video.Length ? (multiframe + 1, 0) : (multiframe, index + 1);
+        }
+
+        Octets += video.Length;
+        return isSafe;
+    }
+}
