@@ -24,8 +24,8 @@ for clip in foreman carphone; do
     $ffmpeg -r "$frames" -i $clip.y4m paced.y4m
     scanlink encode paced.y4m a.h120 --codec "$codec" --rate "$rate" -q
     scanlink decode a.h120 a.y4m
-    scanlink encode paced.y4m a.h261 --rate "$rate" -q
+    scanlink encode paced.y4m a.h261 --rate "$rate" --size cif -q
     scanlink decode a.h261 b.y4m --as-coded
-    echo "$clip at $rate: $codec $(psnr a.y4m paced.y4m "scale=$size") dB, H.261 $(psnr b.y4m paced.y4m) dB"
+    echo "$clip at $rate: $codec $(psnr a.y4m paced.y4m "scale=$size") dB, H.261 $(psnr b.y4m paced.y4m "scale=$size") dB"
   done
 done
