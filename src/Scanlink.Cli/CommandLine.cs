@@ -93,6 +93,7 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
                 Job.ReceiveSettings,
                 (job, _) => job.Receive()),
             ConferenceCommand(),
+            MeasureCommand(),
             DemoCommand(),
             FormatsCommand(),
             _threads,
@@ -141,6 +142,36 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
         var command = new Command("conference", Described("Join recorded sites as H.140's multipoint unit does.", "conference a.e1 b.e1 c.e1 --out received")) { lines, folder };
         command.SetAction(parsed => { ConferenceJob.Run(parsed.GetRequiredValue(lines), parsed.GetRequiredValue(folder), terminal.Say); });
         return command;
+    }
+
+    private Command MeasureCommand()
+    {
+        var file = new Argument<string>("WAV") { Description = "The test signal as it came back, or with --write the file to write; - is standard input or output." };
+        var write = new Option<bool>("--write") { Description = "Write a signal to send through the circuit.", Arity = ArgumentArity.Zero };
+        var json = new Option<bool>("--json") { Description = "Print JSON." };
+        string description = Described("Measure a sound-programme circuit against J.21 or J.23.", "measure --write test.wav", "measure returned.wav --strict");
+        return JobCommand(new Command("measure", description) { file, write, json }, [.. Job.MeasureSettings, .. Job.WriteSignalSettings], (job, parsed) =>
+        {
+            if (!parsed.GetValue(write))
+            {
+                (parsed.GetValue(json) ? terminal.PrintJson : (Action<System.Text.Json.Nodes.JsonObject>)(result => CheckTable.Print(result, terminal.Output)))(job.Measure());
+                return;
+            }
+
+            if (parsed.GetValue(json))
+            {
+                throw new ScanlinkException(ErrorKind.InvalidSettings, "--json does not apply to writing a signal");
+            }
+
+            // The one file is the output here.
+            var writing = new Job("-", parsed.GetRequiredValue(file)) { Log = job.Log };
+            foreach (var (name, value) in job.Options)
+            {
+                writing.Options[name] = value;
+            }
+
+            writing.WriteSignal();
+        });
     }
 
     private Command DemoCommand()

@@ -53,6 +53,12 @@ public sealed class Job(string input, string output = "-")
     /// <summary>The settings of <see cref="Receive"/>.</summary>
     public static IReadOnlyList<Setting> ReceiveSettings => FaxCall.ReceiveSettings;
 
+    /// <summary>The settings of <see cref="Measure"/>.</summary>
+    public static IReadOnlyList<Setting> MeasureSettings => MeasureJob.MeasureSettings;
+
+    /// <summary>The settings of <see cref="WriteSignal"/>.</summary>
+    public static IReadOnlyList<Setting> WriteSignalSettings => MeasureJob.WriteSettings;
+
     /// <summary>Whether the input cannot be read again.</summary>
     internal bool IsLive { get; private set; }
 
@@ -135,6 +141,26 @@ public sealed class Job(string input, string output = "-")
                 throw new ScanlinkException(ErrorKind.CallFailed, failure);
             }
         }
+    }
+
+    /// <summary>Writes a test signal for a sound-programme circuit as WAV. The input is not used.</summary>
+    /// <exception cref="ScanlinkException">The settings cannot be used.</exception>
+    public void WriteSignal()
+    {
+        using (Outputs)
+        {
+            MeasureJob.Write(this);
+            Outputs.Commit();
+        }
+    }
+
+    /// <summary>Measures the test signal of <see cref="WriteSignal"/>, as it came back from a circuit, against J.21 or J.23. The output is not used.</summary>
+    /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
+    public JsonObject Measure()
+    {
+        Settings.Allow(MeasureSettings, "measuring");
+        using var source = new Input(input);
+        return MeasureJob.Measure(source, this);
     }
 
     internal void Note(string text) => Log?.Invoke(MessageKind.Note, text);

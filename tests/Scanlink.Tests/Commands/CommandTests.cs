@@ -52,6 +52,7 @@ public class CommandTests : Workspace
     [InlineData("encode")]
     [InlineData("inspect")]
     [InlineData("channel")]
+    [InlineData("measure")]
     [InlineData("demo")]
     public void Help_has_an_example(string command) => Assert.Contains($"Example: scanlink {command}", Try($"{command} --help").Output, StringComparison.Ordinal);
 
