@@ -38,8 +38,13 @@ internal sealed class ReturnedSignal(float[] samples, double rate)
     public double Harmonics(int fundamental) => Math.Sqrt(Enumerable.Range(2, (HighestHarmonic / fundamental) - 1).Sum(order => Math.Pow(Tone(order * fundamental), 2)));
 
     /// <summary>The reading of J.16's meter with a gain by frequency in place of its weighting.</summary>
-    public double Noise(Func<double, double> gain) =>
-        NoiseMeter.Read([.. samples.Select((sample, i) => (float)(sample * TestLevels.Fade(i, samples.Length, Edge * rate)))], (int)Math.Round(rate), gain);
+    public double Noise(Func<double, double> gain)
+    {
+        // The fades would turn a d.c. offset into a thump.
+        double[] fade = [.. samples.Select((_, i) => TestLevels.Fade(i, samples.Length, Edge * rate))];
+        double offset = samples.Select((sample, i) => sample * fade[i]).Sum() / fade.Sum();
+        return NoiseMeter.Read([.. samples.Select((sample, i) => (float)((sample - offset) * fade[i]))], (int)Math.Round(rate), gain);
+    }
 
     /// <summary>Blackman and Harris's, with side lobes 92 dB down, scaled to a mean of 1.</summary>
     private static double Window(double angle) => 1 + (((-0.48829 * Math.Cos(angle)) + (0.14128 * Math.Cos(2 * angle)) - (0.01168 * Math.Cos(3 * angle))) / 0.35875);
