@@ -25,6 +25,10 @@ public abstract class Format
         new FreezeFrameFormat(),
         new StillPhoneFormat(),
         new RawFaxFormat(),
+        new ProgrammeFile(41, "J.41 sound programme: 15 kHz at 384 kbit/s, mono or a stereo pair"),
+        new ProgrammeFile(42, "J.42 sound programme: two 7 kHz channels at 384 kbit/s"),
+        new ProgrammeFile(43, "J.43 sound programme: 15 kHz at 320 kbit/s, mono or a stereo pair"),
+        new ProgrammeFile(44, "J.44 sound programme: two 7 kHz channels at 320 kbit/s"),
     ];
 
     /// <summary>What <c>--codec</c> calls it.</summary>

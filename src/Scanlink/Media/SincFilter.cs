@@ -11,7 +11,8 @@ internal sealed class SincFilter
     /// <param name="cutoff">Where the response is a half, in cycles a sample.</param>
     /// <param name="taps">The least length. The response falls from flat to 60 dB down over about 3.7 / taps.</param>
     /// <param name="phases">How finely a sample's interval is divided.</param>
-    public SincFilter(double cutoff, int taps, int phases)
+    /// <param name="beta">The Kaiser window's shape. A larger one falls further, and more slowly.</param>
+    public SincFilter(double cutoff, int taps, int phases, double beta = 5.8)
     {
         (Taps, _phases) = (Dot.Padded(taps), phases);
         _table = new float[(phases + 1) * Taps];
@@ -22,7 +23,7 @@ internal sealed class SincFilter
             for (int i = 0; i < Taps; i++)
             {
                 double distance = i - ((Taps / 2) - 1) - ((double)phase / phases), angle = 2 * Math.PI * cutoff * distance;
-                sum += row[i] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * Kaiser(2 * distance / Taps));
+                sum += row[i] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * Kaiser(2 * distance / Taps, beta));
             }
 
             foreach (ref float tap in row)
@@ -41,11 +42,10 @@ internal sealed class SincFilter
         return first >= 0 && first + Taps <= samples.Length ? Dot.Product(_table.AsSpan((int)(((place - whole) * _phases) + 0.5) * Taps, Taps), samples[(int)first..]) : 0;
     }
 
-    private static double Kaiser(double x)
+    private static double Kaiser(double x, double beta)
     {
-        const double Beta = 5.8;
-        double sum = 1, term = 1, square = Beta * Beta * Math.Max(0, 1 - (x * x)) / 4;
-        for (int k = 1; k < 14; k++)
+        double sum = 1, term = 1, square = beta * beta * Math.Max(0, 1 - (x * x)) / 4;
+        for (int k = 1; k < 2.4 * beta; k++)
         {
             sum += term *= square / (k * k);
         }

@@ -1,0 +1,176 @@
+using System.Numerics;
+using Scanlink.Bits;
+
+namespace Scanlink.Sound;
+
+/// <summary>The 316 kbit/s frame of J.43, 4.2: two blocks of 32 codes, in which 10-bit samples and 9-bit differences alternate.</summary>
+internal static class DifferenceFrame
+{
+    public const int Length = 632, Group = 79, Block = 32;
+
+    /// <summary>Table 5/J.43: where R1 to R12, P1 to P10, S and D are.</summary>
+    public static readonly int[] RangeBits = [.. Enumerable.Range(1, 8).Select(group => At(group, 39)), At(2, 79), At(4, 79), At(6, 79), At(8, 79)],
+        CheckBits = [At(1, 40), At(3, 40), At(4, 40), At(1, 79), At(3, 79), At(5, 40), At(7, 40), At(8, 40), At(5, 79), At(7, 79)],
+        SignalBits = [At(6, 40), At(2, 40)];
+
+    public static ShortCode Code { get; } = new(0b100101, 24);
+
+    /// <summary>
+    /// Table 6/J.43. Half a group has four codes, in this order: which of the frame's 64 they are in the first half group,
+    /// and how many frames late they are sent.
+    /// </summary>
+    public static ReadOnlySpan<byte> Codes => [0, 33, 1, 32];
+
+    public static ReadOnlySpan<byte> Lateness => [1, 1, 2, 2];
+
+    /// <summary>By column and code: its bits in a half group of 38, which has bits 1 and 6 of each code, then 2 and 7, and so on.</summary>
+    public static ulong[][] Spread { get; } = [.. Enumerable.Range(0, 4).Select(column => Enumerable.Range(0, 1024).Select(code => SpreadOf(column, code)).ToArray())];
+
+    public static int StartOf(int half) => (Group * (half >> 1)) + (40 * (half & 1));
+
+    /// <summary>Tables 1 and 2/J.43: a sign, and then a size.</summary>
+    public static int CodeOf(int value, int bits) => value < 0 ? (1 << (bits - 1)) | ~value : value;
+
+    public static float ValueOf(int code, int bits) => ((code & ((1 << (bits - 1)) - 1)) + 0.5f) * (1 - (2 * (code >> (bits - 1))));
+
+    /// <summary>Table 3/J.43, with R1 lowest.</summary>
+    public static int RangeCode(int range, int additional) => Reverse(14 - range - (5 * additional));
+
+    public static (int Range, int Additional) Ranges(int code) => ((14 - Reverse(code)) % 5, (14 - Reverse(code)) / 5);
+
+    /// <summary>4.2.4: the 16 samples' parities, and then those of the 8 pairs of differences.</summary>
+    public static int Check(ReadOnlySpan<short> block)
+    {
+        uint samples = 0, pairs = 0;
+        for (int i = 0; i < Block; i += 4)
+        {
+            samples = (4 * samples) + (2 * Parity(block[i] >> 5)) + Parity(block[i + 2] >> 5);
+            pairs = (2 * pairs) + Parity((block[i + 1] ^ block[i + 3]) >> 5);
+        }
+
+        return Code.Check((samples << 8) | pairs);
+    }
+
+    /// <summary>Undoes <see cref="Spread"/>.</summary>
+    public static short Gather(ulong half, int column)
+    {
+        int pairs = (int)(half >> (12 - (2 * column))), last = (int)half >> (column == 0 ? 4 : column == 3 ? 0 : 3 - column);
+        int high = ((pairs >> 22) & 8) | ((pairs >> 15) & 4) | ((pairs >> 8) & 2) | ((pairs >> 1) & 1), low = ((pairs >> 21) & 8) | ((pairs >> 14) & 4) | ((pairs >> 7) & 2) | (pairs & 1);
+        int code = (high << 6) | ((last & 2) << 4) | (low << 1) | (last & 1);
+        return (short)(column is 0 or 3 ? code : code >> 1);
+    }
+
+    private static ulong SpreadOf(int column, int code)
+    {
+        int bits = column is 0 or 3 ? 10 : 9;
+        ulong half = 0;
+        for (int bit = 0; bit < bits; bit++)
+        {
+            int place = (bit % 5 < 4 ? (8 * (bit % 5)) + (2 * column) : 32 + (column == 0 ? 0 : column + 1)) + (bit / 5);
+            half |= (ulong)((code >> (bits - 1 - bit)) & 1) << (37 - place);
+        }
+
+        return half;
+    }
+
+    private static int At(int group, int bit) => (Group * (group - 1)) + bit - 1;
+
+    private static uint Parity(int bits) => (uint)BitOperations.PopCount((uint)bits) & 1;
+
+    private static int Reverse(int code) => ((code & 1) << 3) | ((code & 2) << 1) | ((code & 4) >> 1) | ((code & 8) >> 3);
+}
+
+/// <summary>Differential near-instantaneous companding. A frame waits for the next, whose first sample its last difference needs.</summary>
+internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
+{
+    private const int Block = DifferenceFrame.Block;
+
+    private readonly short[] _samples = new short[4 * Block], _codes = new short[6 * Block];
+    private readonly byte[] _housekeeping = new byte[DifferenceFrame.Length];
+    private bool _hasStarted;
+
+    public int Step => 2 * Block;
+
+    public void Write(ReadOnlySpan<short> samples, BitWriter output)
+    {
+        _samples.AsSpan(Step).CopyTo(_samples);
+        for (int i = 0; i < Step; i++)
+        {
+            _samples[Step + (format.IsNarrow ? (Block * (i & 1)) + (i >> 1) : i)] = samples[i];
+        }
+
+        if (_hasStarted)
+        {
+            _codes.AsSpan(0, 2 * Step).CopyTo(_codes.AsSpan(Step));
+            WriteFrame(RangeWord.OfTwoBlocks.Encode(Compand(0) | (Compand(Block) << 4)), output);
+        }
+
+        _hasStarted = true;
+    }
+
+    public void Complete(BitWriter output)
+    {
+        for (int frame = 0; frame < 3; frame++)
+        {
+            Write(new short[Step], output);
+        }
+    }
+
+    private static float Expanded(int sample, int range) => ((sample >> range) + 0.5f) * (1 << range);
+
+    private int RangeOf(int start)
+    {
+        int sizes = 0;
+        foreach (short sample in _samples.AsSpan(start, Block))
+        {
+            sizes |= RangeWord.Size(sample);
+        }
+
+        return RangeWord.Range(sizes, 10);
+    }
+
+    /// <summary>Formula 1 of 4.2.2, on the neighbours as the decoder will have them.</summary>
+    private int Compand(int start)
+    {
+        Span<int> differences = stackalloc int[Block / 2];
+        int range = RangeOf(start), next = start + (format.IsNarrow ? Step : Block), sizes = 0;
+        for (int i = 0, at = start; i < differences.Length; i++, at += 2)
+        {
+            float after = i < differences.Length - 1 ? Expanded(_samples[at + 2], range) : Expanded(_samples[next], RangeOf(next));
+            differences[i] = (int)MathF.Floor(_samples[at + 1] + 0.5f - ((Expanded(_samples[at], range) + after) / 2)) >> range;
+            sizes |= RangeWord.Size(differences[i]);
+        }
+
+        int additional = Math.Min(2, RangeWord.Range(sizes, 9));
+        for (int i = 0, at = start; i < differences.Length; i++, at += 2)
+        {
+            (_codes[at], _codes[at + 1]) = ((short)DifferenceFrame.CodeOf(_samples[at] >> range, 10), (short)DifferenceFrame.CodeOf(Math.Clamp(differences[i] >> additional, -256, 255), 9));
+        }
+
+        return DifferenceFrame.RangeCode(range, additional);
+    }
+
+    /// <summary>The 80th bits are 4.3's: commands of 111 and 000 in turn, as clocks that agree give.</summary>
+    private void WriteFrame(int ranges, BitWriter output)
+    {
+        int checks = (DifferenceFrame.Check(_codes) << 5) | DifferenceFrame.Check(_codes.AsSpan(Block));
+        for (int i = 0; i < 12; i++)
+        {
+            _housekeeping[DifferenceFrame.RangeBits[i]] = (byte)((ranges >> i) & 1);
+            _housekeeping[DifferenceFrame.CheckBits[i % 10]] = (byte)((checks >> (9 - (i % 10))) & 1);
+            _housekeeping[DifferenceFrame.SignalBits[i & 1]] = (byte)((format.Flags >> (i & 1)) & 1);
+        }
+
+        for (int half = 0; half < 16; half++)
+        {
+            ulong bits = 0;
+            for (int column = 0; column < 4; column++)
+            {
+                bits |= DifferenceFrame.Spread[column][_codes[(Step * DifferenceFrame.Lateness[column]) + DifferenceFrame.Codes[column] + (2 * half)]];
+            }
+
+            int end = DifferenceFrame.StartOf(half) + 38;
+            output.Write((bits << 2) | (uint)((2 * _housekeeping[end]) + (half % 2 == 0 ? _housekeeping[end + 1] : half < 6 ? 1 : 0)), 40);
+        }
+    }
+}

@@ -1,0 +1,110 @@
+using Scanlink.Bits;
+
+namespace Scanlink.Sound;
+
+/// <summary>One layer of a decoder: it finds frames of a fixed length from any bit, and keeps time while they are lost.</summary>
+/// <param name="frameBits">The length of a frame.</param>
+/// <param name="toGain">How many frames <see cref="Gains"/> looks at.</param>
+/// <param name="toLose">How many bad frames in a row show that alignment is gone.</param>
+internal abstract class FrameLock(int frameBits, int toGain, int toLose)
+{
+    private readonly ByteWindow _window = new();
+    private long _position, _accounted;
+    private bool _isLocked;
+
+    /// <summary>The bit at which the first frame was found.</summary>
+    public long? First { get; private set; }
+
+    /// <summary>The time before the first sample, in samples.</summary>
+    public abstract double Delay { get; }
+
+    public virtual long Losses => OwnLosses;
+
+    protected long OwnLosses { get; private set; }
+
+    protected BitSpan Bits => new(_window.Padded);
+
+    protected int End => 8 * _window.Length;
+
+    /// <summary>How many frames after a frame are needed to read it.</summary>
+    protected virtual int Lookahead => 0;
+
+    public void Write(ReadOnlySpan<byte> bytes, bool isLast)
+    {
+        _window.DropBefore(_position >> 3);
+        _window.Append(bytes);
+        int at = (int)(_position - (8 * _window.Start));
+        for (int frames; (frames = ((End - at) / frameBits) - Lookahead) >= (isLast && _isLocked ? 1 : isLast ? toGain : Math.Max(toGain, toLose) + 1);)
+        {
+            if (!_isLocked && !(_isLocked = Gains(at)))
+            {
+                (at, _position) = (at + 1, _position + 1);
+            }
+            else if ((frames >= toLose && AreBad(at)) || (frames > toGain && HasSlipped(at)))
+            {
+                (_isLocked, OwnLosses, at, _position) = (false, OwnLosses + 1, at + 1, _position + 1);
+            }
+            else
+            {
+                if (First is not null && _position > _accounted)
+                {
+                    Skip(_position - _accounted);
+                }
+
+                First ??= _position;
+                Take(at);
+                (at, _accounted) = (at + frameBits, _position += frameBits);
+            }
+        }
+
+        Pause(isLast && _isLocked ? at : End, isLast);
+    }
+
+    protected abstract bool IsGood(int position);
+
+    protected abstract bool Gains(int position);
+
+    /// <summary>Whether frames that pass for good are better read at another place.</summary>
+    protected virtual bool HasSlipped(int position) => false;
+
+    protected abstract void Take(int position);
+
+    /// <summary>Stands in for bits that were lost.</summary>
+    protected abstract void Skip(long bits);
+
+    /// <summary>Called when the bytes have run out. What lies from <paramref name="rest"/> on is part of a last frame.</summary>
+    protected virtual void Pause(int rest, bool isLast)
+    {
+    }
+
+    protected long FramesIn(long bits) => (bits + (frameBits / 2)) / frameBits;
+
+    private bool AreBad(int position)
+    {
+        int count = 0;
+        while (count < toLose && !IsGood(position + (count * frameBits)))
+        {
+            count++;
+        }
+
+        return count == toLose;
+    }
+}
+
+/// <summary>A layer whose frames carry another layer's bits.</summary>
+internal abstract class CarrierLock(FrameLock inner, int frameBits, int toGain, int toLose, double bitsPerSample) : FrameLock(frameBits, toGain, toLose)
+{
+    public override double Delay => ((First ?? 0) / bitsPerSample) + inner.Delay;
+
+    public override long Losses => Math.Max(OwnLosses, inner.Losses);
+
+    protected BitWriter Payload { get; } = new();
+
+    protected void AddZeros(long bits) => Payload.Append(new byte[(bits / 8) + 16], bits);
+
+    protected override void Pause(int rest, bool isLast)
+    {
+        inner.Write(isLast ? Payload.Bytes : Payload.WholeBytes, isLast);
+        Payload.DropWholeBytes();
+    }
+}
