@@ -15,6 +15,7 @@ public abstract class Format
         new TiffFormat(),
         new NitfFormat(),
         new PdfFormat(),
+        new HadamardFormat(),
         new H130Format("e1", "H.130 line at 2048 kbit/s, with H.120 video, sound and data", isE1: true),
         new H130Format("t1", "H.130 line at 1544 kbit/s, in either structure", isE1: false),
         new H221Format(),

@@ -5,7 +5,7 @@ namespace Scanlink.Tests;
 public class LayerTests
 {
     /// <summary>The library's folders from the bottom up. A folder may use only those in earlier layers.</summary>
-    private static readonly string[][] Layers = [["Vectors", "Threading"], ["Bits"], ["Media", "Links"], ["Horace", "Bilevel", "H261", "Sound", "StillPhone", "H120"], ["Fax", "Conference"], ["Containers"]];
+    private static readonly string[][] Layers = [["Vectors", "Threading"], ["Bits"], ["Media", "Links"], ["Horace", "Bilevel", "H261", "Sound", "StillPhone", "H120", "Hadamard"], ["Fax", "Conference"], ["Containers"]];
 
     [Fact]
     public void Each_folder_uses_only_those_under_it_and_no_file_socket_or_clock()

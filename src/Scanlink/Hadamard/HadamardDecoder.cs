@@ -1,0 +1,134 @@
+using System.Numerics;
+using Scanlink.Bits;
+using Scanlink.Media;
+
+namespace Scanlink.Hadamard;
+
+/// <summary>A decoded Hadamard frame.</summary>
+/// <param name="Picture">Its samples.</param>
+/// <param name="Format">Their shape and timing.</param>
+/// <param name="Options">The stream's schedule.</param>
+/// <param name="Phase">The frames since the last reference frame.</param>
+public sealed record HadamardFrame(Picture Picture, VideoFormat Format, HadamardOptions Options, int Phase)
+{
+    /// <summary>Its length in the stream, with its framing.</summary>
+    public int Bits { get; init; }
+
+    /// <summary>The rows of subpictures that are cut off or have a word that is never sent. Most wrong bits cannot be seen.</summary>
+    public int DamagedRows { get; init; }
+
+    /// <summary>Whether its header was spoilt, or bits were lost or gained in it.</summary>
+    public bool IsFramingDamaged { get; init; }
+
+    /// <summary>Whether it lacks detail because its reference frame did not come.</summary>
+    public bool LacksReference { get; init; }
+}
+
+/// <summary>Decodes Linkabit's Hadamard video, from any place in a stream.</summary>
+public sealed class HadamardDecoder
+{
+    /// <summary>Interpolation holds frames until the next reference frame, and gives up beyond this many bytes of them.</summary>
+    private const int MostHeldBytes = 1 << 25;
+
+    private readonly Action<HadamardFrame> _take;
+    private readonly FrameFinder _finder;
+    private readonly List<(FrameHeader Header, byte[] Bytes, int Position, int Count, bool IsDamaged)> _held = [];
+    private Components[] _memory = [], _ahead = [];
+    private Components _scratch = new(0);
+    private Picture? _picture;
+    private int? _phase;
+
+    /// <param name="take">Gets each frame, which is lent for the call only.</param>
+    public HadamardDecoder(Action<HadamardFrame> take) => (_take, _finder) = (take, new FrameFinder(Take));
+
+    /// <summary>Whether to interpolate between reference frames even if the stream does not ask for it.</summary>
+    public bool Interpolates { get; init; }
+
+    internal bool UsesVectors { get; init; } = Vector.IsHardwareAccelerated;
+
+    /// <summary>The frames of a whole stream.</summary>
+    public static IEnumerable<HadamardFrame> Decode(Stream input)
+    {
+        Queue<HadamardFrame> ready = [];
+        var decoder = new HadamardDecoder(frame => ready.Enqueue(frame with { Picture = frame.Picture.Clone() }));
+        var buffer = new byte[1 << 14];
+        for (int count = -1; count != 0;)
+        {
+            decoder.Write(buffer.AsSpan(0, count = input.Read(buffer)));
+            if (count == 0)
+            {
+                decoder.Complete();
+            }
+
+            while (ready.TryDequeue(out HadamardFrame? frame))
+            {
+                yield return frame;
+            }
+        }
+    }
+
+    /// <summary>Takes the next bytes.</summary>
+    /// <exception cref="ScanlinkException">The stream is of a later version, or over the limits.</exception>
+    public void Write(ReadOnlySpan<byte> bytes) => _finder.Write(bytes, isLast: false);
+
+    /// <summary>Says that the stream has ended.</summary>
+    public void Complete()
+    {
+        _finder.Write([], isLast: true);
+        Release(hasNext: false);
+    }
+
+    private void Take(FrameHeader header, BitSpan bits, int position, int count, bool isDamaged)
+    {
+        if (header.Phase > 0 && (Interpolates || header.Options.Interpolates) && (long)_held.Count * (count / 8) < MostHeldBytes)
+        {
+            _held.Add((header, bits.Bytes.Slice(position >> 3, (count >> 3) + 16).ToArray(), position & 7, count, isDamaged));
+            return;
+        }
+
+        bool isNext = _held.Count > 0 && header == _held[^1].Header.Step(1) && header.Phase == 0 && _picture?.Width == header.Format.Width && _picture.Height == header.Format.Height && count >= header.Rows * header.RowBits;
+        _ahead = isNext && _ahead.Length == 0 ? NewMemory(header) : _ahead;
+        for (int row = 0; isNext && row < header.Rows; row++)
+        {
+            RowReader.Read(bits, position + (row * header.RowBits), header, _ahead[row], _scratch, UsesVectors);
+        }
+
+        Release(isNext);
+        Show(header, bits, position, count, isDamaged, hasNext: false);
+    }
+
+    private static Components[] NewMemory(FrameHeader header) => [.. Enumerable.Range(0, header.Rows).Select(_ => new Components(header.Blocks))];
+
+    private void Release(bool hasNext)
+    {
+        _held.ForEach(frame => Show(frame.Header, new BitSpan(frame.Bytes), frame.Position, frame.Count, frame.IsDamaged, hasNext && _ahead.Length > 0));
+        _held.Clear();
+    }
+
+    private void Show(FrameHeader header, BitSpan bits, int position, int count, bool isDamaged, bool hasNext)
+    {
+        if (_picture?.Width != header.Format.Width || _picture.Height != header.Format.Height)
+        {
+            (_picture, _memory, _ahead, _scratch, _phase, hasNext) = (new Picture(header.Format.Width, header.Format.Height), NewMemory(header), [], new(header.Blocks), null, false);
+        }
+
+        int rows = Math.Min(header.Rows, count / header.RowBits), damaged = header.Rows - rows;
+        for (int row = 0; row < rows; row++)
+        {
+            damaged += RowReader.Read(bits, position + (row * header.RowBits), header, _memory[row], _scratch, UsesVectors) ? 0 : 1;
+            if (hasNext)
+            {
+                _memory[row].CopyTo(_scratch);
+                for (int plane = header.Options.IsTimeShared ? 6 : 2; plane < Components.Ac; plane++)
+                {
+                    Spans.Blend(_scratch[plane], _ahead[row][plane], (short)(64 * header.Phase / header.Options.Period), UsesVectors);
+                }
+            }
+
+            (hasNext ? _scratch : _memory[row]).Inverse(_picture, row, UsesVectors);
+        }
+
+        _phase = header.Phase == 0 || header.Phase > _phase ? header.Phase : null;
+        _take(new HadamardFrame(_picture, header.Format, header.Options, header.Phase) { Bits = FrameHeader.HeaderBits + count, DamagedRows = damaged, IsFramingDamaged = isDamaged, LacksReference = _phase is null });
+    }
+}
