@@ -24,5 +24,5 @@ for schedule in "--differences "{0,3,5,7,9} --time-shared; do
     scanlink encode foreman.y4m a.had $schedule $options -q
     figures+=" $(scanlink decode a.had - | psnr - foreman.y4m)"
   done
-  echo "$schedule: $(fact a.had bits_per_pixel);$figures"
+  echo "$schedule: $(fact a.had "bits per pixel");$figures"
 done

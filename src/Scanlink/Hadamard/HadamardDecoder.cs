@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using Scanlink.Bits;
 using Scanlink.Media;
@@ -82,7 +83,10 @@ public sealed class HadamardDecoder
     {
         if (header.Phase > 0 && (Interpolates || header.Options.Interpolates) && (long)_held.Count * (count / 8) < MostHeldBytes)
         {
-            _held.Add((header, bits.Bytes.Slice(position >> 3, (count >> 3) + 16).ToArray(), position & 7, count, isDamaged));
+            ReadOnlySpan<byte> coded = bits.Bytes.Slice(position >> 3, (count >> 3) + 16);
+            byte[] copy = ArrayPool<byte>.Shared.Rent(coded.Length);
+            coded.CopyTo(copy);
+            _held.Add((header, copy, position & 7, count, isDamaged));
             return;
         }
 
@@ -102,6 +106,7 @@ public sealed class HadamardDecoder
     private void Release(bool hasNext)
     {
         _held.ForEach(frame => Show(frame.Header, new BitSpan(frame.Bytes), frame.Position, frame.Count, frame.IsDamaged, hasNext && _ahead.Length > 0));
+        _held.ForEach(frame => ArrayPool<byte>.Shared.Return(frame.Bytes));
         _held.Clear();
     }
 

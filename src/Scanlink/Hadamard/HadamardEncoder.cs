@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Scanlink.Bits;
 using Scanlink.Media;
 
@@ -7,7 +8,7 @@ namespace Scanlink.Hadamard;
 /// <summary>Codes grey video with Linkabit's buffer-free Hadamard codec, a frame for each picture.</summary>
 public sealed unsafe class HadamardEncoder
 {
-    private static readonly (byte Code, short Level)[] DcSteps = [.. Enumerable.Range(-Quantizer.White, (2 * Quantizer.White) + 1).Select(Quantizer.Dc.CodeOf).Select(code => ((byte)code, Quantizer.Dc.Levels[code]))];
+    private static readonly (short Code, short Level)[] DcSteps = [.. Enumerable.Range(-Quantizer.White, (2 * Quantizer.White) + 1).Select(Quantizer.Dc.CodeOf).Select(code => ((short)code, Quantizer.Dc.Levels[code]))];
 
     private readonly Components _values, _codes;
     private readonly Components[] _memory;
@@ -57,17 +58,32 @@ public sealed unsafe class HadamardEncoder
     /// <summary>DPCM along the row, from a reference in steps of 32 (3.2), which is returned.</summary>
     private int CodeDc(Span<short> values, Span<short> codes)
     {
-        (byte Code, short Level)[] steps = DcSteps;
-        int lead = values[0] >> 5, level = (32 * lead) + 16;
-        for (int i = 0; i < values.Length; i++)
+        int lead = values[0] >> 5, level = (32 * lead) + 16, first = _header.HasLeadWord ? 0 : 1;
+        (codes[0], values[0]) = ((short)lead, first == 0 ? values[0] : (short)level);
+        fixed (short* value = values, code = codes)
+        fixed ((short Code, short Level)* steps = &DcSteps[Quantizer.White])
         {
-            var (code, step) = i > 0 || _header.HasLeadWord ? steps[values[i] - level + Quantizer.White] : ((byte)lead, (short)0);
-            level += step;
-            level = (uint)level <= Quantizer.White ? level : level < 0 ? 0 : Quantizer.White;
-            (codes[i], values[i]) = (code, (short)level);
+            Follow(value + first, code + first, values.Length - first, level, steps);
         }
 
         return lead;
+    }
+
+    /// <summary>Each step waits for the one before, so only a subtraction, a load and an addition lie between them.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Follow(short* values, short* codes, nint count, nint level, (short Code, short Level)* steps)
+    {
+        for (nint i = 0; i < count; i++)
+        {
+            var step = steps + (values[i] - level);
+            level += step->Level;
+            if ((nuint)level > Quantizer.White)
+            {
+                level = level < 0 ? 0 : Quantizer.White;
+            }
+
+            (codes[i], values[i]) = (step->Code, (short)level);
+        }
     }
 
     private void CodeReference(Components values)
@@ -82,43 +98,72 @@ public sealed unsafe class HadamardEncoder
             bound.Shrink(isBound ? values[plane] : []);
         }
 
-        fixed (short* codes = _codes[0])
+        // 3.4 and 4.3: components of 15, 9 and 7 levels share ten bits, and three of 5 levels share seven.
+        Share(0, 2, 4);
+        Share(1, 3, 5);
+        Share(6, 7, 8);
+        Spans.Append(_codes[Components.Dc], 1 << 10, _codes[0], UsesVectors);
+        fixed (short* first = _codes[Components.Dc], down = _codes[1], both = _codes[6])
         fixed (byte* room = _frame.Reserve((32 * n) + 64))
         {
-            var bits = new BitCursor(room, _frame.Length);
-            for (short* code = codes; code < codes + n; code++)
-            {
-                // 3.4 and 4.3: components of 15, 9 and 7 levels share ten bits, and three of 5 levels share seven.
-                int across = (63 * code[0]) + (7 * code[2 * n]) + code[4 * n], down = (63 * code[n]) + (7 * code[3 * n]) + code[5 * n];
-                bits.Add(new CodeWord((uint)((code[9 * n] << 27) | (across << 17) | (down << 7) | ((25 * code[6 * n]) + (5 * code[7 * n]) + code[8 * n])), 32));
-                bits.Store();
-            }
-
-            _frame.Advance(bits.Finish(room, _frame.Length));
+            _frame.Advance(Pack(first, down, both, n, room, _frame.Length));
         }
+    }
+
+    private void Share(int first, int second, int third)
+    {
+        Spans.Append(_codes[first], (short)Quantizer.ForComponents[second].Levels.Length, _codes[second], UsesVectors);
+        Spans.Append(_codes[first], (short)Quantizer.ForComponents[third].Levels.Length, _codes[third], UsesVectors);
     }
 
     private void CodeDifferences(Components memory)
     {
-        int n = _header.Blocks, third = Components.SharedPlane(_header.Phase), length = _header.BlockBits;
+        int n = _header.Blocks, third = Components.SharedPlane(_header.Phase);
         foreach (int plane in ((ReadOnlySpan<int>)[0, 1, third])[..(_header.Options.IsTimeShared ? 3 : 2)])
         {
             Spans.Subtract(_values[plane], memory[plane], UsesVectors);
             Quantizer.Difference.Quantize(_values[plane], _codes[plane], UsesVectors);
             Spans.Accumulate(memory[plane], _values[plane], UsesVectors);
+            Spans.Append(_codes[Components.Dc], 8, _codes[plane], UsesVectors);
         }
 
-        fixed (short* codes = _codes[0])
+        fixed (short* words = _codes[Components.Dc])
         fixed (byte* room = _frame.Reserve((14 * n) + 64))
         {
-            var bits = new BitCursor(room, _frame.Length);
-            for (short* code = codes; code < codes + n; code++)
-            {
-                bits.Add(new CodeWord((uint)((code[9 * n] << 9) | (code[0] << 6) | (code[n] << 3) | (code[third * n] & 7)) >> (14 - length), length));
-                bits.Store();
-            }
-
-            _frame.Advance(bits.Finish(room, _frame.Length));
+            _frame.Advance(Pack(words, _header.BlockBits, n, room, _frame.Length));
         }
+    }
+
+    // The loops stand alone so that everything in them has a register.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static long Pack(short* first, short* down, short* both, nint count, byte* room, long written)
+    {
+        var bits = new BitCursor(room, written);
+        for (nint i = 0; i < count; i++)
+        {
+            bits.Add(new CodeWord((uint)((first[i] << 17) + (down[i] << 7) + both[i]), 32));
+            bits.Store();
+        }
+
+        return bits.Finish(room, written);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static long Pack(short* words, int length, nint count, byte* room, long written)
+    {
+        var bits = new BitCursor(room, written);
+        for (; count >= 4; count -= 4, words += 4)
+        {
+            bits.Add(new CodeWord((uint)((words[0] << length) + words[1]), 2 * length));
+            bits.Add(new CodeWord((uint)((words[2] << length) + words[3]), 2 * length));
+            bits.Store();
+        }
+
+        for (; count > 0; count--)
+        {
+            bits.Add(new CodeWord((uint)*words++, length));
+        }
+
+        return bits.Finish(room, written);
     }
 }

@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using Scanlink.Bits;
 
 namespace Scanlink.Hadamard;
@@ -5,37 +7,37 @@ namespace Scanlink.Hadamard;
 /// <summary>Reads a row of subpictures into the frame memory.</summary>
 internal static unsafe class RowReader
 {
-    /// <summary>The levels that share ten bits, and those that share seven. A word that is never sent is marked, and gives zeros.</summary>
-    private static readonly (short First, short Second, short Third, short IsWrong)[] TenBits = Shared(10, 0, 2, 4), SevenBits = Shared(7, 6, 7, 8);
+    private static readonly Levels[] TenBits = Shared(10, Quantizer.ForComponents[0], Quantizer.ForComponents[2], Quantizer.ForComponents[4]),
+        SevenBits = Shared(7, Quantizer.ForComponents[6], Quantizer.ForComponents[7], Quantizer.ForComponents[8]),
+        NineBits = Shared(9, Quantizer.Difference, Quantizer.Difference, Quantizer.Difference);
 
     /// <summary>False if the row has a word that is never sent.</summary>
     public static bool Read(BitSpan bits, int position, FrameHeader header, Components memory, Components steps, bool usesVectors)
     {
-        int n = header.Blocks, length = header.BlockBits, third = Components.SharedPlane(Math.Max(header.Phase, 1)), wrong = 0;
-        ReadDc(bits, position, header, memory[Components.Dc]);
-        position += header.HasLeadWord ? 10 : 5;
-        fixed (short* values = (header.Phase == 0 ? memory : steps)[0], levels = Quantizer.Difference.Levels)
-        fixed ((short First, short Second, short Third, short IsWrong)* ten = TenBits, seven = SevenBits)
+        int n = header.Blocks, lead = bits.Read(position, 5), first = header.HasLeadWord ? 0 : 1;
+        uint* words = stackalloc uint[n];
+        fixed (byte* bytes = bits.Bytes.Slice(position >> 3, (header.RowBits >> 3) + 10))
+        fixed (short* dc = memory[Components.Dc], levels = Quantizer.Dc.Levels)
         {
-            for (short* value = values, end = header.Phase == 0 ? values + n : values; value < end; value++, position += length)
-            {
-                int word = bits.Read(position, 27);
-                var across = ten + (word >> 17);
-                var down = ten + ((word >> 7) & 1023);
-                var both = seven + (word & 127);
-                (value[0], value[2 * n], value[4 * n], value[n], value[3 * n], value[5 * n]) = (across->First, across->Second, across->Third, down->First, down->Second, down->Third);
-                (value[6 * n], value[7 * n], value[8 * n]) = (both->First, both->Second, both->Third);
-                wrong += across->IsWrong + down->IsWrong + both->IsWrong;
-            }
-
-            for (short* value = values, end = header.Phase == 0 ? values : values + n; value < end; value++, position += length)
-            {
-                int word = bits.Read(position, 9);
-                (value[0], value[n], value[third * n]) = (levels[word >> 6], levels[(word >> 3) & 7], levels[word & 7]);
-            }
+            // Without a lead word, the first subpicture's own code is the reference.
+            (words[0], dc[0]) = ((uint)(bits.Peek(position) >> 32), (short)((32 * lead) + 16));
+            Unpack(bytes, (position & 7) + (header.HasLeadWord ? 5 : header.BlockBits), header.BlockBits, n - first, words + first, dc + first, dc[0], levels);
         }
 
-        if (header is { Phase: 0, Options.BoundsRange: true })
+        if (header.Phase > 0)
+        {
+            int third = Components.SharedPlane(header.Phase);
+            Spread(words, 18, NineBits, steps[0], steps[1], steps[third]);
+            foreach (int plane in ((ReadOnlySpan<int>)[0, 1, third])[..(header.Options.IsTimeShared ? 3 : 2)])
+            {
+                Spans.Accumulate(memory[plane], steps[plane], usesVectors);
+            }
+
+            return true;
+        }
+
+        int wrong = Spread(words, 17, TenBits, memory[0], memory[2], memory[4]) + Spread(words, 7, TenBits, memory[1], memory[3], memory[5]) + Spread(words, 0, SevenBits, memory[6], memory[7], memory[8]);
+        if (header.Options.BoundsRange)
         {
             var bound = new RangeBound(memory[Components.Dc], steps[Components.Dc], usesVectors);
             for (int plane = 0; plane < Components.Ac; plane++)
@@ -44,30 +46,49 @@ internal static unsafe class RowReader
             }
         }
 
-        foreach (int plane in ((ReadOnlySpan<int>)[0, 1, third])[..(header.Phase == 0 ? 0 : header.Options.IsTimeShared ? 3 : 2)])
-        {
-            Spans.Accumulate(memory[plane], steps[plane], usesVectors);
-        }
-
         return wrong == 0;
     }
 
-    private static void ReadDc(BitSpan bits, int position, FrameHeader header, Span<short> values)
+    /// <summary>Puts each subpicture's bits in the top of a word, and follows the DPCM.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Unpack(byte* bytes, nint position, nint length, nint count, uint* words, short* dc, int level, short* steps)
     {
-        ReadOnlySpan<short> steps = Quantizer.Dc.Levels;
-        int level = (32 * bits.Read(position, 5)) + 16, length = header.BlockBits, first = header.HasLeadWord ? 0 : 1;
-        values[0] = (short)level;
-        position += header.HasLeadWord ? 5 : length;
-        for (int i = first; i < values.Length; i++, position += length)
+        for (nint i = 0; i < count; i++, position += length)
         {
-            level += steps[bits.Read(position, 5)];
-            values[i] = (short)(level = (uint)level <= Quantizer.White ? level : level < 0 ? 0 : Quantizer.White);
+            ulong word = BinaryPrimitives.ReverseEndianness(*(ulong*)(bytes + (position >> 3))) << (int)(position & 7);
+            level += steps[word >> 59];
+            if ((uint)level > Quantizer.White)
+            {
+                level = level < 0 ? 0 : Quantizer.White;
+            }
+
+            (words[i], dc[i]) = ((uint)(word >> 32), (short)level);
         }
     }
 
-    private static (short, short, short, short)[] Shared(int bits, int first, int second, int third) =>
-    [
-        .. (from a in Quantizer.ForComponents[first].Levels from b in Quantizer.ForComponents[second].Levels from c in Quantizer.ForComponents[third].Levels select (a, b, c, (short)0))
-            .Concat(Enumerable.Repeat<(short, short, short, short)>((0, 0, 0, 1), 1 << bits)).Take(1 << bits),
-    ];
+    /// <summary>Looks one field of each word up, and counts the fields that are never sent.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int Spread(uint* words, int shift, Levels[] table, Span<short> first, Span<short> second, Span<short> third)
+    {
+        int wrong = 0;
+        uint mask = (uint)table.Length - 1;
+        fixed (short* a = first, b = second, c = third)
+        fixed (Levels* entries = table)
+        {
+            for (nint i = 0, count = first.Length; i < count; i++)
+            {
+                Levels* entry = entries + ((words[i] >> shift) & mask);
+                (a[i], b[i], c[i]) = (entry->First, entry->Second, entry->Third);
+                wrong += entry->IsWrong;
+            }
+        }
+
+        return wrong;
+    }
+
+    private static Levels[] Shared(int bits, Quantizer first, Quantizer second, Quantizer third) =>
+        [.. (from a in first.Levels from b in second.Levels from c in third.Levels select new Levels(a, b, c, 0)).Concat(Enumerable.Repeat(new Levels(0, 0, 0, 1), 1 << bits)).Take(1 << bits)];
+
+    /// <summary>The levels that share a field. One that is never sent is marked, and gives zeros.</summary>
+    private readonly record struct Levels(short First, short Second, short Third, short IsWrong);
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace Scanlink.Hadamard;
 
@@ -16,6 +17,21 @@ internal static class Spans
         for (; i < values.Length; i++)
         {
             values[i] -= others[i];
+        }
+    }
+
+    /// <summary>Gives each word one more digit, in a radix of its own.</summary>
+    public static void Append(Span<short> words, short radix, ReadOnlySpan<short> digits, bool usesVectors)
+    {
+        int i = 0;
+        for (; usesVectors && i + Vector<short>.Count <= words.Length; i += Vector<short>.Count)
+        {
+            ((new Vector<short>(words[i..]) * radix) + new Vector<short>(digits[i..])).CopyTo(words[i..]);
+        }
+
+        for (; i < words.Length; i++)
+        {
+            words[i] = (short)((words[i] * radix) + digits[i]);
         }
     }
 
@@ -37,14 +53,15 @@ internal static class Spans
     /// <summary>Moves values some 64ths of the way to others.</summary>
     public static void Blend(Span<short> values, ReadOnlySpan<short> others, short share, bool usesVectors)
     {
-        int i = 0;
-        for (; usesVectors && i + Vector<short>.Count <= values.Length; i += Vector<short>.Count)
+        int whole = usesVectors ? values.Length - (values.Length % Vector<short>.Count) : 0;
+        Span<Vector<short>> from = MemoryMarshal.Cast<short, Vector<short>>(values[..whole]);
+        ReadOnlySpan<Vector<short>> to = MemoryMarshal.Cast<short, Vector<short>>(others);
+        for (int i = 0; i < from.Length; i++)
         {
-            Vector<short> value = new(values[i..]);
-            (value + ((((new Vector<short>(others[i..]) - value) * share) + new Vector<short>(32)) >> 6)).CopyTo(values[i..]);
+            from[i] += (((to[i] - from[i]) * share) + new Vector<short>(32)) >> 6;
         }
 
-        for (; i < values.Length; i++)
+        for (int i = whole; i < values.Length; i++)
         {
             values[i] += (short)((((others[i] - values[i]) * share) + 32) >> 6);
         }
