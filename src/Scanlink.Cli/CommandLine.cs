@@ -110,7 +110,7 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
         List<(string Name, Option Option)> options = [];
         foreach (IGrouping<string, Setting> alike in settings.Distinct().GroupBy(setting => setting.Name))
         {
-            Option option = alike.First().Value is null ? new Option<bool>("--" + alike.Key) { Arity = ArgumentArity.Zero } : new Option<string>("--" + alike.Key) { HelpName = alike.First().Value };
+            Option option = alike.First().Value is null ? new Option<bool>("--" + alike.Key) { Arity = ArgumentArity.Zero } : new Option<string>("--" + alike.Key) { HelpName = string.Join('|', alike.Select(setting => setting.Value).Distinct()) };
             option.Description = string.Join(' ', alike.Select(setting => setting.Help));
             command.Add(option);
             options.Add((alike.Key, option));

@@ -25,11 +25,11 @@ public abstract class Format
         new CaptureFormat(),
         new FreezeFrameFormat(),
         new StillPhoneFormat(),
-        new RawFaxFormat(),
         new ProgrammeFile(41, "J.41 sound programme: 15 kHz at 384 kbit/s, mono or a stereo pair"),
         new ProgrammeFile(42, "J.42 sound programme: two 7 kHz channels at 384 kbit/s"),
         new ProgrammeFile(43, "J.43 sound programme: 15 kHz at 320 kbit/s, mono or a stereo pair"),
         new ProgrammeFile(44, "J.44 sound programme: two 7 kHz channels at 320 kbit/s"),
+        new RawFaxFormat(),
     ];
 
     /// <summary>What <c>--codec</c> calls it.</summary>
@@ -81,6 +81,9 @@ public abstract class Format
 
     /// <summary>For a format with no signature: whether the bytes decode as it. This may take some milliseconds.</summary>
     internal virtual bool Resembles(ReadOnlySpan<byte> head, Settings settings) => false;
+
+    /// <summary>For a file that has this format's extension: whether a longer search than <see cref="Resembles"/> bears the name out.</summary>
+    internal virtual bool Confirms(ReadOnlySpan<byte> head) => false;
 
     /// <summary>Whether this is a container for the other, so that naming that one still means this.</summary>
     internal virtual bool Carries(Format other) => false;

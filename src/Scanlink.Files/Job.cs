@@ -186,7 +186,9 @@ public sealed class Job(string input, string output = "-")
         }
 
         return Named() is { } named ? (Format.BySignature(source.Head) is { } outer && outer.Carries(named) ? outer : named)
-            : PictureFiles.Recognises(source.Head) ? null : Format.Recognise(source.Head, Settings) ?? Format.All[0];
+            : PictureFiles.Recognises(source.Head) ? null
+            : Format.All.FirstOrDefault(format => format.Extensions.Contains(Path.GetExtension(source.Path), StringComparer.OrdinalIgnoreCase) && format.Confirms(source.Head))
+                ?? Format.Recognise(source.Head, Settings) ?? Format.All[0];
     }
 
     private Format? Named() => Settings.Text(Setting.Codec) is not { } name ? null

@@ -20,7 +20,9 @@ internal sealed class ProgrammeFile(int number, string description) : Format($"j
     private bool IsNarrow => number % 2 == 0;
 
     /// <summary>The first of the four answers for all, since they share one search.</summary>
-    internal override bool Resembles(ReadOnlySpan<byte> head, Settings settings) => number == 41 && ProgrammeSearch.Find(head, null, windows: 4) is not null;
+    internal override bool Resembles(ReadOnlySpan<byte> head, Settings settings) => number == 41 && ProgrammeSearch.Recognises(head);
+
+    internal override bool Confirms(ReadOnlySpan<byte> head) => ProgrammeDecoder.Identify(head) is not null || (number <= 42 && !head.ContainsAnyExcept(byte.MaxValue));
 
     internal override void Encode(Input input, Job job)
     {
@@ -116,10 +118,10 @@ internal sealed class ProgrammeFile(int number, string description) : Format($"j
             ["emphasis"] = format.HasEmphasis,
             ["rate"] = format.BitRate,
             ["seconds"] = Math.Round((double)samples / format.Channels / format.SampleRate, 3),
-            ["correctedBits"] = decoder.CorrectedBits,
-            ["concealedSamples"] = decoder.ConcealedSamples,
-            ["mutedSamples"] = decoder.MutedSamples,
-            ["alignmentLosses"] = decoder.AlignmentLosses,
+            ["corrected_bits"] = decoder.CorrectedBits,
+            ["concealed_samples"] = decoder.ConcealedSamples,
+            ["muted_samples"] = decoder.MutedSamples,
+            ["alignment_losses"] = decoder.AlignmentLosses,
         };
         using Report? report = Report.Open(job);
         report?.Add(facts.DeepClone().AsObject());

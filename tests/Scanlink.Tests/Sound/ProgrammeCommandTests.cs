@@ -25,7 +25,7 @@ public class ProgrammeCommandTests : Workspace
             Run($"decode @link.{codec} @{link + 1}.wav --strict");
         }
 
-        JsonNode report = JsonNode.Parse(Run($"measure @3.wav --json {circuit}"));
+        JsonNode report = JsonNode.Parse(Try($"measure @3.wav --json {circuit}").Output);
         Assert.True((bool)report["passes"], string.Join('\n', report["checks"].AsArray().Where(check => !(bool)check["passes"]).Select(check => check.ToJsonString())));
     }
 
@@ -67,7 +67,7 @@ public class ProgrammeCommandTests : Workspace
         Run("encode @in.wav @a.j41 --mono");
         Run("channel @a.j41 @b.j41 --ber 1e-3");
         Assert.Equal(3, Try("decode @b.j41 @b.wav --strict").Status);
-        Assert.InRange((int)Inspect("@b.j41")["concealedSamples"], 140, 250);
+        Assert.InRange((int)Inspect("@b.j41")["concealed_samples"], 140, 250);
     }
 
     [Fact]

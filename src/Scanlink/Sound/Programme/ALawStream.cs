@@ -29,13 +29,16 @@ internal sealed class ALawWriter(ALaw law, ProgrammeFormat format) : IStreamWrit
 /// <summary>These words have no framing, so they are found by their parity, in stretches of 32.</summary>
 internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : FrameLock(12 * Words, ToGain, 3)
 {
-    private const int Words = 32, ToGain = 8, Evidence = Words * ToGain, Doubt = 4, MostStudied = 1 << 14;
+    private const int Words = 32, ToGain = 8, Evidence = Words * ToGain, Doubt = 4, AllOnes = 0xFFF, MostStudied = 1 << 14;
 
     private readonly float[] _group = new float[4];
     private int _place;
-    private bool _isNew;
+    private bool _isNew, _awaitsSound;
 
     public override double Delay => (First ?? 0) / 12.0;
+
+    /// <summary>Whether words, in the order in which they were sent, look like two channels'.</summary>
+    public static bool SeemNarrow(float[] samples) => Math.Min(Roughness(samples, 0), Roughness(samples, 1)) < 0.6 * Roughness(samples);
 
     protected override bool IsGood(int position) => Faults(position, Words, Words / 4) < Words / 4;
 
@@ -45,7 +48,7 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
 
     protected override void Take(int position)
     {
-        if (_isNew)
+        if (_isNew || (_awaitsSound && Bits.CountOnes(position, position + (12 * Words)) < 12 * Words))
         {
             FindChannels(position);
         }
@@ -68,12 +71,12 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
         Enumerable.Range(0, 2).Sum(channel => Roughness([.. samples.Where((_, i) => ((i + place) & 2) == 2 * channel)]));
 
     private static double Roughness(float[] samples) =>
-        Enumerable.Range(2, samples.Length - 2).Select(i => (double)Math.Abs(samples[i] - (2 * samples[i - 1]) + samples[i - 2])).Where(double.IsFinite).Sum();
+        Enumerable.Range(2, Math.Max(0, samples.Length - 2)).Select(i => (double)Math.Abs(samples[i] - (2 * samples[i - 1]) + samples[i - 2])).Where(double.IsFinite).Sum();
 
     /// <summary>Finds the next word's place in its group: by the spare bits, or else by smoothness, which cannot tell one channel from the other.</summary>
     private void FindChannels(int position)
     {
-        _isNew = false;
+        _isNew = _awaitsSound = false;
         bool isFirst = received.Samples.Count == 0;
         if (!isFirst && !isNarrow)
         {
@@ -102,7 +105,7 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
         if (place is null)
         {
             double same = Roughness(samples, _place), next = Roughness(samples, _place + 1);
-            (place, received.SeemsNarrow) = (next < 0.6 * same ? (_place + 1) & 3 : _place, Math.Min(same, next) < 0.6 * Roughness(samples));
+            (place, _awaitsSound) = (next < 0.6 * same ? (_place + 1) & 3 : _place, isNarrow && same + next == 0 && words[0] == AllOnes);
         }
 
         while (isNarrow && _place != place)
@@ -146,7 +149,7 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
     {
         int faults = Faults(position, Evidence, Evidence);
         return Enumerable.Range(position + 1, 11).Any(rival => Faults(rival, Evidence, Math.Min(faults + Doubt, Evidence / 8)) is var theirs
-            && theirs < Math.Min(faults + Doubt, Evidence / 8) && (theirs + (2 * Doubt) <= faults || 2 * Oddness(rival) < Oddness(position)));
+            && theirs < Math.Min(faults + Doubt, Evidence / 8) && (theirs + (2 * Doubt) <= faults || 1.5 * Oddness(rival) < Oddness(position)));
     }
 
     /// <summary>Words four apart belong to one channel in either layout. The first stretch is left out, since a burst may end in it.</summary>

@@ -19,19 +19,13 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
 
     protected override bool Gains(int position)
     {
-        int frames = 0, sound = 0;
+        int frames = 0;
         while (frames < ToGain && IsGood(position + (frames * Length)))
         {
             frames++;
         }
 
-        for (int frame = 0; frames == ToGain && frame < frames; frame++)
-        {
-            var (first, second) = Read(position + (frame * Length));
-            sound += (first == 0 ? 1 : 0) + (second == 0 ? 1 : 0);
-        }
-
-        return sound >= ToGain;
+        return frames == ToGain && ChecksAgree(position);
     }
 
     protected override void Skip(long bits)
@@ -62,6 +56,13 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         Release(hasNext: true);
         _values.AsSpan(Step).CopyTo(_values);
         _isHolding = true;
+    }
+
+    /// <summary>In a steady tone all frames are alike, so a range word may fit by chance in each. The same wrong check bits then come again and again.</summary>
+    private bool ChecksAgree(int position)
+    {
+        int[] faults = [.. Enumerable.Range(0, ToGain).Select(frame => Read(position + (frame * Length))).SelectMany(block => (int[])[block.First, block.Second]).Where(syndrome => syndrome != 0)];
+        return faults.Length <= ToGain && faults.Distinct().Count() == faults.Length;
     }
 
     private int BadFrames(int position) => Enumerable.Range(0, 3).Count(frame => !IsGood(position + (frame * Length)));

@@ -41,7 +41,7 @@ public sealed class ProgrammeDecoder
     /// <summary>The format of a stream's first bytes, or null if they are no sound programme.</summary>
     /// <param name="head">A second or more, if there is that much.</param>
     /// <param name="isNarrow">Whether to assume two 7 kHz channels if the stream does not say; null to judge by the samples.</param>
-    public static ProgrammeFormat? Identify(ReadOnlySpan<byte> head, bool? isNarrow = null) => ProgrammeSearch.Find(head, isNarrow, windows: int.MaxValue);
+    public static ProgrammeFormat? Identify(ReadOnlySpan<byte> head, bool? isNarrow = null) => ProgrammeSearch.Find(head, isNarrow);
 
     /// <summary>Takes bytes, and gives the samples that are ready, whose channels alternate. ±1 is the overload point.</summary>
     /// <param name="bytes">The next bytes.</param>

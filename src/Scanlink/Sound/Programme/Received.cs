@@ -15,9 +15,6 @@ internal sealed class Received
     /// <summary>The <see cref="ProgrammeFormat.Flags"/> that were signalled most, or null if none were.</summary>
     public int? Flags => _flagVotes.Max() is > 0 and long most ? Array.IndexOf(_flagVotes, most) : null;
 
-    /// <summary>Whether the samples look like two channels', where nothing is signalled.</summary>
-    public bool SeemsNarrow { get; set; }
-
     public void Vote(int flags) => _flagVotes[flags]++;
 
     public void Mute(long count) => Samples.AddRange(Enumerable.Repeat(Muted, checked((int)count)));
