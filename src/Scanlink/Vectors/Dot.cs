@@ -21,6 +21,11 @@ internal static class Dot
             return Plain(taps, samples);
         }
 
+        if (Vector256.IsHardwareAccelerated)
+        {
+            return Wide(MemoryMarshal.Cast<float, Vector256<float>>(taps), MemoryMarshal.Cast<float, Vector256<float>>(samples[..taps.Length]));
+        }
+
         ReadOnlySpan<Vector128<float>> left = MemoryMarshal.Cast<float, Vector128<float>>(taps), right = MemoryMarshal.Cast<float, Vector128<float>>(samples[..taps.Length]);
         Vector128<float> low = default, high = default;
         for (int i = 0; i + 1 < left.Length; i += 2)
@@ -42,5 +47,18 @@ internal static class Dot
         }
 
         return sums[0] + sums[4] + (sums[1] + sums[5]) + (sums[2] + sums[6] + (sums[3] + sums[7]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Wide(ReadOnlySpan<Vector256<float>> left, ReadOnlySpan<Vector256<float>> right)
+    {
+        Vector256<float> sums = default;
+        for (int i = 0; i < left.Length; i++)
+        {
+            sums += left[i] * right[i];
+        }
+
+        Vector128<float> half = sums.GetLower() + sums.GetUpper();
+        return half[0] + half[1] + (half[2] + half[3]);
     }
 }

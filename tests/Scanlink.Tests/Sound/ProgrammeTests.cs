@@ -145,7 +145,7 @@ public class ProgrammeTests
     public void AlignmentReturnsAfterASlipInAnyTone(Companding companding)
     {
         var format = new ProgrammeFormat(companding) { HasEmphasis = false };
-        foreach (var (frequency, level) in ((double, double)[])[(51, 0.95), (51, 0.003), (243, 0.95), (1020, 0.95), (1000, 0.1), (9100, 0.5)])
+        foreach (var (frequency, level) in ((double, double)[])[(51, 0.95), (51, 0.003), (243, 0.95), (1020, 0.95), (1000, 0.1), (1000, 0.7), (500, 0.3), (4000, 0.2), (9100, 0.5)])
         {
             float[] tone = [.. Enumerable.Range(0, 6400).Select(i => (float)(level * Math.Sin(2 * Math.PI * frequency * i / 32000)))];
             string bits = BitText.Of(new ProgrammeEncoder(format, 32000).Write(tone, isLast: true));
@@ -154,7 +154,7 @@ public class ProgrammeTests
             for (int slip = 1; slip < 12; slip++)
             {
                 float[] sound = Decode(format, BitText.ToBytes(bits.Remove(20_000, slip)));
-                Assert.True(Enumerable.Range(-1, 2).Any(shift => sound.AsSpan(3500 + shift, 2000).SequenceEqual(whole.AsSpan(3500, 2000))), $"{slip} bits at {frequency} Hz, {level}");
+                Assert.True(Enumerable.Range(-1, 2).Any(shift => sound.Length > 5500 && sound.AsSpan(3500 + shift, 2000).SequenceEqual(whole.AsSpan(3500, 2000))), $"{slip} bits at {frequency} Hz, {level}");
             }
         }
     }

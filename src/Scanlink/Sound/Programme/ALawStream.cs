@@ -38,7 +38,7 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
     public override double Delay => (First ?? 0) / 12.0;
 
     /// <summary>Whether words, in the order in which they were sent, look like two channels'.</summary>
-    public static bool SeemNarrow(float[] samples) => Math.Min(Roughness(samples, 0), Roughness(samples, 1)) < 0.6 * Roughness(samples);
+    public static bool SeemNarrow(float[] samples) => Math.Min(Roughness(samples, 0), Roughness(samples, 1)) < 0.8 * Roughness(samples);
 
     protected override bool IsGood(int position) => Faults(position, Words, Words / 4) < Words / 4;
 
@@ -149,14 +149,14 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
     {
         int faults = Faults(position, Evidence, Evidence);
         return Enumerable.Range(position + 1, 11).Any(rival => Faults(rival, Evidence, Math.Min(faults + Doubt, Evidence / 8)) is var theirs
-            && theirs < Math.Min(faults + Doubt, Evidence / 8) && (theirs + (2 * Doubt) <= faults || 1.5 * Oddness(rival) < Oddness(position)));
+            && theirs < Math.Min(faults + Doubt, Evidence / 8) && (theirs + (2 * Doubt) <= faults || 2 * Oddness(rival) < Oddness(position)));
     }
 
     /// <summary>Words four apart belong to one channel in either layout. The first stretch is left out, since a burst may end in it.</summary>
     private double Oddness(int position)
     {
         float At(int word) => law.Values[Bits.Read(position + (12 * word), 12)];
-        return Enumerable.Range(Words, Evidence - Words - 8).Select(word => Math.Abs(At(word) - (2 * At(word + 4)) + At(word + 8)) + (Math.Abs(At(word)) / 64)).Where(float.IsFinite).DefaultIfEmpty(0).Average();
+        return Enumerable.Range(Words, Evidence - Words - 8).Select(word => Math.Abs(At(word) - (2 * At(word + 4)) + At(word + 8)) + ((Math.Abs(At(word)) - 0.5f) / 64)).Where(float.IsFinite).DefaultIfEmpty(0).Average();
     }
 
     private int Faults(int position, int words, int enough)

@@ -1,3 +1,5 @@
+using Scanlink.Bits;
+
 namespace Scanlink.Sound;
 
 /// <summary>Takes 316 kbit/s out of 320 kbit/s (J.43, 4.3). Commands alternate, and a repeated one justifies.</summary>
@@ -5,22 +7,26 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
 {
     public const int Length = 320;
 
-    private const int ToGain = 10;
+    private const int Commands = 8, ToGain = 15, FramesBetweenChecks = 16;
 
     private int? _previous;
+    private int _taken;
 
-    protected override bool IsGood(int position) => Command(position) is { } command && Command(position + Length) != command;
+    protected override bool IsGood(int position) => Command(position) is { } command && Command(position + Length) == 1 - command;
 
     protected override bool Gains(int position)
     {
         int frames = 0;
-        while (frames < ToGain && Command(position + (frames * Length)) is { } command && command == (Command(position) ^ (frames & 1)))
+        while (frames < Commands && Command(position + (frames * Length)) is { } command && command == (Command(position) ^ (frames & 1)))
         {
             frames++;
         }
 
-        return frames == ToGain;
+        return frames == Commands && CarriesFrames(position);
     }
+
+    /// <summary>A steady tone of 1 kHz repeats with the commands, and so imitates them at some other bits for ever.</summary>
+    protected override bool HasSlipped(int position) => _taken % FramesBetweenChecks == 0 && Repeats(position) && !CarriesFrames(position);
 
     protected override void Skip(long bits)
     {
@@ -36,7 +42,22 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
             Payload.Append(Bits.Bytes, position + (80 * group), group < 3 || command is null || command != _previous ? 79 : command == 1 ? 78 : 80);
         }
 
-        _previous = command;
+        (_previous, _taken) = (command, _taken + 1);
+    }
+
+    private bool Repeats(int position) => Enumerable.Range(0, (ToGain - 2) * Length / 20).All(i => Bits.Read(position + (20 * i), 20) == Bits.Read(position + (20 * i) + (2 * Length), 20));
+
+    private bool CarriesFrames(int position)
+    {
+        var payload = new BitWriter();
+        for (int group = 0; group < 4 * ToGain; group++)
+        {
+            payload.Append(Bits.Bytes, position + (80 * group), 79);
+        }
+
+        var trial = new DifferenceReader(new Received(), isNarrow: false);
+        trial.Write(payload.Bytes, isLast: true);
+        return trial.First is not null;
     }
 
     /// <summary>Null if its three bits disagree.</summary>
