@@ -25,7 +25,8 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
             frames++;
         }
 
-        return frames == ToGain && ChecksAgree(position);
+        // A signal that repeats from frame to frame fits in too many places, so it is sought only where the line's groups start.
+        return frames == ToGain && (FromStart(position) % DifferenceFrame.Group == 0 || !Repeats(position, 2 * Length, Length)) && ChecksAgree(position);
     }
 
     protected override void Skip(long bits)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Scanlink.Bits;
 
 namespace Scanlink.Sound;
@@ -75,6 +76,20 @@ internal abstract class FrameLock(int frameBits, int toGain, int toLose)
     /// <summary>Called when the bytes have run out. What lies from <paramref name="rest"/> on is part of a last frame.</summary>
     protected virtual void Pause(int rest, bool isLast)
     {
+    }
+
+    protected long FromStart(int position) => (8 * _window.Start) + position;
+
+    /// <summary>Whether some bits come again a period later, but for one in eight.</summary>
+    protected bool Repeats(int position, int count, int period)
+    {
+        int changed = 0;
+        for (int at = position; at < position + count; at += 32)
+        {
+            changed += BitOperations.PopCount((Bits.Peek(at) ^ Bits.Peek(at + period)) >> 32);
+        }
+
+        return changed < count / 8;
     }
 
     protected long FramesIn(long bits) => (bits + (frameBits / 2)) / frameBits;

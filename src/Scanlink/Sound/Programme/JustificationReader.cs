@@ -26,7 +26,8 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
     }
 
     /// <summary>A steady tone of 1 kHz repeats with the commands, and so imitates them at some other bits for ever.</summary>
-    protected override bool HasSlipped(int position) => _taken % FramesBetweenChecks == 0 && Repeats(position) && !CarriesFrames(position);
+    protected override bool HasSlipped(int position) =>
+        _taken % FramesBetweenChecks == 0 && Repeats(position, 2 * Length, 2 * Length) && !CarriesFrames(position) && Enumerable.Range(position + 1, Length - 1).Any(Gains);
 
     protected override void Skip(long bits)
     {
@@ -36,7 +37,7 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
 
     protected override void Take(int position)
     {
-        int? command = Command(position);
+        int? command = IsGood(position) || _previous != Command(position) ? Command(position) : null;
         for (int group = 0; group < 4; group++)
         {
             Payload.Append(Bits.Bytes, position + (80 * group), group < 3 || command is null || command != _previous ? 79 : command == 1 ? 78 : 80);
@@ -44,8 +45,6 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
 
         (_previous, _taken) = (command, _taken + 1);
     }
-
-    private bool Repeats(int position) => Enumerable.Range(0, (ToGain - 2) * Length / 20).All(i => Bits.Read(position + (20 * i), 20) == Bits.Read(position + (20 * i) + (2 * Length), 20));
 
     private bool CarriesFrames(int position)
     {
