@@ -1,4 +1,5 @@
 using System.Globalization;
+using Scanlink.Media;
 
 namespace Scanlink.Files;
 
@@ -63,6 +64,8 @@ internal sealed class Settings(IReadOnlyDictionary<string, string> given)
             text => Array.FindIndex(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and int index ? values[index] : (T?)null,
             $"{string.Join(", ", words[..^1])} or {words[^1]}");
     }
+
+    public Fit ChosenFit() => Choice(Setting.Fit, Fit.Stretch, Fit.Pad, Fit.Crop) ?? Fit.Stretch;
 
     /// <summary>A whole number, which may be written with k, M or G.</summary>
     private static long? ParseAmount(string text)

@@ -30,7 +30,7 @@ internal static class FreezeFrames
     /// <summary>Reads the settings, and gives what brings a picture to the format and chooses its form.</summary>
     public static Func<Still, (Still Frame, FreezeFrameForms Form)> Framer(Settings settings)
     {
-        Fit fit = settings.Choice(Setting.Fit, Fit.Stretch, Fit.Pad, Fit.Crop) ?? Fit.Stretch;
+        Fit fit = settings.ChosenFit();
         return still =>
         {
             // A stretched picture states its own shape, so the far end can restore it. Otherwise it has television's.

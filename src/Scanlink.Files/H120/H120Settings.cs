@@ -1,6 +1,5 @@
 using Scanlink.H120;
 using Scanlink.Links;
-using Scanlink.Media;
 
 namespace Scanlink.Files;
 
@@ -23,8 +22,6 @@ internal static class H120Settings
     /// <summary>Whether the source, and the far end, have 525 lines.</summary>
     public static (bool Near, bool Far) Is525(Settings settings, bool byDefault = false) => settings.Choice(Lines, (false, false), (true, true), (true, false)) ?? (byDefault, byDefault);
 
-    public static Fit FitOf(Settings settings) => settings.Choice(Setting.Fit, Fit.Stretch, Fit.Pad, Fit.Crop) ?? Fit.Stretch;
-
     public static H120EncoderOptions Options(Settings settings, bool is525ByDefault, long? rate)
     {
         if (IsPredictive(settings) && new[] { Lines, Graphics, Correction, Switched }.FirstOrDefault(settings.Has) is { } other)
@@ -39,7 +36,7 @@ internal static class H120Settings
             Is525Lines = Is525(settings, is525ByDefault).Far,
             IsMonochrome = settings.Has(Grey),
             BestEffort = settings.Choice(Setting.Effort, false, true) ?? false,
-            Fit = FitOf(settings),
+            Fit = settings.ChosenFit(),
         };
     }
 

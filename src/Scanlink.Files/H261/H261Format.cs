@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Scanlink.H261;
-using Scanlink.Media;
 
 namespace Scanlink.Files;
 
@@ -29,7 +28,7 @@ internal sealed class H261Format() : Format("h261", "H.261 video in CIF and QCIF
         IsFramed = settings.Has(Framed),
         IsStill = settings.Has(Still),
         IntraPeriod = (int?)settings.Number(IntraPeriod, 1, int.MaxValue),
-        Fit = settings.Choice(Setting.Fit, Fit.Stretch, Fit.Pad, Fit.Crop) ?? Fit.Stretch,
+        Fit = settings.ChosenFit(),
     };
 
     /// <summary>Ends a job that coded some footage, and says what came of it.</summary>

@@ -32,10 +32,10 @@ internal sealed class HadamardFormat() : Format("hadamard", "Linkabit's Hadamard
         Settings settings = job.Settings;
         HadamardOptions options = Options(settings);
         (int Width, int Height)? size = settings.Read(Size, ParseSize, "a size such as 512x480");
-        Fit? fit = settings.Choice(Setting.Fit, Fit.Stretch, Fit.Pad, Fit.Crop);
-        ScanlinkException.RequireSetting(fit is null || size is not null, "--fit needs --size, since the source's size is otherwise kept");
+        Fit fit = settings.ChosenFit();
+        ScanlinkException.RequireSetting(!settings.Has(Setting.Fit) || size is not null, "--fit needs --size, since the source's size is otherwise kept");
         using Footage footage = PictureFiles.Open(input);
-        IPictureSource source = size is var (width, height) ? new ResizedSource(footage, Target(footage.Format, width, height, fit ?? Fit.Stretch), fit ?? Fit.Stretch) : footage;
+        IPictureSource source = size is var (width, height) ? new ResizedSource(footage, Target(footage.Format, width, height, fit), fit) : footage;
         var encoder = new HadamardEncoder(source.Format, options);
         var picture = new Picture(source.Format.Width, source.Format.Height);
         Stream output = job.Outputs.Open(job.OutputPath);

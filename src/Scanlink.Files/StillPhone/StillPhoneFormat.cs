@@ -31,7 +31,7 @@ internal sealed class StillPhoneFormat() : Format("jj40", "TTC JJ-40.10 picture 
     {
         int rate = (int)(job.Settings.Number(SampleRate, 8000, 384_000) ?? 44_100);
         var encoder = new StillPhoneEncoder(rate, job.Settings.Choice(Levels, 16, 32, 64, 128, 256) ?? 32);
-        (int? chosenWidth, Fit fit) = (job.Settings.Choice(Screen, 160, 96), job.Settings.Choice(Setting.Fit, Fit.Stretch, Fit.Pad, Fit.Crop) ?? Fit.Stretch);
+        (int? chosenWidth, Fit fit) = (job.Settings.Choice(Screen, 160, 96), job.Settings.ChosenFit());
         using Footage footage = PictureFiles.Open(input);
         long pictures = 0;
         WavOutput.Write(job, job.OutputPath, rate, 1, writer =>

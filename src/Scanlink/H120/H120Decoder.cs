@@ -1,3 +1,4 @@
+using Scanlink.Bits;
 using Scanlink.Links;
 
 namespace Scanlink.H120;
@@ -48,25 +49,11 @@ public sealed class H120Decoder
     internal ReplenishmentDecoder? Replenishment => _decoder as ReplenishmentDecoder;
 
     /// <summary>The pictures of a whole stream.</summary>
-    public static IEnumerable<H120Picture> Decode(Stream input, H120DecoderOptions? options = null)
+    public static IEnumerable<H120Picture> Decode(Stream input, H120DecoderOptions? options = null) => CallbackDecoding.Results<H120Picture>(input, 1 << 12, keep =>
     {
-        Queue<H120Picture> ready = [];
-        var decoder = new H120Decoder(picture => ready.Enqueue(picture with { Picture = picture.Picture.Clone() }), options);
-        var buffer = new byte[1 << 12];
-        for (int count = -1; count != 0;)
-        {
-            decoder.Write(buffer.AsSpan(0, count = input.Read(buffer)));
-            if (count == 0)
-            {
-                decoder.Complete();
-            }
-
-            while (ready.TryDequeue(out H120Picture? picture))
-            {
-                yield return picture;
-            }
-        }
-    }
+        var decoder = new H120Decoder(picture => keep(picture with { Picture = picture.Picture.Clone() }), options);
+        return (decoder.Write, decoder.Complete);
+    });
 
     /// <summary>Takes the next bytes.</summary>
     public void Write(ReadOnlySpan<byte> bytes)

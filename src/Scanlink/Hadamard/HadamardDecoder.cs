@@ -48,25 +48,11 @@ public sealed class HadamardDecoder
     internal bool UsesVectors { get; init; } = Vector.IsHardwareAccelerated;
 
     /// <summary>The frames of a whole stream.</summary>
-    public static IEnumerable<HadamardFrame> Decode(Stream input)
+    public static IEnumerable<HadamardFrame> Decode(Stream input) => CallbackDecoding.Results<HadamardFrame>(input, 1 << 14, keep =>
     {
-        Queue<HadamardFrame> ready = [];
-        var decoder = new HadamardDecoder(frame => ready.Enqueue(frame with { Picture = frame.Picture.Clone() }));
-        var buffer = new byte[1 << 14];
-        for (int count = -1; count != 0;)
-        {
-            decoder.Write(buffer.AsSpan(0, count = input.Read(buffer)));
-            if (count == 0)
-            {
-                decoder.Complete();
-            }
-
-            while (ready.TryDequeue(out HadamardFrame? frame))
-            {
-                yield return frame;
-            }
-        }
-    }
+        var decoder = new HadamardDecoder(frame => keep(frame with { Picture = frame.Picture.Clone() }));
+        return (decoder.Write, decoder.Complete);
+    });
 
     /// <summary>Takes the next bytes.</summary>
     /// <exception cref="ScanlinkException">The stream is of a later version, or over the limits.</exception>
