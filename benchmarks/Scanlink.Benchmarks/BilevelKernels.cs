@@ -7,7 +7,8 @@ namespace Scanlink.Benchmarks;
 /// <summary>A page of 1728 x 512.</summary>
 public unsafe class BilevelKernels : Kernels
 {
-    private readonly BilevelPicture _page = BilevelPicture.Threshold(Scene(1728, 512)), _painted = new(1728, 512);
+    private readonly BilevelPicture _page = BilevelPicture.Threshold(Scene(1728, 512)),
+        _painted = new(1728, 512);
     private readonly ChangeList _changes = new();
     private ChangeFinder _finder = null!;
     private RowPainter _painter = null!;

@@ -15,18 +15,23 @@ namespace Scanlink.Benchmarks;
 [CategoriesColumn]
 public partial class BilevelPeers : IDisposable
 {
-    private const int Charts = 8, Width = 1728, Height = 2376 * Charts;
+    private const int Charts = 8,
+        Width = 1728,
+        Height = 2376 * Charts;
     private const string Libtiff = "libtiff.so.6";
 
     private readonly string _folder = Directory.CreateTempSubdirectory().FullName;
     private readonly FaxDecoder _decoder = new();
     private readonly FaxEncoder _encoder = new();
-    private readonly ArrayBufferWriter<byte> _coded = new(), _output = new();
+    private readonly ArrayBufferWriter<byte> _coded = new(),
+        _output = new();
     private readonly byte[] _decoded = new byte[Width / 8 * Height];
     private byte[] _rows = [];
     private FaxParameters _parameters = new();
-    private nint _nativeReader, _nativeWriter;
-    private Tiff _managedReader = null!, _managedWriter = null!;
+    private nint _nativeReader,
+        _nativeWriter;
+    private Tiff _managedReader = null!,
+        _managedWriter = null!;
 
     [Params("1d", "2d", "g4")]
     public string Mode { get; set; } = "";
@@ -34,9 +39,16 @@ public partial class BilevelPeers : IDisposable
     [GlobalSetup]
     public void Setup()
     {
-        string corpus = Environment.GetEnvironmentVariable("SCANLINK_CORPUS") ?? throw new InvalidOperationException("set SCANLINK_CORPUS to the folder of test files");
-        _rows = [.. Enumerable.Range(1, Charts).SelectMany(chart => ReadChart(Path.Join(corpus, "bilevel", $"chart{chart}.tif")))];
-        int compression = Mode == "g4" ? 4 : 3, options = Mode == "2d" ? 5 : 4;
+        string corpus = Environment.GetEnvironmentVariable("SCANLINK_CORPUS")
+            ?? throw new InvalidOperationException("set SCANLINK_CORPUS to the folder of test files");
+        _rows =
+        [
+            .. Enumerable
+                .Range(1, Charts)
+                .SelectMany(chart => ReadChart(Path.Join(corpus, "bilevel", $"chart{chart}.tif"))),
+        ];
+        int compression = Mode == "g4" ? 4 : 3,
+            options = Mode == "2d" ? 5 : 4;
         _encoder.Encode(_rows, _parameters = FaxParameters.ForTiff(compression, Width, Height, options), _coded);
         using var file = new MemoryStream();
         var writer = new TiffWriter(file);
@@ -50,11 +62,25 @@ public partial class BilevelPeers : IDisposable
         File.WriteAllBytes(Path.Join(_folder, "out.tif"), file.ToArray());
         _nativeWriter = TIFFOpen(Path.Join(_folder, "out.tif"), "r+");
         _managedWriter = Tiff.ClientOpen("out", "w", new MemoryStream(), new TiffStream());
-        (TiffTag, int)[] fields = [(TiffTag.IMAGEWIDTH, Width), (TiffTag.IMAGELENGTH, Height), (TiffTag.ROWSPERSTRIP, Height), (TiffTag.BITSPERSAMPLE, 1), (TiffTag.PLANARCONFIG, 1), (TiffTag.COMPRESSION, compression)];
+        (TiffTag, int)[] fields =
+        [
+            (TiffTag.IMAGEWIDTH, Width),
+            (TiffTag.IMAGELENGTH, Height),
+            (TiffTag.ROWSPERSTRIP, Height),
+            (TiffTag.BITSPERSAMPLE, 1),
+            (TiffTag.PLANARCONFIG, 1),
+            (TiffTag.COMPRESSION, compression),
+        ];
         Array.ForEach(fields, field => _managedWriter.SetField(field.Item1, field.Item2));
         _managedWriter.SetField(TiffTag.YRESOLUTION, 196.0);
         _ = compression == 3 && _managedWriter.SetField(TiffTag.GROUP3OPTIONS, options);
-        if (DecodeLibtiff() != _rows.Length || !_decoded.AsSpan().SequenceEqual(_rows) || EncodeLibtiff() != _rows.Length || EncodeLibTiffNet() != _rows.Length || DecodeLibTiffNet() != _rows.Length)
+        if (
+            DecodeLibtiff() != _rows.Length
+            || !_decoded.AsSpan().SequenceEqual(_rows)
+            || EncodeLibtiff() != _rows.Length
+            || EncodeLibTiffNet() != _rows.Length
+            || DecodeLibTiffNet() != _rows.Length
+        )
         {
             throw new InvalidOperationException("a peer failed");
         }
@@ -100,7 +126,9 @@ public partial class BilevelPeers : IDisposable
     private static byte[] ReadChart(string path)
     {
         var source = new MemorySource(File.ReadAllBytes(path));
-        return TiffBilevelPage.Read(source, TiffDirectory.Chain(source, _ => { }).First(), new PageWorkspace(new FaxDecoder())).Rows.ToArray();
+        return TiffBilevelPage
+            .Read(source, TiffDirectory.Chain(source, _ => { }).First(), new PageWorkspace(new FaxDecoder()))
+            .Rows.ToArray();
     }
 
     [LibraryImport(Libtiff, StringMarshalling = StringMarshalling.Utf8)]

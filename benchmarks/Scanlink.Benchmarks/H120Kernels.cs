@@ -6,7 +6,9 @@ namespace Scanlink.Benchmarks;
 /// <summary>One line of the movement detector, one omitted field, and one block of section 3's search.</summary>
 public unsafe class H120Kernels
 {
-    private readonly FieldStore _past = new(), _future = new(), _omitted = new();
+    private readonly FieldStore _past = new(),
+        _future = new(),
+        _omitted = new();
     private readonly byte[] _frame = Tdm.NewFrame();
     private MovementDetector _detector = new(false);
 

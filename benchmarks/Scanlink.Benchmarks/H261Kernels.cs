@@ -31,7 +31,8 @@ public unsafe class H261Kernels : Kernels
     public void Inverse() => new Transform(_level).AddInverse(Coefficients, 63, Prediction, 16);
 
     [Benchmark]
-    public void Filter() => new Predictor(_level).Predict(new Macroblock(Source), new Macroblock(Prediction), isFiltered: true);
+    public void Filter() =>
+        new Predictor(_level).Predict(new Macroblock(Source), new Macroblock(Prediction), isFiltered: true);
 
     [Benchmark]
     public int Difference() => new Measures(_level).Difference(Source, Prediction, 16);

@@ -9,21 +9,45 @@ namespace Scanlink.Benchmarks;
 /// <summary>One page of 512 x 240.</summary>
 public unsafe class HoraceKernels : Kernels
 {
-    private const int Width = 512, Lines = 240;
+    private const int Width = 512,
+        Lines = 240;
 
-    private readonly Picture _page = Scene(Width, Lines), _cif = Scene(352, 288), _output = new(Width, Lines);
-    private readonly SymbolRows _symbols = new(Width, Lines), _scratch = new(Width, Lines);
+    private readonly Picture _page = Scene(Width, Lines),
+        _cif = Scene(352, 288),
+        _output = new(Width, Lines);
+    private readonly SymbolRows _symbols = new(Width, Lines),
+        _scratch = new(Width, Lines);
     private readonly LineMode[] _modes = new LineMode[Lines];
     private readonly BitWriter _writer = new();
     private readonly int[] _starts = new int[Lines + 1];
     private byte[] _bits = [];
-    private (Quantizer Quantizer, Trellis Trellis, SymbolPacker Packer, SymbolExpander Expander, Reconstructor Reconstructor, Scaler Scaler, bool IsPlain) _kernels;
+    private (
+        Quantizer Quantizer,
+        Trellis Trellis,
+        SymbolPacker Packer,
+        SymbolExpander Expander,
+        Reconstructor Reconstructor,
+        Scaler Scaler,
+        bool IsPlain
+    ) _kernels;
 
     [GlobalSetup]
     public void Prepare()
     {
-        var scaler = new Scaler(new RowFilter(352, Width, 0, 352.0 / Width), new RowFilter(288, Lines, 0, 288.0 / Lines), Level);
-        _kernels = (new(Level), new(Width, Level), new(Level), new(Level), new(Level), scaler, Level == VectorLevel.Plain);
+        var scaler = new Scaler(
+            new RowFilter(352, Width, 0, 352.0 / Width),
+            new RowFilter(288, Lines, 0, 288.0 / Lines),
+            Level
+        );
+        _kernels = (
+            new(Level),
+            new(Width, Level),
+            new(Level),
+            new(Level),
+            new(Level),
+            scaler,
+            Level == VectorLevel.Plain
+        );
         _kernels.Quantizer.Quantize(new Plane(_page), LineMode.Normal, _symbols);
         Pack();
         _bits = [.. _writer.Bytes, .. new byte[BitSpan.Padding]];
@@ -62,7 +86,10 @@ public unsafe class HoraceKernels : Kernels
     }
 
     [Benchmark]
-    public int FindStartCode() => _kernels.IsPlain ? StartCodeSearch.Plain(new BitSpan(_bits), 0, _starts[^1]) : StartCodeSearch.Vectorized(new BitSpan(_bits), 0, _starts[^1]);
+    public int FindStartCode() =>
+        _kernels.IsPlain
+            ? StartCodeSearch.Plain(new BitSpan(_bits), 0, _starts[^1])
+            : StartCodeSearch.Vectorized(new BitSpan(_bits), 0, _starts[^1]);
 
     [Benchmark]
     public void Expand()

@@ -10,6 +10,14 @@ if (args is ["live-delay", string command, string file])
     return;
 }
 
-Job job = Job.ShortRun.WithIterationTime(TimeInterval.FromMilliseconds(200)).WithToolchain(InProcessEmitToolchain.Instance);
-BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly)
-    .Run(args.Length > 0 ? args : ["--filter", "*"], DefaultConfig.Instance.AddJob(job).WithOrderer(new BenchmarkDotNet.Order.DefaultOrderer(BenchmarkDotNet.Order.SummaryOrderPolicy.Method)));
+Job job = Job
+    .ShortRun.WithIterationTime(TimeInterval.FromMilliseconds(200))
+    .WithToolchain(InProcessEmitToolchain.Instance);
+BenchmarkSwitcher
+    .FromAssembly(typeof(Program).Assembly)
+    .Run(
+        args.Length > 0 ? args : ["--filter", "*"],
+        DefaultConfig
+            .Instance.AddJob(job)
+            .WithOrderer(new BenchmarkDotNet.Order.DefaultOrderer(BenchmarkDotNet.Order.SummaryOrderPolicy.Method))
+    );

@@ -7,11 +7,14 @@ const PosixSignal FileTooLarge = (PosixSignal)25;
 using var stop = new CancellationTokenSource();
 var terminal = new Terminal(Open(Console.OpenStandardOutput), Open(Console.OpenStandardError));
 var commandLine = new CommandLine(terminal, stop.Token);
-using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),
+using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop),
+    terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),
     hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Stop);
 
 // The write that passes a limit on files then fails as any other does, and the job can clear up.
-using PosixSignalRegistration? tooLarge = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
+using PosixSignalRegistration? tooLarge = OperatingSystem.IsWindows()
+    ? null
+    : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
 try
 {
     return commandLine.Run(args);
@@ -28,7 +31,11 @@ void Stop(PosixSignalContext signal)
     signal.Cancel = commandLine.IsLive && !stop.IsCancellationRequested;
     if (!signal.Cancel)
     {
-        terminal.FailLast(commandLine.IsLive ? "stopped" : "stopped before the end; unfinished files are removed, and those they were to replace are kept");
+        terminal.FailLast(
+            commandLine.IsLive
+                ? "stopped"
+                : "stopped before the end; unfinished files are removed, and those they were to replace are kept"
+        );
     }
 
     stop.Cancel();

@@ -19,7 +19,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
     {
         if (!IsQuiet || kind != MessageKind.Note)
         {
-            Tell(kind switch { MessageKind.Warning => "warning: ", MessageKind.Departure => "departure: ", _ => "" } + text);
+            Tell(
+                kind switch
+                {
+                    MessageKind.Warning => "warning: ",
+                    MessageKind.Departure => "departure: ",
+                    _ => "",
+                } + text
+            );
         }
     }
 
@@ -29,12 +36,18 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
         Tell($"error: {text}");
     }
 
-    public void Fail(Exception failure, string subject = "") => Fail(subject + failure switch
-    {
-        ScanlinkException or IOException or UnauthorizedAccessException => failure.Message,
-        OutOfMemoryException or { InnerException: OutOfMemoryException } => "there is not enough memory for this input; try --threads 1",
-        _ => $"Scanlink has a fault ({failure.GetType().Name}: {failure.Message}); please report it, with the input",
-    });
+    public void Fail(Exception failure, string subject = "") =>
+        Fail(
+            subject
+                + failure switch
+                {
+                    ScanlinkException or IOException or UnauthorizedAccessException => failure.Message,
+                    OutOfMemoryException or { InnerException: OutOfMemoryException } =>
+                        "there is not enough memory for this input; try --threads 1",
+                    _ =>
+                        $"Scanlink has a fault ({failure.GetType().Name}: {failure.Message}); please report it, with the input",
+                }
+        );
 
     /// <summary>For a program that is being stopped, whose work will now fail in ways that are not worth telling.</summary>
     public void FailLast(string text)
@@ -43,7 +56,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
         _isMute = true;
     }
 
-    public void PrintJson(JsonObject facts) => Output.WriteLine(facts.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
+    public void PrintJson(JsonObject facts) =>
+        Output.WriteLine(facts.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
 
     /// <summary>Prints a name and value a line, groups indented, and lists of groups a line each. What is null is left out.</summary>
     public void Print(JsonObject facts, string indent = "")
@@ -73,16 +87,29 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
         }
     }
 
-    private static string Inline(JsonNode? node) => node switch
-    {
-        JsonObject line when line["meaning"] is { } meaning => $"{(line["call"] is { } call ? $"call {call}  " : "")}{line["second"],7} s  {line["from"]}  {line["signal"],-8} {Inline(meaning)}",
-        JsonObject group => string.Join(", ", group.Where(fact => fact.Value is not null).Select(fact => $"{fact.Key.Replace('_', ' ')} {Inline(fact.Value)}")),
-        JsonArray list => list.Count == 0 ? "none" : string.Join("; ", list.Select(Inline)),
-        _ => node?.GetValueKind() switch { JsonValueKind.True => "yes", JsonValueKind.False => "no", _ => Harmless(node?.ToString() ?? "") },
-    };
+    private static string Inline(JsonNode? node) =>
+        node switch
+        {
+            JsonObject line when line["meaning"] is { } meaning =>
+                $"{(line["call"] is { } call ? $"call {call}  " : "")}{line["second"], 7} s  {line["from"]}  {line["signal"], -8} {Inline(meaning)}",
+            JsonObject group => string.Join(
+                ", ",
+                group
+                    .Where(fact => fact.Value is not null)
+                    .Select(fact => $"{fact.Key.Replace('_', ' ')} {Inline(fact.Value)}")
+            ),
+            JsonArray list => list.Count == 0 ? "none" : string.Join("; ", list.Select(Inline)),
+            _ => node?.GetValueKind() switch
+            {
+                JsonValueKind.True => "yes",
+                JsonValueKind.False => "no",
+                _ => Harmless(node?.ToString() ?? ""),
+            },
+        };
 
     /// <summary>Text from a file must stay on its line, and never become a terminal escape.</summary>
-    private static string Harmless(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+    private static string Harmless(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
 
     private void Tell(string text)
     {

@@ -5,7 +5,11 @@ namespace Scanlink.Files;
 /// <summary>Decodes many files into a folder, several at a time. One that fails does not stop the rest.</summary>
 public static class BatchJob
 {
-    private static readonly Setting Type = new("type", "ending", "What to write into a folder, such as mp4, png or pdf; by default y4m for video and tif for pages.");
+    private static readonly Setting Type = new(
+        "type",
+        "ending",
+        "What to write into a folder, such as mp4, png or pdf; by default y4m for video and tif for pages."
+    );
 
     /// <summary>The settings that <see cref="Decode"/> takes besides those of <see cref="Job.Decode"/>. A format's own apply to the files in that format.</summary>
     public static IReadOnlyList<Setting> Settings { get; } = [Type];
@@ -17,21 +21,36 @@ public static class BatchJob
     /// <param name="failed">Is told of each file that could not be decoded, and why.</param>
     /// <returns>How many failed.</returns>
     /// <exception cref="ScanlinkException">The settings cannot be used.</exception>
-    public static int Decode(IReadOnlyList<string> inputs, string folder, Job job, Action<string, Exception>? failed = null)
+    public static int Decode(
+        IReadOnlyList<string> inputs,
+        string folder,
+        Job job,
+        Action<string, Exception>? failed = null
+    )
     {
         ArgumentNullException.ThrowIfNull(job);
         Setting[] known = [.. Job.DecodeSettings, .. Format.All.SelectMany(format => format.DecodeSettings)];
         job.Settings.Allow([.. known, Type], "decoding");
         string? ending = job.Settings.Text(Type) is { } type ? "." + type.TrimStart('.').ToLowerInvariant() : null;
-        ScanlinkException.RequireSetting(ending is null || (ending.Length > 1 && ending.Skip(1).All(char.IsAsciiLetterOrDigit)), "--type takes the ending of a file name, such as mp4 or png");
-        ScanlinkException.RequireSetting(folder is not ("-" or "") && !File.Exists(folder), $"several files are decoded into a folder, and '{folder}' is none; name one last");
-        string[] files = [.. inputs.SelectMany(Expand).Distinct()], stems = BatchNames.Stems(files, folder, ending);
+        ScanlinkException.RequireSetting(
+            ending is null || (ending.Length > 1 && ending.Skip(1).All(char.IsAsciiLetterOrDigit)),
+            "--type takes the ending of a file name, such as mp4 or png"
+        );
+        ScanlinkException.RequireSetting(
+            folder is not ("-" or "") && !File.Exists(folder),
+            $"several files are decoded into a folder, and '{folder}' is none; name one last"
+        );
+        string[] files = [.. inputs.SelectMany(Expand).Distinct()],
+            stems = BatchNames.Stems(files, folder, ending);
         ScanlinkException.RequireSetting(files.Length > 0, "there is no file to decode");
         Directory.CreateDirectory(folder);
 
         var reporting = new Lock();
         int failures = 0;
-        Crew.Share(job.Threads, [.. files.Select((file, i) => (Action)(() => DecodeOne(file, Path.Join(folder, stems[i]))))]);
+        Crew.Share(
+            job.Threads,
+            [.. files.Select((file, i) => (Action)(() => DecodeOne(file, Path.Join(folder, stems[i]))))]
+        );
         job.Note($"{files.Length - failures} of {Words.Count(files.Length, "file")} decoded into '{folder}'");
         return failures;
 
@@ -46,7 +65,9 @@ public static class BatchJob
             };
             foreach (var (name, value) in job.Options.Where(option => option.Key != Type.Name))
             {
-                one.Options[name] = known.Any(setting => setting.Name == name && setting.IsOutput) ? $"{stem}-{Path.GetFileName(value)}" : value;
+                one.Options[name] = known.Any(setting => setting.Name == name && setting.IsOutput)
+                    ? $"{stem}-{Path.GetFileName(value)}"
+                    : value;
             }
 
             Exception? failure = Attempt(one, job.Stop);
@@ -82,10 +103,20 @@ public static class BatchJob
     /// <summary>The shells of Windows leave wildcards to the program.</summary>
     private static IEnumerable<string> Expand(string input)
     {
-        var (folder, pattern) = Directory.Exists(input) ? (input, "*") : (Path.GetDirectoryName(input) ?? "", Path.GetFileName(input));
+        var (folder, pattern) = Directory.Exists(input)
+            ? (input, "*")
+            : (Path.GetDirectoryName(input) ?? "", Path.GetFileName(input));
         string place = folder.Length == 0 ? "." : folder;
         bool isSet = !File.Exists(input) && pattern.AsSpan().ContainsAny('*', '?') && Directory.Exists(place);
-        string[] found = isSet ? [.. new DirectoryInfo(place).EnumerateFiles(pattern, new EnumerationOptions()).Select(file => Path.Join(folder, file.Name)).Order(StringComparer.Ordinal)] : [];
+        string[] found = isSet
+            ?
+            [
+                .. new DirectoryInfo(place)
+                    .EnumerateFiles(pattern, new EnumerationOptions())
+                    .Select(file => Path.Join(folder, file.Name))
+                    .Order(StringComparer.Ordinal),
+            ]
+            : [];
         return found.Length > 0 || Directory.Exists(input) ? found : [input];
     }
 }

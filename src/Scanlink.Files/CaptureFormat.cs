@@ -4,7 +4,8 @@ using Scanlink.Containers;
 namespace Scanlink.Files;
 
 /// <summary>A network capture with H.261 over RTP, or fax over T.38, in it.</summary>
-internal sealed class CaptureFormat() : Format("pcap", "Captures in pcap and pcapng, read for H.261 over RTP (RFC 4587) and fax over T.38")
+internal sealed class CaptureFormat()
+    : Format("pcap", "Captures in pcap and pcapng, read for H.261 over RTP (RFC 4587) and fax over T.38")
 {
     private const string Fax = "t38";
 
@@ -12,7 +13,8 @@ internal sealed class CaptureFormat() : Format("pcap", "Captures in pcap and pca
 
     public override IReadOnlyList<Setting> EncodeSettings => [];
 
-    internal override bool IsCalled(string name) => base.IsCalled(name) || name.Equals(Fax, StringComparison.OrdinalIgnoreCase);
+    internal override bool IsCalled(string name) =>
+        base.IsCalled(name) || name.Equals(Fax, StringComparison.OrdinalIgnoreCase);
 
     internal override bool HasSignature(ReadOnlySpan<byte> head) => CaptureReader.Recognises(head);
 
@@ -22,20 +24,31 @@ internal sealed class CaptureFormat() : Format("pcap", "Captures in pcap and pca
 
     internal override JsonObject Inspect(Input input, Job job) => Read(input, job, writesPictures: false);
 
-    internal override void Encode(Input input, Job job) => throw Settings.Wrong("captures are only read; write a .h261, or use 'scanlink send'");
+    internal override void Encode(Input input, Job job) =>
+        throw Settings.Wrong("captures are only read; write a .h261, or use 'scanlink send'");
 
     private JsonObject Read(Input input, Job job, bool writesPictures)
     {
         var capture = HasSignature(input.Head) ? new CaptureReader(input) : throw NotThis(input);
         string? codec = job.Settings.Text(Setting.Codec)?.ToLowerInvariant();
-        bool wantsFax = codec == Fax || job.Settings.Has(CapturedCalls.Call), wantsVideo = codec == "h261" || job.Settings.Has(CapturedVideo.Source);
+        bool wantsFax = codec == Fax || job.Settings.Has(CapturedCalls.Call),
+            wantsVideo = codec == "h261" || job.Settings.Has(CapturedVideo.Source);
         using CapturedVideo? video = wantsFax ? null : new CapturedVideo(job, writesPictures);
-        List<T38Call> calls = T38Call.FindAll(capture.Frames().Select(new UdpExtractor().Extract).OfType<Datagram>(), datagram => video?.Add(datagram));
+        List<T38Call> calls = T38Call.FindAll(
+            capture.Frames().Select(new UdpExtractor().Extract).OfType<Datagram>(),
+            datagram => video?.Add(datagram)
+        );
         bool hasVideo = video?.Complete() == true;
         if (!hasVideo && (calls.Count == 0 || wantsVideo))
         {
-            string sought = wantsFax ? "T.38 call" : wantsVideo ? "H.261 picture" : "H.261 picture or T.38 call";
-            throw new ScanlinkException(ErrorKind.Malformed, $"no {sought} was found in the capture {input.Name}{(video?.OtherSources is { Length: > 0 } others ? $"; --ssrc can choose {others}" : "")}");
+            string sought =
+                wantsFax ? "T.38 call"
+                : wantsVideo ? "H.261 picture"
+                : "H.261 picture or T.38 call";
+            throw new ScanlinkException(
+                ErrorKind.Malformed,
+                $"no {sought} was found in the capture {input.Name}{(video?.OtherSources is { Length: > 0 } others ? $"; --ssrc can choose {others}" : "")}"
+            );
         }
 
         if (hasVideo && calls.Count > 0 && !wantsVideo)

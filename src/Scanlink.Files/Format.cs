@@ -5,7 +5,8 @@ namespace Scanlink.Files;
 /// <summary>One entry in the list of formats.</summary>
 public abstract class Format
 {
-    internal Format(string name, string description, params string[] extensions) => (Name, Description, Extensions) = (name, description, extensions);
+    internal Format(string name, string description, params string[] extensions) =>
+        (Name, Description, Extensions) = (name, description, extensions);
 
     /// <summary>Every coded format. A file is taken for the first whose signature it has, or else for the first that it resembles.</summary>
     public static IReadOnlyList<Format> All { get; } =
@@ -57,7 +58,10 @@ public abstract class Format
     internal virtual IEnumerable<Contender> Contenders => [];
 
     internal static ScanlinkException NotRecognised(Input input) =>
-        new(ErrorKind.Malformed, $"{input.Name} holds no stream that Scanlink recognises; 'scanlink formats' lists those that it does");
+        new(
+            ErrorKind.Malformed,
+            $"{input.Name} holds no stream that Scanlink recognises; 'scanlink formats' lists those that it does"
+        );
 
     /// <summary>The format of a file's first bytes, if they show one.</summary>
     internal static Format? Recognise(ReadOnlySpan<byte> head, Settings settings)
@@ -82,7 +86,8 @@ public abstract class Format
         return found;
     }
 
-    internal ScanlinkException NotThis(Input input) => new(ErrorKind.Malformed, $"{input.Name} is no {Name} file; leave --codec out");
+    internal ScanlinkException NotThis(Input input) =>
+        new(ErrorKind.Malformed, $"{input.Name} is no {Name} file; leave --codec out");
 
     internal virtual bool IsCalled(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 

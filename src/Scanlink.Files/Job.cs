@@ -36,7 +36,8 @@ public sealed class Job(string input, string output = "-")
     public bool MetDamage { get; internal set; }
 
     /// <summary>The settings that <see cref="Decode"/> takes for every format.</summary>
-    public static IReadOnlyList<Setting> DecodeSettings { get; } = [Setting.Codec, Setting.AsCoded, Setting.Strict, Setting.Report, Setting.NoConceal];
+    public static IReadOnlyList<Setting> DecodeSettings { get; } =
+    [Setting.Codec, Setting.AsCoded, Setting.Strict, Setting.Report, Setting.NoConceal];
 
     /// <summary>The settings that <see cref="Inspect"/> takes for every format.</summary>
     public static IReadOnlyList<Setting> InspectSettings { get; } = [Setting.Codec, Setting.Strict, Setting.Report];
@@ -48,10 +49,12 @@ public sealed class Job(string input, string output = "-")
     public static IReadOnlyList<Setting> SpoilSettings => ChannelJob.All;
 
     /// <summary>The settings of <see cref="Send"/>.</summary>
-    public static IReadOnlyList<Setting> SendSettings => [.. LiveSettings.ForSending.Union(LiveSettings.ForCoding).Union(FaxCall.SendSettings)];
+    public static IReadOnlyList<Setting> SendSettings =>
+        [.. LiveSettings.ForSending.Union(LiveSettings.ForCoding).Union(FaxCall.SendSettings)];
 
     /// <summary>The settings of <see cref="Receive"/>.</summary>
-    public static IReadOnlyList<Setting> ReceiveSettings => [.. LiveSettings.ForReceiving.Union(FaxCall.ReceiveSettings)];
+    public static IReadOnlyList<Setting> ReceiveSettings =>
+        [.. LiveSettings.ForReceiving.Union(FaxCall.ReceiveSettings)];
 
     /// <summary>The settings of <see cref="Measure"/>.</summary>
     public static IReadOnlyList<Setting> MeasureSettings => MeasureJob.MeasureSettings;
@@ -99,21 +102,32 @@ public sealed class Job(string input, string output = "-")
 
     /// <summary>Turns a coded file, recognised by its content, into pictures.</summary>
     /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
-    public void Decode() => Run(source =>
-    {
-        Format format = Recognise(source) ?? throw Settings.Wrong($"{source.Name} holds plain pictures, not a coded stream; use 'scanlink encode' to code it");
-        Check([.. DecodeSettings, .. format.DecodeSettings], $"decoding {format.Name}", source);
-        format.Decode(source, this);
-    });
+    public void Decode() =>
+        Run(source =>
+        {
+            Format format = Recognise(source)
+                ?? throw Settings.Wrong(
+                    $"{source.Name} holds plain pictures, not a coded stream; use 'scanlink encode' to code it"
+                );
+            Check([.. DecodeSettings, .. format.DecodeSettings], $"decoding {format.Name}", source);
+            format.Decode(source, this);
+        });
 
     /// <summary>Codes pictures in the format that the output's name ends in.</summary>
     /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
     public void Encode()
     {
         string extension = Path.GetExtension(OutputPath).ToLowerInvariant();
-        Format? named = Named(), byName = Format.All.FirstOrDefault(format => format.Extensions.Contains(extension));
-        Format format = (named is null || byName?.Carries(named) == true ? byName : named) ?? (extension.Length == 0 ? Format.All[0]
-            : throw Settings.Wrong($"no codec writes '{extension}' files; use one of {string.Join(' ', Format.All.SelectMany(each => each.Extensions))}, or --codec"));
+        Format? named = Named(),
+            byName = Format.All.FirstOrDefault(format => format.Extensions.Contains(extension));
+        Format format = (named is null || byName?.Carries(named) == true ? byName : named)
+            ?? (
+                extension.Length == 0
+                    ? Format.All[0]
+                    : throw Settings.Wrong(
+                        $"no codec writes '{extension}' files; use one of {string.Join(' ', Format.All.SelectMany(each => each.Extensions))}, or --codec"
+                    )
+            );
         Run(source =>
         {
             Check([.. EncodeSettings, .. format.EncodeSettings], $"encoding {format.Name}", source);
@@ -129,7 +143,11 @@ public sealed class Job(string input, string output = "-")
         Run(source =>
         {
             Format? format = Recognise(source);
-            Check([.. InspectSettings, .. format?.DecodeSettings ?? []], $"inspecting {format?.Name ?? "plain pictures"}", source);
+            Check(
+                [.. InspectSettings, .. format?.DecodeSettings ?? []],
+                $"inspecting {format?.Name ?? "plain pictures"}",
+                source
+            );
             facts = format?.Inspect(source, this) ?? PictureFiles.Inspect(source, this);
         });
         return facts;
@@ -137,11 +155,12 @@ public sealed class Job(string input, string output = "-")
 
     /// <summary>Copies any file through a simulated noisy link.</summary>
     /// <exception cref="ScanlinkException">The settings cannot be used.</exception>
-    public void Spoil() => Run(source =>
-    {
-        Check(SpoilSettings, "a channel", source);
-        ChannelJob.Run(source, this);
-    });
+    public void Spoil() =>
+        Run(source =>
+        {
+            Check(SpoilSettings, "a channel", source);
+            ChannelJob.Run(source, this);
+        });
 
     /// <summary>Sends video at its link rate to a <c>udp://</c> or <c>tcp://</c> address, or pictures and fax pages to one such as <c>t38://127.0.0.1:4000</c>.</summary>
     /// <exception cref="ScanlinkException">The input or the settings cannot be used, or the far end did not confirm every page.</exception>
@@ -202,10 +221,13 @@ public sealed class Job(string input, string output = "-")
     }
 
     /// <summary>Whether a name is that of a live link, and not of a file or a call.</summary>
-    internal static bool IsAddress(string text) => text.StartsWith("udp://", StringComparison.OrdinalIgnoreCase) || text.StartsWith("tcp://", StringComparison.OrdinalIgnoreCase);
+    internal static bool IsAddress(string text) =>
+        text.StartsWith("udp://", StringComparison.OrdinalIgnoreCase)
+        || text.StartsWith("tcp://", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>In a batch, gives the output the ending that suits what the input turns out to hold.</summary>
-    internal void SuggestEnding(string ending, bool isOnlyChoice = false) => OutputPath = Batch is var (stem, isChosen) && (isOnlyChoice || !isChosen) ? stem + ending : OutputPath;
+    internal void SuggestEnding(string ending, bool isOnlyChoice = false) =>
+        OutputPath = Batch is var (stem, isChosen) && (isOnlyChoice || !isChosen) ? stem + ending : OutputPath;
 
     internal void Note(string text) => Log?.Invoke(MessageKind.Note, text);
 
@@ -227,8 +249,13 @@ public sealed class Job(string input, string output = "-")
         }
     }
 
-    private static Uri Address(string text) => Uri.TryCreate(text, UriKind.Absolute, out Uri? address) && address is { Scheme: "t38", Port: >= 0, PathAndQuery: "/", Host.Length: > 0 }
-        ? address : throw Settings.Wrong($"'{text}' is no address; write it as t38://HOST:PORT, or for video udp://HOST:PORT or tcp://HOST:PORT");
+    private static Uri Address(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out Uri? address)
+        && address is { Scheme: "t38", Port: >= 0, PathAndQuery: "/", Host.Length: > 0 }
+            ? address
+            : throw Settings.Wrong(
+                $"'{text}' is no address; write it as t38://HOST:PORT, or for video udp://HOST:PORT or tcp://HOST:PORT"
+            );
 
     /// <summary>Null for plain pictures. HORACE may follow any amount of noise, so it is what a file is tried as when nothing shows.</summary>
     internal Format? Recognise(Input source)
@@ -238,19 +265,31 @@ public sealed class Job(string input, string output = "-")
             throw new ScanlinkException(ErrorKind.Malformed, $"{source.Name} is empty");
         }
 
-        return Named() is { } named ? (Format.BySignature(source.Head) is { } outer && outer.Carries(named) ? outer : named)
+        return Named() is { } named
+                ? (Format.BySignature(source.Head) is { } outer && outer.Carries(named) ? outer : named)
             : PictureFiles.Recognises(source.Head) ? null
-            : Format.All.FirstOrDefault(format => format.Extensions.Contains(Path.GetExtension(source.Path), StringComparer.OrdinalIgnoreCase) && format.Confirms(source.Head))
-                ?? Format.Recognise(source.Head, Settings) ?? Format.All[0];
+            : Format.All.FirstOrDefault(format =>
+                format.Extensions.Contains(Path.GetExtension(source.Path), StringComparer.OrdinalIgnoreCase)
+                && format.Confirms(source.Head)
+            )
+                ?? Format.Recognise(source.Head, Settings)
+                ?? Format.All[0];
     }
 
-    internal Format? Named() => Settings.Text(Setting.Codec) is not { } name ? null
-        : Format.All.FirstOrDefault(format => format.IsCalled(name))
-            ?? throw Settings.Wrong($"there is no codec '{name}'; use one of {string.Join(", ", Format.All.Select(format => format.Name))}");
+    internal Format? Named() =>
+        Settings.Text(Setting.Codec) is not { } name
+            ? null
+            : Format.All.FirstOrDefault(format => format.IsCalled(name))
+                ?? throw Settings.Wrong(
+                    $"there is no codec '{name}'; use one of {string.Join(", ", Format.All.Select(format => format.Name))}"
+                );
 
     private void Check(IReadOnlyList<Setting> known, string what, Input source)
     {
-        Options.Keys.Where(name => Batch is not null && !known.Any(setting => setting.IsCalled(name))).ToList().ForEach(name => Options.Remove(name));
+        Options
+            .Keys.Where(name => Batch is not null && !known.Any(setting => setting.IsCalled(name)))
+            .ToList()
+            .ForEach(name => Options.Remove(name));
         Settings.Allow(known, what);
         Outputs.Spare(source.Path);
         foreach (Setting setting in known.Where(setting => setting is { Value: "file", IsOutput: false }))
@@ -258,7 +297,13 @@ public sealed class Job(string input, string output = "-")
             Outputs.Spare(Settings.Text(setting));
         }
 
-        foreach (string path in known.Where(setting => setting.IsOutput).Select(Settings.Text).Append(OutputPath).OfType<string>())
+        foreach (
+            string path in known
+                .Where(setting => setting.IsOutput)
+                .Select(Settings.Text)
+                .Append(OutputPath)
+                .OfType<string>()
+        )
         {
             Outputs.CheckSpared(path);
         }

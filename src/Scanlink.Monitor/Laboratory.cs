@@ -18,24 +18,41 @@ internal sealed class Laboratory(string name, Func<Sample> load)
     private (Contender Codec, long Rate, Trial Trial)? _coded;
     private ColourPicture[] _results = [];
 
-    public JsonObject Describe() => new()
-    {
-        ["name"] = name,
-        ["codecs"] = new JsonArray([.. Contender.All.Select(codec => new JsonObject { ["name"] = codec.Name, ["label"] = codec.Label, ["least_rate"] = codec.LeastRate, ["most_rate"] = codec.MostRate })]),
-    };
+    public JsonObject Describe() =>
+        new()
+        {
+            ["name"] = name,
+            ["codecs"] = new JsonArray([
+                .. Contender.All.Select(codec => new JsonObject
+                {
+                    ["name"] = codec.Name,
+                    ["label"] = codec.Label,
+                    ["least_rate"] = codec.LeastRate,
+                    ["most_rate"] = codec.MostRate,
+                }),
+            ]),
+        };
 
     /// <summary>One trial runs at a time. The coded stream is kept, since most moves are of the error ratio.</summary>
     public JsonObject Try(string codecName, long rate, double errorRatio, CancellationToken cancel)
     {
-        Contender codec = Contender.All.FirstOrDefault(each => each.Name == codecName) ?? throw Settings.Wrong($"there is no codec '{codecName}'");
+        Contender codec = Contender.All.FirstOrDefault(each => each.Name == codecName)
+            ?? throw Settings.Wrong($"there is no codec '{codecName}'");
         Sample sample = _sample.Value;
         lock (_working)
         {
             cancel.ThrowIfCancellationRequested();
-            Trial trial = _coded is { } coded && (coded.Codec, coded.Rate) == (codec, rate) ? coded.Trial : codec.Encode(sample, rate, cancel);
+            Trial trial =
+                _coded is { } coded && (coded.Codec, coded.Rate) == (codec, rate)
+                    ? coded.Trial
+                    : codec.Encode(sample, rate, cancel);
             _coded = (codec, rate, trial);
             var results = new ColourPicture[sample.Count];
-            Outcome outcome = trial.Receive(new Impairments { ErrorRatio = errorRatio }, (number, picture) => results[number] = picture.Clone(), cancel);
+            Outcome outcome = trial.Receive(
+                new Impairments { ErrorRatio = errorRatio },
+                (number, picture) => results[number] = picture.Clone(),
+                cancel
+            );
             _results = results;
             return new JsonObject
             {
@@ -53,6 +70,13 @@ internal sealed class Laboratory(string name, Func<Sample> load)
     }
 
     /// <summary>The source's picture and what was seen in its place, which until a trial has worked is the same; null past the end.</summary>
-    public Frame[]? Pair(int number) => _sample.Value is var sample && number < sample.Count
-        ? [.. new[] { sample[number], _results.ElementAtOrDefault(number) ?? sample[number] }.Select(picture => Frame.Of(new Sighting("", sample.Format) { Colour = picture }))] : null;
+    public Frame[]? Pair(int number) =>
+        _sample.Value is var sample && number < sample.Count
+            ?
+            [
+                .. new[] { sample[number], _results.ElementAtOrDefault(number) ?? sample[number] }.Select(picture =>
+                    Frame.Of(new Sighting("", sample.Format) { Colour = picture })
+                ),
+            ]
+            : null;
 }

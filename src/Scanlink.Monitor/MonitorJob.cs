@@ -9,15 +9,28 @@ internal static class MonitorJob
 {
     private const int UsualPort = 8210;
 
-    private static readonly Setting Port = new("port", "n", $"The port to serve on, or 0 for any; {UsualPort} by default, if it is free.");
-    private static readonly Setting Listen = new("listen", "address", "The address to serve on; 127.0.0.1 by default. There is no password.");
+    private static readonly Setting Port = new(
+        "port",
+        "n",
+        $"The port to serve on, or 0 for any; {UsualPort} by default, if it is free."
+    );
+    private static readonly Setting Listen = new(
+        "listen",
+        "address",
+        "The address to serve on; 127.0.0.1 by default. There is no password."
+    );
 
     /// <summary>Its own, and those decoding options that write no file and leave no picture out.</summary>
     public static IReadOnlyList<Setting> Settings =>
-    [
-        Port, Listen, Setting.Codec, Setting.NoConceal,
-        .. Format.All.SelectMany(format => format.DecodeSettings).Where(setting => !setting.IsOutput && setting != HoraceSettings.From && setting != HoraceSettings.To),
-    ];
+        [
+            Port,
+            Listen,
+            Setting.Codec,
+            Setting.NoConceal,
+            .. Format
+                .All.SelectMany(format => format.DecodeSettings)
+                .Where(setting => !setting.IsOutput && setting != HoraceSettings.From && setting != HoraceSettings.To),
+        ];
 
     /// <param name="source">Null for the laboratory.</param>
     /// <param name="job">Gives the options, the log and the signal to stop.</param>
@@ -36,14 +49,21 @@ internal static class MonitorJob
 
     private static async Task RunAsync(string? source, Job job, Action<string> serving)
     {
-        (string host, int? port) = (job.Settings.Text(Listen) ?? "127.0.0.1", (int?)job.Settings.Number(Port, 0, ushort.MaxValue));
+        (string host, int? port) = (
+            job.Settings.Text(Listen) ?? "127.0.0.1",
+            (int?)job.Settings.Number(Port, 0, ushort.MaxValue)
+        );
         IPAddress address = Resolve(host);
-        using var station = new Station(job.Options.Where(option => option.Key != Port.Name && option.Key != Listen.Name).ToDictionary());
+        using var station = new Station(
+            job.Options.Where(option => option.Key != Port.Name && option.Key != Listen.Name).ToDictionary()
+        );
         await station.StartAsync(source, job.Stop);
         await using MonitorServer server = await ListenAsync(station, address, host, port);
         if (!IPAddress.IsLoopback(address))
         {
-            job.Warn($"anyone who can reach {server.Place} can see the pictures{(station.TakesFiles ? " and drop files in" : "")}");
+            job.Warn(
+                $"anyone who can reach {server.Place} can see the pictures{(station.TakesFiles ? " and drop files in" : "")}"
+            );
         }
 
         if (station.Feed is LiveFeed { Address: { } link })
@@ -51,7 +71,9 @@ internal static class MonitorJob
             job.Note($"listening on {link}");
         }
 
-        serving($"http://{(address.GetAddressBytes().All(part => part == 0) ? $"{Environment.MachineName}:{server.Place.Port}" : server.Place)}/");
+        serving(
+            $"http://{(address.GetAddressBytes().All(part => part == 0) ? $"{Environment.MachineName}:{server.Place.Port}" : server.Place)}/"
+        );
         job.Note("open that address in a browser; Ctrl-C ends the monitor");
         await Task.Delay(Timeout.Infinite, job.Stop);
     }
@@ -72,11 +94,16 @@ internal static class MonitorJob
     {
         try
         {
-            return IPAddress.TryParse(host, out IPAddress? literal) ? literal : Dns.GetHostAddresses(host).OrderBy(address => address.AddressFamily).First();
+            return IPAddress.TryParse(host, out IPAddress? literal)
+                ? literal
+                : Dns.GetHostAddresses(host).OrderBy(address => address.AddressFamily).First();
         }
-        catch (Exception exception) when (exception is SocketException or ArgumentException or InvalidOperationException)
+        catch (Exception exception)
+            when (exception is SocketException or ArgumentException or InvalidOperationException)
         {
-            throw Files.Settings.Wrong($"--listen takes an address or name of this machine, such as 0.0.0.0, not '{host}'");
+            throw Files.Settings.Wrong(
+                $"--listen takes an address or name of this machine, such as 0.0.0.0, not '{host}'"
+            );
         }
     }
 }

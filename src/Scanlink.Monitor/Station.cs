@@ -33,7 +33,11 @@ internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDi
             return;
         }
 
-        await (source == "-" || Job.IsAddress(source) || IsPipe(source) ? ShowAsync(new LiveFeed(source, options), null, cancel) : OpenAsync(source, Path.GetFileName(source), null, cancel));
+        await (
+            source == "-" || Job.IsAddress(source) || IsPipe(source)
+                ? ShowAsync(new LiveFeed(source, options), null, cancel)
+                : OpenAsync(source, Path.GetFileName(source), null, cancel)
+        );
         TakesFiles = Laboratory is not null;
     }
 
@@ -49,14 +53,20 @@ internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDi
         try
         {
             using var input = new Input(path) { Name = $"'{name}'" };
-            if (VideoContainers.Recognises(input.Head) || Watching.Job(path, options, null, null, null, cancel).Recognise(input) is not { } format)
+            if (
+                VideoContainers.Recognises(input.Head)
+                || Watching.Job(path, options, null, null, null, cancel).Recognise(input) is not { } format
+            )
             {
                 Sample sample = Sample.Load(input, Laboratory.MostSeconds);
                 Show(null, new Laboratory(name, () => sample), null);
                 return;
             }
 
-            new Settings(options).Allow([Setting.Codec, Setting.NoConceal, .. format.DecodeSettings], $"monitoring {format.Name}");
+            new Settings(options).Allow(
+                [Setting.Codec, Setting.NoConceal, .. format.DecodeSettings],
+                $"monitoring {format.Name}"
+            );
             await ShowAsync(new RecordingFeed(path, name, format, options), file, cancel);
             file = null;
         }
@@ -70,14 +80,22 @@ internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDi
     {
         lock (_lock)
         {
-            return new JsonObject { ["generation"] = _generation, ["takes_files"] = TakesFiles, ["most_upload_bytes"] = MostUploadBytes, ["feed"] = Feed?.Describe(), ["laboratory"] = Laboratory?.Describe() };
+            return new JsonObject
+            {
+                ["generation"] = _generation,
+                ["takes_files"] = TakesFiles,
+                ["most_upload_bytes"] = MostUploadBytes,
+                ["feed"] = Feed?.Describe(),
+                ["laboratory"] = Laboratory?.Describe(),
+            };
         }
     }
 
     public void Dispose() => Show(null, null, null);
 
     /// <summary>Pipes and devices have no length, and opening one to see would take its first bytes or its writer.</summary>
-    private static bool IsPipe(string path) => File.Exists(path) && new FileInfo(RealPath.Of(path)) is not { Exists: true, Length: > 0 };
+    private static bool IsPipe(string path) =>
+        File.Exists(path) && new FileInfo(RealPath.Of(path)) is not { Exists: true, Length: > 0 };
 
     private async Task ShowAsync(Feed feed, IDisposable? file, CancellationToken cancel)
     {

@@ -78,7 +78,10 @@ public static class Limits
         CheckPicture(width, height);
         if (width * height > UnbackedPixels + (fileBytes * pixelsPerByte))
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, $"{fileBytes} bytes cannot hold a {width} x {height} picture; the header is damaged, or nearly all of the file is missing");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"{fileBytes} bytes cannot hold a {width} x {height} picture; the header is damaged, or nearly all of the file is missing"
+            );
         }
     }
 
@@ -87,7 +90,10 @@ public static class Limits
     {
         if (count > Blocks || (double)count * width * height > 4.0 * BilevelPixels)
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, $"{count} blocks of {width} x {height} are over the limit of {Blocks} in a picture, or of {4 * BilevelPixels} pixels in all");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"{count} blocks of {width} x {height} are over the limit of {Blocks} in a picture, or of {4 * BilevelPixels} pixels in all"
+            );
         }
     }
 
@@ -95,7 +101,10 @@ public static class Limits
     {
         if (decodedBytes > UnbackedBytes + (fileBytes * Expansion))
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, $"the pages are over the limit of {Expansion} times the size of their file; its headers are damaged or hostile");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"the pages are over the limit of {Expansion} times the size of their file; its headers are damaged or hostile"
+            );
         }
     }
 
@@ -118,7 +127,8 @@ public static class Limits
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"a {width} x {height} picture is over the limit of {side} pixels a side and {pixels} in all; scale it down first");
+                $"a {width} x {height} picture is over the limit of {side} pixels a side and {pixels} in all; scale it down first"
+            );
         }
     }
 }

@@ -27,15 +27,33 @@ switch (args)
         });
         return 0;
     case ["replay", var name, .. var folders]:
-        bool[] outcomes = [.. folders.SelectMany(Directory.GetFiles).Order().Select(file => Survives(FuzzTarget.Named(name), file))];
+        bool[] outcomes =
+        [
+            .. folders.SelectMany(Directory.GetFiles).Order().Select(file => Survives(FuzzTarget.Named(name), file)),
+        ];
         return outcomes.Contains(false) ? 1 : 0;
     default:
-        Console.Error.WriteLine("usage: list | seed TARGET FOLDER | instrument LIBRARY | fuzz TARGET | replay TARGET FOLDER...");
+        Console.Error.WriteLine(
+            "usage: list | seed TARGET FOLDER | instrument LIBRARY | fuzz TARGET | replay TARGET FOLDER..."
+        );
         return 2;
 }
 
 // Arithmetic on samples takes most of the time, and its branches say nothing about the input's syntax.
-static bool IsTraced(string type) => !((string[])["Scanlink.Vectors.", "Scanlink.Media.", "Transform", "Predictor", "PredictionLoop", "Converter", "Baseband", "LeastSquares"]).Any(type.Contains);
+static bool IsTraced(string type) =>
+    !(
+        (string[])
+            [
+                "Scanlink.Vectors.",
+                "Scanlink.Media.",
+                "Transform",
+                "Predictor",
+                "PredictionLoop",
+                "Converter",
+                "Baseband",
+                "LeastSquares",
+            ]
+    ).Any(type.Contains);
 
 static bool Survives(FuzzTarget target, string file)
 {

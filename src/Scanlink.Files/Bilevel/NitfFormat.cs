@@ -5,35 +5,53 @@ using Scanlink.Media;
 namespace Scanlink.Files;
 
 /// <summary>NITF and NSIF, written as NITF 2.1 with C1 images.</summary>
-internal sealed class NitfFormat() : PagedFormat("nitf", "NITF 2.0, 2.1 and NSIF: bi-level (C1, M1), uncompressed and JPEG images", ".ntf", ".nitf")
+internal sealed class NitfFormat()
+    : PagedFormat("nitf", "NITF 2.0, 2.1 and NSIF: bi-level (C1, M1), uncompressed and JPEG images", ".ntf", ".nitf")
 {
-    private static readonly Setting Marking = new("classification", "U|R|C|S|T", "The NITF security classification; that of a NITF source, or else U.");
+    private static readonly Setting Marking = new(
+        "classification",
+        "U|R|C|S|T",
+        "The NITF security classification; that of a NITF source, or else U."
+    );
 
-    public override IReadOnlyList<Setting> EncodeSettings { get; } = [.. BilevelSettings.ForEncoding, BilevelSettings.Fill, Marking];
+    public override IReadOnlyList<Setting> EncodeSettings { get; } =
+    [.. BilevelSettings.ForEncoding, BilevelSettings.Fill, Marking];
 
     internal override bool HasSignature(ReadOnlySpan<byte> head) => NitfFile.Recognises(head);
 
-    internal override Document Open(Input input, Settings settings) => HasSignature(input.Head) ? new NitfDocument(new NitfFile(input.OpenSource())) : throw NotThis(input);
+    internal override Document Open(Input input, Settings settings) =>
+        HasSignature(input.Head) ? new NitfDocument(new NitfFile(input.OpenSource())) : throw NotThis(input);
 
     protected override Func<Still, FaxParameters> Coding(Job job)
     {
         FaxParameters parameters = BilevelSettings.Parameters(job.Settings, defaultK: 4);
-        return parameters.K < 0 ? throw Settings.Wrong("NITF has no Group 4; use --mode 1d, 2ds or 2dh") : still =>
-        {
-            // GDAL reads a C1 block only if its rows are whole bytes, and NITF lets a block be wider than its image.
-            NitfWriter.CheckSize(still.Width, still.Height);
-            return parameters with { Columns = (still.Width + 7) & ~7 };
-        };
+        return parameters.K < 0
+            ? throw Settings.Wrong("NITF has no Group 4; use --mode 1d, 2ds or 2dh")
+            : still =>
+            {
+                // GDAL reads a C1 block only if its rows are whole bytes, and NITF lets a block be wider than its image.
+                NitfWriter.CheckSize(still.Width, still.Height);
+                return parameters with { Columns = (still.Width + 7) & ~7 };
+            };
     }
 
     protected override PageFile Create(Stream output, Document source, Input input, Job job)
     {
-        string marking = job.Settings.Choice(Marking, 'U', 'R', 'C', 'S', 'T')?.ToString() ?? (source.Classification is { Length: 1 } carried ? carried : "U");
+        string marking = job.Settings.Choice(Marking, 'U', 'R', 'C', 'S', 'T')?.ToString()
+            ?? (source.Classification is { Length: 1 } carried ? carried : "U");
 
         // The input's date, so that the same job always gives the same bytes.
-        var writer = new NitfWriter(output, marking, input.Path is { } path and not "-" ? File.GetLastWriteTimeUtc(path) : DateTime.UtcNow);
-        return new PageFile(page => writer.Write(page.Coded.WrittenSpan, page.Coding!, page.Still!.Width, Stated(page.Still)), writer.Complete);
+        var writer = new NitfWriter(
+            output,
+            marking,
+            input.Path is { } path and not "-" ? File.GetLastWriteTimeUtc(path) : DateTime.UtcNow
+        );
+        return new PageFile(
+            page => writer.Write(page.Coded.WrittenSpan, page.Coding!, page.Still!.Width, Stated(page.Still)),
+            writer.Complete
+        );
 
-        static Resolution? Stated(Still still) => still.PixelAspect == Ratio.One ? still.Resolution : BilevelSettings.ResolutionOf(still);
+        static Resolution? Stated(Still still) =>
+            still.PixelAspect == Ratio.One ? still.Resolution : BilevelSettings.ResolutionOf(still);
     }
 }

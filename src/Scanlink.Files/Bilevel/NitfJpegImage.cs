@@ -7,8 +7,12 @@ namespace Scanlink.Files;
 /// <summary>Reads a NITF image that is coded by MIL-STD-188-198: C3, or M3 with a mask. Each block is a JPEG, which may leave its tables out.</summary>
 internal static class NitfJpegImage
 {
-    private const byte StartOfImage = 0xD8, EndOfImage = 0xD9, Quantization = 0xDB, Huffman = 0xC4;
+    private const byte StartOfImage = 0xD8,
+        EndOfImage = 0xD9,
+        Quantization = 0xDB,
+        Huffman = 0xC4;
 
+    // csharpier-ignore
     /// <summary>MIL-STD-188-198 appendix A: the default quantization for qualities 1 to 5, in zigzag order.</summary>
     private static readonly byte[][] DefaultQuantization =
     [
@@ -38,23 +42,39 @@ internal static class NitfJpegImage
     {
         if (image.StoredBits > 8)
         {
-            throw new ScanlinkException(ErrorKind.Unsupported, $"NITF compression {image.Compression} with {image.StoredBits} bits (12-bit JPEG) is not supported");
+            throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"NITF compression {image.Compression} with {image.StoredBits} bits (12-bit JPEG) is not supported"
+            );
         }
 
         int[] bands = NitfPlainImage.ShownBands(image, workspace);
         image.CheckSize(JpegPictures.PixelsPerByte);
         var raster = new Raster(image.Width, image.Height, bands.Length);
-        byte[] defaults = DefaultTables(image["COMRAT"] is [.., >= '1' and <= '5' and char digit] ? digit - '0' : 0), tables = [], data = [];
-        long start = -1, mostPixels = image.BlocksAcross * image.BlocksDown > 1 ? 4L * (image.BlockWidth + 16) * (image.BlockHeight + 16) : long.MaxValue;
+        byte[] defaults = DefaultTables(image["COMRAT"] is [.., >= '1' and <= '5' and char digit] ? digit - '0' : 0),
+            tables = [],
+            data = [];
+        long start = -1,
+            mostPixels = image.BlocksAcross * image.BlocksDown > 1
+                ? 4L * (image.BlockWidth + 16) * (image.BlockHeight + 16)
+                : long.MaxValue;
         int sound = 0;
         image.ForEachBlock(workspace, bands, (block, offset) =>
         {
-            (start, data) = start < 0 || offset < start ? (offset, image.Source.Read(offset, image.DataEnd - offset)) : (start, data);
+            (start, data) =
+                start < 0 || offset < start
+                    ? (offset, image.Source.Read(offset, image.DataEnd - offset))
+                    : (start, data);
             ReadOnlySpan<byte> rest = data.AsSpan((int)Math.Min(offset - start, data.Length));
-            int first = rest.IndexOf([(byte)0xFF, StartOfImage]) + 2, length = first < 2 ? 0 : Measure(rest[first..], ref tables);
+            int first = rest.IndexOf([(byte)0xFF, StartOfImage]) + 2,
+                length = first < 2 ? 0 : Measure(rest[first..], ref tables);
             try
             {
-                var (tile, damage) = JpegPictures.ReadRaster([0xFF, StartOfImage, .. defaults, .. tables, .. rest.Slice(Math.Min(first, rest.Length), length)], image["IREP"] == "RGB", mostPixels);
+                var (tile, damage) = JpegPictures.ReadRaster(
+                    [0xFF, StartOfImage, .. defaults, .. tables, .. rest.Slice(Math.Min(first, rest.Length), length)],
+                    image["IREP"] == "RGB",
+                    mostPixels
+                );
                 Place(tile, raster, block, bands);
                 sound++;
                 workspace.Departures.AddRange(damage is null || workspace.Departures.Count > 0 ? [] : [damage]);
@@ -77,7 +97,10 @@ internal static class NitfJpegImage
         int at = 0;
         for (; at + 1 < jpeg.Length && jpeg.Slice(at, 2) is not [0xFF, EndOfImage]; at++)
         {
-            if (jpeg[at..] is [0xFF, >= 0xC0 and < 0xFF and not (>= 0xD0 and <= 0xD9) and var marker, var high, var low, ..])
+            if (
+                jpeg[at..]
+                is [0xFF, >= 0xC0 and < 0xFF and not (>= 0xD0 and <= 0xD9) and var marker, var high, var low, ..]
+            )
             {
                 int length = Math.Min(2 + (high << 8) + low, jpeg.Length - at);
                 own.AddRange(marker is Quantization or Huffman ? jpeg.Slice(at, length) : []);
@@ -97,17 +120,27 @@ internal static class NitfJpegImage
         using var stream = new MemoryStream();
         writer.jpeg_stdio_dest(stream);
         writer.jpeg_write_tables();
-        return [.. stream.ToArray()[2..^2], .. Enumerable.Range(0, quality == 0 ? 0 : 4).SelectMany(slot => (byte[])[0xFF, Quantization, 0, 67, (byte)slot, .. DefaultQuantization[quality - 1]])];
+        return
+        [
+            .. stream.ToArray()[2..^2],
+            .. Enumerable
+                .Range(0, quality == 0 ? 0 : 4)
+                .SelectMany(slot =>
+                    (byte[])[0xFF, Quantization, 0, 67, (byte)slot, .. DefaultQuantization[quality - 1]]
+                ),
+        ];
     }
 
     private static void Place(Raster tile, Raster raster, NitfBlock block, int[] bands)
     {
-        int columns = Math.Min(tile.Width, raster.Width - block.Left), rows = Math.Min(tile.Height, raster.Height - block.Top);
+        int columns = Math.Min(tile.Width, raster.Width - block.Left),
+            rows = Math.Min(tile.Height, raster.Height - block.Top);
         for (int channel = 0; channel < bands.Length; channel++)
         {
             for (int y = 0, from = bands[channel] - block.Band; y < rows && from >= 0 && from < tile.Channels; y++)
             {
-                Span<byte> source = tile.Row(y), target = raster.Row(block.Top + y);
+                Span<byte> source = tile.Row(y),
+                    target = raster.Row(block.Top + y);
                 for (int x = 0; x < columns; x++)
                 {
                     target[((block.Left + x) * raster.Channels) + channel] = source[(x * tile.Channels) + from];

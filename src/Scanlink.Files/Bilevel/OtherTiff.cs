@@ -13,7 +13,8 @@ internal static class OtherTiff
 
     static OtherTiff() => Tiff.SetErrorHandler(new Complaints());
 
-    public static string CompressionName(int code) => Enum.GetName((Compression)code)?.ToLowerInvariant() ?? $"compression {code}";
+    public static string CompressionName(int code) =>
+        Enum.GetName((Compression)code)?.ToLowerInvariant() ?? $"compression {code}";
 
     public static Still Read(ByteSource source, TiffDirectory directory, PageWorkspace workspace)
     {
@@ -23,15 +24,24 @@ internal static class OtherTiff
         try
         {
             using Tiff? tiff = Tiff.ClientOpen("TIFF", "rh", null, new SourceStream(source, directory));
-            still = tiff is null || !tiff.SetSubDirectory(directory.Offset) || !tiff.IsCodecConfigured((Compression)directory.Compression) ? null
-                : directory.IsBilevel && !tiff.IsTiled() ? ReadBits(tiff, directory, workspace) : ReadSamples(tiff, directory);
+            still =
+                tiff is null
+                || !tiff.SetSubDirectory(directory.Offset)
+                || !tiff.IsCodecConfigured((Compression)directory.Compression)
+                    ? null
+                : directory.IsBilevel && !tiff.IsTiled() ? ReadBits(tiff, directory, workspace)
+                : ReadSamples(tiff, directory);
         }
         catch (Exception exception) when (exception is not (ScanlinkException or OutOfMemoryException))
         {
             _complaint = exception.Message;
         }
 
-        if ((still is null || _complaint is not null) && directory.IsBilevel && AsFax(source, directory, workspace) is { } mislabelled)
+        if (
+            (still is null || _complaint is not null)
+            && directory.IsBilevel
+            && AsFax(source, directory, workspace) is { } mislabelled
+        )
         {
             return mislabelled;
         }
@@ -41,16 +51,26 @@ internal static class OtherTiff
             workspace.Depart($"the data is damaged ({_complaint})");
         }
 
-        return still ?? throw new ScanlinkException(ErrorKind.Unsupported, $"a TIFF page in {CompressionName(directory.Compression)} cannot be read ({_complaint ?? "the compression is not supported"})");
+        return still
+            ?? throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"a TIFF page in {CompressionName(directory.Compression)} cannot be read ({_complaint ?? "the compression is not supported"})"
+            );
     }
 
     /// <summary>The library takes memory for whatever the fields state.</summary>
     private static void CheckSizes(ByteSource source, TiffDirectory directory)
     {
-        const int MostBitsPerPixel = 512, PixelsPerByte = 1 << 12;
+        const int MostBitsPerPixel = 512,
+            PixelsPerByte = 1 << 12;
         long Field(Containers.TiffTag tag) => Math.Clamp(directory[tag] ?? 1, 1, int.MaxValue);
-        var (tileWidth, tileLength, bits) = (Field(Containers.TiffTag.TileWidth), Field(Containers.TiffTag.TileLength), Field(Containers.TiffTag.BitsPerSample) * Field(Containers.TiffTag.SamplesPerPixel));
-        int pixelsPerByte = (int)Math.Max(1, (directory.Compression == 1 ? 128 : PixelsPerByte) * 8L / Math.Max(bits, 2));
+        var (tileWidth, tileLength, bits) = (
+            Field(Containers.TiffTag.TileWidth),
+            Field(Containers.TiffTag.TileLength),
+            Field(Containers.TiffTag.BitsPerSample) * Field(Containers.TiffTag.SamplesPerPixel)
+        );
+        int pixelsPerByte = (int)
+            Math.Max(1, (directory.Compression == 1 ? 128 : PixelsPerByte) * 8L / Math.Max(bits, 2));
         Limits.CheckBilevel(directory.Width, directory.Height);
         Limits.CheckPicture(tileWidth, tileLength, source.Length, pixelsPerByte);
         if (!directory.IsBilevel || tileWidth * tileLength > 1)
@@ -58,11 +78,23 @@ internal static class OtherTiff
             Limits.CheckPicture(directory.Width, directory.Height, source.Length, pixelsPerByte);
         }
 
-        long longest = directory.Values(Containers.TiffTag.StripByteCounts, Limits.Blocks).Concat(directory.Values(Containers.TiffTag.TileByteCounts, Limits.Blocks)).Append(0).Max();
-        long unpacked = Math.Max(directory.Width * directory.Height, tileWidth * tileLength) * Math.Min(bits, MostBitsPerPixel) / 8;
-        if (bits > MostBitsPerPixel || longest > source.Length + (2 * unpacked) + Limits.UnbackedPixels || unpacked > (Limits.UnbackedBytes / 2) + (source.Length * PixelsPerByte))
+        long longest = directory
+            .Values(Containers.TiffTag.StripByteCounts, Limits.Blocks)
+            .Concat(directory.Values(Containers.TiffTag.TileByteCounts, Limits.Blocks))
+            .Append(0)
+            .Max();
+        long unpacked =
+            Math.Max(directory.Width * directory.Height, tileWidth * tileLength) * Math.Min(bits, MostBitsPerPixel) / 8;
+        if (
+            bits > MostBitsPerPixel
+            || longest > source.Length + (2 * unpacked) + Limits.UnbackedPixels
+            || unpacked > (Limits.UnbackedBytes / 2) + (source.Length * PixelsPerByte)
+        )
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, "the TIFF page states samples or strips that its file could not hold");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                "the TIFF page states samples or strips that its file could not hold"
+            );
         }
     }
 
@@ -114,7 +146,8 @@ internal static class OtherTiff
         for (int i = 0; i < raster.Bytes.Length; i++)
         {
             int pixel = pixels[i / raster.Channels];
-            raster.Bytes[i] = (byte)Math.Min(((pixel >> (8 * (i % raster.Channels))) & 255) + 255 - (pixel >>> 24), 255);
+            raster.Bytes[i] = (byte)
+                Math.Min(((pixel >> (8 * (i % raster.Channels))) & 255) + 255 - (pixel >>> 24), 255);
         }
 
         return directory.IsBilevel ? new Still(Halftone.Threshold(raster.ToGrey(), 128)) : new Still(raster);
@@ -123,11 +156,10 @@ internal static class OtherTiff
     /// <summary>Keeps the library's messages off standard error.</summary>
     private sealed class Complaints : TiffErrorHandler
     {
-        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) => _complaint ??= string.Format(provider: null, format, args);
+        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) =>
+            _complaint ??= string.Format(provider: null, format, args);
 
-        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void WarningHandler(Tiff tif, string method, string format, params object[] args) { }
     }
 
     private sealed class SourceStream(ByteSource source, TiffDirectory directory) : TiffStream
@@ -143,12 +175,17 @@ internal static class OtherTiff
         }
 
         public override long Seek(object clientData, long offset, SeekOrigin origin) =>
-            _position = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => _position, _ => source.Length };
+            _position =
+                offset
+                + origin switch
+                {
+                    SeekOrigin.Begin => 0,
+                    SeekOrigin.Current => _position,
+                    _ => source.Length,
+                };
 
         public override long Size(object clientData) => source.Length;
 
-        public override void Close(object clientData)
-        {
-        }
+        public override void Close(object clientData) { }
     }
 }

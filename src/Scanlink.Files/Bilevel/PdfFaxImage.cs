@@ -18,7 +18,8 @@ internal sealed class PdfFaxImage(PdfDocument pdf, DictionaryToken dictionary, M
     /// <summary>Takes all that is needed from the document, which serves only one thread.</summary>
     public StoredPage ToPage(Resolution? resolution, int orientation)
     {
-        int width = Number(Get("Width") ?? Get("W")) ?? 0, height = Number(Get("Height") ?? Get("H")) ?? 0;
+        int width = Number(Get("Width") ?? Get("W")) ?? 0,
+            height = Number(Get("Height") ?? Get("H")) ?? 0;
         DictionaryToken? given = List(Get("DecodeParms") ?? Get("DP")).LastOrDefault() as DictionaryToken;
         IToken? Parameter(string key) => Resolve(given?.Data.GetValueOrDefault(key));
         var parameters = new FaxParameters
@@ -30,29 +31,51 @@ internal sealed class PdfFaxImage(PdfDocument pdf, DictionaryToken dictionary, M
         };
 
         // Black runs are sample 0 unless BlackIs1, and sample 0 is the darker unless Decode or the colour space turns that round.
-        bool isNegative = Parameter("BlackIs1") is BooleanToken { Data: true }
-            ^ (List(Get("Decode") ?? Get("D")) is [NumericToken low, NumericToken high, ..] && low.Double > high.Double) ^ IsZeroLighter(Get("ColorSpace") ?? Get("CS"));
+        bool isNegative =
+            Parameter("BlackIs1") is BooleanToken { Data: true }
+            ^ (List(Get("Decode") ?? Get("D")) is [NumericToken low, NumericToken high, ..] && low.Double > high.Double)
+            ^ IsZeroLighter(Get("ColorSpace") ?? Get("CS"));
         Memory<byte> data = Unwrap(raw);
-        return new StoredPage(parameters.K switch { < 0 => "g4", 0 => "1d", _ => "2d" }, workspace =>
-        {
-            BilevelPicture page = workspace.NewPage(width, height);
-            FaxResult result = workspace.Decoder.Decode(data.Span, parameters, page.Rows, width, height);
-            workspace.Note(result, 0, height);
-            BilevelPicture.Invert(isNegative ? page.Rows[..((height - result.MissingRows) * page.Stride)] : [], width);
-            return Orientation.Apply(new Still(page) { Resolution = resolution }, orientation);
-        });
+        return new StoredPage(
+            parameters.K switch
+            {
+                < 0 => "g4",
+                0 => "1d",
+                _ => "2d",
+            },
+            workspace =>
+            {
+                BilevelPicture page = workspace.NewPage(width, height);
+                FaxResult result = workspace.Decoder.Decode(data.Span, parameters, page.Rows, width, height);
+                workspace.Note(result, 0, height);
+                BilevelPicture.Invert(
+                    isNegative ? page.Rows[..((height - result.MissingRows) * page.Stride)] : [],
+                    width
+                );
+                return Orientation.Apply(new Still(page) { Resolution = resolution }, orientation);
+            }
+        );
     }
 
-    private static int? Number(IToken? token) => token is NumericToken number ? (int)Math.Clamp(number.Double, int.MinValue, int.MaxValue) : null;
+    private static int? Number(IToken? token) =>
+        token is NumericToken number ? (int)Math.Clamp(number.Double, int.MinValue, int.MaxValue) : null;
 
-    private IToken? Resolve(IToken? token) => token is IndirectReferenceToken reference ? pdf.Structure.GetObject(reference.Data)?.Data : token;
+    private IToken? Resolve(IToken? token) =>
+        token is IndirectReferenceToken reference ? pdf.Structure.GetObject(reference.Data)?.Data : token;
 
-    private IToken?[] List(IToken? token) => token is ArrayToken array ? [.. array.Data.Select(Resolve)] : token is null ? [] : [token];
+    private IToken?[] List(IToken? token) =>
+        token is ArrayToken array ? [.. array.Data.Select(Resolve)]
+        : token is null ? []
+        : [token];
 
     /// <summary>Undoes the filters before the last, such as ASCII85.</summary>
     private Memory<byte> Unwrap(Memory<byte> data)
     {
-        foreach (var (index, filter) in DefaultFilterProvider.Instance.GetNamedFilters([.. Filters[..^1].Select(NameToken.Create)]).Index())
+        foreach (
+            var (index, filter) in DefaultFilterProvider
+                .Instance.GetNamedFilters([.. Filters[..^1].Select(NameToken.Create)])
+                .Index()
+        )
         {
             data = filter.Decode(data, dictionary, DefaultFilterProvider.Instance, index);
         }
@@ -69,8 +92,15 @@ internal sealed class PdfFaxImage(PdfDocument pdf, DictionaryToken dictionary, M
             return parts is [NameToken { Data: "Separation" or "DeviceN" }, ..];
         }
 
-        byte[] palette = table switch { HexToken hex => hex.Bytes.ToArray(), StringToken text => text.GetBytes(), StreamToken stream => Decoded(stream), _ => [] };
-        int half = palette.Length / 2, lighter = palette[..half].Sum(value => value) - palette[half..].Sum(value => value);
+        byte[] palette = table switch
+        {
+            HexToken hex => hex.Bytes.ToArray(),
+            StringToken text => text.GetBytes(),
+            StreamToken stream => Decoded(stream),
+            _ => [],
+        };
+        int half = palette.Length / 2,
+            lighter = palette[..half].Sum(value => value) - palette[half..].Sum(value => value);
         return under is NameToken { Data: "DeviceCMYK" or "CMYK" } ? lighter < 0 : lighter > 0;
 
         static byte[] Decoded(StreamToken stream) => stream.Decode(DefaultFilterProvider.Instance).ToArray();

@@ -5,24 +5,30 @@ using Scanlink.Media;
 namespace Scanlink.Files;
 
 /// <summary>PDF whose pages are CCITT images.</summary>
-internal sealed class PdfFormat() : PagedFormat("pdf", "PDF: its CCITT images are read, and pages are written as such", ".pdf")
+internal sealed class PdfFormat()
+    : PagedFormat("pdf", "PDF: its CCITT images are read, and pages are written as such", ".pdf")
 {
-    public override IReadOnlyList<Setting> EncodeSettings { get; } = [.. BilevelSettings.ForEncoding, BilevelSettings.K];
+    public override IReadOnlyList<Setting> EncodeSettings { get; } =
+    [.. BilevelSettings.ForEncoding, BilevelSettings.K];
 
     /// <summary>What <c>decode</c> writes: bi-level pages in Group 4, and others without loss.</summary>
-    public static StillKind Lossless { get; } = new(
-        stream =>
-        {
-            var writer = new PdfWriter(stream);
-            return new StillFile(still => Write(still, writer), writer.Complete);
-        },
-        HoldsMany: true,
-        _ => true);
+    public static StillKind Lossless { get; } =
+        new(
+            stream =>
+            {
+                var writer = new PdfWriter(stream);
+                return new StillFile(still => Write(still, writer), writer.Complete);
+            },
+            HoldsMany: true,
+            _ => true
+        );
 
     /// <summary>Readers allow a kilobyte of anything before the header.</summary>
-    internal override bool HasSignature(ReadOnlySpan<byte> head) => head[..Math.Min(head.Length, 1024)].IndexOf("%PDF-"u8) >= 0;
+    internal override bool HasSignature(ReadOnlySpan<byte> head) =>
+        head[..Math.Min(head.Length, 1024)].IndexOf("%PDF-"u8) >= 0;
 
-    internal override Document Open(Input input, Settings settings) => HasSignature(input.Head) ? new PdfImages(input.ReadAll()) : throw NotThis(input);
+    internal override Document Open(Input input, Settings settings) =>
+        HasSignature(input.Head) ? new PdfImages(input.ReadAll()) : throw NotThis(input);
 
     protected override Func<Still, FaxParameters> Coding(Job job)
     {
@@ -33,7 +39,10 @@ internal sealed class PdfFormat() : PagedFormat("pdf", "PDF: its CCITT images ar
     protected override PageFile Create(Stream output, Document source, Input input, Job job)
     {
         var writer = new PdfWriter(output);
-        return new PageFile(page => writer.WriteCoded(page.Coded.WrittenSpan, page.Coding!, BilevelSettings.ResolutionOf(page.Still!)), writer.Complete);
+        return new PageFile(
+            page => writer.WriteCoded(page.Coded.WrittenSpan, page.Coding!, BilevelSettings.ResolutionOf(page.Still!)),
+            writer.Complete
+        );
     }
 
     private static void Write(Still still, PdfWriter writer)
@@ -44,7 +53,12 @@ internal sealed class PdfFormat() : PagedFormat("pdf", "PDF: its CCITT images ar
             return;
         }
 
-        var coding = new FaxParameters { K = -1, Columns = still.Width, Rows = still.Height };
+        var coding = new FaxParameters
+        {
+            K = -1,
+            Columns = still.Width,
+            Rows = still.Height,
+        };
         writer.WriteCoded(FaxEncoder.Encode(still.Bilevel, coding), coding, BilevelSettings.ResolutionOf(still));
     }
 }

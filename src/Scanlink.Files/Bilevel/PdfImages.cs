@@ -17,11 +17,22 @@ internal sealed class PdfImages : Document
     {
         try
         {
-            _pdf = PdfDocument.Open(file, new ParsingOptions { UseLenientParsing = true, SkipMissingFonts = true, MaxStackDepth = Limits.Nesting });
+            _pdf = PdfDocument.Open(
+                file,
+                new ParsingOptions
+                {
+                    UseLenientParsing = true,
+                    SkipMissingFonts = true,
+                    MaxStackDepth = Limits.Nesting,
+                }
+            );
         }
         catch (Exception exception) when (exception is not OutOfMemoryException)
         {
-            throw new ScanlinkException(ErrorKind.Malformed, $"the PDF cannot be read ({exception.Message.Split('\n')[0]})");
+            throw new ScanlinkException(
+                ErrorKind.Malformed,
+                $"the PDF cannot be read ({exception.Message.Split('\n')[0]})"
+            );
         }
     }
 
@@ -29,11 +40,14 @@ internal sealed class PdfImages : Document
 
     public override string PageNoun => "image";
 
-    public override string NothingFound => Damage ?? $"Scanlink reads a PDF's CCITT images, and it has {(_others.Count == 0 ? "none" : $"only {Others}")}";
+    public override string NothingFound =>
+        Damage ?? $"Scanlink reads a PDF's CCITT images, and it has {(_others.Count == 0 ? "none" : $"only {Others}")}";
 
-    private string Others => $"{Words.Count(_others.Count, "image")} of another kind ({string.Join(", ", _others.Distinct().Take(5))})";
+    private string Others =>
+        $"{Words.Count(_others.Count, "image")} of another kind ({string.Join(", ", _others.Distinct().Take(5))})";
 
-    public override void Describe(JsonObject facts) => (facts["pdf_pages"], facts["other_images"]) = (_pdf.NumberOfPages, _others.Count);
+    public override void Describe(JsonObject facts) =>
+        (facts["pdf_pages"], facts["other_images"]) = (_pdf.NumberOfPages, _others.Count);
 
     public override void Dispose()
     {
@@ -62,10 +76,20 @@ internal sealed class PdfImages : Document
     private static (Resolution? Resolution, int Orientation) Placement(IPdfImage image)
     {
         PdfRectangle box = image.BoundingBox;
-        var (rowX, rowY, downX, downY) = (box.TopRight.X - box.TopLeft.X, box.TopRight.Y - box.TopLeft.Y, box.BottomLeft.X - box.TopLeft.X, box.BottomLeft.Y - box.TopLeft.Y);
+        var (rowX, rowY, downX, downY) = (
+            box.TopRight.X - box.TopLeft.X,
+            box.TopRight.Y - box.TopLeft.Y,
+            box.BottomLeft.X - box.TopLeft.X,
+            box.BottomLeft.Y - box.TopLeft.Y
+        );
         bool turns = Math.Abs(rowY) > Math.Abs(rowX);
-        return (Resolution.IfSensible(Math.Round(72 * image.WidthInSamples / double.Hypot(rowX, rowY), 2), Math.Round(72 * image.HeightInSamples / double.Hypot(downX, downY), 2)),
-            Orientation.Of(turns, (turns ? downX : rowX) < 0, (turns ? rowY : downY) > 0));
+        return (
+            Resolution.IfSensible(
+                Math.Round(72 * image.WidthInSamples / double.Hypot(rowX, rowY), 2),
+                Math.Round(72 * image.HeightInSamples / double.Hypot(downX, downY), 2)
+            ),
+            Orientation.Of(turns, (turns ? downX : rowX) < 0, (turns ? rowY : downY) > 0)
+        );
     }
 
     private List<StoredPage> ImagesOn(int number)
@@ -83,8 +107,15 @@ internal sealed class PdfImages : Document
                 }
 
                 // A scanner's layered page keeps its text in the mask of a colour picture.
-                IEnumerable<PdfFaxImage> masks = new[] { own.Get("Mask"), own.Get("SMask") }.OfType<StreamToken>().Select(mask => new PdfFaxImage(_pdf, mask.StreamDictionary, mask.Data));
-                found.AddRange(masks.Prepend(own).Where(each => each.IsFaxCoded).Select(each => each.ToPage(each == own ? resolution : null, orientation)));
+                IEnumerable<PdfFaxImage> masks = new[] { own.Get("Mask"), own.Get("SMask") }
+                    .OfType<StreamToken>()
+                    .Select(mask => new PdfFaxImage(_pdf, mask.StreamDictionary, mask.Data));
+                found.AddRange(
+                    masks
+                        .Prepend(own)
+                        .Where(each => each.IsFaxCoded)
+                        .Select(each => each.ToPage(each == own ? resolution : null, orientation))
+                );
             }
         }
         catch (Exception exception) when (exception is not OutOfMemoryException)

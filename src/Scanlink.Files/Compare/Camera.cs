@@ -13,7 +13,8 @@ internal sealed class Camera(Sample sample, Ratio? rate, CancellationToken stop)
     public VideoFormat Format { get; } = sample.Format with { Rate = rate };
 
     /// <summary>The sample's picture that is given in a place.</summary>
-    public long ShotAt(long place) => rate is { } given ? (long)((place + 0.499) * sample.Clock.Value / given.Value) : place * sample.Length;
+    public long ShotAt(long place) =>
+        rate is { } given ? (long)((place + 0.499) * sample.Clock.Value / given.Value) : place * sample.Length;
 
     public bool TryRead(Picture picture)
     {

@@ -9,15 +9,29 @@ namespace Scanlink.Files;
 /// <summary>Runs every codec that can work at a link's rate through the same channel, and measures what a viewer would see.</summary>
 public static class CompareJob
 {
-    private const double UsualSeconds = 10, UsualErrorRatio = 1e-4;
+    private const double UsualSeconds = 10,
+        UsualErrorRatio = 1e-4;
 
-    private static readonly Setting Codecs = new("codec", "names", "Only these codecs, such as h261,horace; all by default.");
-    private static readonly Setting Duration = new("duration", "seconds", "How much of a clip to use, from its start; 10 by default, and at most 60.");
-    private static readonly Setting Page = new("report", "file.html", "Where the report goes; by default IN's name with -compare.html, in the current folder.");
+    private static readonly Setting Codecs = new(
+        "codec",
+        "names",
+        "Only these codecs, such as h261,horace; all by default."
+    );
+    private static readonly Setting Duration = new(
+        "duration",
+        "seconds",
+        "How much of a clip to use, from its start; 10 by default, and at most 60."
+    );
+    private static readonly Setting Page = new(
+        "report",
+        "file.html",
+        "Where the report goes; by default IN's name with -compare.html, in the current folder."
+    );
     private static readonly Setting NoPage = new("no-report", null, "Print the table only, which is faster.");
 
     /// <summary>The settings of <see cref="Run"/>. The rate must be given.</summary>
-    public static IReadOnlyList<Setting> Settings { get; } = [Setting.Rate, .. ChannelJob.All, Codecs, Duration, Page, NoPage];
+    public static IReadOnlyList<Setting> Settings { get; } =
+    [Setting.Rate, .. ChannelJob.All, Codecs, Duration, Page, NoPage];
 
     /// <summary>Compares the codecs, writes the report, and gives the figures. A job that fails leaves existing files as they were.</summary>
     /// <param name="input">A picture or clip, or <c>-</c> for standard input.</param>
@@ -28,11 +42,25 @@ public static class CompareJob
         ArgumentNullException.ThrowIfNull(job);
         Settings settings = job.Settings;
         settings.Allow(Settings, "comparing");
-        long rate = settings.Rate(Setting.Rate) ?? throw Files.Settings.Wrong("a comparison needs the link's rate; give one, such as --rate 384k");
-        ScanlinkException.RequireSetting(rate > 0 && rate <= Limits.BitRate, $"the rate must be from 1 to {Limits.BitRate} bit/s");
-        Impairments channel = ChannelJob.NamesFault(settings) ? ChannelJob.Read(settings) : ChannelJob.Read(settings) with { ErrorRatio = UsualErrorRatio };
+        long rate = settings.Rate(Setting.Rate)
+            ?? throw Files.Settings.Wrong("a comparison needs the link's rate; give one, such as --rate 384k");
+        ScanlinkException.RequireSetting(
+            rate > 0 && rate <= Limits.BitRate,
+            $"the rate must be from 1 to {Limits.BitRate} bit/s"
+        );
+        Impairments channel = ChannelJob.NamesFault(settings)
+            ? ChannelJob.Read(settings)
+            : ChannelJob.Read(settings) with
+            {
+                ErrorRatio = UsualErrorRatio,
+            };
         IReadOnlyList<Contender> contenders = Chosen(settings);
-        double seconds = settings.Real(Duration, double.Epsilon, Sample.LongestSeconds, $"a time above 0 and up to {Sample.LongestSeconds}") ?? UsualSeconds;
+        double seconds = settings.Real(
+            Duration,
+            double.Epsilon,
+            Sample.LongestSeconds,
+            $"a time above 0 and up to {Sample.LongestSeconds}"
+        ) ?? UsualSeconds;
 
         using Input source = job.Source ?? new Input(input);
         using OutputSet outputs = job.Outputs;
@@ -42,12 +70,20 @@ public static class CompareJob
         comparison.Run(contenders, job.Threads, job.Stop);
         if (comparison.Standings.Count == 0)
         {
-            throw Files.Settings.Wrong($"no codec works at {Words.Rate(rate)}: {string.Join("; ", comparison.Absences.Select(absence => $"{absence.Name} {absence.Reason}"))}");
+            throw Files.Settings.Wrong(
+                $"no codec works at {Words.Rate(rate)}: {string.Join("; ", comparison.Absences.Select(absence => $"{absence.Name} {absence.Reason}"))}"
+            );
         }
 
         if (!settings.Has(Codecs))
         {
-            comparison.Absences.Add(new Absence("jj40", "JJ-40.10 picture phone", "sends analogue sound, which has no bit rate and no bit errors"));
+            comparison.Absences.Add(
+                new Absence(
+                    "jj40",
+                    "JJ-40.10 picture phone",
+                    "sends analogue sound, which has no bit rate and no bit errors"
+                )
+            );
         }
 
         if (report is not null)
@@ -60,9 +96,23 @@ public static class CompareJob
         return ComparisonFacts.Of(comparison, name, report);
     }
 
-    private static IReadOnlyList<Contender> Chosen(Settings settings) => settings.Text(Codecs) is not { } names ? Contender.All :
-        [.. names.Split(',', StringSplitOptions.TrimEntries).Select(name => Contender.All.FirstOrDefault(contender => contender.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw Files.Settings.Wrong($"there is no codec '{name}' to compare; use any of {string.Join(", ", Contender.All.Select(contender => contender.Name))}")).Distinct()];
+    private static IReadOnlyList<Contender> Chosen(Settings settings) =>
+        settings.Text(Codecs) is not { } names
+            ? Contender.All
+            :
+            [
+                .. names
+                    .Split(',', StringSplitOptions.TrimEntries)
+                    .Select(name =>
+                        Contender.All.FirstOrDefault(contender =>
+                            contender.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+                        )
+                        ?? throw Files.Settings.Wrong(
+                            $"there is no codec '{name}' to compare; use any of {string.Join(", ", Contender.All.Select(contender => contender.Name))}"
+                        )
+                    )
+                    .Distinct(),
+            ];
 
     /// <summary>Checked before the work, which takes a while.</summary>
     private static string? ReportPath(Settings settings, Input source, OutputSet outputs)
@@ -72,11 +122,15 @@ public static class CompareJob
             return settings.Has(Page) ? throw Files.Settings.Wrong("give either --report or --no-report") : null;
         }
 
-        string path = settings.Text(Page) ?? (source.Path is null ? "compare.html" : $"{Path.GetFileNameWithoutExtension(source.Path)}-compare.html");
+        string path = settings.Text(Page)
+            ?? (source.Path is null ? "compare.html" : $"{Path.GetFileNameWithoutExtension(source.Path)}-compare.html");
         ScanlinkException.RequireSetting(path != "-", "standard output takes the table; give --report a file name");
         outputs.Spare(source.Path);
         outputs.CheckSpared(path);
-        ScanlinkException.RequireSetting(Path.GetExtension(path).ToLowerInvariant() is "" or ".html" or ".htm", "the report is HTML, so end its name in .html; --json prints the figures");
+        ScanlinkException.RequireSetting(
+            Path.GetExtension(path).ToLowerInvariant() is "" or ".html" or ".htm",
+            "the report is HTML, so end its name in .html; --json prints the figures"
+        );
         OutputSet.CheckWritable(path);
         return path;
     }
@@ -92,19 +146,31 @@ public static class CompareJob
 
         if (sample.IsCut)
         {
-            job.Note(sample.IsStill ? "only the first picture is compared" : string.Create(
-                CultureInfo.InvariantCulture,
-                $"only the first {sample.Seconds:0.##} s are compared; {(sample.Seconds + (1 / sample.Clock.Value) < seconds ? "more would take too much memory" : "--duration changes that")}"));
+            job.Note(
+                sample.IsStill
+                    ? "only the first picture is compared"
+                    : string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"only the first {sample.Seconds:0.##} s are compared; {(sample.Seconds + (1 / sample.Clock.Value) < seconds ? "more would take too much memory" : "--duration changes that")}"
+                    )
+            );
         }
 
         if ((original.Width, original.Height) != (format.Width, format.Height))
         {
-            job.Note($"the source of {original.Width} x {original.Height} is coded from, and measured at, {format.Width} x {format.Height}");
+            job.Note(
+                $"the source of {original.Width} x {original.Height} is coded from, and measured at, {format.Width} x {format.Height}"
+            );
         }
 
         if (format.Rate is { } rate && rate != original.Rate)
         {
-            job.Note(string.Create(CultureInfo.InvariantCulture, $"the source is faster than any of the codecs, and is taken at {rate.Value:0.##} pictures a second"));
+            job.Note(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"the source is faster than any of the codecs, and is taken at {rate.Value:0.##} pictures a second"
+                )
+            );
         }
 
         if (original.Scan != Scan.Progressive)

@@ -20,7 +20,8 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
     public Impairments Channel => channel;
 
     /// <summary>The error ratios that are tried, in order. The channel's other faults are there at each.</summary>
-    public double[] Ratios { get; } = [.. (isForReport ? UsualRatios : []).Append(channel.ErrorRatio).Distinct().Order()];
+    public double[] Ratios { get; } =
+    [.. (isForReport ? UsualRatios : []).Append(channel.ErrorRatio).Distinct().Order()];
 
     /// <summary>The picture that a report shows: late enough for damage to have built up.</summary>
     public int Pictured => 2 * sample.Count / 3;
@@ -35,17 +36,31 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
     public void Run(IReadOnlyList<Contender> contenders, int threads, CancellationToken stop)
     {
         var (standings, absences) = (new Standing?[contenders.Count], new Absence?[contenders.Count]);
-        Crew.Share(threads, [.. contenders.Select((contender, i) => (Action)(() =>
-        {
-            try
-            {
-                standings[i] = new Standing(contender, contender.Encode(sample, rate, stop), Ratios.Length);
-            }
-            catch (ScanlinkException exception)
-            {
-                absences[i] = new Absence(contender.Name, contender.Label, exception.Message);
-            }
-        }))]);
+        Crew.Share(
+            threads,
+            [
+                .. contenders.Select(
+                    (contender, i) =>
+                        (Action)(
+                            () =>
+                            {
+                                try
+                                {
+                                    standings[i] = new Standing(
+                                        contender,
+                                        contender.Encode(sample, rate, stop),
+                                        Ratios.Length
+                                    );
+                                }
+                                catch (ScanlinkException exception)
+                                {
+                                    absences[i] = new Absence(contender.Name, contender.Label, exception.Message);
+                                }
+                            }
+                        )
+                ),
+            ]
+        );
         Absences.AddRange(absences.OfType<Absence>());
         Crew.Share(threads, [.. standings.OfType<Standing>().SelectMany(standing => Receptions(standing, stop))]);
         Standings = [.. standings.OfType<Standing>().OrderByDescending(standing => Damaged(standing).Psnr)];
@@ -55,21 +70,25 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
     {
         foreach (var (index, ratio) in Ratios.Index().Reverse())
         {
-            Action<int, ColourPicture>? shown = isForReport && ratio == channel.ErrorRatio ? Keep(picture => standing.DamagedPicture = picture) : null;
-            yield return () => standing.Curve[index] = standing.Trial.Receive(channel with { ErrorRatio = ratio }, shown, stop);
+            Action<int, ColourPicture>? shown =
+                isForReport && ratio == channel.ErrorRatio ? Keep(picture => standing.DamagedPicture = picture) : null;
+            yield return () =>
+                standing.Curve[index] = standing.Trial.Receive(channel with { ErrorRatio = ratio }, shown, stop);
         }
 
         if (isForReport)
         {
-            yield return () => standing.Trial.Receive(new Impairments(), Keep(picture => standing.CleanPicture = picture), stop);
+            yield return () =>
+                standing.Trial.Receive(new Impairments(), Keep(picture => standing.CleanPicture = picture), stop);
         }
     }
 
-    private Action<int, ColourPicture> Keep(Action<ColourPicture> keep) => (index, picture) =>
-    {
-        if (index == Pictured)
+    private Action<int, ColourPicture> Keep(Action<ColourPicture> keep) =>
+        (index, picture) =>
         {
-            keep(picture.Clone());
-        }
-    };
+            if (index == Pictured)
+            {
+                keep(picture.Clone());
+            }
+        };
 }

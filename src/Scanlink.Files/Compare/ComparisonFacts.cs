@@ -33,44 +33,64 @@ internal static class ComparisonFacts
                 ["description"] = DescribeLink(comparison),
             },
             ["codecs"] = new JsonArray([.. comparison.Standings.Select(standing => Row(comparison, standing))]),
-            ["left_out"] = new JsonArray([.. comparison.Absences.Select(absence => new JsonObject { ["codec"] = absence.Name, ["label"] = absence.Label, ["reason"] = absence.Reason })]),
+            ["left_out"] = new JsonArray([
+                .. comparison.Absences.Select(absence => new JsonObject
+                {
+                    ["codec"] = absence.Name,
+                    ["label"] = absence.Label,
+                    ["reason"] = absence.Reason,
+                }),
+            ]),
             ["report"] = report,
         };
     }
 
-    public static string Describe(Sample sample) => sample.IsStill ? $"a still of {sample.Format.Width} x {sample.Format.Height}" : string.Create(
-        CultureInfo.InvariantCulture,
-        $"{(sample.IsCut ? "the first " : "")}{sample.Count} pictures of {sample.Format.Width} x {sample.Format.Height}, {sample.Clock.Value:0.##} a second");
+    public static string Describe(Sample sample) =>
+        sample.IsStill
+            ? $"a still of {sample.Format.Width} x {sample.Format.Height}"
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{(sample.IsCut ? "the first " : "")}{sample.Count} pictures of {sample.Format.Width} x {sample.Format.Height}, {sample.Clock.Value:0.##} a second"
+            );
 
     public static string DescribeLink(Comparison comparison)
     {
         Impairments channel = comparison.Channel;
-        (double Ratio, string Name)[] others = [(channel.BurstRatio, $"bursts of {channel.BurstBits} bits"), (channel.SlipRatio, "slips"), (channel.DropoutRatio, $"dropouts of {channel.DropoutBits} bits")];
+        (double Ratio, string Name)[] others =
+        [
+            (channel.BurstRatio, $"bursts of {channel.BurstBits} bits"),
+            (channel.SlipRatio, "slips"),
+            (channel.DropoutRatio, $"dropouts of {channel.DropoutBits} bits"),
+        ];
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"{Words.Rate(comparison.Rate)}, error ratio {InWords(channel.ErrorRatio)}{string.Concat(others.Where(fault => fault.Ratio > 0).Select(fault => $", {fault.Name} at {InWords(fault.Ratio)}"))}, seed {channel.Seed}");
+            $"{Words.Rate(comparison.Rate)}, error ratio {InWords(channel.ErrorRatio)}{string.Concat(others.Where(fault => fault.Ratio > 0).Select(fault => $", {fault.Name} at {InWords(fault.Ratio)}"))}, seed {channel.Seed}"
+        );
     }
 
-    public static string InWords(double ratio) => ratio.ToString(ratio == 0 ? "0" : "0.##e0", CultureInfo.InvariantCulture);
+    public static string InWords(double ratio) =>
+        ratio.ToString(ratio == 0 ? "0" : "0.##e0", CultureInfo.InvariantCulture);
 
-    private static JsonObject Row(Comparison comparison, Standing standing) => new()
-    {
-        ["codec"] = standing.Contender.Name,
-        ["label"] = standing.Contender.Label,
-        ["settings"] = standing.Trial.Description,
-        ["bit_rate"] = (long)Math.Round(standing.Trial.BitRate),
-        ["pictures_per_second"] = Math.Round(standing.Trial.PicturesPerSecond, 6),
-        ["clean"] = Figures(standing.Trial.Clean, 0),
-        ["damaged"] = Figures(comparison.Damaged(standing), comparison.Channel.ErrorRatio),
-        ["curve"] = new JsonArray([.. standing.Curve.Zip(comparison.Ratios, Figures)]),
-    };
+    private static JsonObject Row(Comparison comparison, Standing standing) =>
+        new()
+        {
+            ["codec"] = standing.Contender.Name,
+            ["label"] = standing.Contender.Label,
+            ["settings"] = standing.Trial.Description,
+            ["bit_rate"] = (long)Math.Round(standing.Trial.BitRate),
+            ["pictures_per_second"] = Math.Round(standing.Trial.PicturesPerSecond, 6),
+            ["clean"] = Figures(standing.Trial.Clean, 0),
+            ["damaged"] = Figures(comparison.Damaged(standing), comparison.Channel.ErrorRatio),
+            ["curve"] = new JsonArray([.. standing.Curve.Zip(comparison.Ratios, Figures)]),
+        };
 
     /// <summary>JSON has no infinity, so the PSNR of a perfect picture is null.</summary>
-    private static JsonObject Figures(Outcome outcome, double ratio) => new()
-    {
-        ["error_ratio"] = ratio,
-        ["errors"] = outcome.Errors,
-        ["psnr"] = double.IsFinite(outcome.Psnr) ? Math.Round(outcome.Psnr, 6) : null,
-        ["ssim"] = Math.Round(outcome.Ssim, 6),
-    };
+    private static JsonObject Figures(Outcome outcome, double ratio) =>
+        new()
+        {
+            ["error_ratio"] = ratio,
+            ["errors"] = outcome.Errors,
+            ["psnr"] = double.IsFinite(outcome.Psnr) ? Math.Round(outcome.Psnr, 6) : null,
+            ["ssim"] = Math.Round(outcome.Ssim, 6),
+        };
 }

@@ -12,8 +12,15 @@ internal static class ComparisonPage
     public static string Write(Comparison comparison, string name)
     {
         Sample sample = comparison.Sample;
-        string when = sample.IsStill ? "The screen once the picture has been sent." : string.Create(Invariant, $"The screen at {comparison.Pictured / sample.Clock.Value:0.0#} s. The figures are for the whole clip.");
-        return string.Create(Invariant, $"""
+        string when = sample.IsStill
+            ? "The screen once the picture has been sent."
+            : string.Create(
+                Invariant,
+                $"The screen at {comparison.Pictured / sample.Clock.Value:0.0#} s. The figures are for the whole clip."
+            );
+        return string.Create(
+            Invariant,
+            $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -30,7 +37,9 @@ internal static class ComparisonPage
             <header>
             <p class="brand">Scanlink codec comparison</p>
             <h1>{Text(name)} at {Words.Rate(comparison.Rate)}</h1>
-            <dl><dt>Source</dt><dd>{ComparisonFacts.Describe(sample)}</dd><dt>Link</dt><dd>{ComparisonFacts.DescribeLink(comparison)}</dd></dl>
+            <dl><dt>Source</dt><dd>{ComparisonFacts.Describe(
+                sample
+            )}</dd><dt>Link</dt><dd>{ComparisonFacts.DescribeLink(comparison)}</dd></dl>
             </header>
             <div class="card wide"><table>
             <thead>
@@ -39,7 +48,12 @@ internal static class ComparisonPage
             </thead>
             <tbody>
             {string.Join('\n', comparison.Standings.Select(standing => Row(comparison, standing)))}
-            {string.Join('\n', comparison.Absences.Select(absence => $"<tr class=\"absent\"><th>{Text(absence.Label)}</th><td colspan=\"7\">{Text(absence.Reason)}</td></tr>"))}
+            {string.Join(
+                '\n',
+                comparison.Absences.Select(absence =>
+                    $"<tr class=\"absent\"><th>{Text(absence.Label)}</th><td colspan=\"7\">{Text(absence.Reason)}</td></tr>"
+                )
+            )}
             </tbody>
             </table></div>
             <h2>Quality against error ratio</h2>
@@ -48,11 +62,15 @@ internal static class ComparisonPage
             {new QualityPlot(comparison, outcome => outcome.Psnr, 1, 2, 5, 10, 20).Draw("PSNR, dB", "0.00")}
             {new QualityPlot(comparison, outcome => outcome.Ssim, 0.01, 0.02, 0.05, 0.1, 0.2).Draw("SSIM", "0.000")}
             </div>
-            <ul class="legend">{string.Concat(comparison.Standings.Select(standing => $"<li>{Key(standing.Contender)}</li>"))}</ul>
+            <ul class="legend">{string.Concat(
+                comparison.Standings.Select(standing => $"<li>{Key(standing.Contender)}</li>")
+            )}</ul>
             </div>
             <h2>Pictures</h2>
             <p class="note">{when}</p>
-            <svg class="store" aria-hidden="true"><symbol id="source" viewBox="0 0 1 1" preserveAspectRatio="none"><image width="1" height="1" preserveAspectRatio="none" href="{DataUri(sample[comparison.Pictured])}"/></symbol></svg>
+            <svg class="store" aria-hidden="true"><symbol id="source" viewBox="0 0 1 1" preserveAspectRatio="none"><image width="1" height="1" preserveAspectRatio="none" href="{DataUri(
+                sample[comparison.Pictured]
+            )}"/></symbol></svg>
             {string.Join('\n', comparison.Standings.Select(standing => Pictures(comparison, standing)))}
             <footer class="note">
             Each source picture is compared with what the receiver's screen shows at that instant, scaled to {sample.Format.Width} x {sample.Format.Height}. Skipped and lost
@@ -62,32 +80,39 @@ internal static class ComparisonPage
             </body>
             </html>
 
-            """);
+            """
+        );
     }
 
     private static string Text(string text) => WebUtility.HtmlEncode(text);
 
-    private static string Key(Contender contender) => $"<svg class=\"key\" viewBox=\"0 0 12 12\" aria-hidden=\"true\">{QualityPlot.Mark(contender, 6, 6)}</svg>{Text(contender.Label)}";
+    private static string Key(Contender contender) =>
+        $"<svg class=\"key\" viewBox=\"0 0 12 12\" aria-hidden=\"true\">{QualityPlot.Mark(contender, 6, 6)}</svg>{Text(contender.Label)}";
 
     private static string Decibels(double psnr) => double.IsFinite(psnr) ? psnr.ToString("0.00", Invariant) : "∞";
 
     private static string Row(Comparison comparison, Standing standing)
     {
         string Figures(Func<Standing, Outcome> of) =>
-            Cell(each => of(each).Psnr, Decibels(of(standing).Psnr)) + Cell(each => of(each).Ssim, of(standing).Ssim.ToString("0.000", Invariant));
-        string Cell(Func<Standing, double> value, string text) => value(standing) == comparison.Standings.Max(value) ? $"<td class=\"best\">{text}</td>" : $"<td>{text}</td>";
+            Cell(each => of(each).Psnr, Decibels(of(standing).Psnr))
+            + Cell(each => of(each).Ssim, of(standing).Ssim.ToString("0.000", Invariant));
+        string Cell(Func<Standing, double> value, string text) =>
+            value(standing) == comparison.Standings.Max(value) ? $"<td class=\"best\">{text}</td>" : $"<td>{text}</td>";
 
         Trial trial = standing.Trial;
         return string.Create(
             Invariant,
-            $"<tr><th><a href=\"#{standing.Contender.Name}\">{Key(standing.Contender)}</a><small>{Text(trial.Description)}</small></th><td>{trial.BitRate / 1000:0.0}</td><td>{trial.PicturesPerSecond.ToString(trial.PicturesPerSecond < 0.1 ? "0.000" : "0.00", Invariant)}</td>{Figures(each => each.Trial.Clean)}{Figures(comparison.Damaged)}<td>{comparison.Damaged(standing).Errors}</td></tr>");
+            $"<tr><th><a href=\"#{standing.Contender.Name}\">{Key(standing.Contender)}</a><small>{Text(trial.Description)}</small></th><td>{trial.BitRate / 1000:0.0}</td><td>{trial.PicturesPerSecond.ToString(trial.PicturesPerSecond < 0.1 ? "0.000" : "0.00", Invariant)}</td>{Figures(each => each.Trial.Clean)}{Figures(comparison.Damaged)}<td>{comparison.Damaged(standing).Errors}</td></tr>"
+        );
     }
 
     private static string Pictures(Comparison comparison, Standing standing)
     {
-        string Figure(string caption, ColourPicture picture, Outcome outcome) => string.Create(
-            Invariant,
-            $"<figure><img class=\"screen\" alt=\"{Text(standing.Contender.Label)}: {caption}\" src=\"{DataUri(picture)}\"><figcaption>{caption}<span>{Decibels(outcome.Psnr)} dB, SSIM {outcome.Ssim:0.000}</span></figcaption></figure>");
+        string Figure(string caption, ColourPicture picture, Outcome outcome) =>
+            string.Create(
+                Invariant,
+                $"<figure><img class=\"screen\" alt=\"{Text(standing.Contender.Label)}: {caption}\" src=\"{DataUri(picture)}\"><figcaption>{caption}<span>{Decibels(outcome.Psnr)} dB, SSIM {outcome.Ssim:0.000}</span></figcaption></figure>"
+            );
 
         return $"""
             <section class="card" id="{standing.Contender.Name}">

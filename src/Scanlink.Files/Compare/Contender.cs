@@ -20,7 +20,10 @@ internal abstract class Contender(string name, string label, long leastRate, lon
     public Trial Encode(Sample sample, long rate, CancellationToken stop)
     {
         ScanlinkException.RequireSetting(rate >= LeastRate, $"needs at least {Words.Rate(LeastRate)}");
-        return Candidates(sample, Math.Min(rate, MostRate), stop).Where(sent => sent.Fits(rate)).Select(sent => new Trial(sample, sent, stop)).MaxBy(trial => trial.Clean.Psnr)
+        return Candidates(sample, Math.Min(rate, MostRate), stop)
+            .Where(sent => sent.Fits(rate))
+            .Select(sent => new Trial(sample, sent, stop))
+            .MaxBy(trial => trial.Clean.Psnr)
             ?? throw Settings.Wrong($"cannot bring these pictures down to {Words.Rate(rate)}");
     }
 

@@ -6,7 +6,8 @@ namespace Scanlink.Files;
 /// <summary>Between video's luma, 16 to 235, and the full range of the grey codecs.</summary>
 internal static class LumaRange
 {
-    public const byte Black = 16, White = 235;
+    public const byte Black = 16,
+        White = 235;
 
     private static readonly byte[] Widened = Levels.Stretch(Black, White, 8);
 
@@ -23,7 +24,10 @@ internal static class LumaRange
         for (; Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= grey.Length; i += Vector<byte>.Count)
         {
             Vector<ushort> pairs = Vector.AsVectorUInt16(new Vector<byte>(grey[i..]));
-            (Vector.AsVectorByte(Scaled(pairs & new Vector<ushort>(255)) | (Scaled(pairs >>> 8) << 8)) + new Vector<byte>(Black)).CopyTo(luma[i..]);
+            (
+                Vector.AsVectorByte(Scaled(pairs & new Vector<ushort>(255)) | (Scaled(pairs >>> 8) << 8))
+                + new Vector<byte>(Black)
+            ).CopyTo(luma[i..]);
         }
 
         for (; i < grey.Length; i++)
@@ -45,7 +49,9 @@ internal static class LumaRange
         int i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= luma.Length; i += Vector<byte>.Count)
         {
-            Vector.Clamp(new Vector<byte>(luma[i..]), new Vector<byte>(Black), new Vector<byte>(White)).CopyTo(luma[i..]);
+            Vector
+                .Clamp(new Vector<byte>(luma[i..]), new Vector<byte>(Black), new Vector<byte>(White))
+                .CopyTo(luma[i..]);
         }
 
         for (; i < luma.Length; i++)

@@ -7,13 +7,22 @@ internal sealed class Sample
 {
     public const int LongestSeconds = 60;
 
-    private const int MostWidth = 720, MostHeight = 576, LeastSide = 16, MostBytes = 1 << 28, SceneSeconds = 3, StillSeconds = 2;
+    private const int MostWidth = 720,
+        MostHeight = 576,
+        LeastSide = 16,
+        MostBytes = 1 << 28,
+        SceneSeconds = 3,
+        StillSeconds = 2;
     private const double MostRate = 60.6;
 
     private readonly List<ColourPicture> _pictures;
 
     private Sample(VideoFormat original, VideoFormat format, List<ColourPicture> pictures) =>
-        (Original, Format, _pictures) = (original, pictures.Count == 1 ? format with { Rate = null } : format, pictures);
+        (Original, Format, _pictures) = (
+            original,
+            pictures.Count == 1 ? format with { Rate = null } : format,
+            pictures
+        );
 
     /// <summary>A still has no rate.</summary>
     public VideoFormat Format { get; }
@@ -45,10 +54,16 @@ internal sealed class Sample
     public static Sample Load(Input input, double mostSeconds)
     {
         using Footage footage = PictureFiles.Open(input, isColour: true);
-        VideoFormat original = footage.Format, format = Reduced(original);
+        VideoFormat original = footage.Format,
+            format = Reduced(original);
         int step = (int)Math.Clamp(Math.Ceiling((original.Rate?.Value ?? 1) / MostRate), 1, 1 << 16);
         format = format with { Rate = original.Rate?.Times(1, step) };
-        int most = (int)Math.Clamp(Math.Round(Math.Min(mostSeconds, LongestSeconds) * (format.Rate?.Value ?? 0)), 1, MostBytes / (format.Width * format.Height * 3 / 2));
+        int most = (int)
+            Math.Clamp(
+                Math.Round(Math.Min(mostSeconds, LongestSeconds) * (format.Rate?.Value ?? 0)),
+                1,
+                MostBytes / (format.Width * format.Height * 3 / 2)
+            );
         var (read, fitter) = (new ColourPicture(original.Width, original.Height), new SourceFitter(original, format));
         List<ColourPicture> pictures = [];
         bool hasMore;
@@ -61,20 +76,30 @@ internal sealed class Sample
         }
 
         string? damage = hasMore ? null : footage.Damage;
-        return pictures.Count > 0 ? new Sample(original, format, pictures) { IsCut = hasMore, Damage = damage }
-            : throw new ScanlinkException(ErrorKind.Malformed, $"{input.Name} holds no whole picture{(damage is null ? "" : $": {damage}")}");
+        return pictures.Count > 0
+            ? new Sample(original, format, pictures) { IsCut = hasMore, Damage = damage }
+            : throw new ScanlinkException(
+                ErrorKind.Malformed,
+                $"{input.Name} holds no whole picture{(damage is null ? "" : $": {damage}")}"
+            );
     }
 
     public static Sample TestScene()
     {
         VideoFormat format = new TestScene(0).Format;
         var pictures = new ColourPicture[(int)(SceneSeconds * format.Rate!.Value.Value)];
-        Parallel.For(0, pictures.Length, () => new Picture(format.Width, format.Height), (index, _, grey) =>
-        {
-            Files.TestScene.Draw(grey, index);
-            LumaRange.Narrow(grey.Samples, (pictures[index] = new ColourPicture(format.Width, format.Height)).Luma);
-            return grey;
-        }, _ => { });
+        Parallel.For(
+            0,
+            pictures.Length,
+            () => new Picture(format.Width, format.Height),
+            (index, _, grey) =>
+            {
+                Files.TestScene.Draw(grey, index);
+                LumaRange.Narrow(grey.Samples, (pictures[index] = new ColourPicture(format.Width, format.Height)).Luma);
+                return grey;
+            },
+            _ => { }
+        );
         return new Sample(format, format, [.. pictures]);
     }
 

@@ -10,14 +10,20 @@ internal sealed class SourceFitter
     private readonly Scaler[] _scalers = new Scaler[3];
 
     public SourceFitter(VideoFormat source, VideoFormat target) =>
-        (_target, _field) = (target, source.Scan == Scan.Progressive || source.Height < 4 ? null : source.Scan == Scan.TopFieldFirst ? 0 : 1);
+        (_target, _field) = (
+            target,
+            source.Scan == Scan.Progressive || source.Height < 4 ? null
+            : source.Scan == Scan.TopFieldFirst ? 0
+            : 1
+        );
 
     public ColourPicture Fit(ColourPicture picture)
     {
         var fitted = new ColourPicture(_target.Width, _target.Height);
         for (int index = 0; index < _scalers.Length; index++)
         {
-            Plane from = _field is { } parity ? picture.Plane(index).Field(parity) : picture.Plane(index), to = fitted.Plane(index);
+            Plane from = _field is { } parity ? picture.Plane(index).Field(parity) : picture.Plane(index),
+                to = fitted.Plane(index);
             (_scalers[index] ??= new Scaler(from.Width, from.Height, to.Width, to.Height)).Scale(from, to);
         }
 

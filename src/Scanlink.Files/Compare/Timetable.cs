@@ -6,7 +6,8 @@ namespace Scanlink.Files;
 /// </summary>
 internal sealed class Timetable
 {
-    private readonly List<long> _opens = [], _shots = [];
+    private readonly List<long> _opens = [],
+        _shots = [];
     private long _lastPlace;
 
     /// <summary>How many different pictures come.</summary>
@@ -22,5 +23,8 @@ internal sealed class Timetable
         return shot;
     }
 
-    public long ShotAt(long place) => _shots.Count == 0 ? 0 : _opens.BinarySearch(place) is var found && found >= 0 ? _shots[found] : _shots[~found - 1];
+    public long ShotAt(long place) =>
+        _shots.Count == 0 ? 0
+        : _opens.BinarySearch(place) is var found && found >= 0 ? _shots[found]
+        : _shots[~found - 1];
 }

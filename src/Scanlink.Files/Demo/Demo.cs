@@ -9,7 +9,9 @@ namespace Scanlink.Files;
 /// <summary>Sends a test scene over a T1 link, clean and noisy, and shows what arrives.</summary>
 public static class Demo
 {
-    private const int Pictures = 60, ShownField = 72, Gutter = 6;
+    private const int Pictures = 60,
+        ShownField = 72,
+        Gutter = 6;
     private const long T1 = 1_544_000;
     private const double ErrorRatio = 3e-4;
 
@@ -17,8 +19,17 @@ public static class Demo
     public static string Run(string folder, int threads)
     {
         var scene = new TestScene(Pictures);
-        var encoder = new HoraceEncoder(scene.Format, new HoraceEncoderOptions { Rate = T1, BestEffort = true, StartTime = TimeCode.Irig(TimeSpan.FromHours(12), isGmt: true) });
-        using MemoryStream clean = new(), noisy = new();
+        var encoder = new HoraceEncoder(
+            scene.Format,
+            new HoraceEncoderOptions
+            {
+                Rate = T1,
+                BestEffort = true,
+                StartTime = TimeCode.Irig(TimeSpan.FromHours(12), isGmt: true),
+            }
+        );
+        using MemoryStream clean = new(),
+            noisy = new();
         encoder.Encode(scene, clean, threads);
         using var channel = new NoisyChannel(noisy, new Impairments { ErrorRatio = ErrorRatio });
         clean.WriteTo(channel);
@@ -32,11 +43,18 @@ public static class Demo
         ];
         var text = new StringBuilder().AppendLine(
             CultureInfo.InvariantCulture,
-            $"HORACE at {Words.Rate(T1)}: {encoder.Pages} pages of {encoder.Parameters.Width} x {encoder.Parameters.Lines}, skipping {encoder.Parameters.Skipping}, {clean.Length} bytes");
-        text.AppendLine(CultureInfo.InvariantCulture, $"The noisy link flipped {channel.Errors} bits, an error ratio of {ErrorRatio:0e0}. PSNR is against the scene.");
+            $"HORACE at {Words.Rate(T1)}: {encoder.Pages} pages of {encoder.Parameters.Width} x {encoder.Parameters.Lines}, skipping {encoder.Parameters.Skipping}, {clean.Length} bytes"
+        );
+        text.AppendLine(
+            CultureInfo.InvariantCulture,
+            $"The noisy link flipped {channel.Errors} bits, an error ratio of {ErrorRatio:0e0}. PSNR is against the scene."
+        );
         foreach (View view in views)
         {
-            text.AppendLine(CultureInfo.InvariantCulture, $"  {view.Name,-26}{view.Psnr:0.0} dB, {Words.Count(view.DamagedLines, "bad line")}");
+            text.AppendLine(
+                CultureInfo.InvariantCulture,
+                $"  {view.Name, -26}{view.Psnr:0.0} dB, {Words.Count(view.DamagedLines, "bad line")}"
+            );
         }
 
         Directory.CreateDirectory(folder);
@@ -51,14 +69,19 @@ public static class Demo
 
     private static View Watch(string name, MemoryStream stream, HoraceDecoderOptions options, VideoFormat format)
     {
-        Picture source = new(format.Width, format.Height), received = source.Clone(), shown = source.Clone();
+        Picture source = new(format.Width, format.Height),
+            received = source.Clone(),
+            shown = source.Clone();
         var quality = new Quality();
         long damaged = 0;
         stream.Position = 0;
         foreach (HoracePage page in HoraceDecoder.Decode(stream, options))
         {
             TestScene.Draw(source, (int)(page.Field / 2));
-            new Scaler(page.Picture.Width, page.Picture.Height, format.Width, format.Height).Scale(page.Picture, received);
+            new Scaler(page.Picture.Width, page.Picture.Height, format.Width, format.Height).Scale(
+                page.Picture,
+                received
+            );
             quality.Add(source, received);
             damaged += page.DamagedLines;
             shown = page.Field <= ShownField ? received.Clone() : shown;
@@ -72,8 +95,14 @@ public static class Demo
         var source = new Picture(format.Width, format.Height);
         TestScene.Draw(source, ShownField / 2);
         (string Text, Picture Picture)[] panels =
-            [("source", source), .. views.Select(view => (string.Create(CultureInfo.InvariantCulture, $"{view.Name}: {view.Psnr:0.0} dB"), view.Picture))];
-        int across = format.Width + Gutter, down = format.Height + Caption.Height;
+        [
+            ("source", source),
+            .. views.Select(view =>
+                (string.Create(CultureInfo.InvariantCulture, $"{view.Name}: {view.Psnr:0.0} dB"), view.Picture)
+            ),
+        ];
+        int across = format.Width + Gutter,
+            down = format.Height + Caption.Height;
         var sheet = new Picture((2 * across) - Gutter, 2 * down);
         for (int i = 0; i < panels.Length; i++)
         {

@@ -7,30 +7,40 @@ using Scanlink.Media;
 namespace Scanlink.Files;
 
 /// <summary>The pages that came in fax calls, live or captured.</summary>
-internal sealed class CallDocument(string formatName, IEnumerable<IncomingPage> pages, Action<JsonObject> describe) : Document
+internal sealed class CallDocument(string formatName, IEnumerable<IncomingPage> pages, Action<JsonObject> describe)
+    : Document
 {
     public override string FormatName => formatName;
 
     public static PictureOutput OpenOutput(Job job) =>
-        Path.GetExtension(job.OutputPath).ToLowerInvariant() is ".tif" or ".tiff" ? new StillOutput(job, TiffFormat.Faxes) : PictureOutput.Open(job, isVideo: false);
+        Path.GetExtension(job.OutputPath).ToLowerInvariant() is ".tif" or ".tiff"
+            ? new StillOutput(job, TiffFormat.Faxes)
+            : PictureOutput.Open(job, isVideo: false);
 
     public override void Describe(JsonObject facts) => describe(facts);
 
     /// <summary>Writes the pages, if there is an output, and gives the summary.</summary>
     public JsonObject Deliver(string source, Job job, PictureOutput? output)
     {
-        JsonObject facts = new PageFlow(this, job, null, output is null ? null : page => output.Write(page.Still!)).Run(source);
+        JsonObject facts = new PageFlow(this, job, null, output is null ? null : page => output.Write(page.Still!)).Run(
+            source
+        );
         output?.Complete();
         return facts;
     }
 
-    protected override IEnumerable<StoredPage> Pages() => pages.Select(page => new StoredPage(page.Coding ?? "unstated", workspace => Read(page, workspace)));
+    protected override IEnumerable<StoredPage> Pages() =>
+        pages.Select(page => new StoredPage(page.Coding ?? "unstated", workspace => Read(page, workspace)));
 
     private static Still Read(IncomingPage page, PageWorkspace workspace)
     {
         if (page.Losses > 0 || !page.IsAccepted)
         {
-            workspace.Depart(page.Losses > 0 ? $"{Words.Count(page.Losses, "packet")} of it did not arrive" : "it is unfinished, or too damaged to confirm");
+            workspace.Depart(
+                page.Losses > 0
+                    ? $"{Words.Count(page.Losses, "packet")} of it did not arrive"
+                    : "it is unfinished, or too damaged to confirm"
+            );
         }
 
         if (page.IsFreezeFrame)

@@ -8,20 +8,33 @@ namespace Scanlink.Files;
 /// <summary>Sends or receives a call over T.38.</summary>
 internal static class FaxCall
 {
-    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(4), CallPatience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(4),
+        CallPatience = TimeSpan.FromSeconds(60);
 
-    public static IReadOnlyList<Setting> SendSettings { get; } = [.. FaxSettings.ForCalls, .. FreezeFrames.Settings, BilevelSettings.Resolution];
+    public static IReadOnlyList<Setting> SendSettings { get; } =
+    [.. FaxSettings.ForCalls, .. FreezeFrames.Settings, BilevelSettings.Resolution];
 
-    public static IReadOnlyList<Setting> ReceiveSettings { get; } = [.. FaxSettings.ForCalls, Setting.AsCoded, Setting.Strict, Setting.Report, Setting.NoConceal];
+    public static IReadOnlyList<Setting> ReceiveSettings { get; } =
+    [.. FaxSettings.ForCalls, Setting.AsCoded, Setting.Strict, Setting.Report, Setting.NoConceal];
 
     public static void Send(Input input, Uri address, Job job)
     {
         var (options, transport) = FaxSettings.Read(job.Settings, sends: true);
         var framer = FreezeFrames.Framer(job.Settings);
-        OutgoingPage[] pages = [.. StillSource.Read(input, job).Select(BilevelSettings.Relabeller(job.Settings)).Select(Prepare)];
-        T30Terminal terminal = Run(options with { Pages = pages }, transport, address, job, page => Tell(page, pages[page.Index], job));
-        string count = $"{terminal.Confirmed.Count} of {Words.Count(pages.Length, "page")} confirmed{(terminal.FarIdentity is { Length: > 0 } name ? $" by '{name}'" : "")}";
-        job.Note(terminal.Confirmed.Count == pages.Length ? count : throw new ScanlinkException(ErrorKind.CallFailed, $"{count}: {terminal.Failure}"));
+        OutgoingPage[] pages =
+        [
+            .. StillSource.Read(input, job).Select(BilevelSettings.Relabeller(job.Settings)).Select(Prepare),
+        ];
+        T30Terminal terminal = Run(options with { Pages = pages }, transport, address, job, page =>
+            Tell(page, pages[page.Index], job)
+        );
+        string count =
+            $"{terminal.Confirmed.Count} of {Words.Count(pages.Length, "page")} confirmed{(terminal.FarIdentity is { Length: > 0 } name ? $" by '{name}'" : "")}";
+        job.Note(
+            terminal.Confirmed.Count == pages.Length
+                ? count
+                : throw new ScanlinkException(ErrorKind.CallFailed, $"{count}: {terminal.Failure}")
+        );
 
         OutgoingPage Prepare(Still still)
         {
@@ -32,7 +45,11 @@ internal static class FaxCall
 
             var (frame, form) = framer(still);
             bool isDocument = job.Settings.Has(FaxSettings.Plain);
-            return new OutgoingPage(FreezeFrames.Dither(job.Settings.Has(Setting.Fit) ? frame : still), Resolution.Fine) { FreezeFrame = isDocument ? null : agreed => FreezeFrames.Encode(frame, agreed), Form = form };
+            return new OutgoingPage(FreezeFrames.Dither(job.Settings.Has(Setting.Fit) ? frame : still), Resolution.Fine)
+            {
+                FreezeFrame = isDocument ? null : agreed => FreezeFrames.Encode(frame, agreed),
+                Form = form,
+            };
         }
     }
 
@@ -46,16 +63,23 @@ internal static class FaxCall
         OutputSet.CheckWritable(job.OutputPath);
         OutputSet.CheckWritable(job.Settings.Text(Setting.Report) ?? "-");
         T30Terminal terminal = Run(options, transport, address, job, _ => { });
-        int whole = terminal.Received.Count(page => page.IsAccepted), rest = terminal.Received.Count - whole;
-        string count = $"{Words.Count(whole, "page")} received{(terminal.FarIdentity is { Length: > 0 } name ? $" from '{name}'" : "")}";
+        int whole = terminal.Received.Count(page => page.IsAccepted),
+            rest = terminal.Received.Count - whole;
+        string count =
+            $"{Words.Count(whole, "page")} received{(terminal.FarIdentity is { Length: > 0 } name ? $" from '{name}'" : "")}";
         try
         {
-            using var document = new CallDocument("t38", terminal.Received, facts => (facts["far_end"], facts["failure"]) = (terminal.FarIdentity, terminal.Failure));
+            using var document = new CallDocument("t38", terminal.Received, facts =>
+                (facts["far_end"], facts["failure"]) = (terminal.FarIdentity, terminal.Failure)
+            );
             document.Deliver("the call", job, output);
         }
         catch (ScanlinkException exception) when (whole == 0 && exception.Kind != ErrorKind.InvalidSettings)
         {
-            throw new ScanlinkException(ErrorKind.CallFailed, $"{count}: {terminal.Failure ?? "the far end sent none"}");
+            throw new ScanlinkException(
+                ErrorKind.CallFailed,
+                $"{count}: {terminal.Failure ?? "the far end sent none"}"
+            );
         }
 
         if (terminal.Failure is null)
@@ -63,10 +87,18 @@ internal static class FaxCall
             job.Note(count);
         }
 
-        return terminal.Failure is { } cause ? $"{count}{(rest > 0 ? $", and what came of {rest} more is kept" : "")}: {cause}" : null;
+        return terminal.Failure is { } cause
+            ? $"{count}{(rest > 0 ? $", and what came of {rest} more is kept" : "")}: {cause}"
+            : null;
     }
 
-    private static T30Terminal Run(T30Options options, T38Options transport, Uri address, Job job, Action<SentPage> confirmed)
+    private static T30Terminal Run(
+        T30Options options,
+        T38Options transport,
+        Uri address,
+        Job job,
+        Action<SentPage> confirmed
+    )
     {
         using var link = new UdpLink(address, listens: !options.IsCalling);
         var terminal = new T30Terminal(options);
@@ -77,7 +109,7 @@ internal static class FaxCall
         }
 
         var clock = Stopwatch.StartNew();
-        for (var (told, isStopped) = (0, false); !t38.HasEnded;)
+        for (var (told, isStopped) = (0, false); !t38.HasEnded; )
         {
             if (job.Stop.IsCancellationRequested && !isStopped)
             {
@@ -104,11 +136,16 @@ internal static class FaxCall
     {
         job.Note($"waiting for a call at t38://{link.NearEnd}");
         TimeSpan patience = FaxSettings.Patience(job.Settings) ?? CallPatience;
-        for (var clock = Stopwatch.StartNew(); !t38.Receive(link.Receive(25 * Tick), TimeSpan.Zero);)
+        for (var clock = Stopwatch.StartNew(); !t38.Receive(link.Receive(25 * Tick), TimeSpan.Zero); )
         {
             if (job.Stop.IsCancellationRequested || clock.Elapsed > patience)
             {
-                throw new ScanlinkException(ErrorKind.CallFailed, job.Stop.IsCancellationRequested ? "0 pages: stopped before any call came" : $"0 pages: timed out, with no call in {patience.TotalSeconds} s; --timeout waits longer");
+                throw new ScanlinkException(
+                    ErrorKind.CallFailed,
+                    job.Stop.IsCancellationRequested
+                        ? "0 pages: stopped before any call came"
+                        : $"0 pages: timed out, with no call in {patience.TotalSeconds} s; --timeout waits longer"
+                );
             }
         }
 
@@ -117,9 +154,12 @@ internal static class FaxCall
 
     private static void Tell(SentPage page, OutgoingPage source, Job job)
     {
-        job.Note(string.Create(
-            CultureInfo.InvariantCulture,
-            $"page {page.Index + 1}: {page.Coding}, {page.Bytes} bytes at {page.Rate} bit/s {(page.IsCorrected ? "with" : "without")} error correction, in {page.Time.TotalSeconds:0.0} s"));
+        job.Note(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"page {page.Index + 1}: {page.Coding}, {page.Bytes} bytes at {page.Rate} bit/s {(page.IsCorrected ? "with" : "without")} error correction, in {page.Time.TotalSeconds:0.0} s"
+            )
+        );
         if (source.FreezeFrame is not null && page.Coding != IncomingPage.FreezeFrameName)
         {
             job.Warn($"page {page.Index + 1} went as a dithered fax page, since the call has no freeze frames");

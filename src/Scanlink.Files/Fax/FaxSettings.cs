@@ -5,20 +5,48 @@ namespace Scanlink.Files;
 /// <summary>The settings of a fax call.</summary>
 internal static class FaxSettings
 {
-    public static readonly Setting Poll = new("poll", null, "Turn a fax call round: 'receive' calls the address, and 'send' waits at it.");
+    public static readonly Setting Poll = new(
+        "poll",
+        null,
+        "Turn a fax call round: 'receive' calls the address, and 'send' waits at it."
+    );
     public static readonly Setting Plain = new("plain-fax", null, "Act as a plain fax machine, with no freeze frames.");
 
-    private static readonly Setting NoEcm = new("no-ecm", null, "Do without T.30's error correction, and so without T.6 and freeze frames.");
+    private static readonly Setting NoEcm = new(
+        "no-ecm",
+        null,
+        "Do without T.30's error correction, and so without T.6 and freeze frames."
+    );
     private static readonly Setting Identity = new("identity", "text", "The number or name to give the far end.");
-    private static readonly Setting Timeout = new("timeout", "seconds", "How long to wait for the far end: by default 35 when calling, and 60 for a call to come; 0 is for ever.");
-    private static readonly Setting Redundancy = new("redundancy", "n", "The earlier packets that each T.38 datagram repeats; 3 by default.");
-    private static readonly Setting Version = new("t38-version", "0|1|2|3", "T.38's version; 2 and 3 have the syntax of 2002. By default 0, unless the far end shows otherwise.");
-    private static readonly Setting Pace = new("pace", "times", "Send this many times as fast as a modem, to a far end that is a computer.");
+    private static readonly Setting Timeout = new(
+        "timeout",
+        "seconds",
+        "How long to wait for the far end: by default 35 when calling, and 60 for a call to come; 0 is for ever."
+    );
+    private static readonly Setting Redundancy = new(
+        "redundancy",
+        "n",
+        "The earlier packets that each T.38 datagram repeats; 3 by default."
+    );
+    private static readonly Setting Version = new(
+        "t38-version",
+        "0|1|2|3",
+        "T.38's version; 2 and 3 have the syntax of 2002. By default 0, unless the far end shows otherwise."
+    );
+    private static readonly Setting Pace = new(
+        "pace",
+        "times",
+        "Send this many times as fast as a modem, to a far end that is a computer."
+    );
 
-    public static IReadOnlyList<Setting> ForCalls { get; } = [Setting.Rate, BilevelSettings.Mode, NoEcm, Plain, Identity, Poll, Timeout, Redundancy, Version, Pace];
+    public static IReadOnlyList<Setting> ForCalls { get; } =
+    [Setting.Rate, BilevelSettings.Mode, NoEcm, Plain, Identity, Poll, Timeout, Redundancy, Version, Pace];
 
     /// <summary>Null if the settings do not say.</summary>
-    public static TimeSpan? Patience(Settings settings) => settings.Number(Timeout, 0, 1_000_000) is { } seconds ? TimeSpan.FromSeconds(seconds == 0 ? int.MaxValue : seconds) : null;
+    public static TimeSpan? Patience(Settings settings) =>
+        settings.Number(Timeout, 0, 1_000_000) is { } seconds
+            ? TimeSpan.FromSeconds(seconds == 0 ? int.MaxValue : seconds)
+            : null;
 
     public static (T30Options Call, T38Options Transport) Read(Settings settings, bool sends)
     {
@@ -29,13 +57,30 @@ internal static class FaxSettings
             Identity = settings.Text(Identity) ?? "",
             HighestRate = (int)Math.Min(settings.Rate(Setting.Rate) ?? 14_400, int.MaxValue),
             CorrectsErrors = !settings.Has(NoEcm),
-            BestCoding = settings.Choice(BilevelSettings.Mode, FaxCoding.OneDimensional, FaxCoding.TwoDimensional, FaxCoding.TwoDimensional, FaxCoding.T6) ?? FaxCoding.T6,
+            BestCoding = settings.Choice(
+                BilevelSettings.Mode,
+                FaxCoding.OneDimensional,
+                FaxCoding.TwoDimensional,
+                FaxCoding.TwoDimensional,
+                FaxCoding.T6
+            ) ?? FaxCoding.T6,
             FreezeFrames = settings.Has(Plain) ? FreezeFrameForms.None : FreezeFrameForms.All,
         };
         call.Check();
-        TimeSpan patience = Patience(settings) is { } given && (call.IsCalling || given < call.Patience) ? given : call.Patience;
+        TimeSpan patience =
+            Patience(settings) is { } given && (call.IsCalling || given < call.Patience) ? given : call.Patience;
         return (
-            call with { Receives = !sends, Patience = patience },
-            new T38Options { Redundancy = (int)(settings.Number(Redundancy, 0, 8) ?? 3), IsSyntax2002 = settings.Choice(Version, false, false, true, true), Pace = settings.Number(Pace, 1, 100) ?? 1 });
+            call with
+            {
+                Receives = !sends,
+                Patience = patience,
+            },
+            new T38Options
+            {
+                Redundancy = (int)(settings.Number(Redundancy, 0, 8) ?? 3),
+                IsSyntax2002 = settings.Choice(Version, false, false, true, true),
+                Pace = settings.Number(Pace, 1, 100) ?? 1,
+            }
+        );
     }
 }

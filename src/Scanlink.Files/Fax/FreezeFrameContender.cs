@@ -27,18 +27,24 @@ internal sealed class FreezeFrameContender() : Contender("freeze", "Freeze-frame
             free = Math.Max(free, shot / sample.Clock.Value) + (8.0 * jpeg.Length / rate);
         }
 
-        string description = $"512 x 480 {(hasColour ? "colour" : "grey")}, {(sample.IsStill ? "sent once" : "nothing sent again")}";
-        yield return new Transmission(Transmission.Written(stream), sample.IsStill ? free : Math.Max(free, sample.Seconds), description, (reception, screen) =>
-        {
-            foreach (var (shot, bytes) in sent)
+        string description =
+            $"512 x 480 {(hasColour ? "colour" : "grey")}, {(sample.IsStill ? "sent once" : "nothing sent again")}";
+        yield return new Transmission(
+            Transmission.Written(stream),
+            sample.IsStill ? free : Math.Max(free, sample.Seconds),
+            description,
+            (reception, screen) =>
             {
-                long time = reception.Now;
-                if (Decode(reception.Send(bytes)) is { } picture)
+                foreach (var (shot, bytes) in sent)
                 {
-                    screen.Show(picture, time, shot);
+                    long time = reception.Now;
+                    if (Decode(reception.Send(bytes)) is { } picture)
+                    {
+                        screen.Show(picture, time, shot);
+                    }
                 }
             }
-        });
+        );
     }
 
     /// <summary>Null if the headers are spoilt. After a slip, a frame may start at any bit.</summary>
@@ -53,7 +59,9 @@ internal sealed class FreezeFrameContender() : Contender("freeze", "Freeze-frame
             {
                 // A spoilt size could ask for a vast picture.
                 int header = jpeg.IndexOf([(byte)0xFF, (byte)0xC0]);
-                return header >= 0 && jpeg[Math.Min(header + 4, jpeg.Length)..].StartsWith(FrameSize) ? Read(jpeg.ToArray()) : null;
+                return header >= 0 && jpeg[Math.Min(header + 4, jpeg.Length)..].StartsWith(FrameSize)
+                    ? Read(jpeg.ToArray())
+                    : null;
             }
         }
 

@@ -3,7 +3,8 @@ using System.Text.Json.Nodes;
 namespace Scanlink.Files;
 
 /// <summary>A freeze frame as a file. It is ordinary JPEG, so it is read as a plain picture.</summary>
-internal sealed class FreezeFrameFormat() : Format("freeze", "The freeze frame of NCS TIB 90-10, as the JPEG that 'send' transmits")
+internal sealed class FreezeFrameFormat()
+    : Format("freeze", "The freeze frame of NCS TIB 90-10, as the JPEG that 'send' transmits")
 {
     public override IReadOnlyList<Setting> DecodeSettings => [];
 
@@ -22,7 +23,9 @@ internal sealed class FreezeFrameFormat() : Format("freeze", "The freeze frame o
 
     internal override void Decode(Input input, Job job)
     {
-        var (still, damage) = JpegPictures.Recognises(input.Head) ? FreezeFrames.Decode(input.ReadAll()) : throw NotThis(input);
+        var (still, damage) = JpegPictures.Recognises(input.Head)
+            ? FreezeFrames.Decode(input.ReadAll())
+            : throw NotThis(input);
         using PictureOutput output = PictureOutput.Open(job, isVideo: false);
         output.Write(still);
         output.Complete();
@@ -32,5 +35,6 @@ internal sealed class FreezeFrameFormat() : Format("freeze", "The freeze frame o
         }
     }
 
-    internal override JsonObject Inspect(Input input, Job job) => JpegPictures.Recognises(input.Head) ? PictureFiles.Inspect(input, job) : throw NotThis(input);
+    internal override JsonObject Inspect(Input input, Job job) =>
+        JpegPictures.Recognises(input.Head) ? PictureFiles.Inspect(input, job) : throw NotThis(input);
 }

@@ -7,10 +7,16 @@ namespace Scanlink.Files;
 /// <summary>The freeze frame of NCS TIB 90-10, section 4.3: JPEG of 512 x 480 in 64 levels, with 256 x 240 colour difference.</summary>
 internal static class FreezeFrames
 {
-    public static readonly Setting Progressive = new("progressive", null, "Code freeze frames so that a coarse picture comes first.");
+    public static readonly Setting Progressive = new(
+        "progressive",
+        null,
+        "Code freeze frames so that a coarse picture comes first."
+    );
 
-    private const int Width = 512, Height = 480;
+    private const int Width = 512,
+        Height = 480;
 
+    // csharpier-ignore
     /// <summary>Table 3.2.2-2, which serves all three components.</summary>
     private static readonly int[] VisibilityMatrix =
     [
@@ -33,10 +39,27 @@ internal static class FreezeFrames
         return still =>
         {
             // A stretched picture states its own shape, so the far end can restore it. Otherwise it has television's.
-            Ratio shape = fit == Fit.Stretch && still.Format.DisplayAspect.Value is > 0.1 and < 10 ? still.Format.DisplayAspect : new(4, 3);
-            Still frame = StillScaler.Scale(still, new VideoFormat(Width, Height) { PixelAspect = shape.Times(Height, Width) }, shape == still.Format.DisplayAspect ? Fit.Stretch : fit == Fit.Crop ? fit : Fit.Pad);
-            bool hasColour = !settings.Has(Setting.Grey) && frame.Raster is { } raster && raster.Bytes.Chunk(3).Any(pixel => pixel[0] != pixel[1] || pixel[1] != pixel[2]);
-            return (frame, FreezeFrameForms.Basic | (hasColour ? FreezeFrameForms.Colour : 0) | (settings.Has(Progressive) ? FreezeFrameForms.Progressive : 0));
+            Ratio shape =
+                fit == Fit.Stretch && still.Format.DisplayAspect.Value is > 0.1 and < 10
+                    ? still.Format.DisplayAspect
+                    : new(4, 3);
+            Still frame = StillScaler.Scale(
+                still,
+                new VideoFormat(Width, Height) { PixelAspect = shape.Times(Height, Width) },
+                shape == still.Format.DisplayAspect ? Fit.Stretch
+                    : fit == Fit.Crop ? fit
+                    : Fit.Pad
+            );
+            bool hasColour =
+                !settings.Has(Setting.Grey)
+                && frame.Raster is { } raster
+                && raster.Bytes.Chunk(3).Any(pixel => pixel[0] != pixel[1] || pixel[1] != pixel[2]);
+            return (
+                frame,
+                FreezeFrameForms.Basic
+                    | (hasColour ? FreezeFrameForms.Colour : 0)
+                    | (settings.Has(Progressive) ? FreezeFrameForms.Progressive : 0)
+            );
         };
     }
 
@@ -54,16 +77,28 @@ internal static class FreezeFrames
             samples[i] = hasColour && i % 3 > 0 ? (byte)(Math.Min(samples[i] + 2, 255) & ~3) : ToSixBits(samples[i]);
         }
 
-        return JpegPictures.Compress(samples, Width, Height, hasColour ? J_COLOR_SPACE.JCS_YCbCr : J_COLOR_SPACE.JCS_GRAYSCALE, writer =>
-        {
-            writer.jpeg_add_quant_table(0, VisibilityMatrix, 100, true);
-            Array.ForEach(writer.Component_info[..writer.Input_components], component => component.Quant_tbl_no = 0);
-            (writer.Optimize_coding, writer.X_density, writer.Y_density) = (true, (short)Math.Round(960 * frame.PixelAspect.Value), 960);
-            if (form.HasFlag(FreezeFrameForms.Progressive))
+        return JpegPictures.Compress(
+            samples,
+            Width,
+            Height,
+            hasColour ? J_COLOR_SPACE.JCS_YCbCr : J_COLOR_SPACE.JCS_GRAYSCALE,
+            writer =>
             {
-                writer.jpeg_simple_progression();
+                writer.jpeg_add_quant_table(0, VisibilityMatrix, 100, true);
+                Array.ForEach(writer.Component_info[..writer.Input_components], component =>
+                    component.Quant_tbl_no = 0
+                );
+                (writer.Optimize_coding, writer.X_density, writer.Y_density) = (
+                    true,
+                    (short)Math.Round(960 * frame.PixelAspect.Value),
+                    960
+                );
+                if (form.HasFlag(FreezeFrameForms.Progressive))
+                {
+                    writer.jpeg_simple_progression();
+                }
             }
-        });
+        );
     }
 
     /// <summary>As much of the picture as the data holds.</summary>
@@ -81,10 +116,16 @@ internal static class FreezeFrames
     /// <summary>The picture for a plain fax machine, as large as fits on A4 at fine resolution. Dots of 2 x 2 pixels are still finer than a freeze frame, and take a third of the time of single ones.</summary>
     public static BilevelPicture Dither(Still frame)
     {
-        const int PageWidth = 1728, DotsAcross = PageWidth / 2, DotsDown = 1100;
+        const int PageWidth = 1728,
+            DotsAcross = PageWidth / 2,
+            DotsDown = 1100;
         double rowsPerDot = Resolution.Fine.PixelAspect.Value / frame.Format.DisplayAspect.Value;
-        int width = (int)Math.Clamp(DotsDown / rowsPerDot, 1, DotsAcross), height = (int)Math.Clamp(Math.Round(width * rowsPerDot), 1, DotsDown);
-        BilevelPicture dots = BilevelPicture.Dither(StillScaler.Scale(new Still(frame.ToGrey()), new VideoFormat(width, height)).Grey!), page = new(PageWidth, 2 * height);
+        int width = (int)Math.Clamp(DotsDown / rowsPerDot, 1, DotsAcross),
+            height = (int)Math.Clamp(Math.Round(width * rowsPerDot), 1, DotsDown);
+        BilevelPicture dots = BilevelPicture.Dither(
+                StillScaler.Scale(new Still(frame.ToGrey()), new VideoFormat(width, height)).Grey!
+            ),
+            page = new(PageWidth, 2 * height);
         for (int y = 0; y < page.Height; y++)
         {
             for (int x = 0; x < 2 * width; x++)

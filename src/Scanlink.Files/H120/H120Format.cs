@@ -5,7 +5,8 @@ using Scanlink.Links;
 namespace Scanlink.Files;
 
 /// <summary>H.120's video channel on its own. Whichever codec is named, a stream is read as what it is.</summary>
-internal sealed class H120Format(string name, string description, params string[] extensions) : Format(name, description, extensions)
+internal sealed class H120Format(string name, string description, params string[] extensions)
+    : Format(name, description, extensions)
 {
     public override IReadOnlyList<Setting> DecodeSettings => H130Format.ReadingSettings;
 
@@ -13,25 +14,42 @@ internal sealed class H120Format(string name, string description, params string[
 
     internal override bool IsVideo => true;
 
-    internal override IEnumerable<Contender> Contenders => [new H120Contender(isPredictive: Name == H120Settings.Predictive)];
+    internal override IEnumerable<Contender> Contenders =>
+        [new H120Contender(isPredictive: Name == H120Settings.Predictive)];
 
     /// <summary>Each picture of the input as the fields of a graphics mode.</summary>
     public static IEnumerable<byte[]> Graphics(Input input, Job job, H120EncoderOptions options, bool is525ByDefault) =>
-        StillSource.Read(input, job).Select(still => H120Graphics.Encode(options.IsMonochrome ? new Media.Still(still.ToGrey()) { PixelAspect = still.PixelAspect } : still, options.Codec, H120Settings.Is525(job.Settings, is525ByDefault).Near, options.Fit));
+        StillSource
+            .Read(input, job)
+            .Select(still =>
+                H120Graphics.Encode(
+                    options.IsMonochrome ? new Media.Still(still.ToGrey()) { PixelAspect = still.PixelAspect } : still,
+                    options.Codec,
+                    H120Settings.Is525(job.Settings, is525ByDefault).Near,
+                    options.Fit
+                )
+            );
 
     /// <summary>Ends a job that coded some footage, and says what came of it.</summary>
     public static void Conclude(H120Encoder encoder, Footage footage, Input input, Job job)
     {
         footage.Conclude(encoder.SourcePictures, input, job);
-        if (!job.Settings.Has(Setting.Fit) && footage.Format.Width != encoder.Format.Width && Math.Abs(Math.Log(footage.Format.DisplayAspect.Value * 3 / 4)) > 0.1)
+        if (
+            !job.Settings.Has(Setting.Fit)
+            && footage.Format.Width != encoder.Format.Width
+            && Math.Abs(Math.Log(footage.Format.DisplayAspect.Value * 3 / 4)) > 0.1
+        )
         {
             job.Note("the source is stretched to 4:3; --fit pad or --fit crop keeps its shape");
         }
 
-        job.Note($"H.120: {Words.Count(encoder.Frames, "frame")} of {encoder.Format.Width} x {encoder.Format.Height}, with video at {Words.Rate(encoder.Rate)}");
+        job.Note(
+            $"H.120: {Words.Count(encoder.Frames, "frame")} of {encoder.Format.Width} x {encoder.Format.Height}, with video at {Words.Rate(encoder.Rate)}"
+        );
     }
 
-    internal override bool Resembles(ReadOnlySpan<byte> head, Settings settings) => Extensions.Count > 0 && H120Decoder.Recognise(head) is not null;
+    internal override bool Resembles(ReadOnlySpan<byte> head, Settings settings) =>
+        Extensions.Count > 0 && H120Decoder.Recognise(head) is not null;
 
     internal override void Decode(Input input, Job job) => Read(input, job, writes: true);
 
@@ -39,7 +57,11 @@ internal sealed class H120Format(string name, string description, params string[
 
     internal override void Encode(Input input, Job job)
     {
-        H120EncoderOptions options = H120Settings.Options(job.Settings, is525ByDefault: false, job.Settings.Rate(Setting.Rate));
+        H120EncoderOptions options = H120Settings.Options(
+            job.Settings,
+            is525ByDefault: false,
+            job.Settings.Rate(Setting.Rate)
+        );
         if (H130Format.IsLine(input))
         {
             LineConversion.ExtractVideo(input, job);
@@ -69,16 +91,29 @@ internal sealed class H120Format(string name, string description, params string[
             return H130Format.Read(input, job, writes);
         }
 
-        job.Settings.Allow([.. Job.DecodeSettings, .. job.IsStreaming ? H130Format.ReadingSettings : [H120Settings.Lines]], "H.120 without a line's frames");
-        using var reading = new H120Reading(job, writes ? PictureOutput.Open(job, isVideo: H120Decoder.Recognise(input.Head) != H120Stream.Graphics) : null);
+        job.Settings.Allow(
+            [.. Job.DecodeSettings, .. job.IsStreaming ? H130Format.ReadingSettings : [H120Settings.Lines]],
+            "H.120 without a line's frames"
+        );
+        using var reading = new H120Reading(
+            job,
+            writes ? PictureOutput.Open(job, isVideo: H120Decoder.Recognise(input.Head) != H120Stream.Graphics) : null
+        );
         var decoder = new H120Decoder(picture => reading.Add(picture, null), H120Settings.DecoderOptions(job.Settings));
         var buffer = new byte[1 << 16];
-        for (int count; (count = input.Read(buffer)) > 0;)
+        for (int count; (count = input.Read(buffer)) > 0; )
         {
             decoder.Write(buffer.AsSpan(0, count));
         }
 
         decoder.Complete();
-        return reading.Pictures == 0 ? throw NotRecognised(input) : reading.Conclude(new JsonObject { ["format"] = "h120" }, decoder.Frames?.Corrections, decoder.Frames?.AlignmentLosses ?? 0, 0);
+        return reading.Pictures == 0
+            ? throw NotRecognised(input)
+            : reading.Conclude(
+                new JsonObject { ["format"] = "h120" },
+                decoder.Frames?.Corrections,
+                decoder.Frames?.AlignmentLosses ?? 0,
+                0
+            );
     }
 }

@@ -7,11 +7,23 @@ namespace Scanlink.Files;
 /// <summary>Puts an H.120 picture in a monitor's terms.</summary>
 internal static class H120Sightings
 {
-    private static readonly H120Row[] Kinds = [H120Row.Predicted, H120Row.Subsampled, H120Row.Refreshed, H120Row.Unchanged, H120Row.Omitted];
+    private static readonly H120Row[] Kinds =
+    [
+        H120Row.Predicted,
+        H120Row.Subsampled,
+        H120Row.Refreshed,
+        H120Row.Unchanged,
+        H120Row.Omitted,
+    ];
     private static readonly string[] Modes = [.. Kinds.Select(kind => Enum.GetName(kind)!.ToLowerInvariant())];
 
     public static Sighting Of(H120Picture picture, long frame, bool conceals) =>
-        new(picture.Still is not null ? "H.120 graphics" : picture.Codec == H120Codec.Predictive ? "H.120 section 3" : "H.120", picture.Format)
+        new(
+            picture.Still is not null ? "H.120 graphics"
+                : picture.Codec == H120Codec.Predictive ? "H.120 section 3"
+                : "H.120",
+            picture.Format
+        )
         {
             Colour = picture.Picture,
             Seconds = frame / picture.Format.Rate?.Value,
@@ -20,20 +32,22 @@ internal static class H120Sightings
             LostLock = 2 * picture.DamagedLines > picture.Format.Height,
             Memory = picture.Memory,
             Modes = picture.Rows is null ? [] : Modes,
-            Row = y => picture.Rows?[y] switch
-            {
-                null => default,
-                H120Row.Lost => new RowMark(null, conceals ? LineStatus.Concealed : LineStatus.Damaged),
-                { } kind => new RowMark(Array.IndexOf(Kinds, kind), LineStatus.Intact),
-            },
-            Facts = () => new JsonObject
-            {
-                ["refreshed_lines"] = picture.RefreshedLines,
-                ["subsampled_lines"] = picture.SubsampledLines,
-                ["omitted_lines"] = picture.OmittedLines,
-                ["update"] = picture.IsUpdate ? true : null,
-                ["refresh_requested"] = picture.RequestsRefresh ? true : null,
-                ["wrong_parity"] = picture.HasWrongParity ? true : null,
-            },
+            Row = y =>
+                picture.Rows?[y] switch
+                {
+                    null => default,
+                    H120Row.Lost => new RowMark(null, conceals ? LineStatus.Concealed : LineStatus.Damaged),
+                    { } kind => new RowMark(Array.IndexOf(Kinds, kind), LineStatus.Intact),
+                },
+            Facts = () =>
+                new JsonObject
+                {
+                    ["refreshed_lines"] = picture.RefreshedLines,
+                    ["subsampled_lines"] = picture.SubsampledLines,
+                    ["omitted_lines"] = picture.OmittedLines,
+                    ["update"] = picture.IsUpdate ? true : null,
+                    ["refresh_requested"] = picture.RequestsRefresh ? true : null,
+                    ["wrong_parity"] = picture.HasWrongParity ? true : null,
+                },
         };
 }

@@ -7,7 +7,8 @@ namespace Scanlink.Files;
 /// <summary>Conditional replenishment with error correction. That is part of H.130's frames, so it takes the fastest line that fits the link, sound channel and all.</summary>
 internal sealed class LineContender() : Contender("h120-fec", "H.120 sections 1, 2, FEC", 768_000, E1Rate)
 {
-    private const int E1Rate = 2_048_000, T1Rate = 1_544_000;
+    private const int E1Rate = 2_048_000,
+        T1Rate = 1_544_000;
 
     private static readonly (int Rate, H130Structure Structure, H130Mode Mode)[] Lines =
     [
@@ -22,14 +23,27 @@ internal sealed class LineContender() : Contender("h120-fec", "H.120 sections 1,
     {
         var (lineRate, structure, mode) = Array.Find(Lines, line => line.Rate <= rate);
         mode |= H130Mode.Corrected;
-        var options = new H120EncoderOptions { Rate = H130Sender.VideoRate(structure, mode), Is525Lines = H120Contender.Suits525Lines(sample) };
+        var options = new H120EncoderOptions
+        {
+            Rate = H130Sender.VideoRate(structure, mode),
+            Is525Lines = H120Contender.Suits525Lines(sample),
+        };
         var (encoder, camera) = H120Contender.Prepare(sample, options, stop);
         using var stream = new MemoryStream();
-        var (sender, writer, block) = (new H130Sender(structure, mode, encoder.Coder.Output, encoder.Coder), new H130Writer(structure, stream), H130Block.Idle(0, mode));
+        var (sender, writer, block) = (
+            new H130Sender(structure, mode, encoder.Coder.Output, encoder.Coder),
+            new H130Writer(structure, stream),
+            H130Block.Idle(0, mode)
+        );
         encoder.Encode(camera, null, () => SendWhile(() => sender.IsReady));
         SendWhile(() => sender.WaitingBits > 0);
         string description = $"{H120Contender.Describe(encoder)}, BCH (4095,4035), video at {Words.Rate(encoder.Rate)}";
-        yield return new Transmission(Transmission.Written(stream), sender.Blocks * H130Block.Seconds, description, (reception, screen) => Decode(mode, camera, reception, screen))
+        yield return new Transmission(
+            Transmission.Written(stream),
+            sender.Blocks * H130Block.Seconds,
+            description,
+            (reception, screen) => Decode(mode, camera, reception, screen)
+        )
         {
             Share = structure == H130Structure.E1 ? (double)lineRate / E1Rate : 1,
         };

@@ -17,12 +17,18 @@ internal static class LineConversion
         {
             if (reader.Structure == H130Structure.StuffedT1 || target == H130Structure.StuffedT1)
             {
-                throw new ScanlinkException(ErrorKind.Unsupported, "only lines of sections 1 and 2 convert into each other; decode this one to a video file first");
+                throw new ScanlinkException(
+                    ErrorKind.Unsupported,
+                    "only lines of sections 1 and 2 convert into each other; decode this one to a video file first"
+                );
             }
 
             if (target == H130Structure.ScrambledT1 && SlotPlan.Channels(block.Mode) > 4)
             {
-                throw new ScanlinkException(ErrorKind.Unsupported, $"the video in {input.Name} takes all of 2048 kbit/s, and cannot fit 1544 without recoding; encode it with --rate 1536k");
+                throw new ScanlinkException(
+                    ErrorKind.Unsupported,
+                    $"the video in {input.Name} takes all of 2048 kbit/s, and cannot fit 1544 without recoding; encode it with --rate 1536k"
+                );
             }
 
             for (; next < block.Index; next++)
@@ -44,7 +50,12 @@ internal static class LineConversion
         H130Receiver? receiver = null;
         foreach (H130Block block in reader.Blocks(input))
         {
-            (receiver ??= new H130Receiver(reader.Structure!.Value, new H120DecoderOptions(), (_, _) => { }) { Video = job.Outputs.Open(job.OutputPath) }).Take(block);
+            (
+                receiver ??= new H130Receiver(reader.Structure!.Value, new H120DecoderOptions(), (_, _) => { })
+                {
+                    Video = job.Outputs.Open(job.OutputPath),
+                }
+            ).Take(block);
         }
 
         Tell(reader, job);
@@ -54,7 +65,9 @@ internal static class LineConversion
     {
         if (reader.AlignmentLosses + reader.Corrections.Failures > 0)
         {
-            job.Damage($"the input lost frame alignment {Words.Count(reader.AlignmentLosses, "time")}, and has {Words.Count(reader.Corrections.Failures, "uncorrectable multiframe")}");
+            job.Damage(
+                $"the input lost frame alignment {Words.Count(reader.AlignmentLosses, "time")}, and has {Words.Count(reader.Corrections.Failures, "uncorrectable multiframe")}"
+            );
         }
     }
 }

@@ -11,7 +11,8 @@ internal sealed class LineEncoding(Job job, H130Structure structure, H130Writer 
 {
     private readonly H130Block _block = new();
     private readonly G722? _wide = structure == H130Structure.StuffedT1 ? new() : null;
-    private Input? _soundFile, _data;
+    private Input? _soundFile,
+        _data;
     private SoundInput? _sound;
     private int _nextData = -1;
 
@@ -36,16 +37,22 @@ internal sealed class LineEncoding(Job job, H130Structure structure, H130Writer 
         H130Sender sender = NewSender(encoder.Coder.Output, encoder.Coder);
 
         // Sound often outlasts its video by a moment, which needs no new picture.
-        encoder.Encode(footage, () => _nextData >= 0 || _sound?.LastsFor(0.1) == true, () => SendWhile(sender, () => sender.IsReady));
+        encoder.Encode(
+            footage,
+            () => _nextData >= 0 || _sound?.LastsFor(0.1) == true,
+            () => SendWhile(sender, () => sender.IsReady)
+        );
         SendWhile(sender, () => sender.WaitingBits > 0 || GoesOn);
         H120Format.Conclude(encoder, footage, input, job);
 
-        H130Sender NewSender(BitWriter video, VideoCoder? coder) => new(structure, mode, video, coder)
-        {
-            Data = ReadData,
-            Signals = H130Signals.Codec | (options.IsMonochrome ? 0 : H130Signals.Colour),
-            Facilities = H130Facilities.Ours | (H120Settings.Is525(settings, isT1).Near ? H130Facilities.SystemM : 0),
-        };
+        H130Sender NewSender(BitWriter video, VideoCoder? coder) =>
+            new(structure, mode, video, coder)
+            {
+                Data = ReadData,
+                Signals = H130Signals.Codec | (options.IsMonochrome ? 0 : H130Signals.Colour),
+                Facilities =
+                    H130Facilities.Ours | (H120Settings.Is525(settings, isT1).Near ? H130Facilities.SystemM : 0),
+            };
     }
 
     public void Dispose()
@@ -58,7 +65,10 @@ internal sealed class LineEncoding(Job job, H130Structure structure, H130Writer 
     private void OpenSideFiles(Input input)
     {
         _soundFile = job.Settings.Text(H221Format.SoundIn) is { } path ? new Input(path) : null;
-        _sound = _soundFile is null && WavReader.Recognises(input.Head) ? null : SoundInput.Open(_soundFile ?? input, _wide is null ? 8000 : 16_000);
+        _sound =
+            _soundFile is null && WavReader.Recognises(input.Head)
+                ? null
+                : SoundInput.Open(_soundFile ?? input, _wide is null ? 8000 : 16_000);
         if (_sound is null && _soundFile is not null)
         {
             throw new ScanlinkException(ErrorKind.Malformed, $"no sound can be read from {_soundFile.Name}");
@@ -72,7 +82,11 @@ internal sealed class LineEncoding(Job job, H130Structure structure, H130Writer 
     private void SendGraphics(IEnumerable<byte[]> pictures, BitWriter fields, H130Sender sender)
     {
         using IEnumerator<byte[]> each = pictures.GetEnumerator();
-        for (byte[] picture = []; (each.MoveNext() && (picture = each.Current).Length > 0) || (GoesOn && picture.Length > 0);)
+        for (
+            byte[] picture = [];
+            (each.MoveNext() && (picture = each.Current).Length > 0) || (GoesOn && picture.Length > 0);
+
+        )
         {
             fields.Append(picture, 8L * picture.Length);
             SendWhile(sender, () => sender.IsReady);

@@ -32,7 +32,11 @@ internal sealed class LineReading : IDisposable
         H130Receiver? receiver = null;
         foreach (H130Block block in _reader.Blocks(input))
         {
-            receiver ??= new H130Receiver(_reader.Structure!.Value, H120Settings.DecoderOptions(_job.Settings), (picture, tick) => _reading.Add(picture, tick))
+            receiver ??= new H130Receiver(
+                _reader.Structure!.Value,
+                H120Settings.DecoderOptions(_job.Settings),
+                (picture, tick) => _reading.Add(picture, tick)
+            )
             {
                 Data = _job.Settings.Text(H221Format.DataOut) is { } data ? _job.Outputs.Open(data) : null,
             };
@@ -44,11 +48,19 @@ internal sealed class LineReading : IDisposable
         (receiver ?? throw Format.NotRecognised(input)).Complete();
         if (_outputs.Pictures is not null && _reading.Pictures == 0)
         {
-            throw new ScanlinkException(ErrorKind.Malformed, $"the line in {input.Name} has no pictures; an output ending in .wav takes its sound");
+            throw new ScanlinkException(
+                ErrorKind.Malformed,
+                $"the line in {input.Name} has no pictures; an output ending in .wav takes its sound"
+            );
         }
 
         _outputs.EndSound(_hasSound);
-        return _reading.Conclude(Describe(receiver), receiver.Frames?.Corrections ?? _reader.Corrections, _reader.AlignmentLosses + (receiver.Frames?.AlignmentLosses ?? 0), receiver.DueTick + 1);
+        return _reading.Conclude(
+            Describe(receiver),
+            receiver.Frames?.Corrections ?? _reader.Corrections,
+            _reader.AlignmentLosses + (receiver.Frames?.AlignmentLosses ?? 0),
+            receiver.DueTick + 1
+        );
     }
 
     public void Dispose()
@@ -58,10 +70,23 @@ internal sealed class LineReading : IDisposable
     }
 
     private static JsonArray Names<T>(T flags)
-        where T : struct, Enum => [.. Enum.GetValues<T>().Where(flag => int.IsPow2(Convert.ToInt32(flag, null)) && flags.HasFlag(flag))
-            .Select(flag => (JsonNode)JsonValue.Create(InWords(Enum.GetName(flag)!)))];
+        where T : struct, Enum =>
+        [
+            .. Enum.GetValues<T>()
+                .Where(flag => int.IsPow2(Convert.ToInt32(flag, null)) && flags.HasFlag(flag))
+                .Select(flag => (JsonNode)JsonValue.Create(InWords(Enum.GetName(flag)!))),
+        ];
 
-    private static string InWords(string name) => string.Concat(name.Select((letter, i) => i > 0 && (char.IsUpper(letter) || (char.IsDigit(letter) && !char.IsDigit(name[i - 1]))) ? $" {letter}" : $"{letter}")).ToLowerInvariant();
+    private static string InWords(string name) =>
+        string.Concat(
+                name.Select(
+                    (letter, i) =>
+                        i > 0 && (char.IsUpper(letter) || (char.IsDigit(letter) && !char.IsDigit(name[i - 1])))
+                            ? $" {letter}"
+                            : $"{letter}"
+                )
+            )
+            .ToLowerInvariant();
 
     /// <summary>Where alignment was lost, the sound is muted (H.120 1.6.2).</summary>
     private void TakeSound(H130Block block)
@@ -83,7 +108,7 @@ internal sealed class LineReading : IDisposable
         G711.ALaw.Decode(perOctet == 1 ? octets : [], samples);
         _hasSound |= samples.ContainsAnyExceptInRange<short>(-64, 64);
         WavOutput? wav = _outputs.Sound(8000 * perOctet);
-        for (; _soundBlocks++ < block.Index;)
+        for (; _soundBlocks++ < block.Index; )
         {
             wav?.Write(new short[perOctet * H130Block.Frames]);
         }
@@ -93,31 +118,45 @@ internal sealed class LineReading : IDisposable
 
     private void Note(H130Block block)
     {
-        if (_reader.Structure != H130Structure.StuffedT1 && block.Length == H130Block.Frames && (block.Mode, block.Signals & ~H130Signals.Codec) is var now && now != _signalled && _changes.Count < MostChangesListed)
+        if (
+            _reader.Structure != H130Structure.StuffedT1
+            && block.Length == H130Block.Frames
+            && (block.Mode, block.Signals & ~H130Signals.Codec) is var now
+            && now != _signalled
+            && _changes.Count < MostChangesListed
+        )
         {
             _signalled = now;
-            _changes.Add((JsonNode)new JsonObject
-            {
-                ["seconds"] = Math.Round(block.Index * H130Block.Seconds, 3),
-                ["channels_of_384k"] = SlotPlan.Channels(block.Mode),
-                ["video_bit_rate"] = SlotPlan.Of(block.Mode).VideoRate,
-                ["slots"] = Names(block.Mode & ~H130Mode.ThreeTimes384),
-                ["signals"] = Names(now.Item2),
-                ["facilities"] = _changes.Count == 0 ? Names(block.Facilities) : null,
-            });
+            _changes.Add(
+                (JsonNode)
+                    new JsonObject
+                    {
+                        ["seconds"] = Math.Round(block.Index * H130Block.Seconds, 3),
+                        ["channels_of_384k"] = SlotPlan.Channels(block.Mode),
+                        ["video_bit_rate"] = SlotPlan.Of(block.Mode).VideoRate,
+                        ["slots"] = Names(block.Mode & ~H130Mode.ThreeTimes384),
+                        ["signals"] = Names(now.Item2),
+                        ["facilities"] = _changes.Count == 0 ? Names(block.Facilities) : null,
+                    }
+            );
         }
     }
 
-    private JsonObject Describe(H130Receiver receiver) => new()
-    {
-        ["format"] = _reader.Structure == H130Structure.E1 ? "e1" : "t1",
-        ["h130_section"] = (int)_reader.Structure! + 1,
-        ["bit_rate"] = _reader.Structure == H130Structure.E1 ? 2_048_000 : 1_544_000,
-        ["first_bit"] = _reader.FirstBit,
-        ["seconds"] = Math.Round(receiver.Blocks * H130Block.Seconds, 3),
-        ["sound"] = _reader.Structure == H130Structure.StuffedT1 ? "G.722" : "G.711 A-law",
-        ["codec_to_codec"] = _changes.Count > 0 ? _changes : null,
-        ["stuffed_blocks"] = _reader.Structure == H130Structure.StuffedT1 ? receiver.StuffedGroups : null,
-        ["errors"] = new JsonObject { ["alignment_bits"] = _reader.AlignmentErrors, ["alignment_losses"] = _reader.AlignmentLosses },
-    };
+    private JsonObject Describe(H130Receiver receiver) =>
+        new()
+        {
+            ["format"] = _reader.Structure == H130Structure.E1 ? "e1" : "t1",
+            ["h130_section"] = (int)_reader.Structure! + 1,
+            ["bit_rate"] = _reader.Structure == H130Structure.E1 ? 2_048_000 : 1_544_000,
+            ["first_bit"] = _reader.FirstBit,
+            ["seconds"] = Math.Round(receiver.Blocks * H130Block.Seconds, 3),
+            ["sound"] = _reader.Structure == H130Structure.StuffedT1 ? "G.722" : "G.711 A-law",
+            ["codec_to_codec"] = _changes.Count > 0 ? _changes : null,
+            ["stuffed_blocks"] = _reader.Structure == H130Structure.StuffedT1 ? receiver.StuffedGroups : null,
+            ["errors"] = new JsonObject
+            {
+                ["alignment_bits"] = _reader.AlignmentErrors,
+                ["alignment_losses"] = _reader.AlignmentLosses,
+            },
+        };
 }

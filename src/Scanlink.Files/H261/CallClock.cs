@@ -9,11 +9,13 @@ namespace Scanlink.Files;
 /// </summary>
 internal sealed class CallClock
 {
-    private const int Wrap = 32, MostMarks = 1 << 16;
+    private const int Wrap = 32,
+        MostMarks = 1 << 16;
 
     private readonly Queue<(long Video, long Channel)> _frames = [];
     private readonly Queue<(long ChannelEnd, long Block)> _blocks = [];
-    private long _channelBits, _arrival;
+    private long _channelBits,
+        _arrival;
     private long? _offset;
 
     /// <summary>Notes where in the video channel a frame with these video bits started.</summary>

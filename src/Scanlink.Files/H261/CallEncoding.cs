@@ -30,7 +30,13 @@ internal sealed class CallEncoding(Job job) : IDisposable
         }
 
         plan = sound is null ? new CallPlan(settings, hasVideo, hasSound: false) : plan;
-        foreach (var (channel, setting) in new[] { (H221Channel.Data, H221Format.DataIn), (H221Channel.Application, H221Format.ApplicationIn) })
+        foreach (
+            var (channel, setting) in new[]
+            {
+                (H221Channel.Data, H221Format.DataIn),
+                (H221Channel.Application, H221Format.ApplicationIn),
+            }
+        )
         {
             if (Open(setting) is { } file)
             {
@@ -44,19 +50,38 @@ internal sealed class CallEncoding(Job job) : IDisposable
         {
             using Footage footage = PictureFiles.Open(input, isColour: true);
             H261Size? size = options.Size ?? (plan.Slots == 1 ? H261Size.Qcif : null);
-            var encoder = new H261Encoder(footage.Format, options with { Rate = plan.LeastRate(H221Channel.Video), Size = size, IsFramed = true, KeepsTime = true });
+            var encoder = new H261Encoder(
+                footage.Format,
+                options with
+                {
+                    Rate = plan.LeastRate(H221Channel.Video),
+                    Size = size,
+                    IsFramed = true,
+                    KeepsTime = true,
+                }
+            );
             H261Summary summary = encoder.Encode(footage, job.Threads, (bits, until, _) =>
             {
                 // The frames keep a little behind the pictures, so that they are always full and no fill delays the video.
                 _framer.Add(bits.Bytes, bits.Length);
-                SendWhile(() => (multiplexer.Submultiframes + 10.0) / ServiceChannel.PerSecond <= until / Layout.Clock.Value);
+                SendWhile(() =>
+                    (multiplexer.Submultiframes + 10.0) / ServiceChannel.PerSecond <= until / Layout.Clock.Value
+                );
             });
             H261Format.Conclude(summary, encoder, footage, input, job);
             _framer.Pad();
         }
 
-        SendWhile(() => _framer.Waiting > 0 || _videoLeft > 0 || sound is { HasEnded: false } || _files.Count > 0 || multiplexer.Submultiframes < ServiceChannel.PerMultiframe);
-        job.Note($"H.221 at {Words.Rate(64_000 * plan.Slots)}: {(double)multiplexer.Submultiframes / ServiceChannel.PerSecond:0.##} s, sound {BasNames.Of(plan.At(0).Sound)}");
+        SendWhile(() =>
+            _framer.Waiting > 0
+            || _videoLeft > 0
+            || sound is { HasEnded: false }
+            || _files.Count > 0
+            || multiplexer.Submultiframes < ServiceChannel.PerMultiframe
+        );
+        job.Note(
+            $"H.221 at {Words.Rate(64_000 * plan.Slots)}: {(double)multiplexer.Submultiframes / ServiceChannel.PerSecond:0.##} s, sound {BasNames.Of(plan.At(0).Sound)}"
+        );
 
         void SendWhile(Func<bool> isDue)
         {

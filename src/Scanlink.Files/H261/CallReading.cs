@@ -18,7 +18,8 @@ internal sealed class CallReading : IDisposable
     private readonly BchDeframer _deframer;
     private readonly CallClock _clock = new();
     private readonly (Stream File, string Path)? _soundRecords;
-    private readonly Stream? _data, _application;
+    private readonly Stream? _data,
+        _application;
     private readonly bool _writes;
     private readonly HashSet<H221Sound> _sounds = [];
     private readonly Dictionary<int, int> _announced = [];
@@ -32,7 +33,9 @@ internal sealed class CallReading : IDisposable
         _decoder = new H261Decoder(_reading.Conceals, isFramed: false, Simd.Best);
         _deframer = new BchDeframer(_decoder.Write, () => _decoder.Break()) { Mark = _clock.MarkFrame };
         _data = job.Settings.Text(H221Format.DataOut) is { } data ? job.Outputs.Open(data) : null;
-        _application = job.Settings.Text(H221Format.ApplicationOut) is { } application ? job.Outputs.Open(application) : null;
+        _application = job.Settings.Text(H221Format.ApplicationOut) is { } application
+            ? job.Outputs.Open(application)
+            : null;
 
         // The sampling rate is known only at the end, so the coded sound waits in a file.
         _soundRecords = _outputs.TakesSound ? _outputs.Spool.OpenScratch("sound") : null;
@@ -41,7 +44,7 @@ internal sealed class CallReading : IDisposable
     public JsonObject Run(Input input)
     {
         var buffer = new byte[1 << 16];
-        for (int count = -1; count != 0;)
+        for (int count = -1; count != 0; )
         {
             _demultiplexer.Write(buffer.AsSpan(0, count = input.Read(buffer)));
             if (count == 0)
@@ -59,14 +62,26 @@ internal sealed class CallReading : IDisposable
         _decoder.Complete();
         Drain();
         bool hasSound = _sounds.Any(sound => CallSound.IsWide(sound) || CallSound.LawOf(sound) is not null);
-        if (_blocks == 0 || (_outputs.Pictures is not null && _reading.Pictures == 0) || (_writes && _outputs.Pictures is null && !hasSound))
+        if (
+            _blocks == 0
+            || (_outputs.Pictures is not null && _reading.Pictures == 0)
+            || (_writes && _outputs.Pictures is null && !hasSound)
+        )
         {
-            throw _blocks == 0 ? Format.NotRecognised(input)
-                : new ScanlinkException(ErrorKind.Malformed, $"the call in {input.Name} has no {(_outputs.Pictures is null ? "sound" : $"pictures{(hasSound ? "; an output ending in .wav takes its sound" : "")}")}");
+            throw _blocks == 0
+                ? Format.NotRecognised(input)
+                : new ScanlinkException(
+                    ErrorKind.Malformed,
+                    $"the call in {input.Name} has no {(_outputs.Pictures is null ? "sound" : $"pictures{(hasSound ? "; an output ending in .wav takes its sound" : "")}")}"
+                );
         }
 
         WriteSound(hasSound);
-        return _reading.Conclude(Describe(), _deframer.Counts, endTick: (long)(_blocks * Layout.Clock.Value / ServiceChannel.PerSecond) - 1);
+        return _reading.Conclude(
+            Describe(),
+            _deframer.Counts,
+            endTick: (long)(_blocks * Layout.Clock.Value / ServiceChannel.PerSecond) - 1
+        );
     }
 
     public void Dispose()
@@ -92,10 +107,23 @@ internal sealed class CallReading : IDisposable
         Drain();
 
         // A command is listed when it changes, and anything else the first time.
-        if (block.Bas is { } code && (code >> 5 < H221Mode.Commands ? code >> 5 : code) is var key && _announced.GetValueOrDefault(key, -1) != code && _codes.Count < MostCodesListed)
+        if (
+            block.Bas is { } code
+            && (code >> 5 < H221Mode.Commands ? code >> 5 : code) is var key
+            && _announced.GetValueOrDefault(key, -1) != code
+            && _codes.Count < MostCodesListed
+        )
         {
             _announced[key] = code;
-            _codes.Add((JsonNode)new JsonObject { ["seconds"] = (double)block.Index / ServiceChannel.PerSecond, ["code"] = $"({code >> 5:b3}) [{code & 31:b5}]", ["meaning"] = BasNames.Of(code) });
+            _codes.Add(
+                (JsonNode)
+                    new JsonObject
+                    {
+                        ["seconds"] = (double)block.Index / ServiceChannel.PerSecond,
+                        ["code"] = $"({code >> 5:b3}) [{code & 31:b5}]",
+                        ["meaning"] = BasNames.Of(code),
+                    }
+            );
         }
     }
 
@@ -130,7 +158,9 @@ internal sealed class CallReading : IDisposable
         H221Monitor seen = _demultiplexer.Monitor;
         if (seen.CrcErrors + seen.AlignmentLosses + seen.FlawedAlignmentSignals > 0)
         {
-            _job.Damage($"{seen.CrcErrors} of {Words.Count(seen.CrcBlocks, "CRC block")} in error, and frame alignment lost {Words.Count(seen.AlignmentLosses, "time")}");
+            _job.Damage(
+                $"{seen.CrcErrors} of {Words.Count(seen.CrcBlocks, "CRC block")} in error, and frame alignment lost {Words.Count(seen.AlignmentLosses, "time")}"
+            );
         }
 
         return new JsonObject

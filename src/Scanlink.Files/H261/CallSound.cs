@@ -19,12 +19,19 @@ internal sealed class CallSound(bool isWide)
 
     public static bool IsWide(H221Sound sound) => sound is H221Sound.Wide64 or H221Sound.Wide56 or H221Sound.Wide48;
 
-    public static G711? LawOf(H221Sound sound) => sound is H221Sound.ALaw56 or H221Sound.ALaw64 ? G711.ALaw : sound is H221Sound.MuLaw56 or H221Sound.MuLaw64 ? G711.MuLaw : null;
+    public static G711? LawOf(H221Sound sound) =>
+        sound is H221Sound.ALaw56 or H221Sound.ALaw64 ? G711.ALaw
+        : sound is H221Sound.MuLaw56 or H221Sound.MuLaw64 ? G711.MuLaw
+        : null;
 
     /// <summary>Decodes records of a mode and its octets.</summary>
     public void WriteWav(Stream records, WavOutput output)
     {
-        for (var record = new byte[1 + Octets]; records.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) == record.Length;)
+        for (
+            var record = new byte[1 + Octets];
+            records.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) == record.Length;
+
+        )
         {
             Decode((H221Sound)record[0], record.AsSpan(1));
             output.Write(Samples);
@@ -36,7 +43,9 @@ internal sealed class CallSound(bool isWide)
         (_wide = IsWide(sound) ? _wide ?? new G722() : null)?.Encode(Samples, octets);
         for (int i = 0; i < Octets && _wide is null; i++)
         {
-            _narrow[i] = isWide ? short.CreateSaturating(2 * _resampler.Split(Samples[2 * i], Samples[(2 * i) + 1]).Low) : Samples[i];
+            _narrow[i] = isWide
+                ? short.CreateSaturating(2 * _resampler.Split(Samples[2 * i], Samples[(2 * i) + 1]).Low)
+                : Samples[i];
         }
 
         LawOf(sound)?.Encode(_narrow, octets);
@@ -46,7 +55,13 @@ internal sealed class CallSound(bool isWide)
     {
         if ((_wide = IsWide(sound) ? _wide ?? new G722() : null) is not null)
         {
-            _wide.Decode(octets, Samples, sound == H221Sound.Wide64 ? 1 : sound == H221Sound.Wide56 ? 2 : 3);
+            _wide.Decode(
+                octets,
+                Samples,
+                sound == H221Sound.Wide64 ? 1
+                    : sound == H221Sound.Wide56 ? 2
+                    : 3
+            );
             return;
         }
 

@@ -9,7 +9,11 @@ namespace Scanlink.Files;
 /// <summary>Picks one source of H.261 over RTP out of a capture's datagrams. Nothing is opened until there is one.</summary>
 internal sealed class CapturedVideo(Job job, bool writesPictures) : IDisposable
 {
-    public static readonly Setting Source = new("ssrc", "id", "The RTP source to read from a capture, such as 0x1a2b3c4d; by default the first with H.261.");
+    public static readonly Setting Source = new(
+        "ssrc",
+        "id",
+        "The RTP source to read from a capture, such as 0x1a2b3c4d; by default the first with H.261."
+    );
 
     private const int MostSourcesTold = 8;
 
@@ -27,7 +31,10 @@ internal sealed class CapturedVideo(Job job, bool writesPictures) : IDisposable
         }
 
         bool isVideo = H261Depacketizer.Recognises(packet);
-        _chosen ??= isVideo && (_wanted ?? packet.Source) == packet.Source ? new Chosen(packet, datagram, job, writesPictures) : null;
+        _chosen ??=
+            isVideo && (_wanted ?? packet.Source) == packet.Source
+                ? new Chosen(packet, datagram, job, writesPictures)
+                : null;
         if ((packet.Source, packet.PayloadType) == (_chosen?.First.Source, _chosen?.First.PayloadType))
         {
             _chosen!.Stream.Add(packet);
@@ -61,15 +68,24 @@ internal sealed class CapturedVideo(Job job, bool writesPictures) : IDisposable
             ["ssrc"] = $"0x{_chosen.First.Source:x8}",
             ["from"] = _chosen.Datagram.From.ToString(),
             ["to"] = _chosen.Datagram.To.ToString(),
-            ["packets"] = new JsonObject { ["received"] = stream.Packets, ["lost"] = stream.Lost, ["reordered"] = stream.Reordered, ["duplicates"] = stream.Duplicates },
+            ["packets"] = new JsonObject
+            {
+                ["received"] = stream.Packets,
+                ["lost"] = stream.Lost,
+                ["reordered"] = stream.Reordered,
+                ["duplicates"] = stream.Duplicates,
+            },
         };
         return _chosen.Reading.Conclude(facts, null);
     }
 
     public void Dispose() => _chosen?.Reading.Dispose();
 
-    private static uint? ParseSource(string text) => text.StartsWith("0x", StringComparison.OrdinalIgnoreCase)
-        ? (uint.TryParse(text.AsSpan(2), NumberStyles.HexNumber, null, out uint hex) ? hex : null) : uint.TryParse(text, CultureInfo.InvariantCulture, out uint number) ? number : null;
+    private static uint? ParseSource(string text) =>
+        text.StartsWith("0x", StringComparison.OrdinalIgnoreCase)
+            ? (uint.TryParse(text.AsSpan(2), NumberStyles.HexNumber, null, out uint hex) ? hex : null)
+        : uint.TryParse(text, CultureInfo.InvariantCulture, out uint number) ? number
+        : null;
 
     private sealed class Chosen
     {
@@ -78,13 +94,21 @@ internal sealed class CapturedVideo(Job job, bool writesPictures) : IDisposable
 
         public Chosen(RtpPacket first, Datagram datagram, Job job, bool writesPictures)
         {
-            (First, Datagram, Reading) = (first, datagram, new H261Reading(job, writesPictures ? PictureOutput.Open(job, isVideo: true) : null));
-            _depacketizer = new H261Depacketizer(_decoder = new H261Decoder(Reading.Conceals, isFramed: false, Simd.Best));
-            Stream = new RtpStream((packet, isAfterLoss) =>
-            {
-                _depacketizer.Write(packet, isAfterLoss);
-                Drain();
-            });
+            (First, Datagram, Reading) = (
+                first,
+                datagram,
+                new H261Reading(job, writesPictures ? PictureOutput.Open(job, isVideo: true) : null)
+            );
+            _depacketizer = new H261Depacketizer(
+                _decoder = new H261Decoder(Reading.Conceals, isFramed: false, Simd.Best)
+            );
+            Stream = new RtpStream(
+                (packet, isAfterLoss) =>
+                {
+                    _depacketizer.Write(packet, isAfterLoss);
+                    Drain();
+                }
+            );
         }
 
         public RtpPacket First { get; }

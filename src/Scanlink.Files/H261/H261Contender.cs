@@ -5,10 +5,12 @@ using Scanlink.Vectors;
 namespace Scanlink.Files;
 
 /// <summary>H.261 at a constant rate. Without its error-correction frames it shows what they cost and what they save.</summary>
-internal sealed class H261Contender(bool isFramed) : Contender(isFramed ? "h261" : "h261-bare", isFramed ? "H.261" : "H.261, no BCH", 6000, 1_920_000)
+internal sealed class H261Contender(bool isFramed)
+    : Contender(isFramed ? "h261" : "h261-bare", isFramed ? "H.261" : "H.261, no BCH", 6000, 1_920_000)
 {
     /// <summary>Between these rates either format may be the better.</summary>
-    private const long LeastForCif = 32_000, MostForQcif = 128_000;
+    private const long LeastForCif = 32_000,
+        MostForQcif = 128_000;
 
     protected override IEnumerable<Transmission> Candidates(Sample sample, long rate, CancellationToken stop)
     {
@@ -31,10 +33,24 @@ internal sealed class H261Contender(bool isFramed) : Contender(isFramed ? "h261"
         bool goesOneForOne = Math.Abs((sample.Clock.Value / Layout.Clock.Value) - 1) < 0.002;
         var camera = new Camera(sample, isSlow || goesOneForOne ? sample.Clock : Layout.Clock, stop);
         using var stream = new MemoryStream();
-        var options = new H261EncoderOptions { Rate = rate, Size = layout.Size, IsFramed = isFramed, KeepsTime = isSlow };
+        var options = new H261EncoderOptions
+        {
+            Rate = rate,
+            Size = layout.Size,
+            IsFramed = isFramed,
+            KeepsTime = isSlow,
+        };
         H261Summary summary = new H261Encoder(camera.Format, options).Encode(camera, stream);
-        long ShotAt(long tick) => isSlow ? (long)Math.Ceiling(((tick + 0.5) * sample.Clock.Value / Layout.Clock.Value) - 1e-9) - 1 : camera.ShotAt(tick);
-        return new Transmission(Transmission.Written(stream), summary.Seconds, $"{layout.Width} x {layout.Height} colour{(isFramed ? ", BCH (511,493)" : "")}", (reception, screen) => Decode(reception, screen, ShotAt))
+        long ShotAt(long tick) =>
+            isSlow
+                ? (long)Math.Ceiling(((tick + 0.5) * sample.Clock.Value / Layout.Clock.Value) - 1e-9) - 1
+                : camera.ShotAt(tick);
+        return new Transmission(
+            Transmission.Written(stream),
+            summary.Seconds,
+            $"{layout.Width} x {layout.Height} colour{(isFramed ? ", BCH (511,493)" : "")}",
+            (reception, screen) => Decode(reception, screen, ShotAt)
+        )
         {
             // The reference decoder's buffer, and the fill that ends the last multiframe.
             BufferBits = (long)(ReferenceDecoder.BufferTicks * rate / Layout.Clock.Value) + (8 * BchFramer.FrameBits),
@@ -50,7 +66,8 @@ internal sealed class H261Contender(bool isFramed) : Contender(isFramed ? "h261"
                 reception.Deliver(video.Length);
                 decoder.Write(video);
             },
-            () => decoder.Break());
+            () => decoder.Break()
+        );
         reception.IsFramed = isFramed;
         reception.Feed(bytes =>
         {

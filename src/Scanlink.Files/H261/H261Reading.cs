@@ -11,8 +11,16 @@ internal sealed class H261Reading : IDisposable
     private readonly PictureOutput? _output;
     private readonly H261Presenter _presenter;
     private readonly Report? _report;
-    private H261Picture? _first, _last;
-    private long _bits, _stuffing, _damaged, _lost, _incomplete, _oversized, _coded, _intra;
+    private H261Picture? _first,
+        _last;
+    private long _bits,
+        _stuffing,
+        _damaged,
+        _lost,
+        _incomplete,
+        _oversized,
+        _coded,
+        _intra;
     private double _quantizers;
 
     public H261Reading(Job job, PictureOutput? output)
@@ -34,34 +42,50 @@ internal sealed class H261Reading : IDisposable
 
         _presenter.Write(picture);
         int coded = picture.IntraMacroblocks + picture.InterMacroblocks;
-        (_first, _last, Pictures, _bits, _stuffing) = (_first ?? picture, picture, Pictures + 1, _bits + picture.Bits, _stuffing + picture.StuffingBits);
-        (_damaged, _lost, _incomplete) = (_damaged + (picture.IsDamaged ? 1 : 0), _lost + picture.LostMacroblocks, _incomplete + Math.Min(picture.AbsentGroups, 1));
+        (_first, _last, Pictures, _bits, _stuffing) = (
+            _first ?? picture,
+            picture,
+            Pictures + 1,
+            _bits + picture.Bits,
+            _stuffing + picture.StuffingBits
+        );
+        (_damaged, _lost, _incomplete) = (
+            _damaged + (picture.IsDamaged ? 1 : 0),
+            _lost + picture.LostMacroblocks,
+            _incomplete + Math.Min(picture.AbsentGroups, 1)
+        );
 
         // The last byte of a file may be padding.
         _oversized += !picture.IsDamaged && picture.Bits - 7 > LayoutOf(picture).MostPictureBits ? 1 : 0;
-        (_coded, _intra, _quantizers) = (_coded + coded, _intra + picture.IntraMacroblocks, _quantizers + (picture.Quantizer * coded));
+        (_coded, _intra, _quantizers) = (
+            _coded + coded,
+            _intra + picture.IntraMacroblocks,
+            _quantizers + (picture.Quantizer * coded)
+        );
         _job.Viewer?.Invoke(H261Sightings.Of(picture, LayoutOf(picture), Conceals));
-        _report?.Add(new JsonObject
-        {
-            ["picture"] = Pictures - 1,
-            ["bit_offset"] = picture.BitOffset,
-            ["seconds"] = Seconds(picture.Tick),
-            ["temporal_reference"] = picture.TemporalReference,
-            ["width"] = picture.Picture.Width,
-            ["bits"] = picture.Bits,
-            ["stuffing_bits"] = picture.StuffingBits,
-            ["quantizer"] = Math.Round(picture.Quantizer, 2),
-            ["intra_macroblocks"] = picture.IntraMacroblocks,
-            ["inter_macroblocks"] = picture.InterMacroblocks,
-            ["lost_macroblocks"] = picture.LostMacroblocks,
-            ["absent_groups"] = picture.AbsentGroups,
-            ["damaged"] = picture.IsDamaged,
-            ["split_screen"] = picture.IsSplitScreen,
-            ["document_camera"] = picture.IsDocumentCamera,
-            ["freeze_release"] = picture.ReleasesFreeze,
-            ["high_resolution"] = picture.IsHighResolution,
-            ["spare"] = Convert.ToHexString([.. picture.Spare]),
-        });
+        _report?.Add(
+            new JsonObject
+            {
+                ["picture"] = Pictures - 1,
+                ["bit_offset"] = picture.BitOffset,
+                ["seconds"] = Seconds(picture.Tick),
+                ["temporal_reference"] = picture.TemporalReference,
+                ["width"] = picture.Picture.Width,
+                ["bits"] = picture.Bits,
+                ["stuffing_bits"] = picture.StuffingBits,
+                ["quantizer"] = Math.Round(picture.Quantizer, 2),
+                ["intra_macroblocks"] = picture.IntraMacroblocks,
+                ["inter_macroblocks"] = picture.InterMacroblocks,
+                ["lost_macroblocks"] = picture.LostMacroblocks,
+                ["absent_groups"] = picture.AbsentGroups,
+                ["damaged"] = picture.IsDamaged,
+                ["split_screen"] = picture.IsSplitScreen,
+                ["document_camera"] = picture.IsDocumentCamera,
+                ["freeze_release"] = picture.ReleasesFreeze,
+                ["high_resolution"] = picture.IsHighResolution,
+                ["spare"] = Convert.ToHexString([.. picture.Spare]),
+            }
+        );
     }
 
     /// <summary>Ends the output, holding the last picture up to a tick if one is given, and adds the video's facts to the container's.</summary>
@@ -85,12 +109,21 @@ internal sealed class H261Reading : IDisposable
                 ["uncorrectable_frames"] = counts.UncorrectableFrames,
                 ["alignment_losses"] = counts.AlignmentLosses,
             };
-            _job.Damage(counts.CorrectedBits + counts.UncorrectableFrames, $"error correction put {Words.Count(counts.CorrectedBits, "bit")} right, and failed in {Words.Count(counts.UncorrectableFrames, "frame")}");
+            _job.Damage(
+                counts.CorrectedBits + counts.UncorrectableFrames,
+                $"error correction put {Words.Count(counts.CorrectedBits, "bit")} right, and failed in {Words.Count(counts.UncorrectableFrames, "frame")}"
+            );
         }
 
-        _job.Damage(_damaged, $"damage in {_damaged} of {Words.Count(Pictures, "picture")}: {Words.Count(_lost, "macroblock")} {(Conceals ? "concealed" : "left as they were")}; --report says where");
+        _job.Damage(
+            _damaged,
+            $"damage in {_damaged} of {Words.Count(Pictures, "picture")}: {Words.Count(_lost, "macroblock")} {(Conceals ? "concealed" : "left as they were")}; --report says where"
+        );
         _job.Damage(_incomplete, $"groups of blocks are absent from {Words.Count(_incomplete, "picture")}");
-        _job.Damage(_job.Settings.Has(Setting.Strict) ? _oversized : 0, $"{Words.Count(_oversized, "picture")} with more bits than 5.2 allows");
+        _job.Damage(
+            _job.Settings.Has(Setting.Strict) ? _oversized : 0,
+            $"{Words.Count(_oversized, "picture")} with more bits than 5.2 allows"
+        );
         _report?.Complete(facts);
         return facts;
     }
@@ -101,18 +134,34 @@ internal sealed class H261Reading : IDisposable
         _output?.Dispose();
     }
 
-    private static Layout LayoutOf(H261Picture picture) => picture.Picture.Width == Layout.Cif.Width ? Layout.Cif : Layout.Qcif;
+    private static Layout LayoutOf(H261Picture picture) =>
+        picture.Picture.Width == Layout.Cif.Width ? Layout.Cif : Layout.Qcif;
 
     private static double Seconds(long ticks) => Math.Round(ticks / Layout.Clock.Value, 3);
 
     private void Describe(JsonObject facts, H261Picture first, H261Picture last)
     {
         long ticks = last.Tick - first.Tick + 1;
-        (facts["size"], facts["width"], facts["height"]) = (LayoutOf(first).Size.ToString().ToUpperInvariant(), first.Picture.Width, first.Picture.Height);
-        (facts["pictures"], facts["skipped_pictures"], facts["stills"]) = (Pictures, _presenter.Stills > 0 ? null : ticks - Pictures, _presenter.Stills > 0 ? _presenter.Stills : null);
+        (facts["size"], facts["width"], facts["height"]) = (
+            LayoutOf(first).Size.ToString().ToUpperInvariant(),
+            first.Picture.Width,
+            first.Picture.Height
+        );
+        (facts["pictures"], facts["skipped_pictures"], facts["stills"]) = (
+            Pictures,
+            _presenter.Stills > 0 ? null : ticks - Pictures,
+            _presenter.Stills > 0 ? _presenter.Stills : null
+        );
         facts.TryAdd("seconds", Seconds(ticks));
-        (facts["video_bit_rate"], facts["stuffing_bits"]) = ((long)Math.Round(_bits * Layout.Clock.Value / ticks), _stuffing);
-        (facts["mean_quantizer"], facts["intra_macroblocks"], facts["inter_macroblocks"]) = (Math.Round(_quantizers / Math.Max(_coded, 1), 2), _intra, _coded - _intra);
+        (facts["video_bit_rate"], facts["stuffing_bits"]) = (
+            (long)Math.Round(_bits * Layout.Clock.Value / ticks),
+            _stuffing
+        );
+        (facts["mean_quantizer"], facts["intra_macroblocks"], facts["inter_macroblocks"]) = (
+            Math.Round(_quantizers / Math.Max(_coded, 1), 2),
+            _intra,
+            _coded - _intra
+        );
         (facts["damaged_pictures"], facts["lost_macroblocks"]) = (_damaged, _lost);
     }
 }

@@ -18,25 +18,39 @@ internal sealed class HadamardContender() : Contender("hadamard", "Hadamard", 12
         }
 
         // At about a bit a pixel, this many pictures must share one for it to be worth looking at.
-        int least = (int)Math.Ceiling(Math.Min(LeastPixels, sample.Format.Width * sample.Format.Height) * sample.Clock.Value / rate);
+        int least = (int)
+            Math.Ceiling(Math.Min(LeastPixels, sample.Format.Width * sample.Format.Height) * sample.Clock.Value / rate);
         return from step in (int[])[least, 2 * least]
-               from options in Schedules
-               let format = Largest(sample, options, rate, step)
-               where format is not null && (step == least || Largest(sample, options, rate, least) is not { } faster || faster.Width * faster.Height < format.Width * format.Height)
-               select Encode(sample, format, options, rate, step, stop);
+            from options in Schedules
+            let format = Largest(sample, options, rate, step)
+            where
+                format is not null
+                && (
+                    step == least
+                    || Largest(sample, options, rate, least) is not { } faster
+                    || faster.Width * faster.Height < format.Width * format.Height
+                )
+            select Encode(sample, format, options, rate, step, stop);
     }
 
     /// <summary>The largest picture of about the sample's shape that the rate carries, in whole subpictures, up to the sample's own.</summary>
     private static VideoFormat? Largest(Sample sample, HadamardOptions options, long rate, int step)
     {
         VideoFormat whole = sample.Format with { Rate = sample.Clock.Times(1, step) };
-        int frames = (sample.Count + step - 1) / step, references = (frames + options.Period - 1) / options.Period;
-        bool Fits(VideoFormat format) => new FrameHeader(format, options, 0) is var header
-            && ((long)references * header.Length) + ((long)(frames - references) * header.Step(1).Length) <= rate * frames / whole.Rate!.Value.Value;
+        int frames = (sample.Count + step - 1) / step,
+            references = (frames + options.Period - 1) / options.Period;
+        bool Fits(VideoFormat format) =>
+            new FrameHeader(format, options, 0) is var header
+            && ((long)references * header.Length) + ((long)(frames - references) * header.Step(1).Length)
+                <= rate * frames / whole.Rate!.Value.Value;
 
         for (int height = whole.Height; height > 0; height = (height - 1) / 8 * 8)
         {
-            for (int width = whole.Width; width > 0 && width >= 0.9 * whole.Width * height / whole.Height; width = (width - 1) / 4 * 4)
+            for (
+                int width = whole.Width;
+                width > 0 && width >= 0.9 * whole.Width * height / whole.Height;
+                width = (width - 1) / 4 * 4
+            )
             {
                 if (whole with { Width = width, Height = height } is var format && Fits(format))
                 {
@@ -48,9 +62,19 @@ internal sealed class HadamardContender() : Contender("hadamard", "Hadamard", 12
         return null;
     }
 
-    private static Transmission Encode(Sample sample, VideoFormat format, HadamardOptions options, long rate, int step, CancellationToken stop)
+    private static Transmission Encode(
+        Sample sample,
+        VideoFormat format,
+        HadamardOptions options,
+        long rate,
+        int step,
+        CancellationToken stop
+    )
     {
-        var (encoder, scaler) = (new HadamardEncoder(format, options), new Scaler(sample.Format.Width, sample.Format.Height, format.Width, format.Height));
+        var (encoder, scaler) = (
+            new HadamardEncoder(format, options),
+            new Scaler(sample.Format.Width, sample.Format.Height, format.Width, format.Height)
+        );
         var picture = new Picture(format.Width, format.Height);
         using var stream = new MemoryStream();
         int frames = 0;
@@ -62,15 +86,23 @@ internal sealed class HadamardContender() : Contender("hadamard", "Hadamard", 12
             stream.Write(encoder.Encode(picture));
         }
 
-        string schedule = sample.IsStill ? "sent once" : (options.Differences == 0 ? "no differencing" : Words.Count(options.Differences, "differencing frame")) + (step == 1 ? "" : $", one picture in {step}");
+        string schedule = sample.IsStill
+            ? "sent once"
+            : (options.Differences == 0 ? "no differencing" : Words.Count(options.Differences, "differencing frame"))
+                + (step == 1 ? "" : $", one picture in {step}");
         double seconds = sample.IsStill ? 8.0 * stream.Length / rate : frames / format.Rate!.Value.Value;
-        return new Transmission(Transmission.Written(stream), seconds, $"{format.Width} x {format.Height} grey, {schedule}", (reception, screen) =>
-        {
-            // A frame comes out once the next header is in, which is soon enough to time it by.
-            long count = 0;
-            var decoder = new HadamardDecoder(frame => screen.Show(frame.Picture, reception.Now, step * count++));
-            reception.Feed(decoder.Write);
-            decoder.Complete();
-        });
+        return new Transmission(
+            Transmission.Written(stream),
+            seconds,
+            $"{format.Width} x {format.Height} grey, {schedule}",
+            (reception, screen) =>
+            {
+                // A frame comes out once the next header is in, which is soon enough to time it by.
+                long count = 0;
+                var decoder = new HadamardDecoder(frame => screen.Show(frame.Picture, reception.Now, step * count++));
+                reception.Feed(decoder.Write);
+                decoder.Complete();
+            }
+        );
     }
 }

@@ -8,24 +8,45 @@ internal sealed class HadamardReading(Job job, PictureOutput? output) : IDisposa
 {
     private readonly Report? _report = Report.Open(job);
     private HadamardFrame? _first;
-    private long _frames, _references, _bits, _pixels, _damagedFrames, _damagedRows, _misframed, _unreferenced;
+    private long _frames,
+        _references,
+        _bits,
+        _pixels,
+        _damagedFrames,
+        _damagedRows,
+        _misframed,
+        _unreferenced;
 
     public void Add(HadamardFrame frame)
     {
         output?.Write(frame.Picture, frame.Format, isRepeat: false);
         job.Viewer?.Invoke(HadamardSightings.Of(frame, _frames));
-        _report?.Add(new JsonObject
-        {
-            ["frame"] = _frames,
-            ["phase"] = frame.Phase,
-            ["bits"] = frame.Bits,
-            ["damaged_rows"] = frame.DamagedRows,
-            ["framing_damaged"] = frame.IsFramingDamaged,
-            ["lacks_reference"] = frame.LacksReference,
-        });
-        (_first, _frames, _references, _bits, _pixels) = (_first ?? frame, _frames + 1, _references + (frame.Phase == 0 ? 1 : 0), _bits + frame.Bits, _pixels + frame.Picture.Samples.Length);
-        (_damagedFrames, _damagedRows) = (_damagedFrames + Math.Min(frame.DamagedRows, 1), _damagedRows + frame.DamagedRows);
-        (_misframed, _unreferenced) = (_misframed + (frame.IsFramingDamaged ? 1 : 0), _unreferenced + (frame.LacksReference ? 1 : 0));
+        _report?.Add(
+            new JsonObject
+            {
+                ["frame"] = _frames,
+                ["phase"] = frame.Phase,
+                ["bits"] = frame.Bits,
+                ["damaged_rows"] = frame.DamagedRows,
+                ["framing_damaged"] = frame.IsFramingDamaged,
+                ["lacks_reference"] = frame.LacksReference,
+            }
+        );
+        (_first, _frames, _references, _bits, _pixels) = (
+            _first ?? frame,
+            _frames + 1,
+            _references + (frame.Phase == 0 ? 1 : 0),
+            _bits + frame.Bits,
+            _pixels + frame.Picture.Samples.Length
+        );
+        (_damagedFrames, _damagedRows) = (
+            _damagedFrames + Math.Min(frame.DamagedRows, 1),
+            _damagedRows + frame.DamagedRows
+        );
+        (_misframed, _unreferenced) = (
+            _misframed + (frame.IsFramingDamaged ? 1 : 0),
+            _unreferenced + (frame.LacksReference ? 1 : 0)
+        );
     }
 
     /// <summary>Ends the output and gives the stream's facts; null if there was no frame.</summary>
@@ -37,9 +58,15 @@ internal sealed class HadamardReading(Job job, PictureOutput? output) : IDisposa
         }
 
         output?.Complete();
-        job.Damage(_damagedRows, $"damage in {_damagedFrames} of {Words.Count(_frames, "frame")}: {Words.Count(_damagedRows, "row")} of subpictures spoilt or cut off; --report says where");
+        job.Damage(
+            _damagedRows,
+            $"damage in {_damagedFrames} of {Words.Count(_frames, "frame")}: {Words.Count(_damagedRows, "row")} of subpictures spoilt or cut off; --report says where"
+        );
         job.Damage(_misframed, $"a spoilt header, or bits lost or gained, in {Words.Count(_misframed, "frame")}");
-        job.Damage(_unreferenced, $"detail is missing from {Words.Count(_unreferenced, "frame")} whose reference frame did not come");
+        job.Damage(
+            _unreferenced,
+            $"detail is missing from {Words.Count(_unreferenced, "frame")} whose reference frame did not come"
+        );
         var facts = new JsonObject
         {
             ["format"] = "hadamard",

@@ -5,11 +5,21 @@ using Scanlink.Horace;
 namespace Scanlink.Files;
 
 /// <summary>A range recorder's file, with HORACE or any other bits in a PCM channel.</summary>
-internal sealed class Chapter10Format() : Format("chapter10", "IRIG 106 Chapter 10 recordings: HORACE from a PCM channel, or the channel's bits as .bin", ".c10", ".ch10")
+internal sealed class Chapter10Format()
+    : Format(
+        "chapter10",
+        "IRIG 106 Chapter 10 recordings: HORACE from a PCM channel, or the channel's bits as .bin",
+        ".c10",
+        ".ch10"
+    )
 {
     private const int MostFaultsShown = 10;
 
-    private static readonly Setting Channel = new("channel", "id", "The Chapter 10 channel to read; by default the first that holds HORACE.");
+    private static readonly Setting Channel = new(
+        "channel",
+        "id",
+        "The Chapter 10 channel to read; by default the first that holds HORACE."
+    );
 
     public override IReadOnlyList<Setting> DecodeSettings { get; } = [.. HoraceSettings.ForDecoding, Channel];
 
@@ -32,9 +42,12 @@ internal sealed class Chapter10Format() : Format("chapter10", "IRIG 106 Chapter 
         }
         else if (ReadHorace(recording, job, writesPictures: true) is null)
         {
-            throw new ScanlinkException(ErrorKind.Malformed, recording.PcmChannels.Count == 0 || (recording.Wanted is { } id && !recording.PcmChannels.Contains(id))
-                ? NoSuchChannel(recording, input)
-                : $"no HORACE was found in PCM channel {recording.Wanted?.ToString(provider: null) ?? string.Join(", ", recording.PcmChannels)} of {input.Name}; an output ending in .bin takes a channel's raw bits");
+            throw new ScanlinkException(
+                ErrorKind.Malformed,
+                recording.PcmChannels.Count == 0 || (recording.Wanted is { } id && !recording.PcmChannels.Contains(id))
+                    ? NoSuchChannel(recording, input)
+                    : $"no HORACE was found in PCM channel {recording.Wanted?.ToString(provider: null) ?? string.Join(", ", recording.PcmChannels)} of {input.Name}; an output ending in .bin takes a channel's raw bits"
+            );
         }
 
         ReportFaults(recording.Reader, job);
@@ -44,9 +57,7 @@ internal sealed class Chapter10Format() : Format("chapter10", "IRIG 106 Chapter 
     {
         var recording = new Recording(input, (int?)job.Settings.Number(Channel, 0, ushort.MaxValue));
         JsonObject? horace = ReadHorace(recording, job, writesPictures: false);
-        while (recording.TryRead(out _))
-        {
-        }
+        while (recording.TryRead(out _)) { }
 
         ReportFaults(recording.Reader, job);
         JsonObject facts = recording.Describe();
@@ -55,17 +66,28 @@ internal sealed class Chapter10Format() : Format("chapter10", "IRIG 106 Chapter 
     }
 
     internal override void Encode(Input input, Job job) => HoraceEncoding.Run(input, job, (encoder, options) =>
-    {
-        // A stream with no rate has no timing of its own, so the recorder's clock is set for two bits a pixel.
-        HoraceParameters page = encoder.Parameters;
-        long rate = options.Rate ?? (2L * page.Width * page.Lines * 60 / page.Skipping.Ratio);
-        var writer = new Chapter10Writer(job.Outputs.Open(job.OutputPath), rate, options.StartTime?.Instant ?? TimeSpan.Zero, HoraceSettings.Form(job.Settings));
-        return (writer, writer.Complete);
-    });
+        {
+            // A stream with no rate has no timing of its own, so the recorder's clock is set for two bits a pixel.
+            HoraceParameters page = encoder.Parameters;
+            long rate = options.Rate ?? (2L * page.Width * page.Lines * 60 / page.Skipping.Ratio);
+            var writer = new Chapter10Writer(
+                job.Outputs.Open(job.OutputPath),
+                rate,
+                options.StartTime?.Instant ?? TimeSpan.Zero,
+                HoraceSettings.Form(job.Settings)
+            );
+            return (writer, writer.Complete);
+        });
 
     private static JsonObject? ReadHorace(Recording recording, Job job, bool writesPictures)
     {
-        using var search = new HoraceChannelSearch(recording, HoraceSettings.Decoder(job.Settings) with { IsLive = job.IsStreaming });
+        using var search = new HoraceChannelSearch(
+            recording,
+            HoraceSettings.Decoder(job.Settings) with
+            {
+                IsLive = job.IsStreaming,
+            }
+        );
         using var reading = new HoraceReading(job, writesPictures) { RecorderTime = search.TimeOfBit };
         if (search.Find() is not { } decoder)
         {
@@ -80,7 +102,9 @@ internal sealed class Chapter10Format() : Format("chapter10", "IRIG 106 Chapter 
         JsonObject? facts = reading.Run(decoder, search, facts => facts.Insert(1, "channel", search.Channel));
         if (search.OtherChannels.Count > 0)
         {
-            job.Warn($"there is HORACE in channel {string.Join(", ", search.OtherChannels)} as well as {search.Channel}; --channel picks one");
+            job.Warn(
+                $"there is HORACE in channel {string.Join(", ", search.OtherChannels)} as well as {search.Channel}; --channel picks one"
+            );
         }
 
         return facts;
@@ -108,16 +132,19 @@ internal sealed class Chapter10Format() : Format("chapter10", "IRIG 106 Chapter 
 
         if (recording.Wanted is null && recording.PcmChannels.Count > 1)
         {
-            throw Settings.Wrong($"{input.Name} has PCM channels {string.Join(", ", recording.PcmChannels)}; pick one with --channel");
+            throw Settings.Wrong(
+                $"{input.Name} has PCM channels {string.Join(", ", recording.PcmChannels)}; pick one with --channel"
+            );
         }
 
         output.Write(bits.Complete());
         job.Note($"{bits.Bits} bits of channel {channel}");
     }
 
-    private static string NoSuchChannel(Recording recording, Input input) => recording.PcmChannels.Count == 0
-        ? $"{input.Name} has no PCM channel; 'scanlink inspect' lists what it has"
-        : $"{input.Name} has no PCM channel {recording.Wanted}; it has {string.Join(", ", recording.PcmChannels)}";
+    private static string NoSuchChannel(Recording recording, Input input) =>
+        recording.PcmChannels.Count == 0
+            ? $"{input.Name} has no PCM channel; 'scanlink inspect' lists what it has"
+            : $"{input.Name} has no PCM channel {recording.Wanted}; it has {string.Join(", ", recording.PcmChannels)}";
 
     private static void ReportFaults(Chapter10Reader reader, Job job)
     {

@@ -6,7 +6,8 @@ using Scanlink.Horace;
 namespace Scanlink.Files;
 
 /// <summary>Gives every PCM channel a decoder until one has a page, and from then on is the stream of that channel's bits.</summary>
-internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOptions options) : ForwardStream(FileAccess.Read)
+internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOptions options)
+    : ForwardStream(FileAccess.Read)
 {
     /// <summary>More than any recorder has inputs; it bounds the memory that a file can ask for.</summary>
     private const int MostCandidates = 256;
@@ -26,9 +27,7 @@ internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOpti
     /// <summary>The decoder that has a page, or null at the end of a recording with none.</summary>
     public HoraceDecoder? Find()
     {
-        while (_found is null && Pump())
-        {
-        }
+        while (_found is null && Pump()) { }
 
         return _found?.Decoder;
     }
@@ -37,14 +36,14 @@ internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOpti
     {
         Mark mark = _found!.MarkAt(bit);
         long counter = mark.Counter + (long)((bit - mark.Bit) * mark.TicksPerBit);
-        return (mark.Clock ?? _found.FirstClock) is { } clock ? (clock.Describe(counter), clock.Time.TimeOfDay + TimeSpan.FromTicks(counter - clock.Counter)) : null;
+        return (mark.Clock ?? _found.FirstClock) is { } clock
+            ? (clock.Describe(counter), clock.Time.TimeOfDay + TimeSpan.FromTicks(counter - clock.Counter))
+            : null;
     }
 
     public override int Read(Span<byte> buffer)
     {
-        while (_pending.Length == 0 && Pump())
-        {
-        }
+        while (_pending.Length == 0 && Pump()) { }
 
         int count = Math.Min(buffer.Length, _pending.Length);
         _pending.Span[..count].CopyTo(buffer);
@@ -66,7 +65,11 @@ internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOpti
         }
 
         int channel = _hasEnded ? -1 : packet.Channel;
-        if (!_hasEnded && _candidates.Count < MostCandidates && !_candidates.Exists(candidate => candidate.Channel == channel))
+        if (
+            !_hasEnded
+            && _candidates.Count < MostCandidates
+            && !_candidates.Exists(candidate => candidate.Channel == channel)
+        )
         {
             // Framed PCM may carry the video between its sync patterns, or have been framed on the video's own bits.
             foreach (bool dropSync in PcmChannel.ModeOf(packet) == PcmMode.Throughput ? (bool[])[false] : [true, false])
@@ -89,7 +92,14 @@ internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOpti
         {
             _pending.Append(_hasEnded ? candidate.Pcm.Complete() : candidate.Take(packet));
         }
-        else if (_found is null || (candidate.Channel != Channel && candidate.Pcm.Bits < OtherBits && !OtherChannels.Contains(candidate.Channel)))
+        else if (
+            _found is null
+            || (
+                candidate.Channel != Channel
+                && candidate.Pcm.Bits < OtherBits
+                && !OtherChannels.Contains(candidate.Channel)
+            )
+        )
         {
             candidate.Decoder.Write(_hasEnded ? candidate.Pcm.Complete() : candidate.Take(packet));
             if (_hasEnded)
@@ -112,8 +122,11 @@ internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOpti
         private const int MostMarks = 1 << 16;
 
         private readonly ConcurrentQueue<Mark> _marks = new();
-        private readonly double? _statedTicksPerBit = reader.Setup.NumberOfPcm(channel, "D2") is > 0 and long rate ? (double)TimeSpan.TicksPerSecond / rate : null;
-        private Mark? _latest, _current;
+        private readonly double? _statedTicksPerBit = reader.Setup.NumberOfPcm(channel, "D2") is > 0 and long rate
+            ? (double)TimeSpan.TicksPerSecond / rate
+            : null;
+        private Mark? _latest,
+            _current;
 
         public int Channel => channel;
 
@@ -125,7 +138,10 @@ internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOpti
 
         public ReadOnlySpan<byte> Take(Chapter10Packet packet)
         {
-            double measured = _latest is { } last && Pcm.Bits > last.Bit ? (double)(packet.Counter - last.Counter) / (Pcm.Bits - last.Bit) : 0;
+            double measured =
+                _latest is { } last && Pcm.Bits > last.Bit
+                    ? (double)(packet.Counter - last.Counter) / (Pcm.Bits - last.Bit)
+                    : 0;
             _latest = new Mark(Pcm.Bits, packet.Counter, _statedTicksPerBit ?? measured, reader.Clock);
             _marks.Enqueue(_latest.Value);
             FirstClock ??= reader.Clock;
@@ -140,13 +156,20 @@ internal sealed class HoraceChannelSearch(Recording recording, HoraceDecoderOpti
         /// <summary>Bits are asked for in order, and by another thread than the one that reads.</summary>
         public Mark MarkAt(long bit)
         {
-            while (_marks.TryPeek(out Mark next) && (next.Bit <= bit || _current is null) && _marks.TryDequeue(out next))
+            while (
+                _marks.TryPeek(out Mark next) && (next.Bit <= bit || _current is null) && _marks.TryDequeue(out next)
+            )
             {
                 _current = next;
             }
 
             Mark mark = _current.GetValueOrDefault();
-            return mark.TicksPerBit == 0 && _marks.TryPeek(out Mark after) ? mark with { TicksPerBit = after.TicksPerBit } : mark;
+            return mark.TicksPerBit == 0 && _marks.TryPeek(out Mark after)
+                ? mark with
+                {
+                    TicksPerBit = after.TicksPerBit,
+                }
+                : mark;
         }
     }
 }

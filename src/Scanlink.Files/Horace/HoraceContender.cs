@@ -7,7 +7,16 @@ namespace Scanlink.Files;
 internal sealed class HoraceContender() : Contender("horace", "HORACE", 300, 44_736_000)
 {
     /// <summary>The receiver is wired for its link, so noise cannot pass for another form of recording.</summary>
-    private static readonly HoraceDecoderOptions Receiver = new() { Link = new() { IsRandomized = false, Code = LineCode.NrzL, IsInverted = false, Packing = Packing.MsbFirst } };
+    private static readonly HoraceDecoderOptions Receiver = new()
+    {
+        Link = new()
+        {
+            IsRandomized = false,
+            Code = LineCode.NrzL,
+            IsInverted = false,
+            Packing = Packing.MsbFirst,
+        },
+    };
 
     protected override IEnumerable<Transmission> Candidates(Sample sample, long rate, CancellationToken stop)
     {
@@ -15,7 +24,8 @@ internal sealed class HoraceContender() : Contender("horace", "HORACE", 300, 44_
         yield return Encode(sample, usual, rate, stop);
 
         // Less skipping than one page for each of the sample's pictures would only send them twice.
-        int least = Math.Max(1, (int)((usual.FieldRate.Value / sample.Clock.Value) + 0.01)), ratio = usual.Parameters.Skipping.Ratio;
+        int least = Math.Max(1, (int)((usual.FieldRate.Value / sample.Clock.Value) + 0.01)),
+            ratio = usual.Parameters.Skipping.Ratio;
         if (ratio > least && WithSkipping(sample, rate, (ratio + (2 * least) - 1) / (2 * least) * least) is { } faster)
         {
             yield return Encode(sample, faster, rate, stop);
@@ -27,7 +37,10 @@ internal sealed class HoraceContender() : Contender("horace", "HORACE", 300, 44_
     {
         try
         {
-            return new HoraceEncoder(sample.Format, new HoraceEncoderOptions { Rate = rate, Skipping = new Skipping(ratio) });
+            return new HoraceEncoder(
+                sample.Format,
+                new HoraceEncoderOptions { Rate = rate, Skipping = new Skipping(ratio) }
+            );
         }
         catch (ScanlinkException)
         {
@@ -42,15 +55,32 @@ internal sealed class HoraceContender() : Contender("horace", "HORACE", 300, 44_
         var (page, fieldRate, clock) = (encoder.Parameters, encoder.FieldRate, sample.Clock);
 
         // With variable skipping the next page is taken when the link is free, so a page lasts as long as it takes to send.
-        double seconds = page.Skipping.IsVariable ? (double)encoder.Bits / rate : encoder.Pages * page.Skipping.Ratio / fieldRate.Value;
-        string skipping = sample.IsStill ? "sent once" : page.Skipping.IsVariable ? "variable skipping" : page.Skipping.Ratio == 1 ? "every field" : $"one field in {page.Skipping.Ratio}";
-        return new Transmission(Transmission.Written(stream), seconds, $"{page.Width} x {page.Lines} grey, {skipping}", (reception, screen) => new HoraceDecoder(Receiver).Decode(
-            reception,
-            decoded =>
-            {
-                screen.Show(decoded.Picture, reception.TimeOf(decoded.BitOffset), (long)((decoded.Field * clock.Value / fieldRate.Value) + 1e-6));
-                return true;
-            },
-            threads: 1));
+        double seconds = page.Skipping.IsVariable
+            ? (double)encoder.Bits / rate
+            : encoder.Pages * page.Skipping.Ratio / fieldRate.Value;
+        string skipping =
+            sample.IsStill ? "sent once"
+            : page.Skipping.IsVariable ? "variable skipping"
+            : page.Skipping.Ratio == 1 ? "every field"
+            : $"one field in {page.Skipping.Ratio}";
+        return new Transmission(
+            Transmission.Written(stream),
+            seconds,
+            $"{page.Width} x {page.Lines} grey, {skipping}",
+            (reception, screen) =>
+                new HoraceDecoder(Receiver).Decode(
+                    reception,
+                    decoded =>
+                    {
+                        screen.Show(
+                            decoded.Picture,
+                            reception.TimeOf(decoded.BitOffset),
+                            (long)((decoded.Field * clock.Value / fieldRate.Value) + 1e-6)
+                        );
+                        return true;
+                    },
+                    threads: 1
+                )
+        );
     }
 }

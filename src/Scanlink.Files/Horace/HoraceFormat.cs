@@ -4,7 +4,8 @@ using Scanlink.Horace;
 namespace Scanlink.Files;
 
 /// <summary>A HORACE bit stream on its own.</summary>
-internal sealed class HoraceFormat() : Format("horace", "HORACE video (IRIG 210), in any polarity, bit order and line code", ".hor")
+internal sealed class HoraceFormat()
+    : Format("horace", "HORACE video (IRIG 210), in any polarity, bit order and line code", ".hor")
 {
     public override IReadOnlyList<Setting> DecodeSettings => HoraceSettings.ForDecoding;
 
@@ -22,11 +23,15 @@ internal sealed class HoraceFormat() : Format("horace", "HORACE video (IRIG 210)
 
     internal override JsonObject Inspect(Input input, Job job) => Read(input, job, writesPictures: false);
 
-    internal override void Encode(Input input, Job job) => HoraceEncoding.Run(input, job, (_, _) => (job.Outputs.Open(job.OutputPath), null));
+    internal override void Encode(Input input, Job job) =>
+        HoraceEncoding.Run(input, job, (_, _) => (job.Outputs.Open(job.OutputPath), null));
 
     private static JsonObject Read(Input input, Job job, bool writesPictures)
     {
         using var reading = new HoraceReading(job, writesPictures);
-        return reading.Run(new HoraceDecoder(HoraceSettings.Decoder(job.Settings) with { IsLive = job.IsStreaming }), input) ?? throw NotRecognised(input);
+        return reading.Run(
+            new HoraceDecoder(HoraceSettings.Decoder(job.Settings) with { IsLive = job.IsStreaming }),
+            input
+        ) ?? throw NotRecognised(input);
     }
 }

@@ -15,7 +15,8 @@ internal sealed class HoraceReading : IDisposable
     private readonly PictureOutput? _pictures;
     private readonly HoracePresenter? _presenter;
     private readonly Report? _report;
-    private readonly Stream? _data, _tails;
+    private readonly Stream? _data,
+        _tails;
     private readonly BitWriter _dataBits = new();
     private readonly HoraceSummary _summary = new();
     private readonly HoraceSightings _sightings = new();
@@ -42,7 +43,12 @@ internal sealed class HoraceReading : IDisposable
         decoder.Decode(input, Take, _job.Threads);
         if (_summary.Pages == 0)
         {
-            return _pagesSeen == 0 ? null : throw new ScanlinkException(ErrorKind.Malformed, $"none of the stream's {Words.Count(_pagesSeen, "page")} lies between --from and --to");
+            return _pagesSeen == 0
+                ? null
+                : throw new ScanlinkException(
+                    ErrorKind.Malformed,
+                    $"none of the stream's {Words.Count(_pagesSeen, "page")} lies between --from and --to"
+                );
         }
 
         _presenter?.Complete();
@@ -73,10 +79,14 @@ internal sealed class HoraceReading : IDisposable
 
         if (_summary.Pages == 0 && page.Parameters is not { DpcmKernel: 0, EntropyTable: 0 })
         {
-            _job.Warn($"the stream names DPCM kernel {page.Parameters.DpcmKernel} and entropy table {page.Parameters.EntropyTable}; only 0 is defined, so it is read with that and may look wrong");
+            _job.Warn(
+                $"the stream names DPCM kernel {page.Parameters.DpcmKernel} and entropy table {page.Parameters.EntropyTable}; only 0 is defined, so it is read with that and may look wrong"
+            );
         }
 
-        foreach (Departure departure in page.Departures.Take((int)Math.Max(0, MostDeparturesShown - _summary.Departures)))
+        foreach (
+            Departure departure in page.Departures.Take((int)Math.Max(0, MostDeparturesShown - _summary.Departures))
+        )
         {
             _job.Damage($"bit {departure.Bit}, page {page.Index}: clause {departure.Clause}: {departure.Text}");
         }
@@ -118,7 +128,9 @@ internal sealed class HoraceReading : IDisposable
 
         if (endsInStrayBits && _job.Settings.Has(Setting.Strict))
         {
-            _job.Damage($"bit {_summary.EndBit}: clause 2.1.2: bits that are neither line nor fill follow the last line");
+            _job.Damage(
+                $"bit {_summary.EndBit}: clause 2.1.2: bits that are neither line nor fill follow the last line"
+            );
         }
 
         if (_summary.DescribeDamage() is { } damage)

@@ -7,9 +7,15 @@ namespace Scanlink.Files;
 /// <summary>Puts the pages of one stream in a monitor's terms.</summary>
 internal sealed class HoraceSightings
 {
-    private const int DrainsKept = 9, DataBytesShown = 48;
+    private const int DrainsKept = 9,
+        DataBytesShown = 48;
 
-    private static readonly string[] Modes = [.. HoraceSummary.Modes.Select(mode => mode.Name.Replace("two_", "two-", StringComparison.Ordinal).Replace('_', ' '))];
+    private static readonly string[] Modes =
+    [
+        .. HoraceSummary.Modes.Select(mode =>
+            mode.Name.Replace("two_", "two-", StringComparison.Ordinal).Replace('_', ' ')
+        ),
+    ];
 
     private readonly Queue<long> _drains = [];
     private (long Start, long End, int Level)? _last;
@@ -18,7 +24,10 @@ internal sealed class HoraceSightings
     public Sighting Of(HoracePage page, (string Text, TimeSpan TimeOfDay)? recorded)
     {
         HoraceParameters layout = page.Parameters;
-        var format = new VideoFormat(layout.Width, layout.Lines) { PixelAspect = layout.DisplayAspect.Times(layout.Lines, layout.Width) };
+        var format = new VideoFormat(layout.Width, layout.Lines)
+        {
+            PixelAspect = layout.DisplayAspect.Times(layout.Lines, layout.Width),
+        };
         bool lostLines = page.DamagedLines > 0 && Array.Exists(page.Reports, line => line.Mode is null);
         var sighting = new Sighting("HORACE", format)
         {
@@ -38,22 +47,35 @@ internal sealed class HoraceSightings
     }
 
     private static int? PlaceOf(LineMode? sent) =>
-        sent is { } mode ? HoraceSummary.Modes.TakeWhile(known => known.Mode != (mode.IsTwoBit() ? mode & ~LineMode.Coarse : mode)).Count() : null;
+        sent is { } mode
+            ? HoraceSummary
+                .Modes.TakeWhile(known => known.Mode != (mode.IsTwoBit() ? mode & ~LineMode.Coarse : mode))
+                .Count()
+            : null;
 
     private static JsonObject Facts(HoracePage page, string? recorderTime)
     {
         byte[] data = [.. page.Data.SelectMany(packet => packet.Bits.Bytes.ToArray()).Take(DataBytesShown)];
         return new JsonObject
         {
-            ["field"] = page.Parameters.IsInterlaced ? $"{page.FieldNumber} ({(page.IsFieldTwo ? "two" : "one")})" : $"{page.FieldNumber}",
+            ["field"] = page.Parameters.IsInterlaced
+                ? $"{page.FieldNumber} ({(page.IsFieldTwo ? "two" : "one")})"
+                : $"{page.FieldNumber}",
             ["skipping"] = page.Parameters.Skipping.ToString(),
             ["link"] = page.Link.ToString(),
             ["recorder_time"] = recorderTime,
             ["spares"] = page.Spares.Bytes.ContainsAnyExcept((byte)0) ? page.Spares.ToString() : null,
-            ["data_lines"] = page.Data.Count == 0 ? null : $"{page.Data.Count}, with {Words.Count(page.Data.Sum(packet => (long)packet.Bits.Length), "bit")}",
+            ["data_lines"] =
+                page.Data.Count == 0
+                    ? null
+                    : $"{page.Data.Count}, with {Words.Count(page.Data.Sum(packet => (long)packet.Bits.Length), "bit")}",
             ["data"] = data.Length == 0 ? null : string.Join(' ', data.Select(value => $"{value:X2}")),
-            ["data_as_text"] = data.Length > 0 && data.All(value => value is (>= 0x20 and < 0x7F) or 9 or 10 or 13) ? System.Text.Encoding.ASCII.GetString(data) : null,
-            ["first_tail_code"] = page.Tails.Count > 0 ? page.Tails[0].Slice(0, Math.Min(page.Tails[0].Length, 64)).ToString() : null,
+            ["data_as_text"] =
+                data.Length > 0 && data.All(value => value is (>= 0x20 and < 0x7F) or 9 or 10 or 13)
+                    ? System.Text.Encoding.ASCII.GetString(data)
+                    : null,
+            ["first_tail_code"] =
+                page.Tails.Count > 0 ? page.Tails[0].Slice(0, Math.Min(page.Tails[0].Length, 64)).ToString() : null,
         };
     }
 
@@ -83,6 +105,11 @@ internal sealed class HoraceSightings
             _drains.Enqueue(drained);
         }
 
-        return new BufferReading(page.BufferBytes, Math.Min(layout.BufferCapacity, layout.Lines * layout.BufferStep), lostLines, isMismatched);
+        return new BufferReading(
+            page.BufferBytes,
+            Math.Min(layout.BufferCapacity, layout.Lines * layout.BufferStep),
+            lostLines,
+            isMismatched
+        );
     }
 }

@@ -9,13 +9,20 @@ internal sealed class HoraceSummary
 {
     private const double FieldsPerSecond = 60;
 
-    private readonly long[] _modes = new long[8], _statuses = new long[(int)LineStatus.Missing + 1];
+    private readonly long[] _modes = new long[8],
+        _statuses = new long[(int)LineStatus.Missing + 1];
     private readonly List<LinkForm> _forms = [];
     private readonly List<HoraceParameters> _layouts = [];
-    private HoracePage? _first, _last;
-    private TimeCode? _firstTime, _lastTime;
-    private string? _firstRecorded, _lastRecorded;
-    private long _damagedPages, _partPages, _dataBits, _damagedPackets;
+    private HoracePage? _first,
+        _last;
+    private TimeCode? _firstTime,
+        _lastTime;
+    private string? _firstRecorded,
+        _lastRecorded;
+    private long _damagedPages,
+        _partPages,
+        _dataBits,
+        _damagedPackets;
 
     public static IReadOnlyList<(LineMode Mode, string Name)> Modes { get; } =
     [
@@ -59,7 +66,14 @@ internal sealed class HoraceSummary
             ["concealed_lines"] = LinesWith(page, LineStatus.Concealed),
             ["damaged_lines"] = LinesWith(page, LineStatus.Damaged),
             ["missing_lines"] = LinesWith(page, LineStatus.Missing),
-            ["departures"] = new JsonArray([.. page.Departures.Select(each => new JsonObject { ["bit"] = each.Bit, ["clause"] = each.Clause, ["text"] = each.Text })]),
+            ["departures"] = new JsonArray([
+                .. page.Departures.Select(each => new JsonObject
+                {
+                    ["bit"] = each.Bit,
+                    ["clause"] = each.Clause,
+                    ["text"] = each.Text,
+                }),
+            ]),
         };
     }
 
@@ -67,7 +81,12 @@ internal sealed class HoraceSummary
     {
         const int MostListed = 16;
         Count(page, _modes, _statuses);
-        (_first, _last, _firstTime, _lastTime) = (_first ?? page, page, _firstTime ?? page.Time, page.Time ?? _lastTime);
+        (_first, _last, _firstTime, _lastTime) = (
+            _first ?? page,
+            page,
+            _firstTime ?? page.Time,
+            page.Time ?? _lastTime
+        );
         (_firstRecorded, _lastRecorded) = (_firstRecorded ?? recorderTime, recorderTime);
         Pages++;
         Packets += page.Data.Count;
@@ -95,11 +114,14 @@ internal sealed class HoraceSummary
 
     public string? DescribeDamage()
     {
-        IEnumerable<string> parts = Enum.GetValues<LineStatus>().Where(status => status != LineStatus.Intact && _statuses[(int)status] > 0)
+        IEnumerable<string> parts = Enum.GetValues<LineStatus>()
+            .Where(status => status != LineStatus.Intact && _statuses[(int)status] > 0)
             .Select(status => $"{Words.Count(_statuses[(int)status], "line")} {status.ToString().ToLowerInvariant()}")
             .Concat(_partPages > 0 ? [$"{Words.Count(_partPages, "page")} cut off"] : [])
             .Concat(_damagedPackets > 0 ? [$"{Words.Count(_damagedPackets, "data line")} of doubtful length"] : []);
-        return _damagedPages + _damagedPackets == 0 ? null : $"damage in {_damagedPages} of {Words.Count(Pages, "page")}: {string.Join(", ", parts)}; --report says where";
+        return _damagedPages + _damagedPackets == 0
+            ? null
+            : $"damage in {_damagedPages} of {Words.Count(Pages, "page")}: {string.Join(", ", parts)}; --report says where";
     }
 
     public JsonObject ToJson(bool checksConformance)
@@ -121,7 +143,10 @@ internal sealed class HoraceSummary
             ["skipping"] = page.Skipping.ToString(),
             ["stagger"] = page.Stagger.ToString().ToLowerInvariant(),
             ["seconds"] = Math.Round((fields + FieldClock.Step(last.Parameters, last.IsFieldTwo)) / FieldsPerSecond, 3),
-            ["bit_rate"] = fields > 0 ? (long)Math.Round((last.BitOffset - first.BitOffset) * FieldsPerSecond / PagedFields(first, last)) : null,
+            ["bit_rate"] =
+                fields > 0
+                    ? (long)Math.Round((last.BitOffset - first.BitOffset) * FieldsPerSecond / PagedFields(first, last))
+                    : null,
             ["first_time_code"] = _firstTime?.ToString(),
             ["last_time_code"] = _lastTime?.ToString(),
             ["first_recorder_time"] = _firstRecorded,
@@ -148,7 +173,13 @@ internal sealed class HoraceSummary
     /// <summary>The link's time between two pages. The fields of a frame are taken together, but each is sent in its own share of the time.</summary>
     private static long PagedFields(HoracePage first, HoracePage last)
     {
-        static long Sent(HoracePage page) => page.Field + (page is { Parameters.SendsFrames: true, IsFieldTwo: true } ? Math.Max(0, page.Parameters.Skipping.Ratio - 1) : 0);
+        static long Sent(HoracePage page) =>
+            page.Field
+            + (
+                page is { Parameters.SendsFrames: true, IsFieldTwo: true }
+                    ? Math.Max(0, page.Parameters.Skipping.Ratio - 1)
+                    : 0
+            );
         return Math.Max(1, Sent(last) - Sent(first));
     }
 
@@ -173,11 +204,18 @@ internal sealed class HoraceSummary
         modes[(int)LineMode.Normal] += normal;
     }
 
-    private static JsonObject ModeCounts(long[] counts) => new(Modes.Select(mode => KeyValuePair.Create(mode.Name, (JsonNode?)counts[(int)mode.Mode])));
+    private static JsonObject ModeCounts(long[] counts) =>
+        new(Modes.Select(mode => KeyValuePair.Create(mode.Name, (JsonNode?)counts[(int)mode.Mode])));
 
     /// <summary>Line numbers count from 1, as the standard's do.</summary>
     private static JsonArray LinesWith(HoracePage page, LineStatus status) =>
-        new([.. Enumerable.Range(1, page.DamagedLines == 0 ? 0 : page.Lines.Count).Where(line => page.Lines[line - 1].Status == status).Select(line => (JsonNode)line)]);
+        new([
+            .. Enumerable
+                .Range(1, page.DamagedLines == 0 ? 0 : page.Lines.Count)
+                .Where(line => page.Lines[line - 1].Status == status)
+                .Select(line => (JsonNode)line),
+        ]);
 
-    private string Sizes() => string.Join(", ", _layouts.Select(layout => $"{layout.Width} x {layout.Lines}").Distinct());
+    private string Sizes() =>
+        string.Join(", ", _layouts.Select(layout => $"{layout.Width} x {layout.Lines}").Distinct());
 }

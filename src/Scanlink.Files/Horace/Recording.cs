@@ -9,6 +9,7 @@ namespace Scanlink.Files;
 /// <param name="isLive">Whether it is arriving over a link.</param>
 internal sealed class Recording(Stream input, int? wanted, bool isLive = false)
 {
+    // csharpier-ignore
     /// <summary>Data types come in groups of eight.</summary>
     private static readonly string[] TypeNames =
     [
@@ -26,7 +27,8 @@ internal sealed class Recording(Stream input, int? wanted, bool isLive = false)
 
     public long Packets { get; private set; }
 
-    public IReadOnlyList<int> PcmChannels => [.. _channels.Where(pair => pair.Value.Mode is not null).Select(pair => pair.Key)];
+    public IReadOnlyList<int> PcmChannels =>
+        [.. _channels.Where(pair => pair.Value.Mode is not null).Select(pair => pair.Key)];
 
     public bool TryRead(out Chapter10Packet packet)
     {
@@ -35,7 +37,8 @@ internal sealed class Recording(Stream input, int? wanted, bool isLive = false)
             return false;
         }
 
-        Tally tally = _channels.GetValueOrDefault(packet.Channel) ?? (_channels[packet.Channel] = new Tally(packet.DataType, PcmChannel.ModeOf(packet)));
+        Tally tally = _channels.GetValueOrDefault(packet.Channel)
+            ?? (_channels[packet.Channel] = new Tally(packet.DataType, PcmChannel.ModeOf(packet)));
         tally.Packets++;
         tally.Bytes += packet.Data.Length;
         Packets++;
@@ -43,25 +46,31 @@ internal sealed class Recording(Stream input, int? wanted, bool isLive = false)
         return true;
     }
 
-    public JsonObject Describe() => new()
-    {
-        ["format"] = "IRIG 106 Chapter 10",
-        ["program"] = Reader.Setup[@"G\PN"],
-        ["packets"] = Packets,
-        ["first_time"] = _firstClock?.Describe(_firstClock.Value.Counter),
-        ["last_time"] = Reader.Clock?.Describe(_lastCounter),
-        ["channels"] = new JsonArray([.. _channels.Select(pair => new JsonObject
+    public JsonObject Describe() =>
+        new()
         {
-            ["channel"] = pair.Key,
-            ["type"] = pair.Value.DataType == 1 ? "TMATS" : TypeNames.ElementAtOrDefault(pair.Value.DataType / 8) ?? $"type {pair.Value.DataType}",
-            ["name"] = Reader.Setup.OfChannel(pair.Key, "DSI"),
-            ["mode"] = pair.Value.Mode?.ToString().ToLowerInvariant(),
-            ["bit_rate"] = pair.Value.Mode is null ? null : Reader.Setup.NumberOfPcm(pair.Key, "D2"),
-            ["packets"] = pair.Value.Packets,
-            ["bytes"] = pair.Value.Bytes,
-        })]),
-        ["faults"] = Reader.Faults,
-    };
+            ["format"] = "IRIG 106 Chapter 10",
+            ["program"] = Reader.Setup[@"G\PN"],
+            ["packets"] = Packets,
+            ["first_time"] = _firstClock?.Describe(_firstClock.Value.Counter),
+            ["last_time"] = Reader.Clock?.Describe(_lastCounter),
+            ["channels"] = new JsonArray([
+                .. _channels.Select(pair => new JsonObject
+                {
+                    ["channel"] = pair.Key,
+                    ["type"] =
+                        pair.Value.DataType == 1
+                            ? "TMATS"
+                            : TypeNames.ElementAtOrDefault(pair.Value.DataType / 8) ?? $"type {pair.Value.DataType}",
+                    ["name"] = Reader.Setup.OfChannel(pair.Key, "DSI"),
+                    ["mode"] = pair.Value.Mode?.ToString().ToLowerInvariant(),
+                    ["bit_rate"] = pair.Value.Mode is null ? null : Reader.Setup.NumberOfPcm(pair.Key, "D2"),
+                    ["packets"] = pair.Value.Packets,
+                    ["bytes"] = pair.Value.Bytes,
+                }),
+            ]),
+            ["faults"] = Reader.Faults,
+        };
 
     private sealed record Tally(int DataType, PcmMode? Mode)
     {

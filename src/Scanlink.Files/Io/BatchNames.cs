@@ -9,14 +9,23 @@ internal static class BatchNames
         string target = Path.TrimEndingDirectorySeparator(RealPath.Of(folder));
         string[] endings = [ending ?? ".y4m", ending ?? ".tif", ".wav"];
         var taken = new HashSet<string>(
-            files.Select(RealPath.Of).Where(file => RealPath.Comparer.Equals(Path.GetDirectoryName(file), target) && endings.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase)).Select(Stem),
-            StringComparer.OrdinalIgnoreCase);
+            files
+                .Select(RealPath.Of)
+                .Where(file =>
+                    RealPath.Comparer.Equals(Path.GetDirectoryName(file), target)
+                    && endings.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase)
+                )
+                .Select(Stem),
+            StringComparer.OrdinalIgnoreCase
+        );
         ILookup<string, string> alike = files.ToLookup(Stem, StringComparer.OrdinalIgnoreCase);
         return [.. files.Select(file => Choices(file).Skip(alike[Stem(file)].Count() > 1 ? 1 : 0).First(taken.Add))];
     }
 
     private static IEnumerable<string> Choices(string file) =>
-        ((string[])[Stem(file), Name(file)]).Concat(Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{Name(file)}-{number}"));
+        ((string[])[Stem(file), Name(file)]).Concat(
+            Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{Name(file)}-{number}")
+        );
 
     private static string Stem(string file) => Path.GetFileNameWithoutExtension(Name(file));
 

@@ -26,11 +26,19 @@ internal sealed class Ffmpeg : IDisposable
         }
         catch (Win32Exception)
         {
-            throw new ScanlinkException(ErrorKind.Unsupported, $"{purpose} needs ffmpeg, which is not on the PATH; install it, or use Y4M (.y4m), which is built in");
+            throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"{purpose} needs ffmpeg, which is not on the PATH; install it, or use Y4M (.y4m), which is built in"
+            );
         }
 
         Output = new CheckedOutput(this, purpose);
-        _firstComplaint = Task.Factory.StartNew(ReadComplaints, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _firstComplaint = Task.Factory.StartNew(
+            ReadComplaints,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
     }
 
     public Stream Input => _process.StandardInput.BaseStream;
@@ -39,7 +47,11 @@ internal sealed class Ffmpeg : IDisposable
     public Stream Output { get; }
 
     /// <summary>Whether ffmpeg would draw a file as text, or follow it as a playlist to other files.</summary>
-    public static bool IsText(ReadOnlySpan<byte> head) => !head.ContainsAnyInRange((byte)0, (byte)6) || head.StartsWith("#EXTM3U"u8) || head.StartsWith("ffconcat"u8) || head is [(byte)'<', (byte)'?' or (byte)'M', ..];
+    public static bool IsText(ReadOnlySpan<byte> head) =>
+        !head.ContainsAnyInRange((byte)0, (byte)6)
+        || head.StartsWith("#EXTM3U"u8)
+        || head.StartsWith("ffconcat"u8)
+        || head is [(byte)'<', (byte)'?' or (byte)'M', ..];
 
     /// <summary>A path that ffmpeg cannot take for an option or a protocol.</summary>
     public static string FileArgument(string path) => "file:" + Path.GetFullPath(path);
@@ -49,7 +61,10 @@ internal sealed class Ffmpeg : IDisposable
     {
         CloseInput();
         _process.WaitForExit();
-        return (_process.ExitCode == 0, _firstComplaint.Result ?? (_process.ExitCode == 0 ? null : $"it ended with status {_process.ExitCode}"));
+        return (
+            _process.ExitCode == 0,
+            _firstComplaint.Result ?? (_process.ExitCode == 0 ? null : $"it ended with status {_process.ExitCode}")
+        );
     }
 
     public void Dispose()
@@ -79,7 +94,10 @@ internal sealed class Ffmpeg : IDisposable
         while (_process.StandardError.ReadLine() is { } line)
         {
             // Lines start with the part of ffmpeg that speaks and its address, or with the file's name.
-            string text = line.StartsWith('[') ? line[(line.IndexOf(']', StringComparison.Ordinal) + 1)..] : line.StartsWith("file:", StringComparison.Ordinal) ? line[(line.LastIndexOf(':') + 1)..] : line;
+            string text =
+                line.StartsWith('[') ? line[(line.IndexOf(']', StringComparison.Ordinal) + 1)..]
+                : line.StartsWith("file:", StringComparison.Ordinal) ? line[(line.LastIndexOf(':') + 1)..]
+                : line;
             first ??= string.IsNullOrWhiteSpace(text) ? null : text.Trim();
         }
 
@@ -96,7 +114,10 @@ internal sealed class Ffmpeg : IDisposable
             int count = _pipe.Read(buffer);
             _hasBegun |= count > 0;
             return count == 0 && !buffer.IsEmpty && _hasBegun && ffmpeg.Finish() is (false, var complaint)
-                ? throw new IOException($"ffmpeg failed part of the way through {purpose} ({complaint}); convert what it can read to Y4M or WAV first") : count;
+                ? throw new IOException(
+                    $"ffmpeg failed part of the way through {purpose} ({complaint}); convert what it can read to Y4M or WAV first"
+                )
+                : count;
         }
 
         protected override void Dispose(bool disposing)

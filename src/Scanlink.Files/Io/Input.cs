@@ -7,11 +7,13 @@ namespace Scanlink.Files;
 /// <summary>A file, pipe or standard input, whose first bytes can be looked at before it is read.</summary>
 internal class Input : ForwardStream
 {
-    private const int HeadBytes = 1 << 18, SmallRead = 512;
+    private const int HeadBytes = 1 << 18,
+        SmallRead = 512;
 
     private readonly Stream _stream;
     private readonly byte[] _buffer = GC.AllocateUninitializedArray<byte>(HeadBytes);
-    private int _start, _end;
+    private int _start,
+        _end;
     private long _given;
     private bool _hasHead;
 
@@ -21,10 +23,24 @@ internal class Input : ForwardStream
         Name = path == "-" ? "standard input" : $"'{path}'";
         if (path != "-" && !File.Exists(path))
         {
-            throw new FileNotFoundException(Directory.Exists(path) ? $"{Name} is a folder; name a file in it" : $"{Name} does not exist; check its name");
+            throw new FileNotFoundException(
+                Directory.Exists(path)
+                    ? $"{Name} is a folder; name a file in it"
+                    : $"{Name} does not exist; check its name"
+            );
         }
 
-        _stream = path == "-" ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        _stream =
+            path == "-"
+                ? Console.OpenStandardInput()
+                : new FileStream(
+                    path,
+                    FileMode.Open,
+                    FileAccess.Read,
+                    FileShare.ReadWrite,
+                    bufferSize: 0,
+                    FileOptions.SequentialScan
+                );
         Path = _stream.CanSeek ? path : null;
     }
 
@@ -39,7 +55,13 @@ internal class Input : ForwardStream
     public Input(ReadOnlySpan<byte> head, Stream rest, string name)
         : base(FileAccess.Read)
     {
-        (_stream, Name, _buffer, _end, _hasHead) = (rest, name, new byte[Math.Max(head.Length, SmallRead)], head.Length, true);
+        (_stream, Name, _buffer, _end, _hasHead) = (
+            rest,
+            name,
+            new byte[Math.Max(head.Length, SmallRead)],
+            head.Length,
+            true
+        );
         head.CopyTo(_buffer);
     }
 
@@ -77,7 +99,10 @@ internal class Input : ForwardStream
     public byte[] ReadAll() => WholeStream.Read(this, _stream.CanSeek ? _stream.Length : 0);
 
     /// <summary>The same bytes by position, valid while this is open. A pipe is read into memory for it.</summary>
-    public ByteSource OpenSource() => _stream is FileStream { CanSeek: true } file ? new FileSource(file.SafeFileHandle, file.Length) : new MemorySource(ReadAll());
+    public ByteSource OpenSource() =>
+        _stream is FileStream { CanSeek: true } file
+            ? new FileSource(file.SafeFileHandle, file.Length)
+            : new MemorySource(ReadAll());
 
     protected override void Dispose(bool disposing)
     {

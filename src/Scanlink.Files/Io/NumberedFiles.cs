@@ -12,11 +12,16 @@ internal sealed class NumberedFiles(Job job, bool holdsMany)
     /// <summary>Moves on to the next picture. If that takes a new file, <paramref name="finish"/> ends the old and <paramref name="start"/> is given the new.</summary>
     public void Next(Action finish, Action<Stream> start)
     {
-        string path = job.OutputPath, name = Path.GetFileName(path);
+        string path = job.OutputPath,
+            name = Path.GetFileName(path);
         bool overflows = ++_pictures > 1 && _pattern is null && !holdsMany;
         if (overflows)
         {
-            path = job.IsLive ? SpareName(path) : throw Settings.Wrong($"there are several pictures and '{name}' holds one; write to '{Path.GetFileNameWithoutExtension(name)}%04d{Path.GetExtension(name)}'");
+            path = job.IsLive
+                ? SpareName(path)
+                : throw Settings.Wrong(
+                    $"there are several pictures and '{name}' holds one; write to '{Path.GetFileNameWithoutExtension(name)}%04d{Path.GetExtension(name)}'"
+                );
             job.Warn($"'{name}' holds one picture, so picture {_pictures} is in '{Path.GetFileName(path)}'");
         }
 
@@ -24,18 +29,35 @@ internal sealed class NumberedFiles(Job job, bool holdsMany)
         {
             finish();
             _file?.Dispose();
-            start(_file = job.Outputs.Open(_pattern is var (before, digits, after) ? before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after : path));
+            start(
+                _file = job.Outputs.Open(
+                    _pattern is var (before, digits, after)
+                        ? before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after
+                        : path
+                )
+            );
         }
     }
 
     /// <summary>What came live cannot be asked for again, so it goes beside the output, over no other file.</summary>
-    private string SpareName(string path) => Enumerable.Range(0, int.MaxValue)
-        .Select(taken => $"{Path.ChangeExtension(path, null)}-{_pictures}{(taken == 0 ? "" : $"-{taken + 1}")}{Path.GetExtension(path)}").First(spare => !Path.Exists(spare));
+    private string SpareName(string path) =>
+        Enumerable
+            .Range(0, int.MaxValue)
+            .Select(taken =>
+                $"{Path.ChangeExtension(path, null)}-{_pictures}{(taken == 0 ? "" : $"-{taken + 1}")}{Path.GetExtension(path)}"
+            )
+            .First(spare => !Path.Exists(spare));
 
     private static (string, string, string)? FindPattern(string path)
     {
-        int start = path.LastIndexOf('%'), end = path.IndexOf('d', start + 1);
-        return start >= path.Length - Path.GetFileName(path).Length && end > start && end - start <= 3 && path[(start + 1)..end].All(char.IsAsciiDigit)
-            ? (path[..start], path[(start + 1)..end], path[(end + 1)..]) : null;
+        int start = path.LastIndexOf('%'),
+            end = path.IndexOf('d', start + 1);
+        return
+            start >= path.Length - Path.GetFileName(path).Length
+            && end > start
+            && end - start <= 3
+            && path[(start + 1)..end].All(char.IsAsciiDigit)
+            ? (path[..start], path[(start + 1)..end], path[(end + 1)..])
+            : null;
     }
 }

@@ -55,9 +55,23 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     /// <summary>Opens a file to write. The caller may close it early.</summary>
     public Stream Open(string path)
     {
-        Stream stream = path == "-" ? standardOutput ?? new OutputStream(Devices.OpenStandardOutput(), "standard output") : new OutputStream(
-            Devices.Open(path) ?? (isDirect ? new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0) : new FileStream(Reserve(path), FileMode.Open, FileAccess.Write, FileShare.Read | FileShare.Delete)),
-            $"'{path}'");
+        Stream stream =
+            path == "-"
+                ? standardOutput ?? new OutputStream(Devices.OpenStandardOutput(), "standard output")
+                : new OutputStream(
+                    Devices.Open(path)
+                        ?? (
+                            isDirect
+                                ? new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0)
+                                : new FileStream(
+                                    Reserve(path),
+                                    FileMode.Open,
+                                    FileAccess.Write,
+                                    FileShare.Read | FileShare.Delete
+                                )
+                        ),
+                    $"'{path}'"
+                );
         _streams.RemoveAll(each => !each.CanWrite);
         _streams.Add(stream);
         return stream;
@@ -67,14 +81,22 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     public string Reserve(string path)
     {
         CheckSpared(path);
-        string target = RealPath.Of(path), folder = Path.GetDirectoryName(target) ?? target;
+        string target = RealPath.Of(path),
+            folder = Path.GetDirectoryName(target) ?? target;
         if (Directory.Exists(target) || !Directory.Exists(folder))
         {
-            throw new IOException(Directory.Exists(target) ? $"'{path}' is a folder; name a file in it" : $"the folder for '{path}' does not exist; make it first");
+            throw new IOException(
+                Directory.Exists(target)
+                    ? $"'{path}' is a folder; name a file in it"
+                    : $"the folder for '{path}' does not exist; make it first"
+            );
         }
 
         ScanlinkException.RequireSetting(!_temporaries.ContainsKey(target), $"'{path}' is named for two outputs");
-        string temporary = Path.Join(folder, $".scanlink-{Environment.ProcessId}-{Random.Shared.NextInt64():x}{Path.GetExtension(path)}");
+        string temporary = Path.Join(
+            folder,
+            $".scanlink-{Environment.ProcessId}-{Random.Shared.NextInt64():x}{Path.GetExtension(path)}"
+        );
         lock (Unfinished)
         {
             CheckNotAbandoned();
@@ -100,7 +122,12 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     public (Stream File, string Path) OpenScratch(string name)
     {
         string path = ReserveScratch(name);
-        _streams.Add(new OutputStream(new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete), $"a temporary file in '{Path.GetTempPath()}'"));
+        _streams.Add(
+            new OutputStream(
+                new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete),
+                $"a temporary file in '{Path.GetTempPath()}'"
+            )
+        );
         return (_streams[^1], path);
     }
 

@@ -20,21 +20,28 @@ internal sealed class OutputStream(Stream inner, string name) : Stream
     public static IOException Failure(string name, Exception cause)
     {
         // The system's own number on Unix, and an HRESULT on Windows.
-        const int Win32 = unchecked((int)0x8007_0000), BrokenPipe = 32, NoSpace = 28;
+        const int Win32 = unchecked((int)0x8007_0000),
+            BrokenPipe = 32,
+            NoSpace = 28;
         return new(
             cause switch
             {
-                ArgumentOutOfRangeException => $"{name} is larger than the file system or the limit on files allows; write to another place, or in parts",
+                ArgumentOutOfRangeException =>
+                    $"{name} is larger than the file system or the limit on files allows; write to another place, or in parts",
                 UnauthorizedAccessException => $"there is no permission to write {name}",
-                { HResult: NoSpace or (Win32 | 112) or (Win32 | 39) } => $"there is no space left for {name}; free some, or write to another disk",
-                { HResult: BrokenPipe or (Win32 | 109) or (Win32 | 232) } => $"the pipe of {name} was closed by its reader before the end",
+                { HResult: NoSpace or (Win32 | 112) or (Win32 | 39) } =>
+                    $"there is no space left for {name}; free some, or write to another disk",
+                { HResult: BrokenPipe or (Win32 | 109) or (Win32 | 232) } =>
+                    $"the pipe of {name} was closed by its reader before the end",
                 _ => $"{name} cannot be written ({cause.Message.Split(" : '")[0]})",
             },
-            cause);
+            cause
+        );
     }
 
     /// <summary>.NET takes a file that has grown too large for a wrong argument.</summary>
-    public static bool IsFailure(Exception exception) => exception is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+    public static bool IsFailure(Exception exception) =>
+        exception is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {

@@ -6,10 +6,16 @@ internal static class RealPath
     private const int MostLinks = 40;
 
     /// <summary>The usual file systems of Windows and macOS ignore case.</summary>
-    public static StringComparer Comparer { get; } = OperatingSystem.IsWindows() || OperatingSystem.IsMacOS() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal;
+    public static StringComparer Comparer { get; } =
+        OperatingSystem.IsWindows() || OperatingSystem.IsMacOS()
+            ? StringComparer.OrdinalIgnoreCase
+            : StringComparer.Ordinal;
 
     /// <summary>The full path, with every link on the way followed.</summary>
-    public static string Of(string path) => path.Length == 0 || path.Contains('\0', StringComparison.Ordinal) ? throw Settings.Wrong("a file name is empty") : Follow(Path.GetFullPath(path), MostLinks);
+    public static string Of(string path) =>
+        path.Length == 0 || path.Contains('\0', StringComparison.Ordinal)
+            ? throw Settings.Wrong("a file name is empty")
+            : Follow(Path.GetFullPath(path), MostLinks);
 
     private static string Follow(string full, int links)
     {
@@ -18,8 +24,10 @@ internal static class RealPath
             return full;
         }
 
-        string folder = Follow(parent, links), path = Path.Join(folder, Path.GetFileName(full));
+        string folder = Follow(parent, links),
+            path = Path.Join(folder, Path.GetFileName(full));
         return new FileInfo(path).LinkTarget is not { } target ? path
-            : links > 0 ? Follow(Path.GetFullPath(target, folder), links - 1) : throw new IOException($"'{full}' is a link that leads back to itself");
+            : links > 0 ? Follow(Path.GetFullPath(target, folder), links - 1)
+            : throw new IOException($"'{full}' is a link that leads back to itself");
     }
 }

@@ -20,8 +20,10 @@ internal sealed class Report : IDisposable
     }
 
     /// <summary>Null if the job asks for none.</summary>
-    public static Report? Open(Job job) => job.Settings.Text(Setting.Report) is { } path
-        ? new Report(job.Outputs.Open(path), path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)) : null;
+    public static Report? Open(Job job) =>
+        job.Settings.Text(Setting.Report) is { } path
+            ? new Report(job.Outputs.Open(path), path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+            : null;
 
     /// <summary>Every row has the same names in the same order.</summary>
     public void Add(JsonObject row)
@@ -33,10 +35,18 @@ internal sealed class Report : IDisposable
             return;
         }
 
-        (string Name, JsonNode? Value)[] cells = [.. row.SelectMany(pair => pair.Value is JsonObject group
-            ? group.Select(inner => ($"{pair.Key}_{inner.Key}", inner.Value)) : [(pair.Key, pair.Value)])];
+        (string Name, JsonNode? Value)[] cells =
+        [
+            .. row.SelectMany(pair =>
+                pair.Value is JsonObject group
+                    ? group.Select(inner => ($"{pair.Key}_{inner.Key}", inner.Value))
+                    : [(pair.Key, pair.Value)]
+            ),
+        ];
         string heading = _hasHeading ? "" : string.Join(',', cells.Select(cell => cell.Name)) + "\n";
-        _output.Write(Encoding.UTF8.GetBytes(heading + string.Join(',', cells.Select(cell => Cell(cell.Value))) + "\n"));
+        _output.Write(
+            Encoding.UTF8.GetBytes(heading + string.Join(',', cells.Select(cell => Cell(cell.Value))) + "\n")
+        );
         _hasHeading = true;
     }
 
@@ -61,9 +71,19 @@ internal sealed class Report : IDisposable
 
         // A terminal would obey text from a file as an escape, and a spreadsheet would run it as a formula. Some of those split rows at semicolons.
         text = string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
-        text = value?.GetValueKind() == JsonValueKind.Number ? text : string.Join(';', text.Split(';').Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@', ..] ? $"'{part}" : part));
+        text =
+            value?.GetValueKind() == JsonValueKind.Number
+                ? text
+                : string.Join(
+                    ';',
+                    text.Split(';')
+                        .Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@', ..] ? $"'{part}" : part)
+                );
         return text.AsSpan().ContainsAny(",;\"") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
 
-        static string Plain(JsonNode? node) => node is JsonObject group ? $"({string.Join(' ', group.Select(pair => Plain(pair.Value)))})" : node?.ToString() ?? "";
+        static string Plain(JsonNode? node) =>
+            node is JsonObject group
+                ? $"({string.Join(' ', group.Select(pair => Plain(pair.Value)))})"
+                : node?.ToString() ?? "";
     }
 }

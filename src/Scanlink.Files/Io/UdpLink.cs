@@ -16,16 +16,27 @@ internal sealed class UdpLink : IDisposable
     {
         try
         {
-            IPAddress[] hosts = IPAddress.TryParse(address.IdnHost, out IPAddress? literal) ? [literal] : Dns.GetHostAddresses(address.IdnHost);
-            _sender = new IPEndPoint(hosts.OrderBy(host => host.AddressFamily).FirstOrDefault() ?? throw new SocketException((int)SocketError.HostNotFound), address.Port);
-            _socket = new Socket(_sender.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = 1 << 22 };
+            IPAddress[] hosts = IPAddress.TryParse(address.IdnHost, out IPAddress? literal)
+                ? [literal]
+                : Dns.GetHostAddresses(address.IdnHost);
+            _sender = new IPEndPoint(
+                hosts.OrderBy(host => host.AddressFamily).FirstOrDefault()
+                    ?? throw new SocketException((int)SocketError.HostNotFound),
+                address.Port
+            );
+            _socket = new Socket(_sender.AddressFamily, SocketType.Dgram, ProtocolType.Udp)
+            {
+                ReceiveBufferSize = 1 << 22,
+            };
             (listens ? _socket.Bind : (Action<EndPoint>)_socket.Connect)(_sender);
             FarEnd = listens ? null : _sender;
         }
         catch (SocketException exception)
         {
             _socket?.Dispose();
-            throw new IOException($"{address.Authority} cannot be {(listens ? "listened on" : "called")} ({exception.Message}); check the address");
+            throw new IOException(
+                $"{address.Authority} cannot be {(listens ? "listened on" : "called")} ({exception.Message}); check the address"
+            );
         }
     }
 
@@ -41,7 +52,12 @@ internal sealed class UdpLink : IDisposable
     {
         try
         {
-            return _socket.Poll(wait, SelectMode.SelectRead) && _socket.ReceiveFrom(_buffer, ref _sender) is var length && (FarEnd ?? _sender).Equals(_sender) ? _buffer.AsSpan(0, length) : [];
+            return
+                _socket.Poll(wait, SelectMode.SelectRead)
+                && _socket.ReceiveFrom(_buffer, ref _sender) is var length
+                && (FarEnd ?? _sender).Equals(_sender)
+                ? _buffer.AsSpan(0, length)
+                : [];
         }
         catch (SocketException)
         {

@@ -69,7 +69,8 @@ internal sealed class Backlog
                 Monitor.Wait(_bytes);
             }
 
-            int count = (int)Math.Clamp((_ends.TryPeek(out long end) ? end : _bytes.End) - _bytes.Start, 0, buffer.Length);
+            int count = (int)
+                Math.Clamp((_ends.TryPeek(out long end) ? end : _bytes.End) - _bytes.Start, 0, buffer.Length);
             _bytes.Span[..count].CopyTo(buffer);
             _bytes.DropBefore(_bytes.Start + count);
             _link.WaitingBytes = _bytes.Length;

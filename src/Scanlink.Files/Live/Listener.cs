@@ -11,7 +11,8 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
 
     private static readonly TimeSpan BetweenWarnings = TimeSpan.FromSeconds(5);
 
-    private readonly TimeSpan _duration = LiveSettings.Limit(job.Settings, LiveSettings.Duration), _timeout = LiveSettings.Limit(job.Settings, LiveSettings.Timeout);
+    private readonly TimeSpan _duration = LiveSettings.Limit(job.Settings, LiveSettings.Duration),
+        _timeout = LiveSettings.Limit(job.Settings, LiveSettings.Timeout);
     private readonly string? _rawPath = job.Settings.Text(LiveSettings.Raw);
     private readonly long _opened = Stopwatch.GetTimestamp();
     private Lazy<Stream>? _raw;
@@ -31,12 +32,15 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
     public void Run(Socket socket, CancellationToken stop)
     {
         // So many reads at most follow a stop: more than a socket holds, yet an end to a sender that goes on.
-        const int LastReads = 1 << 13, ReadsAtOnce = 32;
+        const int LastReads = 1 << 13,
+            ReadsAtOnce = 32;
         try
         {
             using OutputSet outputs = new(isDirect: true);
             _raw = new(() => outputs.Open(_rawPath!));
-            while (!stop.IsCancellationRequested && Now - LastHeard < _timeout && Now - (_firstHeard ?? Now) < _duration)
+            while (
+                !stop.IsCancellationRequested && Now - LastHeard < _timeout && Now - (_firstHeard ?? Now) < _duration
+            )
             {
                 Drain(socket, Tick, ReadsAtOnce);
                 WarnOfOverflow();
@@ -81,7 +85,10 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
         }
 
         Link.Bytes += bytes.Length;
-        Link.BytesAtLastSignal = bytes.ContainsAnyExcept((byte)0) && bytes.ContainsAnyExcept((byte)0xFF) ? Link.Bytes : Link.BytesAtLastSignal;
+        Link.BytesAtLastSignal =
+            bytes.ContainsAnyExcept((byte)0) && bytes.ContainsAnyExcept((byte)0xFF)
+                ? Link.Bytes
+                : Link.BytesAtLastSignal;
     }
 
     protected void EndStream() => backlog.EndStream();
@@ -89,9 +96,7 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
     private void Drain(Socket socket, TimeSpan wait, int mostReads)
     {
         long before = Link.Bytes;
-        for (int reads = 0; reads < mostReads && TryReceive(socket, reads == 0 ? wait : TimeSpan.Zero); reads++)
-        {
-        }
+        for (int reads = 0; reads < mostReads && TryReceive(socket, reads == 0 ? wait : TimeSpan.Zero); reads++) { }
 
         if (Link.Bytes > before)
         {
@@ -104,7 +109,10 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
     {
         if (Link.OverflowBytes > _warnedOverflow && Now >= _nextWarning)
         {
-            Say(MessageKind.Warning, $"the decoder or its output is slower than the link, so {Words.Count(Link.OverflowBytes - _warnedOverflow, "byte")} went undecoded");
+            Say(
+                MessageKind.Warning,
+                $"the decoder or its output is slower than the link, so {Words.Count(Link.OverflowBytes - _warnedOverflow, "byte")} went undecoded"
+            );
             (_warnedOverflow, _nextWarning) = (Link.OverflowBytes, Now + BetweenWarnings);
         }
     }

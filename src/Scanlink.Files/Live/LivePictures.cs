@@ -7,7 +7,12 @@ namespace Scanlink.Files;
 /// <param name="files">The files under it.</param>
 /// <param name="keepsRate">Whether the output has one picture rate, so that a later stream with another must be retimed.</param>
 /// <param name="log">Is told what happens.</param>
-internal sealed class LivePictures(PictureOutput output, OutputSet files, bool keepsRate, Action<MessageKind, string> log) : PictureOutput
+internal sealed class LivePictures(
+    PictureOutput output,
+    OutputSet files,
+    bool keepsRate,
+    Action<MessageKind, string> log
+) : PictureOutput
 {
     private (Ratio? Rate, bool IsColour)? _first;
     private double _owed = 0.5;
@@ -42,10 +47,16 @@ internal sealed class LivePictures(PictureOutput output, OutputSet files, bool k
         if (keepsRate && isColour && !wasColour && !_hasWarned)
         {
             _hasWarned = true;
-            log(MessageKind.Warning, "the output began in grey, which video cannot change, so this stream's colour is left out");
+            log(
+                MessageKind.Warning,
+                "the output began in grey, which video cannot change, so this stream's colour is left out"
+            );
         }
 
-        _owed += keepsRate && rate is { } kept && format.Rate is { } own ? Math.Min(kept.Value / own.Value, Limits.SecondsPerPicture * kept.Value) : 1;
+        _owed +=
+            keepsRate && rate is { } kept && format.Rate is { } own
+                ? Math.Min(kept.Value / own.Value, Limits.SecondsPerPicture * kept.Value)
+                : 1;
         int copies = (int)_owed;
         _owed -= copies;
         return copies;

@@ -20,10 +20,14 @@ internal static class OwnRate
         {
             using var start = new Input(new MemoryStream(bytes), path);
             JsonObject facts = format.Inspect(start, new Job(path) { Threads = 1 });
-            double? stated = Number(facts["bit_rate"]), measured = Number(facts["seconds"]) is > 0 and double seconds ? 8 * bytes.Length / seconds : null;
+            double? stated = Number(facts["bit_rate"]),
+                measured = Number(facts["seconds"]) is > 0 and double seconds ? 8 * bytes.Length / seconds : null;
 
             // A file with a byte for each bit takes eight times the rate that it states.
-            return (stated * (format is HoraceFormat && measured > 6 * stated ? 8 : 1) ?? measured) is >= 1 and double rate ? (long)Math.Round(rate) : null;
+            return
+                (stated * (format is HoraceFormat && measured > 6 * stated ? 8 : 1) ?? measured) is >= 1 and double rate
+                ? (long)Math.Round(rate)
+                : null;
         }
         catch (ScanlinkException)
         {
@@ -31,5 +35,6 @@ internal static class OwnRate
         }
     }
 
-    private static double? Number(JsonNode? fact) => fact is null ? null : double.Parse(fact.ToJsonString(), System.Globalization.CultureInfo.InvariantCulture);
+    private static double? Number(JsonNode? fact) =>
+        fact is null ? null : double.Parse(fact.ToJsonString(), System.Globalization.CultureInfo.InvariantCulture);
 }

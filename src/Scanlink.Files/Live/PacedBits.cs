@@ -6,14 +6,17 @@ namespace Scanlink.Files;
 /// <param name="settings">The job's settings.</param>
 /// <param name="rate">Gives the bits a second, once the first are written.</param>
 /// <param name="isPrompt">Whether the next write may be long in coming, so that the end of this one must not wait for it.</param>
-internal sealed class PacedBits(Transmitter link, Pacer pacer, Settings settings, Func<long> rate, bool isPrompt) : PacedOutput
+internal sealed class PacedBits(Transmitter link, Pacer pacer, Settings settings, Func<long> rate, bool isPrompt)
+    : PacedOutput
 {
     /// <summary>A datagram lasts 4 ms, a quarter of the shortest HORACE page, and holds whole 32-bit words.</summary>
-    private const int DatagramsPerSecond = 250, Word = 4;
+    private const int DatagramsPerSecond = 250,
+        Word = 4;
 
     private readonly int? _chosen = ChosenDatagram(settings, 1);
     private byte[] _datagram = [];
-    private long _rate, _sent;
+    private long _rate,
+        _sent;
     private int _held;
 
     public override void Write(ReadOnlySpan<byte> buffer)

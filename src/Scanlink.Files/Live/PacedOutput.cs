@@ -11,5 +11,6 @@ internal abstract class PacedOutput() : ForwardStream(FileAccess.Write)
     /// <summary>Says that the input has ended, and may start again.</summary>
     public abstract void EndRound();
 
-    protected static int? ChosenDatagram(Settings settings, int least) => (int?)settings.Number(LiveSettings.Datagram, least, 65_507);
+    protected static int? ChosenDatagram(Settings settings, int least) =>
+        (int?)settings.Number(LiveSettings.Datagram, least, 65_507);
 }

@@ -17,7 +17,9 @@ internal sealed class PacedPackets : PacedOutput
     private readonly Pacer _pacer;
     private readonly long? _rate;
     private long? _counter;
-    private long _ticks, _lastStep, _bytes;
+    private long _ticks,
+        _lastStep,
+        _bytes;
     private double _free;
 
     /// <param name="link">Where they go.</param>
@@ -28,7 +30,13 @@ internal sealed class PacedPackets : PacedOutput
     public PacedPackets(Transmitter link, Pacer pacer, Settings settings, bool isTcp, long? rate)
     {
         (_link, _pacer, _rate) = (link, pacer, rate);
-        _packetizer = isTcp ? null : new(settings.Choice(LiveSettings.Transfer, 1, 2, 3) ?? 1, ChosenDatagram(settings, Chapter10Packetizer.ShortestDatagram) ?? UsualDatagram, Send);
+        _packetizer = isTcp
+            ? null
+            : new(
+                settings.Choice(LiveSettings.Transfer, 1, 2, 3) ?? 1,
+                ChosenDatagram(settings, Chapter10Packetizer.ShortestDatagram) ?? UsualDatagram,
+                Send
+            );
     }
 
     public override void Write(ReadOnlySpan<byte> buffer) => _splitter.Write(buffer, Take);
@@ -71,7 +79,9 @@ internal sealed class PacedPackets : PacedOutput
 
     private void Send(ReadOnlySpan<byte> bytes)
     {
-        double due = _rate is { } rate ? 8.0 * _bytes / rate : Math.Max(_free, (double)_ticks / TimeSpan.TicksPerSecond);
+        double due = _rate is { } rate
+            ? 8.0 * _bytes / rate
+            : Math.Max(_free, (double)_ticks / TimeSpan.TicksPerSecond);
         _pacer.WaitUntil(due);
         _link.Send(bytes);
         (_bytes, _free) = (_bytes + bytes.Length, due + (8 * bytes.Length / FastestBurst));

@@ -20,7 +20,11 @@ internal sealed class Pacer(Job job)
     {
         Seconds = Math.Min(seconds, _duration);
         double early;
-        while ((early = Seconds + _slipped - Stopwatch.GetElapsedTime(_start ??= Stopwatch.GetTimestamp()).TotalSeconds) > 0 && !job.Stop.IsCancellationRequested)
+        while (
+            (early = Seconds + _slipped - Stopwatch.GetElapsedTime(_start ??= Stopwatch.GetTimestamp()).TotalSeconds)
+                > 0
+            && !job.Stop.IsCancellationRequested
+        )
         {
             Thread.Sleep((int)Math.Clamp(Math.Ceiling(1000 * early), 2, 50));
         }

@@ -13,7 +13,12 @@ internal sealed class Receiving
     private readonly HashSet<string> _sideFiles = [];
     private bool _metDamage;
 
-    private Receiving(Job job) => (_job, _backlog, _recogniser) = (job, new Backlog(job.Link), new Recogniser(job.Settings, LiveSettings.Named(job)));
+    private Receiving(Job job) =>
+        (_job, _backlog, _recogniser) = (
+            job,
+            new Backlog(job.Link),
+            new Recogniser(job.Settings, LiveSettings.Named(job))
+        );
 
     /// <returns>Whether there was damage.</returns>
     public static bool Run(Job job)
@@ -30,13 +35,29 @@ internal sealed class Receiving
         _ = (HoraceSettings.Decoder(job.Settings), H120Settings.DecoderOptions(job.Settings));
         string extension = Path.GetExtension(job.OutputPath).ToLowerInvariant();
         ScanlinkException.RequireSetting(
-            extension is not (".wav" or ".bin") && !LiveSettings.Formats.Any(format => format.Extensions.Contains(extension)),
-            "OUT takes the pictures; --raw FILE keeps the bits, and --sound FILE.wav the sound");
+            extension is not (".wav" or ".bin")
+                && !LiveSettings.Formats.Any(format => format.Extensions.Contains(extension)),
+            "OUT takes the pictures; --raw FILE keeps the bits, and --sound FILE.wav the sound"
+        );
         ScanlinkException.RequireSetting(
             !PictureOutput.HoldsOne(extension) || job.OutputPath.Contains('%', StringComparison.Ordinal),
-            $"a link brings many pictures and a {extension} holds one; write to '{Path.GetFileNameWithoutExtension(job.OutputPath)}%04d{extension}'");
-        string[] written = [.. LiveSettings.ForReceiving.Where(setting => setting.IsOutput).DistinctBy(setting => setting.Name).Select(job.Settings.Text).Append(job.Pictures is null ? job.OutputPath : null).OfType<string>()];
-        if (written.GroupBy(path => path == "-" ? path : RealPath.Of(path)).FirstOrDefault(alike => alike.Count() > 1) is { } twice)
+            $"a link brings many pictures and a {extension} holds one; write to '{Path.GetFileNameWithoutExtension(job.OutputPath)}%04d{extension}'"
+        );
+        string[] written =
+        [
+            .. LiveSettings
+                .ForReceiving.Where(setting => setting.IsOutput)
+                .DistinctBy(setting => setting.Name)
+                .Select(job.Settings.Text)
+                .Append(job.Pictures is null ? job.OutputPath : null)
+                .OfType<string>(),
+        ];
+        if (
+            written
+                .GroupBy(path => path == "-" ? path : RealPath.Of(path))
+                .FirstOrDefault(alike => alike.Count() > 1) is
+            { } twice
+        )
         {
             throw Settings.Wrong($"'{twice.First()}' is named for two outputs");
         }
@@ -48,12 +69,22 @@ internal sealed class Receiving
     {
         using OutputSet files = _job.Outputs;
         using PictureOutput output = PictureOutput.Open(_job, isVideo: true);
-        using var pictures = new LivePictures(output, files, keepsRate: _job.Pictures is null && output is not StillOutput && !_job.Settings.Has(Setting.AsCoded), Say);
+        using var pictures = new LivePictures(
+            output,
+            files,
+            keepsRate: _job.Pictures is null && output is not StillOutput && !_job.Settings.Has(Setting.AsCoded),
+            Say
+        );
         Listener listener = address.IsTcp ? new TcpReceiver(_job, _backlog, Say) : new UdpReceiver(_job, _backlog, Say);
         using Socket socket = address.Listen();
         Say(MessageKind.Note, $"listening on {_job.Link.Address = address.ToString()}");
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(_job.Stop);
-        Task listening = Task.Factory.StartNew(() => listener.Run(socket, stop.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task listening = Task.Factory.StartNew(
+            () => listener.Run(socket, stop.Token),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         try
         {
             DecodeStreams(pictures);
@@ -94,7 +125,16 @@ internal sealed class Receiving
 
     private void Decode(Format format, Input input, LivePictures pictures)
     {
-        var job = new Job(_job.InputPath, _job.OutputPath) { Threads = 1, Log = Say, Pictures = pictures, Viewer = _job.Viewer, Link = _job.Link, IsLive = true, IsStreaming = true };
+        var job = new Job(_job.InputPath, _job.OutputPath)
+        {
+            Threads = 1,
+            Log = Say,
+            Pictures = pictures,
+            Viewer = _job.Viewer,
+            Link = _job.Link,
+            IsLive = true,
+            IsStreaming = true,
+        };
         Setting[] known = [.. Job.DecodeSettings, .. format.DecodeSettings];
         LiveSettings.Pass(_job, job, known);
         foreach (Setting setting in known.Where(setting => setting.IsOutput && job.Settings.Has(setting)))
@@ -118,8 +158,13 @@ internal sealed class Receiving
     }
 
     /// <summary>A report or a WAV describes one stream, so those of later streams are numbered, and go over no other file.</summary>
-    private string SideFile(string path) => _sideFiles.Add(path) || !File.Exists(path) || new FileInfo(path).Length == 0 ? path
-        : Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{Path.ChangeExtension(path, null)}-{number}{Path.GetExtension(path)}").First(spare => !Path.Exists(spare));
+    private string SideFile(string path) =>
+        _sideFiles.Add(path) || !File.Exists(path) || new FileInfo(path).Length == 0
+            ? path
+            : Enumerable
+                .Range(2, int.MaxValue - 2)
+                .Select(number => $"{Path.ChangeExtension(path, null)}-{number}{Path.GetExtension(path)}")
+                .First(spare => !Path.Exists(spare));
 
     private void Conclude(long pictures)
     {
@@ -129,13 +174,19 @@ internal sealed class Receiving
             Say(MessageKind.Warning, $"{Words.Count(link.LostDatagrams, "datagram")} never came");
         }
 
-        string nothing = link.Bytes == 0 ? $"nothing came to {link.Address}" : $"no picture was found in the {Words.Count(link.Bytes, "byte")} that came";
+        string nothing =
+            link.Bytes == 0
+                ? $"nothing came to {link.Address}"
+                : $"no picture was found in the {Words.Count(link.Bytes, "byte")} that came";
         if (pictures == 0 && !_job.Stop.IsCancellationRequested)
         {
             throw new ScanlinkException(ErrorKind.Malformed, $"{nothing}; check the sender's address and format");
         }
 
-        Say(pictures == 0 ? MessageKind.Warning : MessageKind.Note, pictures == 0 ? nothing : $"{Words.Count(pictures, "picture")} from {Words.Count(link.Bytes, "byte")}");
+        Say(
+            pictures == 0 ? MessageKind.Warning : MessageKind.Note,
+            pictures == 0 ? nothing : $"{Words.Count(pictures, "picture")} from {Words.Count(link.Bytes, "byte")}"
+        );
     }
 
     /// <summary>Both threads speak.</summary>

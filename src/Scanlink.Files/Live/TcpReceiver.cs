@@ -3,7 +3,8 @@ using System.Net.Sockets;
 namespace Scanlink.Files;
 
 /// <summary>Takes one connection after another, each as a stream. The next waits while this one speaks, since a dead sender may never close its own.</summary>
-internal sealed class TcpReceiver(Job job, Backlog backlog, Action<MessageKind, string> log) : Listener(job, backlog, log)
+internal sealed class TcpReceiver(Job job, Backlog backlog, Action<MessageKind, string> log)
+    : Listener(job, backlog, log)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
 
@@ -41,7 +42,12 @@ internal sealed class TcpReceiver(Job job, Backlog backlog, Action<MessageKind, 
             (_connection, _accepted) = (socket.Accept(), Now);
             Say(MessageKind.Note, $"receiving from {_connection.RemoteEndPoint}");
         }
-        catch (SocketException exception) when (exception.SocketErrorCode is SocketError.ConnectionAborted or SocketError.ConnectionReset or SocketError.NotConnected)
+        catch (SocketException exception)
+            when (exception.SocketErrorCode
+                    is SocketError.ConnectionAborted
+                        or SocketError.ConnectionReset
+                        or SocketError.NotConnected
+            )
         {
             // The caller gave up while it waited.
         }

@@ -7,7 +7,8 @@ namespace Scanlink.Files;
 /// <summary>A sender's socket. Over TCP it calls until a receiver answers, and calls again when one goes away.</summary>
 internal sealed class Transmitter(LinkAddress address, Job job) : IDisposable
 {
-    private static readonly TimeSpan BetweenCalls = TimeSpan.FromMilliseconds(200), LongestCall = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan BetweenCalls = TimeSpan.FromMilliseconds(200),
+        LongestCall = TimeSpan.FromSeconds(2);
 
     private readonly TimeSpan _timeout = LiveSettings.Limit(job.Settings, LiveSettings.Timeout);
     private readonly SocketAddress _target = address.EndPoint.Serialize();
@@ -59,7 +60,7 @@ internal sealed class Transmitter(LinkAddress address, Job job) : IDisposable
 
     private void SendOnConnection(ReadOnlySpan<byte> bytes)
     {
-        for (long since = Stopwatch.GetTimestamp(); !bytes.IsEmpty;)
+        for (long since = Stopwatch.GetTimestamp(); !bytes.IsEmpty; )
         {
             int count = _socket!.Send(bytes, SocketFlags.None, out SocketError error);
             bytes = bytes[Math.Max(0, count)..];
@@ -116,7 +117,10 @@ internal sealed class Transmitter(LinkAddress address, Job job) : IDisposable
         job.Stop.ThrowIfCancellationRequested();
         if (Stopwatch.GetElapsedTime(since) > _timeout)
         {
-            throw new ScanlinkException(ErrorKind.CallFailed, $"{address} {trouble}; check that 'scanlink receive' is running there");
+            throw new ScanlinkException(
+                ErrorKind.CallFailed,
+                $"{address} {trouble}; check that 'scanlink receive' is running there"
+            );
         }
     }
 }

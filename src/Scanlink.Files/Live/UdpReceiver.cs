@@ -4,16 +4,23 @@ using System.Net.Sockets;
 namespace Scanlink.Files;
 
 /// <summary>Follows one sender at a time. Silence ends a stream, and so does a new sender that the old one does not answer back.</summary>
-internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, string> log) : Listener(job, backlog, log)
+internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, string> log)
+    : Listener(job, backlog, log)
 {
-    private const int MostHeldBytes = 1 << 22, MostHeld = 1 << 13;
+    private const int MostHeldBytes = 1 << 22,
+        MostHeld = 1 << 13;
 
     /// <summary>How long a sender must be quiet for another to take its place.</summary>
     private static readonly TimeSpan Handover = TimeSpan.FromMilliseconds(250);
 
-    private readonly TimeSpan _silence = LiveSettings.Limit(job.Settings, LiveSettings.Silence, usual: TimeSpan.FromSeconds(1));
+    private readonly TimeSpan _silence = LiveSettings.Limit(
+        job.Settings,
+        LiveSettings.Silence,
+        usual: TimeSpan.FromSeconds(1)
+    );
     private readonly List<(SocketAddress From, byte[] Datagram)> _held = [];
-    private SocketAddress? _from, _sender;
+    private SocketAddress? _from,
+        _sender;
     private long _datagrams;
     private int _heldBytes;
     private bool _hasWarned;
@@ -60,7 +67,10 @@ internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, 
         return copy;
     }
 
-    private static EndPoint Name(SocketAddress address) => new IPEndPoint(address.Family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0).Create(address);
+    private static EndPoint Name(SocketAddress address) =>
+        new IPEndPoint(address.Family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0).Create(
+            address
+        );
 
     private void WatchSilence()
     {
@@ -108,7 +118,10 @@ internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, 
         if (_held.Count > 0 && !_hasWarned)
         {
             _hasWarned = true;
-            Say(MessageKind.Warning, $"{Name(_held[0].From)} sends to this port as well, and is not heard while {Name(_sender!)} goes on");
+            Say(
+                MessageKind.Warning,
+                $"{Name(_held[0].From)} sends to this port as well, and is not heard while {Name(_sender!)} goes on"
+            );
         }
 
         _held.Clear();

@@ -4,7 +4,12 @@ using Scanlink.Containers;
 namespace Scanlink.Files;
 
 /// <summary>Turns one sender's datagrams into its stream: bare bits as they are, and Chapter 10 packets without their transfer headers.</summary>
-internal sealed class Unwrapper(LinkState link, Action<ReadOnlySpan<byte>> take, Action endStream, Action<MessageKind, string> log)
+internal sealed class Unwrapper(
+    LinkState link,
+    Action<ReadOnlySpan<byte>> take,
+    Action endStream,
+    Action<MessageKind, string> log
+)
 {
     /// <summary>So many datagrams running without a transfer header are another kind of stream.</summary>
     private const int MostStrays = 8;
@@ -14,7 +19,8 @@ internal sealed class Unwrapper(LinkState link, Action<ReadOnlySpan<byte>> take,
 
     private Chapter10Depacketizer? _packets;
     private byte[]? _doubtful;
-    private long _waitingSince, _lostBefore;
+    private long _waitingSince,
+        _lostBefore;
     private int _strays;
     private bool _isBare;
 

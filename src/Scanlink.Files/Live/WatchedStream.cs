@@ -4,9 +4,11 @@ using Scanlink.Bits;
 namespace Scanlink.Files;
 
 /// <summary>A stream as its decoder reads it. It is sampled now and then, and ends early if it has become another format with no break to show that.</summary>
-internal sealed class WatchedStream(Backlog backlog, Recogniser recogniser, Format format) : ForwardStream(FileAccess.Read)
+internal sealed class WatchedStream(Backlog backlog, Recogniser recogniser, Format format)
+    : ForwardStream(FileAccess.Read)
 {
-    private const int ShortestSample = 1 << 12, LongestSample = 1 << 17;
+    private const int ShortestSample = 1 << 12,
+        LongestSample = 1 << 17;
 
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
 

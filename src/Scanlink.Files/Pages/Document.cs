@@ -44,9 +44,7 @@ internal abstract class Document : IDisposable
     }
 
     /// <summary>Adds what <c>inspect</c> says of the file as a whole.</summary>
-    public virtual void Describe(JsonObject facts)
-    {
-    }
+    public virtual void Describe(JsonObject facts) { }
 
     public virtual void Dispose() => _pages?.Dispose();
 

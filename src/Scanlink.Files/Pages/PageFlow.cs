@@ -32,7 +32,8 @@ internal sealed class PageJob(FaxDecoder decoder, FaxEncoder encoder)
 /// <param name="job">Whose they are.</param>
 /// <param name="prepare">Runs on any thread, for each page that could be read.</param>
 /// <param name="write">Runs in order.</param>
-internal sealed class PageFlow(Document document, Job job, Action<PageJob>? prepare, Action<PageJob>? write) : IOrderedWork<PageJob>
+internal sealed class PageFlow(Document document, Job job, Action<PageJob>? prepare, Action<PageJob>? write)
+    : IOrderedWork<PageJob>
 {
     private readonly PageLog _log = new(document, job, keepsRows: write is null);
     private long _decodedBytes;
@@ -49,7 +50,10 @@ internal sealed class PageFlow(Document document, Job job, Action<PageJob>? prep
     }
 
     public PageJob CreateJob(PageJob? sibling) =>
-        new(sibling?.Workspace.Decoder ?? new FaxDecoder { Conceals = !job.Settings.Has(Setting.NoConceal) }, sibling?.Encoder ?? new FaxEncoder());
+        new(
+            sibling?.Workspace.Decoder ?? new FaxDecoder { Conceals = !job.Settings.Has(Setting.NoConceal) },
+            sibling?.Encoder ?? new FaxEncoder()
+        );
 
     public bool TryLoad(PageJob page) => (page.Stored = document.Next(page.Workspace)) is not null;
 
@@ -71,7 +75,10 @@ internal sealed class PageFlow(Document document, Job job, Action<PageJob>? prep
 
     public void Deliver(PageJob page)
     {
-        Limits.CheckExpansion(_decodedBytes += page.Still?.Bytes.Length ?? 0, _decodedBytes > Limits.UnbackedBytes && Source is not null ? Source.KnownLength : int.MaxValue);
+        Limits.CheckExpansion(
+            _decodedBytes += page.Still?.Bytes.Length ?? 0,
+            _decodedBytes > Limits.UnbackedBytes && Source is not null ? Source.KnownLength : int.MaxValue
+        );
         _log.Add(page);
         if (page.Still is not null)
         {

@@ -6,11 +6,15 @@ namespace Scanlink.Files;
 /// <summary>Tells what became of each page of a document: in messages, in the report, and in a summary.</summary>
 internal sealed class PageLog(Document document, Job job, bool keepsRows)
 {
-    private const int MostPagesTold = 10, MostRangesTold = 6;
+    private const int MostPagesTold = 10,
+        MostRangesTold = 6;
 
     private readonly JsonArray _rows = [];
     private readonly List<(string Name, ScanlinkException Why)> _refusals = [];
-    private long _pages, _troubledPages, _damagedRows, _missingRows;
+    private long _pages,
+        _troubledPages,
+        _damagedRows,
+        _missingRows;
 
     public Report? Report { get; set; }
 
@@ -40,7 +44,9 @@ internal sealed class PageLog(Document document, Job job, bool keepsRows)
     {
         if (needsPages && _pages == _refusals.Count)
         {
-            throw _pages == 0 ? new ScanlinkException(ErrorKind.Malformed, $"{source} holds no picture: {document.NothingFound}") : _refusals[0].Why;
+            throw _pages == 0
+                ? new ScanlinkException(ErrorKind.Malformed, $"{source} holds no picture: {document.NothingFound}")
+                : _refusals[0].Why;
         }
 
         foreach (var (name, why) in _refusals.Take(MostPagesTold))
@@ -48,7 +54,14 @@ internal sealed class PageLog(Document document, Job job, bool keepsRows)
             job.Damage($"{name} is left out: {why.Message}");
         }
 
-        foreach (string? text in new[] { More(_refusals.Count, "left out"), More(_troubledPages, "damaged"), document.Damage })
+        foreach (
+            string? text in new[]
+            {
+                More(_refusals.Count, "left out"),
+                More(_troubledPages, "damaged"),
+                document.Damage,
+            }
+        )
         {
             if (text is not null)
             {
@@ -57,7 +70,13 @@ internal sealed class PageLog(Document document, Job job, bool keepsRows)
         }
 
         document.Remarks.ForEach(remark => job.Log?.Invoke(remark.Kind, remark.Text));
-        var facts = new JsonObject { ["format"] = document.FormatName, ["pictures"] = _pages - _refusals.Count, ["damaged_rows"] = _damagedRows, ["missing_rows"] = _missingRows };
+        var facts = new JsonObject
+        {
+            ["format"] = document.FormatName,
+            ["pictures"] = _pages - _refusals.Count,
+            ["damaged_rows"] = _damagedRows,
+            ["missing_rows"] = _missingRows,
+        };
         document.Describe(facts);
         Report?.Complete(facts);
         facts["pages"] = _rows;
@@ -65,21 +84,32 @@ internal sealed class PageLog(Document document, Job job, bool keepsRows)
     }
 
     private static string Ranges(RowSet rows) =>
-        string.Join(", ", rows.Ranges.Take(MostRangesTold).Select(range => range.From + 1 == range.To ? $"{range.From}" : $"{range.From}-{range.To - 1}")) + (rows.Ranges.Count > MostRangesTold ? " and more" : "");
+        string.Join(
+            ", ",
+            rows.Ranges.Take(MostRangesTold)
+                .Select(range => range.From + 1 == range.To ? $"{range.From}" : $"{range.From}-{range.To - 1}")
+        ) + (rows.Ranges.Count > MostRangesTold ? " and more" : "");
 
-    private string? More(long count, string fate) => count > MostPagesTold ? $"{Words.Count(count - MostPagesTold, "more " + document.PageNoun)} {fate}; --report lists them all" : null;
+    private string? More(long count, string fate) =>
+        count > MostPagesTold
+            ? $"{Words.Count(count - MostPagesTold, "more " + document.PageNoun)} {fate}; --report lists them all"
+            : null;
 
     private List<string> Troubles(PageWorkspace found)
     {
         List<string> troubles = [.. found.Departures];
         if (found.DamagedRows.Count > 0)
         {
-            troubles.Add($"{Words.Count(found.DamagedRows.Count, "damaged row")} {(job.Settings.Has(Setting.NoConceal) ? "left as received" : "concealed")} ({Ranges(found.DamagedRows)})");
+            troubles.Add(
+                $"{Words.Count(found.DamagedRows.Count, "damaged row")} {(job.Settings.Has(Setting.NoConceal) ? "left as received" : "concealed")} ({Ranges(found.DamagedRows)})"
+            );
         }
 
         if (found.MissingRows.Count > 0)
         {
-            troubles.Add($"the data ends early, with {Words.Count(found.MissingRows.Count, "row")} missing ({Ranges(found.MissingRows)})");
+            troubles.Add(
+                $"the data ends early, with {Words.Count(found.MissingRows.Count, "row")} missing ({Ranges(found.MissingRows)})"
+            );
         }
 
         return troubles;
@@ -97,11 +127,14 @@ internal sealed class PageLog(Document document, Job job, bool keepsRows)
             ["resolution"] = page.Still?.Resolution?.ToString(),
             ["damaged_rows"] = found.DamagedRows.Count,
             ["missing_rows"] = found.MissingRows.Count,
-            ["problem"] = page.Refusal?.Message ?? (found.Departures.Count > 0 ? string.Join("; ", found.Departures) : null),
+            ["problem"] = page.Refusal?.Message
+                ?? (found.Departures.Count > 0 ? string.Join("; ", found.Departures) : null),
         };
         if (!isBrief)
         {
-            row["damaged_row_numbers"] = new JsonArray([.. found.DamagedRows.Rows.Select(number => JsonValue.Create(number))]);
+            row["damaged_row_numbers"] = new JsonArray([
+                .. found.DamagedRows.Rows.Select(number => JsonValue.Create(number)),
+            ]);
         }
 
         return row;

@@ -17,9 +17,21 @@ internal static class PageSightings
             Damage = Math.Min(1, (double)(found.DamagedRows.Count + found.MissingRows.Count) / still.Height),
             LostLock = found.MissingRows.Count > 0,
             Modes = [page.Stored!.Coding],
-            Row = y => found.MissingRows.Contains(y) ? new RowMark(null, LineStatus.Missing)
-                : new RowMark(0, !found.DamagedRows.Contains(y) ? LineStatus.Intact : conceals ? LineStatus.Concealed : LineStatus.Damaged),
-            Facts = () => new JsonObject { ["resolution"] = still.Resolution?.ToString(), ["problem"] = found.Departures.Count > 0 ? string.Join("; ", found.Departures) : null },
+            Row = y =>
+                found.MissingRows.Contains(y)
+                    ? new RowMark(null, LineStatus.Missing)
+                    : new RowMark(
+                        0,
+                        !found.DamagedRows.Contains(y) ? LineStatus.Intact
+                            : conceals ? LineStatus.Concealed
+                            : LineStatus.Damaged
+                    ),
+            Facts = () =>
+                new JsonObject
+                {
+                    ["resolution"] = still.Resolution?.ToString(),
+                    ["problem"] = found.Departures.Count > 0 ? string.Join("; ", found.Departures) : null,
+                },
         };
     }
 }

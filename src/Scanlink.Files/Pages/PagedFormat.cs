@@ -10,7 +10,8 @@ namespace Scanlink.Files;
 internal sealed record PageFile(Action<PageJob> Write, Action Complete);
 
 /// <summary>A format of fax-coded pages. Any of them, and any plain picture, can be recoded as any other.</summary>
-internal abstract class PagedFormat(string name, string description, params string[] extensions) : Format(name, description, extensions)
+internal abstract class PagedFormat(string name, string description, params string[] extensions)
+    : Format(name, description, extensions)
 {
     public override IReadOnlyList<Setting> DecodeSettings => BilevelSettings.ForDecoding;
 
@@ -27,7 +28,9 @@ internal abstract class PagedFormat(string name, string description, params stri
         Func<Still, Still> relabel = BilevelSettings.Relabeller(job.Settings);
         using Document document = Open(input, job.Settings);
         using PictureOutput output = PictureOutput.Open(job, isVideo: false);
-        new PageFlow(document, job, null, page => output.Write(relabel(page.Still!))) { Source = input }.Run(input.Name);
+        new PageFlow(document, job, null, page => output.Write(relabel(page.Still!))) { Source = input }.Run(
+            input.Name
+        );
         output.Complete();
         WarnOfMarking(document, job);
     }
@@ -78,13 +81,19 @@ internal abstract class PagedFormat(string name, string description, params stri
     protected abstract PageFile Create(Stream output, Document source, Input input, Job job);
 
     private static Document OpenSource(Input input) =>
-        !input.Head.IsEmpty && !PictureFiles.Recognises(input.Head) && Recognise(input.Head, Settings.None) is PagedFormat paged ? paged.Open(input, Settings.None) : new PlainDocument(input);
+        !input.Head.IsEmpty
+        && !PictureFiles.Recognises(input.Head)
+        && Recognise(input.Head, Settings.None) is PagedFormat paged
+            ? paged.Open(input, Settings.None)
+            : new PlainDocument(input);
 
     internal static void WarnOfMarking(Document document, Job job)
     {
         if (document.Classification is { } letter and not ("U" or ""))
         {
-            job.Warn($"the input is marked with classification {letter}, and the output does not carry its full marking");
+            job.Warn(
+                $"the input is marked with classification {letter}, and the output does not carry its full marking"
+            );
         }
     }
 }

@@ -10,7 +10,11 @@ internal sealed class PlainDocument(Input input) : Document
 
     public override string PageNoun => "picture";
 
-    protected override IEnumerable<StoredPage> Pages() => (PnmReader.Recognises(input.Head) ? ReadPnm() : ReadFootage()).Select(still => new StoredPage("uncompressed", _ => still));
+    protected override IEnumerable<StoredPage> Pages() =>
+        (PnmReader.Recognises(input.Head) ? ReadPnm() : ReadFootage()).Select(still => new StoredPage(
+            "uncompressed",
+            _ => still
+        ));
 
     private IEnumerable<Still> ReadPnm()
     {
@@ -29,7 +33,10 @@ internal sealed class PlainDocument(Input input) : Document
         using Footage footage = PictureFiles.Open(input);
         foreach (Still lent in footage.Stills())
         {
-            yield return lent with { Grey = lent.Grey?.Clone() };
+            yield return lent with
+            {
+                Grey = lent.Grey?.Clone(),
+            };
         }
 
         Damage = footage.Damage;

@@ -23,14 +23,37 @@ internal sealed class FfmpegFootage : Footage
         {
             _ffmpeg = new Ffmpeg(
                 $"reading {input.Name}",
-                "-protocol_whitelist", "file", "-i", Ffmpeg.FileArgument(input.Path ?? Spool(input)), "-map", "0:V:0", "-pix_fmt", isColour ? "yuv420p" : "gray", "-f", "yuv4mpegpipe", "-");
+                "-protocol_whitelist",
+                "file",
+                "-i",
+                Ffmpeg.FileArgument(input.Path ?? Spool(input)),
+                "-map",
+                "0:V:0",
+                "-pix_fmt",
+                isColour ? "yuv420p" : "gray",
+                "-f",
+                "yuv4mpegpipe",
+                "-"
+            );
             _reader = ReadHeader(input);
-            for (Picture picture; !isColour && _readAhead.Count < 2 && _reader.TryRead(picture = new Picture(_reader.Format.Width, _reader.Format.Height));)
+            for (
+                Picture picture;
+                !isColour
+                    && _readAhead.Count < 2
+                    && _reader.TryRead(picture = new Picture(_reader.Format.Width, _reader.Format.Height));
+
+            )
             {
                 _readAhead.Enqueue(picture);
             }
 
-            for (ColourPicture picture; isColour && _colourAhead.Count < 2 && _reader.TryRead(picture = new ColourPicture(_reader.Format.Width, _reader.Format.Height));)
+            for (
+                ColourPicture picture;
+                isColour
+                    && _colourAhead.Count < 2
+                    && _reader.TryRead(picture = new ColourPicture(_reader.Format.Width, _reader.Format.Height));
+
+            )
             {
                 _colourAhead.Enqueue(picture);
             }
@@ -46,7 +69,9 @@ internal sealed class FfmpegFootage : Footage
 
     public override VideoFormat Format { get; }
 
-    public override string? Damage => _reader.Damage ?? (_ffmpeg!.Finish().Complaint is { } complaint ? $"ffmpeg met damage in the input ({complaint})" : null);
+    public override string? Damage =>
+        _reader.Damage
+        ?? (_ffmpeg!.Finish().Complaint is { } complaint ? $"ffmpeg met damage in the input ({complaint})" : null);
 
     public override bool TryRead(Picture picture)
     {
@@ -78,7 +103,10 @@ internal sealed class FfmpegFootage : Footage
     }
 
     private static ScanlinkException Unreadable(Input input, string? why) =>
-        new(ErrorKind.Malformed, $"{input.Name} is no picture or video that Scanlink or ffmpeg can read ({why ?? "it has no pictures"})");
+        new(
+            ErrorKind.Malformed,
+            $"{input.Name} is no picture or video that Scanlink or ffmpeg can read ({why ?? "it has no pictures"})"
+        );
 
     private Y4mReader ReadHeader(Input input)
     {

@@ -9,14 +9,17 @@ internal sealed class FfmpegOutput(Job job, bool mayHaveSound) : PictureOutput
     private readonly OutputSet _spool = new();
     private Ffmpeg? _ffmpeg;
     private Y4mWriter? _writer;
-    private string _target = "", _silent = "";
+    private string _target = "",
+        _silent = "";
     private bool _hasEnded;
 
     public override bool TakesSound => mayHaveSound;
 
-    public override void Write(Picture picture, VideoFormat format, bool isRepeat) => Send(format, writer => writer.Write(picture, format, isRepeat));
+    public override void Write(Picture picture, VideoFormat format, bool isRepeat) =>
+        Send(format, writer => writer.Write(picture, format, isRepeat));
 
-    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) => Send(format, writer => writer.Write(picture, format, isRepeat));
+    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) =>
+        Send(format, writer => writer.Write(picture, format, isRepeat));
 
     public override void Complete()
     {
@@ -64,7 +67,11 @@ internal sealed class FfmpegOutput(Job job, bool mayHaveSound) : PictureOutput
     }
 
     /// <summary>A terminal's Ctrl-C reaches ffmpeg too, perhaps first. It then closes its file properly, but with a status of failure.</summary>
-    private bool WasInterrupted() => job.IsStreaming && job.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(0.5)) && File.Exists(_target) && new FileInfo(_target).Length > 0;
+    private bool WasInterrupted() =>
+        job.IsStreaming
+        && job.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(0.5))
+        && File.Exists(_target)
+        && new FileInfo(_target).Length > 0;
 
     private Ffmpeg Start(VideoFormat format)
     {
@@ -73,21 +80,57 @@ internal sealed class FfmpegOutput(Job job, bool mayHaveSound) : PictureOutput
         // Fields of 4:2:0 need a multiple of four rows; ffmpeg's scaler corrupts its memory otherwise.
         bool isAsCoded = job.Settings.Has(Setting.AsCoded);
         int padding = format.Scan == Scan.Progressive ? 0 : -format.Height & 3;
-        string[] shape = isAsCoded ? []
-            : ["-vf", $"{(padding > 0 ? $"pad=iw:ih+{padding}," : "")}scale={(width + 1) & ~1}:{(height + (padding * height / format.Height) + 1) & ~1}:interl=-1,setsar=1", "-pix_fmt", "yuv420p"];
-        string[] fields = format.Scan == Scan.Progressive || (isAsCoded && padding > 0) ? [] : ["-flags", "+ildct+ilme"];
+        string[] shape = isAsCoded
+            ? []
+            :
+            [
+                "-vf",
+                $"{(padding > 0 ? $"pad=iw:ih+{padding}," : "")}scale={(width + 1) & ~1}:{(height + (padding * height / format.Height) + 1) & ~1}:interl=-1,setsar=1",
+                "-pix_fmt",
+                "yuv420p",
+            ];
+        string[] fields =
+            format.Scan == Scan.Progressive || (isAsCoded && padding > 0) ? [] : ["-flags", "+ildct+ilme"];
         _target = job.IsStreaming ? job.OutputPath : job.Outputs.Reserve(job.OutputPath);
         _silent = mayHaveSound ? _spool.ReserveScratch("video" + Path.GetExtension(job.OutputPath)) : _target;
-        return new Ffmpeg($"writing '{job.OutputPath}'", ["-f", "yuv4mpegpipe", "-i", "-", .. shape, .. fields, .. job.IsStreaming ? LiveArguments() : [], "-crf", "16", "-q:v", "2", "-y", Ffmpeg.FileArgument(_silent)]);
+        return new Ffmpeg(
+            $"writing '{job.OutputPath}'",
+            [
+                "-f",
+                "yuv4mpegpipe",
+                "-i",
+                "-",
+                .. shape,
+                .. fields,
+                .. job.IsStreaming ? LiveArguments() : [],
+                "-crf",
+                "16",
+                "-q:v",
+                "2",
+                "-y",
+                Ffmpeg.FileArgument(_silent),
+            ]
+        );
     }
 
     /// <summary>The coder has to keep up with the link, and an MP4 in fragments plays even if it is never closed.</summary>
-    private string[] LiveArguments() => Path.GetExtension(job.OutputPath).ToLowerInvariant() switch
-    {
-        ".mp4" or ".mov" or ".m4v" => ["-preset", "veryfast", "-flush_packets", "1", "-movflags", "+empty_moov", "-frag_duration", "1000000"],
-        ".mkv" => ["-preset", "veryfast", "-flush_packets", "1", "-cluster_time_limit", "1000"],
-        _ => [],
-    };
+    private string[] LiveArguments() =>
+        Path.GetExtension(job.OutputPath).ToLowerInvariant() switch
+        {
+            ".mp4" or ".mov" or ".m4v" =>
+            [
+                "-preset",
+                "veryfast",
+                "-flush_packets",
+                "1",
+                "-movflags",
+                "+empty_moov",
+                "-frag_duration",
+                "1000000",
+            ],
+            ".mkv" => ["-preset", "veryfast", "-flush_packets", "1", "-cluster_time_limit", "1000"],
+            _ => [],
+        };
 
     private bool TryAddSound()
     {
@@ -96,7 +139,21 @@ internal sealed class FfmpegOutput(Job job, bool mayHaveSound) : PictureOutput
             return false;
         }
 
-        using var ffmpeg = new Ffmpeg($"writing '{job.OutputPath}'", "-i", Ffmpeg.FileArgument(_silent), "-i", Ffmpeg.FileArgument(SoundFile), "-map", "0", "-map", "1", "-c:v", "copy", "-y", Ffmpeg.FileArgument(_target));
+        using var ffmpeg = new Ffmpeg(
+            $"writing '{job.OutputPath}'",
+            "-i",
+            Ffmpeg.FileArgument(_silent),
+            "-i",
+            Ffmpeg.FileArgument(SoundFile),
+            "-map",
+            "0",
+            "-map",
+            "1",
+            "-c:v",
+            "copy",
+            "-y",
+            Ffmpeg.FileArgument(_target)
+        );
         var (succeeded, complaint) = ffmpeg.Finish();
         if (!succeeded)
         {
@@ -106,5 +163,6 @@ internal sealed class FfmpegOutput(Job job, bool mayHaveSound) : PictureOutput
         return succeeded;
     }
 
-    private IOException Failure(string? complaint) => new($"ffmpeg could not write '{job.OutputPath}' ({complaint ?? "it stopped reading"}); try a .mp4 or a .y4m");
+    private IOException Failure(string? complaint) =>
+        new($"ffmpeg could not write '{job.OutputPath}' ({complaint ?? "it stopped reading"}); try a .mp4 or a .y4m");
 }

@@ -18,7 +18,7 @@ internal abstract class Footage : IPictureSource, IColourSource, IDisposable
     /// <summary>Each picture at its own size, where a file may hold several; each is lent until the next.</summary>
     public virtual IEnumerable<Still> Stills()
     {
-        for (var picture = new Picture(Format.Width, Format.Height); TryRead(picture);)
+        for (var picture = new Picture(Format.Width, Format.Height); TryRead(picture); )
         {
             yield return new Still(picture) { PixelAspect = Format.PixelAspect };
         }
@@ -29,7 +29,10 @@ internal abstract class Footage : IPictureSource, IColourSource, IDisposable
     {
         if (pictures == 0)
         {
-            throw new ScanlinkException(ErrorKind.Malformed, $"{input.Name} holds no whole picture{(Damage is null ? "" : $": {Damage}")}");
+            throw new ScanlinkException(
+                ErrorKind.Malformed,
+                $"{input.Name} holds no whole picture{(Damage is null ? "" : $": {Damage}")}"
+            );
         }
 
         if (Damage is not null)
@@ -38,9 +41,7 @@ internal abstract class Footage : IPictureSource, IColourSource, IDisposable
         }
     }
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 }
 
 internal sealed class Y4mFootage(Stream input) : Footage
@@ -67,7 +68,9 @@ internal sealed class StillFootage : Footage
     {
         (_stills, _damage) = (stills.GetEnumerator(), damage);
         _holdsOne = _stills.MoveNext();
-        Format = _holdsOne ? _stills.Current.Format : throw new ScanlinkException(ErrorKind.Malformed, damage() ?? "the file holds no picture");
+        Format = _holdsOne
+            ? _stills.Current.Format
+            : throw new ScanlinkException(ErrorKind.Malformed, damage() ?? "the file holds no picture");
     }
 
     public override VideoFormat Format { get; }

@@ -8,7 +8,11 @@ namespace Scanlink.Files;
 /// <summary>The files of plain pictures that are coded from.</summary>
 internal static class PictureFiles
 {
-    private static readonly (string Name, Func<ReadOnlySpan<byte>, bool> Recognises, Func<Input, Footage> Open)[] BuiltIn =
+    private static readonly (
+        string Name,
+        Func<ReadOnlySpan<byte>, bool> Recognises,
+        Func<Input, Footage> Open
+    )[] BuiltIn =
     [
         ("y4m", Y4mReader.Recognises, input => new Y4mFootage(input)),
         ("pnm", PnmReader.Recognises, OpenPnm),
@@ -26,7 +30,10 @@ internal static class PictureFiles
         {
             null => new FfmpegFootage(input, isColour),
             PagedFormat paged => OpenPages(paged.Open(input, Settings.None)),
-            Format coded => throw new ScanlinkException(ErrorKind.Unsupported, $"{input.Name} is already coded, as {coded.Name}; decode it to a .y4m first"),
+            Format coded => throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"{input.Name} is already coded, as {coded.Name}; decode it to a .y4m first"
+            ),
         };
 
     public static JsonObject Inspect(Input input, Job job)
@@ -81,7 +88,14 @@ internal static class PictureFiles
     private static StillFootage OpenPages(Document document)
     {
         var workspace = new PageWorkspace(new FaxDecoder());
-        return new StillFootage(Read(), () => document.Damage ?? (workspace.DamagedRows.Count + workspace.MissingRows.Count > 0 ? "some rows of the input are damaged" : null));
+        return new StillFootage(Read(), () =>
+            document.Damage
+            ?? (
+                workspace.DamagedRows.Count + workspace.MissingRows.Count > 0
+                    ? "some rows of the input are damaged"
+                    : null
+            )
+        );
 
         IEnumerable<Still> Read()
         {

@@ -18,23 +18,35 @@ internal abstract class PictureOutput : IPictureSink, IColourSink, IDisposable
     {
         job.SuggestEnding(isVideo ? ".y4m" : ".tif");
         string extension = Path.GetExtension(job.OutputPath).ToLowerInvariant();
-        return job.Pictures ?? extension switch
-        {
-            ".y4m" => new Y4mOutput(job),
-            "" when isVideo => new Y4mOutput(job),
-            "" or ".pnm" => new StillOutput(job, new(PnmWriter.Write, holdsMany: true, still => still.Bilevel is not null)),
-            ".pbm" => new StillOutput(job, new((still, output) => PnmWriter.Write(BilevelSettings.Halftoner(Settings.None)(still), output), holdsMany: true, _ => true)),
-            ".pgm" => new StillOutput(job, new(PnmWriter.WriteGrey, holdsMany: true)),
-            ".ppm" => new StillOutput(job, new(PnmWriter.WriteColour, holdsMany: true)),
-            ".png" => new StillOutput(job, new(PngWriter.Write, holdsMany: false)),
-            ".bmp" => new StillOutput(job, new(StbPictures.WriteBmp, holdsMany: false)),
-            ".jpg" or ".jpeg" => new StillOutput(job, new(JpegPictures.Write, holdsMany: false)),
-            ".tif" or ".tiff" => new StillOutput(job, TiffFormat.Uncompressed),
-            ".pdf" => new StillOutput(job, PdfFormat.Lossless),
-            _ when Format.All.Any(format => format.Extensions.Contains(extension)) =>
-                throw Settings.Wrong($"decode writes pictures, and '{extension}' is a coded format; use 'scanlink encode' to write it"),
-            _ => new FfmpegOutput(job, mayHaveSound),
-        };
+        return job.Pictures
+            ?? extension switch
+            {
+                ".y4m" => new Y4mOutput(job),
+                "" when isVideo => new Y4mOutput(job),
+                "" or ".pnm" => new StillOutput(
+                    job,
+                    new(PnmWriter.Write, holdsMany: true, still => still.Bilevel is not null)
+                ),
+                ".pbm" => new StillOutput(
+                    job,
+                    new(
+                        (still, output) => PnmWriter.Write(BilevelSettings.Halftoner(Settings.None)(still), output),
+                        holdsMany: true,
+                        _ => true
+                    )
+                ),
+                ".pgm" => new StillOutput(job, new(PnmWriter.WriteGrey, holdsMany: true)),
+                ".ppm" => new StillOutput(job, new(PnmWriter.WriteColour, holdsMany: true)),
+                ".png" => new StillOutput(job, new(PngWriter.Write, holdsMany: false)),
+                ".bmp" => new StillOutput(job, new(StbPictures.WriteBmp, holdsMany: false)),
+                ".jpg" or ".jpeg" => new StillOutput(job, new(JpegPictures.Write, holdsMany: false)),
+                ".tif" or ".tiff" => new StillOutput(job, TiffFormat.Uncompressed),
+                ".pdf" => new StillOutput(job, PdfFormat.Lossless),
+                _ when Format.All.Any(format => format.Extensions.Contains(extension)) => throw Settings.Wrong(
+                    $"decode writes pictures, and '{extension}' is a coded format; use 'scanlink encode' to write it"
+                ),
+                _ => new FfmpegOutput(job, mayHaveSound),
+            };
     }
 
     public static bool HoldsOne(string? extension) => extension is ".png" or ".bmp" or ".jpg" or ".jpeg";
@@ -56,38 +68,40 @@ internal abstract class PictureOutput : IPictureSink, IColourSink, IDisposable
     }
 
     /// <summary>Says that all pictures have come.</summary>
-    public virtual void Complete()
-    {
-    }
+    public virtual void Complete() { }
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 
     /// <summary>The size at which a picture has square pixels and has lost no sample. Rows are only ever multiplied, which keeps fields apart.</summary>
     protected static (int Width, int Height) SquareSize(VideoFormat format)
     {
-        int times = (int)Math.Clamp(Math.Ceiling((1 / format.PixelAspect.Value) - 0.15), 1, Math.Max(1, Limits.PictureSide / format.Height));
-        return ((int)Math.Clamp(Math.Round(format.Height * times * format.DisplayAspect.Value), 1, Limits.PictureSide), format.Height * times);
+        int times = (int)
+            Math.Clamp(
+                Math.Ceiling((1 / format.PixelAspect.Value) - 0.15),
+                1,
+                Math.Max(1, Limits.PictureSide / format.Height)
+            );
+        return (
+            (int)Math.Clamp(Math.Round(format.Height * times * format.DisplayAspect.Value), 1, Limits.PictureSide),
+            format.Height * times
+        );
     }
 
     protected static void WarnOfResizing(Y4mWriter? writer, Job job)
     {
         if (writer?.ResizedPictures > 0)
         {
-            job.Warn($"the picture size changes, which video cannot hold, so {Words.Count(writer.ResizedPictures, "picture")} had to be scaled; a .pnm keeps every size");
+            job.Warn(
+                $"the picture size changes, which video cannot hold, so {Words.Count(writer.ResizedPictures, "picture")} had to be scaled; a .pnm keeps every size"
+            );
         }
     }
 
     private sealed class NoOutput : PictureOutput
     {
-        public override void Write(Picture picture, VideoFormat format, bool isRepeat)
-        {
-        }
+        public override void Write(Picture picture, VideoFormat format, bool isRepeat) { }
 
-        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
-        {
-        }
+        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) { }
     }
 
     private sealed class Y4mOutput(Job job) : PictureOutput
@@ -96,11 +110,20 @@ internal abstract class PictureOutput : IPictureSink, IColourSink, IDisposable
         private WriteBehind? _behind;
 
         /// <summary>The grey codecs share their work among the threads themselves.</summary>
-        public override void Write(Picture picture, VideoFormat format, bool isRepeat) => (_writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath))).Write(picture, format, isRepeat);
+        public override void Write(Picture picture, VideoFormat format, bool isRepeat) =>
+            (_writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath))).Write(picture, format, isRepeat);
 
         public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
         {
-            _writer ??= new Y4mWriter(job.Outputs.Open(job.OutputPath) is var file && job.Threads > 1 && !job.IsStreaming && file.CanSeek && Path.HasExtension(job.OutputPath) ? _behind = new WriteBehind(file) : file);
+            _writer ??= new Y4mWriter(
+                job.Outputs.Open(job.OutputPath) is var file
+                && job.Threads > 1
+                && !job.IsStreaming
+                && file.CanSeek
+                && Path.HasExtension(job.OutputPath)
+                    ? _behind = new WriteBehind(file)
+                    : file
+            );
             _writer.Write(picture, format, isRepeat);
         }
 

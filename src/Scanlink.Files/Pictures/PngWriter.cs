@@ -13,14 +13,36 @@ internal static class PngWriter
     {
         const double InchesPerMetre = 1 / 0.0254;
         output.Write(StbPictures.PngSignature);
-        WriteChunk(output, "IHDR"u8, [.. BigEndian(still.Width), .. BigEndian(still.Height), (byte)(still.Bilevel is null ? 8 : 1), (byte)(still.Channels == 3 ? 2 : 0), 0, 0, 0]);
+        WriteChunk(
+            output,
+            "IHDR"u8,
+            [
+                .. BigEndian(still.Width),
+                .. BigEndian(still.Height),
+                (byte)(still.Bilevel is null ? 8 : 1),
+                (byte)(still.Channels == 3 ? 2 : 0),
+                0,
+                0,
+                0,
+            ]
+        );
         if (still.Resolution is var (across, down))
         {
-            WriteChunk(output, "pHYs"u8, [.. BigEndian((long)Math.Round(across * InchesPerMetre)), .. BigEndian((long)Math.Round(down * InchesPerMetre)), 1]);
+            WriteChunk(
+                output,
+                "pHYs"u8,
+                [
+                    .. BigEndian((long)Math.Round(across * InchesPerMetre)),
+                    .. BigEndian((long)Math.Round(down * InchesPerMetre)),
+                    1,
+                ]
+            );
         }
 
         using var packed = new MemoryStream();
-        using (var rows = new BufferedStream(new ZLibStream(packed, CompressionLevel.Optimal, leaveOpen: true), 1 << 16))
+        using (
+            var rows = new BufferedStream(new ZLibStream(packed, CompressionLevel.Optimal, leaveOpen: true), 1 << 16)
+        )
         {
             if (still.Bilevel is { } bilevel)
             {
@@ -53,7 +75,11 @@ internal static class PngWriter
     {
         var row = new byte[1 + stride];
         row[0] = 2;
-        for (ReadOnlySpan<byte> above = new byte[stride]; !samples.IsEmpty; above = samples[..stride], samples = samples[stride..])
+        for (
+            ReadOnlySpan<byte> above = new byte[stride];
+            !samples.IsEmpty;
+            above = samples[..stride], samples = samples[stride..]
+        )
         {
             for (int x = 0; x < stride; x++)
             {

@@ -13,7 +13,9 @@ internal static class StbPictures
     public static bool IsPng(ReadOnlySpan<byte> head) => head.StartsWith(PngSignature);
 
     public static bool IsBmp(ReadOnlySpan<byte> head) =>
-        head.StartsWith("BM"u8) && head.Length >= 30 && BinaryPrimitives.ReadInt32LittleEndian(head[14..]) is 12 or 40 or 52 or 56 or 64 or 108 or 124;
+        head.StartsWith("BM"u8)
+        && head.Length >= 30
+        && BinaryPrimitives.ReadInt32LittleEndian(head[14..]) is 12 or 40 or 52 or 56 or 64 or 108 or 124;
 
     /// <summary>Reads a picture. What is transparent is laid over white, as a viewer shows it.</summary>
     public static (Still Still, string? Damage) Read(byte[] file)
@@ -36,22 +38,47 @@ internal static class StbPictures
         {
             for (int channel = 0; channel < raster.Channels; channel++)
             {
-                raster.Bytes[i++] = stored == raster.Channels ? image.Data[at + channel] : Colour.OverWhite(image.Data[at + channel], image.Data[at + stored - 1]);
+                raster.Bytes[i++] =
+                    stored == raster.Channels
+                        ? image.Data[at + channel]
+                        : Colour.OverWhite(image.Data[at + channel], image.Data[at + stored - 1]);
             }
         }
 
-        return (new Still(raster) { Resolution = ResolutionOf(file) }, kind == "BMP" && BinaryPrimitives.ReadUInt32LittleEndian(file.AsSpan(2)) > file.Length ? "the BMP file is cut off" : null);
+        return (
+            new Still(raster) { Resolution = ResolutionOf(file) },
+            kind == "BMP" && BinaryPrimitives.ReadUInt32LittleEndian(file.AsSpan(2)) > file.Length
+                ? "the BMP file is cut off"
+                : null
+        );
     }
 
     public static void WriteBmp(Still still, Stream output) =>
-        new ImageWriter().WriteBmp(still.ToEightBits().Bytes.ToArray(), still.Width, still.Height, (StbImageWriteSharp.ColorComponents)still.Channels, output);
+        new ImageWriter().WriteBmp(
+            still.ToEightBits().Bytes.ToArray(),
+            still.Width,
+            still.Height,
+            (StbImageWriteSharp.ColorComponents)still.Channels,
+            output
+        );
 
     /// <summary>Both formats count pixels a metre, which only rounding brings back to whole pixels an inch.</summary>
     private static Resolution? ResolutionOf(ReadOnlySpan<byte> file)
     {
-        var (across, down) = !IsPng(file) ? (file.Length < 46 || file[14] < 40 ? (0, 0) : (BinaryPrimitives.ReadInt32LittleEndian(file[38..]), BinaryPrimitives.ReadInt32LittleEndian(file[42..])))
-            : file[..Math.Max(file.IndexOf("IDAT"u8), 0)].IndexOf("\0\0\0\tpHYs"u8) is >= 0 and int at && file[(at + 8)..] is [_, _, _, _, _, _, _, _, 1, ..] chunk
-                ? (BinaryPrimitives.ReadInt32BigEndian(chunk), BinaryPrimitives.ReadInt32BigEndian(chunk[4..])) : (0, 0);
+        var (across, down) =
+            !IsPng(file)
+                ? (
+                    file.Length < 46 || file[14] < 40
+                        ? (0, 0)
+                        : (
+                            BinaryPrimitives.ReadInt32LittleEndian(file[38..]),
+                            BinaryPrimitives.ReadInt32LittleEndian(file[42..])
+                        )
+                )
+            : file[..Math.Max(file.IndexOf("IDAT"u8), 0)].IndexOf("\0\0\0\tpHYs"u8) is >= 0 and int at
+            && file[(at + 8)..] is [_, _, _, _, _, _, _, _, 1, ..] chunk
+                ? (BinaryPrimitives.ReadInt32BigEndian(chunk), BinaryPrimitives.ReadInt32BigEndian(chunk[4..]))
+            : (0, 0);
         return Resolution.IfSensible(Math.Round(across * 0.0254, 1), Math.Round(down * 0.0254, 1));
     }
 
@@ -61,15 +88,30 @@ internal static class StbPictures
         const int DeflateRatio = 1032;
         if (IsPng(file))
         {
-            Limits.CheckPicture(file.Length < 24 ? 0 : BinaryPrimitives.ReadUInt32BigEndian(file[16..]), file.Length < 24 ? 0 : BinaryPrimitives.ReadUInt32BigEndian(file[20..]), file.Length, 8 * DeflateRatio);
+            Limits.CheckPicture(
+                file.Length < 24 ? 0 : BinaryPrimitives.ReadUInt32BigEndian(file[16..]),
+                file.Length < 24 ? 0 : BinaryPrimitives.ReadUInt32BigEndian(file[20..]),
+                file.Length,
+                8 * DeflateRatio
+            );
         }
         else if (file[14] == 12)
         {
-            Limits.CheckPicture(BinaryPrimitives.ReadUInt16LittleEndian(file[18..]), BinaryPrimitives.ReadUInt16LittleEndian(file[20..]), file.Length, 8);
+            Limits.CheckPicture(
+                BinaryPrimitives.ReadUInt16LittleEndian(file[18..]),
+                BinaryPrimitives.ReadUInt16LittleEndian(file[20..]),
+                file.Length,
+                8
+            );
         }
         else
         {
-            Limits.CheckPicture(BinaryPrimitives.ReadInt32LittleEndian(file[18..]), Math.Abs((long)BinaryPrimitives.ReadInt32LittleEndian(file[22..])), file.Length, 8);
+            Limits.CheckPicture(
+                BinaryPrimitives.ReadInt32LittleEndian(file[18..]),
+                Math.Abs((long)BinaryPrimitives.ReadInt32LittleEndian(file[22..])),
+                file.Length,
+                8
+            );
         }
     }
 }

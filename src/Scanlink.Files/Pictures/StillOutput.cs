@@ -12,9 +12,7 @@ internal sealed record StillFile(Action<Still> Write, Action? Complete = null);
 internal sealed record StillKind(Func<Stream, StillFile> Create, bool HoldsMany, Func<Still, bool>? KeepsSamples = null)
 {
     public StillKind(Action<Still, Stream> write, bool holdsMany, Func<Still, bool>? keepsSamples = null)
-        : this(stream => new StillFile(still => write(still, stream)), holdsMany, keepsSamples)
-    {
-    }
+        : this(stream => new StillFile(still => write(still, stream)), holdsMany, keepsSamples) { }
 }
 
 /// <summary>Writes each picture once, with square pixels unless it is wanted as coded.</summary>
@@ -42,7 +40,10 @@ internal sealed class StillOutput(Job job, StillKind kind) : PictureOutput
 
         if (!_asCoded && SquareSize(format) is var (width, height))
         {
-            new ColourScaler(format, new VideoFormat(width, height)).Scale(picture, picture = new ColourPicture(width, height));
+            new ColourScaler(format, new VideoFormat(width, height)).Scale(
+                picture,
+                picture = new ColourPicture(width, height)
+            );
         }
 
         Write(new Still(VideoColour.ToRaster(picture)) { PixelAspect = _asCoded ? format.PixelAspect : Ratio.One });
@@ -56,12 +57,18 @@ internal sealed class StillOutput(Job job, StillKind kind) : PictureOutput
 
     public override void Complete() => _file?.Complete?.Invoke();
 
-    private Still Squared(Still still) => still switch
-    {
-        { Grey: { } grey } => Scaled(still, grey),
-        { Raster.White: 255, Resolution: null } when SquareSize(still.Format) is var (width, height) && (width, height) != (still.Width, still.Height) => StillScaler.Scale(still, new VideoFormat(width, height)),
-        _ => still.Squared(),
-    };
+    private Still Squared(Still still) =>
+        still switch
+        {
+            { Grey: { } grey } => Scaled(still, grey),
+            { Raster.White: 255, Resolution: null }
+                when SquareSize(still.Format) is var (width, height)
+                    && (width, height) != (still.Width, still.Height) => StillScaler.Scale(
+                still,
+                new VideoFormat(width, height)
+            ),
+            _ => still.Squared(),
+        };
 
     private Still Scaled(Still still, Picture picture)
     {
@@ -71,7 +78,10 @@ internal sealed class StillOutput(Job job, StillKind kind) : PictureOutput
             return still;
         }
 
-        _squared = _squared?.Format == format ? _squared : (format, new Scaler(picture.Width, picture.Height, width, height), new Picture(width, height));
+        _squared =
+            _squared?.Format == format
+                ? _squared
+                : (format, new Scaler(picture.Width, picture.Height, width, height), new Picture(width, height));
         _squared.Value.Scaler.Scale(picture, _squared.Value.Picture);
         return new Still(_squared.Value.Picture);
     }

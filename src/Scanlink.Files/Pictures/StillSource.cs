@@ -10,7 +10,11 @@ internal static class StillSource
     /// <summary>Each is lent until the next.</summary>
     public static IEnumerable<Still> Read(Input input, Job job)
     {
-        if (!input.Head.IsEmpty && !PictureFiles.Recognises(input.Head) && Format.Recognise(input.Head, Settings.None) is PagedFormat paged)
+        if (
+            !input.Head.IsEmpty
+            && !PictureFiles.Recognises(input.Head)
+            && Format.Recognise(input.Head, Settings.None) is PagedFormat paged
+        )
         {
             return Pages(paged.Open(input, Settings.None), input, job);
         }
@@ -23,19 +27,28 @@ internal static class StillSource
         using (document)
         {
             int count = 0;
-            for (var workspace = new PageWorkspace(new FaxDecoder()); document.Next(workspace) is { } page; workspace.Reset())
+            for (
+                var workspace = new PageWorkspace(new FaxDecoder());
+                document.Next(workspace) is { } page;
+                workspace.Reset()
+            )
             {
                 yield return page.Read(workspace);
                 count++;
                 if (workspace.DamagedRows.Count + workspace.MissingRows.Count is > 0 and int rows)
                 {
-                    job.Damage($"{document.PageNoun} {count} of the input has {Words.Count(rows, "damaged or missing row")}");
+                    job.Damage(
+                        $"{document.PageNoun} {count} of the input has {Words.Count(rows, "damaged or missing row")}"
+                    );
                 }
             }
 
             if (count == 0)
             {
-                throw new ScanlinkException(ErrorKind.Malformed, $"{input.Name} holds no picture: {document.NothingFound}");
+                throw new ScanlinkException(
+                    ErrorKind.Malformed,
+                    $"{input.Name} holds no picture: {document.NothingFound}"
+                );
             }
 
             if (document.Damage is not null)
@@ -64,7 +77,7 @@ internal static class StillSource
 
     private static IEnumerable<Still> InColour(Footage footage)
     {
-        for (var picture = new ColourPicture(footage.Format.Width, footage.Format.Height); footage.TryRead(picture);)
+        for (var picture = new ColourPicture(footage.Format.Width, footage.Format.Height); footage.TryRead(picture); )
         {
             yield return new Still(VideoColour.ToRaster(picture)) { PixelAspect = footage.Format.PixelAspect };
         }

@@ -11,7 +11,11 @@ internal sealed class CallOutputs : IDisposable
     public CallOutputs(Job job, bool writes)
     {
         bool isSoundOnly = writes && job.OutputPath.EndsWith(".wav", StringComparison.OrdinalIgnoreCase);
-        (_job, _writes, _wavPath) = (job, writes, isSoundOnly ? job.OutputPath : job.Settings.Text(H221Format.SoundOut));
+        (_job, _writes, _wavPath) = (
+            job,
+            writes,
+            isSoundOnly ? job.OutputPath : job.Settings.Text(H221Format.SoundOut)
+        );
         Pictures = writes && !isSoundOnly ? PictureOutput.Open(job, isVideo: true, mayHaveSound: true) : null;
     }
 
@@ -35,7 +39,9 @@ internal sealed class CallOutputs : IDisposable
         whole?.CopyTo(_job.Outputs.Open(_wavPath!));
         if (hasSound && _writes && !TakesSound)
         {
-            _job.Warn($"the sound is left out; --sound FILE.wav takes it{(_job.IsStreaming ? "" : ", and so does a .mp4 or .mkv")}");
+            _job.Warn(
+                $"the sound is left out; --sound FILE.wav takes it{(_job.IsStreaming ? "" : ", and so does a .mp4 or .mkv")}"
+            );
         }
     }
 

@@ -16,20 +16,42 @@ internal sealed class SoundFile(WavReader reader, Ffmpeg? ffmpeg) : IDisposable
             {
                 return new SoundFile(new WavReader(input), null);
             }
-            catch (ScanlinkException exception) when (exception.Kind == ErrorKind.Unsupported && input.Path is not (null or "-"))
+            catch (ScanlinkException exception)
+                when (exception.Kind == ErrorKind.Unsupported && input.Path is not (null or "-"))
             {
-                return OpenOther(input.Path, input.Name, conversion) ?? throw new ScanlinkException(exception.Kind, exception.Message);
+                return OpenOther(input.Path, input.Name, conversion)
+                    ?? throw new ScanlinkException(exception.Kind, exception.Message);
             }
         }
 
-        return input.Path is { } path && !Ffmpeg.IsText(input.Head) && !PictureFiles.Recognises(input.Head) && Format.BySignature(input.Head) is null ? OpenOther(path, input.Name, conversion) : null;
+        return
+            input.Path is { } path
+            && !Ffmpeg.IsText(input.Head)
+            && !PictureFiles.Recognises(input.Head)
+            && Format.BySignature(input.Head) is null
+            ? OpenOther(path, input.Name, conversion)
+            : null;
     }
 
     public void Dispose() => ffmpeg?.Dispose();
 
     private static SoundFile? OpenOther(string path, string name, string[] conversion)
     {
-        var ffmpeg = new Ffmpeg($"reading the sound of {name}", ["-protocol_whitelist", "file", "-i", Ffmpeg.FileArgument(path), "-map", "0:a:0", .. conversion, "-f", "wav", "-"]);
+        var ffmpeg = new Ffmpeg(
+            $"reading the sound of {name}",
+            [
+                "-protocol_whitelist",
+                "file",
+                "-i",
+                Ffmpeg.FileArgument(path),
+                "-map",
+                "0:a:0",
+                .. conversion,
+                "-f",
+                "wav",
+                "-",
+            ]
+        );
         try
         {
             return new SoundFile(new WavReader(ffmpeg.Output), ffmpeg);

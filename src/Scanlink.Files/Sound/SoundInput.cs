@@ -9,11 +9,15 @@ internal sealed class SoundInput : IDisposable
     private readonly SoundFile _file;
     private readonly ISampleProvider _samples;
     private readonly short[] _ahead;
-    private int _start, _end;
+    private int _start,
+        _end;
 
     private SoundInput(SoundFile file, int rate)
     {
-        (_file, _samples) = (file, file.Reader.WaveFormat.SampleRate == rate ? file.Reader : new WdlResamplingSampleProvider(file.Reader, rate));
+        (_file, _samples) = (
+            file,
+            file.Reader.WaveFormat.SampleRate == rate ? file.Reader : new WdlResamplingSampleProvider(file.Reader, rate)
+        );
         _ahead = new short[rate];
     }
 
@@ -22,7 +26,9 @@ internal sealed class SoundInput : IDisposable
     /// <summary>Null if the file has no sound.</summary>
     public static SoundInput? Open(Input input, int rate)
     {
-        SoundInput? sound = SoundFile.Open(input, "-ac", "1", "-ar", $"{rate}") is { } file ? new SoundInput(file, rate) : null;
+        SoundInput? sound = SoundFile.Open(input, "-ac", "1", "-ar", $"{rate}") is { } file
+            ? new SoundInput(file, rate)
+            : null;
         if (sound is { HasEnded: true })
         {
             sound.Dispose();
@@ -62,7 +68,8 @@ internal sealed class SoundInput : IDisposable
 
     private int Mix(Span<short> samples)
     {
-        int channels = _samples.WaveFormat.Channels, count = 0;
+        int channels = _samples.WaveFormat.Channels,
+            count = 0;
         var all = new float[channels * samples.Length];
         for (int read = -1; read != 0 && count < all.Length; count += read)
         {

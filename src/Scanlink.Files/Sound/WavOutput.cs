@@ -25,8 +25,15 @@ internal sealed class WavOutput(Stream seekable, int rate, int channels) : IDisp
         whole?.CopyTo(output);
     }
 
-    public void Write(ReadOnlySpan<short> samples) => _writer.Write(_writer.Length + (2L * samples.Length) <= uint.MaxValue - 64 ? MemoryMarshal.AsBytes(samples)
-        : throw new ScanlinkException(ErrorKind.OverLimit, "a WAV cannot hold over 4 GB of sound; cut the input in parts"));
+    public void Write(ReadOnlySpan<short> samples) =>
+        _writer.Write(
+            _writer.Length + (2L * samples.Length) <= uint.MaxValue - 64
+                ? MemoryMarshal.AsBytes(samples)
+                : throw new ScanlinkException(
+                    ErrorKind.OverLimit,
+                    "a WAV cannot hold over 4 GB of sound; cut the input in parts"
+                )
+        );
 
     /// <summary>Full scale is 1.</summary>
     public void Write(ReadOnlySpan<float> samples)

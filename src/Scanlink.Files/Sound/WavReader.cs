@@ -8,11 +8,16 @@ namespace Scanlink.Files;
 /// <summary>Reads WAV in one pass. NAudio's reader has to seek and believes the lengths, which a tool that writes to a pipe cannot fill in.</summary>
 internal sealed class WavReader : ISampleProvider
 {
-    private const int Pcm = 1, Float = 3, ALaw = 6, MuLaw = 7, Extensible = 0xFFFE;
+    private const int Pcm = 1,
+        Float = 3,
+        ALaw = 6,
+        MuLaw = 7,
+        Extensible = 0xFFFE;
 
     private readonly Stream _input;
     private readonly bool _isBigEndian;
-    private readonly int _coding, _sampleBytes;
+    private readonly int _coding,
+        _sampleBytes;
     private byte[] _bytes = [];
     private long? _left;
 
@@ -21,7 +26,8 @@ internal sealed class WavReader : ISampleProvider
     {
         _input = input;
         _isBigEndian = Take(12)[3] == 'X';
-        byte[] format = [], chunk;
+        byte[] format = [],
+            chunk;
         while (!(chunk = Take(8)).AsSpan().StartsWith("data"u8))
         {
             long length = Number(chunk.AsSpan(4)) + (Number(chunk.AsSpan(4)) & 1);
@@ -32,13 +38,20 @@ internal sealed class WavReader : ISampleProvider
             }
         }
 
-        long channels = format.Length >= 16 ? Number(format.AsSpan(2, 2)) : 0, rate = channels > 0 ? Number(format.AsSpan(4, 4)) : 0, stated = Number(chunk.AsSpan(4));
+        long channels = format.Length >= 16 ? Number(format.AsSpan(2, 2)) : 0,
+            rate = channels > 0 ? Number(format.AsSpan(4, 4)) : 0,
+            stated = Number(chunk.AsSpan(4));
         if (channels == 0 || channels > Limits.SoundChannels || rate == 0 || rate > Limits.SampleRate)
         {
-            throw new ScanlinkException(ErrorKind.Malformed, "the WAV header gives no usable rate and number of channels");
+            throw new ScanlinkException(
+                ErrorKind.Malformed,
+                "the WAV header gives no usable rate and number of channels"
+            );
         }
 
-        _coding = (int)Number(format.AsSpan(Number(format.AsSpan(0, 2)) == Extensible && format.Length >= 26 ? 24 : 0, 2));
+        _coding = (int)Number(
+            format.AsSpan(Number(format.AsSpan(0, 2)) == Extensible && format.Length >= 26 ? 24 : 0, 2)
+        );
         _sampleBytes = (int)Math.Max(Number(format.AsSpan(12, 2)) / channels, (Number(format.AsSpan(14, 2)) + 7) / 8);
         if ((_coding, _sampleBytes) is not ((Pcm, >= 1 and <= 4) or (Float, 4 or 8) or (ALaw or MuLaw, 1)))
         {
@@ -54,7 +67,10 @@ internal sealed class WavReader : ISampleProvider
     /// <summary>Once reading has ended: whether the file was shorter than it says.</summary>
     public bool IsCutOff { get; private set; }
 
-    public static bool Recognises(ReadOnlySpan<byte> head) => head.Length >= 12 && (head.StartsWith("RIFF"u8) || head.StartsWith("RIFX"u8) || head.StartsWith("RF64"u8)) && head[8..].StartsWith("WAVE"u8);
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head.Length >= 12
+        && (head.StartsWith("RIFF"u8) || head.StartsWith("RIFX"u8) || head.StartsWith("RF64"u8))
+        && head[8..].StartsWith("WAVE"u8);
 
     /// <summary>Fills the span with the channels side by side, unless the sound ends first.</summary>
     public int Read(Span<float> buffer)
@@ -83,7 +99,10 @@ internal sealed class WavReader : ISampleProvider
             {
                 (Pcm, 2) => BinaryPrimitives.ReadInt16LittleEndian(bytes[at..]) / 32768f,
                 (Pcm, 1) => (bytes[at] - 128) / 128f,
-                (Pcm, _) => (((sbyte)bytes[at + _sampleBytes - 1] << 16) | BinaryPrimitives.ReadUInt16LittleEndian(bytes[(at + _sampleBytes - 3)..])) / 8_388_608f,
+                (Pcm, _) => (
+                    ((sbyte)bytes[at + _sampleBytes - 1] << 16)
+                    | BinaryPrimitives.ReadUInt16LittleEndian(bytes[(at + _sampleBytes - 3)..])
+                ) / 8_388_608f,
                 (Float, 4) => MemoryMarshal.Read<float>(bytes[at..]),
                 (Float, _) => (float)MemoryMarshal.Read<double>(bytes[at..]),
                 _ => expanded[i] / 32768f,
@@ -91,17 +110,20 @@ internal sealed class WavReader : ISampleProvider
         }
     }
 
-    private long Number(ReadOnlySpan<byte> bytes) => (bytes.Length, _isBigEndian) switch
-    {
-        (2, false) => BinaryPrimitives.ReadUInt16LittleEndian(bytes),
-        (2, true) => BinaryPrimitives.ReadUInt16BigEndian(bytes),
-        (_, false) => BinaryPrimitives.ReadUInt32LittleEndian(bytes),
-        _ => BinaryPrimitives.ReadUInt32BigEndian(bytes),
-    };
+    private long Number(ReadOnlySpan<byte> bytes) =>
+        (bytes.Length, _isBigEndian) switch
+        {
+            (2, false) => BinaryPrimitives.ReadUInt16LittleEndian(bytes),
+            (2, true) => BinaryPrimitives.ReadUInt16BigEndian(bytes),
+            (_, false) => BinaryPrimitives.ReadUInt32LittleEndian(bytes),
+            _ => BinaryPrimitives.ReadUInt32BigEndian(bytes),
+        };
 
     private byte[] Take(int count)
     {
         var bytes = new byte[count];
-        return _input.ReadAtLeast(bytes, count, throwOnEndOfStream: false) == count ? bytes : throw new ScanlinkException(ErrorKind.Malformed, "the WAV ends before its sound starts");
+        return _input.ReadAtLeast(bytes, count, throwOnEndOfStream: false) == count
+            ? bytes
+            : throw new ScanlinkException(ErrorKind.Malformed, "the WAV ends before its sound starts");
     }
 }

@@ -24,20 +24,26 @@ internal abstract class Feed(string name) : IDisposable
     /// <summary>Starts reading, and waits until there is something to show. If there never will be, the reason is thrown.</summary>
     public async Task StartAsync(CancellationToken cancel)
     {
-        _reading = Task.Factory.StartNew(ReadAll, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _reading = Task.Factory.StartNew(
+            ReadAll,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         await _ready.Task.WaitAsync(cancel);
     }
 
     /// <summary>A picture, or the nearest that can be had; null if none can.</summary>
     public abstract (long Number, Frame Frame)? Get(long number);
 
-    public virtual JsonObject Describe() => new()
-    {
-        ["name"] = name,
-        ["pictures"] = Index.End,
-        ["ended"] = _reading.IsCompleted,
-        ["messages"] = new JsonArray([.. _messages.Select(message => JsonValue.Create(message))]),
-    };
+    public virtual JsonObject Describe() =>
+        new()
+        {
+            ["name"] = name,
+            ["pictures"] = Index.End,
+            ["ended"] = _reading.IsCompleted,
+            ["messages"] = new JsonArray([.. _messages.Select(message => JsonValue.Create(message))]),
+        };
 
     /// <summary>A read from a pipe cannot be interrupted, so the thread is not waited for long.</summary>
     public virtual void Dispose()

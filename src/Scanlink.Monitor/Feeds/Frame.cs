@@ -11,20 +11,36 @@ namespace Scanlink.Monitor;
 internal sealed record Frame(byte[] Description, byte[] Samples)
 {
     /// <summary>A browser's canvas holds no more. A letter page at 600 dpi just fits.</summary>
-    private const int MostSide = 16_384, MostPixels = 36_000_000;
+    private const int MostSide = 16_384,
+        MostPixels = 36_000_000;
 
     public long Bytes => Description.Length + Samples.Length;
 
     public static Frame Of(Sighting sighting)
     {
         VideoFormat format = sighting.Format;
-        int step = (int)Math.Ceiling(Math.Max((double)Math.Max(format.Width, format.Height) / MostSide, Math.Sqrt((double)format.Width * format.Height / MostPixels)));
+        int step = (int)
+            Math.Ceiling(
+                Math.Max(
+                    (double)Math.Max(format.Width, format.Height) / MostSide,
+                    Math.Sqrt((double)format.Width * format.Height / MostPixels)
+                )
+            );
         Still? still = sighting.Still is { Bilevel: null } deep ? deep.ToEightBits() : sighting.Still;
         still = step > 1 ? Reduce(still ?? new Still(VideoColour.ToRaster(sighting.Colour!)), step) : still;
-        RowMark[] rows = [.. Enumerable.Range(0, still?.Height ?? format.Height).Select(y => step == 1 ? sighting.Row(y) : WorstRow(sighting, y * step, step))];
+        RowMark[] rows =
+        [
+            .. Enumerable
+                .Range(0, still?.Height ?? format.Height)
+                .Select(y => step == 1 ? sighting.Row(y) : WorstRow(sighting, y * step, step)),
+        ];
         var description = new JsonObject
         {
-            ["layout"] = still is null ? "video" : still.Bilevel is not null ? "bits" : still.Channels == 3 ? "rgb" : "grey",
+            ["layout"] =
+                still is null ? "video"
+                : still.Bilevel is not null ? "bits"
+                : still.Channels == 3 ? "rgb"
+                : "grey",
             ["width"] = still?.Width ?? format.Width,
             ["height"] = rows.Length,
             ["aspect"] = format.DisplayAspect.Value,
@@ -36,11 +52,17 @@ internal sealed record Frame(byte[] Description, byte[] Samples)
             ["row_states"] = string.Concat(rows.Select(row => (char)('0' + (int)row.Status))),
             ["facts"] = sighting.Facts(),
         };
-        return new Frame(Encoding.UTF8.GetBytes(description.ToJsonString()), still is null ? sighting.Colour!.Samples.ToArray() : still.Bytes.ToArray());
+        return new Frame(
+            Encoding.UTF8.GetBytes(description.ToJsonString()),
+            still is null ? sighting.Colour!.Samples.ToArray() : still.Bytes.ToArray()
+        );
     }
 
     private static RowMark WorstRow(Sighting sighting, int first, int count) =>
-        Enumerable.Range(first, Math.Min(count, sighting.Format.Height - first)).Select(sighting.Row).MaxBy(row => row.Status);
+        Enumerable
+            .Range(first, Math.Min(count, sighting.Format.Height - first))
+            .Select(sighting.Row)
+            .MaxBy(row => row.Status);
 
     /// <summary>Every <paramref name="step"/>th pixel each way.</summary>
     private static Still Reduce(Still still, int step)
@@ -49,11 +71,14 @@ internal sealed record Frame(byte[] Description, byte[] Samples)
         var small = new Raster((still.Width + step - 1) / step, (still.Height + step - 1) / step, channels);
         for (int y = 0; y < small.Height; y++)
         {
-            Span<byte> from = still.Row(y * step), to = small.Row(y);
+            Span<byte> from = still.Row(y * step),
+                to = small.Row(y);
             for (int i = 0; i < to.Length; i++)
             {
                 int x = i / channels * step;
-                to[i] = still.Bilevel is null ? from[(x * channels) + (i % channels)] : (byte)(((from[x >> 3] >> (~x & 7)) & 1) - 1);
+                to[i] = still.Bilevel is null
+                    ? from[(x * channels) + (i % channels)]
+                    : (byte)(((from[x >> 3] >> (~x & 7)) & 1) - 1);
             }
         }
 

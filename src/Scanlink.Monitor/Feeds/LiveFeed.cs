@@ -5,7 +5,8 @@ using Scanlink.Files;
 namespace Scanlink.Monitor;
 
 /// <summary>A link or a pipe. Its latest pictures are held, on the clock of their arrival, so that they can be paused and stepped through.</summary>
-internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string> options) : Feed(source == "-" ? "standard input" : source)
+internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string> options)
+    : Feed(source == "-" ? "standard input" : source)
 {
     private readonly RecentFrames _recent = new(mostBytes: 1 << 27);
     private readonly Stopwatch _clock = Stopwatch.StartNew();
@@ -32,24 +33,37 @@ internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string
     public override JsonObject Describe()
     {
         JsonObject state = base.Describe();
-        (state["live"], state["now"], state["last_picture"]) = (true, _clock.Elapsed.TotalSeconds, Index[Index.End - 1]?.Seconds);
+        (state["live"], state["now"], state["last_picture"]) = (
+            true,
+            _clock.Elapsed.TotalSeconds,
+            Index[Index.End - 1]?.Seconds
+        );
         state["name"] = Address ?? (string?)state["name"];
-        state["link"] = _link is null ? null : new JsonObject
-        {
-            ["address"] = _link.Address,
-            ["bytes"] = _link.Bytes,
-            ["bytes_at_last_signal"] = _link.BytesAtLastSignal,
-            ["waiting_bytes"] = _link.WaitingBytes,
-            ["capacity_bytes"] = _link.CapacityBytes,
-            ["overflow_bytes"] = _link.OverflowBytes,
-            ["lost_datagrams"] = _link.LostDatagrams,
-        };
+        state["link"] = _link is null
+            ? null
+            : new JsonObject
+            {
+                ["address"] = _link.Address,
+                ["bytes"] = _link.Bytes,
+                ["bytes_at_last_signal"] = _link.BytesAtLastSignal,
+                ["waiting_bytes"] = _link.WaitingBytes,
+                ["capacity_bytes"] = _link.CapacityBytes,
+                ["overflow_bytes"] = _link.OverflowBytes,
+                ["lost_datagrams"] = _link.LostDatagrams,
+            };
         return state;
     }
 
     protected override void Read()
     {
-        Job job = Watching.Job(source, options, new StillViewer("still", Add), (_, text) => Hear(text), _link, Stopping);
+        Job job = Watching.Job(
+            source,
+            options,
+            new StillViewer("still", Add),
+            (_, text) => Hear(text),
+            _link,
+            Stopping
+        );
         if (_link is null)
         {
             MarkReady();

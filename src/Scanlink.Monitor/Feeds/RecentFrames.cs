@@ -23,7 +23,11 @@ internal sealed class RecentFrames(long mostBytes)
     {
         lock (_lock)
         {
-            for (_bytes += _frames.TryAdd(number, frame) ? frame.Bytes : 0; _bytes > mostBytes && _frames.Count > 1; _frames.RemoveAt(0))
+            for (
+                _bytes += _frames.TryAdd(number, frame) ? frame.Bytes : 0;
+                _bytes > mostBytes && _frames.Count > 1;
+                _frames.RemoveAt(0)
+            )
             {
                 _bytes -= _frames.GetAt(0).Value.Bytes;
             }

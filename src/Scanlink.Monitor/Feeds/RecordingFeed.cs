@@ -7,7 +7,12 @@ using Scanlink.Media;
 namespace Scanlink.Monitor;
 
 /// <summary>A file. One pass indexes it and leaves checkpoints, and a picture that is asked for is decoded again from the one before it.</summary>
-internal sealed class RecordingFeed(string path, string name, Format format, IReadOnlyDictionary<string, string> options) : Feed(name)
+internal sealed class RecordingFeed(
+    string path,
+    string name,
+    Format format,
+    IReadOnlyDictionary<string, string> options
+) : Feed(name)
 {
     /// <summary>The pictures before a wanted one that are kept too, for stepping back.</summary>
     private const int StepsBack = 12;
@@ -21,7 +26,8 @@ internal sealed class RecordingFeed(string path, string name, Format format, IRe
     private readonly Lock _seeking = new();
     private Replay? _replay;
     private long _place;
-    private bool _hasMemory, _isClosed;
+    private bool _hasMemory,
+        _isClosed;
 
     /// <summary>The most decoding that lies between two checkpoints, and so the most that a seek waits for.</summary>
     public TimeSpan Spacing { get; init; } = TimeSpan.FromSeconds(0.15);
@@ -38,7 +44,14 @@ internal sealed class RecordingFeed(string path, string name, Format format, IRe
                 return null;
             }
 
-            if ((_stills.TryGetValue(wanted, out var kept) ? new Frame(_spool.Read(kept.Description), _spool.Read(kept.Samples)) : _recent[wanted]) is { } ready)
+            if (
+                (
+                    _stills.TryGetValue(wanted, out var kept)
+                        ? new Frame(_spool.Read(kept.Description), _spool.Read(kept.Samples))
+                        : _recent[wanted]
+                ) is
+                { } ready
+            )
             {
                 return (wanted, ready);
             }
@@ -47,7 +60,12 @@ internal sealed class RecordingFeed(string path, string name, Format format, IRe
             if (_replay is null || _replay.Taken >= wanted || _replay.Taken < checkpoint?.Number - StepsBack)
             {
                 _replay?.Dispose();
-                _replay = new Replay(_file, Index, checkpoint, Math.Max(wanted - StepsBack, checkpoint?.Number + 1 ?? 0));
+                _replay = new Replay(
+                    _file,
+                    Index,
+                    checkpoint,
+                    Math.Max(wanted - StepsBack, checkpoint?.Number + 1 ?? 0)
+                );
             }
 
             (long, Frame)? last = null;
@@ -88,7 +106,13 @@ internal sealed class RecordingFeed(string path, string name, Format format, IRe
             _file.WatchStills(sighting => Add(sighting, 0), Stopping);
         }
 
-        Summary = Index.End > 0 ? facts.ToJsonString() : throw new ScanlinkException(ErrorKind.Unsupported, $"{_file.Name} holds {format.Name}, with no pictures to show; 'scanlink inspect' says what it has");
+        Summary =
+            Index.End > 0
+                ? facts.ToJsonString()
+                : throw new ScanlinkException(
+                    ErrorKind.Unsupported,
+                    $"{_file.Name} holds {format.Name}, with no pictures to show; 'scanlink inspect' says what it has"
+                );
     }
 
     private void Add(Sighting sighting, long place)
@@ -101,7 +125,10 @@ internal sealed class RecordingFeed(string path, string name, Format format, IRe
             Frame frame = Frame.Of(sighting);
             _stills[number] = (_spool.Add(frame.Description), _spool.Add(frame.Samples));
         }
-        else if (_sinceCheckpoint.Elapsed >= (_hasMemory ? Spacing : Spacing / 8) && (sighting.Memory is not null || !_hasMemory))
+        else if (
+            _sinceCheckpoint.Elapsed >= (_hasMemory ? Spacing : Spacing / 8)
+            && (sighting.Memory is not null || !_hasMemory)
+        )
         {
             _checkpoints.Push(Save(sighting, number));
             _sinceCheckpoint.Restart();

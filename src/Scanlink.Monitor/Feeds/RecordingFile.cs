@@ -9,7 +9,12 @@ namespace Scanlink.Monitor;
 /// <param name="name">What messages call it.</param>
 /// <param name="format">What it holds.</param>
 /// <param name="options">The decoding options.</param>
-internal sealed class RecordingFile(string path, string name, Format format, IReadOnlyDictionary<string, string> options)
+internal sealed class RecordingFile(
+    string path,
+    string name,
+    Format format,
+    IReadOnlyDictionary<string, string> options
+)
 {
     public string Name => name;
 
@@ -20,10 +25,31 @@ internal sealed class RecordingFile(string path, string name, Format format, IRe
     /// <paramref name="from"/> on. To a decoder the join is one more dropout.
     /// </summary>
     /// <returns>What <c>inspect</c> says of those bytes.</returns>
-    public JsonObject Watch(long opening, long from, Action<Sighting, long> see, Action<MessageKind, string>? log, CancellationToken stop)
+    public JsonObject Watch(
+        long opening,
+        long from,
+        Action<Sighting, long> see,
+        Action<MessageKind, string>? log,
+        CancellationToken stop
+    )
     {
-        using var input = new TrackedInput(from == opening ? OpenFile() : new Splice(OpenFile(), opening, from), name, from - opening, stop);
-        return format.Inspect(input, Watching.Job("-", options, new StillViewer(format.Name, sighting => see(sighting, input.Place)), log, null, stop));
+        using var input = new TrackedInput(
+            from == opening ? OpenFile() : new Splice(OpenFile(), opening, from),
+            name,
+            from - opening,
+            stop
+        );
+        return format.Inspect(
+            input,
+            Watching.Job(
+                "-",
+                options,
+                new StillViewer(format.Name, sighting => see(sighting, input.Place)),
+                log,
+                null,
+                stop
+            )
+        );
     }
 
     /// <summary>For a format that shows its pictures only when it writes them.</summary>
@@ -33,14 +59,17 @@ internal sealed class RecordingFile(string path, string name, Format format, IRe
         format.Decode(input, Watching.Job("-", options, new StillViewer(format.Name, see), null, null, stop));
     }
 
-    private FileStream OpenFile() => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 1 << 16);
+    private FileStream OpenFile() =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 1 << 16);
 
     private sealed class Splice(FileStream file, long opening, long from) : ForwardStream(FileAccess.Read)
     {
         public override int Read(Span<byte> buffer)
         {
             file.Position = file.Position == opening ? from : file.Position;
-            return file.Read(file.Position < opening ? buffer[..(int)Math.Min(buffer.Length, opening - file.Position)] : buffer);
+            return file.Read(
+                file.Position < opening ? buffer[..(int)Math.Min(buffer.Length, opening - file.Position)] : buffer
+            );
         }
 
         protected override void Dispose(bool disposing)

@@ -15,7 +15,8 @@ internal sealed record Checkpoint(long Number, Action<Sighting> Restore);
 internal sealed class Replay : IDisposable
 {
     /// <summary>The pictures of the first run-up, and how many in a row must be known again.</summary>
-    private const int ShortestRunUp = 16, Witnesses = 4;
+    private const int ShortestRunUp = 16,
+        Witnesses = 4;
 
     private const long LongestOpening = 1 << 26;
 
@@ -64,7 +65,12 @@ internal sealed class Replay : IDisposable
         long opening = _index[0]!.Value.Place;
         for (long runUp = ShortestRunUp; !_stop.IsCancellationRequested; runUp *= 8)
         {
-            if (checkpoint is null || opening > LongestOpening || _index[checkpoint.Number - runUp] is not { } entry || entry.Place <= opening)
+            if (
+                checkpoint is null
+                || opening > LongestOpening
+                || _index[checkpoint.Number - runUp] is not { } entry
+                || entry.Place <= opening
+            )
             {
                 Watch(0, 0, null);
                 break;
@@ -88,7 +94,13 @@ internal sealed class Replay : IDisposable
         {
             _file.Watch(opening, from, See, null, attempt.Token);
         }
-        catch (Exception exception) when (exception is OperationCanceledException or ScanlinkException or IOException or UnauthorizedAccessException)
+        catch (Exception exception)
+            when (exception
+                    is OperationCanceledException
+                        or ScanlinkException
+                        or IOException
+                        or UnauthorizedAccessException
+            )
         {
             // Indexing has already reported what is wrong with the file.
         }
@@ -97,9 +109,13 @@ internal sealed class Replay : IDisposable
 
         void See(Sighting sighting, long place)
         {
-            bool isNext = _index[number + 1] is not { } due || (due.Bits == sighting.Bits && (checkpoint is null || due.Place == place));
-            (number, known) = isNext && (known > 0 || checkpoint is null) ? (number + 1, known + 1)
-                : place != lastPlace && _index.FirstAt(place) is { } first && _index[first]!.Value.Bits == sighting.Bits ? (first, 1)
+            bool isNext =
+                _index[number + 1] is not { } due
+                || (due.Bits == sighting.Bits && (checkpoint is null || due.Place == place));
+            (number, known) =
+                isNext && (known > 0 || checkpoint is null) ? (number + 1, known + 1)
+                : place != lastPlace && _index.FirstAt(place) is { } first && _index[first]!.Value.Bits == sighting.Bits
+                    ? (first, 1)
                 : (number + 1, 0);
             lastPlace = place;
             if (checkpoint is null)

@@ -5,7 +5,14 @@ namespace Scanlink.Monitor;
 /// <summary>Keeps bytes out of memory, deflated in a temporary file. One thread adds while others read.</summary>
 internal sealed class Spool : IDisposable
 {
-    private readonly FileStream _file = new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0, FileOptions.DeleteOnClose);
+    private readonly FileStream _file = new(
+        Path.GetTempFileName(),
+        FileMode.Open,
+        FileAccess.ReadWrite,
+        FileShare.Delete,
+        bufferSize: 0,
+        FileOptions.DeleteOnClose
+    );
     private long _length;
 
     /// <summary>With its name gone, the file goes when the process does, however that ends.</summary>

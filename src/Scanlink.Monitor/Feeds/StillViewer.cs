@@ -17,13 +17,9 @@ internal sealed class StillViewer(string codec, Action<Sighting> show) : Picture
         show(sighting);
     }
 
-    public override void Write(Picture picture, VideoFormat format, bool isRepeat)
-    {
-    }
+    public override void Write(Picture picture, VideoFormat format, bool isRepeat) { }
 
-    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
-    {
-    }
+    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) { }
 
     public override void Write(Still still)
     {

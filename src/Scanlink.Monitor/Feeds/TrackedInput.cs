@@ -20,7 +20,8 @@ internal sealed class TrackedInput(Stream bytes, string name, long start, Cancel
     public override int Read(Span<byte> buffer)
     {
         stop.ThrowIfCancellationRequested();
-        int count = 0, wanted = Math.Min(buffer.Length, Piece - (int)(Place & (Piece - 1)));
+        int count = 0,
+            wanted = Math.Min(buffer.Length, Piece - (int)(Place & (Piece - 1)));
         for (int read = -1; read != 0 && count < wanted; count += read)
         {
             read = base.Read(buffer[count..wanted]);

@@ -24,9 +24,17 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
     private MonitorServer(Station station, IPEndPoint place, string hostName)
     {
         (_routes, _guard) = (new Routes(station), new RequestGuard(place.Address, hostName));
-        var options = new KestrelServerOptions { AddServerHeader = false, Limits = { MaxRequestBodySize = station.MostUploadBytes, MaxConcurrentConnections = MostConnections } };
+        var options = new KestrelServerOptions
+        {
+            AddServerHeader = false,
+            Limits = { MaxRequestBodySize = station.MostUploadBytes, MaxConcurrentConnections = MostConnections },
+        };
         options.Listen(place, listening => (_listening = listening).Protocols = HttpProtocols.Http1);
-        _kestrel = new KestrelServer(Options.Create(options), new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance), NullLoggerFactory.Instance);
+        _kestrel = new KestrelServer(
+            Options.Create(options),
+            new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance),
+            NullLoggerFactory.Instance
+        );
     }
 
     /// <summary>With its real port.</summary>
@@ -44,7 +52,9 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
         catch (Exception exception) when (exception is IOException or SocketException)
         {
             await server.DisposeAsync();
-            throw new IOException($"{place} cannot be listened on ({exception.GetBaseException().Message}); choose another --port or --listen");
+            throw new IOException(
+                $"{place} cannot be listened on ({exception.GetBaseException().Message}); choose another --port or --listen"
+            );
         }
     }
 
@@ -52,7 +62,9 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
 
     public async Task ProcessRequestAsync(HttpContext context)
     {
-        Reply reply = _guard.Refusal(context.Request) is { } refusal ? Reply.Text(StatusCodes.Status403Forbidden, refusal) : await AnswerAsync(context);
+        Reply reply = _guard.Refusal(context.Request) is { } refusal
+            ? Reply.Text(StatusCodes.Status403Forbidden, refusal)
+            : await AnswerAsync(context);
         RequestGuard.AddHeaders(context.Response.Headers);
         (context.Response.StatusCode, context.Response.ContentType) = (reply.Status, reply.Type);
         context.Response.ContentLength = reply.Parts.Length == 0 ? null : reply.Parts.Sum(part => (long)part.Length);
@@ -62,9 +74,7 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
         }
     }
 
-    public void DisposeContext(HttpContext context, Exception? exception)
-    {
-    }
+    public void DisposeContext(HttpContext context, Exception? exception) { }
 
     public async ValueTask DisposeAsync()
     {
@@ -81,7 +91,10 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
         }
         catch (BadRequest exception) when (exception.StatusCode == StatusCodes.Status413PayloadTooLarge)
         {
-            return Reply.Text(exception.StatusCode, $"the file is over the limit of {_kestrel.Options.Limits.MaxRequestBodySize} bytes; name it to 'scanlink monitor' instead");
+            return Reply.Text(
+                exception.StatusCode,
+                $"the file is over the limit of {_kestrel.Options.Limits.MaxRequestBodySize} bytes; name it to 'scanlink monitor' instead"
+            );
         }
         catch (Exception exception) when (exception is ScanlinkException or IOException or OutOfMemoryException)
         {

@@ -10,7 +10,8 @@ internal sealed class RequestGuard(IPAddress address, string name)
 {
     public static void AddHeaders(IHeaderDictionary headers)
     {
-        headers.ContentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+        headers.ContentSecurityPolicy =
+            "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
         (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-store");
         (headers["Cross-Origin-Resource-Policy"], headers["Referrer-Policy"]) = ("same-origin", "same-origin");
     }
@@ -18,12 +19,20 @@ internal sealed class RequestGuard(IPAddress address, string name)
     /// <summary>Why a request is refused, or null.</summary>
     public string? Refusal(HttpRequest request) =>
         !IsOwn(request.Host.Host) ? "the Host header names another server"
-        : request.Headers.Origin.Any(origin => !string.Equals(origin, $"http://{request.Host.Value}", StringComparison.OrdinalIgnoreCase)) ? "the Origin header names another site"
-        : request.Headers["Sec-Fetch-Site"].Any(site => site is not ("same-origin" or "none")) && request.Path != "/" ? "the request comes from another site"
+        : request.Headers.Origin.Any(origin =>
+            !string.Equals(origin, $"http://{request.Host.Value}", StringComparison.OrdinalIgnoreCase)
+        )
+            ? "the Origin header names another site"
+        : request.Headers["Sec-Fetch-Site"].Any(site => site is not ("same-origin" or "none")) && request.Path != "/"
+            ? "the request comes from another site"
         : null;
 
     /// <summary>The port is not compared, since a tunnel changes it. An address is no name, so no other site can own it.</summary>
-    private bool IsOwn(string host) => IPAddress.TryParse(host, out IPAddress? literal)
-        ? IPAddress.IsLoopback(literal) || !IPAddress.IsLoopback(address)
-        : new[] { "localhost", name, IPAddress.IsLoopback(address) ? name : Environment.MachineName }.Contains(host, StringComparer.OrdinalIgnoreCase);
+    private bool IsOwn(string host) =>
+        IPAddress.TryParse(host, out IPAddress? literal)
+            ? IPAddress.IsLoopback(literal) || !IPAddress.IsLoopback(address)
+            : new[] { "localhost", name, IPAddress.IsLoopback(address) ? name : Environment.MachineName }.Contains(
+                host,
+                StringComparer.OrdinalIgnoreCase
+            );
 }

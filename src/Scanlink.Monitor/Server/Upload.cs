@@ -3,9 +3,7 @@ namespace Scanlink.Monitor;
 /// <summary>A dropped file, under a name of the server's own that only this user can read.</summary>
 internal sealed class Upload : IDisposable
 {
-    private Upload()
-    {
-    }
+    private Upload() { }
 
     public string Path { get; } = System.IO.Path.GetTempFileName();
 

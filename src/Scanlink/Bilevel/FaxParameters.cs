@@ -40,41 +40,49 @@ public sealed record FaxParameters
     /// <param name="t4Options">T4Options, for compression 3.</param>
     /// <param name="fillOrder">FillOrder.</param>
     /// <exception cref="ScanlinkException">The compression is not a fax coding.</exception>
-    public static FaxParameters ForTiff(int compression, int width, int rows, long t4Options = 0, int fillOrder = 1) => new()
-    {
-        K = compression switch
+    public static FaxParameters ForTiff(int compression, int width, int rows, long t4Options = 0, int fillOrder = 1) =>
+        new()
         {
-            2 => 0,
-            3 => (t4Options & 1) != 0 ? 4 : 0,
-            4 => -1,
-            _ => throw new ScanlinkException(ErrorKind.Unsupported, $"TIFF compression {compression} is no fax coding; those are 2, 3 and 4"),
-        },
-        EndOfLine = compression == 3,
-        EncodedByteAlign = compression == 2 || (compression == 3 && (t4Options & 4) != 0),
-        EndOfBlock = compression == 4,
-        Columns = width,
-        Rows = rows,
-        BlackIs1 = true,
-        LeastSignificantBitFirst = fillOrder == 2,
-    };
+            K = compression switch
+            {
+                2 => 0,
+                3 => (t4Options & 1) != 0 ? 4 : 0,
+                4 => -1,
+                _ => throw new ScanlinkException(
+                    ErrorKind.Unsupported,
+                    $"TIFF compression {compression} is no fax coding; those are 2, 3 and 4"
+                ),
+            },
+            EndOfLine = compression == 3,
+            EncodedByteAlign = compression == 2 || (compression == 3 && (t4Options & 4) != 0),
+            EndOfBlock = compression == 4,
+            Columns = width,
+            Rows = rows,
+            BlackIs1 = true,
+            LeastSignificantBitFirst = fillOrder == 2,
+        };
 
     /// <summary>The parameters of one block of a NITF C1 or M1 image.</summary>
     /// <param name="mode">The COMRAT field: 1D, 2DS or 2DH.</param>
     /// <param name="width">The width of the block.</param>
     /// <param name="rows">Its height.</param>
     /// <exception cref="ScanlinkException">The mode is none of the three.</exception>
-    public static FaxParameters ForNitf(string mode, int width, int rows) => new()
-    {
-        K = mode?.Trim().ToUpperInvariant() switch
+    public static FaxParameters ForNitf(string mode, int width, int rows) =>
+        new()
         {
-            "1D" => 0,
-            "2DS" => 2,
-            "2DH" => 4,
-            _ => throw new ScanlinkException(ErrorKind.Unsupported, $"'{mode}' is no mode of MIL-STD-188-196; those are 1D, 2DS and 2DH"),
-        },
-        EndOfLine = true,
-        Columns = width,
-        Rows = rows,
-        BlackIs1 = true,
-    };
+            K = mode?.Trim().ToUpperInvariant() switch
+            {
+                "1D" => 0,
+                "2DS" => 2,
+                "2DH" => 4,
+                _ => throw new ScanlinkException(
+                    ErrorKind.Unsupported,
+                    $"'{mode}' is no mode of MIL-STD-188-196; those are 1D, 2DS and 2DH"
+                ),
+            },
+            EndOfLine = true,
+            Columns = width,
+            Rows = rows,
+            BlackIs1 = true,
+        };
 }

@@ -5,7 +5,8 @@ namespace Scanlink.Bits;
 /// <summary>A primitive binary BCH code with up to 63 parity bits, which corrects several errors or one burst.</summary>
 internal sealed class BchCode
 {
-    private readonly int[] _powers, _logarithms;
+    private readonly int[] _powers,
+        _logarithms;
     private readonly int _errors;
 
     /// <param name="field">The primitive polynomial of its field.</param>
@@ -21,9 +22,21 @@ internal sealed class BchCode
 
         // The generator's roots are the first 2t powers and their conjugates.
         int[] product = [1];
-        foreach (int root in Enumerable.Range(1, 2 * errors).SelectMany(power => Enumerable.Range(0, BitOperations.Log2((uint)field)).Select(doubling => (power << doubling) % Length)).Distinct())
+        foreach (
+            int root in Enumerable
+                .Range(1, 2 * errors)
+                .SelectMany(power =>
+                    Enumerable
+                        .Range(0, BitOperations.Log2((uint)field))
+                        .Select(doubling => (power << doubling) % Length)
+                )
+                .Distinct()
+        )
         {
-            product = [.. product.Append(0).Zip(product.Prepend(0), (same, lower) => Times(same, _powers[root]) ^ lower)];
+            product =
+            [
+                .. product.Append(0).Zip(product.Prepend(0), (same, lower) => Times(same, _powers[root]) ^ lower),
+            ];
         }
 
         Generator = product.Reverse().Aggregate(0UL, (bits, term) => (bits << 1) | (uint)term);
@@ -37,26 +50,38 @@ internal sealed class BchCode
     public CyclicCode Divider { get; }
 
     /// <summary>The wrong bits, counted from the first of the code word, that explain a difference between computed and received parity; null if none do.</summary>
-    public int[]? Locate(ulong remainder, int longestBurst = 0) => Scattered(remainder) ?? Burst(remainder, longestBurst);
+    public int[]? Locate(ulong remainder, int longestBurst = 0) =>
+        Scattered(remainder) ?? Burst(remainder, longestBurst);
 
     private static IEnumerable<int> Ones(ulong bits) => Enumerable.Range(0, 64).Where(bit => ((bits >> bit) & 1) != 0);
 
     /// <summary>Berlekamp and Massey's method gives the polynomial whose roots are the errors.</summary>
     private int[]? Scattered(ulong remainder)
     {
-        int[] syndromes = [.. Enumerable.Range(1, 2 * _errors).Select(power => Ones(remainder).Aggregate(0, (sum, bit) => sum ^ _powers[bit * power % Length]))];
-        int[] locator = new int[(2 * _errors) + 2], spare = new int[locator.Length];
+        int[] syndromes =
+        [
+            .. Enumerable
+                .Range(1, 2 * _errors)
+                .Select(power => Ones(remainder).Aggregate(0, (sum, bit) => sum ^ _powers[bit * power % Length])),
+        ];
+        int[] locator = new int[(2 * _errors) + 2],
+            spare = new int[locator.Length];
         (locator[0], spare[0]) = (1, 1);
         int count = 0;
         for (int step = 0; step < syndromes.Length; step++)
         {
             spare = [0, .. spare[..^1]];
-            int miss = Enumerable.Range(0, Math.Min(count, step) + 1).Aggregate(0, (sum, i) => sum ^ Times(locator[i], syndromes[step - i]));
+            int miss = Enumerable
+                .Range(0, Math.Min(count, step) + 1)
+                .Aggregate(0, (sum, i) => sum ^ Times(locator[i], syndromes[step - i]));
             int[] before = locator;
             locator = [.. locator.Zip(spare, (term, other) => term ^ Times(miss, other))];
             if (miss != 0 && 2 * count <= step)
             {
-                (count, spare) = (step + 1 - count, Array.ConvertAll(before, term => Times(term, _powers[Length - _logarithms[miss]])));
+                (count, spare) = (
+                    step + 1 - count,
+                    Array.ConvertAll(before, term => Times(term, _powers[Length - _logarithms[miss]]))
+                );
             }
         }
 
@@ -92,7 +117,11 @@ internal sealed class BchCode
     /// <summary>Dividing the remainder by x moves a burst down, until it stands alone in the lowest bits.</summary>
     private int[]? Burst(ulong remainder, int longest)
     {
-        for (int shift = 0; shift < Length && longest > 0; shift++, remainder = (remainder ^ ((remainder & 1) * Generator)) >> 1)
+        for (
+            int shift = 0;
+            shift < Length && longest > 0;
+            shift++, remainder = (remainder ^ ((remainder & 1) * Generator)) >> 1
+        )
         {
             if (remainder >> longest == 0 && shift + BitOperations.Log2(remainder) < Length)
             {
@@ -103,5 +132,6 @@ internal sealed class BchCode
         return null;
     }
 
-    private int Times(int left, int right) => left == 0 || right == 0 ? 0 : _powers[_logarithms[left] + _logarithms[right]];
+    private int Times(int left, int right) =>
+        left == 0 || right == 0 ? 0 : _powers[_logarithms[left] + _logarithms[right]];
 }

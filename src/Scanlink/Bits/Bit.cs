@@ -13,5 +13,6 @@ internal static class Bit
 
     /// <summary>At least 57 bits from a position on, in the top of a word. Nothing is checked; <see cref="BitSpan"/> does that.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe ulong Peek(byte* start, long position) => BinaryPrimitives.ReverseEndianness(*(ulong*)(start + (position >> 3))) << ((int)position & 7);
+    public static unsafe ulong Peek(byte* start, long position) =>
+        BinaryPrimitives.ReverseEndianness(*(ulong*)(start + (position >> 3))) << ((int)position & 7);
 }

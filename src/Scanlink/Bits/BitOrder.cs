@@ -12,7 +12,9 @@ internal static class BitOrder
         for (; Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= bytes.Length; i += Vector<byte>.Count)
         {
             Vector<uint> bits = Vector.AsVectorUInt32(new Vector<byte>(bytes[i..]));
-            Vector.AsVectorByte(Exchange(Exchange(Exchange(bits, 0x0F0F_0F0F, 4), 0x3333_3333, 2), 0x5555_5555, 1)).CopyTo(bytes[i..]);
+            Vector
+                .AsVectorByte(Exchange(Exchange(Exchange(bits, 0x0F0F_0F0F, 4), 0x3333_3333, 2), 0x5555_5555, 1))
+                .CopyTo(bytes[i..]);
         }
 
         for (; i < bytes.Length; i++)

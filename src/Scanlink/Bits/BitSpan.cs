@@ -30,7 +30,8 @@ internal readonly ref struct BitSpan
 
     /// <summary>At least 57 bits from a position on, in the top of a word, and then zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Peek(int position) => (BinaryPrimitives.ReadUInt64BigEndian(Bytes.Slice(position >> 3, 8)) ^ _flip) << (position & 7);
+    public ulong Peek(int position) =>
+        (BinaryPrimitives.ReadUInt64BigEndian(Bytes.Slice(position >> 3, 8)) ^ _flip) << (position & 7);
 
     /// <summary>From 1 to 31 bits as a number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,7 +51,8 @@ internal readonly ref struct BitSpan
         int position = end;
         while (position > start)
         {
-            int count = Math.Min(Step, position - start), run = BitOperations.TrailingZeroCount(~(Peek(position - count) >> (64 - count)));
+            int count = Math.Min(Step, position - start),
+                run = BitOperations.TrailingZeroCount(~(Peek(position - count) >> (64 - count)));
             position -= run;
             if (run < count)
             {
@@ -69,14 +71,17 @@ internal readonly ref struct BitSpan
         }
 
         // Whole words from the start's byte on, less the bits that they hold before the start, plus those that are left.
-        int first = start & ~7, words = (end - first) >> 6, count = 0;
+        int first = start & ~7,
+            words = (end - first) >> 6,
+            count = 0;
         foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(Bytes.Slice(first >> 3, words * 8)))
         {
             count += BitOperations.PopCount(word ^ _flip);
         }
 
         int rest = first + (words << 6);
-        return count + BitOperations.PopCount(Peek(rest) & ~(ulong.MaxValue >> (end - rest)))
+        return count
+            + BitOperations.PopCount(Peek(rest) & ~(ulong.MaxValue >> (end - rest)))
             - BitOperations.PopCount(Peek(first) & ~(ulong.MaxValue >> (start - first)));
     }
 

@@ -93,16 +93,18 @@ public readonly struct BitString : IEquatable<BitString>
 
     /// <summary>The bits as 0s and 1s.</summary>
     public override string ToString() => string.Create(Length, this, static (text, bits) =>
-    {
-        for (int i = 0; i < text.Length; i++)
         {
-            text[i] = bits[i] ? '1' : '0';
-        }
-    });
+            for (int i = 0; i < text.Length; i++)
+            {
+                text[i] = bits[i] ? '1' : '0';
+            }
+        });
 
     internal static BitString Copy(ReadOnlySpan<byte> source, int start, int length)
     {
-        int first = start >> 3, shift = start & 7, count = (length + 7) >> 3;
+        int first = start >> 3,
+            shift = start & 7,
+            count = (length + 7) >> 3;
         Span<byte> bytes = count <= 1024 ? stackalloc byte[count] : new byte[count];
         for (int i = 0; i < count; i++)
         {

@@ -27,7 +27,10 @@ internal sealed class ByteWindow(long start = 0)
         if (_first + needed > _bytes.Length)
         {
             // Moving at most half a buffer for each half filled keeps the copying linear.
-            byte[] target = needed + Length <= _bytes.Length ? _bytes : new byte[Math.Min(needed + Length + (needed / 4), Array.MaxLength)];
+            byte[] target =
+                needed + Length <= _bytes.Length
+                    ? _bytes
+                    : new byte[Math.Min(needed + Length + (needed / 4), Array.MaxLength)];
             Span.CopyTo(target);
             (_bytes, _first) = (target, 0);
         }

@@ -8,12 +8,16 @@ internal static class CallbackDecoding
     /// <param name="input">The stream.</param>
     /// <param name="bytesAtATime">This bounds how many results wait at once.</param>
     /// <param name="start">Makes a decoder that gives its results to a callback.</param>
-    public static IEnumerable<T> Results<T>(Stream input, int bytesAtATime, Func<Action<T>, (Writer Write, Action Complete)> start)
+    public static IEnumerable<T> Results<T>(
+        Stream input,
+        int bytesAtATime,
+        Func<Action<T>, (Writer Write, Action Complete)> start
+    )
     {
         Queue<T> ready = [];
         var (write, complete) = start(ready.Enqueue);
         var buffer = new byte[bytesAtATime];
-        for (int count = -1; count != 0;)
+        for (int count = -1; count != 0; )
         {
             write(buffer.AsSpan(0, count = input.Read(buffer)));
             if (count == 0)

@@ -23,7 +23,11 @@ internal sealed class CyclicCode
         _singleErrors = new(() =>
         {
             var places = new Dictionary<ulong, int>(length);
-            for (var (place, syndrome) = (length - 1, 1UL << (64 - Degree)); place >= 0; place--, syndrome = Shift(syndrome, 1))
+            for (
+                var (place, syndrome) = (length - 1, 1UL << (64 - Degree));
+                place >= 0;
+                place--, syndrome = Shift(syndrome, 1)
+            )
             {
                 places[syndrome >> (64 - Degree)] = place;
             }
@@ -46,7 +50,10 @@ internal sealed class CyclicCode
             register = (register << 8) ^ _table[(register >> 56) ^ value];
         }
 
-        register = bits % 8 == 0 ? register : Shift(register ^ ((ulong)(message[bits >> 3] & (0xFF00 >> (bits & 7))) << 56), bits & 7);
+        register =
+            bits % 8 == 0
+                ? register
+                : Shift(register ^ ((ulong)(message[bits >> 3] & (0xFF00 >> (bits & 7))) << 56), bits & 7);
         return register >> (64 - Degree);
     }
 
@@ -63,7 +70,8 @@ internal sealed class CyclicCode
     }
 
     /// <summary>The place of the one wrong bit that explains a difference between computed and received parity; null if none does.</summary>
-    public int? LocateOne(int syndrome) => _singleErrors.Value.TryGetValue((ulong)syndrome, out int place) ? place : null;
+    public int? LocateOne(int syndrome) =>
+        _singleErrors.Value.TryGetValue((ulong)syndrome, out int place) ? place : null;
 
     /// <summary>The places of the one or two wrong bits that explain a difference between computed and received parity; null if none do.</summary>
     public int[]? Locate(ulong syndrome)

@@ -14,12 +14,16 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
     /// <summary>A freeze ends by itself after 2 s (H.120 1.6.3.2).</summary>
     private const int LongestFreeze = 125;
 
-    private readonly BitWriter _video = new(), _data = new();
+    private readonly BitWriter _video = new(),
+        _data = new();
     private readonly byte[] _octets = new byte[H130Block.Frames * H130Block.Slots];
-    private H120Decoder? _moving, _graphics;
+    private H120Decoder? _moving,
+        _graphics;
     private (bool HasData, bool IsGraphics)? _flags;
     private H130Mode _mode;
-    private long _frozenAt, _nextTick, _systemM;
+    private long _frozenAt,
+        _nextTick,
+        _systemM;
     private Ratio? _rate;
 
     /// <summary>If set, gets the video channel in place of the decoder.</summary>
@@ -37,7 +41,13 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
     public ReplenishmentDecoder? Replenishment => _moving?.Replenishment;
 
     /// <summary>Frames a second. It is settled by the first picture.</summary>
-    public Ratio Rate => _rate ?? (structure == H130Structure.StuffedT1 ? TdmConverter.Format.Rate!.Value : _systemM > 0 ? StoreConverter.Rate525 : StoreConverter.Format.Rate!.Value);
+    public Ratio Rate =>
+        _rate
+        ?? (
+            structure == H130Structure.StuffedT1 ? TdmConverter.Format.Rate!.Value
+            : _systemM > 0 ? StoreConverter.Rate525
+            : StoreConverter.Format.Rate!.Value
+        );
 
     /// <summary>The last frame whose picture must have come by now.</summary>
     public long DueTick => (long)Math.Floor(Now - LongestDelay);
@@ -45,7 +55,19 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
     private double Now => Blocks * H130Block.Seconds * Rate.Value;
 
     /// <summary>In frames: a picture's own time, a field that may follow it, the buffer, and what the decoder reads ahead.</summary>
-    private double LongestDelay => 1.5 + (Rate.Value * (H130Block.Seconds + (structure == H130Structure.StuffedT1 ? 1.15 * PredictiveEncoder.BufferBits : ReplenishmentEncoder.BufferBits + 20_000) / H130Sender.VideoRate(structure, _mode)));
+    private double LongestDelay =>
+        1.5
+        + (
+            Rate.Value
+            * (
+                H130Block.Seconds
+                + (
+                    structure == H130Structure.StuffedT1
+                        ? 1.15 * PredictiveEncoder.BufferBits
+                        : ReplenishmentEncoder.BufferBits + 20_000
+                ) / H130Sender.VideoRate(structure, _mode)
+            )
+        );
 
     public void Take(H130Block block)
     {
@@ -66,7 +88,10 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
             return;
         }
 
-        _systemM += _rate is not null ? 0 : block.Facilities.HasFlag(H130Facilities.SystemM) ? 1 : -1;
+        _systemM +=
+            _rate is not null ? 0
+            : block.Facilities.HasFlag(H130Facilities.SystemM) ? 1
+            : -1;
         Data?.Write(_octets, 0, block.Gather(SlotPlan.Of(_mode).Data, _octets));
         Decode(_octets.AsSpan(0, block.Gather(SlotPlan.Of(_mode).Video, _octets)));
         if (block.Signals.HasFlag(H130Signals.Freeze))
@@ -80,12 +105,21 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
 
     public void Complete() => (_mode.HasFlag(H130Mode.Graphics) ? _graphics : _moving)?.Complete();
 
-    private H120Decoder Moving() => _moving ??= new H120Decoder(Show, options, structure == H130Structure.StuffedT1 ? H120Stream.Predictive : H120Stream.Replenishment);
+    private H120Decoder Moving() =>
+        _moving ??= new H120Decoder(
+            Show,
+            options,
+            structure == H130Structure.StuffedT1 ? H120Stream.Predictive : H120Stream.Replenishment
+        );
 
     private void Decode(ReadOnlySpan<byte> bytes)
     {
         Video?.Write(bytes);
-        (Video is not null ? null : _mode.HasFlag(H130Mode.Graphics) ? _graphics ??= new H120Decoder(Show, options, H120Stream.Graphics) : Moving())?.Write(bytes);
+        (
+            Video is not null ? null
+            : _mode.HasFlag(H130Mode.Graphics) ? _graphics ??= new H120Decoder(Show, options, H120Stream.Graphics)
+            : Moving()
+        )?.Write(bytes);
     }
 
     /// <summary>Pictures follow each other frame by frame. Only one that comes later or sooner than any buffer explains is placed by its arrival.</summary>
@@ -93,7 +127,10 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
     {
         _rate ??= Rate;
         double delay = Now - _nextTick;
-        long tick = delay >= -1 && delay <= LongestDelay ? _nextTick : (long)Math.Max(0, Math.Round(Now - ((1 + LongestDelay) / 2)));
+        long tick =
+            delay >= -1 && delay <= LongestDelay
+                ? _nextTick
+                : (long)Math.Max(0, Math.Round(Now - ((1 + LongestDelay) / 2)));
         _nextTick = picture.IsFrozen ? _nextTick : tick + 1;
         take(picture with { Format = picture.Format with { Rate = _rate } }, tick);
     }

@@ -13,8 +13,12 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
 {
     private readonly ByteWindow _waiting = new();
     private readonly Queue<int> _states = Attach(coder, mode);
-    private readonly byte[] _data = new byte[(structure == H130Structure.StuffedT1 ? 16 * Math.Sign((int)mode) : SlotPlan.Of(mode).Data.Length) * H130Block.Multiframes];
-    private long _position, _videoEnd;
+    private readonly byte[] _data = new byte[
+        (structure == H130Structure.StuffedT1 ? 16 * Math.Sign((int)mode) : SlotPlan.Of(mode).Data.Length)
+            * H130Block.Multiframes
+    ];
+    private long _position,
+        _videoEnd;
 
     /// <summary>Fills each block's data octets.</summary>
     public Action<Span<byte>>? Data { get; init; }
@@ -28,10 +32,14 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
     public long WaitingBits => (8 * (_videoEnd + video.WholeBytes.Length)) - _position;
 
     /// <summary>Whether the video for the next block has all been coded.</summary>
-    public bool IsReady => WaitingBits >= VideoRate(structure, mode) * H130Block.Seconds && (coder is null || _states.Count >= H130Block.Multiframes);
+    public bool IsReady =>
+        WaitingBits >= VideoRate(structure, mode) * H130Block.Seconds
+        && (coder is null || _states.Count >= H130Block.Multiframes);
 
     public static int VideoRate(H130Structure structure, H130Mode mode) =>
-        structure == H130Structure.StuffedT1 ? StuffedFrames.VideoRate - (mode == H130Mode.None ? 0 : StuffedFrames.DataRate) : SlotPlan.Of(mode).VideoRate;
+        structure == H130Structure.StuffedT1
+            ? StuffedFrames.VideoRate - (mode == H130Mode.None ? 0 : StuffedFrames.DataRate)
+            : SlotPlan.Of(mode).VideoRate;
 
     /// <summary>Fills in a block whose sound is in place. Video that has run out is zeros.</summary>
     public void Fill(H130Block block)
@@ -56,7 +64,12 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
         if (structure == H130Structure.StuffedT1)
         {
             int position = (int)(_position & 7);
-            coder?.Withhold(StuffedFrames.Pack(block, new BitSpan(_waiting.Padded), ref position, _data) * 8.0 * InterleavedFrames.DataBytes / InterleavedFrames.FrameBits);
+            coder?.Withhold(
+                StuffedFrames.Pack(block, new BitSpan(_waiting.Padded), ref position, _data)
+                    * 8.0
+                    * InterleavedFrames.DataBytes
+                    / InterleavedFrames.FrameBits
+            );
             _position = (8 * _waiting.Start) + position;
             return;
         }
@@ -69,7 +82,10 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
 
     private static Queue<int> Attach(VideoCoder? coder, H130Mode mode)
     {
-        (coder as ReplenishmentEncoder)?.Watch = SlotPlan.Channels(mode) <= 4 && !mode.HasFlag(H130Mode.Corrected) ? new ZeroRunWatch(SlotPlan.Of(mode)) : null;
+        (coder as ReplenishmentEncoder)?.Watch =
+            SlotPlan.Channels(mode) <= 4 && !mode.HasFlag(H130Mode.Corrected)
+                ? new ZeroRunWatch(SlotPlan.Of(mode))
+                : null;
         return coder is null ? [] : coder.BufferStates = [];
     }
 

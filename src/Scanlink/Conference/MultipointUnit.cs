@@ -12,7 +12,11 @@ public sealed record SpeakerChange(TimeSpan Time, int Site);
 /// <param name="Length">The length of every output.</param>
 /// <param name="Speakers">Who was seen when.</param>
 /// <param name="DamagedSites">The inputs that had damage, from 0.</param>
-public sealed record ConferenceSummary(TimeSpan Length, IReadOnlyList<SpeakerChange> Speakers, IReadOnlyList<int> DamagedSites);
+public sealed record ConferenceSummary(
+    TimeSpan Length,
+    IReadOnlyList<SpeakerChange> Speakers,
+    IReadOnlyList<int> DamagedSites
+);
 
 /// <summary>H.140's multipoint control unit in automatic mode, for recorded lines of H.130 sections 1 and 2.</summary>
 public sealed class MultipointUnit
@@ -21,7 +25,9 @@ public sealed class MultipointUnit
     public const int MostSites = 7;
 
     /// <summary>Section 7, in blocks from the decision: the freeze request, then the switch, and 32 ms later the update request, which the site then answers.</summary>
-    private const int Switching = 1, Requesting = 3, Updating = 4;
+    private const int Switching = 1,
+        Requesting = 3,
+        Updating = 4;
 
     /// <summary>What bit 3.15 repeats, so that a looped port would show (4.3.4).</summary>
     private const int LoopSequence = 0b1101_0001_1011_1001_0110;
@@ -31,12 +37,19 @@ public sealed class MultipointUnit
     private readonly int[] _sources;
     private readonly bool[] _wasGraphics;
     private readonly List<SpeakerChange> _changes = [];
-    private int _speaker, _previous = 1;
+    private int _speaker,
+        _previous = 1;
 
     /// <summary>The port that is being switched to, the block at which that was decided, and a bit for each site that it affects.</summary>
     private (int Port, long Index, int Sites) _switch = (0, int.MinValue, 0);
 
-    private MultipointUnit(Port[] ports) => (_ports, _floor, _sources, _wasGraphics) = (ports, new Floor(ports), new int[ports.Length], new bool[ports.Length]);
+    private MultipointUnit(Port[] ports) =>
+        (_ports, _floor, _sources, _wasGraphics) = (
+            ports,
+            new Floor(ports),
+            new int[ports.Length],
+            new bool[ports.Length]
+        );
 
     /// <summary>Writes what each site receives: the others' sound mixed, and the speaker's picture, or for the speaker that of the one before.</summary>
     /// <param name="inputs">What each site sends, all starting at the same moment.</param>
@@ -45,11 +58,16 @@ public sealed class MultipointUnit
     public static ConferenceSummary Run(IReadOnlyList<Stream> inputs, IReadOnlyList<Stream> outputs)
     {
         ArgumentNullException.ThrowIfNull(inputs);
-        ScanlinkException.RequireSetting(inputs.Count is >= 2 and <= MostSites && outputs?.Count == inputs.Count, "a conference has two to seven sites");
+        ScanlinkException.RequireSetting(
+            inputs.Count is >= 2 and <= MostSites && outputs?.Count == inputs.Count,
+            "a conference has two to seven sites"
+        );
         Port[] ports = [.. inputs.Select((input, i) => new Port(input, i + 1))];
         try
         {
-            return new MultipointUnit(ports).Run([.. ports.Zip(outputs!, (port, output) => new H130Writer(port.Structure, output) { GivesClock = true })]);
+            return new MultipointUnit(ports).Run([
+                .. ports.Zip(outputs!, (port, output) => new H130Writer(port.Structure, output) { GivesClock = true }),
+            ]);
         }
         finally
         {
@@ -76,7 +94,13 @@ public sealed class MultipointUnit
                 H130Block next = Compose(site, index);
                 if (held[site] is var (block, signals))
                 {
-                    block.Announce(next.Mode, signals, _ports.Where((_, other) => other != site).Aggregate(~H130Facilities.WideSpeech, (shared, port) => shared & port.Facilities));
+                    block.Announce(
+                        next.Mode,
+                        signals,
+                        _ports
+                            .Where((_, other) => other != site)
+                            .Aggregate(~H130Facilities.WideSpeech, (shared, port) => shared & port.Facilities)
+                    );
                     writers[site].Write(block);
                 }
 
@@ -85,7 +109,11 @@ public sealed class MultipointUnit
 
             if (isOver)
             {
-                return new(TimeSpan.FromSeconds(index * H130Block.Seconds), _changes, [.. Enumerable.Range(0, _ports.Length).Where(port => _ports[port].IsDamaged)]);
+                return new(
+                    TimeSpan.FromSeconds(index * H130Block.Seconds),
+                    _changes,
+                    [.. Enumerable.Range(0, _ports.Length).Where(port => _ports[port].IsDamaged)]
+                );
             }
 
             Proceed(index + 1);
@@ -102,8 +130,12 @@ public sealed class MultipointUnit
         }
 
         // A site that is seen and goes into or out of graphics is switched to afresh.
-        int chosen = _floor.Choose(_speaker, index), changed = Array.FindIndex(_sources, source => _floor.SendsGraphics(source) != _wasGraphics[source]);
-        int target = chosen != _speaker ? chosen : changed >= 0 ? _sources[changed] : -1;
+        int chosen = _floor.Choose(_speaker, index),
+            changed = Array.FindIndex(_sources, source => _floor.SendsGraphics(source) != _wasGraphics[source]);
+        int target =
+            chosen != _speaker ? chosen
+            : changed >= 0 ? _sources[changed]
+            : -1;
         if (chosen != _speaker || index == 0)
         {
             (_speaker, _previous) = (chosen, chosen == _speaker ? _previous : _speaker);
@@ -117,7 +149,14 @@ public sealed class MultipointUnit
         }
         else if (target >= 0)
         {
-            (_switch, _wasGraphics[target]) = ((target, index, Enumerable.Range(0, _ports.Length).Where(site => Wanted(site) == target).Sum(site => 1 << site)), _floor.SendsGraphics(target));
+            (_switch, _wasGraphics[target]) = (
+                (
+                    target,
+                    index,
+                    Enumerable.Range(0, _ports.Length).Where(site => Wanted(site) == target).Sum(site => 1 << site)
+                ),
+                _floor.SendsGraphics(target)
+            );
         }
     }
 
@@ -130,7 +169,11 @@ public sealed class MultipointUnit
         }
         else if (index - _switch.Index == Updating && !_wasGraphics[_switch.Port])
         {
-            _ports[_switch.Port].Update(index, _floor.DataSender is { } sender ? _ports[sender].Line.Mode & Floor.DistributedData : H130Mode.None);
+            _ports[_switch.Port]
+                .Update(
+                    index,
+                    _floor.DataSender is { } sender ? _ports[sender].Line.Mode & Floor.DistributedData : H130Mode.None
+                );
         }
     }
 
@@ -149,7 +192,10 @@ public sealed class MultipointUnit
         H130Block block = _ports[_sources[site]].Feed.Clone();
         if (_ports[site].Structure != H130Structure.E1 && SlotPlan.Channels(block.Mode) > 4)
         {
-            throw new ScanlinkException(ErrorKind.Unsupported, $"input {site + 1} is a 1544 kbit/s line, which cannot carry the video of input {_sources[site] + 1}; encode that with --rate 1536k");
+            throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"input {site + 1} is a 1544 kbit/s line, which cannot carry the video of input {_sources[site] + 1}; encode that with --rate 1536k"
+            );
         }
 
         // Section 5: the sum of the others, at unity gain.
@@ -171,10 +217,16 @@ public sealed class MultipointUnit
         for (int frame = 0; frame < mixed.Length; frame++)
         {
             block.Sound(frame) = octets[frame];
-            foreach (var (flag, slot) in (ReadOnlySpan<(H130Mode, int)>)[(H130Mode.DataInSlot17, 17), (H130Mode.DataInSlot18, 18)])
+            foreach (
+                var (flag, slot) in (ReadOnlySpan<(H130Mode, int)>)
+                    [(H130Mode.DataInSlot17, 17), (H130Mode.DataInSlot18, 18)]
+            )
             {
                 int place = (frame * H130Block.Slots) + slot;
-                block.Octets[place] = data is not null && (data.Mode & block.Mode).HasFlag(flag) ? data.Octets[place] : block.Octets[place];
+                block.Octets[place] =
+                    data is not null && (data.Mode & block.Mode).HasFlag(flag)
+                        ? data.Octets[place]
+                        : block.Octets[place];
             }
         }
 
@@ -185,8 +237,15 @@ public sealed class MultipointUnit
     private H130Signals SignalsFor(int site, long index)
     {
         long step = index - _switch.Index;
-        bool isAsked = (site == _switch.Port && step == Requesting) || _ports.Where((_, viewer) => _sources[viewer] == site).Any(viewer => viewer.Line.Signals.HasFlag(H130Signals.FastUpdate));
-        return (_ports[_sources[site]].Feed.Signals & (H130Signals.Colour | H130Signals.SplitScreen | H130Signals.Freeze))
+        bool isAsked =
+            (site == _switch.Port && step == Requesting)
+            || _ports
+                .Where((_, viewer) => _sources[viewer] == site)
+                .Any(viewer => viewer.Line.Signals.HasFlag(H130Signals.FastUpdate));
+        return (
+                _ports[_sources[site]].Feed.Signals
+                & (H130Signals.Colour | H130Signals.SplitScreen | H130Signals.Freeze)
+            )
             | (step <= Switching && ((_switch.Sites >> site) & 1) != 0 ? H130Signals.Freeze : 0)
             | (isAsked ? H130Signals.FastUpdate : 0)
             | (_floor.DataSender is { } sender && sender != site ? H130Signals.DataDistribution : 0)

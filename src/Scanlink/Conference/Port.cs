@@ -21,7 +21,8 @@ internal sealed class Port : IDisposable
     private readonly Stack<FieldStore[]> _spare = [];
     private FieldStore[] _shown = [new(), new()];
     private (ReplenishmentEncoder Coder, H130Sender Sender, double Start)? _standIn;
-    private bool _hasMore, _isStandInDone;
+    private bool _hasMore,
+        _isStandInDone;
 
     public Port(Stream input, int number)
     {
@@ -29,7 +30,10 @@ internal sealed class Port : IDisposable
         _hasMore = _blocks.MoveNext();
         if (_reader.Structure is not (H130Structure.E1 or H130Structure.ScrambledT1))
         {
-            throw new ScanlinkException(_hasMore ? ErrorKind.Unsupported : ErrorKind.Malformed, $"input {number} is {(_hasMore ? "a line of section 3, which H.140 does not switch" : "no H.130 line")}; encode it as .e1");
+            throw new ScanlinkException(
+                _hasMore ? ErrorKind.Unsupported : ErrorKind.Malformed,
+                $"input {number} is {(_hasMore ? "a line of section 3, which H.140 does not switch" : "no H.130 line")}; encode it as .e1"
+            );
         }
 
         _receiver = new H130Receiver(Structure, new H120DecoderOptions { IsAsCoded = true }, Keep);
@@ -64,8 +68,21 @@ internal sealed class Port : IDisposable
     {
         _isStandInDone = false;
         H130Mode mode = (Line.Mode | data) & ~H130Mode.Graphics;
-        var coder = new ReplenishmentEncoder(SlotPlan.Of(mode).VideoRate, _receiver.Rate, hasColour: true, isAsCoded: true, System.Runtime.Intrinsics.Vector128.IsHardwareAccelerated);
-        _standIn = (coder, new H130Sender(Structure, mode, coder.Output, coder) { Signals = H130Signals.Codec | (Line.Signals & (H130Signals.Colour | H130Signals.SplitScreen)) }, index * H130Block.Seconds);
+        var coder = new ReplenishmentEncoder(
+            SlotPlan.Of(mode).VideoRate,
+            _receiver.Rate,
+            hasColour: true,
+            isAsCoded: true,
+            System.Runtime.Intrinsics.Vector128.IsHardwareAccelerated
+        );
+        _standIn = (
+            coder,
+            new H130Sender(Structure, mode, coder.Output, coder)
+            {
+                Signals = H130Signals.Codec | (Line.Signals & (H130Signals.Colour | H130Signals.SplitScreen)),
+            },
+            index * H130Block.Seconds
+        );
     }
 
     /// <summary>Goes back to passing the recorded video on.</summary>
@@ -87,7 +104,14 @@ internal sealed class Port : IDisposable
         bool isThere = _ahead.TryPeek(out H130Block? next) && next.Index == index;
         (Line, HasEnded) = (isThere ? _ahead.Dequeue() : H130Block.Idle(index, Line.Mode), next is null && !_hasMore);
         (Facilities, IsDamaged) = (isThere ? Line.Facilities : Facilities, IsDamaged || _reader.AlignmentLosses > 0);
-        G711.ALaw.Decode([.. Enumerable.Range(0, H130Block.Frames).Select(frame => frame < Line.Length ? Line.Sound(frame) : H130Block.Silence)], Sound);
+        G711.ALaw.Decode(
+            [
+                .. Enumerable
+                    .Range(0, H130Block.Frames)
+                    .Select(frame => frame < Line.Length ? Line.Sound(frame) : H130Block.Silence),
+            ],
+            Sound
+        );
         Power = double.Lerp(Power, Sound.Average(sample => (double)sample * sample), 0.15);
         IsSending = !HasEnded;
         Feed = _standIn is var (coder, sender, start) ? Recode(coder, sender, start) : Line;
@@ -126,7 +150,10 @@ internal sealed class Port : IDisposable
 
     private void Keep(H120Picture picture, long tick)
     {
-        if (picture is { Codec: H120Codec.Replenishment, IsFrozen: false } && _receiver.Replenishment?.Lent is var (first, second))
+        if (
+            picture is { Codec: H120Codec.Replenishment, IsFrozen: false }
+            && _receiver.Replenishment?.Lent is var (first, second)
+        )
         {
             FieldStore[] fields = _spare.TryPop(out FieldStore[]? spare) ? spare : [new(), new()];
             first.CopyTo(fields[0]);

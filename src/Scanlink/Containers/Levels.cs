@@ -11,7 +11,9 @@ internal static class Levels
         var table = new byte[depth > 8 ? 1 << 16 : 1 << 8];
         for (int value = 0; value < table.Length; value++)
         {
-            table[value] = (byte)((((Math.Clamp(value, black, white) - black) * 255) + ((white - black) / 2)) / (white - black));
+            table[value] = (byte)(
+                (((Math.Clamp(value, black, white) - black) * 255) + ((white - black) / 2)) / (white - black)
+            );
         }
 
         return table;
@@ -31,9 +33,14 @@ internal static class Levels
         int i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= samples.Length; i += Vector<byte>.Count)
         {
-            Vector<byte> above = Vector.Min(Vector.SubtractSaturate(new Vector<byte>(samples[i..]), new Vector<byte>(16)), new Vector<byte>(219));
+            Vector<byte> above = Vector.Min(
+                Vector.SubtractSaturate(new Vector<byte>(samples[i..]), new Vector<byte>(16)),
+                new Vector<byte>(219)
+            );
             Vector<ushort> pairs = Vector.AsVectorUInt16(above);
-            (above + Vector.AsVectorByte(Gain(pairs & new Vector<ushort>(255)) | (Gain(pairs >>> 8) << 8))).CopyTo(samples[i..]);
+            (above + Vector.AsVectorByte(Gain(pairs & new Vector<ushort>(255)) | (Gain(pairs >>> 8) << 8))).CopyTo(
+                samples[i..]
+            );
         }
 
         for (; i < samples.Length; i++)
@@ -42,6 +49,7 @@ internal static class Levels
         }
 
         // 255 / 219 = 1 + 12 / 73. The fraction is taken in two steps so that it rounds exactly inside 16 bits.
-        static Vector<ushort> Gain(Vector<ushort> value) => ((value * 168) + ((value * 84) >>> 8) + new Vector<ushort>(512)) >>> 10;
+        static Vector<ushort> Gain(Vector<ushort> value) =>
+            ((value * 168) + ((value * 84) >>> 8) + new Vector<ushort>(512)) >>> 10;
     }
 }

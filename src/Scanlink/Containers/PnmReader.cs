@@ -14,7 +14,8 @@ public sealed class PnmReader(Stream input)
     public string? Damage { get; private set; }
 
     /// <summary>Whether bytes are the start of a PNM picture.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> head) => head is [(byte)'P', >= (byte)'1' and <= (byte)'6', (byte)'#' or 9 or 10 or 13 or 32, ..];
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head is [(byte)'P', >= (byte)'1' and <= (byte)'6', (byte)'#' or 9 or 10 or 13 or 32, ..];
 
     /// <summary>Reads the next picture; false when there are no more whole ones.</summary>
     /// <exception cref="ScanlinkException">A picture's size is empty or over a limit.</exception>
@@ -51,7 +52,9 @@ public sealed class PnmReader(Stream input)
             throw new InvalidDataException();
         }
 
-        int width = ReadNumber(), height = ReadNumber(), white = kind is 1 or 4 ? 1 : ReadNumber();
+        int width = ReadNumber(),
+            height = ReadNumber(),
+            white = kind is 1 or 4 ? 1 : ReadNumber();
         (kind is 1 or 4 ? (Action<long, long>)Limits.CheckBilevel : Limits.CheckPicture)(width, height);
         _input = ReadAhead.For(_input, (long)width * height / (kind == 4 ? 8 : 1)) ?? throw new EndOfStreamException();
         return white is < 1 or > ushort.MaxValue ? throw new InvalidDataException()
@@ -64,7 +67,13 @@ public sealed class PnmReader(Stream input)
         _input.ReadExactly(isPlain ? [] : picture.Rows);
         for (int i = 0; isPlain && i < picture.Width * picture.Height; i++)
         {
-            picture[i % picture.Width, i / picture.Width] = NextCharacter() switch { '0' => false, '1' => true, < 0 => throw new EndOfStreamException(), _ => throw new InvalidDataException() };
+            picture[i % picture.Width, i / picture.Width] = NextCharacter() switch
+            {
+                '0' => false,
+                '1' => true,
+                < 0 => throw new EndOfStreamException(),
+                _ => throw new InvalidDataException(),
+            };
         }
 
         BilevelPicture.ClearPadding(picture.Rows, picture.Width);
@@ -108,8 +117,7 @@ public sealed class PnmReader(Stream input)
         do
         {
             next = SkipComment(_input.ReadByte());
-        }
-        while (next is ' ' or (>= 9 and <= 13));
+        } while (next is ' ' or (>= 9 and <= 13));
         return next;
     }
 

@@ -12,7 +12,8 @@ internal sealed class RowSet
 
     public IEnumerable<int> Rows => _ranges.SelectMany(range => Enumerable.Range(range.From, range.To - range.From));
 
-    public bool Contains(int row) => FirstEndingFrom(row + 1) is var index && index < _ranges.Count && _ranges[index].From <= row;
+    public bool Contains(int row) =>
+        FirstEndingFrom(row + 1) is var index && index < _ranges.Count && _ranges[index].From <= row;
 
     public void Add(int from, int to)
     {
@@ -21,10 +22,15 @@ internal sealed class RowSet
             return;
         }
 
-        int first = FirstEndingFrom(from), last = first;
+        int first = FirstEndingFrom(from),
+            last = first;
         for (; last < _ranges.Count && _ranges[last].From <= to; last++)
         {
-            (from, to, Count) = (Math.Min(from, _ranges[last].From), Math.Max(to, _ranges[last].To), Count - (_ranges[last].To - _ranges[last].From));
+            (from, to, Count) = (
+                Math.Min(from, _ranges[last].From),
+                Math.Max(to, _ranges[last].To),
+                Count - (_ranges[last].To - _ranges[last].From)
+            );
         }
 
         _ranges.RemoveRange(first, last - first);
@@ -41,7 +47,7 @@ internal sealed class RowSet
     private int FirstEndingFrom(int row)
     {
         int low = 0;
-        for (int high = _ranges.Count; low < high;)
+        for (int high = _ranges.Count; low < high; )
         {
             int middle = (low + high) / 2;
             (low, high) = _ranges[middle].To < row ? (middle + 1, high) : (low, middle);

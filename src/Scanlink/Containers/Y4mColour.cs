@@ -11,7 +11,8 @@ internal sealed class Y4mColour(VideoFormat format, Y4mSampling sampling, bool i
     /// <summary>Whether nothing needs doing.</summary>
     public bool IsAsStored => !isFullRange && sampling is { Depth: 8, OtherPlanes: 2, PixelsAcross: 2, PixelsDown: 2 };
 
-    public int StoredBytes => (int)((format.Width * format.Height * SampleBytes) + sampling.BytesAfterLuma(format.Width, format.Height));
+    public int StoredBytes =>
+        (int)((format.Width * format.Height * SampleBytes) + sampling.BytesAfterLuma(format.Width, format.Height));
 
     private int SampleBytes => sampling.Depth > 8 ? 2 : 1;
 
@@ -27,15 +28,34 @@ internal sealed class Y4mColour(VideoFormat format, Y4mSampling sampling, bool i
         picture.Samples[picture.Luma.Length..].Fill(128);
         for (int index = 1; index <= 2 && !sampling.IsMono; index++)
         {
-            int width = (format.Width + sampling.PixelsAcross - 1) / sampling.PixelsAcross, height = (format.Height + sampling.PixelsDown - 1) / sampling.PixelsDown;
-            var (plane, scaler) = _chroma ??= (new Picture(width, height), new Scaler(width, height, picture.ChromaWidth, picture.ChromaHeight));
+            int width = (format.Width + sampling.PixelsAcross - 1) / sampling.PixelsAcross,
+                height = (format.Height + sampling.PixelsDown - 1) / sampling.PixelsDown;
+            var (plane, scaler) = _chroma ??= (
+                new Picture(width, height),
+                new Scaler(width, height, picture.ChromaWidth, picture.ChromaHeight)
+            );
             stored = Map(stored, _levels.Value.Chroma, plane.Samples);
             scaler.Scale(new Plane(plane), picture.Plane(index));
         }
     }
 
-    private byte[] Table(int zero, int range, int storedZero) => [.. Enumerable.Range(0, 1 << (8 * SampleBytes)).Select(value =>
-        (byte)Math.Clamp(Math.Round(isFullRange ? zero + ((double)range * (value - storedZero) / ((1 << sampling.Depth) - 1)) : (double)value / (1 << (sampling.Depth - 8))), 0, 255))];
+    private byte[] Table(int zero, int range, int storedZero) =>
+        [
+            .. Enumerable
+                .Range(0, 1 << (8 * SampleBytes))
+                .Select(value =>
+                    (byte)
+                        Math.Clamp(
+                            Math.Round(
+                                isFullRange
+                                    ? zero + ((double)range * (value - storedZero) / ((1 << sampling.Depth) - 1))
+                                    : (double)value / (1 << (sampling.Depth - 8))
+                            ),
+                            0,
+                            255
+                        )
+                ),
+        ];
 
     private ReadOnlySpan<byte> Map(ReadOnlySpan<byte> stored, byte[] table, Span<byte> samples)
     {

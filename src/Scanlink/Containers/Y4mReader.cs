@@ -29,26 +29,44 @@ public sealed class Y4mReader : IPictureSource, IColourSource
             throw new ScanlinkException(ErrorKind.Malformed, "the Y4M header is missing or cut off");
         }
 
-        string? Tag(string name) => tags.Skip(1).LastOrDefault(tag => tag.StartsWith(name, StringComparison.Ordinal))?[name.Length..];
-        long width = ParseNumber(Tag("W"), "width"), height = ParseNumber(Tag("H"), "height");
+        string? Tag(string name) =>
+            tags.Skip(1).LastOrDefault(tag => tag.StartsWith(name, StringComparison.Ordinal))?[name.Length..];
+        long width = ParseNumber(Tag("W"), "width"),
+            height = ParseNumber(Tag("H"), "height");
         Limits.CheckPicture(width, height);
         Format = new VideoFormat((int)width, (int)height)
         {
             Rate = ParseRatio(Tag("F"), "picture rate") ?? new Ratio(25, 1),
             PixelAspect = ParseRatio(Tag("A"), "pixel aspect") ?? Ratio.One,
-            Scan = height < 2 ? Scan.Progressive : Tag("I") switch { "t" => Scan.TopFieldFirst, "b" => Scan.BottomFieldFirst, _ => Scan.Progressive },
+            Scan =
+                height < 2
+                    ? Scan.Progressive
+                    : Tag("I") switch
+                    {
+                        "t" => Scan.TopFieldFirst,
+                        "b" => Scan.BottomFieldFirst,
+                        _ => Scan.Progressive,
+                    },
         };
         if (1 / Format.Rate.Value.Value > Limits.SecondsPerPicture)
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, $"the Y4M header gives each picture more than {Limits.SecondsPerPicture} seconds");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"the Y4M header gives each picture more than {Limits.SecondsPerPicture} seconds"
+            );
         }
 
         _sampling = Y4mSampling.Parse(Tag("C") ?? Tag("XYSCSS=")?.ToLowerInvariant() ?? "420");
         bool fullRange = Tag("XCOLORRANGE=") is { } range ? range == "FULL" : _sampling.IsMono;
-        _input = ReadAhead.For(input, width * height) ?? throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M file is cut off at the start of its first picture of {width} x {height}");
+        _input = ReadAhead.For(input, width * height)
+            ?? throw new ScanlinkException(
+                ErrorKind.Malformed,
+                $"the Y4M file is cut off at the start of its first picture of {width} x {height}"
+            );
         _colour = new Y4mColour(Format, _sampling, fullRange);
         _isAlreadyFullRange = fullRange && _sampling.Depth == 8;
-        _levels = fullRange ? Levels.Stretch(0, (1 << _sampling.Depth) - 1, _sampling.Depth)
+        _levels = fullRange
+            ? Levels.Stretch(0, (1 << _sampling.Depth) - 1, _sampling.Depth)
             : Levels.Stretch(16 << (_sampling.Depth - 8), 235 << (_sampling.Depth - 8), _sampling.Depth);
     }
 
@@ -90,7 +108,9 @@ public sealed class Y4mReader : IPictureSource, IColourSource
 
         // The next FRAME mark comes in the same read, which saves a system call.
         int length = _colour.StoredBytes;
-        Span<byte> stored = _colour.IsAsStored ? picture.WithMargins[ColourPicture.Margin..] : Scratch(length + _mark.Length);
+        Span<byte> stored = _colour.IsAsStored
+            ? picture.WithMargins[ColourPicture.Margin..]
+            : Scratch(length + _mark.Length);
         int read = _input.ReadAtLeast(stored[..(length + _mark.Length)], length, throwOnEndOfStream: false);
         if (read < length)
         {
@@ -105,29 +125,36 @@ public sealed class Y4mReader : IPictureSource, IColourSource
     }
 
     private static long ParseNumber(string? text, string what) =>
-        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number
+        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long number)
+            ? number
             : throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M header has no usable {what}");
 
     /// <summary>Null where the tag is absent or has a zero, which means unknown.</summary>
     private static Ratio? ParseRatio(string? text, string what)
     {
         string[] parts = (text ?? "0").Split(':', 2);
-        long numerator = ParseNumber(parts[0], what), denominator = parts.Length > 1 ? ParseNumber(parts[1], what) : 1;
-        return Math.Max(numerator, denominator) > int.MaxValue ? throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M header has no usable {what}")
-            : numerator == 0 || denominator == 0 ? null : new Ratio(numerator, denominator);
+        long numerator = ParseNumber(parts[0], what),
+            denominator = parts.Length > 1 ? ParseNumber(parts[1], what) : 1;
+        return Math.Max(numerator, denominator) > int.MaxValue
+                ? throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M header has no usable {what}")
+            : numerator == 0 || denominator == 0 ? null
+            : new Ratio(numerator, denominator);
     }
 
     private bool ReadFrameHeader()
     {
         Span<byte> mark = _mark;
-        int read = _markRead + _input.ReadAtLeast(mark[_markRead..], mark.Length - _markRead, throwOnEndOfStream: false);
+        int read =
+            _markRead + _input.ReadAtLeast(mark[_markRead..], mark.Length - _markRead, throwOnEndOfStream: false);
         _markRead = 0;
         if (read < mark.Length)
         {
             return mark[..read].ContainsAnyExcept("\r\n"u8) && Stop("is cut off in");
         }
 
-        return mark.StartsWith("FRAME"u8) ? mark[^1] == '\n' || ReadLine() is not null || Stop("is cut off in") : Stop("has no FRAME mark at");
+        return mark.StartsWith("FRAME"u8)
+            ? mark[^1] == '\n' || ReadLine() is not null || Stop("is cut off in")
+            : Stop("has no FRAME mark at");
     }
 
     private bool ReadLuma(Picture picture)
@@ -142,7 +169,11 @@ public sealed class Y4mReader : IPictureSource, IColourSource
         }
 
         // Where the next FRAME mark follows at once, taking it in the same read saves a system call.
-        int read = _input.ReadAtLeast(picture.Padded[..(luma.Length + (_sampling.IsMono ? _mark.Length : 0))], luma.Length, throwOnEndOfStream: false);
+        int read = _input.ReadAtLeast(
+            picture.Padded[..(luma.Length + (_sampling.IsMono ? _mark.Length : 0))],
+            luma.Length,
+            throwOnEndOfStream: false
+        );
         _markRead = Math.Max(0, read - luma.Length);
         picture.Padded.Slice(luma.Length, _markRead).CopyTo(_mark);
         if (!_isAlreadyFullRange)
@@ -167,9 +198,11 @@ public sealed class Y4mReader : IPictureSource, IColourSource
         return true;
     }
 
-    private bool Fill(Span<byte> bytes) => _input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
+    private bool Fill(Span<byte> bytes) =>
+        _input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
 
-    private Span<byte> Scratch(int length) => (_scratch.Length < length ? _scratch = new byte[length] : _scratch).AsSpan(0, length);
+    private Span<byte> Scratch(int length) =>
+        (_scratch.Length < length ? _scratch = new byte[length] : _scratch).AsSpan(0, length);
 
     private bool Stop(string fault)
     {
@@ -189,7 +222,10 @@ public sealed class Y4mReader : IPictureSource, IColourSource
 
             if (line.Length == Limits.HeaderBytes)
             {
-                throw new ScanlinkException(ErrorKind.OverLimit, $"a Y4M header is longer than {Limits.HeaderBytes} bytes");
+                throw new ScanlinkException(
+                    ErrorKind.OverLimit,
+                    $"a Y4M header is longer than {Limits.HeaderBytes} bytes"
+                );
             }
         }
 

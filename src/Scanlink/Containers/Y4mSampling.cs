@@ -20,12 +20,21 @@ internal readonly record struct Y4mSampling(int Depth, int OtherPlanes, int Pixe
 
     public static Y4mSampling Parse(string tag)
     {
-        foreach (var (name, otherPlanes, across, down) in Layouts.Where(layout => tag.StartsWith(layout.Name, StringComparison.Ordinal)))
+        foreach (
+            var (name, otherPlanes, across, down) in Layouts.Where(layout =>
+                tag.StartsWith(layout.Name, StringComparison.Ordinal)
+            )
+        )
         {
             string rest = tag[name.Length..];
             int depth = 8;
-            if (rest is "" or "jpeg" or "mpeg2" or "paldv"
-                || (int.TryParse(rest.TrimStart('p'), NumberStyles.None, CultureInfo.InvariantCulture, out depth) && depth is >= 8 and <= 16))
+            if (
+                rest is "" or "jpeg" or "mpeg2" or "paldv"
+                || (
+                    int.TryParse(rest.TrimStart('p'), NumberStyles.None, CultureInfo.InvariantCulture, out depth)
+                    && depth is >= 8 and <= 16
+                )
+            )
             {
                 return new Y4mSampling(depth, otherPlanes, across, down);
             }
@@ -33,9 +42,13 @@ internal readonly record struct Y4mSampling(int Depth, int OtherPlanes, int Pixe
 
         throw new ScanlinkException(
             ErrorKind.Unsupported,
-            $"Y4M colour space '{tag[..Math.Min(tag.Length, 20)]}' is not supported; use mono, 411, 420, 422 or 444");
+            $"Y4M colour space '{tag[..Math.Min(tag.Length, 20)]}' is not supported; use mono, 411, 420, 422 or 444"
+        );
     }
 
     public long BytesAfterLuma(int width, int height) =>
-        (long)OtherPlanes * ((width + PixelsAcross - 1) / PixelsAcross) * ((height + PixelsDown - 1) / PixelsDown) * (Depth > 8 ? 2 : 1);
+        (long)OtherPlanes
+        * ((width + PixelsAcross - 1) / PixelsAcross)
+        * ((height + PixelsDown - 1) / PixelsDown)
+        * (Depth > 8 ? 2 : 1);
 }

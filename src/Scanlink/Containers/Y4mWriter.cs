@@ -30,7 +30,14 @@ public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
 
         if (picture.Width != written.Width || picture.Height != written.Height)
         {
-            _grey = _grey?.Source == format ? _grey : (format, new Scaler(picture.Width, picture.Height, written.Width, written.Height), new Picture(written.Width, written.Height));
+            _grey =
+                _grey?.Source == format
+                    ? _grey
+                    : (
+                        format,
+                        new Scaler(picture.Width, picture.Height, written.Width, written.Height),
+                        new Picture(written.Width, written.Height)
+                    );
             _grey.Value.Scaler.Scale(picture, picture = _grey.Value.Result);
             ResizedPictures++;
         }
@@ -53,7 +60,10 @@ public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
 
         if (picture.Width != written.Width || picture.Height != written.Height)
         {
-            _colour = _colour?.Source == format ? _colour : (format, new ColourScaler(format, written), new ColourPicture(written.Width, written.Height));
+            _colour =
+                _colour?.Source == format
+                    ? _colour
+                    : (format, new ColourScaler(format, written), new ColourPicture(written.Width, written.Height));
             _colour.Value.Scaler.Scale(picture, picture = _colour.Value.Result);
             ResizedPictures++;
         }
@@ -69,10 +79,20 @@ public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
         if (_format is null)
         {
             (_format, _isColour) = (format, isColour);
-            char scan = format.Scan switch { Scan.TopFieldFirst => 't', Scan.BottomFieldFirst => 'b', _ => 'p' };
-            output.Write(Encoding.ASCII.GetBytes(string.Create(
-                CultureInfo.InvariantCulture,
-                $"YUV4MPEG2 W{format.Width} H{format.Height} F{format.Rate ?? Ratio.One} I{scan} A{format.PixelAspect} {(isColour ? "C420jpeg XCOLORRANGE=LIMITED" : "Cmono XCOLORRANGE=FULL")}\n")));
+            char scan = format.Scan switch
+            {
+                Scan.TopFieldFirst => 't',
+                Scan.BottomFieldFirst => 'b',
+                _ => 'p',
+            };
+            output.Write(
+                Encoding.ASCII.GetBytes(
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"YUV4MPEG2 W{format.Width} H{format.Height} F{format.Rate ?? Ratio.One} I{scan} A{format.PixelAspect} {(isColour ? "C420jpeg XCOLORRANGE=LIMITED" : "Cmono XCOLORRANGE=FULL")}\n"
+                    )
+                )
+            );
         }
 
         return _format;

@@ -9,8 +9,10 @@ internal sealed class FrameSchedule(IColourSource source, VideoFormat target, Fi
     private const int Lookahead = 4;
 
     private readonly VideoFormat _format = source.Format;
-    private ColourPicture _held = new(source.Format.Width, source.Format.Height), _incoming = new(source.Format.Width, source.Format.Height);
-    private ColourPicture? _field, _scaled;
+    private ColourPicture _held = new(source.Format.Width, source.Format.Height),
+        _incoming = new(source.Format.Width, source.Format.Height);
+    private ColourPicture? _field,
+        _scaled;
     private ColourScaler? _scaler;
     private bool _hasEnded;
 
@@ -21,7 +23,8 @@ internal sealed class FrameSchedule(IColourSource source, VideoFormat target, Fi
     public IEnumerable<(ColourPicture Frame, int? Remaining)> Frames(Func<bool>? goesOn = null)
     {
         Queue<ColourPicture> ahead = [];
-        ColourPicture? spare = null, last = null;
+        ColourPicture? spare = null,
+            last = null;
         for (long frame = 0; ; frame++)
         {
             ColourPicture picture = spare ?? new ColourPicture(target.Width, target.Height);
@@ -52,7 +55,8 @@ internal sealed class FrameSchedule(IColourSource source, VideoFormat target, Fi
     {
         for (int index = 0; index < 3; index++)
         {
-            Plane source = fromParity is { } a ? from.Plane(index).Field(a) : from.Plane(index), rows = toParity is { } b ? to.Plane(index).Field(b) : to.Plane(index);
+            Plane source = fromParity is { } a ? from.Plane(index).Field(a) : from.Plane(index),
+                rows = toParity is { } b ? to.Plane(index).Field(b) : to.Plane(index);
             for (int y = 0; y < rows.Height; y++)
             {
                 source.Row(Math.Min(y, source.Height - 1)).CopyTo(rows.Row(y));
@@ -65,7 +69,8 @@ internal sealed class FrameSchedule(IColourSource source, VideoFormat target, Fi
     {
         double perFrame = (_format.Rate ?? Ratio.One).Value / target.Rate!.Value.Value;
         perFrame = Math.Abs(perFrame - 1) < 1e-5 ? 1 : perFrame;
-        bool isInterlaced = _format.Scan != Scan.Progressive && _format.Height >= 4, keepsFields = perFrame == 1 && _format.Height == target.Height && _format.Scan != Scan.BottomFieldFirst;
+        bool isInterlaced = _format.Scan != Scan.Progressive && _format.Height >= 4,
+            keepsFields = perFrame == 1 && _format.Height == target.Height && _format.Scan != Scan.BottomFieldFirst;
         if (keepsFields || (!isInterlaced && perFrame < 1.5))
         {
             bool isThere = Reach((long)((frame + 0.499) * perFrame), frame == 0);
@@ -87,10 +92,21 @@ internal sealed class FrameSchedule(IColourSource source, VideoFormat target, Fi
 
             if (isInterlaced)
             {
-                CopyField(_held, (int)(field & 1) ^ (_format.Scan == Scan.BottomFieldFirst ? 1 : 0), _field ??= new ColourPicture(_format.Width, _format.Height / 2), null);
+                CopyField(
+                    _held,
+                    (int)(field & 1) ^ (_format.Scan == Scan.BottomFieldFirst ? 1 : 0),
+                    _field ??= new ColourPicture(_format.Width, _format.Height / 2),
+                    null
+                );
             }
 
-            Scale(_field ?? _held, _field is null ? _format : new VideoFormat(_field.Width, _field.Height) { PixelAspect = _format.PixelAspect.Times(1, 2) }, _scaled ??= new ColourPicture(target.Width, target.Height));
+            Scale(
+                _field ?? _held,
+                _field is null
+                    ? _format
+                    : new VideoFormat(_field.Width, _field.Height) { PixelAspect = _format.PixelAspect.Times(1, 2) },
+                _scaled ??= new ColourPicture(target.Width, target.Height)
+            );
             CopyField(_scaled, parity, picture, parity);
         }
 

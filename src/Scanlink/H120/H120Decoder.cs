@@ -39,7 +39,8 @@ public sealed class H120Decoder
 
     /// <param name="take">Gets each picture, which is lent for the call only.</param>
     /// <param name="options">How to decode.</param>
-    public H120Decoder(Action<H120Picture> take, H120DecoderOptions? options = null) => (_take, _options) = (take, options ?? new());
+    public H120Decoder(Action<H120Picture> take, H120DecoderOptions? options = null) =>
+        (_take, _options) = (take, options ?? new());
 
     internal H120Decoder(Action<H120Picture> take, H120DecoderOptions options, H120Stream kind)
         : this(take, options) => Start(kind);
@@ -49,11 +50,15 @@ public sealed class H120Decoder
     internal ReplenishmentDecoder? Replenishment => _decoder as ReplenishmentDecoder;
 
     /// <summary>The pictures of a whole stream.</summary>
-    public static IEnumerable<H120Picture> Decode(Stream input, H120DecoderOptions? options = null) => CallbackDecoding.Results<H120Picture>(input, 1 << 12, keep =>
-    {
-        var decoder = new H120Decoder(picture => keep(picture with { Picture = picture.Picture.Clone(), Memory = null, Rows = null }), options);
-        return (decoder.Write, decoder.Complete);
-    });
+    public static IEnumerable<H120Picture> Decode(Stream input, H120DecoderOptions? options = null) =>
+        CallbackDecoding.Results<H120Picture>(input, 1 << 12, keep =>
+        {
+            var decoder = new H120Decoder(
+                picture => keep(picture with { Picture = picture.Picture.Clone(), Memory = null, Rows = null }),
+                options
+            );
+            return (decoder.Write, decoder.Complete);
+        });
 
     /// <summary>Takes the next bytes.</summary>
     public void Write(ReadOnlySpan<byte> bytes)
@@ -86,8 +91,12 @@ public sealed class H120Decoder
         _decoder?.Flush();
     }
 
-    internal static H120Stream? Recognise(ReadOnlySpan<byte> head) => FieldReader.Recognises(head) ? H120Stream.Replenishment : GraphicsDecoder.Recognises(head) ? H120Stream.Graphics
-        : InterleavedFrames.Recognises(head) ? H120Stream.Predictive : PredictiveDecoder.Recognises(head) ? H120Stream.BarePredictive : null;
+    internal static H120Stream? Recognise(ReadOnlySpan<byte> head) =>
+        FieldReader.Recognises(head) ? H120Stream.Replenishment
+        : GraphicsDecoder.Recognises(head) ? H120Stream.Graphics
+        : InterleavedFrames.Recognises(head) ? H120Stream.Predictive
+        : PredictiveDecoder.Recognises(head) ? H120Stream.BarePredictive
+        : null;
 
     private void Examine()
     {
@@ -106,7 +115,19 @@ public sealed class H120Decoder
         _decoder = kind switch
         {
             H120Stream.Replenishment => new ReplenishmentDecoder(
-                picture => _take(_options.Is525Lines ? picture with { Format = picture.Format with { Rate = StoreConverter.Rate525 } } : picture), _options.IsAsCoded, _options.Conceals, _options.UsesVectors),
+                picture =>
+                    _take(
+                        _options.Is525Lines
+                            ? picture with
+                            {
+                                Format = picture.Format with { Rate = StoreConverter.Rate525 },
+                            }
+                            : picture
+                    ),
+                _options.IsAsCoded,
+                _options.Conceals,
+                _options.UsesVectors
+            ),
             H120Stream.Graphics => new GraphicsDecoder(_take, _options.Conceals, _options.Is525Lines),
             _ => new PredictiveDecoder(_take, _options.Conceals),
         };

@@ -43,11 +43,30 @@ public sealed class H120Encoder
         _options = options ??= new();
         bool isPredictive = options.Codec == H120Codec.Predictive;
         Rate = options.Rate ?? (isPredictive || options.Is525Lines ? 1_440_000 : 1_888_000);
-        ScanlinkException.RequireSetting(isPredictive || options.Codec == H120Codec.Replenishment, "graphics are coded by H120Graphics");
+        ScanlinkException.RequireSetting(
+            isPredictive || options.Codec == H120Codec.Replenishment,
+            "graphics are coded by H120Graphics"
+        );
         ScanlinkException.RequireSetting(Rate is >= 320_000 and <= 8_000_000, "H.120's video rate is from 320k to 8M");
-        Format = isPredictive ? TdmConverter.Format : options.Is525Lines ? StoreConverter.Format with { Rate = StoreConverter.Rate525 } : StoreConverter.Format;
-        Coder = isPredictive ? new PredictiveEncoder(Rate, !options.IsMonochrome, options.IsFramed, options.BestEffort, options.UsesVectors)
-            : new ReplenishmentEncoder(Rate, Format.Rate!.Value, !options.IsMonochrome, (source.Width, source.Height) == (Format.Width, Format.Height), options.UsesVectors);
+        Format =
+            isPredictive ? TdmConverter.Format
+            : options.Is525Lines ? StoreConverter.Format with { Rate = StoreConverter.Rate525 }
+            : StoreConverter.Format;
+        Coder = isPredictive
+            ? new PredictiveEncoder(
+                Rate,
+                !options.IsMonochrome,
+                options.IsFramed,
+                options.BestEffort,
+                options.UsesVectors
+            )
+            : new ReplenishmentEncoder(
+                Rate,
+                Format.Rate!.Value,
+                !options.IsMonochrome,
+                (source.Width, source.Height) == (Format.Width, Format.Height),
+                options.UsesVectors
+            );
     }
 
     /// <summary>The size and rate of the coded frames.</summary>

@@ -22,7 +22,8 @@ internal static class Samples
         int i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= first.Length; i += Vector<byte>.Count)
         {
-            Vector<byte> a = new(first[i..]), b = new(second[i..]);
+            Vector<byte> a = new(first[i..]),
+                b = new(second[i..]);
             ((a | b) - ((a ^ b) >>> 1)).CopyTo(to[i..]);
         }
 
@@ -37,28 +38,53 @@ internal static class Samples
     {
         if (usesVectors && Vector128.IsHardwareAccelerated)
         {
-            Vector128<byte> along = Mean(Vector128.Create<byte>(frame[(first - 1)..]), Vector128.Create<byte>(frame[(first + 1)..]));
-            Vector128<byte> across = Mean(Vector128.Create<byte>(frame[(first - distance)..]), Vector128.Create<byte>(frame[(first + distance)..]));
-            Vector128<byte> isOmitted = Vector128.Equals(Vector128<byte>.Indices & Vector128<byte>.One, Vector128.Create((byte)parity));
-            Vector128.ConditionalSelect(isOmitted, Mean(along, across), Vector128.Create<byte>(frame[first..])).CopyTo(frame[first..]);
+            Vector128<byte> along = Mean(
+                Vector128.Create<byte>(frame[(first - 1)..]),
+                Vector128.Create<byte>(frame[(first + 1)..])
+            );
+            Vector128<byte> across = Mean(
+                Vector128.Create<byte>(frame[(first - distance)..]),
+                Vector128.Create<byte>(frame[(first + distance)..])
+            );
+            Vector128<byte> isOmitted = Vector128.Equals(
+                Vector128<byte>.Indices & Vector128<byte>.One,
+                Vector128.Create((byte)parity)
+            );
+            Vector128
+                .ConditionalSelect(isOmitted, Mean(along, across), Vector128.Create<byte>(frame[first..]))
+                .CopyTo(frame[first..]);
             return;
         }
 
         for (int x = first + parity; x < first + 16; x += 2)
         {
-            frame[x] = (byte)((((frame[x - 1] + frame[x + 1] + 1) >> 1) + ((frame[x - distance] + frame[x + distance] + 1) >> 1) + 1) >> 1);
+            frame[x] = (byte)(
+                (((frame[x - 1] + frame[x + 1] + 1) >> 1) + ((frame[x - distance] + frame[x + distance] + 1) >> 1) + 1)
+                >> 1
+            );
         }
 
         static Vector128<byte> Mean(Vector128<byte> a, Vector128<byte> b) => (a | b) - ((a ^ b) >>> 1);
     }
 
     /// <summary>Moves each value one step towards the new sample, where that is within one of the old sample.</summary>
-    public static void StepWhereStill(Span<byte> values, ReadOnlySpan<byte> now, ReadOnlySpan<byte> before, bool usesVectors = true)
+    public static void StepWhereStill(
+        Span<byte> values,
+        ReadOnlySpan<byte> now,
+        ReadOnlySpan<byte> before,
+        bool usesVectors = true
+    )
     {
         int i = 0;
-        for (; usesVectors && Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= values.Length; i += Vector<byte>.Count)
+        for (
+            ;
+            usesVectors && Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= values.Length;
+            i += Vector<byte>.Count
+        )
         {
-            Vector<byte> value = new(values[i..]), a = new(now[i..]), b = new(before[i..]);
+            Vector<byte> value = new(values[i..]),
+                a = new(now[i..]),
+                b = new(before[i..]);
             Vector<byte> isStill = Vector.LessThanOrEqual(Vector.Max(a, b) - Vector.Min(a, b), Vector<byte>.One);
             (value + (isStill & (Vector.LessThan(a, value) - Vector.GreaterThan(a, value)))).CopyTo(values[i..]);
         }

@@ -53,7 +53,11 @@ internal abstract class VideoCoder(double rate)
     {
         const double StatesPerSecond = 500;
         int most = Math.Max(BufferRange.Most, Fullness);
-        for (long state = (long)Math.Ceiling(Seconds * StatesPerSecond); BufferStates is not null && state < (Seconds + seconds) * StatesPerSecond; state++)
+        for (
+            long state = (long)Math.Ceiling(Seconds * StatesPerSecond);
+            BufferStates is not null && state < (Seconds + seconds) * StatesPerSecond;
+            state++
+        )
         {
             BufferStates.Enqueue((int)(Fullness - (rate * ((state / StatesPerSecond) - Seconds))));
         }

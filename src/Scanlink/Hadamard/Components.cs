@@ -9,13 +9,18 @@ namespace Scanlink.Hadamard;
 /// <param name="blocks">The subpictures in the row.</param>
 internal sealed unsafe class Components(int blocks)
 {
-    public const int Ac = 9, Dc = 9;
+    public const int Ac = 9,
+        Dc = 9;
 
     /// <summary>The most that the frame memory holds of a differenced component (4.1).</summary>
     public const short MostStored = 150;
 
+    // csharpier-ignore
     /// <summary>The row and column of each plane's component, from 0, in natural order.</summary>
-    private static readonly (int Down, int Across)[] Places = [(0, 2), (2, 0), (0, 3), (3, 0), (0, 1), (1, 0), (2, 2), (2, 3), (3, 2), (0, 0)];
+    private static readonly (int Down, int Across)[] Places =
+    [
+        (0, 2), (2, 0), (0, 3), (3, 0), (0, 1), (1, 0), (2, 2), (2, 3), (3, 2), (0, 0),
+    ];
 
     private readonly short[] _values = new short[(Ac + 1) * blocks];
 
@@ -43,7 +48,8 @@ internal sealed unsafe class Components(int blocks)
                 lines[i] = samples + ((long)Math.Min(LineOf(row, i), picture.Height - 1) * picture.Width);
             }
 
-            int block = 0, n = blocks;
+            int block = 0,
+                n = blocks;
             for (; usesVectors && 4 * (block + Vector<short>.Count) <= picture.Width; block += Vector<short>.Count)
             {
                 var (a0, a1, a2, a3) = Across(lines[0] + (4 * block));
@@ -90,14 +96,35 @@ internal sealed unsafe class Components(int blocks)
         fixed (byte* samples = picture.Samples)
         fixed (short* values = _values)
         {
-            int block = 0, n = blocks, width = picture.Width;
+            int block = 0,
+                n = blocks,
+                width = picture.Width;
             byte* top = samples + ((long)LineOf(row, 0) * width);
-            for (; usesVectors && 4 * (block + Vector<short>.Count) <= width && LineOf(row, 3) < picture.Height; block += Vector<short>.Count)
+            for (
+                ;
+                usesVectors && 4 * (block + Vector<short>.Count) <= width && LineOf(row, 3) < picture.Height;
+                block += Vector<short>.Count
+            )
             {
                 short* from = values + block;
-                var (a0, b0, c0, d0) = Butterfly(Vector.Load(from + (9 * n)) + new Vector<short>(2), Vector.Load(from + (5 * n)), Vector.Load(from + n), Vector.Load(from + (3 * n)));
-                var (a2, b2, c2, d2) = Butterfly(Vector.Load(from), default, Vector.Load(from + (6 * n)), Vector.Load(from + (8 * n)));
-                var (a3, b3, c3, d3) = Butterfly(Vector.Load(from + (2 * n)), default, Vector.Load(from + (7 * n)), default);
+                var (a0, b0, c0, d0) = Butterfly(
+                    Vector.Load(from + (9 * n)) + new Vector<short>(2),
+                    Vector.Load(from + (5 * n)),
+                    Vector.Load(from + n),
+                    Vector.Load(from + (3 * n))
+                );
+                var (a2, b2, c2, d2) = Butterfly(
+                    Vector.Load(from),
+                    default,
+                    Vector.Load(from + (6 * n)),
+                    Vector.Load(from + (8 * n))
+                );
+                var (a3, b3, c3, d3) = Butterfly(
+                    Vector.Load(from + (2 * n)),
+                    default,
+                    Vector.Load(from + (7 * n)),
+                    default
+                );
                 Vector<short> c12 = Vector.Load(from + (4 * n));
                 Back(a0, c12, a2, a3, top + (4 * block));
                 Back(b0, c12, b2, b3, top + (2 * width) + (4 * block));
@@ -107,7 +134,9 @@ internal sealed unsafe class Components(int blocks)
 
             for (int i = 16 * block; i < 16 * n; i++)
             {
-                int sum = 2, x = (4 * (i >> 4)) + (i & 3), line = (i >> 2) & 3;
+                int sum = 2,
+                    x = (4 * (i >> 4)) + (i & 3),
+                    line = (i >> 2) & 3;
                 for (int plane = 0; plane < Places.Length; plane++)
                 {
                     sum += Sign(plane, i) * values[(plane * n) + (i >> 4)];
@@ -122,23 +151,37 @@ internal sealed unsafe class Components(int blocks)
     }
 
     /// <summary>Sylvester's matrix has a minus where the row's and the column's numbers share an odd count of ones.</summary>
-    private static int Sign(int plane, int sample) => 1 - (2 * (BitOperations.PopCount((uint)(((4 * Places[plane].Down) + Places[plane].Across) & sample)) & 1));
+    private static int Sign(int plane, int sample) =>
+        1 - (2 * (BitOperations.PopCount((uint)(((4 * Places[plane].Down) + Places[plane].Across) & sample)) & 1));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector<short>, Vector<short>, Vector<short>, Vector<short>) Butterfly(Vector<short> a, Vector<short> b, Vector<short> c, Vector<short> d) =>
-        (a + b + (c + d), a - b + (c - d), a + b - (c + d), a - b - (c - d));
+    private static (Vector<short>, Vector<short>, Vector<short>, Vector<short>) Butterfly(
+        Vector<short> a,
+        Vector<short> b,
+        Vector<short> c,
+        Vector<short> d
+    ) => (a + b + (c + d), a - b + (c - d), a + b - (c + d), a - b - (c - d));
 
     /// <summary>The transform along a line, with a subpicture in each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector<short>, Vector<short>, Vector<short>, Vector<short>) Across(byte* line)
     {
-        Vector<uint> first = Vector.Load((uint*)line), second = Vector.Load((uint*)line + Vector<uint>.Count);
-        Vector<short> left = Vector.AsVectorInt16(Vector.Narrow(first, second)), right = Vector.AsVectorInt16(Vector.Narrow(first >>> 16, second >>> 16)), low = new(0xFF);
+        Vector<uint> first = Vector.Load((uint*)line),
+            second = Vector.Load((uint*)line + Vector<uint>.Count);
+        Vector<short> left = Vector.AsVectorInt16(Vector.Narrow(first, second)),
+            right = Vector.AsVectorInt16(Vector.Narrow(first >>> 16, second >>> 16)),
+            low = new(0xFF);
         return Butterfly(left & low, left >>> 8, right & low, right >>> 8);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Back(Vector<short> first, Vector<short> second, Vector<short> third, Vector<short> fourth, byte* line)
+    private static void Back(
+        Vector<short> first,
+        Vector<short> second,
+        Vector<short> third,
+        Vector<short> fourth,
+        byte* line
+    )
     {
         var (a, b, c, d) = Butterfly(first, second, third, fourth);
         Vector.Widen(Pair(a, b), out Vector<uint> leftLow, out Vector<uint> leftHigh);
@@ -147,6 +190,9 @@ internal sealed unsafe class Components(int blocks)
         (leftHigh | (rightHigh << 16)).Store((uint*)line + Vector<uint>.Count);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector<ushort> Pair(Vector<short> even, Vector<short> odd) => Vector.AsVectorUInt16(Vector.Clamp(even >> 2, default, new(255)) | (Vector.Clamp(odd >> 2, default, new(255)) << 8));
+        static Vector<ushort> Pair(Vector<short> even, Vector<short> odd) =>
+            Vector.AsVectorUInt16(
+                Vector.Clamp(even >> 2, default, new(255)) | (Vector.Clamp(odd >> 2, default, new(255)) << 8)
+            );
     }
 }

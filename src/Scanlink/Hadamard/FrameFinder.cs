@@ -7,12 +7,14 @@ namespace Scanlink.Hadamard;
 /// <param name="take">Gets each frame: its header, its bits, where they start and how many of them are there, and whether the framing was damaged.</param>
 internal sealed class FrameFinder(FrameFinder.Taker take)
 {
-    private const int MostWrongSyncBits = 6, KeptWhileSearching = 1 << 18;
+    private const int MostWrongSyncBits = 6,
+        KeptWhileSearching = 1 << 18;
 
     private readonly ByteWindow _window = new();
     private long _position;
     private FrameHeader? _header;
-    private bool _isAssumed, _hasLocked;
+    private bool _isAssumed,
+        _hasLocked;
 
     public delegate void Taker(FrameHeader header, BitSpan bits, int position, int count, bool isDamaged);
 
@@ -25,7 +27,8 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
         uint sync = FrameHeader.Sync;
         for (int shift = 0; shift < 8; shift++)
         {
-            mayHaveSync |= head.IndexOf([(byte)(sync >> (16 + shift)), (byte)(sync >> (8 + shift)), (byte)(sync >> shift)]) >= 0;
+            mayHaveSync |=
+                head.IndexOf([(byte)(sync >> (16 + shift)), (byte)(sync >> (8 + shift)), (byte)(sync >> shift)]) >= 0;
         }
 
         var finder = new FrameFinder((_, _, _, _, _) => { });
@@ -37,13 +40,25 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
     {
         _window.DropBefore((_position >> 3) - (_hasLocked ? 0 : KeptWhileSearching));
         _window.Append(bytes);
-        while ((_header is not null || Search()) && (int)(_position - (8 * _window.Start)) is var here && (8 * _window.Length) - here is var available && (isLast || available >= _header!.Length + FrameHeader.HeaderBits))
+        while (
+            (_header is not null || Search())
+            && (int)(_position - (8 * _window.Start)) is var here
+            && (8 * _window.Length) - here is var available
+            && (isLast || available >= _header!.Length + FrameHeader.HeaderBits)
+        )
         {
             FrameHeader header = _header!;
-            bool hasNext = available >= header.Length + FrameHeader.HeaderBits, isInStep = hasNext && IsNearSync(here + header.Length);
+            bool hasNext = available >= header.Length + FrameHeader.HeaderBits,
+                isInStep = hasNext && IsNearSync(here + header.Length);
             if (available >= FrameHeader.HeaderBits + header.RowBits)
             {
-                take(header, Bits, here + FrameHeader.HeaderBits, Math.Min(available, header.Length) - FrameHeader.HeaderBits, _isAssumed || (hasNext && !isInStep));
+                take(
+                    header,
+                    Bits,
+                    here + FrameHeader.HeaderBits,
+                    Math.Min(available, header.Length) - FrameHeader.HeaderBits,
+                    _isAssumed || (hasNext && !isInStep)
+                );
             }
 
             FrameHeader? next = isInStep ? FrameHeader.Read(Bits, here + header.Length) : null;
@@ -52,12 +67,14 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
         }
     }
 
-    private bool IsNearSync(int at) => BitOperations.PopCount((uint)(Bits.Peek(at) >> 32) ^ FrameHeader.Sync) <= MostWrongSyncBits;
+    private bool IsNearSync(int at) =>
+        BitOperations.PopCount((uint)(Bits.Peek(at) >> 32) ^ FrameHeader.Sync) <= MostWrongSyncBits;
 
     private bool Search()
     {
         BitSpan bits = Bits;
-        int at = (int)(_position - (8 * _window.Start)), end = (8 * _window.Length) - FrameHeader.HeaderBits;
+        int at = (int)(_position - (8 * _window.Start)),
+            end = (8 * _window.Length) - FrameHeader.HeaderBits;
         while (at <= end && (bits.Peek(at) >> 32 != FrameHeader.Sync || (_header = FrameHeader.Read(bits, at)) is null))
         {
             at++;

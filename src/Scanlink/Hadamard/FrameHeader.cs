@@ -10,7 +10,8 @@ namespace Scanlink.Hadamard;
 internal sealed record FrameHeader(VideoFormat Format, HadamardOptions Options, int Phase)
 {
     public const uint Sync = 0x9AC8_41C4;
-    public const int HeaderBits = 8 * 28, Version = 1;
+    public const int HeaderBits = 8 * 28,
+        Version = 1;
 
     /// <summary>A row of fewer subpictures has no room in the framing's half per cent for a word of its own to start the DPCM from.</summary>
     private const int LeadWordBlocks = 128;
@@ -22,7 +23,10 @@ internal sealed record FrameHeader(VideoFormat Format, HadamardOptions Options, 
 
     public bool HasLeadWord => Blocks >= LeadWordBlocks;
 
-    public int BlockBits => Phase == 0 ? 32 : Options.IsTimeShared ? 14 : 11;
+    public int BlockBits =>
+        Phase == 0 ? 32
+        : Options.IsTimeShared ? 14
+        : 11;
 
     public int RowBits => (Blocks * BlockBits) + (HasLeadWord ? 5 : 0);
 
@@ -41,7 +45,8 @@ internal sealed record FrameHeader(VideoFormat Format, HadamardOptions Options, 
             bytes[i] = (byte)bits.Read(position + (8 * i), 8);
         }
 
-        int Field(int start, int count) => bytes.Skip(start).Take(count).Aggregate(0, (value, octet) => (value << 8) | octet);
+        int Field(int start, int count) =>
+            bytes.Skip(start).Take(count).Aggregate(0, (value, octet) => (value << 8) | octet);
         if ((uint)Field(0, 4) != Sync || CyclicCode.Crc16.Parity(bytes, HeaderBits) != 0)
         {
             return null;
@@ -49,25 +54,58 @@ internal sealed record FrameHeader(VideoFormat Format, HadamardOptions Options, 
 
         if (bytes[4] != Version)
         {
-            throw new ScanlinkException(ErrorKind.Unsupported, $"the Hadamard stream is of version {bytes[4]}; use a later Scanlink");
+            throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"the Hadamard stream is of version {bytes[4]}; use a later Scanlink"
+            );
         }
 
         Limits.CheckPicture(Field(6, 2), Field(8, 2));
-        var options = new HadamardOptions { Differences = Field(10, 2), IsTimeShared = (bytes[5] & 1) != 0, BoundsRange = (bytes[5] & 2) != 0, Interpolates = (bytes[5] & 4) != 0 };
-        Ratio? RatioAt(int start) => Field(start, 3) > 0 && Field(start + 3, 3) > 0 ? new(Field(start, 3), Field(start + 3, 3)) : null;
-        var format = new VideoFormat(Field(6, 2), Field(8, 2)) { Scan = (Scan)(((bytes[5] >> 3) & 3) % 3), Rate = RatioAt(14), PixelAspect = RatioAt(20) ?? Ratio.One };
+        var options = new HadamardOptions
+        {
+            Differences = Field(10, 2),
+            IsTimeShared = (bytes[5] & 1) != 0,
+            BoundsRange = (bytes[5] & 2) != 0,
+            Interpolates = (bytes[5] & 4) != 0,
+        };
+        Ratio? RatioAt(int start) =>
+            Field(start, 3) > 0 && Field(start + 3, 3) > 0 ? new(Field(start, 3), Field(start + 3, 3)) : null;
+        var format = new VideoFormat(Field(6, 2), Field(8, 2))
+        {
+            Scan = (Scan)(((bytes[5] >> 3) & 3) % 3),
+            Rate = RatioAt(14),
+            PixelAspect = RatioAt(20) ?? Ratio.One,
+        };
         return new FrameHeader(format, options, Field(12, 2) % options.Period);
     }
 
     public byte[] ToBytes()
     {
-        int flags = (Options.IsTimeShared ? 1 : 0) | (Options.BoundsRange ? 2 : 0) | (Options.Interpolates ? 4 : 0) | ((int)Format.Scan << 3);
-        byte[] bytes = [.. Field(Sync, 4), Version, (byte)flags, .. Field(Format.Width, 2), .. Field(Format.Height, 2), .. Field(Options.Differences, 2), .. Field(Phase, 2), .. Terms(Format.Rate), .. Terms(Format.PixelAspect)];
+        int flags =
+            (Options.IsTimeShared ? 1 : 0)
+            | (Options.BoundsRange ? 2 : 0)
+            | (Options.Interpolates ? 4 : 0)
+            | ((int)Format.Scan << 3);
+        byte[] bytes =
+        [
+            .. Field(Sync, 4),
+            Version,
+            (byte)flags,
+            .. Field(Format.Width, 2),
+            .. Field(Format.Height, 2),
+            .. Field(Options.Differences, 2),
+            .. Field(Phase, 2),
+            .. Terms(Format.Rate),
+            .. Terms(Format.PixelAspect),
+        ];
         return [.. bytes, .. Field((long)CyclicCode.Crc16.Parity(bytes, 8 * bytes.Length), 2)];
 
-        static IEnumerable<byte> Field(long value, int count) => Enumerable.Range(0, count).Select(i => (byte)(value >> (8 * (count - 1 - i))));
+        static IEnumerable<byte> Field(long value, int count) =>
+            Enumerable.Range(0, count).Select(i => (byte)(value >> (8 * (count - 1 - i))));
 
-        static IEnumerable<byte> Terms(Ratio? ratio) => (Math.Max(ratio?.Numerator ?? 0, ratio?.Denominator ?? 0) >> 24) + 1 is var scale
-            ? Field((ratio?.Numerator ?? 0) / scale, 3).Concat(Field((ratio?.Denominator ?? 0) / scale, 3)) : [];
+        static IEnumerable<byte> Terms(Ratio? ratio) =>
+            (Math.Max(ratio?.Numerator ?? 0, ratio?.Denominator ?? 0) >> 24) + 1 is var scale
+                ? Field((ratio?.Numerator ?? 0) / scale, 3).Concat(Field((ratio?.Denominator ?? 0) / scale, 3))
+                : [];
     }
 }

@@ -42,7 +42,8 @@ public sealed class HadamardDecoder : IFrameMemory
     private readonly Action<HadamardFrame> _take;
     private readonly FrameFinder _finder;
     private readonly List<(FrameHeader Header, byte[] Bytes, int Position, int Count, bool IsDamaged)> _held = [];
-    private Components[] _memory = [], _ahead = [];
+    private Components[] _memory = [],
+        _ahead = [];
     private Components _scratch = new(0);
     private Picture? _picture;
     private bool[] _isRowDamaged = [];
@@ -57,11 +58,14 @@ public sealed class HadamardDecoder : IFrameMemory
     internal bool UsesVectors { get; init; } = Vector.IsHardwareAccelerated;
 
     /// <summary>The frames of a whole stream.</summary>
-    public static IEnumerable<HadamardFrame> Decode(Stream input) => CallbackDecoding.Results<HadamardFrame>(input, 1 << 14, keep =>
-    {
-        var decoder = new HadamardDecoder(frame => keep(frame with { Picture = frame.Picture.Clone(), IsRowDamaged = [], Memory = null }));
-        return (decoder.Write, decoder.Complete);
-    });
+    public static IEnumerable<HadamardFrame> Decode(Stream input) =>
+        CallbackDecoding.Results<HadamardFrame>(input, 1 << 14, keep =>
+        {
+            var decoder = new HadamardDecoder(frame =>
+                keep(frame with { Picture = frame.Picture.Clone(), IsRowDamaged = [], Memory = null })
+            );
+            return (decoder.Write, decoder.Complete);
+        });
 
     /// <summary>Takes the next bytes.</summary>
     /// <exception cref="ScanlinkException">The stream is of a later version, or over the limits.</exception>
@@ -82,7 +86,11 @@ public sealed class HadamardDecoder : IFrameMemory
 
     private void Take(FrameHeader header, BitSpan bits, int position, int count, bool isDamaged)
     {
-        if (header.Phase > 0 && (Interpolates || header.Options.Interpolates) && (long)_held.Count * (count / 8) < MostHeldBytes)
+        if (
+            header.Phase > 0
+            && (Interpolates || header.Options.Interpolates)
+            && (long)_held.Count * (count / 8) < MostHeldBytes
+        )
         {
             ReadOnlySpan<byte> coded = bits.Bytes.Slice(position >> 3, (count >> 3) + 16);
             byte[] copy = ArrayPool<byte>.Shared.Rent(coded.Length);
@@ -91,7 +99,13 @@ public sealed class HadamardDecoder : IFrameMemory
             return;
         }
 
-        bool isNext = _held.Count > 0 && header == _held[^1].Header.Step(1) && header.Phase == 0 && _picture?.Width == header.Format.Width && _picture.Height == header.Format.Height && count >= header.Rows * header.RowBits;
+        bool isNext =
+            _held.Count > 0
+            && header == _held[^1].Header.Step(1)
+            && header.Phase == 0
+            && _picture?.Width == header.Format.Width
+            && _picture.Height == header.Format.Height
+            && count >= header.Rows * header.RowBits;
         _ahead = isNext && _ahead.Length == 0 ? NewMemory(header) : _ahead;
         for (int row = 0; isNext && row < header.Rows; row++)
         {
@@ -102,11 +116,21 @@ public sealed class HadamardDecoder : IFrameMemory
         Show(header, bits, position, count, isDamaged, hasNext: false);
     }
 
-    private static Components[] NewMemory(FrameHeader header) => [.. Enumerable.Range(0, header.Rows).Select(_ => new Components(header.Blocks))];
+    private static Components[] NewMemory(FrameHeader header) =>
+        [.. Enumerable.Range(0, header.Rows).Select(_ => new Components(header.Blocks))];
 
     private void Release(bool hasNext)
     {
-        _held.ForEach(frame => Show(frame.Header, new BitSpan(frame.Bytes), frame.Position, frame.Count, frame.IsDamaged, hasNext && _ahead.Length > 0));
+        _held.ForEach(frame =>
+            Show(
+                frame.Header,
+                new BitSpan(frame.Bytes),
+                frame.Position,
+                frame.Count,
+                frame.IsDamaged,
+                hasNext && _ahead.Length > 0
+            )
+        );
         _held.ForEach(frame => ArrayPool<byte>.Shared.Return(frame.Bytes));
         _held.Clear();
     }
@@ -115,7 +139,14 @@ public sealed class HadamardDecoder : IFrameMemory
     {
         if (_picture?.Width != header.Format.Width || _picture.Height != header.Format.Height)
         {
-            (_picture, _memory, _ahead, _scratch, _phase, hasNext) = (new Picture(header.Format.Width, header.Format.Height), NewMemory(header), [], new(header.Blocks), Unreferenced, false);
+            (_picture, _memory, _ahead, _scratch, _phase, hasNext) = (
+                new Picture(header.Format.Width, header.Format.Height),
+                NewMemory(header),
+                [],
+                new(header.Blocks),
+                Unreferenced,
+                false
+            );
             _isRowDamaged = new bool[header.Rows];
         }
 
@@ -123,13 +154,25 @@ public sealed class HadamardDecoder : IFrameMemory
         _isRowDamaged.AsSpan(rows).Fill(true);
         for (int row = 0; row < rows; row++)
         {
-            _isRowDamaged[row] = !RowReader.Read(bits, position + (row * header.RowBits), header, _memory[row], _scratch, UsesVectors);
+            _isRowDamaged[row] = !RowReader.Read(
+                bits,
+                position + (row * header.RowBits),
+                header,
+                _memory[row],
+                _scratch,
+                UsesVectors
+            );
             if (hasNext)
             {
                 _memory[row].CopyTo(_scratch);
                 for (int plane = header.Options.IsTimeShared ? 6 : 2; plane < Components.Ac; plane++)
                 {
-                    Spans.Blend(_scratch[plane], _ahead[row][plane], (short)(64 * header.Phase / header.Options.Period), UsesVectors);
+                    Spans.Blend(
+                        _scratch[plane],
+                        _ahead[row][plane],
+                        (short)(64 * header.Phase / header.Options.Period),
+                        UsesVectors
+                    );
                 }
             }
 
@@ -137,14 +180,16 @@ public sealed class HadamardDecoder : IFrameMemory
         }
 
         _phase = header.Phase == 0 || (_phase != Unreferenced && header.Phase > _phase) ? header.Phase : Unreferenced;
-        _take(new HadamardFrame(_picture, header.Format, header.Options, header.Phase)
-        {
-            Bits = FrameHeader.HeaderBits + count,
-            DamagedRows = _isRowDamaged.AsSpan().Count(true),
-            IsRowDamaged = _isRowDamaged,
-            IsFramingDamaged = isDamaged,
-            LacksReference = _phase == Unreferenced,
-            Memory = this,
-        });
+        _take(
+            new HadamardFrame(_picture, header.Format, header.Options, header.Phase)
+            {
+                Bits = FrameHeader.HeaderBits + count,
+                DamagedRows = _isRowDamaged.AsSpan().Count(true),
+                IsRowDamaged = _isRowDamaged,
+                IsFramingDamaged = isDamaged,
+                LacksReference = _phase == Unreferenced,
+                Memory = this,
+            }
+        );
     }
 }

@@ -8,9 +8,16 @@ namespace Scanlink.Hadamard;
 /// <summary>Codes grey video with Linkabit's buffer-free Hadamard codec, a frame for each picture.</summary>
 public sealed unsafe class HadamardEncoder
 {
-    private static readonly (short Code, short Level)[] DcSteps = [.. Enumerable.Range(-Quantizer.White, (2 * Quantizer.White) + 1).Select(Quantizer.Dc.CodeOf).Select(code => ((short)code, Quantizer.Dc.Levels[code]))];
+    private static readonly (short Code, short Level)[] DcSteps =
+    [
+        .. Enumerable
+            .Range(-Quantizer.White, (2 * Quantizer.White) + 1)
+            .Select(Quantizer.Dc.CodeOf)
+            .Select(code => ((short)code, Quantizer.Dc.Levels[code])),
+    ];
 
-    private readonly Components _values, _codes;
+    private readonly Components _values,
+        _codes;
     private readonly Components[] _memory;
     private readonly BitWriter _frame = new();
     private FrameHeader _header;
@@ -23,8 +30,15 @@ public sealed unsafe class HadamardEncoder
         ArgumentNullException.ThrowIfNull(format);
         Limits.CheckPicture(format.Width, format.Height);
         _header = new FrameHeader(format, options ?? new(), 0);
-        ScanlinkException.RequireSetting(_header.Options.Differences is >= 0 and <= ushort.MaxValue, "there are from 0 to 65535 differencing frames");
-        (_values, _codes, _memory) = (new(_header.Blocks), new(_header.Blocks), [.. Enumerable.Range(0, _header.Rows).Select(_ => new Components(_header.Blocks))]);
+        ScanlinkException.RequireSetting(
+            _header.Options.Differences is >= 0 and <= ushort.MaxValue,
+            "there are from 0 to 65535 differencing frames"
+        );
+        (_values, _codes, _memory) = (
+            new(_header.Blocks),
+            new(_header.Blocks),
+            [.. Enumerable.Range(0, _header.Rows).Select(_ => new Components(_header.Blocks))]
+        );
     }
 
     internal bool UsesVectors { get; init; } = Vector.IsHardwareAccelerated;
@@ -58,9 +72,14 @@ public sealed unsafe class HadamardEncoder
     /// <summary>DPCM along the row, from a reference in steps of 32 (3.2), which is returned.</summary>
     private int CodeDc(Span<short> values, Span<short> codes)
     {
-        int lead = values[0] >> 5, level = (32 * lead) + 16, first = _header.HasLeadWord ? 0 : 1;
+        int lead = values[0] >> 5,
+            level = (32 * lead) + 16,
+            first = _header.HasLeadWord ? 0 : 1;
         (codes[0], values[0]) = ((short)lead, first == 0 ? values[0] : (short)level);
-        fixed (short* value = values, code = codes)
+        fixed (
+            short* value = values,
+                code = codes
+        )
         fixed ((short Code, short Level)* steps = &DcSteps[Quantizer.White])
         {
             Follow(value + first, code + first, values.Length - first, level, steps);
@@ -103,7 +122,11 @@ public sealed unsafe class HadamardEncoder
         Share(1, 3, 5);
         Share(6, 7, 8);
         Spans.Append(_codes[Components.Dc], 1 << 10, _codes[0], UsesVectors);
-        fixed (short* first = _codes[Components.Dc], down = _codes[1], both = _codes[6])
+        fixed (
+            short* first = _codes[Components.Dc],
+                down = _codes[1],
+                both = _codes[6]
+        )
         fixed (byte* room = _frame.Reserve((32 * n) + 64))
         {
             _frame.Advance(Pack(first, down, both, n, room, _frame.Length));
@@ -118,7 +141,8 @@ public sealed unsafe class HadamardEncoder
 
     private void CodeDifferences(Components memory)
     {
-        int n = _header.Blocks, third = Components.SharedPlane(_header.Phase);
+        int n = _header.Blocks,
+            third = Components.SharedPlane(_header.Phase);
         foreach (int plane in ((ReadOnlySpan<int>)[0, 1, third])[..(_header.Options.IsTimeShared ? 3 : 2)])
         {
             Spans.Subtract(_values[plane], memory[plane], UsesVectors);

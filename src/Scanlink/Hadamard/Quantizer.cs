@@ -10,16 +10,22 @@ internal sealed class Quantizer
 
     private readonly short[] _thresholds;
 
-    private Quantizer(short[] levels, short[] cutpoints) => (Levels, _thresholds) = (levels, [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))]);
+    private Quantizer(short[] levels, short[] cutpoints) =>
+        (Levels, _thresholds) = (levels, [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))]);
 
+    // csharpier-ignore
     /// <summary>Table 1, C11.</summary>
     public static Quantizer Dc { get; } = new(
-        [-1000, -750, -560, -417, -310, -229, -169, -124, -91, -65, -47, -32, -22, -14, -8, -4, 0, 4, 8, 15, 23, 36, 50, 71, 100, 138, 188, 258, 350, 476, 646, 876],
-        [-877, -655, -488, -363, -269, -199, -147, -107, -78, -56, -39, -27, -18, -11, -6, -2, 2, 6, 11, 19, 29, 42, 61, 85, 118, 163, 223, 304, 414, 562, 761]);
+        [-1000, -750, -560, -417, -310, -229, -169, -124, -91, -65, -47, -32, -22, -14, -8, -4,
+         0, 4, 8, 15, 23, 36, 50, 71, 100, 138, 188, 258, 350, 476, 646, 876],
+        [-877, -655, -488, -363, -269, -199, -147, -107, -78, -56, -39, -27, -18, -11, -6, -2,
+         2, 6, 11, 19, 29, 42, 61, 85, 118, 163, 223, 304, 414, 562, 761]);
 
     /// <summary>Table II, as formula 3.11 continues its 23 and 52.</summary>
-    public static Quantizer Difference { get; } = new([-135, -89, -52, -23, 0, 23, 52, 89], [-112, -70, -37, -11, 11, 37, 70]);
+    public static Quantizer Difference { get; } =
+        new([-135, -89, -52, -23, 0, 23, 52, 89], [-112, -70, -37, -11, 11, 37, 70]);
 
+    // csharpier-ignore
     /// <summary>Table 1 for C13, C31, C14, C41, C12, C21, C33, C34 and C43: the order of 3.5, which a <see cref="Components"/> has too.</summary>
     public static Quantizer[] ForComponents { get; } =
     [
@@ -49,11 +55,16 @@ internal sealed class Quantizer
         int i = 0;
         for (short[] levels = Levels; usesVectors && i + Vector<short>.Count <= values.Length; i += Vector<short>.Count)
         {
-            Vector<short> value = new(values[i..]), code = default, level = new(levels[0]);
+            Vector<short> value = new(values[i..]),
+                code = default,
+                level = new(levels[0]);
             for (int cut = 0; cut < _thresholds.Length; cut++)
             {
                 Vector<short> isAbove = Vector.GreaterThan(value, new Vector<short>(_thresholds[cut]));
-                (code, level) = (code - isAbove, Vector.ConditionalSelect(isAbove, new Vector<short>(levels[cut + 1]), level));
+                (code, level) = (
+                    code - isAbove,
+                    Vector.ConditionalSelect(isAbove, new Vector<short>(levels[cut + 1]), level)
+                );
             }
 
             code.CopyTo(codes[i..]);
@@ -67,5 +78,8 @@ internal sealed class Quantizer
     }
 
     private static Quantizer Symmetric(short[] levels, short[] cutpoints) =>
-        new([.. levels.Reverse().Select(level => (short)-level), 0, .. levels], [.. cutpoints.Reverse().Select(cut => (short)-cut), .. cutpoints]);
+        new(
+            [.. levels.Reverse().Select(level => (short)-level), 0, .. levels],
+            [.. cutpoints.Reverse().Select(cut => (short)-cut), .. cutpoints]
+        );
 }

@@ -7,7 +7,8 @@ namespace Scanlink.Hadamard;
 internal readonly ref struct RangeBound
 {
     /// <summary>Some room is always kept, since the d.c. component is not exact.</summary>
-    private const short Least = 64, Whole = Quantizer.White / 2;
+    private const short Least = 64,
+        Whole = Quantizer.White / 2;
 
     private readonly Span<short> _rooms;
     private readonly bool _usesVectors;
@@ -46,7 +47,8 @@ internal readonly ref struct RangeBound
         int i = 0;
         for (; _usesVectors && i + Vector<short>.Count <= levels.Length; i += Vector<short>.Count)
         {
-            Vector<short> room = new(_rooms[i..]), level = Scale(new(levels[i..]), room, new(Whole));
+            Vector<short> room = new(_rooms[i..]),
+                level = Scale(new(levels[i..]), room, new(Whole));
             level.CopyTo(levels[i..]);
             Vector.Max(room - Vector.Abs(level), new(Least)).CopyTo(_rooms[i..]);
         }
@@ -62,9 +64,13 @@ internal readonly ref struct RangeBound
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<short> Scale(Vector<short> values, Vector<short> times, Vector<short> over)
     {
-        return Vector.Narrow(Half(Vector.WidenLower(values), Vector.WidenLower(times), Vector.WidenLower(over)), Half(Vector.WidenUpper(values), Vector.WidenUpper(times), Vector.WidenUpper(over)));
+        return Vector.Narrow(
+            Half(Vector.WidenLower(values), Vector.WidenLower(times), Vector.WidenLower(over)),
+            Half(Vector.WidenUpper(values), Vector.WidenUpper(times), Vector.WidenUpper(over))
+        );
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector<int> Half(Vector<int> values, Vector<int> times, Vector<int> over) => Vector.ConvertToInt32Native(Vector.ConvertToSingle(values * times) / Vector.ConvertToSingle(over));
+        static Vector<int> Half(Vector<int> values, Vector<int> times, Vector<int> over) =>
+            Vector.ConvertToInt32Native(Vector.ConvertToSingle(values * times) / Vector.ConvertToSingle(over));
     }
 }

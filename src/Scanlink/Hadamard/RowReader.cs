@@ -8,21 +8,47 @@ namespace Scanlink.Hadamard;
 /// <summary>Reads a row of subpictures into the frame memory.</summary>
 internal static unsafe class RowReader
 {
-    private static readonly Levels[] TenBits = Shared(10, Quantizer.ForComponents[0], Quantizer.ForComponents[2], Quantizer.ForComponents[4]),
+    private static readonly Levels[] TenBits = Shared(
+            10,
+            Quantizer.ForComponents[0],
+            Quantizer.ForComponents[2],
+            Quantizer.ForComponents[4]
+        ),
         SevenBits = Shared(7, Quantizer.ForComponents[6], Quantizer.ForComponents[7], Quantizer.ForComponents[8]),
         NineBits = Shared(9, Quantizer.Difference, Quantizer.Difference, Quantizer.Difference);
 
     /// <summary>False if the row has a word that is never sent.</summary>
-    public static bool Read(BitSpan bits, int position, FrameHeader header, Components memory, Components steps, bool usesVectors)
+    public static bool Read(
+        BitSpan bits,
+        int position,
+        FrameHeader header,
+        Components memory,
+        Components steps,
+        bool usesVectors
+    )
     {
-        int n = header.Blocks, lead = bits.Read(position, 5), first = header.HasLeadWord ? 0 : 1;
+        int n = header.Blocks,
+            lead = bits.Read(position, 5),
+            first = header.HasLeadWord ? 0 : 1;
         uint* words = stackalloc uint[n];
         fixed (byte* bytes = bits.Bytes.Slice(position >> 3, (header.RowBits >> 3) + 10))
-        fixed (short* dc = memory[Components.Dc], levels = Quantizer.Dc.Levels)
+        fixed (
+            short* dc = memory[Components.Dc],
+                levels = Quantizer.Dc.Levels
+        )
         {
             // Without a lead word, the first subpicture's own code is the reference.
             (words[0], dc[0]) = ((uint)(bits.Peek(position) >> 32), (short)((32 * lead) + 16));
-            Unpack(bytes, (position & 7) + (header.HasLeadWord ? 5 : header.BlockBits), header.BlockBits, n - first, words + first, dc + first, dc[0], levels);
+            Unpack(
+                bytes,
+                (position & 7) + (header.HasLeadWord ? 5 : header.BlockBits),
+                header.BlockBits,
+                n - first,
+                words + first,
+                dc + first,
+                dc[0],
+                levels
+            );
         }
 
         if (header.Phase > 0)
@@ -37,7 +63,10 @@ internal static unsafe class RowReader
             return true;
         }
 
-        int wrong = Spread(words, 17, TenBits, memory[0], memory[2], memory[4], usesVectors) + Spread(words, 7, TenBits, memory[1], memory[3], memory[5], usesVectors) + Spread(words, 0, SevenBits, memory[6], memory[7], memory[8], usesVectors);
+        int wrong =
+            Spread(words, 17, TenBits, memory[0], memory[2], memory[4], usesVectors)
+            + Spread(words, 7, TenBits, memory[1], memory[3], memory[5], usesVectors)
+            + Spread(words, 0, SevenBits, memory[6], memory[7], memory[8], usesVectors);
         if (header.Options.BoundsRange)
         {
             var bound = new RangeBound(memory[Components.Dc], steps[Components.Dc], usesVectors);
@@ -52,7 +81,16 @@ internal static unsafe class RowReader
 
     /// <summary>Puts each subpicture's bits in the top of a word, and follows the DPCM.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Unpack(byte* bytes, nint position, nint length, nint count, uint* words, short* dc, int level, short* steps)
+    private static void Unpack(
+        byte* bytes,
+        nint position,
+        nint length,
+        nint count,
+        uint* words,
+        short* dc,
+        int level,
+        short* steps
+    )
     {
         for (nint i = 0; i < count; i++, position += length)
         {
@@ -69,14 +107,27 @@ internal static unsafe class RowReader
 
     /// <summary>Looks one field of each word up, and counts the fields that are never sent.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int Spread(uint* words, int shift, Levels[] table, Span<short> first, Span<short> second, Span<short> third, bool usesVectors)
+    private static int Spread(
+        uint* words,
+        int shift,
+        Levels[] table,
+        Span<short> first,
+        Span<short> second,
+        Span<short> third,
+        bool usesVectors
+    )
     {
         int wrong = 0;
         uint mask = (uint)table.Length - 1;
-        fixed (short* a = first, b = second, c = third)
+        fixed (
+            short* a = first,
+                b = second,
+                c = third
+        )
         fixed (Levels* entries = table)
         {
-            nint i = 0, count = first.Length;
+            nint i = 0,
+                count = first.Length;
             if (usesVectors && Sse2.IsSupported)
             {
                 Vector128<short> marks = default;
@@ -106,17 +157,34 @@ internal static unsafe class RowReader
 
     /// <summary>Four words' entries, as four firsts and four seconds, and then four thirds and four marks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector128<long> FirstHalves, Vector128<long> SecondHalves) Transposed(Levels* entries, uint* words, int shift, uint mask)
+    private static (Vector128<long> FirstHalves, Vector128<long> SecondHalves) Transposed(
+        Levels* entries,
+        uint* words,
+        int shift,
+        uint mask
+    )
     {
-        Vector128<int> low = Sse2.UnpackLow(Load(entries + ((words[0] >> shift) & mask)), Load(entries + ((words[1] >> shift) & mask))).AsInt32();
-        Vector128<int> high = Sse2.UnpackLow(Load(entries + ((words[2] >> shift) & mask)), Load(entries + ((words[3] >> shift) & mask))).AsInt32();
+        Vector128<int> low = Sse2.UnpackLow(
+                Load(entries + ((words[0] >> shift) & mask)),
+                Load(entries + ((words[1] >> shift) & mask))
+            )
+            .AsInt32();
+        Vector128<int> high = Sse2.UnpackLow(
+                Load(entries + ((words[2] >> shift) & mask)),
+                Load(entries + ((words[3] >> shift) & mask))
+            )
+            .AsInt32();
         return (Sse2.UnpackLow(low, high).AsInt64(), Sse2.UnpackHigh(low, high).AsInt64());
 
         static Vector128<short> Load(Levels* entry) => Sse2.LoadScalarVector128((long*)entry).AsInt16();
     }
 
     private static Levels[] Shared(int bits, Quantizer first, Quantizer second, Quantizer third) =>
-        [.. (from a in first.Levels from b in second.Levels from c in third.Levels select new Levels(a, b, c, 0)).Concat(Enumerable.Repeat(new Levels(0, 0, 0, 1), 1 << bits)).Take(1 << bits)];
+        [
+            .. (from a in first.Levels from b in second.Levels from c in third.Levels select new Levels(a, b, c, 0))
+                .Concat(Enumerable.Repeat(new Levels(0, 0, 0, 1), 1 << bits))
+                .Take(1 << bits),
+        ];
 
     /// <summary>The levels that share a field. One that is never sent is marked, and gives zeros.</summary>
     private readonly record struct Levels(short First, short Second, short Third, short IsWrong);

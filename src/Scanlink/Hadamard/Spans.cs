@@ -41,7 +41,13 @@ internal static class Spans
         int i = 0;
         for (; usesVectors && i + Vector<short>.Count <= memory.Length; i += Vector<short>.Count)
         {
-            Vector.Clamp(new Vector<short>(memory[i..]) + new Vector<short>(steps[i..]), new(-Components.MostStored), new(Components.MostStored)).CopyTo(memory[i..]);
+            Vector
+                .Clamp(
+                    new Vector<short>(memory[i..]) + new Vector<short>(steps[i..]),
+                    new(-Components.MostStored),
+                    new(Components.MostStored)
+                )
+                .CopyTo(memory[i..]);
         }
 
         for (; i < memory.Length; i++)

@@ -9,22 +9,43 @@ namespace Scanlink.Links;
 /// <param name="CorrectedBits">Wrong bits that the code put right.</param>
 /// <param name="UncorrectableFrames">Frames with more wrong bits than it can.</param>
 /// <param name="AlignmentLosses">How often the frames were lost.</param>
-public readonly record struct BchCounts(long Frames, long FillFrames, long CorrectedBits, long UncorrectableFrames, long AlignmentLosses);
+public readonly record struct BchCounts(
+    long Frames,
+    long FillFrames,
+    long CorrectedBits,
+    long UncorrectableFrames,
+    long AlignmentLosses
+);
 
 /// <summary>Finds the frames of <see cref="BchFramer"/> from any bit, corrects them, and gives their video.</summary>
 /// <param name="deliver">Takes the video.</param>
 /// <param name="lose">Is told where some was lost.</param>
 internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action lose)
 {
-    private const int FrameBits = BchFramer.FrameBits, Witnesses = 8, NoisyWitnesses = 40;
+    private const int FrameBits = BchFramer.FrameBits,
+        Witnesses = 8,
+        NoisyWitnesses = 40;
 
     /// <summary>For eight alignment bits in a row, one more than the phase that they show; otherwise 0.</summary>
-    private static readonly byte[] Phases = [.. Enumerable.Range(0, 256).Select(seen => (byte)(1 + Enumerable.Range(0, 8).FirstOrDefault(phase => (byte)((BchFramer.Alignment * 0x101) >> (8 - phase)) == seen, -1)))];
+    private static readonly byte[] Phases =
+    [
+        .. Enumerable
+            .Range(0, 256)
+            .Select(seen =>
+                (byte)(
+                    1
+                    + Enumerable
+                        .Range(0, 8)
+                        .FirstOrDefault(phase => (byte)((BchFramer.Alignment * 0x101) >> (8 - phase)) == seen, -1)
+                )
+            ),
+    ];
 
     private readonly ByteWindow _window = new();
     private readonly BitWriter _video = new();
     private readonly byte[] _frame = new byte[FrameBits / 8];
-    private long _position, _delivered;
+    private long _position,
+        _delivered;
     private int? _phase;
     private bool _isComplete;
     private BchCounts _counts;
@@ -43,7 +64,14 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
     {
         _window.DropBefore(_position >> 3);
         _window.Append(bytes);
-        while (Available >= (_isComplete ? 1 : _phase is null ? NoisyWitnesses : Witnesses))
+        while (
+            Available
+            >= (
+                _isComplete ? 1
+                : _phase is null ? NoisyWitnesses
+                : Witnesses
+            )
+        )
         {
             if (_phase is { } phase)
             {
@@ -78,8 +106,13 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
     private int Mismatch(int phase, int firstFrame = 0)
     {
         ReadOnlySpan<byte> bytes = _window.Span;
-        int wrong = 0, expected = (BchFramer.Alignment * 0x101) << phase;
-        for (int i = 0, at = Here + (firstFrame * FrameBits), count = Math.Min(Witnesses, Available - firstFrame); i < count; i++, at += FrameBits)
+        int wrong = 0,
+            expected = (BchFramer.Alignment * 0x101) << phase;
+        for (
+            int i = 0, at = Here + (firstFrame * FrameBits), count = Math.Min(Witnesses, Available - firstFrame);
+            i < count;
+            i++, at += FrameBits
+        )
         {
             wrong |= ((Bit.At(bytes, at) ^ (expected >> (15 - i))) & 1) << i;
         }
@@ -124,7 +157,13 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             wrong += BitOperations.PopCount((uint)Mismatch(phase, frame));
         }
 
-        return wrong <= 1 && (Available >= NoisyWitnesses || Enumerable.Range(0, Witnesses).Count(i => Syndrome(i) == 0 && _frame.AsSpan().ContainsAnyExcept((byte)0)) >= 2);
+        return wrong <= 1
+            && (
+                Available >= NoisyWitnesses
+                || Enumerable
+                    .Range(0, Witnesses)
+                    .Count(i => Syndrome(i) == 0 && _frame.AsSpan().ContainsAnyExcept((byte)0)) >= 2
+            );
     }
 
     /// <summary>Copies a frame out, without its alignment bit.</summary>
@@ -134,11 +173,15 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
         int start = Here + (frame * FrameBits);
         for (int i = 0; i < _frame.Length; i += 4)
         {
-            System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(_frame.AsSpan(i), (uint)(bits.Peek(start + (8 * i)) >> 32));
+            System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(
+                _frame.AsSpan(i),
+                (uint)(bits.Peek(start + (8 * i)) >> 32)
+            );
         }
 
         _frame[0] &= 0x7F;
-        return BchFramer.Code.Parity(_frame, FrameBits - BchFramer.ParityBits) ^ (ulong)bits.Read(start + FrameBits - BchFramer.ParityBits, BchFramer.ParityBits);
+        return BchFramer.Code.Parity(_frame, FrameBits - BchFramer.ParityBits)
+            ^ (ulong)bits.Read(start + FrameBits - BchFramer.ParityBits, BchFramer.ParityBits);
     }
 
     private void ReadFrame(int phase)
@@ -146,7 +189,11 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
         ulong syndrome = Syndrome(0);
 
         // The code is cyclic, so a frame that has slipped by a bit can look sound. Only the alignment bits show a slip.
-        if (Mismatch(phase) is var wrong && BitOperations.PopCount((uint)wrong) >= 2 && (syndrome != 0 || (wrong & 1) != 0))
+        if (
+            Mismatch(phase) is var wrong
+            && BitOperations.PopCount((uint)wrong) >= 2
+            && (syndrome != 0 || (wrong & 1) != 0)
+        )
         {
             (_phase, _counts) = (null, _counts with { AlignmentLosses = _counts.AlignmentLosses + 1 });
             Flush();
@@ -160,14 +207,22 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             Bit.Flip(_frame, place + 1);
         }
 
-        bool isFill = errors is null ? new BitSpan(_window.Padded).CountOnes(Here, Here + FrameBits) > 7 * FrameBits / 8 : (_frame[0] & 0x40) == 0;
+        bool isFill = errors is null
+            ? new BitSpan(_window.Padded).CountOnes(Here, Here + FrameBits) > 7 * FrameBits / 8
+            : (_frame[0] & 0x40) == 0;
         if (!isFill)
         {
             Mark?.Invoke((8 * _delivered) + _video.Length, _position);
             _video.Append(_frame, 2, BchFramer.VideoBits);
         }
 
-        _counts = new(_counts.Frames + 1, _counts.FillFrames + (isFill ? 1 : 0), _counts.CorrectedBits + (errors?.Length ?? 0), _counts.UncorrectableFrames + (errors is null ? 1 : 0), _counts.AlignmentLosses);
+        _counts = new(
+            _counts.Frames + 1,
+            _counts.FillFrames + (isFill ? 1 : 0),
+            _counts.CorrectedBits + (errors?.Length ?? 0),
+            _counts.UncorrectableFrames + (errors is null ? 1 : 0),
+            _counts.AlignmentLosses
+        );
         (_phase, _position) = ((phase + 1) % 8, _position + FrameBits);
     }
 }

@@ -5,10 +5,15 @@ namespace Scanlink.Links;
 /// <summary>H.261's error-correction frames (5.4): an alignment bit, a fill indicator, 492 bits of video or of ones, and 18 of BCH (511,493) parity.</summary>
 internal sealed class BchFramer
 {
-    public const int FrameBits = 512, VideoBits = 492, ParityBits = 18, Alignment = 0b0001_1011;
+    public const int FrameBits = 512,
+        VideoBits = 492,
+        ParityBits = 18,
+        Alignment = 0b0001_1011;
 
-    private readonly BitWriter _queue = new(), _frame = new();
-    private long _taken, _frames;
+    private readonly BitWriter _queue = new(),
+        _frame = new();
+    private long _taken,
+        _frames;
 
     /// <summary>(x^9 + x^4 + 1)(x^9 + x^6 + x^4 + x^3 + 1).</summary>
     public static CyclicCode Code { get; } = new(0b100_1001_0101_1100_1001, FrameBits - 1);
@@ -21,7 +26,8 @@ internal sealed class BchFramer
     public void Add(ReadOnlySpan<byte> bits, long count)
     {
         byte[] rest = _queue.Bytes[(int)(_taken >> 3)..].ToArray();
-        long kept = Waiting, skipped = _taken & 7;
+        long kept = Waiting,
+            skipped = _taken & 7;
         _queue.Clear();
         _queue.Append(rest, skipped, kept);
         _queue.Append(bits, count);

@@ -9,15 +9,23 @@ namespace Scanlink.Links;
 /// </summary>
 internal sealed class InterleavedFrames
 {
-    public const int FrameBits = 4096, DataBytes = 2 * DataWords;
+    public const int FrameBits = 4096,
+        DataBytes = 2 * DataWords;
 
-    private const int Words = 255, DataWords = 239, Depth = 16, RowBits = 256;
+    private const int Words = 255,
+        DataWords = 239,
+        Depth = 16,
+        RowBits = 256;
 
     /// <summary>S1 to S16: the alignment pattern 0001101 in the odd ones, and ones in those that have no use yet.</summary>
-    private const int Framing = 0b0101_0111_1101_1111, AlignmentBits = 7;
+    private const int Framing = 0b0101_0111_1101_1111,
+        AlignmentBits = 7;
 
     private static readonly BchCode Code = new(0b1_0001_1101, 2);
-    private static readonly int[] Taps = [.. Enumerable.Range(1, Depth).Where(tap => ((Code.Generator >> (Depth - tap)) & 1) != 0)];
+    private static readonly int[] Taps =
+    [
+        .. Enumerable.Range(1, Depth).Where(tap => ((Code.Generator >> (Depth - tap)) & 1) != 0),
+    ];
 
     private readonly ByteWindow _window = new();
     private readonly BitWriter _gathered = new();
@@ -30,7 +38,14 @@ internal sealed class InterleavedFrames
 
     public static ulong Generator => Code.Generator;
 
-    private static byte[] Scrambling { get; } = [.. Enumerable.Repeat(Sequence, Depth).SelectMany(bits => bits).Chunk(8).Select(bits => (byte)bits.Aggregate(0, (octet, bit) => (2 * octet) + (bit ? 1 : 0)))];
+    private static byte[] Scrambling { get; } =
+    [
+        .. Enumerable
+            .Repeat(Sequence, Depth)
+            .SelectMany(bits => bits)
+            .Chunk(8)
+            .Select(bits => (byte)bits.Aggregate(0, (octet, bit) => (2 * octet) + (bit ? 1 : 0))),
+    ];
 
     public Corrections Corrections { get; } = new();
 
@@ -137,9 +152,11 @@ internal sealed class InterleavedFrames
 
     /// <summary>For 56 places at once: where one bit of the pattern is not as it should be.</summary>
     private ulong Mismatches(long position, int bit) =>
-        new BitSpan(_window.Padded).Peek((int)(position - (8 * _window.Start)) + (2 * RowBits * bit)) ^ (((Framing >> (Depth - 1 - (2 * (bit % 8)))) & 1) == 0 ? 0 : ulong.MaxValue);
+        new BitSpan(_window.Padded).Peek((int)(position - (8 * _window.Start)) + (2 * RowBits * bit))
+        ^ (((Framing >> (Depth - 1 - (2 * (bit % 8)))) & 1) == 0 ? 0 : ulong.MaxValue);
 
-    private bool HasPattern(long position) => Enumerable.Range(0, AlignmentBits).Count(bit => (Mismatches(position, bit) >> 63) != 0) <= 1;
+    private bool HasPattern(long position) =>
+        Enumerable.Range(0, AlignmentBits).Count(bit => (Mismatches(position, bit) >> 63) != 0) <= 1;
 
     /// <summary>Seven bits of pattern are too few, so they are sought in two frames running, and in one of them some code words must be whole.</summary>
     private bool Align()
@@ -156,7 +173,14 @@ internal sealed class InterleavedFrames
 
             for (int offset = 0; places != 0; offset++, places <<= 1)
             {
-                if ((long)places < 0 && Math.Max(Unpack(_position + offset, syndromes), Unpack(_position + offset + FrameBits, syndromes)) >= Depth / 4)
+                if (
+                    (long)places < 0
+                    && Math.Max(
+                        Unpack(_position + offset, syndromes),
+                        Unpack(_position + offset + FrameBits, syndromes)
+                    )
+                        >= Depth / 4
+                )
                 {
                     _position += offset;
                     return true;

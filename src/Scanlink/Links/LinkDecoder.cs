@@ -8,13 +8,21 @@ namespace Scanlink.Links;
 internal sealed class LinkDecoder(Wiring wiring)
 {
     private bool _passFirstByte = wiring.WordsStartOdd;
-    private int _pending, _pendingCount;
-    private ulong _levels, _randomized;
+    private int _pending,
+        _pendingCount;
+    private ulong _levels,
+        _randomized;
 
     public void Decode(ReadOnlySpan<byte> input, ByteWindow output)
     {
         Span<byte> bytes = output.Reserve(input.Length + 1);
-        bytes = bytes[..(wiring.SwapsWords ? Unswap(input, bytes) : wiring.Packing == Packing.BitPerByte ? Gather(input, bytes) : Copy(input, bytes))];
+        bytes = bytes[
+            ..(
+                wiring.SwapsWords ? Unswap(input, bytes)
+                : wiring.Packing == Packing.BitPerByte ? Gather(input, bytes)
+                : Copy(input, bytes)
+            )
+        ];
         Finish(bytes, output);
     }
 
@@ -50,7 +58,10 @@ internal sealed class LinkDecoder(Wiring wiring)
             int i = 0;
             for (; i + 8 <= bytes.Length; i += 8)
             {
-                BinaryPrimitives.WriteUInt64BigEndian(bytes[i..], Unscramble(BinaryPrimitives.ReadUInt64BigEndian(bytes[i..]), 64));
+                BinaryPrimitives.WriteUInt64BigEndian(
+                    bytes[i..],
+                    Unscramble(BinaryPrimitives.ReadUInt64BigEndian(bytes[i..]), 64)
+                );
             }
 
             for (; i < bytes.Length; i++)
@@ -75,7 +86,11 @@ internal sealed class LinkDecoder(Wiring wiring)
         if (wiring.IsRandomized)
         {
             ulong randomized = count == 64 ? bits : (_randomized << count) | (byte)bits;
-            bits = randomized ^ (randomized >> 14) ^ (randomized >> 15) ^ (count == 64 ? (_randomized << 50) ^ (_randomized << 49) : 0);
+            bits =
+                randomized
+                ^ (randomized >> 14)
+                ^ (randomized >> 15)
+                ^ (count == 64 ? (_randomized << 50) ^ (_randomized << 49) : 0);
             _randomized = randomized;
         }
 
@@ -97,7 +112,10 @@ internal sealed class LinkDecoder(Wiring wiring)
             input = input[1..];
         }
 
-        BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, ushort>(input), MemoryMarshal.Cast<byte, ushort>(bytes[count..]));
+        BinaryPrimitives.ReverseEndianness(
+            MemoryMarshal.Cast<byte, ushort>(input),
+            MemoryMarshal.Cast<byte, ushort>(bytes[count..])
+        );
         if (input.Length % 2 == 1)
         {
             (_pending, _pendingCount) = (input[^1], 8);
@@ -109,12 +127,17 @@ internal sealed class LinkDecoder(Wiring wiring)
     private int Gather(ReadOnlySpan<byte> input, Span<byte> bytes)
     {
         int count = 0;
-        for (int i = 0; i < input.Length;)
+        for (int i = 0; i < input.Length; )
         {
             if (_pendingCount == 0 && i + 8 <= input.Length)
             {
                 // The product's top byte is the eight low bits side by side.
-                bytes[count++] = (byte)(((BinaryPrimitives.ReadUInt64LittleEndian(input[i..]) & 0x0101_0101_0101_0101) * 0x8040_2010_0804_0201) >> 56);
+                bytes[count++] = (byte)(
+                    (
+                        (BinaryPrimitives.ReadUInt64LittleEndian(input[i..]) & 0x0101_0101_0101_0101)
+                        * 0x8040_2010_0804_0201
+                    ) >> 56
+                );
                 i += 8;
                 continue;
             }

@@ -49,7 +49,14 @@ public readonly record struct LinkForm
 
     /// <summary>Such as <c>NRZ-L, inverted, least significant bit first</c>.</summary>
     public override string ToString() =>
-        (Code switch { LineCode.NrzM => "NRZ-M", LineCode.NrzS => "NRZ-S", _ => "NRZ-L" })
+        (
+            Code switch
+            {
+                LineCode.NrzM => "NRZ-M",
+                LineCode.NrzS => "NRZ-S",
+                _ => "NRZ-L",
+            }
+        )
         + (IsRandomized ? ", randomized" : "")
         + (IsInverted ? ", inverted" : "")
         + Packing switch

@@ -12,7 +12,9 @@ public sealed class LinkWriter(Stream output, LinkForm form) : ForwardStream(Fil
     private readonly byte[] _block = new byte[8192];
     private readonly byte[] _spread = new byte[form.Packing == Packing.BitPerByte ? 8 * 8192 : 0];
     private readonly Wiring _wiring = new(form.Packing, false, form.Code != LineCode.NrzL, form.IsRandomized);
-    private int _held, _randomized, _level;
+    private int _held,
+        _randomized,
+        _level;
 
     /// <inheritdoc/>
     public override void Write(ReadOnlySpan<byte> buffer)

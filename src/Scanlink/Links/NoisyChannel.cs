@@ -53,8 +53,12 @@ public sealed class NoisyChannel : ForwardStream
     private readonly Stream _output;
     private readonly Impairments _impairments;
     private readonly BitWriter _bits = new();
-    private readonly Fault _errors, _bursts, _slips, _dropouts;
-    private long _burstEnd, _dropoutEnd;
+    private readonly Fault _errors,
+        _bursts,
+        _slips,
+        _dropouts;
+    private long _burstEnd,
+        _dropoutEnd;
 
     /// <summary>Makes a channel that writes to <paramref name="output"/> and leaves it open.</summary>
     /// <exception cref="ScanlinkException">A ratio or length is out of range.</exception>
@@ -62,7 +66,10 @@ public sealed class NoisyChannel : ForwardStream
         : base(FileAccess.Write)
     {
         ArgumentNullException.ThrowIfNull(impairments);
-        RequireSetting(impairments is { BurstBits: > 0 and < 1L << 60, DropoutBits: > 0 and < 1L << 60 }, "a burst or dropout must be at least one bit long");
+        RequireSetting(
+            impairments is { BurstBits: > 0 and < 1L << 60, DropoutBits: > 0 and < 1L << 60 },
+            "a burst or dropout must be at least one bit long"
+        );
         (_output, _impairments) = (output, impairments);
 
         // Each kind draws its own numbers, so adding one kind of fault leaves the others where they were.
@@ -90,9 +97,13 @@ public sealed class NoisyChannel : ForwardStream
     /// <inheritdoc/>
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        for (long start = Bits, end = start + (8L * buffer.Length); Bits < end;)
+        for (long start = Bits, end = start + (8L * buffer.Length); Bits < end; )
         {
-            long next = Math.Min(Math.Min(Math.Min(_errors.Next, _bursts.Next), Math.Min(_slips.Next, _dropouts.Next)), end), at = Bits - start;
+            long next = Math.Min(
+                    Math.Min(Math.Min(_errors.Next, _bursts.Next), Math.Min(_slips.Next, _dropouts.Next)),
+                    end
+                ),
+                at = Bits - start;
             if (next > Bits && Bits >= Math.Max(_burstEnd, _dropoutEnd))
             {
                 _bits.Append(buffer, at, next - Bits);
@@ -124,7 +135,12 @@ public sealed class NoisyChannel : ForwardStream
         int copies = _slips.Strikes(Bits) ? 2 * (int)_slips.Toss() : 1;
         if (Bits < _dropoutEnd)
         {
-            bit = _impairments.DropoutFill switch { DropoutFill.Noise => _dropouts.Toss(), DropoutFill.Ones => 1, _ => 0 };
+            bit = _impairments.DropoutFill switch
+            {
+                DropoutFill.Noise => _dropouts.Toss(),
+                DropoutFill.Ones => 1,
+                _ => 0,
+            };
             copies = _impairments.DropoutFill == DropoutFill.Cut ? 0 : copies;
         }
 
@@ -170,7 +186,8 @@ public sealed class NoisyChannel : ForwardStream
         private long Wait()
         {
             const double Never = 1L << 61;
-            double uniform = ((Draw() >> 11) + 0.5) / (1L << 53), perBit = _ratio < 1e-9 ? -_ratio : Math.Log(1 - _ratio);
+            double uniform = ((Draw() >> 11) + 0.5) / (1L << 53),
+                perBit = _ratio < 1e-9 ? -_ratio : Math.Log(1 - _ratio);
             return (long)(_ratio == 0 ? Never : Math.Min(Math.Log(uniform) / perBit, Never));
         }
 

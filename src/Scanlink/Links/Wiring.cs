@@ -24,10 +24,12 @@ internal readonly record struct Wiring(Packing Packing, bool WordsStartOdd, bool
         for (int i = 0; i < 8 * ((int)Packing.BitPerByte + 1); i++)
         {
             var wiring = new Wiring((Packing)(i / 8), (i & 4) != 0, (i & 2) != 0, (i & 1) != 0);
-            if ((wiring.SwapsWords || !wiring.WordsStartOdd)
+            if (
+                (wiring.SwapsWords || !wiring.WordsStartOdd)
                 && (choices.Packing ?? wiring.Packing) == wiring.Packing
                 && (choices.IsRandomized ?? wiring.IsRandomized) == wiring.IsRandomized
-                && (choices.Code is null || choices.Code != LineCode.NrzL == wiring.IsDifferential))
+                && (choices.Code is null || choices.Code != LineCode.NrzL == wiring.IsDifferential)
+            )
             {
                 all.Add(wiring);
             }
@@ -37,13 +39,20 @@ internal readonly record struct Wiring(Packing Packing, bool WordsStartOdd, bool
     }
 
     /// <summary>Whether the choices say that the bits come out inverted, or null if they leave it open.</summary>
-    public bool? Polarity(LinkChoices choices) => !IsDifferential ? choices.IsInverted : choices.Code is { } code ? code == LineCode.NrzS : null;
+    public bool? Polarity(LinkChoices choices) =>
+        !IsDifferential ? choices.IsInverted
+        : choices.Code is { } code ? code == LineCode.NrzS
+        : null;
 
-    public LinkForm Form(bool comesOutInverted) => new()
-    {
-        Packing = Packing,
-        IsRandomized = IsRandomized,
-        Code = !IsDifferential ? LineCode.NrzL : comesOutInverted ? LineCode.NrzS : LineCode.NrzM,
-        IsInverted = comesOutInverted && !IsDifferential,
-    };
+    public LinkForm Form(bool comesOutInverted) =>
+        new()
+        {
+            Packing = Packing,
+            IsRandomized = IsRandomized,
+            Code =
+                !IsDifferential ? LineCode.NrzL
+                : comesOutInverted ? LineCode.NrzS
+                : LineCode.NrzM,
+            IsInverted = comesOutInverted && !IsDifferential,
+        };
 }

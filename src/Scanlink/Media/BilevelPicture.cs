@@ -10,9 +10,7 @@ public sealed class BilevelPicture
     /// <summary>Makes a white picture.</summary>
     /// <exception cref="ScanlinkException">The size is empty or over the <see cref="Limits"/>.</exception>
     public BilevelPicture(int width, int height)
-        : this(width, height, [])
-    {
-    }
+        : this(width, height, []) { }
 
     private BilevelPicture(int width, int height, byte[] spare)
     {
@@ -41,10 +39,12 @@ public sealed class BilevelPicture
     }
 
     /// <summary>Makes black of every sample under <paramref name="level"/>.</summary>
-    public static BilevelPicture Threshold(Picture picture, int level = 128) => Halftone.Threshold(picture ?? throw new ArgumentNullException(nameof(picture)), level);
+    public static BilevelPicture Threshold(Picture picture, int level = 128) =>
+        Halftone.Threshold(picture ?? throw new ArgumentNullException(nameof(picture)), level);
 
     /// <summary>Renders greys as dots, by error diffusion.</summary>
-    public static BilevelPicture Dither(Picture picture) => Halftone.Diffuse(picture ?? throw new ArgumentNullException(nameof(picture)));
+    public static BilevelPicture Dither(Picture picture) =>
+        Halftone.Diffuse(picture ?? throw new ArgumentNullException(nameof(picture)));
 
     /// <summary>One row, counted from 0.</summary>
     public Span<byte> Row(int y) => Rows.Slice(checked(y * Stride), Stride);
@@ -55,7 +55,8 @@ public sealed class BilevelPicture
     internal static int StrideOf(int width) => (width + 7) >> 3;
 
     /// <summary>A picture of undefined content, which takes over the memory of <paramref name="spent"/> if that is enough.</summary>
-    internal static BilevelPicture Reuse(BilevelPicture? spent, int width, int height) => new(width, height, spent?._bytes ?? []);
+    internal static BilevelPicture Reuse(BilevelPicture? spent, int width, int height) =>
+        new(width, height, spent?._bytes ?? []);
 
     internal static void ClearPadding(Span<byte> rows, int width)
     {
@@ -74,10 +75,12 @@ public sealed class BilevelPicture
     /// <summary>Lays a tile on the picture, as far as it fits. Tiles side by side must come from left to right.</summary>
     internal void Place(BilevelPicture tile, int left, int top)
     {
-        int shift = left & 7, rows = Math.Min(tile.Height, Height - top);
+        int shift = left & 7,
+            rows = Math.Min(tile.Height, Height - top);
         for (int y = 0; y < rows && left < Width; y++)
         {
-            Span<byte> from = tile.Row(y), to = Row(top + y)[(left >> 3)..];
+            Span<byte> from = tile.Row(y),
+                to = Row(top + y)[(left >> 3)..];
             int carried = to[0] >> (8 - shift);
             for (int i = 0; i < Math.Min(to.Length, StrideOf(shift + tile.Width)); i++)
             {

@@ -3,15 +3,22 @@ namespace Scanlink.Media;
 /// <summary>Rec. 601 colour at full range, as JPEG uses it.</summary>
 internal static class Colour
 {
-    public static byte Luma(int red, int green, int blue) => (byte)(((19595 * red) + (38470 * green) + (7471 * blue) + 32768) >> 16);
+    public static byte Luma(int red, int green, int blue) =>
+        (byte)(((19595 * red) + (38470 * green) + (7471 * blue) + 32768) >> 16);
 
     /// <summary>Turns Y, Cb and Cr, side by side, into red, green and blue.</summary>
     public static void ToRgb(Span<byte> pixels)
     {
         for (int i = 0; i < pixels.Length; i += 3)
         {
-            int luma = (pixels[i] << 16) + 32768, blue = pixels[i + 1] - 128, red = pixels[i + 2] - 128;
-            (pixels[i], pixels[i + 1], pixels[i + 2]) = (Clip(luma + (91881 * red)), Clip(luma - (22554 * blue) - (46802 * red)), Clip(luma + (116130 * blue)));
+            int luma = (pixels[i] << 16) + 32768,
+                blue = pixels[i + 1] - 128,
+                red = pixels[i + 2] - 128;
+            (pixels[i], pixels[i + 1], pixels[i + 2]) = (
+                Clip(luma + (91881 * red)),
+                Clip(luma - (22554 * blue) - (46802 * red)),
+                Clip(luma + (116130 * blue))
+            );
         }
     }
 
@@ -21,8 +28,14 @@ internal static class Colour
         const int Middle = (128 << 16) + 32768;
         for (int i = 0; i < pixels.Length; i += 3)
         {
-            int red = pixels[i], green = pixels[i + 1], blue = pixels[i + 2];
-            (pixels[i], pixels[i + 1], pixels[i + 2]) = (Luma(red, green, blue), Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green)), Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue)));
+            int red = pixels[i],
+                green = pixels[i + 1],
+                blue = pixels[i + 2];
+            (pixels[i], pixels[i + 1], pixels[i + 2]) = (
+                Luma(red, green, blue),
+                Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green)),
+                Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue))
+            );
         }
     }
 

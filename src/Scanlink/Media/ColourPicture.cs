@@ -53,7 +53,8 @@ public sealed unsafe class ColourPicture
     public Picture ToGrey()
     {
         var grey = new Picture(Width, Height);
-        Span<byte> from = Luma, to = grey.Samples;
+        Span<byte> from = Luma,
+            to = grey.Samples;
         for (int i = 0; i < to.Length; i++)
         {
             to[i] = (byte)((((Math.Clamp((int)from[i], 16, 235) - 16) * 255) + 109) / 219);
@@ -63,11 +64,20 @@ public sealed unsafe class ColourPicture
     }
 
     internal static ColourPicture Reuse(ColourPicture? picture, int width, int height) =>
-        picture is not null && picture.Width == width && picture.Height == height ? picture : new ColourPicture(width, height);
+        picture is not null && picture.Width == width && picture.Height == height
+            ? picture
+            : new ColourPicture(width, height);
 
     /// <summary>0 is luma, 1 is Cb and 2 is Cr.</summary>
-    internal Plane Plane(int index) => index == 0 ? new(Luma, Width, Height, Width)
-        : new(Samples[((Width * Height) + ((index - 1) * ChromaWidth * ChromaHeight))..], ChromaWidth, ChromaHeight, ChromaWidth);
+    internal Plane Plane(int index) =>
+        index == 0
+            ? new(Luma, Width, Height, Width)
+            : new(
+                Samples[((Width * Height) + ((index - 1) * ChromaWidth * ChromaHeight))..],
+                ChromaWidth,
+                ChromaHeight,
+                ChromaWidth
+            );
 }
 
 /// <summary>Colour pictures of one format, read in order.</summary>

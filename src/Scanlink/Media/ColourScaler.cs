@@ -3,7 +3,8 @@ namespace Scanlink.Media;
 /// <summary>Brings colour pictures to another size and shape.</summary>
 internal sealed class ColourScaler(VideoFormat from, VideoFormat to, Fit fit = Fit.Stretch)
 {
-    private readonly FittedScaler _luma = new(from, to, fit, grain: 2), _chroma = new(from, to, fit, grain: 2, step: 2);
+    private readonly FittedScaler _luma = new(from, to, fit, grain: 2),
+        _chroma = new(from, to, fit, grain: 2, step: 2);
 
     public void Scale(ColourPicture source, ColourPicture target)
     {

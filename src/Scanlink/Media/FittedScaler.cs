@@ -3,7 +3,8 @@ namespace Scanlink.Media;
 /// <summary>Brings a plane to another size and shape. Padding is left as it is.</summary>
 internal sealed class FittedScaler
 {
-    private readonly Part _from, _to;
+    private readonly Part _from,
+        _to;
     private readonly Scaler _scaler;
 
     /// <param name="source">The size and shape of what is given.</param>
@@ -20,8 +21,14 @@ internal sealed class FittedScaler
         // The largest middle part whose shape is so many times that of the whole.
         Part Middle(VideoFormat whole, double times)
         {
-            int left = (int)(whole.Width * (1 - Math.Min(times, 1)) / (2 * grain)) * grain, top = (int)(whole.Height * (1 - Math.Min(1 / times, 1)) / (2 * grain)) * grain;
-            return new Part(left / step, top / step, (whole.Width - (2 * left) + step - 1) / step, (whole.Height - (2 * top) + step - 1) / step);
+            int left = (int)(whole.Width * (1 - Math.Min(times, 1)) / (2 * grain)) * grain,
+                top = (int)(whole.Height * (1 - Math.Min(1 / times, 1)) / (2 * grain)) * grain;
+            return new Part(
+                left / step,
+                top / step,
+                (whole.Width - (2 * left) + step - 1) / step,
+                (whole.Height - (2 * top) + step - 1) / step
+            );
         }
     }
 

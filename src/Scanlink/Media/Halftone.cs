@@ -6,7 +6,8 @@ namespace Scanlink.Media;
 internal static class Halftone
 {
     /// <summary>Multiplying by this moves the eight bits of a byte to the tops of eight bytes, or back, first bit in first byte.</summary>
-    private const ulong Spread = 0x8040_2010_0804_0201, LowBits = 0x0101_0101_0101_0101;
+    private const ulong Spread = 0x8040_2010_0804_0201,
+        LowBits = 0x0101_0101_0101_0101;
 
     public static BilevelPicture Threshold(Picture picture, int level)
     {
@@ -30,7 +31,11 @@ internal static class Halftone
     public static int NaturalThreshold(Picture picture)
     {
         Span<byte> samples = picture.Samples;
-        return samples.IndexOfAnyExcept(samples[0]) is >= 0 and int other && !samples.ContainsAnyExcept(samples[0], samples[other]) ? Math.Max(samples[0], samples[other]) : 128;
+        return
+            samples.IndexOfAnyExcept(samples[0]) is >= 0 and int other
+            && !samples.ContainsAnyExcept(samples[0], samples[other])
+            ? Math.Max(samples[0], samples[other])
+            : 128;
     }
 
     /// <summary>Floyd and Steinberg's weights, with rows taken in turn from either end so that no grain drifts one way.</summary>
@@ -38,13 +43,16 @@ internal static class Halftone
     {
         var result = new BilevelPicture(picture.Width, picture.Height);
         var isBlack = new byte[8 * result.Stride];
-        int[] owed = new int[picture.Width + 2], owedBelow = new int[picture.Width + 2];
+        int[] owed = new int[picture.Width + 2],
+            owedBelow = new int[picture.Width + 2];
         for (int y = 0; y < picture.Height; y++)
         {
             Span<byte> row = picture.Row(y);
             for (int step = y % 2 == 0 ? 1 : -1, x = step > 0 ? 0 : row.Length - 1; (uint)x < row.Length; x += step)
             {
-                int wanted = row[x] + ((owed[x + 1] + 8) >> 4), black = (wanted - 128) >>> 31, error = wanted - (255 * (1 - black));
+                int wanted = row[x] + ((owed[x + 1] + 8) >> 4),
+                    black = (wanted - 128) >>> 31,
+                    error = wanted - (255 * (1 - black));
                 isBlack[x] = (byte)black;
                 owed[x + 1 + step] += 7 * error;
                 owedBelow[x + 1 - step] += 3 * error;
@@ -65,7 +73,8 @@ internal static class Halftone
         var result = new Picture(picture.Width, picture.Height);
         for (int y = 0; y < picture.Height; y++)
         {
-            Span<byte> from = picture.Row(y), to = result.Padded[(y * picture.Width)..];
+            Span<byte> from = picture.Row(y),
+                to = result.Padded[(y * picture.Width)..];
             for (int i = 0; i < from.Length; i++)
             {
                 BinaryPrimitives.WriteUInt64LittleEndian(to[(8 * i)..], ~((((from[i] * Spread) >> 7) & LowBits) * 255));

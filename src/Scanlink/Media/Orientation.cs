@@ -11,7 +11,8 @@ internal static class Orientation
     public static bool Turns(int orientation) => orientation is >= 5 and <= 8;
 
     /// <summary>The orientation that transposes or not, and then mirrors.</summary>
-    public static int Of(bool turns, bool mirrorsAcross, bool mirrorsDown) => (turns ? 4 : 0) + (mirrorsDown ? (mirrorsAcross ? 3 : 4) : (mirrorsAcross ? 2 : 1));
+    public static int Of(bool turns, bool mirrorsAcross, bool mirrorsDown) =>
+        (turns ? 4 : 0) + (mirrorsDown ? (mirrorsAcross ? 3 : 4) : (mirrorsAcross ? 2 : 1));
 
     /// <summary>The picture as it is to be shown.</summary>
     public static Still Apply(Still stored, int orientation)
@@ -21,12 +22,18 @@ internal static class Orientation
             return stored;
         }
 
-        Still shown = !Turns(orientation) ? stored.Blank(stored.Width, stored.Height) : stored.Blank(stored.Height, stored.Width) with
-        {
-            Resolution = stored.Resolution is { } known ? new(known.Down, known.Across) : null,
-            PixelAspect = new Ratio(stored.PixelAspect.Denominator, stored.PixelAspect.Numerator),
-        };
-        var map = new Map(Turns(orientation), orientation is 2 or 3 or 6 or 7 ? shown.Width - 1 : 0, orientation is 3 or 4 or 7 or 8 ? shown.Height - 1 : 0);
+        Still shown = !Turns(orientation)
+            ? stored.Blank(stored.Width, stored.Height)
+            : stored.Blank(stored.Height, stored.Width) with
+            {
+                Resolution = stored.Resolution is { } known ? new(known.Down, known.Across) : null,
+                PixelAspect = new Ratio(stored.PixelAspect.Denominator, stored.PixelAspect.Numerator),
+            };
+        var map = new Map(
+            Turns(orientation),
+            orientation is 2 or 3 or 6 or 7 ? shown.Width - 1 : 0,
+            orientation is 3 or 4 or 7 or 8 ? shown.Height - 1 : 0
+        );
         if (stored.Bilevel is not null)
         {
             MoveBits(stored.Bilevel, shown.Bilevel!, map);
@@ -57,8 +64,11 @@ internal static class Orientation
 
     private static void MoveBytes(Still stored, Still shown, Map map)
     {
-        int size = stored.Raster?.PixelBytes ?? 1, width = stored.Width, shownWidth = shown.Width;
-        Span<byte> from = stored.Bytes, to = shown.Bytes;
+        int size = stored.Raster?.PixelBytes ?? 1,
+            width = stored.Width,
+            shownWidth = shown.Width;
+        Span<byte> from = stored.Bytes,
+            to = shown.Bytes;
         for (int y = 0, at = 0; at < from.Length; y++)
         {
             for (int x = 0; x < width; x++)
@@ -75,6 +85,7 @@ internal static class Orientation
     /// <summary>Where the first stored pixel goes; the others lie at their distance from it.</summary>
     private readonly record struct Map(bool Turns, int FirstAcross, int FirstDown)
     {
-        public (int Across, int Down) Place(int x, int y) => (Math.Abs(FirstAcross - (Turns ? y : x)), Math.Abs(FirstDown - (Turns ? x : y)));
+        public (int Across, int Down) Place(int x, int y) =>
+            (Math.Abs(FirstAcross - (Turns ? y : x)), Math.Abs(FirstDown - (Turns ? x : y)));
     }
 }

@@ -18,7 +18,9 @@ public sealed class Picture
         _samples = new byte[(width * height) + (2 * CacheLine)];
 
         // Large arrays stay where they are, so this keeps vector stores inside cache lines. If one moves, only speed is lost.
-        _start = (int)(-System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(_samples, 0) & (CacheLine - 1));
+        _start = (int)(
+            -System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(_samples, 0) & (CacheLine - 1)
+        );
     }
 
     /// <summary>Samples in a row.</summary>
@@ -46,5 +48,7 @@ public sealed class Picture
 
     /// <summary>The given picture if it has this size, or else a new one.</summary>
     internal static Picture Reuse(Picture? picture, int width, int height) =>
-        picture is not null && picture.Width == width && picture.Height == height ? picture : new Picture(width, height);
+        picture is not null && picture.Width == width && picture.Height == height
+            ? picture
+            : new Picture(width, height);
 }

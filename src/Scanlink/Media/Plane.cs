@@ -4,9 +4,7 @@ namespace Scanlink.Media;
 internal readonly ref struct Plane
 {
     public Plane(Picture picture)
-        : this(picture.Samples, picture.Width, picture.Height, picture.Width)
-    {
-    }
+        : this(picture.Samples, picture.Width, picture.Height, picture.Width) { }
 
     public Plane(Span<byte> samples, int width, int height, int stride)
     {
@@ -30,7 +28,8 @@ internal readonly ref struct Plane
     /// <summary>Every other row, from row <paramref name="parity"/> on.</summary>
     public Plane Field(int parity) => new(Samples[(parity * Stride)..], Width, (Height + 1 - parity) / 2, 2 * Stride);
 
-    public Plane Part(int left, int top, int width, int height) => new(Samples[((top * Stride) + left)..], width, height, Stride);
+    public Plane Part(int left, int top, int width, int height) =>
+        new(Samples[((top * Stride) + left)..], width, height, Stride);
 
     public void CopyTo(Plane target)
     {

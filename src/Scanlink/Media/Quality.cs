@@ -6,14 +6,16 @@ namespace Scanlink.Media;
 public sealed class Quality
 {
     private readonly VectorLevel _level;
-    private BlockSums _above = new(0), _below = new(0);
-    private long _squaredError, _samples, _similarity, _windows;
+    private BlockSums _above = new(0),
+        _below = new(0);
+    private long _squaredError,
+        _samples,
+        _similarity,
+        _windows;
 
     /// <summary>Starts with no pictures.</summary>
     public Quality()
-        : this(Simd.Best)
-    {
-    }
+        : this(Simd.Best) { }
 
     internal Quality(VectorLevel level) => _level = level;
 
@@ -42,7 +44,8 @@ public sealed class Quality
     internal void Add(Plane reference, Plane picture)
     {
         const int Side = BlockSums.Side;
-        int across = reference.Width / Side, down = reference.Height / Side;
+        int across = reference.Width / Side,
+            down = reference.Height / Side;
         (_above, _below) = _above.Count == across ? (_above, _below) : (new(across), new(across));
         for (int row = 0; row < down; row++)
         {
@@ -57,7 +60,8 @@ public sealed class Quality
         // The edges that fill no block count towards the error only.
         for (int y = 0; y < reference.Height; y++)
         {
-            ReadOnlySpan<byte> a = reference.Row(y), b = picture.Row(y);
+            ReadOnlySpan<byte> a = reference.Row(y),
+                b = picture.Row(y);
             for (int x = y < Side * down ? Side * across : 0; x < a.Length; x++)
             {
                 _squaredError += (a[x] - b[x]) * (a[x] - b[x]);

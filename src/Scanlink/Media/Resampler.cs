@@ -5,7 +5,8 @@ internal sealed class Resampler
 {
     private readonly SampleWindow _input = new();
     private readonly SincFilter? _filter;
-    private readonly long _from, _to;
+    private readonly long _from,
+        _to;
     private long _made;
     private float[] _output = [];
 
@@ -14,7 +15,15 @@ internal sealed class Resampler
         long common = (long)System.Numerics.BigInteger.GreatestCommonDivisor(from, to);
         double lower = Math.Min(1, (double)to / from);
         (_from, _to) = (from / common, to / common);
-        _filter = from == to ? null : new SincFilter(lower / 2, (int)(76 / lower), (int)Math.Min(_to, 2048 * lower) + (_to > 2048 * lower ? 1 : 0), beta: 7.5);
+        _filter =
+            from == to
+                ? null
+                : new SincFilter(
+                    lower / 2,
+                    (int)(76 / lower),
+                    (int)Math.Min(_to, 2048 * lower) + (_to > 2048 * lower ? 1 : 0),
+                    beta: 7.5
+                );
         _input.Append(_filter?.Taps ?? 0).Clear();
     }
 
@@ -31,7 +40,8 @@ internal sealed class Resampler
         int count = (int)Math.Max(0, ((((_input.End - (2 * _filter.Taps)) * _to) + _from - 1) / _from) - _made);
         _output = _output.Length < count ? new float[2 * count] : _output;
         ReadOnlySpan<float> input = _input.Samples;
-        double step = (double)_from / _to, place = (double)((_made * _from) + ((_filter.Taps - _input.Start) * _to)) / _to;
+        double step = (double)_from / _to,
+            place = (double)((_made * _from) + ((_filter.Taps - _input.Start) * _to)) / _to;
         for (int i = 0; i < count; i++)
         {
             _output[i] = _filter.At(input, place + (i * step));

@@ -20,12 +20,22 @@ public readonly record struct Resolution(double Across, double Down)
 
     /// <summary>Null for the zeros and other nonsense that files hold where they know no resolution.</summary>
     internal static Resolution? IfSensible(double across, double down) =>
-        across is >= 0.01 and <= 1e6 && down is >= 0.01 and <= 1e6 && across / down is >= 1 / 16.0 and <= 16 ? new(across, down) : null;
+        across is >= 0.01 and <= 1e6 && down is >= 0.01 and <= 1e6 && across / down is >= 1 / 16.0 and <= 16
+            ? new(across, down)
+            : null;
 
     /// <summary>Reads <c>300</c> or <c>204x98</c>.</summary>
     internal static Resolution? Parse(string text)
     {
-        double[] parts = [.. text.Split('x', 'X').Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : 0)];
+        double[] parts =
+        [
+            .. text.Split('x', 'X')
+                .Select(part =>
+                    double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                        ? value
+                        : 0
+                ),
+        ];
         return parts.Length <= 2 ? IfSensible(parts[0], parts[^1]) : null;
     }
 }

@@ -78,11 +78,15 @@ internal sealed unsafe class RowFilter
         for (int left = 0; left < output.Length; left += Vector<byte>.Count)
         {
             int x = Math.Min(left, output.Length - Vector<byte>.Count);
-            Vector<int> a = new(1 << (Precision - 1)), b = a, c = a, d = a;
+            Vector<int> a = new(1 << (Precision - 1)),
+                b = a,
+                c = a,
+                d = a;
             byte* samples = top + x;
             foreach (int weight in weights)
             {
-                Vector<int> four = Vector.Load((int*)samples), factor = new(weight);
+                Vector<int> four = Vector.Load((int*)samples),
+                    factor = new(weight);
                 a += (four & low) * factor;
                 b += ((four >>> 8) & low) * factor;
                 c += ((four >>> 16) & low) * factor;
@@ -90,22 +94,27 @@ internal sealed unsafe class RowFilter
                 samples += stride;
             }
 
-            Vector.AsVectorByte(ToByte(a) | (ToByte(b) << 8) | (ToByte(c) << 16) | (ToByte(d) << 24)).CopyTo(output[x..]);
+            Vector
+                .AsVectorByte(ToByte(a) | (ToByte(b) << 8) | (ToByte(c) << 16) | (ToByte(d) << 24))
+                .CopyTo(output[x..]);
         }
 
-        static Vector<int> ToByte(Vector<int> sum) => Vector.Min(Vector.Max(sum >> Precision, Vector<int>.Zero), new Vector<int>(255));
+        static Vector<int> ToByte(Vector<int> sum) =>
+            Vector.Min(Vector.Max(sum >> Precision, Vector<int>.Zero), new Vector<int>(255));
     }
 
-    private static double CatmullRom(double x) => x switch
-    {
-        < 1 => (((1.5 * x) - 2.5) * x * x) + 1,
-        < 2 => (((((-0.5 * x) + 2.5) * x) - 4) * x) + 2,
-        _ => 0,
-    };
+    private static double CatmullRom(double x) =>
+        x switch
+        {
+            < 1 => (((1.5 * x) - 2.5) * x * x) + 1,
+            < 2 => (((((-0.5 * x) + 2.5) * x) - 4) * x) + 2,
+            _ => 0,
+        };
 
     private void Weigh(int row, double centre, double spread)
     {
-        int reachFirst = (int)Math.Floor(centre - (2 * spread)) + 1, reach = (int)Math.Ceiling(4 * spread);
+        int reachFirst = (int)Math.Floor(centre - (2 * spread)) + 1,
+            reach = (int)Math.Ceiling(4 * spread);
         int firstRow = _firstRows[row] = Math.Clamp(reachFirst, 0, _sourceRows - _taps);
         double total = 0;
         for (int i = reachFirst; i < reachFirst + reach; i++)

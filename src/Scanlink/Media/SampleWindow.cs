@@ -4,7 +4,8 @@ namespace Scanlink.Media;
 internal sealed class SampleWindow
 {
     private float[] _samples = new float[1 << 12];
-    private int _first, _count;
+    private int _first,
+        _count;
 
     /// <summary>The place in the signal of the first sample held.</summary>
     public long Start { get; private set; }

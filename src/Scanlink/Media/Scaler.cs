@@ -8,15 +8,16 @@ public sealed unsafe class Scaler
     private readonly RowFilter _across;
     private readonly RowFilter _down;
     private readonly VectorLevel _level;
-    private Picture? _resizedDown, _turned, _resizedAcross;
+    private Picture? _resizedDown,
+        _turned,
+        _resizedAcross;
 
     /// <summary>Makes a scaler from one size to another.</summary>
     public Scaler(int sourceWidth, int sourceHeight, int width, int height)
-        : this(Whole(sourceWidth, width), Whole(sourceHeight, height), Simd.Best)
-    {
-    }
+        : this(Whole(sourceWidth, width), Whole(sourceHeight, height), Simd.Best) { }
 
-    internal Scaler(RowFilter across, RowFilter down, VectorLevel level) => (_across, _down, _level) = (across, down, level);
+    internal Scaler(RowFilter across, RowFilter down, VectorLevel level) =>
+        (_across, _down, _level) = (across, down, level);
 
     internal bool IsIdentity => _across.IsIdentity && _down.IsIdentity;
 
@@ -60,7 +61,10 @@ public sealed unsafe class Scaler
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(target.Width, source.Height);
         ArgumentOutOfRangeException.ThrowIfNotEqual(target.Height, source.Width);
-        fixed (byte* from = source.Samples, to = target.Samples)
+        fixed (
+            byte* from = source.Samples,
+                to = target.Samples
+        )
         {
             Transposer.Transpose(from, source.Stride, to, target.Stride, source.Height, source.Width, level);
         }

@@ -22,7 +22,8 @@ internal sealed class SincFilter
             double sum = 0;
             for (int i = 0; i < Taps; i++)
             {
-                double distance = i - ((Taps / 2) - 1) - ((double)phase / phases), angle = 2 * Math.PI * cutoff * distance;
+                double distance = i - ((Taps / 2) - 1) - ((double)phase / phases),
+                    angle = 2 * Math.PI * cutoff * distance;
                 sum += row[i] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * Kaiser(2 * distance / Taps, beta));
             }
 
@@ -38,13 +39,18 @@ internal sealed class SincFilter
     /// <summary>Zero within half the filter's length of either end.</summary>
     public float At(ReadOnlySpan<float> samples, double place)
     {
-        double whole = Math.Floor(place), first = whole - ((Taps / 2) - 1);
-        return first >= 0 && first + Taps <= samples.Length ? Dot.Product(_table.AsSpan((int)(((place - whole) * _phases) + 0.5) * Taps, Taps), samples[(int)first..]) : 0;
+        double whole = Math.Floor(place),
+            first = whole - ((Taps / 2) - 1);
+        return first >= 0 && first + Taps <= samples.Length
+            ? Dot.Product(_table.AsSpan((int)(((place - whole) * _phases) + 0.5) * Taps, Taps), samples[(int)first..])
+            : 0;
     }
 
     private static double Kaiser(double x, double beta)
     {
-        double sum = 1, term = 1, square = beta * beta * Math.Max(0, 1 - (x * x)) / 4;
+        double sum = 1,
+            term = 1,
+            square = beta * beta * Math.Max(0, 1 - (x * x)) / 4;
         for (int k = 1; k < 2.4 * beta; k++)
         {
             sum += term *= square / (k * k);

@@ -23,7 +23,11 @@ internal sealed record Still
     /// <summary>Null if the file states none.</summary>
     public Resolution? Resolution { get; init; }
 
-    public Ratio PixelAspect { get => Resolution?.PixelAspect ?? _pixelAspect ?? Ratio.One; init => _pixelAspect = value; }
+    public Ratio PixelAspect
+    {
+        get => Resolution?.PixelAspect ?? _pixelAspect ?? Ratio.One;
+        init => _pixelAspect = value;
+    }
 
     public int Width => Grey?.Width ?? Bilevel?.Width ?? Raster!.Width;
 
@@ -32,7 +36,10 @@ internal sealed record Still
     public int Channels => Raster?.Channels ?? 1;
 
     /// <summary>The rows as PNM stores them.</summary>
-    public Span<byte> Bytes => Grey is not null ? Grey.Samples : Bilevel is not null ? Bilevel!.Rows : Raster!.Bytes;
+    public Span<byte> Bytes =>
+        Grey is not null ? Grey.Samples
+        : Bilevel is not null ? Bilevel!.Rows
+        : Raster!.Bytes;
 
     public VideoFormat Format => new(Width, Height) { PixelAspect = PixelAspect };
 
@@ -41,15 +48,27 @@ internal sealed record Still
     public Picture ToGrey() => Grey ?? Bilevel?.ToGrey() ?? Raster!.ToGrey();
 
     /// <summary>Grey or colour, with a byte for each sample.</summary>
-    public Still ToEightBits() => Channels == 3 ? this with { Raster = Raster!.Stretched() } : this with { Grey = ToGrey(), Bilevel = null, Raster = null };
+    public Still ToEightBits() =>
+        Channels == 3
+            ? this with
+            {
+                Raster = Raster!.Stretched(),
+            }
+            : this with
+            {
+                Grey = ToGrey(),
+                Bilevel = null,
+                Raster = null,
+            };
 
     /// <summary>An empty picture of the same kind.</summary>
-    public Still Blank(int width, int height) => this with
-    {
-        Grey = Grey is null ? null : new Picture(width, height),
-        Bilevel = Bilevel is null ? null : new BilevelPicture(width, height),
-        Raster = Raster is null ? null : new Raster(width, height, Raster.Channels, Raster.White),
-    };
+    public Still Blank(int width, int height) =>
+        this with
+        {
+            Grey = Grey is null ? null : new Picture(width, height),
+            Bilevel = Bilevel is null ? null : new BilevelPicture(width, height),
+            Raster = Raster is null ? null : new Raster(width, height, Raster.Channels, Raster.White),
+        };
 
     /// <summary>With square pixels, by repeating rows or columns. Within 8%, as for 204 x 98, each is repeated equally, which keeps strokes even.</summary>
     public Still Squared()
@@ -67,6 +86,10 @@ internal sealed record Still
             Row((int)((y + 0.5) * Height / result.Height)).CopyTo(result.Row(y));
         }
 
-        return result with { Resolution = Resolution is { } known ? known with { Down = known.Across } : null, PixelAspect = Ratio.One };
+        return result with
+        {
+            Resolution = Resolution is { } known ? known with { Down = known.Across } : null,
+            PixelAspect = Ratio.One,
+        };
     }
 }

@@ -25,7 +25,8 @@ public sealed class G711
     }
 
     /// <summary>A-law, with its even bits inverted.</summary>
-    public static G711 ALaw { get; } = new(0x55, (segment, step) => segment == 0 ? (16 * step) + 8 : ((2 * step) + 33) << (segment + 2));
+    public static G711 ALaw { get; } =
+        new(0x55, (segment, step) => segment == 0 ? (16 * step) + 8 : ((2 * step) + 33) << (segment + 2));
 
     /// <summary>µ-law.</summary>
     public static G711 MuLaw { get; } = new(0x7F, (segment, step) => (((2 * step) + 33) << (segment + 2)) - 132);

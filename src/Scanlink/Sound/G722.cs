@@ -4,17 +4,30 @@ namespace Scanlink.Sound;
 public sealed class G722
 {
     private readonly MirrorFilter _filter = new();
-    private readonly SubBand _low = new(isLow: true), _high = new(isLow: false);
+    private readonly SubBand _low = new(isLow: true),
+        _high = new(isLow: false);
 
+    // csharpier-ignore
     /// <summary>The lower band's decision levels.</summary>
     private static ReadOnlySpan<short> Decisions =>
-        [35, 72, 110, 150, 190, 233, 276, 323, 370, 422, 473, 530, 587, 650, 714, 786, 858, 940, 1023, 1121, 1219, 1339, 1458, 1612, 1765, 1980, 2195, 2557, 2919];
+    [
+        35, 72, 110, 150, 190, 233, 276, 323, 370, 422, 473, 530, 587, 650, 714, 786, 858, 940, 1023, 1121, 1219,
+        1339, 1458, 1612, 1765, 1980, 2195, 2557, 2919,
+    ];
 
+    // csharpier-ignore
     /// <summary>The lower band's output levels from the least up, for six, five and four bits.</summary>
     private static ReadOnlySpan<short> SixBitLevels =>
-        [17, 54, 91, 130, 170, 211, 254, 300, 347, 396, 447, 501, 558, 618, 682, 750, 822, 899, 982, 1072, 1170, 1279, 1399, 1535, 1689, 1873, 2088, 2376, 2738, 3101];
+    [
+        17, 54, 91, 130, 170, 211, 254, 300, 347, 396, 447, 501, 558, 618, 682, 750, 822, 899, 982, 1072, 1170,
+        1279, 1399, 1535, 1689, 1873, 2088, 2376, 2738, 3101,
+    ];
 
-    private static ReadOnlySpan<short> FiveBitLevels => [35, 110, 190, 276, 370, 473, 587, 714, 858, 1023, 1219, 1458, 1765, 2195, 2919];
+    // csharpier-ignore
+    private static ReadOnlySpan<short> FiveBitLevels =>
+    [
+        35, 110, 190, 276, 370, 473, 587, 714, 858, 1023, 1219, 1458, 1765, 2195, 2919,
+    ];
 
     private static ReadOnlySpan<short> FourBitLevels => [0, 150, 323, 530, 786, 1121, 1612, 2557];
 
@@ -26,13 +39,20 @@ public sealed class G722
         for (int i = 0; i < samples.Length / 2; i++)
         {
             var (low, high) = _filter.Split(samples[2 * i], samples[(2 * i) + 1]);
-            int lowError = short.CreateSaturating(low - _low.Prediction), highError = short.CreateSaturating(high - _high.Prediction), interval = 0;
+            int lowError = short.CreateSaturating(low - _low.Prediction),
+                highError = short.CreateSaturating(high - _high.Prediction),
+                interval = 0;
             while (interval < Decisions.Length && (lowError ^ (lowError >> 31)) >= _low.Scaled(8 * Decisions[interval]))
             {
                 interval++;
             }
 
-            int lowCode = (lowError >= 0 ? 61 : interval < 2 ? 63 : 33) - interval;
+            int lowCode =
+                (
+                    lowError >= 0 ? 61
+                    : interval < 2 ? 63
+                    : 33
+                ) - interval;
             int highCode = (highError >= 0 ? 2 : 0) | ((highError ^ (highError >> 31)) < _high.Scaled(8 * 564) ? 1 : 0);
             Adapt(octets[i] = (byte)((highCode << 6) | lowCode));
         }
@@ -47,7 +67,8 @@ public sealed class G722
         ScanlinkException.RequireSetting(mode is >= 1 and <= 3, "G.722's modes are 1, 2 and 3");
         for (int i = 0; i < octets.Length; i++)
         {
-            int low = _low.Prediction + _low.Scaled(LowLevel(octets[i] & 63, mode).Level), high = _high.Prediction + _high.Scaled(HighLevel(octets[i]));
+            int low = _low.Prediction + _low.Scaled(LowLevel(octets[i] & 63, mode).Level),
+                high = _high.Prediction + _high.Scaled(HighLevel(octets[i]));
             _filter.Join(Math.Clamp(low, -16384, 16383), Math.Clamp(high, -16384, 16383), samples[(2 * i)..]);
             Adapt(octets[i]);
         }
@@ -56,9 +77,19 @@ public sealed class G722
     /// <summary>Codes fall as their level rises, the positive ones in the upper half; the highest are the least negative ones, and so are the unused lowest.</summary>
     private static (int Level, int Rank) LowLevel(int sixBits, int mode)
     {
-        ReadOnlySpan<short> levels = mode == 1 ? SixBitLevels : mode == 2 ? FiveBitLevels : FourBitLevels;
-        int code = sixBits >> (mode - 1), half = 32 >> (mode - 1), fromTop = (2 * half) - 1 - code, spare = half - levels.Length;
-        var (rank, sign) = sixBits < 4 ? (0, -1) : fromTop < spare ? (fromTop, -1) : code >= half ? (fromTop - spare, 1) : (half - 1 - code + Math.Max(spare, 1), -1);
+        ReadOnlySpan<short> levels =
+            mode == 1 ? SixBitLevels
+            : mode == 2 ? FiveBitLevels
+            : FourBitLevels;
+        int code = sixBits >> (mode - 1),
+            half = 32 >> (mode - 1),
+            fromTop = (2 * half) - 1 - code,
+            spare = half - levels.Length;
+        var (rank, sign) =
+            sixBits < 4 ? (0, -1)
+            : fromTop < spare ? (fromTop, -1)
+            : code >= half ? (fromTop - spare, 1)
+            : (half - 1 - code + Math.Max(spare, 1), -1);
         return (8 * sign * levels[rank], rank);
     }
 

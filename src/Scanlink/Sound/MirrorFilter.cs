@@ -26,9 +26,15 @@ internal sealed class MirrorFilter
 
     private (int Even, int Odd) Filter(int first, int second)
     {
-        (_history[_oldest], _history[_oldest + 1], _history[_oldest + Taps], _history[_oldest + Taps + 1]) = (first, second, first, second);
+        (_history[_oldest], _history[_oldest + 1], _history[_oldest + Taps], _history[_oldest + Taps + 1]) = (
+            first,
+            second,
+            first,
+            second
+        );
         ReadOnlySpan<int> recent = _history.AsSpan(_oldest = (_oldest + 2) % Taps, Taps);
-        int even = 0, odd = 0;
+        int even = 0,
+            odd = 0;
         for (int i = 0; i < Even.Length; i++)
         {
             (even, odd) = (even + (recent[2 * i] * Even[i]), odd + (recent[(2 * i) + 1] * Even[^(i + 1)]));

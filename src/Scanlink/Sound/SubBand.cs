@@ -3,6 +3,7 @@ namespace Scanlink.Sound;
 /// <summary>The adaptive scale and predictor of one of G.722's bands, which coder and decoder keep alike.</summary>
 internal sealed class SubBand(bool isLow)
 {
+    // csharpier-ignore
     /// <summary>2^11 times the 32 steps of an octave.</summary>
     private static ReadOnlySpan<short> Octave =>
     [
@@ -10,9 +11,15 @@ internal sealed class SubBand(bool isLow)
         2896, 2960, 3025, 3091, 3158, 3228, 3298, 3371, 3444, 3520, 3597, 3676, 3756, 3838, 3922, 4008,
     ];
 
-    private readonly int[] _zeros = new int[6], _differences = new int[6];
-    private int _logScale, _pole1, _pole2, _zeroPart, _signal;
-    private bool _wasNegative, _wasNegativeBefore;
+    private readonly int[] _zeros = new int[6],
+        _differences = new int[6];
+    private int _logScale,
+        _pole1,
+        _pole2,
+        _zeroPart,
+        _signal;
+    private bool _wasNegative,
+        _wasNegativeBefore;
 
     public int Scale { get; private set; } = isLow ? 32 : 8;
 
@@ -29,9 +36,14 @@ internal sealed class SubBand(bool isLow)
         Scale = (int)(((long)Octave[(_logScale >> 6) & 31] << (_logScale >> 11)) >> (isLow ? 8 : 10)) << 2;
 
         bool isNegative = _zeroPart + difference < 0;
-        int sameAsLast = isNegative == _wasNegative ? 1 : -1, sameAsBefore = isNegative == _wasNegativeBefore ? 1 : -1;
+        int sameAsLast = isNegative == _wasNegative ? 1 : -1,
+            sameAsBefore = isNegative == _wasNegativeBefore ? 1 : -1;
         (_wasNegativeBefore, _wasNegative) = (_wasNegative, isNegative);
-        _pole2 = Math.Clamp(((-sameAsLast * Math.Clamp(_pole1, -8191, 8191)) >> 5) + (128 * sameAsBefore) + ((_pole2 * 127) >> 7), -12288, 12288);
+        _pole2 = Math.Clamp(
+            ((-sameAsLast * Math.Clamp(_pole1, -8191, 8191)) >> 5) + (128 * sameAsBefore) + ((_pole2 * 127) >> 7),
+            -12288,
+            12288
+        );
         _pole1 = Math.Clamp((192 * sameAsLast) + ((_pole1 * 255) >> 8), _pole2 - 15360, 15360 - _pole2);
 
         _zeroPart = 0;

@@ -13,10 +13,18 @@ internal readonly record struct GreyScale(int Levels)
     public static GreyScale? Detect(float[] amplitudes, out bool isClear)
     {
         // A gap in the sound has no amplitude, but a scale whose unused zero holds much of the picture is the wrong one.
-        GreyScale[] possible = [.. Usual.Where(scale => amplitudes.Count(amplitude => Math.Abs(amplitude) < scale.Step / 2) < 0.2 * amplitudes.Length)];
+        GreyScale[] possible =
+        [
+            .. Usual.Where(scale =>
+                amplitudes.Count(amplitude => Math.Abs(amplitude) < scale.Step / 2) < 0.2 * amplitudes.Length
+            ),
+        ];
         foreach (GreyScale scale in possible)
         {
-            if (isClear = amplitudes.Count(amplitude => Math.Abs(scale.OffStep(amplitude)) > 0.35) < 0.004 * amplitudes.Length)
+            if (
+                isClear =
+                    amplitudes.Count(amplitude => Math.Abs(scale.OffStep(amplitude)) > 0.35) < 0.004 * amplitudes.Length
+            )
             {
                 return scale;
             }
@@ -25,14 +33,23 @@ internal readonly record struct GreyScale(int Levels)
         // Black and white lie on every scale, and prove nothing.
         float[] greys = [.. amplitudes.Where(amplitude => Math.Abs(amplitude) < Preamble.Full - 0.75)];
         isClear = false;
-        return possible.Where(scale => scale.Levels <= 64).Cast<GreyScale?>().FirstOrDefault(scale => greys.Sum(amplitude => Math.Cos(2 * Math.PI * scale!.Value.OffStep(amplitude))) > 0.3 * greys.Length);
+        return possible
+            .Where(scale => scale.Levels <= 64)
+            .Cast<GreyScale?>()
+            .FirstOrDefault(scale =>
+                greys.Sum(amplitude => Math.Cos(2 * Math.PI * scale!.Value.OffStep(amplitude))) > 0.3 * greys.Length
+            );
     }
 
-    public float Amplitude(byte grey) => ((grey * (Levels - 1)) + 127) / 255 is var level && level < Levels / 2 ? Step * ((Levels / 2) - level) : Step * ((Levels / 2) - level - 1);
+    public float Amplitude(byte grey) =>
+        ((grey * (Levels - 1)) + 127) / 255 is var level && level < Levels / 2
+            ? Step * ((Levels / 2) - level)
+            : Step * ((Levels / 2) - level - 1);
 
     public byte Grey(float amplitude, bool snaps)
     {
-        float steps = amplitude / Step, level = ((Levels - 1) / 2f) - steps + Math.Clamp(steps / 2, -0.5f, 0.5f);
+        float steps = amplitude / Step,
+            level = ((Levels - 1) / 2f) - steps + Math.Clamp(steps / 2, -0.5f, 0.5f);
         return byte.CreateSaturating(MathF.Round((snaps ? MathF.Round(level) : level) * 255 / (Levels - 1)));
     }
 

@@ -9,13 +9,13 @@ internal static class Preamble
     public const float Full = 8;
 
     /// <summary>Where sections d and e and the parts of the calibration signal start.</summary>
-    public const int SectionD = 64, SectionE = 112, Steady = 176, Ramp = 248, Length = 304;
+    public const int SectionD = 64,
+        SectionE = 112,
+        Steady = 176,
+        Ramp = 248,
+        Length = 304;
 
-    private const string E =
-        "SSSPPPSSSPPPSPPP" +
-        "SSSSPPPSSSSPPPSS" +
-        "PPPPSPPPSSPPSSSS" +
-        "SPSPPPSPSPPPSSSS";
+    private const string E = "SSSPPPSSSPPPSPPP" + "SSSSPPPSSSSPPPSS" + "PPPPSPPPSSPPSSSS" + "SPSPPPSPSPPPSSSS";
 
     public static float[] Cycles { get; } =
     [
@@ -25,9 +25,12 @@ internal static class Preamble
         .. Phases("PPPPSSSSPPSS", 4),
         .. Phases(E, 1),
         .. Phases("P", 72),
-        .. new float[] { 8, 7, 6, 5, 4, 3, 2, 1, -1, -2, -3, -4, -5, -6, -7, -8 }.SelectMany(amplitude => Enumerable.Repeat(amplitude, 3)),
+        .. new float[] { 8, 7, 6, 5, 4, 3, 2, 1, -1, -2, -3, -4, -5, -6, -7, -8 }.SelectMany(amplitude =>
+            Enumerable.Repeat(amplitude, 3)
+        ),
         .. Phases("S", 8),
     ];
 
-    private static IEnumerable<float> Phases(string pattern, int times) => Enumerable.Repeat(pattern, times).SelectMany(each => each).Select(phase => phase == 'P' ? Full : -Full);
+    private static IEnumerable<float> Phases(string pattern, int times) =>
+        Enumerable.Repeat(pattern, times).SelectMany(each => each).Select(phase => phase == 'P' ? Full : -Full);
 }

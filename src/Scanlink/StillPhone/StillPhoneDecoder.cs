@@ -3,12 +3,14 @@ namespace Scanlink.StillPhone;
 /// <summary>Finds every TTC JJ-40.10 transmission in a sound, whatever lies between them. It needs no dual tone.</summary>
 public sealed class StillPhoneDecoder
 {
-    private const int PerCycle = Baseband.PerCycle, Piece = 1 << 14;
+    private const int PerCycle = Baseband.PerCycle,
+        Piece = 1 << 14;
 
     /// <summary>How far past a first match the best one is looked for: section d repeats itself.</summary>
     private const int PeakSearch = 40 * PerCycle;
 
-    private const int Lookahead = PeakSearch + (PerCycle * Transmission.OpeningCycles), Lookback = PerCycle * (Preamble.SectionD + 32);
+    private const int Lookahead = PeakSearch + (PerCycle * Transmission.OpeningCycles),
+        Lookback = PerCycle * (Preamble.SectionD + 32);
 
     private readonly Baseband _signal;
     private readonly int _sampleRate;
@@ -21,7 +23,12 @@ public sealed class StillPhoneDecoder
     /// <exception cref="ScanlinkException">It is out of range.</exception>
     public StillPhoneDecoder(int sampleRate)
     {
-        _sampleRate = sampleRate is >= 5000 and <= 768_000 ? sampleRate : throw new ScanlinkException(ErrorKind.Unsupported, $"sound at {sampleRate} samples a second cannot hold a picture phone's signal");
+        _sampleRate = sampleRate is >= 5000 and <= 768_000
+            ? sampleRate
+            : throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"sound at {sampleRate} samples a second cannot hold a picture phone's signal"
+            );
         _signal = new Baseband(sampleRate);
     }
 
@@ -78,7 +85,10 @@ public sealed class StillPhoneDecoder
 
     private void Examine()
     {
-        long best = Enumerable.Range(0, PeakSearch).Select(offset => _scanned + offset).MaxBy(place => PreambleSearch.Match(_signal, place));
+        long best = Enumerable
+            .Range(0, PeakSearch)
+            .Select(offset => _scanned + offset)
+            .MaxBy(place => PreambleSearch.Match(_signal, place));
         if (best - _scanned > PeakSearch / 2)
         {
             _scanned = best - 2;

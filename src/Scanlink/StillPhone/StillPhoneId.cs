@@ -30,14 +30,28 @@ public enum StillPhoneControl
 /// <param name="Control">The F field; in a second ID, the supplier's S field.</param>
 /// <param name="Abilities">The four bits of the M field.</param>
 /// <param name="IsExtended">The E field: whether another ID follows.</param>
-public readonly record struct StillPhoneId(byte First, StillPhoneControl Control, int Abilities = 0, bool IsExtended = false)
+public readonly record struct StillPhoneId(
+    byte First,
+    StillPhoneControl Control,
+    int Abilities = 0,
+    bool IsExtended = false
+)
 {
-    internal const int Cycles = 64, StandardLines = 100;
+    internal const int Cycles = 64,
+        StandardLines = 100;
 
-    private const int Bits = 21, CyclesPerBit = 3, Scrambling = 0x0A_AAAA;
+    private const int Bits = 21,
+        CyclesPerBit = 3,
+        Scrambling = 0x0A_AAAA;
 
     /// <summary>The pixels in a line of the picture that follows, or 0.</summary>
-    public int Width => Control switch { StillPhoneControl.ModeA => 160, StillPhoneControl.ModeB => 96, _ => 0 };
+    public int Width =>
+        Control switch
+        {
+            StillPhoneControl.ModeA => 160,
+            StillPhoneControl.ModeB => 96,
+            _ => 0,
+        };
 
     /// <summary>The three bytes, the first of them lowest, with the check sum.</summary>
     private int Word
@@ -57,10 +71,18 @@ public readonly record struct StillPhoneId(byte First, StillPhoneControl Control
         int word = Scrambling;
         for (int bit = 0; bit < Bits; bit++)
         {
-            word ^= cycles[CyclesPerBit * bit] + cycles[(CyclesPerBit * bit) + 1] + cycles[(CyclesPerBit * bit) + 2] > 0 ? 1 << bit : 0;
+            word ^=
+                cycles[CyclesPerBit * bit] + cycles[(CyclesPerBit * bit) + 1] + cycles[(CyclesPerBit * bit) + 2] > 0
+                    ? 1 << bit
+                    : 0;
         }
 
-        var id = new StillPhoneId((byte)word, (StillPhoneControl)((word >> 12) & 15), (word >> 8) & 15, word >> 20 != 0);
+        var id = new StillPhoneId(
+            (byte)word,
+            (StillPhoneControl)((word >> 12) & 15),
+            (word >> 8) & 15,
+            word >> 20 != 0
+        );
         return (id, id.Word == word);
     }
 
@@ -68,6 +90,12 @@ public readonly record struct StillPhoneId(byte First, StillPhoneControl Control
     internal float[] ToCycles()
     {
         int word = Word ^ Scrambling;
-        return [.. Enumerable.Range(0, Bits * CyclesPerBit).Select(cycle => ((word >> (cycle / CyclesPerBit)) & 1) == 1 ? Preamble.Full : -Preamble.Full), Preamble.Full];
+        return
+        [
+            .. Enumerable
+                .Range(0, Bits * CyclesPerBit)
+                .Select(cycle => ((word >> (cycle / CyclesPerBit)) & 1) == 1 ? Preamble.Full : -Preamble.Full),
+            Preamble.Full,
+        ];
     }
 }

@@ -28,11 +28,13 @@ public sealed class StillPhoneProcedure
     /// <summary>M2 of a response, in which a one denies: no supplier's procedure, polling, colour or characters.</summary>
     private const int NoOptions = 0b1111;
 
-    private const int IdsUnderstood = 2, LongestWaitCode = 5;
+    private const int IdsUnderstood = 2,
+        LongestWaitCode = 5;
 
     private static readonly TimeSpan WaitStep = TimeSpan.FromSeconds(1.5);
 
-    private StillPhoneStep? _next, _request;
+    private StillPhoneStep? _next,
+        _request;
     private TimeSpan _due;
     private int _errors;
 
@@ -40,7 +42,11 @@ public sealed class StillPhoneProcedure
     public bool HasNak { get; init; } = true;
 
     /// <summary>How long the other side must wait before it answers, in steps of 1.5 s from 0 to 4 (tables 5-2 and 5-4).</summary>
-    public int WaitSteps { get; init => field = Math.Clamp(value, 0, LongestWaitCode - 1); }
+    public int WaitSteps
+    {
+        get;
+        init => field = Math.Clamp(value, 0, LongestWaitCode - 1);
+    }
 
     /// <summary>How long to wait for the other side beyond that, from the start of this phone's own signal.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(5);
@@ -53,7 +59,10 @@ public sealed class StillPhoneProcedure
     /// <param name="second">A second ID, to ask for a supplier's own procedure.</param>
     public void Request(TimeSpan now, StillPhoneId? second = null)
     {
-        _request = new(StillPhoneAction.SendControl, [Handshake(0, second is not null), .. second is { } id ? [id] : Array.Empty<StillPhoneId>()]);
+        _request = new(
+            StillPhoneAction.SendControl,
+            [Handshake(0, second is not null), .. second is { } id ? [id] : Array.Empty<StillPhoneId>()]
+        );
         (_next, _due, _errors) = (_request with { HasDualTone = true }, now, 0);
     }
 
@@ -63,10 +72,13 @@ public sealed class StillPhoneProcedure
         ArgumentNullException.ThrowIfNull(message);
         StillPhoneId first = message.Ids[0];
         bool isHandshake = message.IsIntact && first.Control == StillPhoneControl.Handshake;
-        _due = now + (isHandshake && first.First is >= 1 and <= LongestWaitCode ? (first.First - 1) * WaitStep : default);
-        _next = _request is null ? Answer(message, isHandshake)
+        _due =
+            now + (isHandshake && first.First is >= 1 and <= LongestWaitCode ? (first.First - 1) * WaitStep : default);
+        _next =
+            _request is null ? Answer(message, isHandshake)
             : isHandshake ? new(StillPhoneAction.SendPicture, [])
-            : HasNak && ++_errors < 2 ? _request : new(StillPhoneAction.Speak, []);
+            : HasNak && ++_errors < 2 ? _request
+            : new(StillPhoneAction.Speak, []);
     }
 
     /// <summary>The step that is due, or null.</summary>
@@ -79,16 +91,29 @@ public sealed class StillPhoneProcedure
 
         // 5.4 (1): if nothing answers, the phone goes back to speech. A picture is only heard once it has ended.
         TimeSpan longestAnswer = TimeSpan.FromSeconds(_request is null ? 10 : 0);
-        (_next, _request, _due) = step.Action == StillPhoneAction.SendControl ? (new StillPhoneStep(StillPhoneAction.Speak, []), _request, now + (WaitSteps * WaitStep) + Timeout + longestAnswer) : (null, null, now);
+        (_next, _request, _due) =
+            step.Action == StillPhoneAction.SendControl
+                ? (
+                    new StillPhoneStep(StillPhoneAction.Speak, []),
+                    _request,
+                    now + (WaitSteps * WaitStep) + Timeout + longestAnswer
+                )
+                : (null, null, now);
         return step;
     }
 
-    private StillPhoneId Handshake(int abilities, bool isExtended) => new((byte)(WaitSteps + 1), StillPhoneControl.Handshake, abilities, isExtended);
+    private StillPhoneId Handshake(int abilities, bool isExtended) =>
+        new((byte)(WaitSteps + 1), StillPhoneControl.Handshake, abilities, isExtended);
 
     /// <summary>The activated side's column of table 5-6. Whatever it cannot use gets a response of one ID.</summary>
     private StillPhoneStep Answer(StillPhoneMessage message, bool isHandshake) =>
-        message.Picture is not null || (message.IsIntact && message.Ids[0].Control == StillPhoneControl.Nak && HasNak) ? new(StillPhoneAction.Speak, [])
-        : new(StillPhoneAction.SendControl, !message.IsIntact && HasNak ? [new(0, StillPhoneControl.Nak)]
-            : isHandshake && message.Ids is { Count: IdsUnderstood } and [_, { IsExtended: false }] ? [Handshake(BothModes, true), new(0, 0, NoOptions)]
-            : [Handshake(BothModes, false)]);
+        message.Picture is not null || (message.IsIntact && message.Ids[0].Control == StillPhoneControl.Nak && HasNak)
+            ? new(StillPhoneAction.Speak, [])
+            : new(
+                StillPhoneAction.SendControl,
+                !message.IsIntact && HasNak ? [new(0, StillPhoneControl.Nak)]
+                    : isHandshake && message.Ids is { Count: IdsUnderstood } and [_, { IsExtended: false }]
+                        ? [Handshake(BothModes, true), new(0, 0, NoOptions)]
+                    : [Handshake(BothModes, false)]
+            );
 }

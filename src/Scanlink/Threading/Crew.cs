@@ -13,7 +13,10 @@ internal sealed class Crew : IDisposable
     public Crew(int size)
     {
         _barrier = new Barrier(size);
-        _others = [.. Enumerable.Range(1, size - 1).Select(member => new Thread(() => Serve(member)) { IsBackground = true })];
+        _others =
+        [
+            .. Enumerable.Range(1, size - 1).Select(member => new Thread(() => Serve(member)) { IsBackground = true }),
+        ];
         Array.ForEach(_others, thread => thread.Start());
     }
 
@@ -24,7 +27,7 @@ internal sealed class Crew : IDisposable
         using var crew = new Crew(Math.Clamp(pieces.Length, 1, threads));
         crew.Run(_ =>
         {
-            for (int next; (next = Interlocked.Increment(ref taken)) < pieces.Length;)
+            for (int next; (next = Interlocked.Increment(ref taken)) < pieces.Length; )
             {
                 pieces[next]();
             }
@@ -49,7 +52,7 @@ internal sealed class Crew : IDisposable
 
     private void Serve(int member)
     {
-        for (bool goesOn = true; goesOn;)
+        for (bool goesOn = true; goesOn; )
         {
             goesOn = Work(member);
         }

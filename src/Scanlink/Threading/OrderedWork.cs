@@ -42,7 +42,12 @@ internal sealed class OrderedWork<TJob>
         // Loading and delivery are serial, so more threads than this only wait.
         const int MostUseful = 8;
         var runner = new OrderedWork<TJob>(work);
-        Thread[] others = [.. Enumerable.Range(1, Math.Clamp(threads, 1, MostUseful) - 1).Select(_ => new Thread(runner.Work) { IsBackground = true })];
+        Thread[] others =
+        [
+            .. Enumerable
+                .Range(1, Math.Clamp(threads, 1, MostUseful) - 1)
+                .Select(_ => new Thread(runner.Work) { IsBackground = true }),
+        ];
         Array.ForEach(others, thread => thread.Start());
         runner.Work();
         Array.ForEach(others, thread => thread.Join());
@@ -54,7 +59,7 @@ internal sealed class OrderedWork<TJob>
         TJob job = _work.CreateJob(null);
         TJob? spare = null;
         Outcome? waiting = null;
-        for (bool loaded = true; loaded;)
+        for (bool loaded = true; loaded; )
         {
             Outcome outcome = LoadAndProcess(job);
             loaded = outcome.IsLoaded;

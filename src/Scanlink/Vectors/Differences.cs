@@ -16,7 +16,8 @@ internal static class Differences
             return Plain(a[..32], b);
         }
 
-        Vector128<ushort> sums = Sse2.SumAbsoluteDifferences(Vector128.Create(a), Vector128.Create(b))
+        Vector128<ushort> sums =
+            Sse2.SumAbsoluteDifferences(Vector128.Create(a), Vector128.Create(b))
             + Sse2.SumAbsoluteDifferences(Vector128.Create(a[16..]), Vector128.Create(b[16..]));
         return sums[0] + sums[4];
     }
@@ -30,7 +31,9 @@ internal static class Differences
             return Sum32(a, b) + Sum32(c, d);
         }
 
-        Vector256<ushort> sums = Avx2.SumAbsoluteDifferences(Vector256.Create(a), Vector256.Create(b)) + Avx2.SumAbsoluteDifferences(Vector256.Create(c), Vector256.Create(d));
+        Vector256<ushort> sums =
+            Avx2.SumAbsoluteDifferences(Vector256.Create(a), Vector256.Create(b))
+            + Avx2.SumAbsoluteDifferences(Vector256.Create(c), Vector256.Create(d));
         return (int)Vector256.Sum(sums.AsUInt64());
     }
 

@@ -23,11 +23,16 @@ internal static class Dot
 
         if (Vector256.IsHardwareAccelerated)
         {
-            return Wide(MemoryMarshal.Cast<float, Vector256<float>>(taps), MemoryMarshal.Cast<float, Vector256<float>>(samples[..taps.Length]));
+            return Wide(
+                MemoryMarshal.Cast<float, Vector256<float>>(taps),
+                MemoryMarshal.Cast<float, Vector256<float>>(samples[..taps.Length])
+            );
         }
 
-        ReadOnlySpan<Vector128<float>> left = MemoryMarshal.Cast<float, Vector128<float>>(taps), right = MemoryMarshal.Cast<float, Vector128<float>>(samples[..taps.Length]);
-        Vector128<float> low = default, high = default;
+        ReadOnlySpan<Vector128<float>> left = MemoryMarshal.Cast<float, Vector128<float>>(taps),
+            right = MemoryMarshal.Cast<float, Vector128<float>>(samples[..taps.Length]);
+        Vector128<float> low = default,
+            high = default;
         for (int i = 0; i + 1 < left.Length; i += 2)
         {
             low += left[i] * right[i];

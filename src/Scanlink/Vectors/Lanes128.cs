@@ -71,7 +71,8 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Lookup64((Lanes128, Lanes128, Lanes128, Lanes128) table, Lanes128 index) =>
-        Shuffle(table.Item1, index) ^ Shuffle(table.Item2, index - Splat(16))
+        Shuffle(table.Item1, index)
+        ^ Shuffle(table.Item2, index - Splat(16))
         ^ (Shuffle(table.Item3, index - Splat(32)) ^ Shuffle(table.Item4, index - Splat(48)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -83,25 +84,44 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lan
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes128 Low, Lanes128 High) Interleave16(Lanes128 a, Lanes128 b) =>
         Sse2.IsSupported
-            ? (new(Sse2.UnpackLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()), new(Sse2.UnpackHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()))
-            : (new(Arm64.ZipLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()), new(Arm64.ZipHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()));
+            ? (
+                new(Sse2.UnpackLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()),
+                new(Sse2.UnpackHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte())
+            )
+            : (
+                new(Arm64.ZipLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()),
+                new(Arm64.ZipHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte())
+            );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes128 Low, Lanes128 High) Interleave32(Lanes128 a, Lanes128 b) =>
         Sse2.IsSupported
-            ? (new(Sse2.UnpackLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()), new(Sse2.UnpackHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()))
-            : (new(Arm64.ZipLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()), new(Arm64.ZipHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()));
+            ? (
+                new(Sse2.UnpackLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()),
+                new(Sse2.UnpackHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte())
+            )
+            : (
+                new(Arm64.ZipLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()),
+                new(Arm64.ZipHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte())
+            );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes128 Low, Lanes128 High) Interleave64(Lanes128 a, Lanes128 b) =>
         Sse2.IsSupported
-            ? (new(Sse2.UnpackLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()), new(Sse2.UnpackHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()))
-            : (new(Arm64.ZipLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()), new(Arm64.ZipHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()));
+            ? (
+                new(Sse2.UnpackLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()),
+                new(Sse2.UnpackHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte())
+            )
+            : (
+                new(Arm64.ZipLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()),
+                new(Arm64.ZipHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte())
+            );
 
     // Arm's TBL gives zero past 15 as well as below 0, so there the quarters need no chaining.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes128 Quarter(byte* table, int start) => Load(table + Table64.Chained + start);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes128 Shuffle(Lanes128 table, Lanes128 index) => new(Vector128.ShuffleNative(table.Value, index.Value));
+    private static Lanes128 Shuffle(Lanes128 table, Lanes128 index) =>
+        new(Vector128.ShuffleNative(table.Value, index.Value));
 }

@@ -20,7 +20,13 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 LoadBlocks(byte* source, nint step) =>
-        new(Avx2.InsertVector128(Vector128.Load((sbyte*)source).ToVector256Unsafe(), Vector128.Load((sbyte*)source + step), 1));
+        new(
+            Avx2.InsertVector128(
+                Vector128.Load((sbyte*)source).ToVector256Unsafe(),
+                Vector128.Load((sbyte*)source + step),
+                1
+            )
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Lanes256 value, byte* target) => value.Value.Store((sbyte*)target);
@@ -71,7 +77,8 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Lookup64((Lanes256, Lanes256, Lanes256, Lanes256) table, Lanes256 index) =>
-        Shuffle(table.Item1, index) ^ Shuffle(table.Item2, index - Splat(16))
+        Shuffle(table.Item1, index)
+        ^ Shuffle(table.Item2, index - Splat(16))
         ^ (Shuffle(table.Item3, index - Splat(32)) ^ Shuffle(table.Item4, index - Splat(48)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -80,18 +87,28 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes256 Low, Lanes256 High) Interleave16(Lanes256 a, Lanes256 b) =>
-        (new(Avx2.UnpackLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()), new(Avx2.UnpackHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()));
+        (
+            new(Avx2.UnpackLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()),
+            new(Avx2.UnpackHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte())
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes256 Low, Lanes256 High) Interleave32(Lanes256 a, Lanes256 b) =>
-        (new(Avx2.UnpackLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()), new(Avx2.UnpackHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()));
+        (
+            new(Avx2.UnpackLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()),
+            new(Avx2.UnpackHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte())
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes256 Low, Lanes256 High) Interleave64(Lanes256 a, Lanes256 b) =>
-        (new(Avx2.UnpackLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()), new(Avx2.UnpackHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()));
+        (
+            new(Avx2.UnpackLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()),
+            new(Avx2.UnpackHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte())
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes256 Quarter(byte* table, int start) => new(Avx2.BroadcastVector128ToVector256((sbyte*)table + Table64.Chained + start));
+    private static Lanes256 Quarter(byte* table, int start) =>
+        new(Avx2.BroadcastVector128ToVector256((sbyte*)table + Table64.Chained + start));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes256 Shuffle(Lanes256 table, Lanes256 index) => new(Avx2.Shuffle(table.Value, index.Value));

@@ -20,10 +20,15 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 LoadBlocks(byte* source, nint step) =>
-        new(Avx512DQ.InsertVector256(
-            Lanes256.LoadBlocks(source, step).Value.ToVector512Unsafe().AsInt32(),
-            Lanes256.LoadBlocks(source + (2 * step), step).Value.AsInt32(),
-            1).AsSByte());
+        new(
+            Avx512DQ
+                .InsertVector256(
+                    Lanes256.LoadBlocks(source, step).Value.ToVector512Unsafe().AsInt32(),
+                    Lanes256.LoadBlocks(source + (2 * step), step).Value.AsInt32(),
+                    1
+                )
+                .AsSByte()
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Lanes512 value, byte* target) => value.Value.Store((sbyte*)target);
@@ -66,10 +71,12 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : IRegister<Lan
         new(Vector512.ConditionalSelect(mask.Value, whenSet.Value, whenClear.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Lookup16(byte* table, Lanes512 index) => new(Avx512BW.Shuffle(Load(table).Value, index.Value));
+    public static Lanes512 Lookup16(byte* table, Lanes512 index) =>
+        new(Avx512BW.Shuffle(Load(table).Value, index.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (Lanes512, Lanes512, Lanes512, Lanes512) LoadTable(byte* table) => (Load(table), default, default, default);
+    public static (Lanes512, Lanes512, Lanes512, Lanes512) LoadTable(byte* table) =>
+        (Load(table), default, default, default);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Lookup64((Lanes512, Lanes512, Lanes512, Lanes512) table, Lanes512 index) =>
@@ -81,13 +88,22 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes512 Low, Lanes512 High) Interleave16(Lanes512 a, Lanes512 b) =>
-        (new(Avx512BW.UnpackLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()), new(Avx512BW.UnpackHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()));
+        (
+            new(Avx512BW.UnpackLow(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte()),
+            new(Avx512BW.UnpackHigh(a.Value.AsInt16(), b.Value.AsInt16()).AsSByte())
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes512 Low, Lanes512 High) Interleave32(Lanes512 a, Lanes512 b) =>
-        (new(Avx512F.UnpackLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()), new(Avx512F.UnpackHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()));
+        (
+            new(Avx512F.UnpackLow(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte()),
+            new(Avx512F.UnpackHigh(a.Value.AsInt32(), b.Value.AsInt32()).AsSByte())
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes512 Low, Lanes512 High) Interleave64(Lanes512 a, Lanes512 b) =>
-        (new(Avx512F.UnpackLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()), new(Avx512F.UnpackHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()));
+        (
+            new(Avx512F.UnpackLow(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte()),
+            new(Avx512F.UnpackHigh(a.Value.AsInt64(), b.Value.AsInt64()).AsSByte())
+        );
 }

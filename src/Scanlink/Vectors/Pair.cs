@@ -7,7 +7,8 @@ namespace Scanlink.Vectors;
 internal readonly unsafe struct Pair<T>(T low, T high) : ILanes<Pair<T>>
     where T : unmanaged, ILanes<T>
 {
-    private readonly T _low = low, _high = high;
+    private readonly T _low = low,
+        _high = high;
 
     public static int Count => 2 * T.Count;
 
@@ -45,7 +46,8 @@ internal readonly unsafe struct Pair<T>(T low, T high) : ILanes<Pair<T>>
     public static Pair<T> Max(Pair<T> a, Pair<T> b) => new(T.Max(a._low, b._low), T.Max(a._high, b._high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Pair<T> AddSaturate(Pair<T> a, Pair<T> b) => new(T.AddSaturate(a._low, b._low), T.AddSaturate(a._high, b._high));
+    public static Pair<T> AddSaturate(Pair<T> a, Pair<T> b) =>
+        new(T.AddSaturate(a._low, b._low), T.AddSaturate(a._high, b._high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Pair<T> Greater(Pair<T> a, Pair<T> b) => new(T.Greater(a._low, b._low), T.Greater(a._high, b._high));
@@ -55,7 +57,8 @@ internal readonly unsafe struct Pair<T>(T low, T high) : ILanes<Pair<T>>
         new(T.Select(mask._low, whenSet._low, whenClear._low), T.Select(mask._high, whenSet._high, whenClear._high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Pair<T> Lookup16(byte* table, Pair<T> index) => new(T.Lookup16(table, index._low), T.Lookup16(table, index._high));
+    public static Pair<T> Lookup16(byte* table, Pair<T> index) =>
+        new(T.Lookup16(table, index._low), T.Lookup16(table, index._high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Pair<T> value, byte* target)

@@ -16,13 +16,14 @@ internal enum VectorLevel
 public static class Simd
 {
     /// <summary>The instructions that the kernels use, in words.</summary>
-    public static string Description => Best switch
-    {
-        VectorLevel.Bits512 => "AVX-512, 512-bit vectors",
-        VectorLevel.Bits256 => "AVX2, 256-bit vectors",
-        VectorLevel.Bits128 => "128-bit vectors",
-        _ => "no vector instructions",
-    };
+    public static string Description =>
+        Best switch
+        {
+            VectorLevel.Bits512 => "AVX-512, 512-bit vectors",
+            VectorLevel.Bits256 => "AVX2, 256-bit vectors",
+            VectorLevel.Bits128 => "128-bit vectors",
+            _ => "no vector instructions",
+        };
 
     internal static VectorLevel Best =>
         Avx512Vbmi2.IsSupported && Avx512Vbmi.IsSupported ? VectorLevel.Bits512
@@ -35,7 +36,9 @@ public static class Simd
 
     private static bool IsAmdBeforeZen3()
     {
-        const int Auth = 0x68747541, Hygo = 0x6F677948, Zen3Family = 0x19;
+        const int Auth = 0x68747541,
+            Hygo = 0x6F677948,
+            Zen3Family = 0x19;
         int signature = X86Base.CpuId(1, 0).Eax;
         int family = ((signature >> 8) & 0xF) + ((signature >> 20) & 0xFF);
         return X86Base.CpuId(0, 0).Ebx is Auth or Hygo && family < Zen3Family;

@@ -8,7 +8,15 @@ internal static unsafe class Transposer
     private const int Block = 16;
 
     /// <summary>Writes source row r, column c to target row c, column r. Nothing outside either rectangle is touched.</summary>
-    public static void Transpose(byte* source, nint sourceStride, byte* target, nint targetStride, int rows, int columns, VectorLevel level)
+    public static void Transpose(
+        byte* source,
+        nint sourceStride,
+        byte* target,
+        nint targetStride,
+        int rows,
+        int columns,
+        VectorLevel level
+    )
     {
         if (level == VectorLevel.Plain || rows < Block || columns < Block)
         {
@@ -39,7 +47,14 @@ internal static unsafe class Transposer
         }
     }
 
-    private static void Vector<T>(byte* source, nint sourceStride, byte* target, nint targetStride, int rows, int columns)
+    private static void Vector<T>(
+        byte* source,
+        nint sourceStride,
+        byte* target,
+        nint targetStride,
+        int rows,
+        int columns
+    )
         where T : unmanaged, IRegister<T>
     {
         for (int top = 0; top < rows; top += T.Count)
@@ -49,7 +64,12 @@ internal static unsafe class Transposer
             for (int left = 0; left < columns; left += Block)
             {
                 int column = Math.Min(left, columns - Block);
-                TransposeBlocks<T>(source + (row * sourceStride) + column, sourceStride, target + (column * targetStride) + row, targetStride);
+                TransposeBlocks<T>(
+                    source + (row * sourceStride) + column,
+                    sourceStride,
+                    target + (column * targetStride) + row,
+                    targetStride
+                );
             }
         }
     }
@@ -75,7 +95,10 @@ internal static unsafe class Transposer
     {
         nint square = Block * stride;
         var (low01, high01) = T.Interleave8(T.LoadBlocks(source, square), T.LoadBlocks(source + stride, square));
-        var (low23, high23) = T.Interleave8(T.LoadBlocks(source + (2 * stride), square), T.LoadBlocks(source + (3 * stride), square));
+        var (low23, high23) = T.Interleave8(
+            T.LoadBlocks(source + (2 * stride), square),
+            T.LoadBlocks(source + (3 * stride), square)
+        );
         var (first, second) = T.Interleave16(low01, low23);
         var (third, fourth) = T.Interleave16(high01, high23);
         return (first, second, third, fourth);

@@ -8,13 +8,25 @@ public class BilevelCorpusTests : Workspace
     [Fact]
     public void Every_page_with_a_reference_matches_it_without_a_warning()
     {
-        var files = File.ReadLines(Needs.Corpus("expected.tsv")).Skip(1).Select(line => line.Split('\t')).Where(cells => cells[4].Length > 0).GroupBy(cells => cells[0]).ToList();
+        var files = File.ReadLines(Needs.Corpus("expected.tsv"))
+            .Skip(1)
+            .Select(line => line.Split('\t'))
+            .Where(cells => cells[4].Length > 0)
+            .GroupBy(cells => cells[0])
+            .ToList();
         Assert.NotEmpty(files);
         Assert.All(files, file =>
         {
             var (pages, messages) = Decode(file.Key);
             Assert.Equal(("", file.Key), (messages, file.Key));
-            Assert.Equal(file.Select(cells => (cells[2], cells[3], cells[4])), pages.Take(file.Count()).Select(page => ($"{page.Width}", $"{page.Height}", Convert.ToHexStringLower(SHA256.HashData(page.Bytes)))));
+            Assert.Equal(
+                file.Select(cells => (cells[2], cells[3], cells[4])),
+                pages
+                    .Take(file.Count())
+                    .Select(page =>
+                        ($"{page.Width}", $"{page.Height}", Convert.ToHexStringLower(SHA256.HashData(page.Bytes)))
+                    )
+            );
         });
     }
 
@@ -52,12 +64,19 @@ public class BilevelCorpusTests : Workspace
         Peer("gdal_translate", $"-q -of PNM {options} @in @gdal.{(ours.Channels == 1 ? "pgm" : "ppm")}");
         byte[] theirs = Pages.ReadAll(Read(ours.Channels == 1 ? "gdal.pgm" : "gdal.ppm"))[0].Bytes.ToArray();
         Assert.Equal(theirs.Length, ours.Bytes.Length);
-        Assert.InRange(10 * Math.Log10(255 * 255 / theirs.Zip(ours.Bytes.ToArray(), (a, b) => Math.Pow(a - b, 2)).Average()), leastPsnr, double.PositiveInfinity);
+        Assert.InRange(
+            10 * Math.Log10(255 * 255 / theirs.Zip(ours.Bytes.ToArray(), (a, b) => Math.Pow(a - b, 2)).Average()),
+            leastPsnr,
+            double.PositiveInfinity
+        );
     }
 
     [Fact]
     public void A_JPEG_on_default_tables_equals_its_twin_that_states_them() =>
-        Assert.Equal(Decode("nitf/i_3025b.ntf").Pages[0].Bytes.ToArray(), Decode("nitf/U_1125C.NTF").Pages[0].Bytes.ToArray());
+        Assert.Equal(
+            Decode("nitf/i_3025b.ntf").Pages[0].Bytes.ToArray(),
+            Decode("nitf/U_1125C.NTF").Pages[0].Bytes.ToArray()
+        );
 
     [Fact]
     public void A_NITF_gives_every_image_that_it_can_and_names_what_it_cannot()
@@ -78,13 +97,35 @@ public class BilevelCorpusTests : Workspace
     [InlineData("2dh", "g3:2d:fill")]
     public void The_charts_code_to_libtiffs_own_bytes(string mode, string theirs)
     {
-        Needs.Peer("tiffcp", ["-c", theirs, "-r", "9999", "-f", "msb2lsb", .. Enumerable.Range(1, 8).Select(i => Needs.Corpus($"bilevel/chart{i}.tif")), At("theirs.tif")]);
+        Needs.Peer(
+            "tiffcp",
+            [
+                "-c",
+                theirs,
+                "-r",
+                "9999",
+                "-f",
+                "msb2lsb",
+                .. Enumerable.Range(1, 8).Select(i => Needs.Corpus($"bilevel/chart{i}.tif")),
+                At("theirs.tif"),
+            ]
+        );
         Run($"encode @theirs.tif @ours.tif --mode {mode}");
         Assert.Equal(8, Strips(Read("ours.tif")).Count);
         Assert.Equal(Strips(Read("theirs.tif")), Strips(Read("ours.tif")));
 
-        static List<byte[]> Strips(byte[] file) => [.. Containers.TiffDirectory.Chain(new Containers.MemorySource(file), Assert.Fail)
-            .Select(page => file.AsSpan((int)page[Containers.TiffTag.StripOffsets], (int)page[Containers.TiffTag.StripByteCounts]).ToArray())];
+        static List<byte[]> Strips(byte[] file) =>
+            [
+                .. Containers
+                    .TiffDirectory.Chain(new Containers.MemorySource(file), Assert.Fail)
+                    .Select(page =>
+                        file.AsSpan(
+                                (int)page[Containers.TiffTag.StripOffsets],
+                                (int)page[Containers.TiffTag.StripByteCounts]
+                            )
+                            .ToArray()
+                    ),
+            ];
     }
 
     private (List<Still> Pages, string Messages) Decode(string name)

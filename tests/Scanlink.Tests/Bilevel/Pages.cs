@@ -19,7 +19,8 @@ internal static class Pages
         return picture;
     }
 
-    public static string[] Text(this BilevelPicture picture) => [.. Enumerable.Range(0, picture.Height).Select(y => BitText.Of(picture.Row(y).ToArray())[..picture.Width])];
+    public static string[] Text(this BilevelPicture picture) =>
+        [.. Enumerable.Range(0, picture.Height).Select(y => BitText.Of(picture.Row(y).ToArray())[..picture.Width])];
 
     /// <summary>Lines of slanting strokes with white rows between them and a white right margin, as in print.</summary>
     public static BilevelPicture Print(int width, int height, int seed = 1)
@@ -27,12 +28,19 @@ internal static class Pages
         var (picture, random) = (new BilevelPicture(width, height), new Random(seed));
         for (int top = 0; top < height; top += 16)
         {
-            for (int left = random.Next(20); left < width - 30; left += random.Next(6, 30) + (random.Next(12) == 0 ? 80 : 0))
+            for (
+                int left = random.Next(20);
+                left < width - 30;
+                left += random.Next(6, 30) + (random.Next(12) == 0 ? 80 : 0)
+            )
             {
                 var (slant, thickness, end) = (random.Next(-2, 3) / 3.0, random.Next(1, 9), top + random.Next(4, 14));
                 for (int y = top + random.Next(3); y < Math.Min(end, height); y++)
                 {
-                    Enumerable.Range((int)Math.Max(0, left + (slant * (y - top))), thickness).ToList().ForEach(x => picture[x, y] = true);
+                    Enumerable
+                        .Range((int)Math.Max(0, left + (slant * (y - top))), thickness)
+                        .ToList()
+                        .ForEach(x => picture[x, y] = true);
                 }
             }
         }
@@ -46,23 +54,38 @@ internal static class Pages
         var (picture, random) = (new BilevelPicture(width, height), new Random(seed));
         for (int y = 0; y < height; y++)
         {
-            var (isBlack, longest, shift) = (random.Next(2) == 0, 1 << random.Next(1, 14), y > 0 && random.Next(2) == 0 ? random.Next(-4, 5) : (int?)null);
+            var (isBlack, longest, shift) = (
+                random.Next(2) == 0,
+                1 << random.Next(1, 14),
+                y > 0 && random.Next(2) == 0 ? random.Next(-4, 5) : (int?)null
+            );
             for (int x = 0, left = 0; x < width; x++, left--)
             {
                 (isBlack, left) = left == 0 ? (!isBlack, random.Next(1, longest)) : (isBlack, left);
-                picture[x, y] = shift is { } by ? picture[Math.Clamp(x + by, 0, width - 1), y - 1] ^ (left == 1 && longest > 32) : isBlack;
+                picture[x, y] = shift is { } by
+                    ? picture[Math.Clamp(x + by, 0, width - 1), y - 1] ^ (left == 1 && longest > 32)
+                    : isBlack;
             }
         }
 
         return picture;
     }
 
-    public static BilevelPicture Negative(this BilevelPicture picture) => Of([.. picture.Text().Select(BitText.Invert)]);
+    public static BilevelPicture Negative(this BilevelPicture picture) =>
+        Of([.. picture.Text().Select(BitText.Invert)]);
 
     public static BilevelPicture Part(this BilevelPicture picture, int left, int top, int width, int height) =>
-        Of([.. picture.Text().Concat(Enumerable.Repeat("", height)).Skip(top).Take(height).Select(row => row.PadRight(left + width, '0').Substring(left, width))]);
+        Of([
+            .. picture
+                .Text()
+                .Concat(Enumerable.Repeat("", height))
+                .Skip(top)
+                .Take(height)
+                .Select(row => row.PadRight(left + width, '0').Substring(left, width)),
+        ]);
 
-    public static byte[] Pbm(this BilevelPicture picture) => [.. Encoding.ASCII.GetBytes($"P4\n{picture.Width} {picture.Height}\n"), .. picture.Rows];
+    public static byte[] Pbm(this BilevelPicture picture) =>
+        [.. Encoding.ASCII.GetBytes($"P4\n{picture.Width} {picture.Height}\n"), .. picture.Rows];
 
     public static List<Still> ReadAll(byte[] pnm)
     {
@@ -75,5 +98,6 @@ internal static class Pages
         return stills;
     }
 
-    public static FaxPage DecodeFax(this byte[] data, FaxParameters parameters) => new FaxDecoder().Decode(data, parameters);
+    public static FaxPage DecodeFax(this byte[] data, FaxParameters parameters) =>
+        new FaxDecoder().Decode(data, parameters);
 }

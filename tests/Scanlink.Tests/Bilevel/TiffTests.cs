@@ -10,21 +10,59 @@ public class TiffTests : Workspace
     private static readonly BilevelPicture Page = Pages.Print(203, 75);
 
     [Fact]
-    public void Odd_fields_lose_nothing_in_any_combination() => Gen.Select(Gen.Int[1, 4], Gen.Int[2, 4], Gen.Bool.Array[5], Property.OneOf(16, 75, 1000), Gen.Int[1, 8]).Holds(400, each =>
-    {
-        var (compression, otherLabel, flags, rowsPerStrip, orientation) = each;
-        var (isReversed, isNegative, hasNoCounts, isMislabelled, isTiled) = (flags[0], flags[1], flags[2] && compression > 1, flags[3] && compression > 1, flags[4]);
-        var (width, height) = isTiled ? (48, 32) : (Page.Width, rowsPerStrip);
-        byte[][] blocks = [.. from top in Enumerable.Range(0, Page.Height).Where(y => y % height == 0)
-                              from left in Enumerable.Range(0, Page.Width).Where(x => x % width == 0)
-                              let part = (isNegative ? Page.Negative() : Page).Part(left, top, width, isTiled ? height : Math.Min(height, Page.Height - top))
-                              select compression == 1 ? part.Rows.ToArray() : FaxEncoder.Encode(part, FaxParameters.ForTiff(compression, width, 0, t4Options: orientation % 2))];
-        Array.ForEach(blocks, block => Bits.BitOrder.Reverse(isReversed ? block : []));
-        (int, long)[] layout = isTiled ? [(322, width), (323, height)] : [(278, rowsPerStrip)], counts = hasNoCounts && !isTiled ? [(279, 0)] : [];
-        Write("a.tif", HandMade.Tiff(blocks, [(256, Page.Width), (257, Page.Height), (259, isMislabelled ? otherLabel : compression), (262, isNegative ? 1 : 0), (266, isReversed ? 2 : 1), (274, orientation), (292, orientation % 2), .. layout, .. counts]));
-        Run("decode @a.tif @a.pbm");
-        Assert.Equal(Shown(Page.Text(), orientation), Pages.ReadAll(Read("a.pbm"))[0].Bilevel.Text());
-    });
+    public void Odd_fields_lose_nothing_in_any_combination() =>
+        Gen.Select(Gen.Int[1, 4], Gen.Int[2, 4], Gen.Bool.Array[5], Property.OneOf(16, 75, 1000), Gen.Int[1, 8])
+            .Holds(400, each =>
+            {
+                var (compression, otherLabel, flags, rowsPerStrip, orientation) = each;
+                var (isReversed, isNegative, hasNoCounts, isMislabelled, isTiled) = (
+                    flags[0],
+                    flags[1],
+                    flags[2] && compression > 1,
+                    flags[3] && compression > 1,
+                    flags[4]
+                );
+                var (width, height) = isTiled ? (48, 32) : (Page.Width, rowsPerStrip);
+                byte[][] blocks =
+                [
+                    .. from top in Enumerable.Range(0, Page.Height).Where(y => y % height == 0)
+                    from left in Enumerable.Range(0, Page.Width).Where(x => x % width == 0)
+                    let part = (isNegative ? Page.Negative() : Page).Part(
+                        left,
+                        top,
+                        width,
+                        isTiled ? height : Math.Min(height, Page.Height - top)
+                    )
+                    select compression == 1
+                        ? part.Rows.ToArray()
+                        : FaxEncoder.Encode(
+                            part,
+                            FaxParameters.ForTiff(compression, width, 0, t4Options: orientation % 2)
+                        ),
+                ];
+                Array.ForEach(blocks, block => Bits.BitOrder.Reverse(isReversed ? block : []));
+                (int, long)[] layout = isTiled ? [(322, width), (323, height)] : [(278, rowsPerStrip)],
+                    counts = hasNoCounts && !isTiled ? [(279, 0)] : [];
+                Write(
+                    "a.tif",
+                    HandMade.Tiff(
+                        blocks,
+                        [
+                            (256, Page.Width),
+                            (257, Page.Height),
+                            (259, isMislabelled ? otherLabel : compression),
+                            (262, isNegative ? 1 : 0),
+                            (266, isReversed ? 2 : 1),
+                            (274, orientation),
+                            (292, orientation % 2),
+                            .. layout,
+                            .. counts,
+                        ]
+                    )
+                );
+                Run("decode @a.tif @a.pbm");
+                Assert.Equal(Shown(Page.Text(), orientation), Pages.ReadAll(Read("a.pbm"))[0].Bilevel.Text());
+            });
 
     [Theory]
     [InlineData("-c g3:2d -t -w 64 -l 16")]
@@ -53,7 +91,16 @@ public class TiffTests : Workspace
         Write("in.pbm", pages);
         Run("encode @in.pbm @a.tif --mode 2ds --resolution standard");
         string fields = Encoding.ASCII.GetString(Peer("tiffinfo", "-D @a.tif"));
-        Assert.All(["multi-page document", "Resolution: 204, 98 pixels/inch", "min-is-white", "Page Number: 1-2", "2-d encoding+EOL padding"], field => Assert.Contains(field, fields, StringComparison.Ordinal));
+        Assert.All(
+            [
+                "multi-page document",
+                "Resolution: 204, 98 pixels/inch",
+                "min-is-white",
+                "Page Number: 1-2",
+                "2-d encoding+EOL padding",
+            ],
+            field => Assert.Contains(field, fields, StringComparison.Ordinal)
+        );
         Assert.Equal(pages, Spawn("decode - -", Spawn("encode - - --codec tiff", pages).Output).Output);
     }
 
@@ -83,9 +130,21 @@ public class TiffTests : Workspace
             return Pages.ReadAll(Read("a.pbm"))[0].Bilevel.Text();
         }
 
-        Assert.Equal((128, 40), (Coded("")[9].IndexOf('0', StringComparison.Ordinal), Coded("--threshold 40")[9].IndexOf('0', StringComparison.Ordinal)));
+        Assert.Equal(
+            (128, 40),
+            (
+                Coded("")[9].IndexOf('0', StringComparison.Ordinal),
+                Coded("--threshold 40")[9].IndexOf('0', StringComparison.Ordinal)
+            )
+        );
         string[] dots = Coded("--dither");
-        Assert.All([32, 96, 160, 208], left => Assert.Equal((left + 7.5) / 255, dots.Average(row => row.Substring(left, 16).Count(pixel => pixel == '0') / 16.0), 0.02));
+        Assert.All([32, 96, 160, 208], left =>
+            Assert.Equal(
+                (left + 7.5) / 255,
+                dots.Average(row => row.Substring(left, 16).Count(pixel => pixel == '0') / 16.0),
+                0.02
+            )
+        );
     }
 
     [Fact]
@@ -97,18 +156,51 @@ public class TiffTests : Workspace
         Assert.Equal(3, Try("decode @a.tif @1.pbm --threads 1 --strict --report @report.json").Status);
         Run("decode @a.tif @4.pbm --threads 4");
         Assert.Equal(Read("1.pbm"), Read("4.pbm"));
-        HashSet<int> reported = [.. System.Text.Json.Nodes.JsonNode.Parse(Read("report.json"))["pages"][0]["damaged_row_numbers"].AsArray().Select(row => (int)row)];
+        HashSet<int> reported =
+        [
+            .. System
+                .Text.Json.Nodes.JsonNode.Parse(Read("report.json"))["pages"][0]["damaged_row_numbers"]
+                .AsArray()
+                .Select(row => (int)row),
+        ];
         Assert.InRange(reported.Count, 1, 2);
-        Assert.Subset(reported, Pages.Print(800, 200, 0).Text().Zip(Pages.ReadAll(Read("1.pbm"))[0].Bilevel.Text()).Index().Where(pair => pair.Item.First != pair.Item.Second).Select(pair => pair.Index).ToHashSet());
+        Assert.Subset(
+            reported,
+            Pages
+                .Print(800, 200, 0)
+                .Text()
+                .Zip(Pages.ReadAll(Read("1.pbm"))[0].Bilevel.Text())
+                .Index()
+                .Where(pair => pair.Item.First != pair.Item.Second)
+                .Select(pair => pair.Index)
+                .ToHashSet()
+        );
         Assert.Contains("%04d", Refused("encode @a.tif @a.g3", 2), StringComparison.Ordinal);
     }
 
     [Fact]
     public void Huge_sizes_are_refused_and_a_looping_directory_ends()
     {
-        Write("a.tif", HandMade.Tiff([[0xFF]], (256, 900_000), (257, 900_000), (259, 4)));
+        Write(
+            "a.tif",
+            HandMade.Tiff(
+                [
+                    [0xFF],
+                ],
+                (256, 900_000),
+                (257, 900_000),
+                (259, 4)
+            )
+        );
         Assert.Contains("over the limit", Refused("decode @a.tif @a.pbm"), StringComparison.Ordinal);
-        byte[] file = HandMade.Tiff([[0xFF]], (256, 8), (257, 8), (259, 4));
+        byte[] file = HandMade.Tiff(
+            [
+                [0xFF],
+            ],
+            (256, 8),
+            (257, 8),
+            (259, 4)
+        );
         Write("a.tif", [.. file[..^4], .. file[4..8]]);
         Assert.Contains("loops back", Run("decode @a.tif @a.pbm"), StringComparison.Ordinal);
         Assert.Single(Pages.ReadAll(Read("a.pbm")));
@@ -118,7 +210,10 @@ public class TiffTests : Workspace
     public void Grey_pictures_go_into_TIFF_and_come_from_it()
     {
         Write("a.hor", Clip.Scene(225, 2).Encode());
-        Array.ForEach(["decode @a.hor @a.tif --as-coded", "decode @a.hor @a.pgm --as-coded", "encode @a.tif @b.hor"], command => Run(command));
+        Array.ForEach(
+            ["decode @a.hor @a.tif --as-coded", "decode @a.hor @a.pgm --as-coded", "encode @a.tif @b.hor"],
+            command => Run(command)
+        );
         Peer("tiffcp", "-c zip @a.tif @b.tif");
         Run("decode @b.tif @b.pgm --as-coded");
         Assert.Equal(Read("a.pgm"), Read("b.pgm"));
@@ -127,7 +222,10 @@ public class TiffTests : Workspace
     /// <summary>TIFF 6.0's own words: where stored row 0 and column 0 are shown.</summary>
     private static string[] Shown(string[] rows, int orientation)
     {
-        IEnumerable<string> shown = orientation < 5 ? rows : Enumerable.Range(0, rows[0].Length).Select(x => string.Concat(rows.Select(row => row[x])));
+        IEnumerable<string> shown =
+            orientation < 5
+                ? rows
+                : Enumerable.Range(0, rows[0].Length).Select(x => string.Concat(rows.Select(row => row[x])));
         shown = orientation is 2 or 3 or 6 or 7 ? shown.Select(row => string.Concat(row.Reverse())) : shown;
         return [.. orientation is 3 or 4 or 7 or 8 ? shown.Reverse() : shown];
     }

@@ -18,10 +18,15 @@ public sealed class BatchTests : Workspace
         Write("in/bad.hor", BitText.RandomBytes(5000, 1));
         Run("measure --write @tone.wav --signal programme --duration 1");
         Run("encode @tone.wav @in/d.j43");
-        var (status, _, error) = Try("decode @in/bad.hor @in/absent @in/a.hor @in/b.h261 @in/c.tif @in/d.j43 @out --threads 3");
+        var (status, _, error) = Try(
+            "decode @in/bad.hor @in/absent @in/a.hor @in/b.h261 @in/c.tif @in/d.j43 @out --threads 3"
+        );
         Assert.Equal(1, status);
         Assert.Equal(["a.y4m", "b.y4m", "c.tif", "d.wav"], Listed("out"));
-        Assert.Equal(2, error.Split('\n').Count(line => line.StartsWith("scanlink: error: ", StringComparison.Ordinal)));
+        Assert.Equal(
+            2,
+            error.Split('\n').Count(line => line.StartsWith("scanlink: error: ", StringComparison.Ordinal))
+        );
         Assert.Contains("4 of 6 files", error, StringComparison.Ordinal);
         Assert.All(Listed("out").Zip(["a.hor", "b.h261", "c.tif", "d.j43"]), pair =>
         {
@@ -33,7 +38,10 @@ public sealed class BatchTests : Workspace
     [Theory]
     [InlineData("@in @out", "a.y4m b.y4m c.tif")]
     [InlineData("@in/*.h* @out/ --type pdf", "a.pdf b.pdf")]
-    [InlineData("@in/a.hor @in/c.tif @out --type .PNG --to 1 --report r.csv", "a-0001.png a-0002.png a-r.csv c-0001.png c-r.csv")]
+    [InlineData(
+        "@in/a.hor @in/c.tif @out --type .PNG --to 1 --report r.csv",
+        "a-0001.png a-0002.png a-r.csv c-0001.png c-r.csv"
+    )]
     public void Folders_wildcards_and_options_apply_to_each_file(string arguments, string expected)
     {
         Run($"decode {arguments}");
@@ -47,7 +55,10 @@ public sealed class BatchTests : Workspace
         Write("in/a.h261", Read("in/b.h261"));
         Write("a.hor", Read("in/a.hor"));
         Run("decode @in/a.hor @in/a.h261 @a.hor @in/c.tif @in");
-        Assert.Equal(["a.h261", "a.h261.y4m", "a.hor", "a.hor-2.y4m", "a.hor.y4m", "b.h261", "c.tif", "c.tif.tif"], Listed("in"));
+        Assert.Equal(
+            ["a.h261", "a.h261.y4m", "a.hor", "a.hor-2.y4m", "a.hor.y4m", "b.h261", "c.tif", "c.tif.tif"],
+            Listed("in")
+        );
         Assert.Equal(before, Read("in/c.tif"));
     }
 
@@ -65,7 +76,9 @@ public sealed class BatchTests : Workspace
     [InlineData("@in/a.hor @in/b.h261 -")]
     [InlineData("@in @out --type ../x")]
     [InlineData("@in/a.hor @out.y4m --type png")]
-    public void A_forgotten_folder_harms_nothing(string arguments) => Assert.NotEmpty(Refused($"decode {arguments}", expectedStatus: 2));
+    public void A_forgotten_folder_harms_nothing(string arguments) =>
+        Assert.NotEmpty(Refused($"decode {arguments}", expectedStatus: 2));
 
-    private string[] Listed(string folder) => [.. Directory.GetFiles(At(folder)).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
+    private string[] Listed(string folder) =>
+        [.. Directory.GetFiles(At(folder)).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
 }

@@ -54,7 +54,8 @@ public class CommandTests : Workspace
     [InlineData("channel")]
     [InlineData("measure")]
     [InlineData("demo")]
-    public void Help_has_an_example(string command) => Assert.Contains($"Example: scanlink {command}", Try($"{command} --help").Output, StringComparison.Ordinal);
+    public void Help_has_an_example(string command) =>
+        Assert.Contains($"Example: scanlink {command}", Try($"{command} --help").Output, StringComparison.Ordinal);
 
     [Fact]
     public void A_cut_off_input_gives_its_whole_pictures_and_a_warning()
@@ -85,7 +86,11 @@ public class CommandTests : Workspace
         Run($"encode @in.y4m @a.hor {Options}");
         Run("channel @a.hor @noisy.hor --ber 1e-4");
         Run("decode @noisy.hor @a.y4m");
-        Assert.Contains(version, Encoding.UTF8.GetString(Spawn("--version", null, (instructions, "0")).Output), StringComparison.Ordinal);
+        Assert.Contains(
+            version,
+            Encoding.UTF8.GetString(Spawn("--version", null, (instructions, "0")).Output),
+            StringComparison.Ordinal
+        );
         Assert.Equal(Read("a.hor"), Spawn($"encode - - {Options}", Read("in.y4m"), (instructions, "0")).Output);
         Assert.Equal(Read("a.y4m"), Spawn("decode - -", Read("noisy.hor"), (instructions, "0")).Output);
     }

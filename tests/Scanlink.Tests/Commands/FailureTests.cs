@@ -20,19 +20,25 @@ public sealed class FailureTests : Workspace
     [InlineData("decode a.hor - >/dev/full", "no space left for standard output")]
     [InlineData("decode a.hor old.y4m --report /dev/full", "no space left")]
     [InlineData("decode a.hor - > >(head -c 9 >/dev/null)", "closed by its reader")]
-    public void A_full_disk_or_a_closed_pipe(string command, string cause) => Fails($"scanlink {command}", "old.y4m", cause);
+    public void A_full_disk_or_a_closed_pipe(string command, string cause) =>
+        Fails($"scanlink {command}", "old.y4m", cause);
 
     [Theory]
     [InlineData("decode a.hor old.y4m", "old.y4m")]
     [InlineData("decode a.hor old.tif", "old.tif")]
     [InlineData("measure --write old.wav", "old.wav")]
-    public void A_limit_on_the_size_of_files(string command, string name) => Fails($"ulimit -f 200; DOTNET_EnableWriteXorExecute=0 scanlink {command}", name, $"'{name}' is larger than");
+    public void A_limit_on_the_size_of_files(string command, string name) =>
+        Fails($"ulimit -f 200; DOTNET_EnableWriteXorExecute=0 scanlink {command}", name, $"'{name}' is larger than");
 
     [Theory]
     [InlineData("TERM")]
     [InlineData("HUP")]
-    public void A_kill_in_mid_write(string signal) => Fails(
-        $"exec 3> >(scanlink encode - old.hor --threads 1); cat in.y4m >&3; until [ -s .scanlink-* ]; do sleep 0.1; done; kill -{signal} $(echo .scanlink-* | cut -d- -f2); wait $!; exit 1", "old.hor", "stopped before the end");
+    public void A_kill_in_mid_write(string signal) =>
+        Fails(
+            $"exec 3> >(scanlink encode - old.hor --threads 1); cat in.y4m >&3; until [ -s .scanlink-* ]; do sleep 0.1; done; kill -{signal} $(echo .scanlink-* | cut -d- -f2); wait $!; exit 1",
+            "old.hor",
+            "stopped before the end"
+        );
 
     [Theory]
     [InlineData("head -c 400000 in.y4m", "encode clip.bin old.hor", "old.hor")]
@@ -81,7 +87,9 @@ public sealed class FailureTests : Workspace
     {
         Needs.Program("ffmpeg");
         Write($"{name}.hor", Read("a.hor"));
-        var (status, error) = Shell($"scanlink decode '{name}.hor' '{name}.mkv' --to 3 --report '{name}.csv' && scanlink encode '{name}.mkv' '{name}.h261'");
+        var (status, error) = Shell(
+            $"scanlink decode '{name}.hor' '{name}.mkv' --to 3 --report '{name}.csv' && scanlink encode '{name}.mkv' '{name}.h261'"
+        );
         Assert.True(status == 0, error);
         Assert.Equal(5, File.ReadAllLines(At($"{name}.csv")).Length);
         Assert.NotEmpty(ColourClip.Decode(Read($"{name}.h261")));
@@ -93,7 +101,11 @@ public sealed class FailureTests : Workspace
         string[] before = Files;
         var (status, error) = Shell(script);
         Assert.True(status == 1, $"{status}: {error}");
-        Assert.Contains(cause, Assert.Single(error.Split('\n'), line => line.StartsWith("scanlink: error: ", StringComparison.Ordinal)), StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Single(error.Split('\n'), line => line.StartsWith("scanlink: error: ", StringComparison.Ordinal)),
+            StringComparison.Ordinal
+        );
         Assert.Equal(before, Files);
         Assert.Equal(Old, Read(kept));
     }
@@ -101,8 +113,11 @@ public sealed class FailureTests : Workspace
     private (int Status, string Error) Shell(string script)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "needs Linux's devices and signals");
-        string define = $"scanlink() {{ '{Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet"}' '{typeof(CommandLine).Assembly.Location}' \"$@\"; }}; ";
-        var (status, _, error) = Needs.Run(new ProcessStartInfo(Needs.Program("bash"), ["-c", define + script]) { WorkingDirectory = At("") });
+        string define =
+            $"scanlink() {{ '{Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet"}' '{typeof(CommandLine).Assembly.Location}' \"$@\"; }}; ";
+        var (status, _, error) = Needs.Run(
+            new ProcessStartInfo(Needs.Program("bash"), ["-c", define + script]) { WorkingDirectory = At("") }
+        );
         return (status, error);
     }
 }

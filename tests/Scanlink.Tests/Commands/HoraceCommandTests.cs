@@ -27,7 +27,9 @@ public class HoraceCommandTests : Workspace
         Write("data", BitText.RandomBytes(30_000, seed: 1));
         Run($"encode @in.y4m @a.hor --data @data {options}");
         Run("decode @a.hor @a.y4m --data @back --strict");
-        Run($"decode @a.hor @a.y4m --data @forced --data-length {(options.Contains("fixed", StringComparison.Ordinal) ? "fixed" : "variable")}");
+        Run(
+            $"decode @a.hor @a.y4m --data @forced --data-length {(options.Contains("fixed", StringComparison.Ordinal) ? "fixed" : "variable")}"
+        );
         Assert.Equal(Read("data"), Read("back"));
         Assert.Equal(Read("data"), Read("forced"));
     }
@@ -40,18 +42,35 @@ public class HoraceCommandTests : Workspace
     {
         Run("encode @in.y4m @a.hor --time 12:00:00");
         Run($"decode @a.hor @a.y4m {range}");
-        Assert.Equal(Read("a.hor").Decode().GetRange(first, count).Samples(), Clip.Samples(Clip.FromY4m(Read("a.y4m")).Pictures));
+        Assert.Equal(
+            Read("a.hor").Decode().GetRange(first, count).Samples(),
+            Clip.Samples(Clip.FromY4m(Read("a.y4m")).Pictures)
+        );
     }
 
     [Fact]
     public void Reports_say_where_each_page_is_and_which_lines_were_mended()
     {
         Run("encode @in.y4m @a.hor --rate 6M --time 12:00:00Z");
-        Write("bad.hor", BitText.Flip(Read("a.hor"), ReferenceDecoder.Decode(Read("a.hor"), 128)[(3 * 240) + 99].Codes + 20));
+        Write(
+            "bad.hor",
+            BitText.Flip(Read("a.hor"), ReferenceDecoder.Decode(Read("a.hor"), 128)[(3 * 240) + 99].Codes + 20)
+        );
         Assert.Contains("warning", Run("decode @bad.hor @a.y4m --report @r.json"), StringComparison.Ordinal);
         JsonNode page = JsonNode.Parse(Read("r.json"))["pages"][3];
-        Assert.Equal((300_000, 3, "12:00:00.05000Z", 240), ((int)page["bit_offset"], (int)page["field_number"], (string)page["time_code"], (int)page["modes"]["normal"]));
-        Assert.Equal([100], page["repaired_lines"].AsArray().Concat(page["concealed_lines"].AsArray()).Select(line => (int)line));
+        Assert.Equal(
+            (300_000, 3, "12:00:00.05000Z", 240),
+            (
+                (int)page["bit_offset"],
+                (int)page["field_number"],
+                (string)page["time_code"],
+                (int)page["modes"]["normal"]
+            )
+        );
+        Assert.Equal(
+            [100],
+            page["repaired_lines"].AsArray().Concat(page["concealed_lines"].AsArray()).Select(line => (int)line)
+        );
 
         var (status, _, error) = Try("decode @bad.hor @b.y4m --report @r.csv --strict --no-conceal");
         string[][] rows = [.. File.ReadLines(At("r.csv")).Select(line => line.Split(','))];
@@ -64,6 +83,9 @@ public class HoraceCommandTests : Workspace
     {
         Run("encode @in.y4m @a.hor --rate T2 --skip 2 --packing swapped --line-code nrz-m --randomizer on");
         JsonNode facts = Inspect("@a.hor");
-        Assert.Equal(("NRZ-M, randomized, swapped 16-bit words", 5, 6_312_000), ((string)facts["link"], (int)facts["pages"], (int)facts["bit_rate"]));
+        Assert.Equal(
+            ("NRZ-M, randomized, swapped 16-bit words", 5, 6_312_000),
+            ((string)facts["link"], (int)facts["pages"], (int)facts["bit_rate"])
+        );
     }
 }

@@ -16,7 +16,8 @@ public sealed class OptionTests : Workspace
     [InlineData("t1")]
     public void A_rate_reads_as_it_is_typed_in_any_locale(string text)
     {
-        CultureInfo usual = CultureInfo.CurrentCulture, comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        CultureInfo usual = CultureInfo.CurrentCulture,
+            comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator) = (",", ".");
         CultureInfo.CurrentCulture = comma;
         long? rate = new Settings(new Dictionary<string, string> { ["rate"] = text }).Rate(Setting.Rate);
@@ -30,14 +31,21 @@ public sealed class OptionTests : Workspace
     [InlineData("encode @in.y4m @a.hor", "--packing lsb", "--bit-order lsb")]
     [InlineData("encode @in.y4m @a.tif", "--packing lsb", "--bit-order lsb")]
     [InlineData("measure --write @a.wav --signal programme", "--duration 1", "--seconds 1")]
-    public void An_option_has_one_name_everywhere_and_answers_to_its_synonym(string command, string name, string synonym)
+    public void An_option_has_one_name_everywhere_and_answers_to_its_synonym(
+        string command,
+        string name,
+        string synonym
+    )
     {
         Write("in.y4m", Clip.Scene(128, 2).ToY4m());
-        byte[][] results = [.. ((string[])["", name, synonym]).Select(option =>
-        {
-            Run($"{command} {option}");
-            return Read(Files[0]);
-        })];
+        byte[][] results =
+        [
+            .. ((string[])["", name, synonym]).Select(option =>
+            {
+                Run($"{command} {option}");
+                return Read(Files[0]);
+            }),
+        ];
         Assert.NotEqual(results[0], results[1]);
         Assert.Equal(results[1], results[2]);
     }

@@ -17,7 +17,9 @@ public sealed class CompareCommandTests : Workspace
         Assert.Contains("64 kbit/s, error ratio 1e-4, seed 1", table);
         Assert.Matches(@"\nh261 +\d+\.\d +29\.97 +\d\d\.\d\d +0\.\d{3} +\d\d\.\d\d +0\.\d{3}  176 x 144 colour", table);
         Assert.Matches(@"\nh120-mc +left out: needs at least 320 kbit/s", table);
-        Assert.All(Scanlink.Files.Contender.All.Select(contender => contender.Name).Append("jj40"), name => Assert.Contains($"\n{name} ", table));
+        Assert.All(Scanlink.Files.Contender.All.Select(contender => contender.Name).Append("jj40"), name =>
+            Assert.Contains($"\n{name} ", table)
+        );
         Assert.Contains("only the first 0.3 s", messages);
         Assert.Equal("clip.y4m", Assert.Single(Files));
     }
@@ -25,7 +27,8 @@ public sealed class CompareCommandTests : Workspace
     [Fact]
     public void TheReportIsSelfContainedAndTheSameOnAnyThreads()
     {
-        const string Command = "compare @a&'b.y4m --rate 384k --ber 2e-3 --bursts 1e-5 --codec horace,h261,hadamard,h120-fec --report @r.html --json --threads ";
+        const string Command =
+            "compare @a&'b.y4m --rate 384k --ber 2e-3 --bursts 1e-5 --codec horace,h261,hadamard,h120-fec --report @r.html --json --threads ";
         File.Move(At("clip.y4m"), At("a&'b.y4m"));
         var (figures, page) = (Try(Command + 1).Output, Encoding.UTF8.GetString(Read("r.html")));
         Assert.Equal((figures, page), (Try(Command + 3).Output, Encoding.UTF8.GetString(Read("r.html"))));
@@ -33,7 +36,9 @@ public sealed class CompareCommandTests : Workspace
         Assert.Contains("<h1>a&amp;&#39;b.y4m at 384 kbit/s</h1>", page);
         Assert.Contains("needs at least 768 kbit/s", page);
         Assert.DoesNotMatch("<script|http:|https:|url\\(|NaN|Infinity", page);
-        Assert.All(Regex.Matches(page, "(?:src|href)=\"(.{5})"), link => Assert.Matches("^(#|data:)", link.Groups[1].Value));
+        Assert.All(Regex.Matches(page, "(?:src|href)=\"(.{5})"), link =>
+            Assert.Matches("^(#|data:)", link.Groups[1].Value)
+        );
         Assert.Equal(1 + (3 * 2), Regex.Count(page, "data:image/png;base64,iVBOR"));
         Assert.Equal(2 * 3 * 9, Regex.Count(page, "</title></path>"));
         Assert.All(JsonNode.Parse(figures)["codecs"].AsArray(), codec =>
@@ -47,7 +52,9 @@ public sealed class CompareCommandTests : Workspace
     public void TheReportIsNamedAfterTheInput()
     {
         var start = new System.Diagnostics.ProcessStartInfo(
-            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(Cli.CommandLine).Assembly.Location, .. Arguments("compare clip.y4m --rate 64k --codec hadamard")]);
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            [typeof(Cli.CommandLine).Assembly.Location, .. Arguments("compare clip.y4m --rate 64k --codec hadamard")]
+        );
         start.WorkingDirectory = At("");
         Assert.Equal(0, Needs.Run(start).Status);
         Assert.StartsWith("<!DOCTYPE html>", Encoding.UTF8.GetString(Read("clip-compare.html")));
@@ -70,7 +77,15 @@ public sealed class CompareCommandTests : Workspace
         }
 
         double Mean(string stream, string filter, string name) =>
-            Regex.Matches(Encoding.ASCII.GetString(Ffmpeg($"-cpuflags 0 -i @{stream}.y4m -i @qcif.y4m -lavfi [0]lutyuv=y=clipval[a];[a][1]{filter}=stats_file=- -f null -")), name + ":([0-9.]+)")
+            Regex
+                .Matches(
+                    Encoding.ASCII.GetString(
+                        Ffmpeg(
+                            $"-cpuflags 0 -i @{stream}.y4m -i @qcif.y4m -lavfi [0]lutyuv=y=clipval[a];[a][1]{filter}=stats_file=- -f null -"
+                        )
+                    ),
+                    name + ":([0-9.]+)"
+                )
                 .Average(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture));
     }
 
@@ -81,7 +96,10 @@ public sealed class CompareCommandTests : Workspace
         JsonArray codecs = Compare("@still.y4m --rate 9600 --ber 0")["codecs"].AsArray();
         Assert.Equal(5, codecs.Count);
         Assert.All(codecs, codec => Assert.InRange((double)codec["damaged"]["psnr"], 28, 70));
-        Assert.All(codecs.Where(codec => ((string)codec["settings"]).EndsWith("sent once", StringComparison.Ordinal)), codec => Assert.Equal(9600, (double)codec["bit_rate"], 5.0));
+        Assert.All(
+            codecs.Where(codec => ((string)codec["settings"]).EndsWith("sent once", StringComparison.Ordinal)),
+            codec => Assert.Equal(9600, (double)codec["bit_rate"], 5.0)
+        );
     }
 
     [Theory]
@@ -95,7 +113,8 @@ public sealed class CompareCommandTests : Workspace
     [InlineData("--rate 64k --report @r.json", "--json")]
     [InlineData("--rate 64k --report -", "standard output")]
     [InlineData("--rate 64k --report @r.html --no-report", "either")]
-    public void WrongUsageIsExplained(string options, string expected) => Assert.Contains(expected, Refused($"compare @clip.y4m {options}", 2));
+    public void WrongUsageIsExplained(string options, string expected) =>
+        Assert.Contains(expected, Refused($"compare @clip.y4m {options}", 2));
 
     [Fact]
     public void ACutOffClipGivesItsWholePictures()

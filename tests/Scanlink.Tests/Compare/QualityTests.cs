@@ -24,17 +24,30 @@ public sealed class QualityTests : Workspace
         Assert.Equal(Theirs("ssim", "Y"), quality.Ssim, 1e-5);
 
         // FFmpeg's plain code is the reference, since it is the same on every processor.
-        double Theirs(string filter, string name) => double.Parse(
-            Regex.Match(Encoding.ASCII.GetString(Ffmpeg($"-cpuflags 0 -i @a.pgm -i @b.pgm -lavfi {filter}=stats_file=- -f null -")), name + ":([0-9.]+)").Groups[1].Value, CultureInfo.InvariantCulture);
+        double Theirs(string filter, string name) =>
+            double.Parse(
+                Regex
+                    .Match(
+                        Encoding.ASCII.GetString(
+                            Ffmpeg($"-cpuflags 0 -i @a.pgm -i @b.pgm -lavfi {filter}=stats_file=- -f null -")
+                        ),
+                        name + ":([0-9.]+)"
+                    )
+                    .Groups[1]
+                    .Value,
+                CultureInfo.InvariantCulture
+            );
     }
 
     [Fact]
     public void FlatPicturesDifferByTheirMeansAlone()
     {
-        Picture dark = new(40, 8), light = new(40, 8);
+        Picture dark = new(40, 8),
+            light = new(40, 8);
         dark.Samples.Fill(100);
         light.Samples.Fill(200);
-        Quality unlike = new(), alike = new();
+        Quality unlike = new(),
+            alike = new();
         unlike.Add(dark, light);
         alike.Add(dark, dark);
 
@@ -48,7 +61,8 @@ public sealed class QualityTests : Workspace
     {
         foreach (int width in Enumerable.Range(1, 110))
         {
-            Quality plain = new(VectorLevel.Plain), best = new();
+            Quality plain = new(VectorLevel.Plain),
+                best = new();
             foreach (int noise in (int[])[3, 40, 2000])
             {
                 var (reference, picture) = Pair(width, 7 + (width % 9), noise);
@@ -64,7 +78,9 @@ public sealed class QualityTests : Workspace
     [Fact]
     public void LumaSurvivesTheGreyCodecsRange()
     {
-        byte[] all = [.. Enumerable.Range(0, 256).Select(value => (byte)value)], together = new byte[256], alone = new byte[256];
+        byte[] all = [.. Enumerable.Range(0, 256).Select(value => (byte)value)],
+            together = new byte[256],
+            alone = new byte[256];
         LumaRange.Narrow(all, together);
         Array.ForEach(all, value => LumaRange.Narrow([value], alone.AsSpan(value, 1)));
         Assert.Equal(alone, together);
@@ -81,7 +97,9 @@ public sealed class QualityTests : Workspace
         var (random, reference, picture) = (new Random(width), new Picture(width, height), new Picture(width, height));
         for (int i = 0; i < width * height; i++)
         {
-            reference.Samples[i] = byte.CreateSaturating(110 + (160 * Math.Sin(i % width / 9.0) * Math.Cos(i / width / 5.0)));
+            reference.Samples[i] = byte.CreateSaturating(
+                110 + (160 * Math.Sin(i % width / 9.0) * Math.Cos(i / width / 5.0))
+            );
             picture.Samples[i] = byte.CreateSaturating(reference.Samples[i] + random.Next(-noise, noise + 1));
         }
 

@@ -8,7 +8,9 @@ internal static class Samples
 {
     /// <summary>Waves that drift sideways.</summary>
     public static byte[] Waves(int count, int width = 96, int height = 72, string tags = "F30:1 Ip") =>
-        Y4m(count, width, height, tags, (n, x, y) => 125 + (80 * Math.Sin((x + n) * 9.0 / width) * Math.Cos(y * 7.0 / height)));
+        Y4m(count, width, height, tags, (n, x, y) =>
+            125 + (80 * Math.Sin((x + n) * 9.0 / width) * Math.Cos(y * 7.0 / height))
+        );
 
     public static byte[] Y4m(int count, int width, int height, string tags, Func<int, int, int, double> luma)
     {

@@ -7,7 +7,10 @@ namespace Scanlink.Tests;
 
 public class Chapter10Tests : Workspace
 {
-    private const uint Throughput = 1 << 20, Packed = 1 << 19, Unpacked = 1 << 18, FrameHeaders = 1 << 30;
+    private const uint Throughput = 1 << 20,
+        Packed = 1 << 19,
+        Unpacked = 1 << 18,
+        FrameHeaders = 1 << 30;
 
     private static readonly byte[] Video = Clip.Scene(128, 5).Encode();
 
@@ -19,14 +22,17 @@ public class Chapter10Tests : Workspace
     {
         string bits = BitsOf(channel);
         Assert.True(bits.Length > 1000);
-        Assert.DoesNotContain(Enumerable.Range(15, bits.Length - 15), n => ((bits[n] ^ bits[n - 14] ^ bits[n - 15]) & 1) != 0);
+        Assert.DoesNotContain(Enumerable.Range(15, bits.Length - 15), n =>
+            ((bits[n] ^ bits[n - 14] ^ bits[n - 15]) & 1) != 0
+        );
     }
 
     [Theory]
     [InlineData(52, 512)]
     [InlineData(55, 884)]
     [InlineData(56, 884)]
-    public void A_real_recorder_s_frames_keep_their_syncs(int channel, int syncs) => Assert.Equal(syncs, BitsOf(channel).AsSpan().Count($"{0xFE6B2840:b32}"));
+    public void A_real_recorder_s_frames_keep_their_syncs(int channel, int syncs) =>
+        Assert.Equal(syncs, BitsOf(channel).AsSpan().Count($"{0xFE6B2840:b32}"));
 
     [Fact]
     public void Real_files_are_listed_and_hold_no_HORACE()
@@ -35,7 +41,11 @@ public class Chapter10Tests : Workspace
         Borrow("chapter10/no-pcm-truncated.c10", "b");
         Assert.Equal(
             ["throughput", "throughput", "throughput", "throughput", "packed", "unpacked"],
-            Inspect("@a")["channels"].AsArray().Where(channel => (int)channel["channel"] is >= 51 and <= 56).Select(channel => (string)channel["mode"]));
+            Inspect("@a")["channels"]
+                .AsArray()
+                .Where(channel => (int)channel["channel"] is >= 51 and <= 56)
+                .Select(channel => (string)channel["mode"])
+        );
         Assert.Contains("no HORACE", Refused("decode @a @out.y4m"), StringComparison.Ordinal);
         Assert.Contains("no PCM channel", Refused("decode @b @out.y4m"), StringComparison.Ordinal);
         Assert.Contains("cut off", Run("inspect @b"), StringComparison.Ordinal);
@@ -65,15 +75,40 @@ public class Chapter10Tests : Workspace
     {
         // A minor frame is a 16-bit sync and twenty 12-bit words.
         string setup = @"R-1\TK1-1:7;R-1\CDLN-1:v;P-1\DLN:v;P-1\F1:12;P-1\MF1:21;P-1\MF2:256;P-1\MF4:16;";
-        IEnumerable<byte[]> Frames() => BitText.Of(Video).Chunk(240).Select(words => new string(words).PadRight(240, '1')).Select(words =>
-            BitText.ToBytes(new string('0', 80) + $"{0xEB90:b16}" + (mode == (Packed | FrameHeaders) ? words : string.Concat(words.Chunk(12).Select(word => "0000" + new string(word))))));
-        byte[][] pieces = mode == Throughput ? [.. Video.Append((byte)0xFF).Chunk(1000)] : [.. Frames().Chunk(30).Select(frames => frames.SelectMany(frame => frame).ToArray())];
-        Write("a", [
-            .. Packet(0, 0x01, 0, 0, Encoding.ASCII.GetBytes(setup), checkSum, false),
-            .. pieces.SelectMany((piece, i) => (byte[])[
-                .. Packet(3, 0x09, i, Throughput, BitText.RandomBytes(500, i), checkSum, secondary),
-                .. Packet(7, 0x09, i, mode, Swap(piece), checkSum, secondary)]),
-        ]);
+        IEnumerable<byte[]> Frames() =>
+            BitText
+                .Of(Video)
+                .Chunk(240)
+                .Select(words => new string(words).PadRight(240, '1'))
+                .Select(words =>
+                    BitText.ToBytes(
+                        new string('0', 80)
+                            + $"{0xEB90:b16}"
+                            + (
+                                mode == (Packed | FrameHeaders)
+                                    ? words
+                                    : string.Concat(words.Chunk(12).Select(word => "0000" + new string(word)))
+                            )
+                    )
+                );
+        byte[][] pieces =
+            mode == Throughput
+                ? [.. Video.Append((byte)0xFF).Chunk(1000)]
+                : [.. Frames().Chunk(30).Select(frames => frames.SelectMany(frame => frame).ToArray())];
+        Write(
+            "a",
+            [
+                .. Packet(0, 0x01, 0, 0, Encoding.ASCII.GetBytes(setup), checkSum, false),
+                .. pieces.SelectMany(
+                    (piece, i) =>
+                        (byte[])
+                            [
+                                .. Packet(3, 0x09, i, Throughput, BitText.RandomBytes(500, i), checkSum, secondary),
+                                .. Packet(7, 0x09, i, mode, Swap(piece), checkSum, secondary),
+                            ]
+                ),
+            ]
+        );
         Assert.Contains("channel 7", Run("decode @a @a.y4m --strict"), StringComparison.Ordinal);
         Assert.Equal(Video.Decode().Samples(), Clip.Samples(Clip.FromY4m(Read("a.y4m")).Pictures));
         Assert.Contains("no HORACE", Refused("decode @a @b.y4m --channel 3"), StringComparison.Ordinal);
@@ -85,7 +120,13 @@ public class Chapter10Tests : Workspace
     [InlineData(100, 301, "cut off")]
     public void A_bad_packet_is_reported_and_the_rest_is_read(int spoiledByte, int lostBytes, string report)
     {
-        byte[][] packets = [.. Video.Append((byte)0xFF).Chunk(1000).Select((piece, i) => Packet(1, 0x09, i, Throughput, Swap(piece), 3, false))];
+        byte[][] packets =
+        [
+            .. Video
+                .Append((byte)0xFF)
+                .Chunk(1000)
+                .Select((piece, i) => Packet(1, 0x09, i, Throughput, Swap(piece), 3, false)),
+        ];
         packets[8] = BitText.Flip(packets[8], 8 * spoiledByte)[..^lostBytes];
         Write("a", [.. packets.SelectMany(packet => packet)]);
         Assert.Contains(report, Run("decode @a @a.y4m"), StringComparison.Ordinal);
@@ -93,17 +134,59 @@ public class Chapter10Tests : Workspace
         Assert.Equal(3, Try("inspect @a --strict").Status);
     }
 
-    private static byte[] Swap(byte[] bytes) => [.. bytes.Chunk(2).Where(pair => pair.Length == 2).SelectMany(pair => (byte[])[pair[1], pair[0]])];
+    private static byte[] Swap(byte[] bytes) =>
+        [.. bytes.Chunk(2).Where(pair => pair.Length == 2).SelectMany(pair => (byte[])[pair[1], pair[0]])];
 
     /// <summary>A packet laid out from IRIG 106 section 10.6.1, without the product's writer.</summary>
-    private static byte[] Packet(int channel, byte type, int sequence, uint channelWord, byte[] data, int checkSum, bool secondary)
+    private static byte[] Packet(
+        int channel,
+        byte type,
+        int sequence,
+        uint channelWord,
+        byte[] data,
+        int checkSum,
+        bool secondary
+    )
     {
         static byte[] Bytes(long value, int count) => BitConverter.GetBytes(value)[..count];
-        static byte[] Summed(byte[] bytes, int size) => size == 0 ? bytes
-            : [.. bytes, .. Bytes(bytes.Chunk(size).Sum(word => BinaryPrimitives.ReadInt64LittleEndian([.. word, .. new byte[8]])), size)];
+        static byte[] Summed(byte[] bytes, int size) =>
+            size == 0
+                ? bytes
+                :
+                [
+                    .. bytes,
+                    .. Bytes(
+                        bytes
+                            .Chunk(size)
+                            .Sum(word => BinaryPrimitives.ReadInt64LittleEndian([.. word, .. new byte[8]])),
+                        size
+                    ),
+                ];
         int sumBytes = checkSum == 3 ? 4 : checkSum;
-        byte[] rest = [.. secondary ? Summed([1, 2, 3, 4, 5, 6, 7, 8, 0, 0], 2) : [], .. Summed([.. Bytes(channelWord, 4), .. data, .. new byte[-(data.Length + sumBytes) & 3]], sumBytes)];
-        return [.. Summed([0x25, 0xEB, .. Bytes(channel, 2), .. Bytes(24 + rest.Length, 4), .. Bytes(4 + data.Length, 4), 3, (byte)sequence, (byte)(checkSum | (secondary ? 0x80 : 0)), type, .. Bytes(1000 * sequence, 6)], 2), .. rest];
+        byte[] rest =
+        [
+            .. secondary ? Summed([1, 2, 3, 4, 5, 6, 7, 8, 0, 0], 2) : [],
+            .. Summed([.. Bytes(channelWord, 4), .. data, .. new byte[-(data.Length + sumBytes) & 3]], sumBytes),
+        ];
+        return
+        [
+            .. Summed(
+                [
+                    0x25,
+                    0xEB,
+                    .. Bytes(channel, 2),
+                    .. Bytes(24 + rest.Length, 4),
+                    .. Bytes(4 + data.Length, 4),
+                    3,
+                    (byte)sequence,
+                    (byte)(checkSum | (secondary ? 0x80 : 0)),
+                    type,
+                    .. Bytes(1000 * sequence, 6),
+                ],
+                2
+            ),
+            .. rest,
+        ];
     }
 
     private string BitsOf(int channel)

@@ -24,7 +24,9 @@ public class PictureFileTests : Workspace
     public void FFmpeg_s_Y4M_gives_the_luma_that_went_in(string pixelFormat)
     {
         // FFmpeg cuts the chroma rows of deep pictures short when their width is odd.
-        var clip = Clip.Draw(pixelFormat.EndsWith("le", StringComparison.Ordinal) ? 66 : 67, 35, 3, (x, y, t) => (3 * x) + (2 * y) + t);
+        var clip = Clip.Draw(pixelFormat.EndsWith("le", StringComparison.Ordinal) ? 66 : 67, 35, 3, (x, y, t) =>
+            (3 * x) + (2 * y) + t
+        );
         Write("in.y4m", clip.ToY4m());
         var read = Clip.FromY4m(Ffmpeg($"-i @in.y4m -pix_fmt {pixelFormat} -strict -1 -f yuv4mpegpipe -"));
         Assert.Equal(3, read.Pictures.Count);
@@ -35,16 +37,34 @@ public class PictureFileTests : Workspace
     public void Y4M_may_have_long_headers_frame_parameters_and_no_C_tag()
     {
         byte[] frame = [.. "FRAME Ibpp Xa=b\n"u8, 16, 235, 126, 0, 128, 128];
-        var clip = Clip.FromY4m([.. Encoding.ASCII.GetBytes($"YUV4MPEG2 X{new string('x', 5000)} H2 W2 F30000:1001 Ib A10:11\n"), .. frame, .. frame]);
-        Assert.Equal(new VideoFormat(2, 2) { Rate = new Ratio(30000, 1001), Scan = Scan.BottomFieldFirst, PixelAspect = new Ratio(10, 11) }, clip.Format);
+        var clip = Clip.FromY4m([
+            .. Encoding.ASCII.GetBytes($"YUV4MPEG2 X{new string('x', 5000)} H2 W2 F30000:1001 Ib A10:11\n"),
+            .. frame,
+            .. frame,
+        ]);
+        Assert.Equal(
+            new VideoFormat(2, 2)
+            {
+                Rate = new Ratio(30000, 1001),
+                Scan = Scan.BottomFieldFirst,
+                PixelAspect = new Ratio(10, 11),
+            },
+            clip.Format
+        );
         Assert.Equal([0, 255, 128, 0, 0, 255, 128, 0], Clip.Samples(clip.Pictures));
     }
 
     [Fact]
     public void Limited_range_is_stretched_alike_in_every_lane()
     {
-        var clip = Clip.FromY4m([.. "YUV4MPEG2 W256 H1 Cmono XCOLORRANGE=LIMITED\nFRAME\n"u8, .. Enumerable.Range(0, 256).Select(i => (byte)i)]);
-        Assert.Equal(Enumerable.Range(0, 256).Select(i => (byte)Math.Clamp(Math.Floor(((i - 16) * 255.0 / 219) + 0.5), 0, 255)), Clip.Samples(clip.Pictures));
+        var clip = Clip.FromY4m([
+            .. "YUV4MPEG2 W256 H1 Cmono XCOLORRANGE=LIMITED\nFRAME\n"u8,
+            .. Enumerable.Range(0, 256).Select(i => (byte)i),
+        ]);
+        Assert.Equal(
+            Enumerable.Range(0, 256).Select(i => (byte)Math.Clamp(Math.Floor(((i - 16) * 255.0 / 219) + 0.5), 0, 255)),
+            Clip.Samples(clip.Pictures)
+        );
     }
 
     [Fact]
@@ -52,12 +72,13 @@ public class PictureFileTests : Workspace
     {
         byte[] file = Clip.Noise(8, 5, seed: 1, height: 4).ToY4m();
         int header = Array.IndexOf(file, (byte)'\n') + 1;
-        Gen.Int[header, file.Length].Holds(300, length =>
-        {
-            var reader = new Y4mReader(new MemoryStream(file[..length]));
-            int count = Enumerable.Range(0, 6).Count(_ => reader.TryRead(new Picture(8, 4)));
-            Assert.Equal(((length - header) / 38, (length - header) % 38 != 0), (count, reader.Damage is not null));
-        });
+        Gen.Int[header, file.Length]
+            .Holds(300, length =>
+            {
+                var reader = new Y4mReader(new MemoryStream(file[..length]));
+                int count = Enumerable.Range(0, 6).Count(_ => reader.TryRead(new Picture(8, 4)));
+                Assert.Equal(((length - header) / 38, (length - header) % 38 != 0), (count, reader.Damage is not null));
+            });
     }
 
     [Theory]
@@ -80,7 +101,11 @@ public class PictureFileTests : Workspace
         using var input = new Input(At(name));
         using Footage footage = PictureFiles.Open(input);
         Assert.Null(footage.Format.Rate);
-        Assert.InRange(Clip.Psnr(clip.Pictures, [footage.Stills().First().ToGrey()]), leastPsnr, double.PositiveInfinity);
+        Assert.InRange(
+            Clip.Psnr(clip.Pictures, [footage.Stills().First().ToGrey()]),
+            leastPsnr,
+            double.PositiveInfinity
+        );
     }
 
     [Theory]

@@ -17,7 +17,8 @@ internal sealed class Ours : IParty
 {
     private readonly T38Terminal _t38;
 
-    public Ours(T30Options options, T38Options transport = null) => _t38 = new T38Terminal(Terminal = new T30Terminal(options), transport);
+    public Ours(T30Options options, T38Options transport = null) =>
+        _t38 = new T38Terminal(Terminal = new T30Terminal(options), transport);
 
     public T30Terminal Terminal { get; }
 
@@ -45,7 +46,13 @@ internal static class Calls
 
     public static T30Options Receiving => new() { Receives = true, Identity = "+1 555 0100" };
 
-    public static T30Options Sending(params BilevelPicture[] pages) => new() { IsCalling = true, Identity = "+1 555 0199", Pages = [.. pages.Select(page => new OutgoingPage(page, Resolution.Fine))] };
+    public static T30Options Sending(params BilevelPicture[] pages) =>
+        new()
+        {
+            IsCalling = true,
+            Identity = "+1 555 0199",
+            Pages = [.. pages.Select(page => new OutgoingPage(page, Resolution.Fine))],
+        };
 
     /// <summary>Gives all that was sent, arrived or not.</summary>
     public static List<Sent> Run(IParty caller, IParty answerer, Func<Sent, bool> arrives = null)
@@ -54,7 +61,13 @@ internal static class Calls
         for (TimeSpan now = default; !caller.HasEnded || !answerer.HasEnded; now += Tick)
         {
             Assert.True(now < TimeSpan.FromMinutes(40), "the call does not end");
-            foreach (Sent sent in caller.Poll(now).Select(datagram => new Sent(now, true, datagram)).Concat(answerer.Poll(now).Select(datagram => new Sent(now, false, datagram))).ToList())
+            foreach (
+                Sent sent in caller
+                    .Poll(now)
+                    .Select(datagram => new Sent(now, true, datagram))
+                    .Concat(answerer.Poll(now).Select(datagram => new Sent(now, false, datagram)))
+                    .ToList()
+            )
             {
                 log.Add(sent);
                 if (arrives?.Invoke(sent) != false)
@@ -74,7 +87,12 @@ internal static class Calls
     }
 
     /// <summary>Runs T.30 alone. The line may change or swallow each signal. Gives the commands and responses as sent.</summary>
-    public static string Converse(T30Terminal caller, T30Terminal answerer, Func<T30Signal, T30Signal> line = null, Action<TimeSpan> eachTick = null)
+    public static string Converse(
+        T30Terminal caller,
+        T30Terminal answerer,
+        Func<T30Signal, T30Signal> line = null,
+        Action<TimeSpan> eachTick = null
+    )
     {
         List<string> said = [];
         var flying = new (T30Signal Signal, TimeSpan End)[2];
@@ -107,8 +125,17 @@ internal static class Calls
         return string.Join(' ', said);
     }
 
-    public static byte[] Capture(IEnumerable<Sent> log, int linkType = 1, int port = 4000) => Captures.File(Packets(log, port), isNextGeneration: false, linkType);
+    public static byte[] Capture(IEnumerable<Sent> log, int linkType = 1, int port = 4000) =>
+        Captures.File(Packets(log, port), isNextGeneration: false, linkType);
 
     public static IEnumerable<byte[]> Packets(IEnumerable<Sent> log, int port) =>
-        log.SelectMany((sent, i) => Captures.Ip(sent.Datagram, i & 0xFFFF, from: sent.IsFromCaller ? port + 1 : port, to: sent.IsFromCaller ? port : port + 1));
+        log.SelectMany(
+            (sent, i) =>
+                Captures.Ip(
+                    sent.Datagram,
+                    i & 0xFFFF,
+                    from: sent.IsFromCaller ? port + 1 : port,
+                    to: sent.IsFromCaller ? port : port + 1
+                )
+        );
 }

@@ -5,18 +5,34 @@ namespace Scanlink.Tests;
 /// <summary>spandsp's T.38 terminal. It leaves UDPTL to its user, so that is done here, apart from Scanlink's.</summary>
 internal sealed unsafe partial class Spandsp : IParty, IDisposable
 {
-    public const int OneDimensional = 2, TwoDimensional = 4, T6 = 8;
+    public const int OneDimensional = 2,
+        TwoDimensional = 4,
+        T6 = 8;
 
     private const string Library = "libspandsp.so.2";
 
-    private readonly nint _terminal, _t30, _core;
-    private readonly List<byte[]> _packets = [], _ready = [];
+    private readonly nint _terminal,
+        _t30,
+        _core;
+    private readonly List<byte[]> _packets = [],
+        _ready = [];
     private readonly int _redundancy;
     private GCHandle _self;
     private TimeSpan _time;
     private int _next;
 
-    public Spandsp(bool isCalling, string send, string receive, bool corrects, int codings, int version = 0, int redundancy = 3, int modems = 7, int rowMilliseconds = 0, int busyCount = 0)
+    public Spandsp(
+        bool isCalling,
+        string send,
+        string receive,
+        bool corrects,
+        int codings,
+        int version = 0,
+        int redundancy = 3,
+        int modems = 7,
+        int rowMilliseconds = 0,
+        int busyCount = 0
+    )
     {
         Require();
         (_self, _redundancy) = (GCHandle.Alloc(this), redundancy);
@@ -56,7 +72,8 @@ internal sealed unsafe partial class Spandsp : IParty, IDisposable
 
     public void Receive(byte[] datagram, TimeSpan now)
     {
-        int number = _next + (short)(((datagram[0] << 8) | datagram[1]) - _next), at = 2;
+        int number = _next + (short)(((datagram[0] << 8) | datagram[1]) - _next),
+            at = 2;
         List<byte[]> packets = [Take()];
         at += 2;
         while (at < datagram.Length)
@@ -97,21 +114,37 @@ internal sealed unsafe partial class Spandsp : IParty, IDisposable
         var self = (Spandsp)GCHandle.FromIntPtr(user).Target;
         byte[] primary = [(byte)length, .. new ReadOnlySpan<byte>(packet, length)];
         byte[][] earlier = [.. self._packets.TakeLast(self._redundancy).Reverse()];
-        byte[] datagram = [(byte)(self._packets.Count >> 8), (byte)self._packets.Count, .. primary, 0, (byte)earlier.Length, .. earlier.SelectMany(each => each)];
+        byte[] datagram =
+        [
+            (byte)(self._packets.Count >> 8),
+            (byte)self._packets.Count,
+            .. primary,
+            0,
+            (byte)earlier.Length,
+            .. earlier.SelectMany(each => each),
+        ];
         self._packets.Add(primary);
         self._ready.AddRange(Enumerable.Repeat(datagram, Math.Max(copies & 0xFF, 1)));
         return 0;
     }
 
     [UnmanagedCallersOnly]
-    private static void End(nint t30, nint user, int code) => ((Spandsp)GCHandle.FromIntPtr(user).Target).Result ??= code;
+    private static void End(nint t30, nint user, int code) =>
+        ((Spandsp)GCHandle.FromIntPtr(user).Target).Result ??= code;
 
     [UnmanagedCallersOnly]
     private static void TakeFrame(nint user, byte* frame, int length, int isGood) =>
-        ((List<byte[]>)GCHandle.FromIntPtr(user).Target).AddRange(length > 0 && isGood != 0 ? [new ReadOnlySpan<byte>(frame, length).ToArray()] : []);
+        ((List<byte[]>)GCHandle.FromIntPtr(user).Target).AddRange(
+            length > 0 && isGood != 0 ? [new ReadOnlySpan<byte>(frame, length).ToArray()] : []
+        );
 
     [LibraryImport(Library)]
-    private static partial nint t38_terminal_init(nint state, int isCalling, delegate* unmanaged<nint, nint, byte*, int, int, int> transmit, nint user);
+    private static partial nint t38_terminal_init(
+        nint state,
+        int isCalling,
+        delegate* unmanaged<nint, nint, byte*, int, int, int> transmit,
+        nint user
+    );
 
     [LibraryImport(Library)]
     private static partial nint t38_terminal_get_t30_state(nint terminal);
@@ -150,7 +183,11 @@ internal sealed unsafe partial class Spandsp : IParty, IDisposable
     private static partial void t30_set_receiver_not_ready(nint t30, int count);
 
     [LibraryImport(Library)]
-    private static partial void t30_set_phase_e_handler(nint t30, delegate* unmanaged<nint, nint, int, void> handler, nint user);
+    private static partial void t30_set_phase_e_handler(
+        nint t30,
+        delegate* unmanaged<nint, nint, int, void> handler,
+        nint user
+    );
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     private static partial void t30_set_tx_file(nint t30, string file, int first, int last);
@@ -159,7 +196,14 @@ internal sealed unsafe partial class Spandsp : IParty, IDisposable
     private static partial void t30_set_rx_file(nint t30, string file, int last);
 
     [LibraryImport(Library)]
-    private static partial nint hdlc_rx_init(nint state, int isCrc32, int reportsBad, int flags, delegate* unmanaged<nint, byte*, int, int, void> handler, nint user);
+    private static partial nint hdlc_rx_init(
+        nint state,
+        int isCrc32,
+        int reportsBad,
+        int flags,
+        delegate* unmanaged<nint, byte*, int, int, void> handler,
+        nint user
+    );
 
     [LibraryImport(Library)]
     private static partial void hdlc_rx_put_byte(nint receiver, int octet);

@@ -6,7 +6,8 @@ public sealed class FuzzTarget
     private readonly Action<byte[]> _parse;
     private readonly Func<Seeds, IEnumerable<byte[]>> _seeds;
 
-    private FuzzTarget(string name, Action<byte[]> parse, Func<Seeds, IEnumerable<byte[]>> seeds) => (Name, _parse, _seeds) = (name, parse, seeds);
+    private FuzzTarget(string name, Action<byte[]> parse, Func<Seeds, IEnumerable<byte[]>> seeds) =>
+        (Name, _parse, _seeds) = (name, parse, seeds);
 
     public static IReadOnlyList<FuzzTarget> All { get; } =
     [
@@ -19,7 +20,9 @@ public sealed class FuzzTarget
         new("y4m", Parsers.Pictures, _ => Seeds.Y4m()),
         new("wav", Parsers.Wav, seeds => seeds.Wav()),
         new("fax", Parsers.Coded("fax"), seeds => seeds.Fax()),
-        new("strip", Parsers.Strip, seeds => seeds.Fax().Zip<byte[], byte, byte[]>([1, 2, 10, 0], (data, form) => [form, 199, .. data])),
+        new("strip", Parsers.Strip, seeds =>
+            seeds.Fax().Zip<byte[], byte, byte[]>([1, 2, 10, 0], (data, form) => [form, 199, .. data])
+        ),
         new("h261", Parsers.Coded("h261"), seeds => seeds.H261()),
         new("h221", Parsers.Coded("h221"), seeds => seeds.H221()),
         new("h120", Parsers.Coded("h120"), seeds => seeds.H120()),

@@ -12,35 +12,48 @@ internal static class Parsers
 {
     private static readonly string[] Coders = ["horace", "h261", "hadamard", "h120", "h120-mc", "fax", "freeze", "e1"];
 
-    public static Action<byte[]> Coded(string codec) => bytes =>
-    {
-        Job job = JobOn(bytes, new Drain(), ("codec", codec), ("report", "-"));
-        switch (bytes.Length % 8)
+    public static Action<byte[]> Coded(string codec) =>
+        bytes =>
         {
-            case 1:
-                job.Options["strict"] = job.Options["as-coded"] = "";
-                break;
-            case 2 when codec != "j41":
-                job.Options["no-conceal"] = "";
-                break;
-            case 3:
-                job.Options.Remove("codec");
-                break;
-            case 4:
-                job.Inspect().ToJsonString();
-                return;
-        }
+            Job job = JobOn(bytes, new Drain(), ("codec", codec), ("report", "-"));
+            switch (bytes.Length % 8)
+            {
+                case 1:
+                    job.Options["strict"] = job.Options["as-coded"] = "";
+                    break;
+                case 2 when codec != "j41":
+                    job.Options["no-conceal"] = "";
+                    break;
+                case 3:
+                    job.Options.Remove("codec");
+                    break;
+                case 4:
+                    job.Inspect().ToJsonString();
+                    return;
+            }
 
-        job.Decode();
-    };
+            job.Decode();
+        };
 
     /// <summary>Fax coding as another program's codec, which is far quicker than guessing at a raw file. The first two bytes are the parameters.</summary>
     public static void Strip(byte[] bytes)
     {
         if (bytes is [var form, var width, .. var data])
         {
-            var parameters = new FaxParameters { K = (form & 3) - 1, Columns = 1 + width, Rows = 40, EncodedByteAlign = (form & 4) != 0, LeastSignificantBitFirst = (form & 8) != 0, BlackIs1 = (form & 16) != 0 };
-            new FaxDecoder { Conceals = (form & 32) == 0 }.Decode(data, parameters, new byte[parameters.Rows * ((parameters.Columns + 7) / 8)]);
+            var parameters = new FaxParameters
+            {
+                K = (form & 3) - 1,
+                Columns = 1 + width,
+                Rows = 40,
+                EncodedByteAlign = (form & 4) != 0,
+                LeastSignificantBitFirst = (form & 8) != 0,
+                BlackIs1 = (form & 16) != 0,
+            };
+            new FaxDecoder { Conceals = (form & 32) == 0 }.Decode(
+                data,
+                parameters,
+                new byte[parameters.Rows * ((parameters.Columns + 7) / 8)]
+            );
         }
     }
 
@@ -48,7 +61,10 @@ internal static class Parsers
     {
         if (bytes.Length % 8 == 5)
         {
-            MultipointUnit.Run([new MemoryStream(bytes), new MemoryStream(bytes[(bytes.Length / 3)..])], [new Drain(), new Drain()]);
+            MultipointUnit.Run(
+                [new MemoryStream(bytes), new MemoryStream(bytes[(bytes.Length / 3)..])],
+                [new Drain(), new Drain()]
+            );
         }
 
         Coded("e1")(bytes);
@@ -112,9 +128,21 @@ internal static class Parsers
     /// <summary>Lines of NAME=VALUE, which set up the coding of one small picture or a channel. Options that name a file are left out.</summary>
     public static void Options(byte[] bytes)
     {
-        Setting[] known = [.. Format.All.SelectMany(format => format.EncodeSettings), .. Job.EncodeSettings, .. Job.SpoilSettings];
-        (string Name, string Value)[] options = [.. Encoding.UTF8.GetString(bytes).Split('\n').Select(line => line.Split('=', 2))
-            .Where(pair => known.Any(setting => setting.Name == pair[0] && setting.Value != "file")).Select(pair => (pair[0], pair[^1]))];
+        Setting[] known =
+        [
+            .. Format.All.SelectMany(format => format.EncodeSettings),
+            .. Job.EncodeSettings,
+            .. Job.SpoilSettings,
+        ];
+        (string Name, string Value)[] options =
+        [
+            .. Encoding
+                .UTF8.GetString(bytes)
+                .Split('\n')
+                .Select(line => line.Split('=', 2))
+                .Where(pair => known.Any(setting => setting.Name == pair[0] && setting.Value != "file"))
+                .Select(pair => (pair[0], pair[^1])),
+        ];
         Job job = JobOn([.. "P5 8 8 255\n"u8, .. BitText.RandomBytes(64, 1)], new Drain(enough: 1 << 12), options);
         (job.Options.ContainsKey("seed") ? job.Spoil : (Action)job.Encode)();
     }
@@ -130,7 +158,12 @@ internal static class Parsers
 
     private static Job JobOn(byte[] bytes, Stream target, params (string Name, string Value)[] options)
     {
-        var job = new Job("input") { Source = new Input(new MemoryStream(bytes), "the input"), Target = target, Threads = 1 };
+        var job = new Job("input")
+        {
+            Source = new Input(new MemoryStream(bytes), "the input"),
+            Target = target,
+            Threads = 1,
+        };
         Array.ForEach(options, option => job.Options[option.Name] = option.Value);
         return job;
     }

@@ -26,7 +26,12 @@ public class SamplesTests
     {
         static byte[] Repeated(params byte[] values) => [.. Enumerable.Repeat(values, 20).SelectMany(turn => turn)];
         byte[] background = Repeated(0, 255, 9, 9, 9, 9, 9);
-        Kernels.StepWhereStill(background, now: Repeated(255, 0, 9, 20, 20, 0, 255), before: Repeated(254, 1, 9, 20, 22, 255, 0), usesVectors);
+        Kernels.StepWhereStill(
+            background,
+            now: Repeated(255, 0, 9, 20, 20, 0, 255),
+            before: Repeated(254, 1, 9, 20, 22, 255, 0),
+            usesVectors
+        );
         Assert.Equal(Repeated(1, 254, 9, 10, 9, 9, 9), background);
     }
 }

@@ -13,12 +13,20 @@ public class CallTests : Workspace
     [InlineData("--rate 384k", 30_001)]
     public void A_flash_and_a_tone_come_back_together(string options, int cut)
     {
-        Ffmpeg(@"-f lavfi -i testsrc2=s=352x288:r=25:d=4,drawbox=c=white:t=fill:enable=gte(t\,3) -f lavfi -i sine=800:d=4,volume=0:enable=lt(t\,3) -c:v ffv1 -c:a pcm_s16le @in.mkv");
+        Ffmpeg(
+            @"-f lavfi -i testsrc2=s=352x288:r=25:d=4,drawbox=c=white:t=fill:enable=gte(t\,3) -f lavfi -i sine=800:d=4,volume=0:enable=lt(t\,3) -c:v ffv1 -c:a pcm_s16le @in.mkv"
+        );
         Run($"encode @in.mkv @a.h221 {options}");
         Write("a.h221", Read("a.h221")[cut..]);
         Run("decode @a.h221 @out.mkv");
-        double flash = ColourClip.FromY4m(Ffmpeg("-i @out.mkv -f yuv4mpegpipe -")).Pictures.FindIndex(picture => picture.Luma.ToArray().Average(sample => sample) > 190) / 29.97;
-        double tone = MemoryMarshal.Cast<byte, short>(Ffmpeg("-i @out.mkv -ar 8000 -f s16le -")).IndexOfAnyExceptInRange((short)-1500, (short)1500) / 8000.0;
+        double flash =
+            ColourClip
+                .FromY4m(Ffmpeg("-i @out.mkv -f yuv4mpegpipe -"))
+                .Pictures.FindIndex(picture => picture.Luma.ToArray().Average(sample => sample) > 190) / 29.97;
+        double tone =
+            MemoryMarshal
+                .Cast<byte, short>(Ffmpeg("-i @out.mkv -ar 8000 -f s16le -"))
+                .IndexOfAnyExceptInRange((short)-1500, (short)1500) / 8000.0;
         Assert.Equal(3 - (cut / 48_000.0), tone, 0.04);
         Assert.Equal(tone, flash, cut > 0 || options.Contains("64k", StringComparison.Ordinal) ? 0.15 : 0.05);
     }
@@ -46,7 +54,8 @@ public class CallTests : Workspace
     [InlineData("--data-rate 4800 --rate 64k")]
     public void Data_and_the_application_channel_travel_beside_the_video(string options)
     {
-        byte[] data = BitText.RandomBytes(90, 1), application = BitText.RandomBytes(300, 2);
+        byte[] data = BitText.RandomBytes(90, 1),
+            application = BitText.RandomBytes(300, 2);
         Write("in.y4m", ColourClip.Scene(30).ToY4m());
         Write("data", data);
         Write("application", application);
@@ -54,7 +63,11 @@ public class CallTests : Workspace
         Assert.Equal("", Run("decode @a.h221 @a.y4m --data @data2 --application @application2 --strict"));
         Assert.Equal(data, Read("data2")[..90]);
         Assert.Equal(application, Read("application2")[..300]);
-        Assert.InRange(ColourClip.Psnr(ColourClip.Scene(30).Pictures, ColourClip.FromY4m(Read("a.y4m")).Pictures), 22, 99);
+        Assert.InRange(
+            ColourClip.Psnr(ColourClip.Scene(30).Pictures, ColourClip.FromY4m(Read("a.y4m")).Pictures),
+            22,
+            99
+        );
     }
 
     [Fact]
@@ -67,10 +80,15 @@ public class CallTests : Workspace
         var facts = Inspect("@b.h221");
         Assert.Equal(
             ["0 (000) [01000]", "0.02 (001) [01010]", "0.04 (010) [00011]", "0.06 (011) [00000]", "0.98 (000) [00011]"],
-            facts["bas"].AsArray().Select(code => $"{code["seconds"]} {code["code"]}"));
+            facts["bas"].AsArray().Select(code => $"{code["seconds"]} {code["code"]}")
+        );
         Assert.InRange((int)facts["errors"]["crc_errors"], 3, 25);
         Assert.InRange((int)facts["error_correction"]["corrected_bits"], 30, 100);
         Assert.Equal((60, 0), ((int)facts["pictures"], (int)facts["damaged_pictures"]));
-        Assert.Contains("no room for video", Refused("encode @in.y4m @c.h221 --rate 64k --sound-mode g722-64", 2), StringComparison.Ordinal);
+        Assert.Contains(
+            "no room for video",
+            Refused("encode @in.y4m @c.h221 --rate 64k --sound-mode g722-64", 2),
+            StringComparison.Ordinal
+        );
     }
 }

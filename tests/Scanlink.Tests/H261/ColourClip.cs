@@ -9,12 +9,20 @@ namespace Scanlink.Tests;
 internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictures)
 {
     /// <summary>A textured view that pans, with a patch that moves the other way.</summary>
-    public static ColourClip Scene(int count, int width = 176, int height = 144) => Draw(count, width, height, (n, plane, x, y) =>
-    {
-        bool isPatch = Math.Abs((x << Math.Min(plane, 1)) - 40 - (n % 90)) < 20 && Math.Abs((y << Math.Min(plane, 1)) - 70) < 24;
-        double u = x + ((isPatch ? -1 : 1.4) * n / (plane == 0 ? 1 : 2)), v = y + (isPatch ? 0 : 4 * Math.Sin(n / 9.0));
-        return (byte)(128 + ((plane == 0 ? 60 : 25) * Math.Sin((u / 11) + plane + (isPatch ? 2 : 0)) * Math.Cos(v / 8)) + (plane == 0 ? 25 * Math.Sin((u * 0.7) + (3 * Math.Sin(v / 5))) * Math.Sin(u / 23) : 0));
-    });
+    public static ColourClip Scene(int count, int width = 176, int height = 144) =>
+        Draw(count, width, height, (n, plane, x, y) =>
+        {
+            bool isPatch =
+                Math.Abs((x << Math.Min(plane, 1)) - 40 - (n % 90)) < 20
+                && Math.Abs((y << Math.Min(plane, 1)) - 70) < 24;
+            double u = x + ((isPatch ? -1 : 1.4) * n / (plane == 0 ? 1 : 2)),
+                v = y + (isPatch ? 0 : 4 * Math.Sin(n / 9.0));
+            return (byte)(
+                128
+                + ((plane == 0 ? 60 : 25) * Math.Sin((u / 11) + plane + (isPatch ? 2 : 0)) * Math.Cos(v / 8))
+                + (plane == 0 ? 25 * Math.Sin((u * 0.7) + (3 * Math.Sin(v / 5))) * Math.Sin(u / 23) : 0)
+            );
+        });
 
     public static ColourClip Noise(int count, int width = 176, int height = 144)
     {
@@ -22,25 +30,33 @@ internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictur
         return Draw(count, width, height, (_, _, _, _) => (byte)(255 * random.Next(2)));
     }
 
-    public static ColourClip Draw(int count, int width, int height, Func<int, int, int, int, byte> sample) => new(new(width, height) { Rate = new(30_000, 1001) }, [.. Enumerable.Range(0, count).Select(n =>
-    {
-        var picture = new ColourPicture(width, height);
-        for (int index = 0; index < 3; index++)
-        {
-            Plane plane = picture.Plane(index);
-            for (int i = 0; i < plane.Samples.Length; i++)
-            {
-                plane.Samples[i] = sample(n, index, i % plane.Width, i / plane.Width);
-            }
-        }
+    public static ColourClip Draw(int count, int width, int height, Func<int, int, int, int, byte> sample) =>
+        new(
+            new(width, height) { Rate = new(30_000, 1001) },
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(n =>
+                    {
+                        var picture = new ColourPicture(width, height);
+                        for (int index = 0; index < 3; index++)
+                        {
+                            Plane plane = picture.Plane(index);
+                            for (int i = 0; i < plane.Samples.Length; i++)
+                            {
+                                plane.Samples[i] = sample(n, index, i % plane.Width, i / plane.Width);
+                            }
+                        }
 
-        return picture;
-    })]);
+                        return picture;
+                    }),
+            ]
+        );
 
     public static ColourClip FromY4m(byte[] file)
     {
         var (reader, pictures) = (new Y4mReader(new MemoryStream(file)), new List<ColourPicture>());
-        for (ColourPicture picture; reader.TryRead(picture = new(reader.Format.Width, reader.Format.Height));)
+        for (ColourPicture picture; reader.TryRead(picture = new(reader.Format.Width, reader.Format.Height)); )
         {
             pictures.Add(picture);
         }
@@ -52,17 +68,30 @@ internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictur
 
     public static double Psnr(ColourPicture a, ColourPicture b, bool isLumaOnly = false) => Psnr([a], [b], isLumaOnly);
 
-    public static double Psnr(IEnumerable<ColourPicture> first, IEnumerable<ColourPicture> second, bool isLumaOnly = true) => 10 * Math.Log10(255 * 255 / first.Zip(second, (a, b) =>
-    {
-        Span<byte> these = isLumaOnly ? a.Luma : a.Samples, those = b.Samples;
-        long sum = 0;
-        for (int i = 0; i < these.Length; i++)
-        {
-            sum += (these[i] - those[i]) * (these[i] - those[i]);
-        }
+    public static double Psnr(
+        IEnumerable<ColourPicture> first,
+        IEnumerable<ColourPicture> second,
+        bool isLumaOnly = true
+    ) =>
+        10
+        * Math.Log10(
+            255
+                * 255
+                / first
+                    .Zip(second, (a, b) =>
+                    {
+                        Span<byte> these = isLumaOnly ? a.Luma : a.Samples,
+                            those = b.Samples;
+                        long sum = 0;
+                        for (int i = 0; i < these.Length; i++)
+                        {
+                            sum += (these[i] - those[i]) * (these[i] - those[i]);
+                        }
 
-        return (double)sum / these.Length;
-    }).Average());
+                        return (double)sum / these.Length;
+                    })
+                    .Average()
+        );
 
     public byte[] ToY4m()
     {

@@ -19,22 +19,29 @@ public class H221FrameTests
             char[] block = [.. BitText.Of(stream[(80 * (i - 2))..(80 * i)])];
             Array.ForEach([84, 85, 86, 87], octet => block[(8 * octet) + 7] = '0');
             Assert.Equal("100" + Remainder(new string(block), "10011"), frames[i + 1][1..8]);
-            string code = ((int[])[0b000_01001, 0b001_00000, 0b010_00000, 0b011_00111])[i / 2 % 4].ToString("b8", null), parity = Remainder(code, "111010111");
-            Assert.Equal((string.Concat("03215467".Select(bit => code[bit - '0'])), string.Concat("21043567".Select(bit => parity[bit - '0']))), (frames[i][8..16], frames[i + 1][8..16]));
+            string code = ((int[])[0b000_01001, 0b001_00000, 0b010_00000, 0b011_00111])[i / 2 % 4].ToString("b8", null),
+                parity = Remainder(code, "111010111");
+            Assert.Equal(
+                (
+                    string.Concat("03215467".Select(bit => code[bit - '0'])),
+                    string.Concat("21043567".Select(bit => parity[bit - '0']))
+                ),
+                (frames[i][8..16], frames[i + 1][8..16])
+            );
         }
     }
 
     [Fact]
     public void Any_two_wrong_bits_of_any_BAS_code_are_put_right() => Assert.All(Enumerable.Range(0, 256), code =>
-    {
-        for (int errors = 0; errors < 256; errors++)
         {
-            var octets = new byte[160];
-            ServiceChannel.WriteBas(octets, code);
-            Array.ForEach([errors / 16, errors % 16], bit => octets[(80 * (bit / 8)) + 8 + (bit % 8)] ^= 1);
-            Assert.Equal(code, ServiceChannel.ReadBas(octets)?.Code);
-        }
-    });
+            for (int errors = 0; errors < 256; errors++)
+            {
+                var octets = new byte[160];
+                ServiceChannel.WriteBas(octets, code);
+                Array.ForEach([errors / 16, errors % 16], bit => octets[(80 * (bit / 8)) + 8 + (bit % 8)] ^= 1);
+                Assert.Equal(code, ServiceChannel.ReadBas(octets)?.Code);
+            }
+        });
 
     [Theory]
     [InlineData(1e-3, 0.70, 3000)]
@@ -44,24 +51,44 @@ public class H221FrameTests
     [InlineData(1e-7, 0.00012, 400_000)]
     public void CRC_blocks_in_error_are_as_table_1_says(double errorRatio, double share, int blocks)
     {
-        var (demultiplexer, _) = Read(Make(Speech with { Audio = (int)H221Sound.Wide56, Data = 0 }, 1, blocks).Spoil(new() { Seed = 3, ErrorRatio = errorRatio }), 1 << 16, keeps: false);
+        var (demultiplexer, _) = Read(
+            Make(Speech with { Audio = (int)H221Sound.Wide56, Data = 0 }, 1, blocks)
+                .Spoil(new() { Seed = 3, ErrorRatio = errorRatio }),
+            1 << 16,
+            keeps: false
+        );
         double expected = share * blocks;
         Assert.Equal(expected, demultiplexer.Monitor.CrcErrors, (0.05 * expected) + (2.5 * Math.Sqrt(expected)));
         Assert.InRange(demultiplexer.Monitor.CrcBlocks, blocks - 20, blocks);
     }
 
     [Fact]
-    public void Rate_and_octet_timing_are_found_from_any_bit_in_any_pieces() => Gen.Select(Property.OneOf(H221Mode.SlotCounts.ToArray()), Gen.Int[0, 40_000], Gen.Int[1, 9000], Gen.Bool).Holds(40, each =>
-    {
-        var (slots, cut, piece, isNoise) = each;
-        var mode = new H221Mode((int)H221Sound.MuLaw56, H221Mode.TransferOf(slots, slots > 2), H221Mode.H261, 3);
-        string bits = BitText.Of(Make(mode, slots, 60));
-        var (demultiplexer, blocks) = Read(BitText.ToBytes(isNoise ? BitText.Random(cut, piece) + bits : bits[cut..]), piece);
-        int lost = isNoise ? 0 : (cut + (1280 * slots) - 1) / (1280 * slots);
-        Assert.Equal((slots, isNoise ? cut : (lost * 1280 * slots) - cut, 60 - lost), (demultiplexer.Slots, demultiplexer.FirstBit, blocks.Count));
-        Assert.All(blocks, block => Assert.Equal((mode, slots > 2 ? 172 : 12), (block.Mode, block.Data.Length)));
-        Assert.Equal(0, demultiplexer.Monitor.CrcErrors);
-    });
+    public void Rate_and_octet_timing_are_found_from_any_bit_in_any_pieces() =>
+        Gen.Select(Property.OneOf(H221Mode.SlotCounts.ToArray()), Gen.Int[0, 40_000], Gen.Int[1, 9000], Gen.Bool)
+            .Holds(40, each =>
+            {
+                var (slots, cut, piece, isNoise) = each;
+                var mode = new H221Mode(
+                    (int)H221Sound.MuLaw56,
+                    H221Mode.TransferOf(slots, slots > 2),
+                    H221Mode.H261,
+                    3
+                );
+                string bits = BitText.Of(Make(mode, slots, 60));
+                var (demultiplexer, blocks) = Read(
+                    BitText.ToBytes(isNoise ? BitText.Random(cut, piece) + bits : bits[cut..]),
+                    piece
+                );
+                int lost = isNoise ? 0 : (cut + (1280 * slots) - 1) / (1280 * slots);
+                Assert.Equal(
+                    (slots, isNoise ? cut : (lost * 1280 * slots) - cut, 60 - lost),
+                    (demultiplexer.Slots, demultiplexer.FirstBit, blocks.Count)
+                );
+                Assert.All(blocks, block =>
+                    Assert.Equal((mode, slots > 2 ? 172 : 12), (block.Mode, block.Data.Length))
+                );
+                Assert.Equal(0, demultiplexer.Monitor.CrcErrors);
+            });
 
     [Theory]
     [InlineData(2, 0)]
@@ -69,8 +96,18 @@ public class H221FrameTests
     public void Alignment_is_lost_by_three_wrong_signals_and_not_by_two(int wrong, int losses)
     {
         byte[] stream = Make(Speech, 1, 90);
-        Assert.Equal(losses, Read(BitText.Flip(stream, [.. Enumerable.Range(30, wrong).Select(block => (1280L * block) + 31)])).Demultiplexer.Monitor.AlignmentLosses);
-        Assert.Equal(losses, Read(BitText.Flip(stream, [.. Enumerable.Range(3, wrong).Select(multiframe => (10_240L * multiframe) + 647)])).Demultiplexer.Monitor.MultiframeLosses);
+        Assert.Equal(
+            losses,
+            Read(
+                BitText.Flip(stream, [.. Enumerable.Range(30, wrong).Select(block => (1280L * block) + 31)])
+            ).Demultiplexer.Monitor.AlignmentLosses
+        );
+        Assert.Equal(
+            losses,
+            Read(
+                BitText.Flip(stream, [.. Enumerable.Range(3, wrong).Select(multiframe => (10_240L * multiframe) + 647)])
+            ).Demultiplexer.Monitor.MultiframeLosses
+        );
     }
 
     [Theory]
@@ -79,20 +116,34 @@ public class H221FrameTests
     public void After_lost_bits_the_frames_are_found_again_and_keep_their_time(int lost)
     {
         var (demultiplexer, blocks) = Read(BitText.ToBytes(BitText.Of(Make(Speech, 1, 90)).Remove(40_000, lost)));
-        Assert.Equal((1, 89 - (long)Math.Round(lost / 1280.0)), (demultiplexer.Monitor.AlignmentLosses, blocks[^1].Index));
+        Assert.Equal(
+            (1, 89 - (long)Math.Round(lost / 1280.0)),
+            (demultiplexer.Monitor.AlignmentLosses, blocks[^1].Index)
+        );
     }
 
     [Fact]
     public void A_command_applies_from_the_next_submultiframe_and_frames_return_after_an_unframed_mode()
     {
-        H221Mode law = new((int)H221Sound.ALaw56, 0, 0, 0), unframed = law with { Audio = (int)H221Sound.Wide64 }, wide = law with { Audio = (int)H221Sound.Wide48 };
-        H221Mode Plan(long block) => block < 21 ? law : block < 43 ? wide : block < 70 ? unframed : law;
+        H221Mode law = new((int)H221Sound.ALaw56, 0, 0, 0),
+            unframed = law with { Audio = (int)H221Sound.Wide64 },
+            wide = law with { Audio = (int)H221Sound.Wide48 };
+        H221Mode Plan(long block) =>
+            block < 21 ? law
+            : block < 43 ? wide
+            : block < 70 ? unframed
+            : law;
         var multiplexer = new H221Multiplexer(1, law, _ => 0x5A);
-        byte[] stream = [.. Enumerable.Range(0, 100).SelectMany(block =>
-        {
-            multiplexer.Wanted = Plan(block + 1);
-            return multiplexer.Next(BitText.RandomBytes(160, block)).ToArray();
-        })];
+        byte[] stream =
+        [
+            .. Enumerable
+                .Range(0, 100)
+                .SelectMany(block =>
+                {
+                    multiplexer.Wanted = Plan(block + 1);
+                    return multiplexer.Next(BitText.RandomBytes(160, block)).ToArray();
+                }),
+        ];
         var blocks = Read(stream).Blocks;
         Assert.Equal(Enumerable.Range(0, 100).Select(block => Plan(block)), blocks.Select(block => block.Mode));
         Assert.Equal(Enumerable.Repeat((byte)0x5A, 22 * 20), blocks.SelectMany(block => block.Data));
@@ -111,7 +162,11 @@ public class H221FrameTests
         return stream.ToArray();
     }
 
-    private static (H221Demultiplexer Demultiplexer, List<(long Index, H221Mode Mode, byte[] Data)> Blocks) Read(byte[] stream, int piece = 999, bool keeps = true)
+    private static (H221Demultiplexer Demultiplexer, List<(long Index, H221Mode Mode, byte[] Data)> Blocks) Read(
+        byte[] stream,
+        int piece = 999,
+        bool keeps = true
+    )
     {
         var (demultiplexer, blocks) = (new H221Demultiplexer(), new List<(long, H221Mode, byte[])>());
         foreach (byte[] bytes in stream.Chunk(piece).Append(null))
@@ -119,7 +174,9 @@ public class H221FrameTests
             (bytes is null ? demultiplexer.Complete : (Action)(() => demultiplexer.Write(bytes)))();
             while (demultiplexer.Read() is { } block)
             {
-                blocks.AddRange(keeps ? [(block.Index, block.Mode, block.Channels[(int)H221Channel.Data].WholeBytes.ToArray())] : []);
+                blocks.AddRange(
+                    keeps ? [(block.Index, block.Mode, block.Channels[(int)H221Channel.Data].WholeBytes.ToArray())] : []
+                );
             }
         }
 

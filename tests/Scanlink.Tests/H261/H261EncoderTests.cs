@@ -16,35 +16,62 @@ public class H261EncoderTests : Workspace
     public void A_rate_is_held_within_annex_B(int rate, int width, string kind, int perSecond)
     {
         var (scene, noise) = (ColourClip.Scene(20, width, width * 9 / 11), ColourClip.Noise(3, width, width * 9 / 11));
-        var clip = new ColourClip(scene.Format with { Rate = new(perSecond, 1) }, [.. Enumerable.Range(0, 4 * perSecond).Select(n =>
-            kind == "flat" ? scene.Pictures[0] : kind == "noise" ? noise.Pictures[n % 3] : kind == "cuts" && n % 30 > 24 ? noise.Pictures[0] : scene.Pictures[Math.Abs((n % 38) - 19)])]);
+        var clip = new ColourClip(
+            scene.Format with
+            {
+                Rate = new(perSecond, 1),
+            },
+            [
+                .. Enumerable
+                    .Range(0, 4 * perSecond)
+                    .Select(n =>
+                        kind == "flat" ? scene.Pictures[0]
+                        : kind == "noise" ? noise.Pictures[n % 3]
+                        : kind == "cuts" && n % 30 > 24 ? noise.Pictures[0]
+                        : scene.Pictures[Math.Abs((n % 38) - 19)]
+                    ),
+            ]
+        );
         byte[] stream = clip.Encode(new() { Rate = rate });
         Assert.Equal(4, 8.0 * stream.Length / rate, kind == "noise" ? 0.15 : 0.04);
 
         // B.4, tick by tick.
         double perTick = rate * 1001 / 30_000.0;
-        long removed = 0, tick = 0;
+        long removed = 0,
+            tick = 0;
         foreach (H261Picture picture in ColourClip.Decode(stream))
         {
             Assert.InRange(picture.Bits, 1, (width == 352 ? 256 : 64) * 1024 + 7);
             tick = Math.Max(tick + 1, (long)Math.Ceiling((removed += picture.Bits) / perTick));
             Assert.True(Math.Min(tick * perTick, 8.0 * stream.Length) - removed < 4 * perTick, $"at tick {tick}");
-            Assert.True(picture.BitOffset + 12 >= picture.Tick * perTick, $"the channel runs dry before tick {picture.Tick}");
+            Assert.True(
+                picture.BitOffset + 12 >= picture.Tick * perTick,
+                $"the channel runs dry before tick {picture.Tick}"
+            );
         }
     }
 
     [Theory]
     [InlineData(176, 144)]
     [InlineData(352, 288)]
-    public void A_clip_too_short_for_its_first_picture_is_still_coded_whole(int width, int height) => Assert.All(Enumerable.Range(2, 6), count =>
-        Assert.Equal(count - 1, ColourClip.Decode(ColourClip.Noise(count, width, height).Encode(new() { Rate = 64_000, IsFramed = true }))[^1].Tick));
+    public void A_clip_too_short_for_its_first_picture_is_still_coded_whole(int width, int height) =>
+        Assert.All(Enumerable.Range(2, 6), count =>
+            Assert.Equal(
+                count - 1,
+                ColourClip
+                    .Decode(ColourClip.Noise(count, width, height).Encode(new() { Rate = 64_000, IsFramed = true }))[^1]
+                    .Tick
+            )
+        );
 
     [Fact]
     public void Every_macroblock_is_intra_once_in_132_sendings_and_the_decoder_has_the_encoders_picture()
     {
         var clip = ColourClip.Scene(150);
         List<byte[]> kept = [];
-        new H261Encoder(clip.Format, new() { Quantizer = 2 }).Encode(clip.Source(), 1, (_, _, picture) => kept.Add(picture.Samples.ToArray()));
+        new H261Encoder(clip.Format, new() { Quantizer = 2 }).Encode(clip.Source(), 1, (_, _, picture) =>
+            kept.Add(picture.Samples.ToArray())
+        );
         List<H261Picture> pictures = ColourClip.Decode(clip.Encode(new() { Quantizer = 2 }));
         Assert.Equal(kept, pictures.Select(picture => picture.Picture.Samples.ToArray()));
 
@@ -60,7 +87,9 @@ public class H261EncoderTests : Workspace
     [InlineData("--rate 1920k --intra-period 20")]
     public void FFmpeg_decodes_our_streams_as_we_do(string options)
     {
-        Ffmpeg("-f lavfi -i testsrc2=s=352x288:r=30000/1001:d=5 -vf noise=alls=6:allf=t,scroll=h=0.01:v=-0.004 @in.y4m");
+        Ffmpeg(
+            "-f lavfi -i testsrc2=s=352x288:r=30000/1001:d=5 -vf noise=alls=6:allf=t,scroll=h=0.01:v=-0.004 @in.y4m"
+        );
         Run($"encode @in.y4m @a.h261 {options}");
         AgreeOn("a.h261");
     }
@@ -81,12 +110,22 @@ public class H261EncoderTests : Workspace
     {
         Borrow("h261/short.p64", "a");
         Assert.Contains("absent from 8 pictures", Run("decode @a @a.y4m --as-coded"), StringComparison.Ordinal);
-        List<ColourPicture> ours = ColourClip.FromY4m(Read("a.y4m")).Pictures, theirs = FfmpegDecode("a").Pictures;
+        List<ColourPicture> ours = ColourClip.FromY4m(Read("a.y4m")).Pictures,
+            theirs = FfmpegDecode("a").Pictures;
         Assert.Equal((8, 8), (ours.Count, theirs.Count));
 
         // The last picture is a header alone, so nothing changes. FFmpeg shows an older buffer there.
         Assert.Equal(ours[6].Samples, ours[7].Samples);
-        Assert.All(ours.Take(7).Zip(theirs), pair => Assert.InRange(pair.First.Luma[..(352 * 240)].ToArray().Zip(pair.Second.Luma.ToArray(), (a, b) => (a - b) * (a - b)).Average(), 0, 1));
+        Assert.All(ours.Take(7).Zip(theirs), pair =>
+            Assert.InRange(
+                pair.First.Luma[..(352 * 240)]
+                    .ToArray()
+                    .Zip(pair.Second.Luma.ToArray(), (a, b) => (a - b) * (a - b))
+                    .Average(),
+                0,
+                1
+            )
+        );
     }
 
     /// <summary>The peer's figures for Foreman: its default at 463 kbit/s, and its best at 503 with half a decibel more.</summary>
@@ -100,7 +139,11 @@ public class H261EncoderTests : Workspace
         Run("decode @a.h261 @a.y4m");
         List<ColourPicture> pictures = ColourClip.FromY4m(Read("a.y4m")).Pictures;
         Assert.Equal((300, rate), (pictures.Count, (int)Math.Round(Read("a.h261").Length * 8 / 10_010.0)));
-        Assert.InRange(ColourClip.Psnr(ColourClip.FromY4m(Ffmpeg("-i @in.mp4 -f yuv4mpegpipe -")).Pictures, pictures), least + 1, 99);
+        Assert.InRange(
+            ColourClip.Psnr(ColourClip.FromY4m(Ffmpeg("-i @in.mp4 -f yuv4mpegpipe -")).Pictures, pictures),
+            least + 1,
+            99
+        );
     }
 
     [Theory]
@@ -114,23 +157,44 @@ public class H261EncoderTests : Workspace
         Run("decode @a.h261 @a.ppm");
         Still shown = Assert.Single(Pages.ReadAll(Read("a.ppm")));
         Assert.Equal((384, 288), (shown.Width, shown.Height));
-        Assert.All(shown.Row(144)[300..303].ToArray().Concat(shown.Row(2)[..3].ToArray()).Zip([0xC0, 0x40, 0x20, 0, 0, 0]), pair => Assert.Equal(pair.Second, pair.First, 3.0));
+        Assert.All(
+            shown.Row(144)[300..303].ToArray().Concat(shown.Row(2)[..3].ToArray()).Zip([0xC0, 0x40, 0x20, 0, 0, 0]),
+            pair => Assert.Equal(pair.Second, pair.First, 3.0)
+        );
     }
 
     private void AgreeOn(string name)
     {
         Assert.Equal("", Run($"decode @{name} @ours.y4m --as-coded"));
-        List<ColourPicture> ours = ColourClip.FromY4m(Read("ours.y4m")).Pictures, theirs = FfmpegDecode(name).Pictures;
+        List<ColourPicture> ours = ColourClip.FromY4m(Read("ours.y4m")).Pictures,
+            theirs = FfmpegDecode(name).Pictures;
         Assert.Equal(theirs.Count, ours.Count);
-        Assert.All(ours.Zip(theirs), pair => Assert.InRange(ColourClip.Psnr(pair.First, pair.Second), 52, double.PositiveInfinity));
+        Assert.All(ours.Zip(theirs), pair =>
+            Assert.InRange(ColourClip.Psnr(pair.First, pair.Second), 52, double.PositiveInfinity)
+        );
     }
 
     /// <summary>FFmpeg says of every H.261 stream, its own too, that the first frame is no keyframe.</summary>
     private ColourClip FfmpegDecode(string name)
     {
         Ffmpeg("-version");
-        var (status, output, error) = Needs.Run(new("ffmpeg", ["-nostdin", "-v", "error", "-f", "h261", "-i", At(name), "-vsync", "0", "-f", "yuv4mpegpipe", "-"]));
-        Assert.True(status == 0 && error.Split('\n').All(line => line.Length == 0 || line.Contains("no keyframe", StringComparison.Ordinal) || line.Contains("repeated", StringComparison.Ordinal)), error);
+        var (status, output, error) = Needs.Run(
+            new(
+                "ffmpeg",
+                ["-nostdin", "-v", "error", "-f", "h261", "-i", At(name), "-vsync", "0", "-f", "yuv4mpegpipe", "-"]
+            )
+        );
+        Assert.True(
+            status == 0
+                && error
+                    .Split('\n')
+                    .All(line =>
+                        line.Length == 0
+                        || line.Contains("no keyframe", StringComparison.Ordinal)
+                        || line.Contains("repeated", StringComparison.Ordinal)
+                    ),
+            error
+        );
         return ColourClip.FromY4m(output);
     }
 }

@@ -18,7 +18,10 @@ public class SoundCodecTests : Workspace
         Assert.Equal(Ffmpeg($"-f s16le -ar 8000 -i @in -f {name} -"), octets);
         Write("coded", octets = [.. Enumerable.Range(0, 65_536).Select(value => (byte)value)]);
         law.Decode(octets, samples);
-        Assert.Equal(Ffmpeg($"-f {name} -ar 8000 -i @coded -f s16le -"), MemoryMarshal.AsBytes(samples.AsSpan()).ToArray());
+        Assert.Equal(
+            Ffmpeg($"-f {name} -ar 8000 -i @coded -f s16le -"),
+            MemoryMarshal.AsBytes(samples.AsSpan()).ToArray()
+        );
     }
 
     [Theory]
@@ -29,13 +32,31 @@ public class SoundCodecTests : Workspace
     {
         // A sweep, silence, loud noise and a square wave at full scale; and then any octets at all.
         var random = new Random(1);
-        short[] samples = [.. Enumerable.Range(0, 64_000).Select(i => (short)((i / 16_000) switch { 0 => 12_000 * Math.Sin(i * i / 10_200.0), 1 => 0, 2 => random.Next(-32_768, 32_768), _ => i / 37 % 2 == 0 ? 32_767 : -32_768 }))];
+        short[] samples =
+        [
+            .. Enumerable
+                .Range(0, 64_000)
+                .Select(i =>
+                    (short)(
+                        (i / 16_000) switch
+                        {
+                            0 => 12_000 * Math.Sin(i * i / 10_200.0),
+                            1 => 0,
+                            2 => random.Next(-32_768, 32_768),
+                            _ => i / 37 % 2 == 0 ? 32_767 : -32_768,
+                        }
+                    )
+                ),
+        ];
         var octets = new byte[samples.Length / 2];
         Write("in", MemoryMarshal.AsBytes(samples.AsSpan()).ToArray());
         new G722().Encode(samples, octets);
         Assert.Equal(Ffmpeg("-f s16le -ar 16000 -i @in -f g722 -"), octets);
         Write("coded", octets = [.. octets, .. BitText.RandomBytes(9000, mode)]);
         new G722().Decode(octets, samples = new short[2 * octets.Length], mode);
-        Assert.Equal(Ffmpeg($"-bits_per_codeword {9 - mode} -f g722 -i @coded -f s16le -"), MemoryMarshal.AsBytes(samples.AsSpan()).ToArray());
+        Assert.Equal(
+            Ffmpeg($"-bits_per_codeword {9 - mode} -f g722 -i @coded -f s16le -"),
+            MemoryMarshal.AsBytes(samples.AsSpan()).ToArray()
+        );
     }
 }

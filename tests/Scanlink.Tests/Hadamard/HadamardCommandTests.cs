@@ -45,7 +45,10 @@ public class HadamardCommandTests : Workspace
         Run($"encode @in.y4m @a.had --size 512x480 --fit {fit}");
         Run("decode @a.had @out.y4m");
         Clip back = Clip.FromY4m(Read("out.y4m"));
-        Assert.Equal((512, 480, new Ratio(thirds, 3)), (back.Format.Width, back.Format.Height, back.Format.DisplayAspect));
+        Assert.Equal(
+            (512, 480, new Ratio(thirds, 3)),
+            (back.Format.Width, back.Format.Height, back.Format.DisplayAspect)
+        );
         foreach (var (y, level) in new[] { (0, corner), (240, 200), (241, 40) })
         {
             Assert.InRange(back.Pictures[0].Samples[(512 * y) + 99], level - 2, level + 2);
@@ -76,5 +79,6 @@ public class HadamardCommandTests : Workspace
     [InlineData("encode @in.y4m @a.had --fit pad", 2, "needs --size")]
     [InlineData("encode @in.y4m @a.had --rate 1M", 2, "does not apply")]
     [InlineData("decode @in.y4m @a.y4m --codec hadamard", 1, "holds no stream")]
-    public void What_cannot_be_done_is_refused(string command, int status, string words) => Assert.Contains(words, Refused(command, status), StringComparison.Ordinal);
+    public void What_cannot_be_done_is_refused(string command, int status, string words) =>
+        Assert.Contains(words, Refused(command, status), StringComparison.Ordinal);
 }

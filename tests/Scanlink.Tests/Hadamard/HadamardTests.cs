@@ -14,12 +14,22 @@ public class HadamardTests
     [InlineData(7, false, 0.8516)]
     [InlineData(9, false, 0.8187)]
     [InlineData(8, true, 1)]
-    public void Rates_are_the_studys_and_framing_adds_under_half_a_per_cent(int differences, bool isTimeShared, double rate)
+    public void Rates_are_the_studys_and_framing_adds_under_half_a_per_cent(
+        int differences,
+        bool isTimeShared,
+        double rate
+    )
     {
         foreach (var (width, height, leadBits) in new[] { (512, 480, 120 * 5), (352, 288, 0) })
         {
             int frames = differences + 1;
-            double pixels = frames * width * height, bits = 8 * Encode(Clip.Noise(width, frames, 1, height), new() { Differences = differences, IsTimeShared = isTimeShared }).Length;
+            double pixels = frames * width * height,
+                bits =
+                    8
+                    * Encode(
+                        Clip.Noise(width, frames, 1, height),
+                        new() { Differences = differences, IsTimeShared = isTimeShared }
+                    ).Length;
             Assert.Equal(rate, (bits - (frames * (Header + leadBits))) / pixels, 0.0001);
             Assert.InRange(bits / pixels / rate, 1, 1.005);
         }
@@ -29,7 +39,11 @@ public class HadamardTests
     public void Bits_are_those_worked_out_from_the_studys_tables()
     {
         // Field one has a vertical edge and then a flat subpicture; field two is black. In the second frame the edge has gone.
-        var clip = Clip.Draw(8, 8, 2, (x, y, t) => y % 2 == 1 ? 0 : x >= 4 ? 125 : t == 1 ? 100 : x < 2 ? 115 : 85);
+        var clip = Clip.Draw(8, 8, 2, (x, y, t) => y % 2 == 1 ? 0
+            : x >= 4 ? 125
+            : t == 1 ? 100
+            : x < 2 ? 115
+            : 85);
         const string Flat = "0111011000 0111011000 0111110";
 
         // C11 = 400 starts at 12 x 32 + 16. C13 = 60 is level 59, the 13th of 15: 63 x 12 + 7 x 4 + 3 = 787. Then +100 is the 25th of 32.
@@ -38,10 +52,25 @@ public class HadamardTests
         // Black starts at 16, and -16 is level -14, the 14th. C13 changes by -59, which is level -52, the third of 8.
         const string Difference = "01100 010 100 11000 100 100 00000 100 100 01101 100 100";
         byte[] stream = Encode(clip, new());
-        Assert.Equal(Convert.FromHexString("9AC841C4 01 00 0008 0008 0003 0000 00003C000001 000001000001".Replace(" ", "", StringComparison.Ordinal)), stream[..26]);
+        Assert.Equal(
+            Convert.FromHexString(
+                "9AC841C4 01 00 0008 0008 0003 0000 00003C000001 000001000001".Replace(
+                    " ",
+                    "",
+                    StringComparison.Ordinal
+                )
+            ),
+            stream[..26]
+        );
         Assert.Equal(BitText.ToBytes(Reference), stream[28..44]);
         Assert.Equal(BitText.ToBytes(Difference, '0'), stream[72..]);
-        Assert.Equal([[115, 115, 85, 85, 125, 125, 125, 125], [102, 102, 98, 98, 125, 125, 125, 125]], Decode(stream).Select(frame => frame.Picture.Samples[..8].ToArray()).ToArray<byte[]>());
+        Assert.Equal(
+            [
+                [115, 115, 85, 85, 125, 125, 125, 125],
+                [102, 102, 98, 98, 125, 125, 125, 125],
+            ],
+            Decode(stream).Select(frame => frame.Picture.Samples[..8].ToArray()).ToArray<byte[]>()
+        );
     }
 
     [Theory]
@@ -51,9 +80,22 @@ public class HadamardTests
     [InlineData(515, 18)]
     public void Vectors_and_plain_code_agree_at_any_size(int width, int height)
     {
-        foreach (Clip clip in new[] { Clip.Noise(width, 10, 2, height), Clip.Draw(width, height, 10, (x, y, t) => ((x + t) * (y + 3) % 7 < 3 ? 255 : 0) + x - 60) })
+        foreach (
+            Clip clip in new[]
+            {
+                Clip.Noise(width, 10, 2, height),
+                Clip.Draw(width, height, 10, (x, y, t) => ((x + t) * (y + 3) % 7 < 3 ? 255 : 0) + x - 60),
+            }
+        )
         {
-            foreach (HadamardOptions options in new HadamardOptions[] { new(), new() { BoundsRange = true, Interpolates = true }, new() { IsTimeShared = true, Interpolates = true } })
+            foreach (
+                HadamardOptions options in new HadamardOptions[]
+                {
+                    new(),
+                    new() { BoundsRange = true, Interpolates = true },
+                    new() { IsTimeShared = true, Interpolates = true },
+                }
+            )
             {
                 byte[] stream = Encode(clip, options);
                 Assert.Equal(stream, Encode(clip, options, usesVectors: false));
@@ -104,9 +146,19 @@ public class HadamardTests
             for (int bit = 0; bit < 4 * rowBits; bit += 1 + (width / 4))
             {
                 int row = bit / rowBits;
-                byte[] before = Samples(clean), after = Samples(Decode(BitText.Flip(stream, start + Header + bit)));
-                int[] lines = [.. Enumerable.Range(0, 6 * 16).Where(line => !before.AsSpan(line * width, width).SequenceEqual(after.AsSpan(line * width, width)))];
-                Assert.All(lines, line => Assert.True(line / 16 >= frame && line / 16 < 4 && (line % 16 / 8 * 2) + (line % 2) == row));
+                byte[] before = Samples(clean),
+                    after = Samples(Decode(BitText.Flip(stream, start + Header + bit)));
+                int[] lines =
+                [
+                    .. Enumerable
+                        .Range(0, 6 * 16)
+                        .Where(line =>
+                            !before.AsSpan(line * width, width).SequenceEqual(after.AsSpan(line * width, width))
+                        ),
+                ];
+                Assert.All(lines, line =>
+                    Assert.True(line / 16 >= frame && line / 16 < 4 && (line % 16 / 8 * 2) + (line % 2) == row)
+                );
                 seen += lines.Length;
             }
         }
@@ -151,7 +203,8 @@ public class HadamardTests
         Assert.True(Psnr(clip, new() { BoundsRange = true }) > Psnr(clip, new()) + 3);
     }
 
-    private static double Psnr(Clip clip, HadamardOptions options) => Clip.Psnr(clip.Pictures, Decode(Encode(clip, options)).Select(frame => frame.Picture));
+    private static double Psnr(Clip clip, HadamardOptions options) =>
+        Clip.Psnr(clip.Pictures, Decode(Encode(clip, options)).Select(frame => frame.Picture));
 
     private static byte[] Encode(Clip clip, HadamardOptions options, bool usesVectors = true)
     {

@@ -12,27 +12,48 @@ public class RateTests
 
     [Fact]
     public void Any_picture_at_any_possible_rate_is_exact_conformant_and_within_the_buffer() =>
-        Gen.Select(Property.OneOf([.. HoraceParameters.Widths]), Gen.Double[1.01, 5], Gen.Int[0, 3], Gen.Const(() => Steps.ToArray()).SelectMany(steps => Gen.Shuffle(steps)), Gen.Int[0, 5], Gen.Int[0, 1000]).Holds(60, test =>
-        {
-            var (width, bitsPerPixel, kind, order, effort, seed) = test;
-            long rate = (long)((23 + (bitsPerPixel * (width + 1))) * 240 * 60);
-            var random = new Random(seed);
-            Clip clip = kind switch
+        Gen.Select(
+                Property.OneOf([.. HoraceParameters.Widths]),
+                Gen.Double[1.01, 5],
+                Gen.Int[0, 3],
+                Gen.Const(() => Steps.ToArray()).SelectMany(steps => Gen.Shuffle(steps)),
+                Gen.Int[0, 5],
+                Gen.Int[0, 1000]
+            )
+            .Holds(60, test =>
             {
-                0 => Clip.Scene(width, 2),
-                1 => Clip.Noise(width, 2, seed),
-                2 => Clip.Draw(width, 240, 2, (_, y, t) => y < 120 == (t == 0) ? 255 * random.Next(2) : 0),
-                _ => Clip.Draw(width, 240, 2, (x, y, _) => 255 - (x * (y + 1) % 256)),
-            };
-            byte[] stream = clip.Encode(new() { Rate = rate, Width = width, Fallback = order, BestEffort = effort == 0 && width <= 512 });
-            Assert.Equal(((2 * rate / 60) + 7) / 8, stream.Length);
+                var (width, bitsPerPixel, kind, order, effort, seed) = test;
+                long rate = (long)((23 + (bitsPerPixel * (width + 1))) * 240 * 60);
+                var random = new Random(seed);
+                Clip clip = kind switch
+                {
+                    0 => Clip.Scene(width, 2),
+                    1 => Clip.Noise(width, 2, seed),
+                    2 => Clip.Draw(width, 240, 2, (_, y, t) => y < 120 == (t == 0) ? 255 * random.Next(2) : 0),
+                    _ => Clip.Draw(width, 240, 2, (x, y, _) => 255 - (x * (y + 1) % 256)),
+                };
+                byte[] stream = clip.Encode(
+                    new()
+                    {
+                        Rate = rate,
+                        Width = width,
+                        Fallback = order,
+                        BestEffort = effort == 0 && width <= 512,
+                    }
+                );
+                Assert.Equal(((2 * rate / 60) + 7) / 8, stream.Length);
 
-            var pages = stream.DecodeStrictly();
-            var lines = ReferenceDecoder.Decode(stream, width);
-            Assert.Equal(lines.SelectMany(line => line.Pixels).ToArray(), pages.Samples());
-            Assert.All(lines.Index(), line => Assert.InRange(
-                (8 * pages[0].BufferBytes) + line.Item.Start - (line.Index * rate / 60 / 240), 0, 8L * pages[0].Parameters.BufferCapacity));
-        });
+                var pages = stream.DecodeStrictly();
+                var lines = ReferenceDecoder.Decode(stream, width);
+                Assert.Equal(lines.SelectMany(line => line.Pixels).ToArray(), pages.Samples());
+                Assert.All(lines.Index(), line =>
+                    Assert.InRange(
+                        (8 * pages[0].BufferBytes) + line.Item.Start - (line.Index * rate / 60 / 240),
+                        0,
+                        8L * pages[0].Parameters.BufferCapacity
+                    )
+                );
+            });
 
     [Theory]
     [InlineData(9600)]
@@ -46,7 +67,8 @@ public class RateTests
         var clip = Clip.Scene(176, rate < 100_000 ? 60 : 1, 144, rate: 2);
         byte[] stream = clip.Encode(new() { Rate = rate });
         var pages = stream.DecodeStrictly();
-        double seconds = clip.Pictures.Count / 2.0, lastPage = (pages[^1].EndBit - pages[^1].BitOffset) / (double)rate;
+        double seconds = clip.Pictures.Count / 2.0,
+            lastPage = (pages[^1].EndBit - pages[^1].BitOffset) / (double)rate;
         Assert.InRange(8.0 * stream.Length / rate, seconds, seconds + lastPage + 0.02);
         Assert.All(pages, page => Assert.InRange(page.BitOffset - (page.Field * rate / 60), -1, rate / 60));
     }
@@ -56,7 +78,10 @@ public class RateTests
     {
         var clip = Clip.Noise(512, 1, seed: 1);
         var refusal = Assert.Throws<ScanlinkException>(() => clip.Encode(new() { Rate = 1_544_000, Width = 512 }));
-        long lowest = long.Parse(Regex.Match(refusal.Message, @"(\d+) bit/s").Groups[1].Value, CultureInfo.InvariantCulture);
+        long lowest = long.Parse(
+            Regex.Match(refusal.Message, @"(\d+) bit/s").Groups[1].Value,
+            CultureInfo.InvariantCulture
+        );
         Assert.Equal((23 + 512) * 240 * 60, lowest);
         Assert.Single(clip.Encode(new() { Rate = lowest, Width = 512 }).DecodeStrictly());
         Assert.Throws<ScanlinkException>(() => clip.Encode(new() { Rate = lowest - 1, Width = 512 }));
@@ -69,7 +94,8 @@ public class RateTests
     {
         var clip = Clip.Draw(256, 240, 3, (x, _, _) => 100 + (x * 37 % 23));
         long free = 8L * clip.Encode().Length / 3 * 60;
-        var pages = clip.Encode(new() { Rate = free * 96 / 100, Fallback = [first, .. Steps.Except([first])] }).DecodeStrictly();
+        var pages = clip.Encode(new() { Rate = free * 96 / 100, Fallback = [first, .. Steps.Except([first])] })
+            .DecodeStrictly();
         int[] quarters = [.. pages[0].Lines.Chunk(60).Select(part => part.Count(line => line.Mode == first))];
         Assert.All(pages[0].Lines, line => Assert.True(line.Mode == first || line.Mode == LineMode.Normal));
         Assert.InRange(quarters.Min(), Math.Max(1, quarters.Max() - 3), 59);
@@ -80,8 +106,12 @@ public class RateTests
     public void Without_a_rate_lines_are_normal_and_have_only_guard_fill()
     {
         var lines = ReferenceDecoder.Decode(Clip.Noise(160, 2, seed: 3).Encode(), 160);
-        Assert.All(lines.Index(), line => Assert.InRange(line.Item.Codes - line.Item.Start - 23, 0, line.Index % 4 == 0 ? 1 : 0));
-        Assert.All(lines.Zip(lines.Skip(1)), pair => Assert.Equal((pair.First.End, "000"), (pair.Second.Start, pair.First.Format[1..4])));
+        Assert.All(lines.Index(), line =>
+            Assert.InRange(line.Item.Codes - line.Item.Start - 23, 0, line.Index % 4 == 0 ? 1 : 0)
+        );
+        Assert.All(lines.Zip(lines.Skip(1)), pair =>
+            Assert.Equal((pair.First.End, "000"), (pair.Second.Start, pair.First.Format[1..4]))
+        );
     }
 
     [Fact]
@@ -107,7 +137,9 @@ public class RateTests
     public void A_source_at_59_94_keeps_the_rate_exact()
     {
         var scene = Clip.Scene(128, 60);
-        byte[] stream = new Clip(scene.Format with { Rate = new Ratio(60000, 1001) }, scene.Pictures).Encode(new() { Rate = 8_000_000 });
+        byte[] stream = new Clip(scene.Format with { Rate = new Ratio(60000, 1001) }, scene.Pictures).Encode(
+            new() { Rate = 8_000_000 }
+        );
         Assert.Equal((1_001_000, 60), (stream.Length, stream.DecodeStrictly().Count));
     }
 }

@@ -6,22 +6,38 @@ internal static class ReferenceDecoder
     public const string StartCode = "000000000001";
 
     /// <summary>Table 2-2, as the length of the code for each next L-code, in a row for each previous one.</summary>
-    private static readonly string[] Lengths = ["13254768", "12345678", "14253768", "32516478", "35261748", "43526178", "35472618", "13254768"];
+    private static readonly string[] Lengths =
+    [
+        "13254768",
+        "12345678",
+        "14253768",
+        "32516478",
+        "35261748",
+        "43526178",
+        "35472618",
+        "13254768",
+    ];
 
-    private static readonly int[] Normal = [0, 3, -3, 8, -8, 20, -20, 40], Coarse = [0, 4, -4, 10, -10, 25, -25, 50], TwoBit = [-26, 26, -4, 4];
+    private static readonly int[] Normal = [0, 3, -3, 8, -8, 20, -20, 40],
+        Coarse = [0, 4, -4, 10, -10, 25, -25, 50],
+        TwoBit = [-26, 26, -4, 4];
 
     public static List<Line> Decode(byte[] stream, int width)
     {
         string bits = BitText.Of(stream);
         List<Line> lines = [];
-        for (int start = bits.IndexOf(StartCode, StringComparison.Ordinal); start >= 0;)
+        for (int start = bits.IndexOf(StartCode, StringComparison.Ordinal); start >= 0; )
         {
             string format = bits.Substring(start + 12, 10);
-            int codes = bits.IndexOf('0', start + 22) + 1, at = codes, value = 0, previous = 5;
+            int codes = bits.IndexOf('0', start + 22) + 1,
+                at = codes,
+                value = 0,
+                previous = 5;
             var pixels = new byte[width];
             for (int x = 0, step = format[2] == '1' ? 2 : 1; x < width; x += step)
             {
-                int length = format[1] == '1' ? 2 : bits.IndexOf('1', at) - at + 1, jump;
+                int length = format[1] == '1' ? 2 : bits.IndexOf('1', at) - at + 1,
+                    jump;
                 if (format[1] == '1')
                 {
                     jump = TwoBit[Convert.ToInt32(bits.Substring(at, 2), 2)];

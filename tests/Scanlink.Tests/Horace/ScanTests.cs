@@ -28,11 +28,17 @@ public class ScanTests
     public void Skipping_sends_the_right_fields_and_the_rest_are_repeated(int ratio, bool frames, int[] sent)
     {
         byte[] stream = Fields(9, Scan.TopFieldFirst).Encode(new() { Skipping = new Skipping(ratio, frames) });
-        Assert.Equal(sent.Select(field => (field, field, field % 2 == 1)), stream.Decode().Select(page => (TimeOf(page.Picture), page.FieldNumber, page.IsFieldTwo)));
+        Assert.Equal(
+            sent.Select(field => (field, field, field % 2 == 1)),
+            stream.Decode().Select(page => (TimeOf(page.Picture), page.FieldNumber, page.IsFieldTwo))
+        );
         Assert.Equal($"1{(frames ? 1 : 0)}{ratio % 16:b4}", ReferenceDecoder.Decode(stream, 128).Vertical(18, 23));
         Assert.Equal(
-            Enumerable.Range(0, frames ? sent.Length / 2 * ratio : sent.Length * ratio).Select(i => i / ratio * ratio * (frames ? 2 : 1)),
-            stream.Present().Pictures.Select(TimeOf));
+            Enumerable
+                .Range(0, frames ? sent.Length / 2 * ratio : sent.Length * ratio)
+                .Select(i => i / ratio * ratio * (frames ? 2 : 1)),
+            stream.Present().Pictures.Select(TimeOf)
+        );
     }
 
     [Theory]
@@ -40,9 +46,23 @@ public class ScanTests
     [InlineData(true)]
     public void Variable_skipping_sends_the_newest_picture_when_the_link_is_free(bool frames)
     {
-        var pages = Fields(9, Scan.TopFieldFirst).Encode(new() { Rate = 700_000, Width = 128, Skipping = new Skipping(0, frames) }).DecodeStrictly();
+        var pages = Fields(9, Scan.TopFieldFirst)
+            .Encode(
+                new()
+                {
+                    Rate = 700_000,
+                    Width = 128,
+                    Skipping = new Skipping(0, frames),
+                }
+            )
+            .DecodeStrictly();
         Assert.InRange(pages.Count, 4, 8);
-        Assert.All(pages, page => Assert.Equal((page.Field, true), (TimeOf(page.Picture), page.Lines.All(line => line.Mode == LineMode.Normal))));
+        Assert.All(pages, page =>
+            Assert.Equal(
+                (page.Field, true),
+                (TimeOf(page.Picture), page.Lines.All(line => line.Mode == LineMode.Normal))
+            )
+        );
     }
 
     [Theory]
@@ -88,13 +108,16 @@ public class ScanTests
     public void Stagger_samples_half_a_pixel_late(Stagger stagger, string bits)
     {
         // On a saw of 16 levels a pixel, half a pixel is 8 levels.
-        byte[] stream = Clip.Draw(1024, 480, 1, (x, _, _) => Math.Abs((2 * x % 512) - 256), 30, Scan.TopFieldFirst).Encode(new() { Width = 128, Stagger = stagger });
+        byte[] stream = Clip.Draw(1024, 480, 1, (x, _, _) => Math.Abs((2 * x % 512) - 256), 30, Scan.TopFieldFirst)
+            .Encode(new() { Width = 128, Stagger = stagger });
         var pages = stream.Decode();
         Picture late = pages[stagger == Stagger.Field ? 1 : 0].Picture;
         Assert.Equal(bits, ReferenceDecoder.Decode(stream, 128).Vertical(24, 25));
         Assert.InRange(Enumerable.Range(50, 12).Average(x => late.Row(101)[x] - pages[0].Picture.Row(100)[x]), 5, 11);
         Picture shown = stream.Present().Pictures[0];
-        Assert.All([201, 202], y => Assert.InRange(Enumerable.Range(100, 24).Average(x => shown.Row(y)[x] - shown.Row(200)[x]), -3, 3));
+        Assert.All([201, 202], y =>
+            Assert.InRange(Enumerable.Range(100, 24).Average(x => shown.Row(y)[x] - shown.Row(200)[x]), -3, 3)
+        );
     }
 
     [Theory]
@@ -103,12 +126,21 @@ public class ScanTests
     [InlineData(Fit.Crop, 100)]
     public void A_wide_source_is_fitted_as_asked(Fit fit, int topRight)
     {
-        var page = Clip.Draw(320, 180, 1, (x, _, _) => x >= 290 ? 200 : 100, rate: 0).Encode(new() { Fit = fit }).Decode()[0];
+        var page = Clip.Draw(320, 180, 1, (x, _, _) => x >= 290 ? 200 : 100, rate: 0)
+            .Encode(new() { Fit = fit })
+            .Decode()[0];
         Assert.InRange(page.Picture.Row(0)[^1], topRight - 4, topRight + 4);
     }
 
     private static Clip Fields(int frames, Scan scan) =>
-        Clip.Draw(128, 480, frames, (_, y, t) => 12 * ((2 * t) + ((y + (scan == Scan.TopFieldFirst ? 0 : 1)) % 2)), 30, scan);
+        Clip.Draw(
+            128,
+            480,
+            frames,
+            (_, y, t) => 12 * ((2 * t) + ((y + (scan == Scan.TopFieldFirst ? 0 : 1)) % 2)),
+            30,
+            scan
+        );
 
     private static int TimeOf(Picture picture) => (picture.Row(100)[100] + 6) / 12;
 }

@@ -8,22 +8,23 @@ namespace Scanlink.Tests;
 /// <summary>The bits on the wire, against IRIG 210's own figures and another implementation's streams.</summary>
 public class StandardTests
 {
-    public static TheoryData<int, int, int, string> Widths => new()
-    {
-        // The width, its rates in tables 3-1 and 3-2 (the 128 row is misprinted there), and bits 14 to 17.
-        { 1800, 78_091_200, 26_251_200, "1011" },
-        { 1280, 55_627_200, 18_763_200, "0111" },
-        { 1024, 44_568_000, 15_076_800, "0011" },
-        { 900, 39_211_200, 13_291_200, "1010" },
-        { 640, 27_979_200, 9_547_200, "0110" },
-        { 512, 22_449_600, 7_704_000, "0010" },
-        { 450, 19_771_200, 6_811_200, "1001" },
-        { 320, 14_155_200, 4_939_200, "0101" },
-        { 256, 11_390_400, 4_017_600, "0001" },
-        { 225, 10_051_200, 3_571_200, "1000" },
-        { 160, 7_243_200, 2_635_200, "0100" },
-        { 128, 5_860_800, 2_174_400, "0000" },
-    };
+    public static TheoryData<int, int, int, string> Widths =>
+        new()
+        {
+            // The width, its rates in tables 3-1 and 3-2 (the 128 row is misprinted there), and bits 14 to 17.
+            { 1800, 78_091_200, 26_251_200, "1011" },
+            { 1280, 55_627_200, 18_763_200, "0111" },
+            { 1024, 44_568_000, 15_076_800, "0011" },
+            { 900, 39_211_200, 13_291_200, "1010" },
+            { 640, 27_979_200, 9_547_200, "0110" },
+            { 512, 22_449_600, 7_704_000, "0010" },
+            { 450, 19_771_200, 6_811_200, "1001" },
+            { 320, 14_155_200, 4_939_200, "0101" },
+            { 256, 11_390_400, 4_017_600, "0001" },
+            { 225, 10_051_200, 3_571_200, "1000" },
+            { 160, 7_243_200, 2_635_200, "0100" },
+            { 128, 5_860_800, 2_174_400, "0000" },
+        };
 
     [Theory]
     [MemberData(nameof(Widths))]
@@ -43,12 +44,14 @@ public class StandardTests
     [Fact]
     public void The_worked_line_has_its_bits_and_pixels()
     {
-        int[] input = [22, 22, 23, 70, 100, 60, 56, 48], output = [20, 23, 23, 63, 103, 63, 55, 47];
+        int[] input = [22, 22, 23, 70, 100, 60, 56, 48],
+            output = [20, 23, 23, 63, 103, 63, 55, 47];
         byte[] stream = Clip.Draw(128, 240, 1, (x, _, _) => 2 * input[Math.Min(x, 7)]).Encode();
         Assert.StartsWith(
             BitString.Parse("000000000001 0000000100 0 1 001 1 00000001 00000001 00000001 0001 1").ToString(),
             BitText.Of(stream)[ReferenceDecoder.Decode(stream, 128)[1].Start..],
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
         Assert.Equal(output, stream.Decode()[0].Picture.Row(1)[..8].ToArray().Select(sample => sample >> 1));
     }
 
@@ -60,7 +63,10 @@ public class StandardTests
         Assert.Equal(["00", "00", "11", "11", "10", "01"], rows.Select(row => lines[row].Format[4..6]));
         Assert.Equal(["01", "01", "11", "11", "10", "00"], rows.Select(row => lines[240 + row].Format[4..6]));
         Assert.Equal(["000", "100", "010", "110", "000"], lines.Take(5).Select(line => line.Format[7..]));
-        Assert.Equal(("1", "000000", "000001"), (lines.Vertical(26, 26), lines.Vertical(53, 58), lines.Vertical(53, 58, page: 1)));
+        Assert.Equal(
+            ("1", "000000", "000001"),
+            (lines.Vertical(26, 26), lines.Vertical(53, 58), lines.Vertical(53, 58, page: 1))
+        );
     }
 
     [Theory]
@@ -71,7 +77,10 @@ public class StandardTests
         Assert.True(TimeCode.TryParse(time, out TimeCode start));
         byte[] stream = Clip.Scene(128, 1).Encode(new() { StartTime = start, Spares = _ => BitString.Parse("1101") });
         var lines = ReferenceDecoder.Decode(stream, 128);
-        Assert.Equal((BitString.Parse(bits).ToString(), "1", "11010"), (lines.Vertical(61, 98), lines.Vertical(59, 59), lines.Vertical(101, 105)));
+        Assert.Equal(
+            (BitString.Parse(bits).ToString(), "1", "11010"),
+            (lines.Vertical(61, 98), lines.Vertical(59, 59), lines.Vertical(101, 105))
+        );
         Assert.Equal(time, stream.Decode()[0].Time.ToString());
     }
 
@@ -82,8 +91,14 @@ public class StandardTests
     {
         var pages = File.ReadAllBytes(Needs.Corpus("horace/" + name)).DecodeStrictly();
         Assert.Equal(hash, Convert.ToHexStringLower(SHA256.HashData(pages.Samples())));
-        Assert.Equal(["13:47:00.12345Z", "13:47:01.12345Z", "13:47:02.12345Z"], pages.Select(page => page.Time.ToString()));
-        Assert.Equal(Enumerable.Range(0, packets).Select(i => (i % 2 == 0 ? 100 : 240, 200)), pages.SelectMany(page => page.Data).Select(packet => (packet.AfterLine, packet.Bits.Length)));
+        Assert.Equal(
+            ["13:47:00.12345Z", "13:47:01.12345Z", "13:47:02.12345Z"],
+            pages.Select(page => page.Time.ToString())
+        );
+        Assert.Equal(
+            Enumerable.Range(0, packets).Select(i => (i % 2 == 0 ? 100 : 240, 200)),
+            pages.SelectMany(page => page.Data).Select(packet => (packet.AfterLine, packet.Bits.Length))
+        );
     }
 
     [Fact]

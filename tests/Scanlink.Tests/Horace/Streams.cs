@@ -8,14 +8,20 @@ namespace Scanlink.Tests;
 /// <summary>Short ways to make, spoil and read HORACE streams.</summary>
 internal static class Streams
 {
-    public static byte[] Encode(this Clip clip, HoraceEncoderOptions options = null, int threads = 1, VectorLevel? level = null)
+    public static byte[] Encode(
+        this Clip clip,
+        HoraceEncoderOptions options = null,
+        int threads = 1,
+        VectorLevel? level = null
+    )
     {
         using var output = new MemoryStream();
         new HoraceEncoder(clip.Format, options, level ?? Simd.Best).Encode(clip.Play(), output, threads);
         return output.ToArray();
     }
 
-    public static List<HoracePage> Decode(this byte[] stream, HoraceDecoderOptions options = null) => [.. HoraceDecoder.Decode(new MemoryStream(stream), options)];
+    public static List<HoracePage> Decode(this byte[] stream, HoraceDecoderOptions options = null) =>
+        [.. HoraceDecoder.Decode(new MemoryStream(stream), options)];
 
     /// <summary>Decodes a stream that must have no departure from the standard.</summary>
     public static List<HoracePage> DecodeStrictly(this byte[] stream)
@@ -34,7 +40,8 @@ internal static class Streams
         return clip;
     }
 
-    public static IEnumerable<Picture> Pictures(this IEnumerable<HoracePage> pages) => pages.Select(page => page.Picture);
+    public static IEnumerable<Picture> Pictures(this IEnumerable<HoracePage> pages) =>
+        pages.Select(page => page.Picture);
 
     public static byte[] Samples(this IEnumerable<HoracePage> pages) => Clip.Samples(pages.Pictures());
 
@@ -56,5 +63,6 @@ internal static class Streams
         return output.ToArray();
     }
 
-    public static int[] RowsThatDiffer(HoracePage a, HoracePage b) => [.. Enumerable.Range(0, a.Picture.Height).Where(y => !a.Picture.Row(y).SequenceEqual(b.Picture.Row(y)))];
+    public static int[] RowsThatDiffer(HoracePage a, HoracePage b) =>
+        [.. Enumerable.Range(0, a.Picture.Height).Where(y => !a.Picture.Row(y).SequenceEqual(b.Picture.Row(y)))];
 }

@@ -12,7 +12,11 @@ public sealed class KeptStreamTests : Workspace
     private static readonly (string Name, string Options, string Digest)[] Kept =
     [
         ("plain.hor", "--width 128 --skip 2 --time 13:47:02.5Z", "3A1B8C3F3E679DB2"),
-        ("squeezed.hor", "--width 256 --rate 1.2M --skip 4 --skip-type frame --randomizer on --line-code nrz-m", "F085AD93E119E30A"),
+        (
+            "squeezed.hor",
+            "--width 256 --rate 1.2M --skip 4 --skip-type frame --randomizer on --line-code nrz-m",
+            "F085AD93E119E30A"
+        ),
         ("scene.c10", "--rate 500k", "7FB6726592551E60"),
         ("scene.g3", "--mode 2dh", "29668F694BFC66F0"),
         ("scene.g4", "", "29668F694BFC66F0"),
@@ -51,15 +55,25 @@ public sealed class KeptStreamTests : Workspace
         bool hasSound = options.Contains("--sound", StringComparison.Ordinal);
 
         // A freeze frame is ordinary JPEG, so it has to be named.
-        Run($"decode @stream @out --as-coded --strict {(hasSound ? "--sound @out.wav" : "")} {(name == "freeze.jpg" ? options : "")}");
+        Run(
+            $"decode @stream @out --as-coded --strict {(hasSound ? "--sound @out.wav" : "")} {(name == "freeze.jpg" ? options : "")}"
+        );
 
-        Assert.Equal($"{name} {digest}", $"{name} {Convert.ToHexString(SHA256.HashData([.. Read("out"), .. hasSound ? Read("out.wav") : []]))[..16]}");
+        Assert.Equal(
+            $"{name} {digest}",
+            $"{name} {Convert.ToHexString(SHA256.HashData([.. Read("out"), .. hasSound ? Read("out.wav") : []]))[..16]}"
+        );
     }
 
     [Fact]
     public void EveryFormatThatIsWrittenHasAKeptStream()
     {
-        Assert.Equal(Directory.GetFiles(Folder).Select(Path.GetFileName).Order(), Kept.Select(stream => stream.Name).Order());
-        Assert.All(Format.All.Where(format => format.Extensions.Count > 0), format => Assert.Contains(Kept, stream => format.Extensions.Contains(Path.GetExtension(stream.Name))));
+        Assert.Equal(
+            Directory.GetFiles(Folder).Select(Path.GetFileName).Order(),
+            Kept.Select(stream => stream.Name).Order()
+        );
+        Assert.All(Format.All.Where(format => format.Extensions.Count > 0), format =>
+            Assert.Contains(Kept, stream => format.Extensions.Contains(Path.GetExtension(stream.Name)))
+        );
     }
 }

@@ -12,8 +12,10 @@ public sealed class PromptPageTests
     [InlineData(null, 300)]
     public void EachPageComesWithItsLastBitEvenAcrossARestart(long? rate, int lines)
     {
-        byte[] once = Clip.Scene(256, 12, lines).Encode(new HoraceEncoderOptions { Rate = rate, Lines = lines }), stream = [.. once, .. once];
-        List<HoracePage> expected = stream.Decode(), pages = [];
+        byte[] once = Clip.Scene(256, 12, lines).Encode(new HoraceEncoderOptions { Rate = rate, Lines = lines }),
+            stream = [.. once, .. once];
+        List<HoracePage> expected = stream.Decode(),
+            pages = [];
         var decoder = new HoraceDecoder(new HoraceDecoderOptions { IsLive = true });
         int fed = 0;
         foreach (HoracePage due in expected)
@@ -35,7 +37,9 @@ public sealed class PromptPageTests
     [InlineData(772, 1e-4)]
     public void ThePicturesAreThoseOfTheFileHoweverItIsCut(int piece, double errorRatio)
     {
-        byte[] stream = Clip.Scene(256, piece == 1 ? 3 : 20).Encode(new HoraceEncoderOptions { Rate = 6_312_000, Width = 256 }).Spoil(new Impairments { ErrorRatio = errorRatio });
+        byte[] stream = Clip.Scene(256, piece == 1 ? 3 : 20)
+            .Encode(new HoraceEncoderOptions { Rate = 6_312_000, Width = 256 })
+            .Spoil(new Impairments { ErrorRatio = errorRatio });
         var decoder = new HoraceDecoder(new HoraceDecoderOptions { IsLive = true });
         List<HoracePage> pages = [];
         foreach (byte[] bytes in stream.Chunk(piece).Append([]))

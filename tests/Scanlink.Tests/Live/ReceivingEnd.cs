@@ -16,11 +16,27 @@ internal sealed class ReceivingEnd : IDisposable
     /// <param name="output">The file for its pictures, unless <paramref name="pictures"/> takes them.</param>
     /// <param name="pictures">What takes them in place of a file.</param>
     /// <param name="options">Its settings, as name and value.</param>
-    public ReceivingEnd(string address, string output = "-", PictureOutput pictures = null, params (string Name, string Value)[] options)
+    public ReceivingEnd(
+        string address,
+        string output = "-",
+        PictureOutput pictures = null,
+        params (string Name, string Value)[] options
+    )
     {
-        var job = new Job(address, output) { Stop = _stop.Token, Link = Link, Pictures = pictures, Log = (_, text) => _log.Enqueue(text) };
+        var job = new Job(address, output)
+        {
+            Stop = _stop.Token,
+            Link = Link,
+            Pictures = pictures,
+            Log = (_, text) => _log.Enqueue(text),
+        };
         Array.ForEach(options, option => job.Options[option.Name] = option.Value);
-        _running = Task.Factory.StartNew(job.Receive, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _running = Task.Factory.StartNew(
+            job.Receive,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         Await(() => Link.Address is not null);
     }
 
@@ -40,7 +56,9 @@ internal sealed class ReceivingEnd : IDisposable
     /// <summary>A new sender, as after a restart.</summary>
     public Socket Connect()
     {
-        var socket = Address.StartsWith("tcp", StringComparison.Ordinal) ? new Socket(SocketType.Stream, ProtocolType.Tcp) : new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
+        var socket = Address.StartsWith("tcp", StringComparison.Ordinal)
+            ? new Socket(SocketType.Stream, ProtocolType.Tcp)
+            : new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
         socket.Connect(IPEndPoint.Parse(Address[6..]));
         return socket;
     }

@@ -18,11 +18,14 @@ public sealed class ReceivingTests : LinkWorkspace
     [InlineData("a.had", "")]
     public void ItJoinsInTheMiddleAfterNoise(string name, string options)
     {
-        byte[] coded = Encode(name, options), noise = new byte[20_000];
+        byte[] coded = Encode(name, options),
+            noise = new byte[20_000];
         new Random(1).NextBytes(noise);
         byte[] joined = [.. noise, .. coded.AsSpan((coded.Length / 2) | 1), .. coded];
         Write("joined" + Path.GetExtension(name), joined);
-        Run($"decode @joined{Path.GetExtension(name)} @file.y4m --as-coded --codec {Scanlink.Files.Format.All.First(format => format.Extensions.Contains(Path.GetExtension(name))).Name}");
+        Run(
+            $"decode @joined{Path.GetExtension(name)} @file.y4m --as-coded --codec {Scanlink.Files.Format.All.First(format => format.Extensions.Contains(Path.GetExtension(name))).Name}"
+        );
         using var receiver = new ReceivingEnd(Udp, At("live.y4m"), options: [NoSilence, ("as-coded", "")]);
         using Socket socket = receiver.Connect();
         receiver.Send(socket, joined);
@@ -41,7 +44,9 @@ public sealed class ReceivingTests : LinkWorkspace
         using var receiver = new ReceivingEnd(Udp, At("live.y4m"), options: [NoSilence, ("as-coded", "")]);
         using Socket socket = receiver.Connect();
         receiver.Send(socket, coded);
-        receiver.Await(() => new FileInfo(At("live.y4m")) is { Exists: true } file && file.Length == new FileInfo(At("file.y4m")).Length);
+        receiver.Await(() =>
+            new FileInfo(At("live.y4m")) is { Exists: true } file && file.Length == new FileInfo(At("file.y4m")).Length
+        );
         receiver.Stop();
         AssertSame([Read("file.y4m")], [Read("live.y4m")]);
     }
@@ -51,7 +56,12 @@ public sealed class ReceivingTests : LinkWorkspace
     [InlineData(Tcp)]
     public void ASenderMayRestartWithAnotherFormat(string address)
     {
-        (string Name, string Options)[] files = [("a.hor", "--rate 2M"), ("b.h261", ""), ("c.hor", "--rate 6M --randomizer on")];
+        (string Name, string Options)[] files =
+        [
+            ("a.hor", "--rate 2M"),
+            ("b.h261", ""),
+            ("c.hor", "--rate 6M --randomizer on"),
+        ];
         using var screen = new Screen();
         using var receiver = new ReceivingEnd(address, pictures: screen, options: [("report", At("report.csv"))]);
         foreach (var (name, options) in files)
@@ -63,7 +73,10 @@ public sealed class ReceivingTests : LinkWorkspace
 
         receiver.Stop();
         AssertSame(files.SelectMany(file => Screen.Decode(At(file.Name))), screen.Pictures);
-        Assert.Equal(["report-2.csv", "report-3.csv", "report.csv"], Files.Where(name => name.StartsWith("report", StringComparison.Ordinal)).Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["report-2.csv", "report-3.csv", "report.csv"],
+            Files.Where(name => name.StartsWith("report", StringComparison.Ordinal)).Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
@@ -77,14 +90,16 @@ public sealed class ReceivingTests : LinkWorkspace
         receiver.Await(() => receiver.Log.Contains("silent", StringComparison.Ordinal));
         receiver.Send(socket, streams[1]);
         Assert.Contains("had to be scaled", receiver.Stop());
-        Clip first = Clip.FromY4m(Read("file.y4m")), both = Clip.FromY4m(Read("live.y4m"));
+        Clip first = Clip.FromY4m(Read("file.y4m")),
+            both = Clip.FromY4m(Read("live.y4m"));
         Assert.Equal((first.Format, first.Pictures.Count + 16), (both.Format, both.Pictures.Count));
     }
 
     [Fact]
     public void AChangeOfFormatWithNoBreakIsFollowed()
     {
-        byte[] horace = Encode("a.hor", "--rate 2M"), hadamard = Encode("b.had");
+        byte[] horace = Encode("a.hor", "--rate 2M"),
+            hadamard = Encode("b.had");
         string wanted = Digest(Screen.Decode(At("b.had"))[^1]);
         using var screen = new Screen();
         using var receiver = new ReceivingEnd(Tcp, pictures: screen);
@@ -134,8 +149,12 @@ public sealed class ReceivingTests : LinkWorkspace
     public void AStalledOutputCostsBitsAndNotMemory()
     {
         byte[] coded = Encode("a.hor", "--rate 2M");
-        using ManualResetEvent stalled = new(false), gate = new(false);
-        using var screen = new Screen { Stall = () => WaitHandle.SignalAndWait(stalled, gate, 60_000, exitContext: false) };
+        using ManualResetEvent stalled = new(false),
+            gate = new(false);
+        using var screen = new Screen
+        {
+            Stall = () => WaitHandle.SignalAndWait(stalled, gate, 60_000, exitContext: false),
+        };
         using var receiver = new ReceivingEnd(Tcp, pictures: screen);
         using Socket socket = receiver.Connect();
         receiver.Send(socket, coded);
@@ -186,5 +205,6 @@ public sealed class ReceivingTests : LinkWorkspace
     [InlineData(Udp + " @a.y4m --polarity up", 2, "normal or inverted")]
     [InlineData(Udp + " @a.y4m --duration soon", 2, "seconds")]
     [InlineData(Udp + " @none/a.y4m", 1, "does not exist")]
-    public void MistakesShowBeforeAnythingComes(string arguments, int status, string reason) => Assert.Contains(reason, Refused($"receive {arguments} --timeout 5", status));
+    public void MistakesShowBeforeAnythingComes(string arguments, int status, string reason) =>
+        Assert.Contains(reason, Refused($"receive {arguments} --timeout 5", status));
 }

@@ -21,7 +21,8 @@ internal sealed class Screen : PictureOutput
 
     public override void Write(Picture picture, VideoFormat format, bool isRepeat) => Take(picture.Samples, isRepeat);
 
-    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) => Take(picture.Samples, isRepeat);
+    public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) =>
+        Take(picture.Samples, isRepeat);
 
     private void Take(ReadOnlySpan<byte> samples, bool isRepeat)
     {

@@ -42,7 +42,11 @@ public sealed class SendingTests : LinkWorkspace
     public void APlainVideoIsCodedOnTheWay(string name, string options, string codec)
     {
         byte[] coded = Encode(name, options);
-        using var receiver = new ReceivingEnd(Udp, pictures: Scanlink.Files.PictureOutput.Nowhere, options: [("raw", At("raw"))]);
+        using var receiver = new ReceivingEnd(
+            Udp,
+            pictures: Scanlink.Files.PictureOutput.Nowhere,
+            options: [("raw", At("raw"))]
+        );
         Run($"send @in.y4m {receiver.Address} {codec} {options}");
         receiver.Await(() => receiver.Link.Bytes == coded.Length);
         receiver.Stop();
@@ -55,11 +59,17 @@ public sealed class SendingTests : LinkWorkspace
         byte[] bytes = [.. Enumerable.Range(0, 100).Select(i => (byte)i)];
         Write("a.bin", bytes);
         using var socket = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
-        Assert.Contains("sent 800 bytes", Run($"send @a.bin udp://{socket.Client.LocalEndPoint} --as-is --rate 64k --loop --duration 0.1"));
+        Assert.Contains(
+            "sent 800 bytes",
+            Run($"send @a.bin udp://{socket.Client.LocalEndPoint} --as-is --rate 64k --loop --duration 0.1")
+        );
         IPEndPoint from = null;
         byte[][] datagrams = [.. Enumerable.Range(0, 32).Select(_ => socket.Receive(ref from))];
         Assert.Equal(32, datagrams.Max(datagram => datagram.Length));
-        Assert.Equal(Enumerable.Repeat(bytes, 8).SelectMany(round => round), datagrams.SelectMany(datagram => datagram));
+        Assert.Equal(
+            Enumerable.Repeat(bytes, 8).SelectMany(round => round),
+            datagrams.SelectMany(datagram => datagram)
+        );
     }
 
     [Fact]
@@ -69,9 +79,15 @@ public sealed class SendingTests : LinkWorkspace
         using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         Assert.Contains("does not answer", Refused($"send @a.hor tcp://{socket.LocalEndPoint} --timeout 0.1"));
-        var job = new Scanlink.Files.Job(At("a.hor"), $"tcp://{socket.LocalEndPoint}") { Log = (_, text) => (text.StartsWith("waiting", StringComparison.Ordinal) ? socket : null)?.Listen() };
+        var job = new Scanlink.Files.Job(At("a.hor"), $"tcp://{socket.LocalEndPoint}")
+        {
+            Log = (_, text) => (text.StartsWith("waiting", StringComparison.Ordinal) ? socket : null)?.Listen(),
+        };
         await Task.Run(job.Send, TestContext.Current.CancellationToken);
-        using var connection = new NetworkStream(await socket.AcceptAsync(TestContext.Current.CancellationToken), ownsSocket: true);
+        using var connection = new NetworkStream(
+            await socket.AcceptAsync(TestContext.Current.CancellationToken),
+            ownsSocket: true
+        );
         using var received = new MemoryStream();
         await connection.CopyToAsync(received, TestContext.Current.CancellationToken);
         AssertSame([coded], [received.ToArray()]);
@@ -82,13 +98,21 @@ public sealed class SendingTests : LinkWorkspace
     {
         Needs.Require(OperatingSystem.IsLinux(), "multicast on loopback");
         byte[] coded = Encode("a.hor", "--rate 2M");
-        using Screen one = new(), other = new();
-        using var first = new ReceivingEnd("udp://239.255.21.10:0", pictures: one, options: [("interface", "127.0.0.1")]);
+        using Screen one = new(),
+            other = new();
+        using var first = new ReceivingEnd(
+            "udp://239.255.21.10:0",
+            pictures: one,
+            options: [("interface", "127.0.0.1")]
+        );
         using var second = new ReceivingEnd(first.Address, pictures: other, options: [("interface", "127.0.0.1")]);
         Run($"send @a.hor {first.Address} --interface 127.0.0.1 --ttl 0");
         first.Await(() => first.Link.Bytes + second.Link.Bytes == 2 * coded.Length);
         _ = (first.Stop(), second.Stop());
-        AssertSame([.. Screen.Decode(At("a.hor")), .. Screen.Decode(At("a.hor"))], [.. one.Pictures, .. other.Pictures]);
+        AssertSame(
+            [.. Screen.Decode(At("a.hor")), .. Screen.Decode(At("a.hor"))],
+            [.. one.Pictures, .. other.Pictures]
+        );
     }
 
     [Theory]

@@ -28,11 +28,21 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
             await Shows("#number", "0");
             await Shows("#rate", "6.312 Mbit/s");
             await Expect(_page.Locator("#lamp-lock")).ToHaveAttributeAsync("data-state", "good");
-            LocatorBoundingBoxResult picture = await _page.Locator("#picture").BoundingBoxAsync(), strip = await _page.Locator("#strip").BoundingBoxAsync();
+            LocatorBoundingBoxResult picture = await _page.Locator("#picture").BoundingBoxAsync(),
+                strip = await _page.Locator("#strip").BoundingBoxAsync();
             Assert.Equal(4 / 3.0, picture.Width / picture.Height, 0.005);
             Assert.Equal((picture.Y, picture.Height), (strip.Y, strip.Height));
 
-            foreach (var (key, number) in new[] { ("ArrowRight", 1), ("Shift+ArrowRight", 61), ("ArrowLeft", 60), ("End", 179), ("Home", 0) })
+            foreach (
+                var (key, number) in new[]
+                {
+                    ("ArrowRight", 1),
+                    ("Shift+ArrowRight", 61),
+                    ("ArrowLeft", 60),
+                    ("End", 179),
+                    ("Home", 0),
+                }
+            )
             {
                 await _page.Keyboard.PressAsync(key);
                 await Shows("#number", $"{number}");
@@ -54,7 +64,11 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
             Assert.Equal((320, 240), (saved.Width, saved.Height));
             var narrow = new Picture(256, 240);
             new Scaler(320, 240, 256, 240).Scale(saved.ToGrey(), narrow);
-            Assert.InRange(Clip.Psnr([pages[int.Parse(await _page.InnerTextAsync("#number"), null)]], [narrow]), 36, 99);
+            Assert.InRange(
+                Clip.Psnr([pages[int.Parse(await _page.InnerTextAsync("#number"), null)]], [narrow]),
+                36,
+                99
+            );
 
             await _page.Keyboard.PressAsync("Space");
             await Shows("#number", "179");
@@ -66,12 +80,15 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
     [InlineData(ColorScheme.Dark, 1280)]
     [InlineData(ColorScheme.Light, 1280)]
     [InlineData(ColorScheme.Light, 400)]
-    public async Task The_strip_counts_what_the_report_does_in_either_theme_and_on_a_phone(ColorScheme scheme, int width)
+    public async Task The_strip_counts_what_the_report_does_in_either_theme_and_on_a_phone(
+        ColorScheme scheme,
+        int width
+    )
     {
         using (FileStream file = File.Create(At("scene.y4m")))
         {
             var (scene, writer) = (new TestScene(30), new Containers.Y4mWriter(file));
-            for (var picture = new Picture(scene.Format.Width, scene.Format.Height); scene.TryRead(picture);)
+            for (var picture = new Picture(scene.Format.Width, scene.Format.Height); scene.TryRead(picture); )
             {
                 writer.Write(picture, scene.Format, isRepeat: false);
             }
@@ -81,7 +98,9 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
         Run("channel @a.hor @test-scene.hor --ber 2e-5 --bursts 4e-6 --burst-bits 3000");
         Run("inspect @test-scene.hor --report @report.json");
         var pages = System.Text.Json.Nodes.JsonNode.Parse(Read("report.json"))["pages"].AsArray();
-        var worst = pages.Where(page => page["repaired_lines"].AsArray().Count > 0).MaxBy(page => page["concealed_lines"].AsArray().Count);
+        var worst = pages
+            .Where(page => page["repaired_lines"].AsArray().Count > 0)
+            .MaxBy(page => page["concealed_lines"].AsArray().Count);
         await Watch(At("test-scene.hor"), scheme, width, async _ =>
         {
             await Shows("#count", $"of 0–{pages.Count - 1}");
@@ -97,7 +116,8 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
             await Screenshot($"monitor-{scheme}-{width}");
             foreach (bool isDark in new[] { scheme == ColorScheme.Dark, scheme != ColorScheme.Dark })
             {
-                await Expect(_page.Locator("body")).ToHaveCSSAsync("background-color", isDark ? "rgb(12, 16, 20)" : "rgb(233, 235, 238)");
+                await Expect(_page.Locator("body"))
+                    .ToHaveCSSAsync("background-color", isDark ? "rgb(12, 16, 20)" : "rgb(233, 235, 238)");
                 await _page.ClickAsync("#theme");
             }
         });
@@ -110,17 +130,26 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
         Write("in.pgm", [.. "P5 64 64 255\n"u8, .. BitText.RandomBytes(4096, 1)]);
         Run("encode @in.pgm @a.ntf");
         Run("encode @in.y4m @a.c10");
-        byte[] nitf = Read("a.ntf"), recording = Read("a.c10");
+        byte[] nitf = Read("a.ntf"),
+            recording = Read("a.c10");
         System.Text.Encoding.ASCII.GetBytes(Markup).CopyTo(nitf, 39);
         "<b>x</b>"u8.CopyTo(recording.AsSpan(recording.AsSpan().IndexOf("Scanlink"u8)));
         await Watch(null, async _ =>
         {
-            foreach (var (name, bytes, text) in new[] { (Markup + ".ntf", nitf, Markup), ("<b>.c10", recording, "<b>x</b>") })
+            foreach (
+                var (name, bytes, text) in new[] { (Markup + ".ntf", nitf, Markup), ("<b>.c10", recording, "<b>x</b>") }
+            )
             {
                 await Drop(name, bytes);
                 await Shows("#source-name", name);
                 await Expect(_page.Locator("#summary")).ToContainTextAsync(text);
-                Assert.Equal((1, 0), (await _page.Locator("img").CountAsync(), await _page.Locator("#summary b, #source-name *").CountAsync()));
+                Assert.Equal(
+                    (1, 0),
+                    (
+                        await _page.Locator("img").CountAsync(),
+                        await _page.Locator("#summary b, #source-name *").CountAsync()
+                    )
+                );
                 await Expect(_page).ToHaveTitleAsync($"{name} – Scanlink");
                 await _page.Locator("#summary-card").EvaluateAsync("card => card.open = true");
                 await Screenshot("text" + Path.GetExtension(name));
@@ -137,7 +166,8 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
         await Watch(null, async _ =>
         {
             await Shows("#codec-value", "HORACE");
-            double clean = await Psnr("#ber-slider", 0), noisy = await Psnr("#ber-slider", 9);
+            double clean = await Psnr("#ber-slider", 0),
+                noisy = await Psnr("#ber-slider", 9);
             Assert.True(noisy < clean - 3, $"{noisy} dB with errors, {clean} without");
             await Psnr("#ber-slider", 6);
             await Screenshot("laboratory");
@@ -147,7 +177,11 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
             await Drop("clip.mp4", Read("clip.mp4"));
             await Shows("#source-note", "176 × 144");
             await _page.FillAsync("#rate-slider", "7");
-            Assert.InRange(await Psnr("#codec-slider", Contender.All.Index().Single(each => each.Item.Name == "h261").Index), 30, 60);
+            Assert.InRange(
+                await Psnr("#codec-slider", Contender.All.Index().Single(each => each.Item.Name == "h261").Index),
+                30,
+                60
+            );
             await Expect(_page.Locator("#codec-value")).ToContainTextAsync("H.261");
             Still saved = await Save("#lab-save");
             Assert.Equal((176, 144, 3), (saved.Width, saved.Height, saved.Channels));
@@ -216,14 +250,23 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
 
     private Task Shows(string selector, string text) => Expect(_page.Locator(selector)).ToHaveTextAsync(text);
 
-    private async Task<byte[]> Reds(string canvas) => Convert.FromBase64String(await _page.Locator(canvas).EvaluateAsync<string>(
-        "canvas => btoa(Array.from(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.filter((_, i) => i % 4 == 0), red => String.fromCharCode(red)).join(''))"));
+    private async Task<byte[]> Reds(string canvas) =>
+        Convert.FromBase64String(
+            await _page
+                .Locator(canvas)
+                .EvaluateAsync<string>(
+                    "canvas => btoa(Array.from(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.filter((_, i) => i % 4 == 0), red => String.fromCharCode(red)).join(''))"
+                )
+        );
 
     private async Task<double> Psnr(string slider, int stop)
     {
         await _page.FillAsync(slider, $"{stop}");
         await Expect(_page.Locator("#laboratory")).ToHaveAttributeAsync("aria-busy", "false");
-        return double.Parse((await _page.InnerTextAsync("#psnr")).Split(' ')[0], System.Globalization.CultureInfo.InvariantCulture);
+        return double.Parse(
+            (await _page.InnerTextAsync("#psnr")).Split(' ')[0],
+            System.Globalization.CultureInfo.InvariantCulture
+        );
     }
 
     private async Task Drop(string name, byte[] bytes)
@@ -231,7 +274,8 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
         await Expect(_page.Locator("#open")).ToBeVisibleAsync();
         IJSHandle files = await _page.EvaluateHandleAsync(
             "([name, text]) => { const files = new DataTransfer(); files.items.add(new File([Uint8Array.from(atob(text), letter => letter.charCodeAt(0))], name)); return files; }",
-            new[] { name, Convert.ToBase64String(bytes) });
+            new[] { name, Convert.ToBase64String(bytes) }
+        );
         await _page.DispatchEventAsync("body", "drop", new { dataTransfer = files });
     }
 
@@ -246,7 +290,14 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
     {
         if (Environment.GetEnvironmentVariable("SCANLINK_SCREENSHOTS") is { } folder)
         {
-            await _page.ScreenshotAsync(new() { Path = Path.Join(folder, name.ToLowerInvariant() + ".png"), FullPage = true, Animations = ScreenshotAnimations.Disabled });
+            await _page.ScreenshotAsync(
+                new()
+                {
+                    Path = Path.Join(folder, name.ToLowerInvariant() + ".png"),
+                    FullPage = true,
+                    Animations = ScreenshotAnimations.Disabled,
+                }
+            );
         }
     }
 }

@@ -13,9 +13,21 @@ internal sealed class RunningMonitor : IDisposable
 
     public RunningMonitor(params string[] arguments)
     {
-        _status = Task.Factory.StartNew(() => new CommandLine(new Terminal(_output, _error), _stop.Token).Run(["monitor", "--port", "0", .. arguments]), TaskCreationOptions.LongRunning);
+        _status = Task.Factory.StartNew(
+            () =>
+                new CommandLine(new Terminal(_output, _error), _stop.Token).Run([
+                    "monitor",
+                    "--port",
+                    "0",
+                    .. arguments,
+                ]),
+            TaskCreationOptions.LongRunning
+        );
         Assert.True(Task.WaitAny([_output.Line.Task, _status], TimeSpan.FromMinutes(1)) == 0, _error.ToString());
-        Client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(_output.Line.Task.Result) };
+        Client = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = new Uri(_output.Line.Task.Result),
+        };
     }
 
     public HttpClient Client { get; }

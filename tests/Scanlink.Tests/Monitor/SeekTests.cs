@@ -27,7 +27,10 @@ public class SeekTests : Workspace
     [InlineData("a.t1 --codec h120-mc", 0)]
     [InlineData("a.had --differences 500", 0)]
     [InlineData("a.had --time-shared --interpolate", 1e-4)]
-    public async Task A_seek_gives_the_picture_that_playing_does_without_reading_the_way_there(string coded, double errorRatio)
+    public async Task A_seek_gives_the_picture_that_playing_does_without_reading_the_way_there(
+        string coded,
+        double errorRatio
+    )
     {
         Write("in.y4m", Source.Value);
         Run($"encode @in.y4m @{coded}");
@@ -43,7 +46,12 @@ public class SeekTests : Workspace
         // RFC 4587 lets a packet end anywhere, so long as none is lost.
         Write("in.y4m", Source.Value);
         Run("encode @in.y4m @a.h261 --quantizer 4");
-        IEnumerable<byte[]> packets = Read("a.h261").Chunk(100).Select((part, i) => (byte[])[0x80, 31, .. HandMade.Big(i, 2), .. HandMade.Big(0, 4), 1, 2, 3, 4, 1, 0, 0, 0, .. part]);
+        IEnumerable<byte[]> packets = Read("a.h261")
+            .Chunk(100)
+            .Select(
+                (part, i) =>
+                    (byte[])[0x80, 31, .. HandMade.Big(i, 2), .. HandMade.Big(0, 4), 1, 2, 3, 4, 1, 0, 0, 0, .. part]
+            );
         Write("b", Captures.File(packets.SelectMany((packet, i) => Captures.Ip(packet, i)), isNextGeneration, 1));
         await AssertSeeks("b", spoilsTheWay: false);
     }
@@ -54,8 +62,14 @@ public class SeekTests : Workspace
         Write("in.y4m", Clip.Scene(256, 120).ToY4m());
         Run("encode @in.y4m @timed.hor --time 23:59:59");
         Run("encode @in.y4m @plain.hor");
-        using RecordingFeed timed = await Index("timed.hor"), plain = await Index("plain.hor");
-        Assert.Equal([30, 90, null], new[] { new TimeSpan(0, 23, 59, 59, 500), TimeSpan.FromSeconds(0.5), TimeSpan.FromHours(12) }.Select(timed.Index.Find));
+        using RecordingFeed timed = await Index("timed.hor"),
+            plain = await Index("plain.hor");
+        Assert.Equal(
+            [30, 90, null],
+            new[] { new TimeSpan(0, 23, 59, 59, 500), TimeSpan.FromSeconds(0.5), TimeSpan.FromHours(12) }.Select(
+                timed.Index.Find
+            )
+        );
         Assert.Equal([30, null], new[] { TimeSpan.FromSeconds(0.5), TimeSpan.FromHours(12) }.Select(plain.Index.Find));
     }
 
@@ -72,13 +86,26 @@ public class SeekTests : Workspace
         Assert.Equal([120], Numbers(page => (bool)page["buffer"]["misread"]));
         Assert.Contains(121, Numbers(page => (bool)page["buffer"]["mismatched"]));
         Assert.All(Numbers(page => (bool)page["buffer"]["mismatched"]), number => Assert.InRange(number, 120, 121));
-        Assert.All(pages[..120], page => Assert.Equal((0.5, 6.0, 60), ((double)(int)page["buffer"]["bytes"] / (int)page["buffer"]["capacity"], Math.Round((double)page["bit_rate"] / 1e6, 1), Math.Round((double)page["picture_rate"]))));
+        Assert.All(pages[..120], page =>
+            Assert.Equal(
+                (0.5, 6.0, 60),
+                (
+                    (double)(int)page["buffer"]["bytes"] / (int)page["buffer"]["capacity"],
+                    Math.Round((double)page["bit_rate"] / 1e6, 1),
+                    Math.Round((double)page["picture_rate"])
+                )
+            )
+        );
 
         JsonObject line = feed.Index.Timeline(columns: 7);
-        Assert.Equal([false, false, false, true, false, false, false], line["damage"].AsArray().Select(share => (double)share > 0));
+        Assert.Equal(
+            [false, false, false, true, false, false, false],
+            line["damage"].AsArray().Select(share => (double)share > 0)
+        );
         Assert.All(line["rates"].AsArray(), rate => Assert.InRange((double)rate, 5.9e6, 6.1e6));
 
-        IEnumerable<int> Numbers(Func<JsonObject, bool> holds) => pages.Where(holds).Select(page => (int)(long)page["number"]);
+        IEnumerable<int> Numbers(Func<JsonObject, bool> holds) =>
+            pages.Where(holds).Select(page => (int)(long)page["number"]);
     }
 
     [Theory]
@@ -94,10 +121,17 @@ public class SeekTests : Workspace
         Run($"encode @in.y4m @{coded}");
         string name = coded.Split(' ')[0];
         JsonNode[] clean = await Descriptions(name);
-        Assert.All(clean, picture => Assert.Equal(new string('0', (int)picture["height"]), (string)picture["row_states"]));
+        Assert.All(clean, picture =>
+            Assert.Equal(new string('0', (int)picture["height"]), (string)picture["row_states"])
+        );
         Assert.Superset(
             someModes.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToHashSet(),
-            clean.SelectMany(picture => ((string)picture["row_modes"]).Select(mode => (string)picture["modes"][mode - '0'])).ToHashSet());
+            clean
+                .SelectMany(picture =>
+                    ((string)picture["row_modes"]).Select(mode => (string)picture["modes"][mode - '0'])
+                )
+                .ToHashSet()
+        );
 
         byte[] bytes = Read(name);
         new Random(1).NextBytes(bytes.AsSpan(bytes.Length * 9 / 16, Math.Min(1500, bytes.Length / 40)));
@@ -118,7 +152,12 @@ public class SeekTests : Workspace
     private async Task<JsonNode[]> Descriptions(string name)
     {
         using RecordingFeed feed = await Index(name);
-        return [.. Enumerable.Range(0, (int)feed.Index.End).Select(number => JsonNode.Parse(feed.Get(number).Value.Frame.Description))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)feed.Index.End)
+                .Select(number => JsonNode.Parse(feed.Get(number).Value.Frame.Description)),
+        ];
     }
 
     private Format FormatOf(string name)
@@ -138,7 +177,13 @@ public class SeekTests : Workspace
     private async Task AssertSeeks(string name, bool spoilsTheWay = true)
     {
         List<Frame> played = [];
-        new RecordingFile(At(name), name, FormatOf(name), NoOptions).Watch(0, 0, (sighting, _) => played.Add(Frame.Of(sighting)), null, CancellationToken.None);
+        new RecordingFile(At(name), name, FormatOf(name), NoOptions).Watch(
+            0,
+            0,
+            (sighting, _) => played.Add(Frame.Of(sighting)),
+            null,
+            CancellationToken.None
+        );
         using RecordingFeed feed = await Index(name);
         Assert.Equal(played.Count, feed.Index.End);
         int last = played.Count - 1;
@@ -154,8 +199,14 @@ public class SeekTests : Workspace
         {
             var (found, frame) = feed.Get(number).Value;
             Assert.Equal(number, found);
-            Assert.True(played[number].Samples.AsSpan().SequenceEqual(frame.Samples), $"picture {number} of {played.Count} differs");
-            Assert.Equal(JsonNode.Parse(played[number].Description).ToJsonString(), JsonNode.Parse(frame.Description).ToJsonString());
+            Assert.True(
+                played[number].Samples.AsSpan().SequenceEqual(frame.Samples),
+                $"picture {number} of {played.Count} differs"
+            );
+            Assert.Equal(
+                JsonNode.Parse(played[number].Description).ToJsonString(),
+                JsonNode.Parse(frame.Description).ToJsonString()
+            );
         }
     }
 }

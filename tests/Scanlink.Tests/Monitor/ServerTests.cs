@@ -25,7 +25,10 @@ public class ServerTests : Workspace
     {
         using var monitor = new RunningMonitor();
         Assert.Equal("127.0.0.1", monitor.Address.Host);
-        Assert.StartsWith($"HTTP/1.1 {status}", Ask(monitor, "GET /state", string.Format(null, headers, monitor.Address.Port)));
+        Assert.StartsWith(
+            $"HTTP/1.1 {status}",
+            Ask(monitor, "GET /state", string.Format(null, headers, monitor.Address.Port))
+        );
     }
 
     [Fact]
@@ -35,9 +38,19 @@ public class ServerTests : Workspace
         using var monitor = new RunningMonitor();
         string up = string.Concat(Enumerable.Repeat("/..", 12));
         Assert.All(
-            [At("secret.js"), up + At("secret.js"), (up + At("secret.js")).Replace("..", "%2e%2e", StringComparison.Ordinal), "/Scanlink.Monitor.dll", "/open?name=" + At("secret.js")],
-            path => Assert.StartsWith("HTTP/1.1 404", Ask(monitor, "GET " + path, "Host: localhost")));
-        Assert.Contains("is empty", Ask(monitor, "POST /open?name=" + At("secret.js"), "Host: localhost\r\nContent-Length: 0"));
+            [
+                At("secret.js"),
+                up + At("secret.js"),
+                (up + At("secret.js")).Replace("..", "%2e%2e", StringComparison.Ordinal),
+                "/Scanlink.Monitor.dll",
+                "/open?name=" + At("secret.js"),
+            ],
+            path => Assert.StartsWith("HTTP/1.1 404", Ask(monitor, "GET " + path, "Host: localhost"))
+        );
+        Assert.Contains(
+            "is empty",
+            Ask(monitor, "POST /open?name=" + At("secret.js"), "Host: localhost\r\nContent-Length: 0")
+        );
         Assert.Contains("Content-Security-Policy: default-src 'none'", Ask(monitor, "GET /", "Host: localhost"));
     }
 
@@ -46,13 +59,28 @@ public class ServerTests : Workspace
     {
         using (var monitor = new RunningMonitor())
         {
-            Assert.StartsWith("HTTP/1.1 413", Ask(monitor, "POST /open", $"Host: localhost\r\nContent-Length: {Limits.UploadBytes + 1}"));
+            Assert.StartsWith(
+                "HTTP/1.1 413",
+                Ask(monitor, "POST /open", $"Host: localhost\r\nContent-Length: {Limits.UploadBytes + 1}")
+            );
         }
 
         using var station = new Station(new Dictionary<string, string>()) { MostUploadBytes = 1000 };
         await station.StartAsync(null, Cancel);
-        await using MonitorServer server = await MonitorServer.StartAsync(station, new IPEndPoint(IPAddress.Loopback, 0), "localhost");
-        Assert.StartsWith("HTTP/1.1 413", Ask(server.Place.Port, "POST /open", "Host: localhost\r\nTransfer-Encoding: chunked", $"7D0\r\n{new string('x', 2000)}\r\n0\r\n\r\n"));
+        await using MonitorServer server = await MonitorServer.StartAsync(
+            station,
+            new IPEndPoint(IPAddress.Loopback, 0),
+            "localhost"
+        );
+        Assert.StartsWith(
+            "HTTP/1.1 413",
+            Ask(
+                server.Place.Port,
+                "POST /open",
+                "Host: localhost\r\nTransfer-Encoding: chunked",
+                $"7D0\r\n{new string('x', 2000)}\r\n0\r\n\r\n"
+            )
+        );
     }
 
     [Fact]
@@ -62,7 +90,9 @@ public class ServerTests : Workspace
         Ffmpeg("-i @in.y4m @private.ts");
         using var monitor = new RunningMonitor();
         string before = (await monitor.Json("state")).ToJsonString();
-        using var playlist = new StringContent($"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{At("private.ts")}\n#EXT-X-ENDLIST\n\0");
+        using var playlist = new StringContent(
+            $"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{At("private.ts")}\n#EXT-X-ENDLIST\n\0"
+        );
         using HttpResponseMessage reply = await monitor.Client.PostAsync("open?name=list.m3u8", playlist, Cancel);
         Assert.Equal(HttpStatusCode.UnprocessableEntity, reply.StatusCode);
         Assert.StartsWith("'list.m3u8' holds no stream", await reply.Content.ReadAsStringAsync(Cancel));
@@ -76,13 +106,26 @@ public class ServerTests : Workspace
         Run("encode @in.y4m @a.hor --time 13:47:02");
         using var monitor = new RunningMonitor(At("a.hor"));
         await monitor.StateWhen(state => (bool)state["feed"]["ended"]);
-        foreach (var (what, number) in new[] { ("17", 17), ("13:47:03.25", 75), ("13:47:02:16", 30), ("0:01", 60), ("0.5s", 30) })
+        foreach (
+            var (what, number) in new[]
+            {
+                ("17", 17),
+                ("13:47:03.25", 75),
+                ("13:47:02:16", 30),
+                ("0:01", 60),
+                ("0.5s", 30),
+            }
+        )
         {
             Assert.Equal(number, (int)(await monitor.Json("find?what=" + what))["number"]);
         }
 
-        Assert.All(["90", "01:00:00"], what => Assert.StartsWith("HTTP/1.1 404", Ask(monitor, "GET /find?what=" + what, "Host: localhost")));
-        Assert.All(["find?what=soon", "picture?number=-1", "picture?second=NaN", "timeline?columns=1e9"], path => Assert.StartsWith("HTTP/1.1 422", Ask(monitor, "GET /" + path, "Host: localhost")));
+        Assert.All(["90", "01:00:00"], what =>
+            Assert.StartsWith("HTTP/1.1 404", Ask(monitor, "GET /find?what=" + what, "Host: localhost"))
+        );
+        Assert.All(["find?what=soon", "picture?number=-1", "picture?second=NaN", "timeline?columns=1e9"], path =>
+            Assert.StartsWith("HTTP/1.1 422", Ask(monitor, "GET /" + path, "Host: localhost"))
+        );
         Assert.StartsWith("HTTP/1.1 403", Ask(monitor, "POST /scene", "Host: localhost"));
     }
 
@@ -96,7 +139,14 @@ public class ServerTests : Workspace
         string link = (string)(await monitor.Json("state"))["feed"]["link"]["address"];
         using var stalled = new TcpClient { ReceiveBufferSize = 1024 };
         await stalled.ConnectAsync(IPAddress.Loopback, monitor.Address.Port, Cancel);
-        await stalled.GetStream().WriteAsync(Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat("GET /picture?after=-1 HTTP/1.1\r\nHost: localhost\r\n\r\n", 500))), Cancel);
+        await stalled
+            .GetStream()
+            .WriteAsync(
+                Encoding.ASCII.GetBytes(
+                    string.Concat(Enumerable.Repeat("GET /picture?after=-1 HTTP/1.1\r\nHost: localhost\r\n\r\n", 500))
+                ),
+                Cancel
+            );
 
         Run($"send @a.hor {link} --rate 40M");
         JsonNode feed = (await monitor.StateWhen(state => (int)state["feed"]["pictures"] == Pages))["feed"];
@@ -117,14 +167,17 @@ public class ServerTests : Workspace
         Assert.Contains("--port", Refused($"monitor --port {other.Address.Port}"));
     }
 
-    private static string Ask(RunningMonitor monitor, string request, string headers) => Ask(monitor.Address.Port, request, headers);
+    private static string Ask(RunningMonitor monitor, string request, string headers) =>
+        Ask(monitor.Address.Port, request, headers);
 
     /// <summary>By hand, since HttpClient would tidy the path and the headers.</summary>
     private static string Ask(int port, string request, string headers, string body = "")
     {
         using var client = new TcpClient();
         client.Connect(IPAddress.Loopback, port);
-        client.GetStream().Write(Encoding.ASCII.GetBytes($"{request} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n\r\n{body}"));
+        client
+            .GetStream()
+            .Write(Encoding.ASCII.GetBytes($"{request} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n\r\n{body}"));
         using var reader = new StreamReader(client.GetStream());
         return reader.ReadToEnd();
     }

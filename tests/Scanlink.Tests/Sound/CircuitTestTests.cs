@@ -17,10 +17,16 @@ public class CircuitTestTests
     [InlineData(192_000, 192_000)]
     public void Delay_gain_polarity_and_clock_error_are_no_faults(int rate, int trueRate)
     {
-        IReadOnlyList<CircuitCheck> checks = CircuitTest.J21.Measure([.. new float[54_321], .. CircuitTest.J21.Signal(trueRate).Select(sample => 0.01f - (0.1f * sample))], rate);
+        IReadOnlyList<CircuitCheck> checks = CircuitTest.J21.Measure(
+            [.. new float[54_321], .. CircuitTest.J21.Signal(trueRate).Select(sample => 0.01f - (0.1f * sample))],
+            rate
+        );
         Assert.All(checks, check => Assert.True(check.Passes, check.Name));
         Assert.Equal(-20, Value(checks, "gain at 1020 Hz"), 0.01);
-        Assert.All(checks.Where(check => check.Unit == "%" || check.Name.StartsWith("response", StringComparison.Ordinal)), check => Assert.Equal(0, check.Value, 0.01));
+        Assert.All(
+            checks.Where(check => check.Unit == "%" || check.Name.StartsWith("response", StringComparison.Ordinal)),
+            check => Assert.Equal(0, check.Value, 0.01)
+        );
         Assert.All(checks.Where(check => check.Unit == "dBq0ps"), check => Assert.InRange(check.Value, -150, -90));
     }
 
@@ -38,7 +44,9 @@ public class CircuitTestTests
     [Fact]
     public void A_whistle_reads_as_weighted_noise_at_zero_relative_level()
     {
-        IReadOnlyList<CircuitCheck> checks = Through((sample, i) => 0.5 * (sample + (1e-3 * Zero * Math.Sin(2 * Math.PI * 6350 * i / Rate))));
+        IReadOnlyList<CircuitCheck> checks = Through(
+            (sample, i) => 0.5 * (sample + (1e-3 * Zero * Math.Sin(2 * Math.PI * 6350 * i / Rate)))
+        );
         Assert.Equal(-60 + 12.2, Value(checks, "idle noise"), 0.15);
         Assert.Equal(-60 + 12.2, Value(checks, "programme-modulated noise"), 0.15);
         Assert.Equal(["idle noise"], Missed(checks));
@@ -48,20 +56,33 @@ public class CircuitTestTests
     public void Noise_that_follows_the_signal_shows_only_under_it()
     {
         var random = new Random(1);
-        Assert.Equal(["programme-modulated noise"], Missed(Through((sample, _) => sample * (1 + (0.008 * (random.NextDouble() - 0.5))))));
+        Assert.Equal(
+            ["programme-modulated noise"],
+            Missed(Through((sample, _) => sample * (1 + (0.008 * (random.NextDouble() - 0.5)))))
+        );
     }
 
     [Fact]
     public void A_curved_characteristic_shows_its_harmonics_and_intermodulation()
     {
-        const double Square = 0.02, Cube = 0.08;
-        IReadOnlyList<CircuitCheck> checks = Through((sample, _) => sample + (Square * sample * sample) + (Cube * sample * sample * sample));
-        double peak = Zero * Math.Pow(10, 9 / 20.0), each = Zero * Math.Pow(10, 3 / 20.0);
-        double whole = 1 + (0.75 * Cube * peak * peak), second = 100 * Square * peak / 2 / whole, third = 100 * Cube * peak * peak / 4 / whole;
+        const double Square = 0.02,
+            Cube = 0.08;
+        IReadOnlyList<CircuitCheck> checks = Through(
+            (sample, _) => sample + (Square * sample * sample) + (Cube * sample * sample * sample)
+        );
+        double peak = Zero * Math.Pow(10, 9 / 20.0),
+            each = Zero * Math.Pow(10, 3 / 20.0);
+        double whole = 1 + (0.75 * Cube * peak * peak),
+            second = 100 * Square * peak / 2 / whole,
+            third = 100 * Cube * peak * peak / 4 / whole;
         Assert.Equal(double.Hypot(second, third), Value(checks, "THD at 41 Hz"), 0.005);
         Assert.Equal(double.Hypot(second, third), Value(checks, "THD at 1990 Hz"), 0.005);
         Assert.Equal(third, Value(checks, "2nd or 3rd harmonic of 1020 Hz"), 0.005);
-        Assert.Equal(75 * Cube * each * each / (1 + (2.25 * Cube * each * each)), Value(checks, "intermodulation"), 0.005);
+        Assert.Equal(
+            75 * Cube * each * each / (1 + (2.25 * Cube * each * each)),
+            Value(checks, "intermodulation"),
+            0.005
+        );
         Assert.Equal(12.12, Value(checks, "linearity"), 0.01);
         Assert.Contains("intermodulation", Missed(checks));
     }
@@ -76,12 +97,16 @@ public class CircuitTestTests
         Assert.Contains("cut short", Refusal(Sent[Rate..]), StringComparison.Ordinal);
         Assert.Contains("7k", Refusal(CircuitTest.J23.Signal(Rate)), StringComparison.Ordinal);
 
-        static string Refusal(float[] samples) => Assert.Throws<ScanlinkException>(() => CircuitTest.J21.Measure(samples, Rate)).Message;
+        static string Refusal(float[] samples) =>
+            Assert.Throws<ScanlinkException>(() => CircuitTest.J21.Measure(samples, Rate)).Message;
     }
 
-    private static IReadOnlyList<CircuitCheck> Through(Func<double, int, double> circuit) => CircuitTest.J21.Measure([.. Sent.Select((sample, i) => (float)circuit(sample, i))], Rate);
+    private static IReadOnlyList<CircuitCheck> Through(Func<double, int, double> circuit) =>
+        CircuitTest.J21.Measure([.. Sent.Select((sample, i) => (float)circuit(sample, i))], Rate);
 
-    private static double Value(IReadOnlyList<CircuitCheck> checks, string name) => checks.Single(check => check.Name == name).Value;
+    private static double Value(IReadOnlyList<CircuitCheck> checks, string name) =>
+        checks.Single(check => check.Name == name).Value;
 
-    private static string[] Missed(IReadOnlyList<CircuitCheck> checks) => [.. checks.Where(check => !check.Passes).Select(check => check.Name)];
+    private static string[] Missed(IReadOnlyList<CircuitCheck> checks) =>
+        [.. checks.Where(check => !check.Passes).Select(check => check.Name)];
 }

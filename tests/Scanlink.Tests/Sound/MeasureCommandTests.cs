@@ -11,7 +11,10 @@ public class MeasureCommandTests : Workspace
     {
         Run($"measure --write @a.wav --sample-rate {rate} {settings}");
         JsonNode result = JsonNode.Parse(Try($"measure @a.wav --json {settings}").Output);
-        Assert.Equal((standard, true, 0), ((string)result["standard"], (bool)result["passes"], (double)result["checks"][0]["value"]));
+        Assert.Equal(
+            (standard, true, 0),
+            ((string)result["standard"], (bool)result["passes"], (double)result["checks"][0]["value"])
+        );
         var (status, table, _) = Try($"measure @a.wav --strict {settings}");
         Assert.Equal(0, status);
         Assert.Contains("all met", table, StringComparison.Ordinal);

@@ -9,6 +9,7 @@ public class NoiseMeterTests
     [Fact]
     public void The_weighting_is_that_of_table_I()
     {
+        // csharpier-ignore
         (double Frequency, double Response)[] table =
         [
             (31.5, -29.9), (63, -23.9), (100, -19.8), (200, -13.8), (400, -7.8), (800, -1.9), (1000, 0), (2000, 5.6), (3150, 9), (4000, 10.5), (5000, 11.7),
@@ -36,17 +37,27 @@ public class NoiseMeterTests
     [InlineData(50, 50, 68)]
     [InlineData(100, 58, 78)]
     [InlineData(200, 68, 92)]
-    public void Single_bursts_read_as_in_table_II(int milliseconds, double least, double most) => Assert.InRange(Percent(milliseconds, 1), least, most);
+    public void Single_bursts_read_as_in_table_II(int milliseconds, double least, double most) =>
+        Assert.InRange(Percent(milliseconds, 1), least, most);
 
     [Theory]
     [InlineData(2, 43, 53)]
     [InlineData(10, 72, 82)]
     [InlineData(100, 94, 100)]
-    public void Repeated_bursts_read_as_in_table_III(int eachSecond, double least, double most) => Assert.InRange(Percent(5, 2 * eachSecond), least, most);
+    public void Repeated_bursts_read_as_in_table_III(int eachSecond, double least, double most) =>
+        Assert.InRange(Percent(5, 2 * eachSecond), least, most);
 
-    private static double Percent(int milliseconds, int count) => 100 * NoiseMeter.Read(Bursts(Rate, 5000, milliseconds, count), Rate) / NoiseMeter.Read(Bursts(Rate, 5000, 2000, 1), Rate);
+    private static double Percent(int milliseconds, int count) =>
+        100
+        * NoiseMeter.Read(Bursts(Rate, 5000, milliseconds, count), Rate)
+        / NoiseMeter.Read(Bursts(Rate, 5000, 2000, 1), Rate);
 
     /// <summary>Two seconds, with the bursts spread evenly over them.</summary>
     private static float[] Bursts(int rate, int frequency, int milliseconds, int count) =>
-        [.. Enumerable.Range(0, 2 * rate).Select(i => i % (2 * rate / count)).Select(i => i < milliseconds * rate / 1000 ? (float)Math.Sin(2 * Math.PI * frequency * i / rate) : 0)];
+        [
+            .. Enumerable
+                .Range(0, 2 * rate)
+                .Select(i => i % (2 * rate / count))
+                .Select(i => i < milliseconds * rate / 1000 ? (float)Math.Sin(2 * Math.PI * frequency * i / rate) : 0),
+        ];
 }

@@ -6,8 +6,14 @@ public class ProgrammeCommandTests : Workspace
 {
     public static TheoryData<string, string> Codecs { get; } =
     [
-        ("j41", "a-law-a"), ("j41", "a-law-b"), ("j41", "near-instantaneous"), ("j43", "differential"),
-        ("j42", "a-law-a"), ("j42", "a-law-b"), ("j42", "near-instantaneous"), ("j44", "differential"),
+        ("j41", "a-law-a"),
+        ("j41", "a-law-b"),
+        ("j41", "near-instantaneous"),
+        ("j43", "differential"),
+        ("j42", "a-law-a"),
+        ("j42", "a-law-b"),
+        ("j42", "near-instantaneous"),
+        ("j44", "differential"),
     ];
 
     /// <summary>Section 2 of each Recommendation.</summary>
@@ -15,7 +21,8 @@ public class ProgrammeCommandTests : Workspace
     [MemberData(nameof(Codecs))]
     public void ThreeCodecsInTandemMeetTheCircuitsLimits(string codec, string companding)
     {
-        string circuit = $"--band {(codec is "j41" or "j43" ? "15k" : "7k")} --full-scale {(companding[0] == 'a' ? 15 : 12)}";
+        string circuit =
+            $"--band {(codec is "j41" or "j43" ? "15k" : "7k")} --full-scale {(companding[0] == 'a' ? 15 : 12)}";
         Run($"measure --write @0.wav --sample-rate 32000 {circuit}");
         for (int link = 0; link < 3; link++)
         {
@@ -26,14 +33,27 @@ public class ProgrammeCommandTests : Workspace
         }
 
         JsonNode report = JsonNode.Parse(Try($"measure @3.wav --json {circuit}").Output);
-        Assert.True((bool)report["passes"], string.Join('\n', report["checks"].AsArray().Where(check => !(bool)check["passes"]).Select(check => check.ToJsonString())));
+        Assert.True(
+            (bool)report["passes"],
+            string.Join(
+                '\n',
+                report["checks"].AsArray().Where(check => !(bool)check["passes"]).Select(check => check.ToJsonString())
+            )
+        );
     }
 
     [Theory]
     [MemberData(nameof(Codecs))]
     public void AStreamIsRecognisedWithoutItsName(string codec, string companding)
     {
-        foreach (string source in (string[])["sine=440:d=1", "anoisesrc=d=1:c=pink:a=0.2:seed=1,adelay=400", "aevalsrc=0.3*sin(2000*t)|0.1*sin(900*t):d=1"])
+        foreach (
+            string source in (string[])
+                [
+                    "sine=440:d=1",
+                    "anoisesrc=d=1:c=pink:a=0.2:seed=1,adelay=400",
+                    "aevalsrc=0.3*sin(2000*t)|0.1*sin(900*t):d=1",
+                ]
+        )
         {
             Ffmpeg($"-y -f lavfi -i {source} @in.wav");
             Run($"encode @in.wav @a.{codec} {Option(companding)}");
@@ -90,7 +110,9 @@ public class ProgrammeCommandTests : Workspace
     /// <summary>A 16-bit WAV made later by a few samples, and 0.1 dB quieter or louder.</summary>
     private static byte[] Joined(byte[] wav, int link)
     {
-        Span<short> samples = System.Runtime.InteropServices.MemoryMarshal.Cast<byte, short>(wav.AsSpan(wav.AsSpan().IndexOf("data"u8) + 8));
+        Span<short> samples = System.Runtime.InteropServices.MemoryMarshal.Cast<byte, short>(
+            wav.AsSpan(wav.AsSpan().IndexOf("data"u8) + 8)
+        );
         for (int i = samples.Length - 1; i >= 14 && link > 0; i--)
         {
             samples[i] = (short)Math.Round(samples[i - 14] * (link == 1 ? 0.9885 : 1.0116));

@@ -4,20 +4,36 @@ namespace Scanlink.Tests;
 
 public class ProgrammeTests
 {
-    public static TheoryData<Companding, int> Layouts { get; } = [.. Enum.GetValues<Companding>().SelectMany(_ => Enumerable.Range(0, 3), (companding, layout) => (companding, layout))];
+    public static TheoryData<Companding, int> Layouts { get; } =
+    [
+        .. Enum.GetValues<Companding>()
+            .SelectMany(_ => Enumerable.Range(0, 3), (companding, layout) => (companding, layout)),
+    ];
 
     [Theory]
     [InlineData(32000)]
     [InlineData(16000)]
     public void EmphasisFollowsTable1(int rate)
     {
-        (double Frequency, double Loss)[] table = [(50, 18.70), (200, 18.06), (400, 16.48), (800, 13.10), (2000, 6.98), (4000, 3.10), (6400, 1.49), (8000, 1.01), (10000, 0.68)];
+        // csharpier-ignore
+        (double Frequency, double Loss)[] table =
+        [
+            (50, 18.70), (200, 18.06), (400, 16.48), (800, 13.10), (2000, 6.98), (4000, 3.10), (6400, 1.49),
+            (8000, 1.01), (10000, 0.68),
+        ];
         foreach (var (frequency, loss) in table.Where(row => row.Frequency < rate / 2))
         {
-            Emphasis before = new(rate, undoes: false), after = new(rate, undoes: true);
-            float[] tone = [.. Enumerable.Range(0, rate).Select(i => (float)Math.Sin(2 * Math.PI * frequency * i / rate))], lifted = Array.ConvertAll(tone, before.Next);
+            Emphasis before = new(rate, undoes: false),
+                after = new(rate, undoes: true);
+            float[] tone =
+                [.. Enumerable.Range(0, rate).Select(i => (float)Math.Sin(2 * Math.PI * frequency * i / rate))],
+                lifted = Array.ConvertAll(tone, before.Next);
 
-            Assert.Equal(13.10 - 6.5 - loss, 10 * Math.Log10(2 * lifted[(rate / 2)..].Average(sample => sample * sample)), 0.1);
+            Assert.Equal(
+                13.10 - 6.5 - loss,
+                10 * Math.Log10(2 * lifted[(rate / 2)..].Average(sample => sample * sample)),
+                0.1
+            );
             Assert.True(Snr(tone, Array.ConvertAll(lifted, after.Next)) > 100);
         }
     }
@@ -32,12 +48,25 @@ public class ProgrammeTests
     [Fact]
     public void NearInstantaneousFramesFollowTheText()
     {
-        string stream = Bits(Companding.NearInstantaneous, i => i < 32 ? 8191 : i < 64 ? -513 : 1), data = "";
+        string stream = Bits(Companding.NearInstantaneous, i => i < 32 ? 8191
+                : i < 64 ? -513
+                : 1),
+            data = "";
         int justified = 0;
         foreach (string frame in stream.Chunk(613).SkipLast(1).Select(bits => new string(bits)))
         {
-            string[] words = [.. frame.Remove(460, 1).Remove(307, 1).Remove(154, 1)[7..].Chunk(67).Select(bits => new string(bits))];
-            Assert.All(words, word => Assert.Equal(0, word.Aggregate(0, (rest, bit) => ((2 * rest) + bit - '0') is var next && next >= 128 ? next ^ 0b10000011 : next)));
+            string[] words =
+            [
+                .. frame.Remove(460, 1).Remove(307, 1).Remove(154, 1)[7..].Chunk(67).Select(bits => new string(bits)),
+            ];
+            Assert.All(words, word =>
+                Assert.Equal(
+                    0,
+                    word.Aggregate(0, (rest, bit) =>
+                        ((2 * rest) + bit - '0') is var next && next >= 128 ? next ^ 0b10000011 : next
+                    )
+                )
+            );
             Assert.True(frame[154] == frame[307] && frame[154] == frame[460]);
             data += string.Concat(words.Select(word => word[..60])).Remove(409, frame[154] - '0');
             justified += frame[154] - '0';
@@ -45,7 +74,10 @@ public class ProgrammeTests
 
         // Ranges 4, 1 and 0 give R = 106. The codes are 511, -257 and 1.
         Assert.Equal("0101011" + "1011", string.Concat(Enumerable.Range(0, 11).Select(i => data[27 + (84 * i)])));
-        Assert.Equal(("1011111111", "1110111111", "1000000000"), (data.Substring(7, 10), data.Substring(7 + (21 * 16), 10), data.Substring(7 + (21 * 32), 10)));
+        Assert.Equal(
+            ("1011111111", "1110111111", "1000000000"),
+            (data.Substring(7, 10), data.Substring(7 + (21 * 16), 10), data.Substring(7 + (21 * 32), 10))
+        );
         Assert.Equal('1', data[27 + 21]);
         Assert.Equal(BitText.Invert(data[..7]), data.Substring(1014, 7));
         Assert.Equal(338.0 / 384, data.Length / (613.0 * ((data.Length + justified) / 540)), 1e-4);
@@ -62,7 +94,10 @@ public class ProgrammeTests
         Assert.Equal("0010", string.Concat(Enumerable.Range(0, 4).Select(pair => data[(158 * pair) + 157])));
         Assert.Equal("01000000" + "11000000" + "11000000" + "11000000" + "110000", data.Substring(632, 38));
         Assert.Equal("00001100" + "00001100" + "00001100" + "00001100" + "000100", data.Substring(1264, 38));
-        Assert.Equal("1110000011100000", string.Concat(Enumerable.Range(0, 16).Select(group => stream[(80 * group) + 79])));
+        Assert.Equal(
+            "1110000011100000",
+            string.Concat(Enumerable.Range(0, 16).Select(group => stream[(80 * group) + 79]))
+        );
     }
 
     [Theory]
@@ -76,8 +111,22 @@ public class ProgrammeTests
         Assert.Equal(format, ProgrammeDecoder.Identify(stream));
         Assert.Equal(format.BitRate / 8.0, stream.Length, format.BitRate / 800.0);
         Assert.InRange(Snr(sound, Decode(format, stream)), 45, 80);
-        Assert.Equal(Decode(format, stream), (float[])[.. stream.Chunk(333).SelectMany(piece => decoder.Write(piece, isLast: false)).ToList(), .. decoder.Write([], isLast: true)]);
-        Assert.Equal(stream, (byte[])[.. sound.Chunk(334).SelectMany(piece => encoder.Write(piece, isLast: false)).ToList(), .. encoder.Write([], isLast: true)]);
+        Assert.Equal(
+            Decode(format, stream),
+            (float[])
+                [
+                    .. stream.Chunk(333).SelectMany(piece => decoder.Write(piece, isLast: false)).ToList(),
+                    .. decoder.Write([], isLast: true),
+                ]
+        );
+        Assert.Equal(
+            stream,
+            (byte[])
+                [
+                    .. sound.Chunk(334).SelectMany(piece => encoder.Write(piece, isLast: false)).ToList(),
+                    .. encoder.Write([], isLast: true),
+                ]
+        );
     }
 
     [Theory]
@@ -96,11 +145,29 @@ public class ProgrammeTests
 
                 // Variant B has nothing to tell its channels apart by.
                 bool mayTurn = companding == Companding.ALawB && layout > 0;
-                Assert.Equal(format with { IsNarrow = false }, ProgrammeDecoder.Identify(joined) with { IsNarrow = false });
+                Assert.Equal(
+                    format with
+                    {
+                        IsNarrow = false,
+                    },
+                    ProgrammeDecoder.Identify(joined) with
+                    {
+                        IsNarrow = false,
+                    }
+                );
                 Assert.True(
-                    Enumerable.Range(-16, 33).Any(shift => (mayTurn || shift % format.Channels == 0)
-                        && Enumerable.Range(100, 400).All(back => (mayTurn && back % 2 == 1) || Math.Abs(sound[^back] - whole[^(back + shift)]) < 1e-4)),
-                    $"cut at {cut}, silence {silence}, {whole.Length - sound.Length} fewer");
+                    Enumerable
+                        .Range(-16, 33)
+                        .Any(shift =>
+                            (mayTurn || shift % format.Channels == 0)
+                            && Enumerable
+                                .Range(100, 400)
+                                .All(back =>
+                                    (mayTurn && back % 2 == 1) || Math.Abs(sound[^back] - whole[^(back + shift)]) < 1e-4
+                                )
+                        ),
+                    $"cut at {cut}, silence {silence}, {whole.Length - sound.Length} fewer"
+                );
                 Assert.InRange(whole.Length - sound.Length, -16, (mayTurn ? 4000 : 0) + (600 * format.Channels));
             }
         }
@@ -113,9 +180,18 @@ public class ProgrammeTests
         var (format, _, stream) = Programme(companding, layout);
         var random = new Random(3);
         var decoder = new ProgrammeDecoder(format);
-        float[] sound = decoder.Write(BitText.Flip(stream, [.. Enumerable.Range(0, stream.Length / 1250).Select(_ => random.NextInt64(20_000, 8 * stream.Length))]), isLast: true);
+        float[] sound = decoder.Write(
+            BitText.Flip(
+                stream,
+                [.. Enumerable.Range(0, stream.Length / 1250).Select(_ => random.NextInt64(20_000, 8 * stream.Length))]
+            ),
+            isLast: true
+        );
 
-        Assert.True(Snr(Decode(format, stream), sound) > (companding == Companding.NearInstantaneous ? 70 : 36), $"{Snr(Decode(format, stream), sound)}");
+        Assert.True(
+            Snr(Decode(format, stream), sound) > (companding == Companding.NearInstantaneous ? 70 : 36),
+            $"{Snr(Decode(format, stream), sound)}"
+        );
         Assert.True(decoder.CorrectedBits + decoder.ConcealedSamples > 5);
         Assert.Equal(0, decoder.AlignmentLosses);
     }
@@ -145,16 +221,42 @@ public class ProgrammeTests
     public void AlignmentReturnsAfterASlipInAnyTone(Companding companding)
     {
         var format = new ProgrammeFormat(companding) { HasEmphasis = false };
-        foreach (var (frequency, level) in ((double, double)[])[(51, 0.95), (51, 0.003), (243, 0.95), (1020, 0.95), (1000, 0.1), (1000, 0.7), (500, 0.3), (4000, 0.2), (9100, 0.5)])
+        foreach (
+            var (frequency, level) in ((double, double)[])
+                [
+                    (51, 0.95),
+                    (51, 0.003),
+                    (243, 0.95),
+                    (1020, 0.95),
+                    (1000, 0.1),
+                    (1000, 0.7),
+                    (500, 0.3),
+                    (4000, 0.2),
+                    (9100, 0.5),
+                ]
+        )
         {
-            float[] tone = [.. Enumerable.Range(0, 6400).Select(i => (float)(level * Math.Sin(2 * Math.PI * frequency * i / 32000)))];
+            float[] tone =
+            [
+                .. Enumerable
+                    .Range(0, 6400)
+                    .Select(i => (float)(level * Math.Sin(2 * Math.PI * frequency * i / 32000))),
+            ];
             string bits = BitText.Of(new ProgrammeEncoder(format, 32000).Write(tone, isLast: true));
             float[] whole = Decode(format, BitText.ToBytes(bits));
             Assert.True(Snr(tone, whole) > 30);
             for (int slip = 1; slip < 12; slip++)
             {
                 float[] sound = Decode(format, BitText.ToBytes(bits.Remove(20_000, slip)));
-                Assert.True(Enumerable.Range(-1, 2).Any(shift => sound.Length > 5500 && sound.AsSpan(3500 + shift, 2000).SequenceEqual(whole.AsSpan(3500, 2000))), $"{slip} bits at {frequency} Hz, {level}");
+                Assert.True(
+                    Enumerable
+                        .Range(-1, 2)
+                        .Any(shift =>
+                            sound.Length > 5500
+                            && sound.AsSpan(3500 + shift, 2000).SequenceEqual(whole.AsSpan(3500, 2000))
+                        ),
+                    $"{slip} bits at {frequency} Hz, {level}"
+                );
             }
         }
     }
@@ -164,7 +266,13 @@ public class ProgrammeTests
     {
         var (format, _, stream) = Programme(Companding.NearInstantaneous, 0);
         var decoder = new ProgrammeDecoder(format);
-        float[] sound = decoder.Write(BitText.Flip(stream, [.. Enumerable.Range(1, 20).SelectMany(i => (long[])[(6130 * i) + 20, (6130 * i) + 21])]), isLast: true);
+        float[] sound = decoder.Write(
+            BitText.Flip(
+                stream,
+                [.. Enumerable.Range(1, 20).SelectMany(i => (long[])[(6130 * i) + 20, (6130 * i) + 21])]
+            ),
+            isLast: true
+        );
 
         Assert.InRange(decoder.ConcealedSamples, 10, 60);
         Assert.True(Snr(Decode(format, stream), sound) > 35);
@@ -183,7 +291,11 @@ public class ProgrammeTests
             for (int bit = 0; bit < 320; bit++)
             {
                 bool isData = frame == repeat && bit >= 318 ? command == '0' : bit % 80 != 79;
-                line.Add(isData ? data.Dequeue() : (frame % 2 == 0) == (frame < repeat) ? '1' : '0');
+                line.Add(
+                    isData ? data.Dequeue()
+                    : (frame % 2 == 0) == (frame < repeat) ? '1'
+                    : '0'
+                );
             }
         }
 
@@ -194,21 +306,57 @@ public class ProgrammeTests
     public void OtherBytesAreNoProgramme()
     {
         Assert.Null(ProgrammeDecoder.Identify(BitText.RandomBytes(50_000, 1)));
-        Assert.All(Enumerable.Range(0, 256), value => Assert.Null(ProgrammeDecoder.Identify([.. Enumerable.Repeat((byte)value, 2000)])));
+        Assert.All(Enumerable.Range(0, 256), value =>
+            Assert.Null(ProgrammeDecoder.Identify([.. Enumerable.Repeat((byte)value, 2000)]))
+        );
     }
 
     private static string Bits(Companding companding, Func<int, int> sample) =>
-        BitText.Of(new ProgrammeEncoder(new(companding) { HasEmphasis = false }, 32000).Write([.. Enumerable.Range(0, 9600).Select(i => sample(i) / 8192f)], isLast: true));
+        BitText.Of(
+            new ProgrammeEncoder(new(companding) { HasEmphasis = false }, 32000).Write(
+                [.. Enumerable.Range(0, 9600).Select(i => sample(i) / 8192f)],
+                isLast: true
+            )
+        );
 
-    private static float[] Decode(ProgrammeFormat format, byte[] stream) => new ProgrammeDecoder(format).Write(stream, isLast: true);
+    private static float[] Decode(ProgrammeFormat format, byte[] stream) =>
+        new ProgrammeDecoder(format).Write(stream, isLast: true);
 
-    private static double Snr(float[] reference, float[] sound) => 10 * Math.Log10(reference.Sum(sample => sample * sample) / reference.Select((sample, i) => Math.Pow(sample - sound[i], 2)).Sum());
+    private static double Snr(float[] reference, float[] sound) =>
+        10
+        * Math.Log10(
+            reference.Sum(sample => sample * sample)
+                / reference.Select((sample, i) => Math.Pow(sample - sound[i], 2)).Sum()
+        );
 
-    private static (ProgrammeFormat Format, float[] Sound, byte[] Stream) Programme(Companding companding, int layout, int silence = 0, double seconds = 1)
+    private static (ProgrammeFormat Format, float[] Sound, byte[] Stream) Programme(
+        Companding companding,
+        int layout,
+        int silence = 0,
+        double seconds = 1
+    )
     {
         var format = new ProgrammeFormat(companding) { IsStereo = layout == 1, IsNarrow = layout == 2 };
-        float[] sound = [.. Enumerable.Range(0, (int)(seconds * format.SampleRate) * format.Channels).Select(i => (Time: (double)(i / format.Channels) / format.SampleRate, Pitch: 311 + (132 * (i % format.Channels)), IsOn: i >= silence))
-            .Select(at => at.IsOn ? (float)((0.3 * Math.Sin(2 * Math.PI * at.Pitch * at.Time)) + (0.02 * Math.Sin(2 * Math.PI * 3.3 * at.Pitch * at.Time))) : 0)];
+        float[] sound =
+        [
+            .. Enumerable
+                .Range(0, (int)(seconds * format.SampleRate) * format.Channels)
+                .Select(i =>
+                    (
+                        Time: (double)(i / format.Channels) / format.SampleRate,
+                        Pitch: 311 + (132 * (i % format.Channels)),
+                        IsOn: i >= silence
+                    )
+                )
+                .Select(at =>
+                    at.IsOn
+                        ? (float)(
+                            (0.3 * Math.Sin(2 * Math.PI * at.Pitch * at.Time))
+                            + (0.02 * Math.Sin(2 * Math.PI * 3.3 * at.Pitch * at.Time))
+                        )
+                        : 0
+                ),
+        ];
         return (format, sound, new ProgrammeEncoder(format, format.SampleRate).Write(sound, isLast: true));
     }
 }

@@ -5,7 +5,8 @@ namespace Scanlink.Tests;
 /// <summary>The receiver, through lines that sox and ffmpeg make.</summary>
 public class StillPhoneLineTests : Workspace
 {
-    private const string Shift = "@a.wav @i.wav synth sine fmod 7 0 25; @a.wav @q.wav hilbert -n 2047 synth sine fmod 7; -m -v 1 @i.wav -v ";
+    private const string Shift =
+        "@a.wav @i.wav synth sine fmod 7 0 25; @a.wav @q.wav hilbert -n 2047 synth sine fmod 7; -m -v 1 @i.wav -v ";
 
     [Theory]
     [InlineData("@a.wav @b.wav gain -3 sinc 300-3400 allpass 1000 1q allpass 2500 1q", 0, 0)]
@@ -18,8 +19,17 @@ public class StillPhoneLineTests : Workspace
     [InlineData("@a.wav @b.wav speed 0.995", -8.7, -0.5)]
     [InlineData("@a.wav @b.wav vol -1", 0, 0)]
     [InlineData("@a.wav @b.wav vol -40dB", 0, 0)]
-    [InlineData("@a.wav -r 8000 @c.wav; @c.wav @n.wav synth whitenoise vol 0.0109; -m -v 1 @c.wav -v 1 @n.wav @b.wav", 0, 0)]
-    [InlineData(Shift + "-1 @q.wav @c.wav; @c.wav -r 8000 -e u-law @b.wav gain -9 sinc 300-3400 allpass 1500 2q speed 0.995 vol -1", -1.8, -0.5)]
+    [InlineData(
+        "@a.wav -r 8000 @c.wav; @c.wav @n.wav synth whitenoise vol 0.0109; -m -v 1 @c.wav -v 1 @n.wav @b.wav",
+        0,
+        0
+    )]
+    [InlineData(
+        Shift
+            + "-1 @q.wav @c.wav; @c.wav -r 8000 -e u-law @b.wav gain -9 sinc 300-3400 allpass 1500 2q speed 0.995 vol -1",
+        -1.8,
+        -0.5
+    )]
     public void A_picture_comes_through_each_impairment(string commands, double carrier, double clock)
     {
         Ffmpeg($"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames:v 1 -vf scale=160:100 @sent.pgm");
@@ -68,10 +78,20 @@ public class StillPhoneLineTests : Workspace
     [Fact]
     public void Every_picture_is_found_between_speech_even_after_one_that_is_cut_short()
     {
-        Ffmpeg("-f lavfi -i flite=text='Hold_on._Here_comes_another_picture_of_the_whole_family,_taken_in_the_garden_last_summer.':voice=slt -ar 44100 @talk.wav");
-        Picture[] sent = [.. Enumerable.Range(1, 3).Select(i => Send(StillPhoneTests.Scene(i == 2 ? 96 : 160, i), $"{i}.wav"))];
-        Sox("@1.wav @cut.wav trim 0 3.953; @3.wav @bare.wav trim 0.8; @talk.wav @1.wav @talk.wav @cut.wav @talk.wav @2.wav @bare.wav @talk.wav -r 8000 @call.wav gain -3");
-        Assert.Equal("scanlink: warning: picture 2: the signal ends after 32 of 100 lines, and the rest is grey\n", Run("decode @call.wav @got.pgm --as-coded"));
+        Ffmpeg(
+            "-f lavfi -i flite=text='Hold_on._Here_comes_another_picture_of_the_whole_family,_taken_in_the_garden_last_summer.':voice=slt -ar 44100 @talk.wav"
+        );
+        Picture[] sent =
+        [
+            .. Enumerable.Range(1, 3).Select(i => Send(StillPhoneTests.Scene(i == 2 ? 96 : 160, i), $"{i}.wav")),
+        ];
+        Sox(
+            "@1.wav @cut.wav trim 0 3.953; @3.wav @bare.wav trim 0.8; @talk.wav @1.wav @talk.wav @cut.wav @talk.wav @2.wav @bare.wav @talk.wav -r 8000 @call.wav gain -3"
+        );
+        Assert.Equal(
+            "scanlink: warning: picture 2: the signal ends after 32 of 100 lines, and the rest is grey\n",
+            Run("decode @call.wav @got.pgm --as-coded")
+        );
         List<Picture> got = Grey("got.pgm");
         Assert.Equal(4, got.Count);
         Assert.All(sent.Zip([got[0], got[2], got[3]]), pair => Assert.InRange(Psnr(pair.First, pair.Second), 39, 99));
@@ -89,19 +109,26 @@ public class StillPhoneLineTests : Workspace
 
         // Read off the waveform: line 2 has amplitudes of 3 at its start, 7 at pixel 60, and 6.5 at its end.
         Picture got = Grey("got.pgm")[0];
-        Assert.Equal((96, 96, 82, 16, 25), (got.Width, got.Height, (int)got.Row(1)[0], (int)got.Row(1)[60], (int)got.Row(1)[95]));
+        Assert.Equal(
+            (96, 96, 82, 16, 25),
+            (got.Width, got.Height, (int)got.Row(1)[0], (int)got.Row(1)[60], (int)got.Row(1)[95])
+        );
     }
 
     private static double Psnr(Picture sent, Picture got) => Clip.Psnr([sent], [got]);
 
     private Picture Send(Picture picture, string name)
     {
-        Write("sent.pgm", [.. System.Text.Encoding.ASCII.GetBytes($"P5 {picture.Width} {picture.Height} 255\n"), .. picture.Samples]);
+        Write(
+            "sent.pgm",
+            [.. System.Text.Encoding.ASCII.GetBytes($"P5 {picture.Width} {picture.Height} 255\n"), .. picture.Samples]
+        );
         Run($"encode @sent.pgm @{name} --codec jj40");
         return picture;
     }
 
-    private void Sox(string commands) => Array.ForEach(commands.Split(';'), command => Peer("sox", "-R -V1 " + command));
+    private void Sox(string commands) =>
+        Array.ForEach(commands.Split(';'), command => Peer("sox", "-R -V1 " + command));
 
     private List<Picture> Grey(string name) => [.. Pages.ReadAll(Read(name)).Select(still => still.Grey)];
 }

@@ -7,9 +7,12 @@ namespace Scanlink.Tests;
 public class StillPhoneTests
 {
     private const int Rate = 48_000;
-    private const double Carrier = 1747.8247, Lead = 0.01;
+    private const double Carrier = 1747.8247,
+        Lead = 0.01;
 
-    private static readonly StillPhoneId Request = new(1, StillPhoneControl.Handshake), Response = new(1, StillPhoneControl.Handshake, 0b0100), Nak = new(0, StillPhoneControl.Nak);
+    private static readonly StillPhoneId Request = new(1, StillPhoneControl.Handshake),
+        Response = new(1, StillPhoneControl.Handshake, 0b0100),
+        Nak = new(0, StillPhoneControl.Nak);
 
     public static Picture Scene(int width, int seed)
     {
@@ -17,7 +20,9 @@ public class StillPhoneTests
         for (int i = 0; i < picture.Samples.Length; i++)
         {
             var (y, x) = Math.DivRem(i, width);
-            picture.Samples[i] = (byte)(128 + (90 * Math.Sin((x + (y / 2.0)) / (4 + seed))) + ((x / 13) % 2 == (y / 17) % 2 ? 30 : -30));
+            picture.Samples[i] = (byte)(
+                128 + (90 * Math.Sin((x + (y / 2.0)) / (4 + seed))) + ((x / 13) % 2 == (y / 17) % 2 ? 30 : -30)
+            );
         }
 
         return picture;
@@ -29,21 +34,58 @@ public class StillPhoneTests
         var picture = new Picture(160, 100);
         Enumerable.Range(0, 16).Select(level => (byte)(17 * level)).ToArray().CopyTo(picture.Samples);
         float[] sound = new StillPhoneEncoder(Rate, levels: 16).Encode(picture);
-        int[] cycles = [.. Enumerable.Range(0, 384).Select(cycle => (int)Math.Round(16 * sound[(int)Math.Round(Rate * (Lead + 0.8 + ((cycle + 0.25) / Carrier)))]))];
-        string phases = string.Concat(cycles.Select(amplitude => amplitude switch { 8 => 'P', -8 => 'S', _ => '.' }));
+        int[] cycles =
+        [
+            .. Enumerable
+                .Range(0, 384)
+                .Select(cycle =>
+                    (int)Math.Round(16 * sound[(int)Math.Round(Rate * (Lead + 0.8 + ((cycle + 0.25) / Carrier)))])
+                ),
+        ];
+        string phases = string.Concat(
+            cycles.Select(amplitude =>
+                amplitude switch
+                {
+                    8 => 'P',
+                    -8 => 'S',
+                    _ => '.',
+                }
+            )
+        );
         Assert.StartsWith(
-            Times("P", 16) + Times("PS", 20) + Times("P", 8) + Times("PPPPSSSSPPSS", 4) + "SSSPPPSSSPPPSPPPSSSSPPPSSSSPPPSSPPPPSPPPSSPPSSSSSPSPPPSPSPPPSSSS" + Times("P", 75) + Times(".", 42) + Times("S", 11), phases, StringComparison.Ordinal);
+            Times("P", 16)
+                + Times("PS", 20)
+                + Times("P", 8)
+                + Times("PPPPSSSSPPSS", 4)
+                + "SSSPPPSSSPPPSPPPSSSSPPPSSSSPPPSSPPPPSPPPSSPPSSSSSPSPPPSPSPPPSSSS"
+                + Times("P", 75)
+                + Times(".", 42)
+                + Times("S", 11),
+            phases,
+            StringComparison.Ordinal
+        );
 
         // 64 60 04, scrambled with AA, is CE CA 0E.
-        Assert.Equal(string.Concat(("01110011" + "01010011" + "01110").Select(bit => bit == '1' ? "PPP" : "SSS")) + "P", phases[304..368]);
+        Assert.Equal(
+            string.Concat(("01110011" + "01010011" + "01110").Select(bit => bit == '1' ? "PPP" : "SSS")) + "P",
+            phases[304..368]
+        );
         Assert.Equal([8, 7, 6, 5, 4, 3, 2, 1, -1, -2, -3, -4, -5, -6, -7, -8], cycles[368..]);
         Assert.Equal(cycles[368..], cycles[248..296].Chunk(3).Select(three => three.Distinct().Single()));
         Assert.Equal((0.25, 0.25, 0, 0), (Tone(1633, 0.01), Tone(2006, 0.01), Tone(Carrier, 0.01), Tone(1633, 0.41)));
 
         static string Times(string text, int count) => string.Concat(Enumerable.Repeat(text, count));
 
-        double Tone(double frequency, double from) => Math.Round(Enumerable.Range((int)(from * Rate), (int)(0.4 * Rate))
-            .Aggregate(System.Numerics.Complex.Zero, (sum, i) => sum + System.Numerics.Complex.FromPolarCoordinates(sound[i], 2 * Math.PI * frequency * i / Rate)).Magnitude / (0.2 * Rate), 2);
+        double Tone(double frequency, double from) =>
+            Math.Round(
+                Enumerable
+                    .Range((int)(from * Rate), (int)(0.4 * Rate))
+                    .Aggregate(System.Numerics.Complex.Zero, (sum, i) =>
+                        sum + System.Numerics.Complex.FromPolarCoordinates(sound[i], 2 * Math.PI * frequency * i / Rate)
+                    )
+                    .Magnitude / (0.2 * Rate),
+                2
+            );
     }
 
     [Theory]
@@ -60,7 +102,9 @@ public class StillPhoneTests
             sample = (byte)Math.Round(random.Next(levels) * 255.0 / (levels - 1));
         }
 
-        StillPhoneMessage got = Assert.Single(StillPhoneDecoder.Decode(new StillPhoneEncoder(rate, levels).Encode(picture), rate));
+        StillPhoneMessage got = Assert.Single(
+            StillPhoneDecoder.Decode(new StillPhoneEncoder(rate, levels).Encode(picture), rate)
+        );
         Assert.Equal(picture.Samples, got.Picture.Samples);
         Assert.Equal(levels, got.Levels);
     }
@@ -69,7 +113,12 @@ public class StillPhoneTests
     public void The_result_is_the_same_however_the_sound_is_cut()
     {
         var random = new Random(1);
-        float[] sound = [.. new StillPhoneEncoder(8000).Encode(Scene(96, 1)).Select(sample => sample + (0.1f * (random.NextSingle() - 0.5f)))];
+        float[] sound =
+        [
+            .. new StillPhoneEncoder(8000)
+                .Encode(Scene(96, 1))
+                .Select(sample => sample + (0.1f * (random.NextSingle() - 0.5f))),
+        ];
         var decoder = new StillPhoneDecoder(8000);
         for (int start = 0, count; start < sound.Length; start += count)
         {
@@ -91,15 +140,21 @@ public class StillPhoneTests
     {
         Picture sent = Scene(96, 2);
         float[] clean = new StillPhoneEncoder(Rate).Encode(sent, hasDualTone: false);
-        float[] sound = [.. clean.Select((sample, i) => ((((double)i / Rate) - Lead) * Carrier, kind) switch
-        {
-            (_, "wow") => Wow.At(clean, i + (7 * Math.Sin(4 * Math.PI * i / Rate))),
-            ( > 5000 and < 5150, "gap") or ( < 50, "late start") => 0,
-            (_, "squashed") => MathF.Tanh(1.5f * sample),
-            ( >= 343 and < 346, "spoilt id") => -sample,
-            ( > 3000 and < 3001, "not a number") => float.NaN,
-            _ => sample,
-        })];
+        float[] sound =
+        [
+            .. clean.Select(
+                (sample, i) =>
+                    ((((double)i / Rate) - Lead) * Carrier, kind) switch
+                    {
+                        (_, "wow") => Wow.At(clean, i + (7 * Math.Sin(4 * Math.PI * i / Rate))),
+                        (> 5000 and < 5150, "gap") or (< 50, "late start") => 0,
+                        (_, "squashed") => MathF.Tanh(1.5f * sample),
+                        (>= 343 and < 346, "spoilt id") => -sample,
+                        (> 3000 and < 3001, "not a number") => float.NaN,
+                        _ => sample,
+                    }
+            ),
+        ];
         StillPhoneMessage got = Assert.Single(StillPhoneDecoder.Decode(sound, Rate));
         Assert.InRange(Clip.Psnr([sent], [got.Picture]), 36, 99);
         Assert.Equal((kind != "spoilt id", 0), (got.IsIntact, got.MissingLines));
@@ -111,13 +166,19 @@ public class StillPhoneTests
     {
         var random = new Random(2);
         float[] values = [.. Enumerable.Range(0, 500).Select(_ => random.NextSingle() - 0.5f)];
-        Assert.All(Enumerable.Range(0, 30), n => Assert.Equal(Dot.Plain(values.AsSpan(n, 8 * n), values.AsSpan(99)), Dot.Product(values.AsSpan(n, 8 * n), values.AsSpan(99))));
+        Assert.All(Enumerable.Range(0, 30), n =>
+            Assert.Equal(
+                Dot.Plain(values.AsSpan(n, 8 * n), values.AsSpan(99)),
+                Dot.Product(values.AsSpan(n, 8 * n), values.AsSpan(99))
+            )
+        );
     }
 
     [Fact]
     public void A_handshake_crosses_as_sound_and_keeps_each_sides_waiting_time()
     {
-        StillPhoneProcedure caller = new() { WaitSteps = 2 }, called = new() { WaitSteps = 1 };
+        StillPhoneProcedure caller = new() { WaitSteps = 2 },
+            called = new() { WaitSteps = 1 };
         caller.Request(Seconds(0), new StillPhoneId(0x55, 0, 1));
         StillPhoneStep request = caller.Poll(Seconds(0));
         Assert.Equal(("03 20 10, 55 01 01", true), (string.Join(", ", request.Ids), request.HasDualTone));
@@ -129,7 +190,10 @@ public class StillPhoneTests
         Assert.Null(caller.Poll(Seconds(6.4)));
         Assert.Equal((StillPhoneAction.SendPicture, false), (caller.Poll(Seconds(6.5)).Action, caller.IsActive));
 
-        static StillPhoneMessage Cross(StillPhoneStep step) => Assert.Single(StillPhoneDecoder.Decode(new StillPhoneEncoder(8000).EncodeControl(step.Ids, step.HasDualTone), 8000));
+        static StillPhoneMessage Cross(StillPhoneStep step) =>
+            Assert.Single(
+                StillPhoneDecoder.Decode(new StillPhoneEncoder(8000).EncodeControl(step.Ids, step.HasDualTone), 8000)
+            );
     }
 
     [Theory]
@@ -152,7 +216,11 @@ public class StillPhoneTests
     [InlineData("bad check", false, false)]
     [InlineData("undefined", true, false)]
     [InlineData("too many", true, false)]
-    public void The_activated_side_answers_a_fault_as_table_5_6_says_and_then_times_out(string fault, bool hasNak, bool sendsNak)
+    public void The_activated_side_answers_a_fault_as_table_5_6_says_and_then_times_out(
+        string fault,
+        bool hasNak,
+        bool sendsNak
+    )
     {
         var called = new StillPhoneProcedure { HasNak = hasNak };
         called.Hear(Faulty(fault), default);
@@ -165,11 +233,12 @@ public class StillPhoneTests
 
     private static TimeSpan Seconds(double seconds) => TimeSpan.FromSeconds(seconds);
 
-    private static StillPhoneMessage Faulty(string fault) => fault switch
-    {
-        "bad check" => new([Request], IsIntact: false),
-        "nak" => new([Nak]),
-        "undefined" => new([new(0, (StillPhoneControl)0b0111)]),
-        _ => new([Request with { IsExtended = true }, new(0, 0, 0, true), default]),
-    };
+    private static StillPhoneMessage Faulty(string fault) =>
+        fault switch
+        {
+            "bad check" => new([Request], IsIntact: false),
+            "nak" => new([Nak]),
+            "undefined" => new([new(0, (StillPhoneControl)0b0111)]),
+            _ => new([Request with { IsExtended = true }, new(0, 0, 0, true), default]),
+        };
 }

@@ -15,7 +15,11 @@ internal static class Needs
     /// <summary>Gives the program's full path.</summary>
     public static string Program(string program)
     {
-        string path = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).SelectMany(folder => new[] { Path.Join(folder, program), Path.Join(folder, program + ".exe") }).FirstOrDefault(File.Exists);
+        string path = Environment
+            .GetEnvironmentVariable("PATH")
+            .Split(Path.PathSeparator)
+            .SelectMany(folder => new[] { Path.Join(folder, program), Path.Join(folder, program + ".exe") })
+            .FirstOrDefault(File.Exists);
         Require(path is not null, $"{program} on the PATH");
         return path;
     }
@@ -37,7 +41,11 @@ internal static class Needs
         using var process = Process.Start(start);
         using var output = new MemoryStream();
         string error = "";
-        Thread[] readers = [new(() => process.StandardOutput.BaseStream.CopyTo(output)), new(() => error = process.StandardError.ReadToEnd())];
+        Thread[] readers =
+        [
+            new(() => process.StandardOutput.BaseStream.CopyTo(output)),
+            new(() => error = process.StandardError.ReadToEnd()),
+        ];
         Array.ForEach(readers, reader => reader.Start());
         process.StandardInput.BaseStream.Write(input);
         process.StandardInput.Close();

@@ -27,8 +27,13 @@ public abstract class Workspace : IDisposable
 
     protected (int Status, string Output, string Error) Try(string command)
     {
-        using StringWriter output = new(), error = new();
-        return (new CommandLine(new Terminal(output, error)).Run(Arguments(command)), output.ToString(), error.ToString());
+        using StringWriter output = new(),
+            error = new();
+        return (
+            new CommandLine(new Terminal(output, error)).Run(Arguments(command)),
+            output.ToString(),
+            error.ToString()
+        );
     }
 
     /// <summary>Runs a command that must succeed, and gives its messages.</summary>
@@ -57,9 +62,16 @@ public abstract class Workspace : IDisposable
     }
 
     /// <summary>Runs the command as a process, for its pipes or its environment.</summary>
-    protected (int Status, byte[] Output, string Error) Spawn(string command, byte[] input = null, params (string Name, string Value)[] environment)
+    protected (int Status, byte[] Output, string Error) Spawn(
+        string command,
+        byte[] input = null,
+        params (string Name, string Value)[] environment
+    )
     {
-        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(CommandLine).Assembly.Location, .. Arguments(command)]);
+        var start = new ProcessStartInfo(
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            [typeof(CommandLine).Assembly.Location, .. Arguments(command)]
+        );
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         return Needs.Run(start, input);
     }
@@ -68,5 +80,10 @@ public abstract class Workspace : IDisposable
 
     protected byte[] Ffmpeg(string arguments) => Needs.Ffmpeg(Arguments(arguments));
 
-    protected string[] Arguments(string command) => [.. command.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word[0] == '@' ? At(word[1..]) : word)];
+    protected string[] Arguments(string command) =>
+        [
+            .. command
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(word => word[0] == '@' ? At(word[1..]) : word),
+        ];
 }

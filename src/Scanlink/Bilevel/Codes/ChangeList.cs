@@ -8,7 +8,8 @@ namespace Scanlink.Bilevel;
 /// </summary>
 internal sealed unsafe class ChangeList
 {
-    private const int Lead = 8, Slack = 32;
+    private const int Lead = 8,
+        Slack = 32;
 
     private int[] _store = [];
 

@@ -3,20 +3,29 @@ namespace Scanlink.Bilevel;
 /// <summary>The code words of MIL-STD-188-196, which are those of T.4 and T.6.</summary>
 internal static class FaxCodes
 {
-    public const int White = 0, Black = 1, LongestMakeUp = 2560, LongestRunCode = 13;
+    public const int White = 0,
+        Black = 1,
+        LongestMakeUp = 2560,
+        LongestRunCode = 13;
 
     /// <summary>EOL is eleven zeros and a one (5.2.2). Six end a T.4 page (5.2.4), and two a T.6 page.</summary>
-    public const int EolZeros = 11, EolBits = 12, EolsInRtc = 6, EolsInEofb = 2;
+    public const int EolZeros = 11,
+        EolBits = 12,
+        EolsInRtc = 6,
+        EolsInEofb = 2;
 
     /// <summary>Table IV.</summary>
-    public const string Pass = "0001", Horizontal = "001";
+    public const string Pass = "0001",
+        Horizontal = "001";
 
     /// <summary>T.4's entrances to uncompressed mode, from a one- and a two-dimensional row.</summary>
-    public const string UncompressedFrom1D = "000000001111", UncompressedFrom2D = "0000001111";
+    public const string UncompressedFrom1D = "000000001111",
+        UncompressedFrom2D = "0000001111";
 
     /// <summary>Table IV, from a1 three left of b1 to three right of it.</summary>
     public static readonly string[] Vertical = ["0000010", "000010", "010", "1", "011", "000011", "0000011"];
 
+    // csharpier-ignore
     /// <summary>Table I. Its white 62 is misprinted; this is T.4's.</summary>
     private static readonly (int Run, string White, string Black)[] Terminating =
     [
@@ -44,6 +53,7 @@ internal static class FaxCodes
         (63, "00110100", "000001100111"),
     ];
 
+    // csharpier-ignore
     /// <summary>Table II.</summary>
     private static readonly (int Run, string White, string Black)[] MakeUp =
     [
@@ -58,6 +68,7 @@ internal static class FaxCodes
         (1600, "010011010", "0000001011011"), (1664, "011000", "0000001100100"), (1728, "010011011", "0000001100101"),
     ];
 
+    // csharpier-ignore
     /// <summary>Table III, for both colours.</summary>
     private static readonly (int Run, string Code)[] ExtendedMakeUp =
     [
@@ -67,5 +78,8 @@ internal static class FaxCodes
     ];
 
     public static IEnumerable<(int Run, string Code)> Runs(int colour) =>
-        Terminating.Concat(MakeUp).Select(row => (row.Run, colour == White ? row.White : row.Black)).Concat(ExtendedMakeUp);
+        Terminating
+            .Concat(MakeUp)
+            .Select(row => (row.Run, colour == White ? row.White : row.Black))
+            .Concat(ExtendedMakeUp);
 }

@@ -7,24 +7,39 @@ namespace Scanlink.Bilevel;
 internal static unsafe class CodeTables
 {
     /// <summary>A run entry has, above its length, the run, or 64 and the 64ths of a make-up code. White's table comes first.</summary>
-    public const int RunBits = FaxCodes.LongestRunCode, RunStride = (1 << RunBits) + (1 << ShortRunBits), NoRun = 1023 << 6;
+    public const int RunBits = FaxCodes.LongestRunCode,
+        RunStride = (1 << RunBits) + (1 << ShortRunBits),
+        NoRun = 1023 << 6;
 
     /// <summary>Short codes have a small copy of the table, which stays in the fastest cache. It lies this far on, and has <see cref="NoRun"/> for long codes.</summary>
-    public const int ShortRunBits = 10, ShortRuns = 1 << RunBits;
+    public const int ShortRunBits = 10,
+        ShortRuns = 1 << RunBits;
 
     /// <summary>
     /// A burst is as many as four run codes. Its entry has, above its length, the bytes of its changes, whether it ends on one, and the colour
     /// that follows, in the place that this has in an index. It is <see cref="NoBurst"/> if no code fits.
     /// </summary>
-    public const int BurstBits = 12, BurstBytesAt = 6, BurstBytes = 0x1F, EndsOnChange = 1 << 11, NoBurst = 0;
+    public const int BurstBits = 12,
+        BurstBytesAt = 6,
+        BurstBytes = 0x1F,
+        EndsOnChange = 1 << 11,
+        NoBurst = 0;
 
     /// <summary>
     /// A mode entry covers some V(0) codes and one code after them. Above its length it has the number of those (4 bits), a bit each for
     /// pass mode, horizontal mode and no code at all, and a1 - b1.
     /// </summary>
-    public const int ModeBits = 11, MostSame = 8, SameAt = 6, PassAt = 10, Horizontal = 1 << 11, NoMode = 1 << 12, OffsetAt = 13;
+    public const int ModeBits = 11,
+        MostSame = 8,
+        SameAt = 6,
+        PassAt = 10,
+        Horizontal = 1 << 11,
+        NoMode = 1 << 12,
+        OffsetAt = 13;
 
-    private const int Modes = 2 * RunStride, Bursts = Modes + (1 << ModeBits), Places = Bursts + (2 << BurstBits);
+    private const int Modes = 2 * RunStride,
+        Bursts = Modes + (1 << ModeBits),
+        Places = Bursts + (2 << BurstBits);
 
     private static readonly ushort[] Store = GC.AllocateArray<ushort>(Places + (4 * (2 << BurstBits)), pinned: true);
 
@@ -64,7 +79,8 @@ internal static unsafe class CodeTables
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong BurstPlaces(ushort* runs, nuint index) => ((ulong*)(runs + Places))[index];
 
-    private static void Enter(Span<ushort> table, string code, int meaning) => CodeWord.Parse(code).Enter(table, (ushort)(meaning | code.Length));
+    private static void Enter(Span<ushort> table, string code, int meaning) =>
+        CodeWord.Parse(code).Enter(table, (ushort)(meaning | code.Length));
 
     /// <summary>V(0) is a lone one. Where the code after some does not fit, the last of them is taken as that code.</summary>
     private static void EnterModes()
@@ -83,7 +99,11 @@ internal static unsafe class CodeTables
             {
                 if (same + code.Length <= ModeBits)
                 {
-                    Enter(new Span<ushort>(Runs + Modes, 1 << ModeBits), new string('1', same) + code, meaning | (same << SameAt));
+                    Enter(
+                        new Span<ushort>(Runs + Modes, 1 << ModeBits),
+                        new string('1', same) + code,
+                        meaning | (same << SameAt)
+                    );
                 }
             }
         }
@@ -93,10 +113,15 @@ internal static unsafe class CodeTables
     private static void EnterBurst(int index)
     {
         ushort* places = Runs + Places + (4 * index);
-        int colour = index >> BurstBits, length = 0, changes = 0, end = 0, ending = 0;
+        int colour = index >> BurstBits,
+            length = 0,
+            changes = 0,
+            end = 0,
+            ending = 0;
         while (changes < 4)
         {
-            int entry = Runs[(colour * RunStride) + ((index << (RunBits - BurstBits + length)) & ((1 << RunBits) - 1))], value = entry >> 6;
+            int entry = Runs[(colour * RunStride) + ((index << (RunBits - BurstBits + length)) & ((1 << RunBits) - 1))],
+                value = entry >> 6;
             if (entry == NoRun || value == 0 || length + (entry & 63) > BurstBits)
             {
                 break;
@@ -107,6 +132,8 @@ internal static unsafe class CodeTables
             (changes, colour, ending) = value < 64 ? (changes + 1, colour ^ 1, EndsOnChange) : (changes, colour, 0);
         }
 
-        Runs[Bursts + index] = (ushort)(length == 0 ? NoBurst : length | ((changes * sizeof(int)) << BurstBytesAt) | ending | (colour << BurstBits));
+        Runs[Bursts + index] = (ushort)(
+            length == 0 ? NoBurst : length | ((changes * sizeof(int)) << BurstBytesAt) | ending | (colour << BurstBits)
+        );
     }
 }

@@ -26,7 +26,10 @@ internal sealed unsafe class FaxBits
     {
         if (_store.Length < data.Length + Padding)
         {
-            _store = GC.AllocateUninitializedArray<byte>((int)Math.Min(Array.MaxLength, (data.Length * 3L / 2) + Padding), pinned: true);
+            _store = GC.AllocateUninitializedArray<byte>(
+                (int)Math.Min(Array.MaxLength, (data.Length * 3L / 2) + Padding),
+                pinned: true
+            );
             Start = (byte*)Unsafe.AsPointer(ref _store[0]);
         }
 
@@ -40,14 +43,18 @@ internal sealed unsafe class FaxBits
 
         _eols = null;
         int last = bytes.LastIndexOfAnyExcept((byte)0);
-        (Length, ContentEnd) = (8L * data.Length, last < 0 ? 0 : (8L * last) + 8 - BitOperations.TrailingZeroCount(bytes[last]));
+        (Length, ContentEnd) = (
+            8L * data.Length,
+            last < 0 ? 0 : (8L * last) + 8 - BitOperations.TrailingZeroCount(bytes[last])
+        );
         return this;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Peek(long position) => position < Length ? Bit.Peek(Start, position) : 0;
 
-    public bool StartsWith(long position, string code) => Peek(position) >> (64 - code.Length) == CodeWord.Parse(code).Value;
+    public bool StartsWith(long position, string code) =>
+        Peek(position) >> (64 - code.Length) == CodeWord.Parse(code).Value;
 
     /// <summary>Whether fill, an EOL or the end of the data is next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -90,14 +97,18 @@ internal sealed unsafe class FaxBits
     {
         // Nearly always there is one EOL with little fill, and a row's first code after it.
         ulong word = Peek(position);
-        int count = 0, length = BitOperations.LeadingZeroCount(word) + 1;
+        int count = 0,
+            length = BitOperations.LeadingZeroCount(word) + 1;
         if (length is >= FaxCodes.EolBits and <= 44 && (word << (length + 1)) >> (65 - FaxCodes.EolZeros) != 0)
         {
             position += length;
             return 1;
         }
 
-        while (position < ContentEnd && (IsRowEnd(position) || (isTagged && count > 0 && position + 1 < ContentEnd && IsRowEnd(position + 1))))
+        while (
+            position < ContentEnd
+            && (IsRowEnd(position) || (isTagged && count > 0 && position + 1 < ContentEnd && IsRowEnd(position + 1)))
+        )
         {
             position = AfterOne(position + 1);
             count++;
@@ -108,7 +119,12 @@ internal sealed unsafe class FaxBits
 
     /// <summary>Whether EOLs stand between the rows, rather than only at the ends or by accident.</summary>
     public bool HasEols(int width, int height) =>
-        CountEols().Groups >= Math.Clamp(Math.Min(height == 0 ? ManyEols : height / 4, ContentEnd / (2L * width)), height == 1 ? 1 : 2, ManyEols);
+        CountEols().Groups
+        >= Math.Clamp(
+            Math.Min(height == 0 ? ManyEols : height / 4, ContentEnd / (2L * width)),
+            height == 1 ? 1 : 2,
+            ManyEols
+        );
 
     /// <summary>The groups of EOLs that more data follows, up to <see cref="ManyEols"/>, and how many of those are single.</summary>
     public (int Groups, int Lone) CountEols()

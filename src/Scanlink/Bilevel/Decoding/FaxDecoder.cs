@@ -8,13 +8,19 @@ namespace Scanlink.Bilevel;
 /// </summary>
 public sealed unsafe class FaxDecoder
 {
-    private readonly FaxBits _bits = new(), _otherOrder = new();
+    private readonly FaxBits _bits = new(),
+        _otherOrder = new();
     private readonly PageWalk _walk = new();
     private readonly RowPainter _painter = new(Vectors.Simd.Best);
-    private FaxSyntax _declared, _syntax;
+    private FaxSyntax _declared,
+        _syntax;
 
     /// <summary>Whether a bad row is replaced by the one above. Otherwise it is left as far as it arrived.</summary>
-    public bool Conceals { get => _walk.Conceals; init => _walk.Conceals = value; }
+    public bool Conceals
+    {
+        get => _walk.Conceals;
+        init => _walk.Conceals = value;
+    }
 
     /// <summary>What earlier strips of the page turned out to be. A short strip can read perfectly in more ways than one.</summary>
     internal FaxSyntax? LastCorrection { get; set; }
@@ -28,8 +34,13 @@ public sealed unsafe class FaxDecoder
         ArgumentNullException.ThrowIfNull(input);
         var decoder = new FaxDecoder();
         byte[] data = Scanlink.Bits.WholeStream.Read(input);
-        IEnumerable<(Range Bytes, FaxParameters Parameters)> pages = RawFax.Detect(data, default) is { IsSure: true } found ? RawFax.Pages(data, found.Parameters, default)
-            : throw new ScanlinkException(ErrorKind.Malformed, "the data is no Group 3 or Group 4 that can be recognised; give its parameters");
+        IEnumerable<(Range Bytes, FaxParameters Parameters)> pages = RawFax.Detect(data, default)
+            is { IsSure: true } found
+            ? RawFax.Pages(data, found.Parameters, default)
+            : throw new ScanlinkException(
+                ErrorKind.Malformed,
+                "the data is no Group 3 or Group 4 that can be recognised; give its parameters"
+            );
         return pages.Select(page => decoder.Decode(data.AsSpan(page.Bytes), page.Parameters));
     }
 
@@ -39,7 +50,10 @@ public sealed unsafe class FaxDecoder
     {
         ArgumentNullException.ThrowIfNull(parameters);
         LastCorrection = null;
-        var picture = new BilevelPicture(parameters.Columns, parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows);
+        var picture = new BilevelPicture(
+            parameters.Columns,
+            parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows
+        );
         return new FaxPage(picture, parameters, Decode(data, parameters, picture.Rows, picture.Width, picture.Height));
     }
 
@@ -50,10 +64,19 @@ public sealed unsafe class FaxDecoder
     {
         ArgumentNullException.ThrowIfNull(parameters);
         LastCorrection = null;
-        FaxResult result = Decode(data, parameters, rows, parameters.Columns, parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows);
+        FaxResult result = Decode(
+            data,
+            parameters,
+            rows,
+            parameters.Columns,
+            parameters.Rows == 0 ? CountRows(data, parameters) : parameters.Rows
+        );
         if (!parameters.BlackIs1)
         {
-            BilevelPicture.Invert(rows[..(result.Rows * BilevelPicture.StrideOf(parameters.Columns))], parameters.Columns);
+            BilevelPicture.Invert(
+                rows[..(result.Rows * BilevelPicture.StrideOf(parameters.Columns))],
+                parameters.Columns
+            );
         }
 
         return result;
@@ -78,7 +101,10 @@ public sealed unsafe class FaxDecoder
 
             _painter.Clear(Math.Min(result.Rows, height), height);
             return _walk.DamagedRows.Count > parameters.DamagedRowsBeforeError
-                ? throw new ScanlinkException(ErrorKind.Malformed, $"{_walk.DamagedRows.Count} rows are damaged, and the parameters allow {parameters.DamagedRowsBeforeError}")
+                ? throw new ScanlinkException(
+                    ErrorKind.Malformed,
+                    $"{_walk.DamagedRows.Count} rows are damaged, and the parameters allow {parameters.DamagedRowsBeforeError}"
+                )
                 : Describe(result, height);
         }
     }
@@ -87,21 +113,36 @@ public sealed unsafe class FaxDecoder
     {
         WalkResult result = Survey(data, parameters, 0, parameters.Columns, null);
         result = result.IsPerfect(0) ? result : _walk.Run(Bits, _syntax, 0, null, isThorough: true);
-        return result.Rows > 0 ? result.Rows : throw new ScanlinkException(ErrorKind.Malformed, "the fax data holds no row");
+        return result.Rows > 0
+            ? result.Rows
+            : throw new ScanlinkException(ErrorKind.Malformed, "the fax data holds no row");
     }
 
     /// <summary>Reads the data as declared, and looks for a better syntax unless that is perfect.</summary>
-    private WalkResult Survey(ReadOnlySpan<byte> data, FaxParameters parameters, int height, int width, RowPainter? painter)
+    private WalkResult Survey(
+        ReadOnlySpan<byte> data,
+        FaxParameters parameters,
+        int height,
+        int width,
+        RowPainter? painter
+    )
     {
         Limits.CheckBilevel(parameters.Columns, 1);
         _bits.Load(data, parameters.LeastSignificantBitFirst);
         bool isPadded = parameters is { EncodedByteAlign: true, EndOfLine: false } && !_bits.IsRowEnd(0);
-        _syntax = _declared = new FaxSyntax(parameters.K, parameters.Columns, parameters.LeastSignificantBitFirst, isPadded ? RowPadding.ToByte : RowPadding.None);
+        _syntax = _declared = new FaxSyntax(
+            parameters.K,
+            parameters.Columns,
+            parameters.LeastSignificantBitFirst,
+            isPadded ? RowPadding.ToByte : RowPadding.None
+        );
         WalkResult result = _walk.Run(_bits, _declared, height, painter);
         if (!result.IsPerfect(height))
         {
             _otherOrder.Load(data, !_declared.IsReversed);
-            _syntax = new SyntaxSearch(_walk, isReversed => isReversed == _declared.IsReversed ? _bits : _otherOrder).Correct(_declared, result, height, width, LastCorrection);
+            _syntax = new SyntaxSearch(_walk, isReversed =>
+                isReversed == _declared.IsReversed ? _bits : _otherOrder
+            ).Correct(_declared, result, height, width, LastCorrection);
             LastCorrection = _syntax == _declared ? LastCorrection : _syntax;
         }
 

@@ -5,9 +5,7 @@ namespace Scanlink.Bilevel;
 /// <summary>What decoding found.</summary>
 public sealed class FaxResult
 {
-    internal FaxResult()
-    {
-    }
+    internal FaxResult() { }
 
     /// <summary>The rows written, missing ones included.</summary>
     public int Rows { get; internal init; }

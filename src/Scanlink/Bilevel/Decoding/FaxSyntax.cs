@@ -18,11 +18,20 @@ internal enum RowPadding
 /// <param name="IsReversed">Whether the least significant bit comes first.</param>
 /// <param name="Padding">What stands between the rows.</param>
 /// <param name="CountsRows">Whether K alone says which rows are one-dimensional, as some writers have it when they leave EOLs out.</param>
-internal readonly record struct FaxSyntax(int K, int Width, bool IsReversed, RowPadding Padding = RowPadding.None, bool CountsRows = false)
+internal readonly record struct FaxSyntax(
+    int K,
+    int Width,
+    bool IsReversed,
+    RowPadding Padding = RowPadding.None,
+    bool CountsRows = false
+)
 {
     public bool IsTagged => K > 0 && !CountsRows;
 
-    public string Mode => K < 0 ? "Group 4" : K == 0 ? "1-D" : "2-D";
+    public string Mode =>
+        K < 0 ? "Group 4"
+        : K == 0 ? "1-D"
+        : "2-D";
 
     /// <summary>Goes from the end of one row to the codes of the next, and counts the EOLs on the way.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -45,14 +54,27 @@ internal readonly record struct FaxSyntax(int K, int Width, bool IsReversed, Row
     }
 
     /// <summary>What sets this apart from the syntax that a file declares, in words.</summary>
-    public string Contrast(FaxSyntax declared) => string.Join(", ", new[]
-    {
-        Mode == declared.Mode ? null : $"{Mode} rather than {declared.Mode}",
-        Width == declared.Width ? null : $"{Width} pixels wide rather than {declared.Width}",
-        IsReversed == declared.IsReversed ? null : $"stored with the {(IsReversed ? "least" : "most")} significant bit first",
-        Padding == declared.Padding ? null : Padding switch { RowPadding.None => "not padded", RowPadding.ToWord => "padded to words", _ => "padded to bytes" },
-        CountsRows == declared.CountsRows ? null : "without tag bits",
-    }.OfType<string>());
+    public string Contrast(FaxSyntax declared) =>
+        string.Join(
+            ", ",
+            new[]
+            {
+                Mode == declared.Mode ? null : $"{Mode} rather than {declared.Mode}",
+                Width == declared.Width ? null : $"{Width} pixels wide rather than {declared.Width}",
+                IsReversed == declared.IsReversed
+                    ? null
+                    : $"stored with the {(IsReversed ? "least" : "most")} significant bit first",
+                Padding == declared.Padding
+                    ? null
+                    : Padding switch
+                    {
+                        RowPadding.None => "not padded",
+                        RowPadding.ToWord => "padded to words",
+                        _ => "padded to bytes",
+                    },
+                CountsRows == declared.CountsRows ? null : "without tag bits",
+            }.OfType<string>()
+        );
 
     private int OpenPaddedRow(FaxBits bits, ref long position, out bool isTwoDimensional)
     {
@@ -62,16 +84,18 @@ internal readonly record struct FaxSyntax(int K, int Width, bool IsReversed, Row
             for (bool follows = bits.IsRowEnd(position); follows && position < bits.ContentEnd; eols++)
             {
                 position = bits.AfterOne(position);
-                follows = bits.Peek(position) >> (IsTagged ? 64 - 13 : 64 - 12) == (IsTagged ? 0x1001UL : 1) && bits.IsRowEnd(position + (IsTagged ? 14 : 12));
+                follows =
+                    bits.Peek(position) >> (IsTagged ? 64 - 13 : 64 - 12) == (IsTagged ? 0x1001UL : 1)
+                    && bits.IsRowEnd(position + (IsTagged ? 14 : 12));
                 position += follows && IsTagged ? 1 : 0;
             }
 
             isTwoDimensional = IsTagged ? (long)bits.Peek(position++) >= 0 : K < 0;
             position += -position & 7;
-        }
-        while (position < bits.ContentEnd && bits.IsRowEnd(position));
+        } while (position < bits.ContentEnd && bits.IsRowEnd(position));
         return eols;
     }
 
-    private bool IsEndMark(FaxBits bits, long position) => IsTagged ? bits.Peek(position) >> (64 - 26) == 0x6003 : bits.Peek(position) >> (64 - 24) == 0x1001;
+    private bool IsEndMark(FaxBits bits, long position) =>
+        IsTagged ? bits.Peek(position) >> (64 - 26) == 0x6003 : bits.Peek(position) >> (64 - 24) == 0x1001;
 }

@@ -10,7 +10,15 @@ namespace Scanlink.Bilevel;
 /// <param name="End">Where the walk stopped.</param>
 /// <param name="HasEndMark">Whether that is after RTC or EOFB.</param>
 /// <param name="HasSurplus">Whether more than EOLs and zeros follow the last row.</param>
-internal readonly record struct WalkResult(int Rows, int Faults, long SoundBits, long SpoiltBits, long End, bool HasEndMark, bool HasSurplus)
+internal readonly record struct WalkResult(
+    int Rows,
+    int Faults,
+    long SoundBits,
+    long SpoiltBits,
+    long End,
+    bool HasEndMark,
+    bool HasSurplus
+)
 {
     public bool IsPerfect(int height) => Faults == 0 && !HasSurplus && (height == 0 ? Rows > 0 : Rows == height);
 }
@@ -26,10 +34,20 @@ internal sealed class PageWalk
     private FaxBits _bits = new();
     private FaxSyntax _syntax;
     private RowPainter? _painter;
-    private long _position, _soundBits, _spoiltBits, _shortRowEnd;
-    private int _height, _rows, _faults, _repeats, _toDrop;
+    private long _position,
+        _soundBits,
+        _spoiltBits,
+        _shortRowEnd;
+    private int _height,
+        _rows,
+        _faults,
+        _repeats,
+        _toDrop;
     private bool? _hasEols;
-    private bool _isThorough, _isReferenceWrong, _isOpen, _isOpenTwoDimensional;
+    private bool _isThorough,
+        _isReferenceWrong,
+        _isOpen,
+        _isOpenTwoDimensional;
 
     public bool Conceals { get; set; } = true;
 
@@ -49,12 +67,21 @@ internal sealed class PageWalk
     /// <param name="height">The rows expected, or 0.</param>
     /// <param name="painter">Where rows go, if anywhere.</param>
     /// <param name="isThorough">Whether to search on after damage where no EOL helps, and to count the rows past the height.</param>
-    public WalkResult Run(FaxBits bits, FaxSyntax syntax, int height, RowPainter? painter = null, bool isThorough = false)
+    public WalkResult Run(
+        FaxBits bits,
+        FaxSyntax syntax,
+        int height,
+        RowPainter? painter = null,
+        bool isThorough = false
+    )
     {
         (_bits, _syntax, _height, _painter, _isThorough) = (bits, syntax, height, painter, isThorough);
         (_position, _soundBits, _spoiltBits, _shortRowEnd, LeadingBits) = (0, 0, 0, -1, 0);
         (_rows, _faults, _repeats, _toDrop, _isReferenceWrong, _isOpen) = (0, 0, 0, 0, false, false);
-        _hasEols = syntax.Padding is RowPadding.None or RowPadding.ToByteAfterEol && (syntax.K >= 0 || bits.IsRowEnd(0)) ? null : false;
+        _hasEols =
+            syntax.Padding is RowPadding.None or RowPadding.ToByteAfterEol && (syntax.K >= 0 || bits.IsRowEnd(0))
+                ? null
+                : false;
         _reader.Reset(syntax.Width);
         _search.Start(bits, syntax);
         DamagedRows.Clear();
@@ -65,12 +92,26 @@ internal sealed class PageWalk
 
         while (true)
         {
-            bool isTwoDimensional = _isOpen ? _isOpenTwoDimensional : syntax.K != 0, runsOn = _reader.RunsOn;
+            bool isTwoDimensional = _isOpen ? _isOpenTwoDimensional : syntax.K != 0,
+                runsOn = _reader.RunsOn;
             long previousEnd = _position;
-            int eols = _isOpen ? 1 : runsOn ? 0 : syntax.OpenRow(bits, ref _position, _rows, out isTwoDimensional);
-            bool isOver = _position >= bits.ContentEnd && !runsOn, hasEndMark = eols >= FaxCodes.EolsInEofb && (isOver || EndsPage(eols));
+            int eols =
+                _isOpen ? 1
+                : runsOn ? 0
+                : syntax.OpenRow(bits, ref _position, _rows, out isTwoDimensional);
+            bool isOver = _position >= bits.ContentEnd && !runsOn,
+                hasEndMark = eols >= FaxCodes.EolsInEofb && (isOver || EndsPage(eols));
             _isOpen = false;
-            if (isOver || hasEndMark || _rows >= (height == 0 ? Limits.BilevelSide + 1 : isThorough && _faults > 0 ? 2 * height : height))
+            if (
+                isOver
+                || hasEndMark
+                || _rows
+                    >= (
+                        height == 0 ? Limits.BilevelSide + 1
+                        : isThorough && _faults > 0 ? 2 * height
+                        : height
+                    )
+            )
             {
                 _position = isOver || hasEndMark ? _position : previousEnd;
                 return Result(hasEndMark, hasSurplus: !isOver && !hasEndMark);
@@ -83,13 +124,23 @@ internal sealed class PageWalk
 
             long start = _position;
             RowEnd end = _reader.Read(bits, ref _position, isTwoDimensional);
-            if (end == RowEnd.Whole && _position <= bits.Length && (_hasEols == false || bits.IsRowEnd(_position) || !HasEols || _rows == height - 1 || _reader.RunsOn))
+            if (
+                end == RowEnd.Whole
+                && _position <= bits.Length
+                && (_hasEols == false || bits.IsRowEnd(_position) || !HasEols || _rows == height - 1 || _reader.RunsOn)
+            )
             {
                 _soundBits += Math.Max(_position - start - 1, 0);
                 _isReferenceWrong &= isTwoDimensional;
                 Keep(_isReferenceWrong);
             }
-            else if (!(HasEols && previousEnd == 0 && eols == 0 ? MendStart() : Mend(end, start, previousEnd, isTwoDimensional)))
+            else if (
+                !(
+                    HasEols && previousEnd == 0 && eols == 0
+                        ? MendStart()
+                        : Mend(end, start, previousEnd, isTwoDimensional)
+                )
+            )
             {
                 _spoiltBits += Math.Max(bits.ContentEnd - start, 0);
                 _position = start;
@@ -98,10 +149,12 @@ internal sealed class PageWalk
         }
     }
 
-    private WalkResult Result(bool hasEndMark, bool hasSurplus) => new(_rows, _faults, _soundBits, _spoiltBits, Math.Min(_position, _bits.Length), hasEndMark, hasSurplus);
+    private WalkResult Result(bool hasEndMark, bool hasSurplus) =>
+        new(_rows, _faults, _soundBits, _spoiltBits, Math.Min(_position, _bits.Length), hasEndMark, hasSurplus);
 
     /// <summary>Figure 12 ends with five EOLs. Fewer than that, or any number at the start or short of a known height, are only repeats.</summary>
-    private bool EndsPage(int eols) => _syntax.K < 0 ? _rows > 0 : eols >= FaxCodes.EolsInRtc - 1 && _rows > 0 && _rows >= _height;
+    private bool EndsPage(int eols) =>
+        _syntax.K < 0 ? _rows > 0 : eols >= FaxCodes.EolsInRtc - 1 && _rows > 0 && _rows >= _height;
 
     /// <summary>Where EOLs are the rule and the data starts without one, the start is a row without its tag bit, or no row at all.</summary>
     private bool MendStart()
@@ -144,7 +197,8 @@ internal sealed class PageWalk
             return true;
         }
 
-        bool isShort = end == RowEnd.Stopped && _bits.IsRowEnd(_position), isFragment = previousEnd == _shortRowEnd;
+        bool isShort = end == RowEnd.Stopped && _bits.IsRowEnd(_position),
+            isFragment = previousEnd == _shortRowEnd;
         if (_height == 0 && _bits.NextRowEnd(start) >= _bits.ContentEnd && HasEols && !isShort)
         {
             return false;
@@ -175,9 +229,19 @@ internal sealed class PageWalk
     /// <summary>Conceals the row, and goes on at the next EOL or wherever rows can be read again.</summary>
     private bool Replace(long start, bool isShort, bool isFragment)
     {
-        long next = HasEols ? _bits.NextRowEnd(start) : _isThorough ? _search.Resume(Math.Max(_position, start + 1)) : -1, lost = next - start;
+        long next = HasEols ? _bits.NextRowEnd(start)
+            : _isThorough ? _search.Resume(Math.Max(_position, start + 1))
+            : -1,
+            lost = next - start;
         long likelyRows = Math.Min(lost / (((start + 1) / (_rows + 1)) + 1), Limits.BilevelSide);
-        int extra = next < 0 ? 0 : Gaps.Meet(HasEols ? new(-1, (int)Math.Min(1 + (2 * likelyRows), lost / FaxCodes.EolBits), lost, isFragment) : new(-_height - 1, 0, lost));
+        int extra =
+            next < 0
+                ? 0
+                : Gaps.Meet(
+                    HasEols
+                        ? new(-1, (int)Math.Min(1 + (2 * likelyRows), lost / FaxCodes.EolBits), lost, isFragment)
+                        : new(-_height - 1, 0, lost)
+                );
         _toDrop -= Math.Min(extra, 0);
         Conceal(hasArrived: true);
         Adjust(extra);

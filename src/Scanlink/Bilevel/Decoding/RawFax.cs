@@ -18,18 +18,34 @@ internal static class RawFax
     public static FaxGuess? Detect(ReadOnlySpan<byte> data, FaxHints hints)
     {
         data = data[..Math.Min(data.Length, SampleBytes)];
-        FaxBits forward = new FaxBits().Load(data, isReversed: false), reversed = new FaxBits().Load(data, isReversed: true);
+        FaxBits forward = new FaxBits().Load(data, isReversed: false),
+            reversed = new FaxBits().Load(data, isReversed: true);
         var walk = new PageWalk();
-        if (new SyntaxSearch(walk, isReversed => isReversed ? reversed : forward).Guess(hints) is not var (syntax, result))
+        if (
+            new SyntaxSearch(walk, isReversed => isReversed ? reversed : forward).Guess(hints)
+            is not var (syntax, result)
+        )
         {
             return null;
         }
 
         FaxBits bits = syntax.IsReversed ? reversed : forward;
         bool hasEols = syntax.K >= 0 && syntax.Padding == RowPadding.None && bits.HasEols(syntax.Width, 0);
-        bool isSure = (result.IsPerfect(0) && result.HasEndMark && (hasEols || result.SoundBits > 256 || result.End + 1 >= bits.ContentEnd))
-            || (hasEols ? result.SoundBits > 256 && 2 * result.Faults < result.Rows && 4 * result.SoundBits > result.SpoiltBits
-                : result.SoundBits > 2048 && SyntaxSearch.IsConvincing(syntax, result) && IsVaried(data[..(int)(result.End >> 3)]));
+        bool isSure =
+            (
+                result.IsPerfect(0)
+                && result.HasEndMark
+                && (hasEols || result.SoundBits > 256 || result.End + 1 >= bits.ContentEnd)
+            )
+            || (
+                hasEols
+                    ? result.SoundBits > 256
+                        && 2 * result.Faults < result.Rows
+                        && 4 * result.SoundBits > result.SpoiltBits
+                    : result.SoundBits > 2048
+                        && SyntaxSearch.IsConvincing(syntax, result)
+                        && IsVaried(data[..(int)(result.End >> 3)])
+            );
         var parameters = new FaxParameters
         {
             K = syntax.K,
@@ -40,19 +56,37 @@ internal static class RawFax
             LeastSignificantBitFirst = syntax.IsReversed,
             BlackIs1 = true,
         };
-        return new FaxGuess(parameters, isSure, hints.Columns is null && syntax.K < 0 && walk.Run(bits, syntax with { Width = syntax.Width + 8 }, 0).End >= result.End);
+        return new FaxGuess(
+            parameters,
+            isSure,
+            hints.Columns is null
+                && syntax.K < 0
+                && walk.Run(bits, syntax with { Width = syntax.Width + 8 }, 0).End >= result.End
+        );
     }
 
     /// <summary>The pages that follow each other. Each has its own parameters, and bytes that are no page are left out.</summary>
-    public static IEnumerable<(Range Bytes, FaxParameters Parameters)> Pages(byte[] data, FaxParameters parameters, FaxHints hints)
+    public static IEnumerable<(Range Bytes, FaxParameters Parameters)> Pages(
+        byte[] data,
+        FaxParameters parameters,
+        FaxHints hints
+    )
     {
-        int start = 0, pages = 0;
+        int start = 0,
+            pages = 0;
         hints = hints with { LeastSignificantBitFirst = parameters.LeastSignificantBitFirst };
-        foreach (int end in PageEnds(new FaxBits().Load(data, parameters.LeastSignificantBitFirst), parameters.K).Append(data.Length))
+        foreach (
+            int end in PageEnds(new FaxBits().Load(data, parameters.LeastSignificantBitFirst), parameters.K)
+                .Append(data.Length)
+        )
         {
             Limits.CheckPages(++pages);
             ReadOnlySpan<byte> page = data.AsSpan(start..end);
-            FaxGuess? own = start == 0 ? null : Detect(page, hints with { K = parameters.K, Columns = parameters.Columns }) is { IsSure: true } alike ? alike : Detect(page, hints);
+            FaxGuess? own =
+                start == 0 ? null
+                : Detect(page, hints with { K = parameters.K, Columns = parameters.Columns }) is { IsSure: true } alike
+                    ? alike
+                : Detect(page, hints);
             if (start == 0 || own is { IsSure: true })
             {
                 yield return (start..end, parameters = own?.Parameters ?? parameters);
@@ -66,7 +100,7 @@ internal static class RawFax
     public static IEnumerable<int> PageEnds(FaxBits bits, int k)
     {
         long position = 0;
-        for (bits.SkipEols(ref position, k > 0); (position = bits.NextRowEnd(position)) < bits.ContentEnd;)
+        for (bits.SkipEols(ref position, k > 0); (position = bits.NextRowEnd(position)) < bits.ContentEnd; )
         {
             long start = position;
             int eols = bits.SkipEols(ref position, k > 0);

@@ -37,13 +37,27 @@ internal sealed class RowGaps
             return;
         }
 
-        int[] order = [.. Enumerable.Range(0, _gaps.Count).OrderBy(index => missingRows > 0 ? -_gaps[index].Bits : _gaps[index].IsFragment ? -1 : _gaps[index].Bits)];
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, _gaps.Count)
+                .OrderBy(index =>
+                    missingRows > 0 ? -_gaps[index].Bits
+                    : _gaps[index].IsFragment ? -1
+                    : _gaps[index].Bits
+                ),
+        ];
         foreach (int index in order)
         {
             missingRows -= _settled[index] = Math.Clamp(missingRows, _gaps[index].Fewest, _gaps[index].Most);
         }
 
-        if (missingRows > 0 && Array.FindIndex(order, index => _gaps[index] is { Fewest: < -1 } or { Fewest: -1, Most: > 0 }) is >= 0 and int widest)
+        if (
+            missingRows > 0
+            && Array.FindIndex(order, index => _gaps[index] is { Fewest: < -1 } or { Fewest: -1, Most: > 0 })
+                is >= 0
+                    and int widest
+        )
         {
             _settled[order[widest]] += missingRows;
         }

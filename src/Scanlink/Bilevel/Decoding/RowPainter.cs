@@ -13,7 +13,9 @@ internal sealed unsafe class RowPainter(VectorLevel level)
 
     private ulong[] _words = [];
     private byte* _rows;
-    private int _width, _stride, _wordCount;
+    private int _width,
+        _stride,
+        _wordCount;
 
     public int Height { get; private set; }
 
@@ -26,12 +28,14 @@ internal sealed unsafe class RowPainter(VectorLevel level)
         _words = _words.Length == 3 * _wordCount ? _words : new ulong[3 * _wordCount];
     }
 
-    public void Clear(int from, int to) => new Span<byte>(_rows + ((long)from * _stride), (to - from) * _stride).Clear();
+    public void Clear(int from, int to) =>
+        new Span<byte>(_rows + ((long)from * _stride), (to - from) * _stride).Clear();
 
     /// <summary>Each change flips its word from there on, and a word's last bit then flips all later words. No branch depends on a run's length.</summary>
     public void Paint(ChangeList row, int y)
     {
-        int* change = row.Start, end = change + row.Count;
+        int* change = row.Start,
+            end = change + row.Count;
         while (end[-1] >= _width)
         {
             end--;
@@ -94,11 +98,14 @@ internal sealed unsafe class RowPainter(VectorLevel level)
 
     private static void CarryVectorized(ulong* starts, ulong* ends, ulong* target, nint count)
     {
-        Vector256<byte> toBigEndian = Vector256.Create(0x0001_0203_0405_0607, 0x0809_0A0B_0C0D_0E0F, 0x0001_0203_0405_0607, 0x0809_0A0B_0C0D_0E0F).AsByte();
+        Vector256<byte> toBigEndian = Vector256
+            .Create(0x0001_0203_0405_0607, 0x0809_0A0B_0C0D_0E0F, 0x0001_0203_0405_0607, 0x0809_0A0B_0C0D_0E0F)
+            .AsByte();
         Vector256<long> flip = Vector256<long>.Zero;
         for (nint i = 0; i < count; i += Block)
         {
-            Vector256<long> words = (Vector256.Load(starts + i) ^ Vector256.Load(ends + i)).AsInt64(), own = Vector256<long>.Zero - (words & Vector256<long>.One);
+            Vector256<long> words = (Vector256.Load(starts + i) ^ Vector256.Load(ends + i)).AsInt64(),
+                own = Vector256<long>.Zero - (words & Vector256<long>.One);
             Vector256<ulong>.Zero.Store(starts + i);
             Vector256<ulong>.Zero.Store(ends + i);
 

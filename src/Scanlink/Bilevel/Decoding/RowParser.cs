@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Scanlink.Bits;
-
 using static Scanlink.Bilevel.CodeTables;
 
 namespace Scanlink.Bilevel;
@@ -50,7 +49,9 @@ internal static unsafe class RowParser
             if (run < 0 || (cursor.Pixel += run) >= row.Width)
             {
                 row.Close(next);
-                return run < 0 ? RowEnd.Stopped : cursor.Pixel == row.Width ? RowEnd.Whole : RowEnd.Overrun;
+                return run < 0 ? RowEnd.Stopped
+                    : cursor.Pixel == row.Width ? RowEnd.Whole
+                    : RowEnd.Overrun;
             }
 
             next = ChangeList.Append(next, cursor.Pixel);
@@ -58,16 +59,25 @@ internal static unsafe class RowParser
     }
 
     /// <summary>5.3.1.3. <paramref name="b"/> points at b1.</summary>
-    public static RowEnd TwoDimensional(FaxBits data, ref RowCursor cursor, ChangeList row, ChangeList reference, int* b)
+    public static RowEnd TwoDimensional(
+        FaxBits data,
+        ref RowCursor cursor,
+        ChangeList row,
+        ChangeList reference,
+        int* b
+    )
     {
         var bits = new Input(data.Start, cursor.Position);
-        int* next = row.Start + row.Count, referenceEnd = reference.Start + reference.Count;
+        int* next = row.Start + row.Count,
+            referenceEnd = reference.Start + reference.Count;
         ushort* tables = Runs;
-        long a0 = cursor.Pixel, width = row.Width;
+        long a0 = cursor.Pixel,
+            width = row.Width;
         while (true)
         {
             // V(0) is half of all codes, so up to eight are copied from the reference at once. a0 lags behind those.
-            nint entry = Mode(tables, bits.Word), same = (entry >> SameAt) & 15;
+            nint entry = Mode(tables, bits.Word),
+                same = (entry >> SameAt) & 15;
             *(Eight*)next = *(Eight*)b;
             if (b + same > referenceEnd && same > 0)
             {
@@ -114,7 +124,8 @@ internal static unsafe class RowParser
             }
             else
             {
-                long run, behind = next[-1] - a0;
+                long run,
+                    behind = next[-1] - a0;
                 nint colour = ChangeList.ColourAt(next) * RunStride;
                 if ((entry & NoMode) != 0 || (run = bits.ReadRun(tables + colour)) < 0)
                 {
@@ -151,21 +162,26 @@ internal static unsafe class RowParser
 
         row.Close(next);
         (cursor.Position, cursor.Pixel) = (bits.Position(data.Start), Math.Max(a0, Math.Max(next[-1], 0)));
-        return a0 == width ? RowEnd.Whole : a0 > width ? RowEnd.Overrun : RowEnd.Stopped;
+        return a0 == width ? RowEnd.Whole
+            : a0 > width ? RowEnd.Overrun
+            : RowEnd.Stopped;
     }
 
     /// <summary>Takes several codes at a time with no branch on their kind. Stops at the edge if they end the row, or else short of it and of anything unusual.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int* ReadBursts(byte* data, ref RowCursor cursor, int* next, long width)
     {
-        const ulong Twice = 0x1_0000_0001, TwoPlaces = 0xFFFF * Twice;
+        const ulong Twice = 0x1_0000_0001,
+            TwoPlaces = 0xFFFF * Twice;
         ushort* tables = Runs;
         var bits = new Input(data, cursor.Position);
         long pixel = cursor.Pixel;
-        for (nuint colour = (nuint)ChangeList.ColourAt(next) << BurstBits; ;)
+        for (nuint colour = (nuint)ChangeList.ColourAt(next) << BurstBits; ; )
         {
-            nuint index = (nuint)(bits.Word >> (64 - BurstBits)), entry = Burst(tables + colour, index);
-            ulong places = BurstPlaces(tables, colour + index), from = (ulong)pixel * Twice;
+            nuint index = (nuint)(bits.Word >> (64 - BurstBits)),
+                entry = Burst(tables + colour, index);
+            ulong places = BurstPlaces(tables, colour + index),
+                from = (ulong)pixel * Twice;
             long end = pixel + (long)(places >> 48);
             ((ulong*)next)[0] = from + (places & TwoPlaces);
             ((ulong*)next)[1] = from + ((places >> 16) & TwoPlaces);

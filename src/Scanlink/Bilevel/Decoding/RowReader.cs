@@ -6,12 +6,14 @@ namespace Scanlink.Bilevel;
 /// <summary>Reads row after row, each against the one before, with the stretches that are in uncompressed mode.</summary>
 internal sealed unsafe class RowReader
 {
-    private readonly ChangeList _first = new(), _second = new();
+    private readonly ChangeList _first = new(),
+        _second = new();
     private RowCursor _cursor;
     private bool _isSwapped;
 
     // Uncompressed mode, which T.6 lets run on from one row into the next.
-    private bool _isUncompressed, _owesBlack;
+    private bool _isUncompressed,
+        _owesBlack;
     private int _owedWhite;
     private int? _exitColour;
 
@@ -41,8 +43,10 @@ internal sealed unsafe class RowReader
     {
         Row.Close(Row.Start);
         _cursor = new RowCursor { Position = position };
-        RowEnd end = _isUncompressed ? RowEnd.Stopped
-            : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, Reference.Start) : RowParser.OneDimensional(bits, ref _cursor, Row);
+        RowEnd end =
+            _isUncompressed ? RowEnd.Stopped
+            : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, Reference.Start)
+            : RowParser.OneDimensional(bits, ref _cursor, Row);
         end = end == RowEnd.Stopped ? ReadOn(bits, isTwoDimensional) : end;
         position = _cursor.Position;
         return end;
@@ -66,8 +70,10 @@ internal sealed unsafe class RowReader
                 return RowEnd.Stopped;
             }
 
-            end = _cursor.Pixel == Row.Width ? RowEnd.Whole
-                : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, FindB1()) : RowParser.OneDimensional(bits, ref _cursor, Row);
+            end =
+                _cursor.Pixel == Row.Width ? RowEnd.Whole
+                : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, FindB1())
+                : RowParser.OneDimensional(bits, ref _cursor, Row);
         }
 
         return end;
@@ -79,7 +85,8 @@ internal sealed unsafe class RowReader
     /// </summary>
     private bool ReadUncompressed(FaxBits bits)
     {
-        const int Five = 5, Exit = 6;
+        const int Five = 5,
+            Exit = 6;
         while (true)
         {
             for (; (_owedWhite > 0 || _owesBlack) && _cursor.Pixel < Row.Width; _cursor.Pixel++)
@@ -108,14 +115,18 @@ internal sealed unsafe class RowReader
                 return _cursor.Pixel == Row.Width;
             }
 
-            (_owedWhite, _owesBlack, _exitColour) = zeros < Exit ? (zeros, zeros < Five, default(int?)) : (zeros - Exit, false, (int)(word >> (62 - zeros)) & 1);
+            (_owedWhite, _owesBlack, _exitColour) =
+                zeros < Exit
+                    ? (zeros, zeros < Five, default(int?))
+                    : (zeros - Exit, false, (int)(word >> (62 - zeros)) & 1);
             _cursor.Position += zeros + (zeros < Exit ? 1 : 2);
         }
     }
 
     private int* FindB1()
     {
-        int found = Reference.Changes.BinarySearch((int)_cursor.Pixel), right = found >= 0 ? found + 1 : ~found;
+        int found = Reference.Changes.BinarySearch((int)_cursor.Pixel),
+            right = found >= 0 ? found + 1 : ~found;
         return Reference.Start + right + ((right ^ Row.Colour) & 1);
     }
 }

@@ -4,10 +4,15 @@ namespace Scanlink.Bilevel;
 internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrder)
 {
     /// <summary>The widest row that is tried blindly, and the bits that all such tries may read.</summary>
-    private const int WidestGuess = 20_000, GuessBudget = 1 << 27;
+    private const int WidestGuess = 20_000,
+        GuessBudget = 1 << 27;
 
+    // csharpier-ignore
     /// <summary>T.4's widths at 204, 300 and 408 pixels an inch, then A4 and Letter at common resolutions.</summary>
-    private static readonly int[] UsualWidths = [1728, 2048, 2432, 2592, 3072, 3648, 3456, 4096, 4864, 1216, 864, 2480, 2550, 1654, 1700, 4960, 5100];
+    private static readonly int[] UsualWidths =
+    [
+        1728, 2048, 2432, 2592, 3072, 3648, 3456, 4096, 4864, 1216, 864, 2480, 2550, 1654, 1700, 4960, 5100,
+    ];
 
     private readonly RowReader _reader = new();
 
@@ -20,7 +25,12 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         }
 
         var (best, mostSound) = (declared, (4 * asDeclared.SoundBits) + 64);
-        foreach (FaxSyntax syntax in Alternatives(declared, pictureWidth).Prepend(likely ?? declared).Distinct().Where(syntax => syntax != declared))
+        foreach (
+            FaxSyntax syntax in Alternatives(declared, pictureWidth)
+                .Prepend(likely ?? declared)
+                .Distinct()
+                .Where(syntax => syntax != declared)
+        )
         {
             WalkResult result = walk.Run(bitsInOrder(syntax.IsReversed), syntax, height);
             if (result.IsPerfect(height) && (syntax.Width == declared.Width || asDeclared.Faults > 0))
@@ -48,8 +58,15 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
             bool isWhole = result.IsPerfect(0) && (result.HasEndMark || result.SoundBits > 2048);
 
             // Earlier guesses are likelier, so a later one must be clearly better.
-            best = isWhole || result.SoundBits > (best?.Result.SoundBits * 1.02 ?? (result.Rows > result.Faults ? -1 : 0)) ? (syntax, result) : best;
-            if (isWhole || (budget -= result.End) < 0 || (isLastOfItsKind && best is var (_, sofar) && EndsTheSearch(sofar, wasMeasured: kind == 0)))
+            best =
+                isWhole || result.SoundBits > (best?.Result.SoundBits * 1.02 ?? (result.Rows > result.Faults ? -1 : 0))
+                    ? (syntax, result)
+                    : best;
+            if (
+                isWhole
+                || (budget -= result.End) < 0
+                || (isLastOfItsKind && best is var (_, sofar) && EndsTheSearch(sofar, wasMeasured: kind == 0))
+            )
             {
                 break;
             }
@@ -60,44 +77,93 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
 
     /// <summary>Noise can pass for some hundred bits of two-dimensional rows, and seldom for any one-dimensional row.</summary>
     public static bool IsConvincing(FaxSyntax syntax, WalkResult result) =>
-        result.SoundBits > 4096 || (result.SoundBits > result.SpoiltBits && result.SoundBits > (syntax.K < 0 ? 512 : 64));
+        result.SoundBits > 4096
+        || (result.SoundBits > result.SpoiltBits && result.SoundBits > (syntax.K < 0 ? 512 : 64));
 
     /// <summary>A width measured on a row or two proves little: Group 4's runs of ones read as one long one-dimensional row.</summary>
     private static bool EndsTheSearch(WalkResult best, bool wasMeasured) =>
-        best.SoundBits > 256 + (2 * best.SpoiltBits) && (wasMeasured ? best.Rows - best.Faults >= 8 : best.SpoiltBits < 64);
+        best.SoundBits > 256 + (2 * best.SpoiltBits)
+        && (wasMeasured ? best.Rows - best.Faults >= 8 : best.SpoiltBits < 64);
 
     private IEnumerable<FaxSyntax> Alternatives(FaxSyntax declared, int pictureWidth)
     {
         int mixed = declared.K > 0 ? declared.K : 4;
-        FaxSyntax[] schemes = [.. from isReversed in new[] { declared.IsReversed, !declared.IsReversed }
-                                  from k in new[] { declared.K, 0, mixed, -1 }.Distinct()
-                                  select new FaxSyntax(k, declared.Width, isReversed)];
-        return schemes.SelectMany(scheme => Enum.GetValues<RowPadding>().Select(padding => scheme with { Padding = padding }))
-            .Concat(new[] { RowPadding.None, RowPadding.ToByte }.Select(padding => declared with { K = mixed, Padding = padding, CountsRows = true }))
-            .Concat(new[] { pictureWidth, (declared.Width + 7) & ~7, UsualWidths[0] }.Select(width => declared with { Width = width }))
+        FaxSyntax[] schemes =
+        [
+            .. from isReversed in new[] { declared.IsReversed, !declared.IsReversed }
+            from k in new[] { declared.K, 0, mixed, -1 }.Distinct()
+            select new FaxSyntax(k, declared.Width, isReversed),
+        ];
+        return schemes
+            .SelectMany(scheme => Enum.GetValues<RowPadding>().Select(padding => scheme with { Padding = padding }))
+            .Concat(
+                new[] { RowPadding.None, RowPadding.ToByte }.Select(padding =>
+                    declared with
+                    {
+                        K = mixed,
+                        Padding = padding,
+                        CountsRows = true,
+                    }
+                )
+            )
+            .Concat(
+                new[] { pictureWidth, (declared.Width + 7) & ~7, UsualWidths[0] }.Select(width =>
+                    declared with
+                    {
+                        Width = width,
+                    }
+                )
+            )
             .Concat(schemes.SelectMany(WithMeasuredWidth));
     }
 
     /// <summary>First what EOLs reveal, then the usual widths, and then every width.</summary>
     private IEnumerable<(FaxSyntax Syntax, int Kind, bool IsLastOfItsKind)> Guesses(FaxHints hints)
     {
-        FaxSyntax[] schemes = [.. from k in hints.K is { } given ? [given] : hints.IsGroup3 ? [0, 4] : (int[])[0, 4, -1]
-                                  from isReversed in hints.LeastSignificantBitFirst is { } order ? [order] : (bool[])[false, true]
-                                  select new FaxSyntax(k, hints.Columns ?? 0, isReversed)];
-        FaxSyntax[] all = [.. schemes.OrderBy(scheme => scheme.K >= 0), .. schemes.Select(scheme => scheme with { Padding = RowPadding.ToByte })];
+        FaxSyntax[] schemes =
+        [
+            .. from k in hints.K is { } given ? [given]
+            : hints.IsGroup3 ? [0, 4]
+            : (int[])[0, 4, -1]
+            from isReversed in hints.LeastSignificantBitFirst is { } order ? [order] : (bool[])[false, true]
+            select new FaxSyntax(k, hints.Columns ?? 0, isReversed),
+        ];
+        FaxSyntax[] all =
+        [
+            .. schemes.OrderBy(scheme => scheme.K >= 0),
+            .. schemes.Select(scheme => scheme with { Padding = RowPadding.ToByte }),
+        ];
 
         // Data without EOLs has no eleven zeros in a row unless it is padded.
-        FaxSyntax[] blind = [.. all.Where(syntax => syntax is { K: < 0, Padding: RowPadding.ToByte } || (syntax.K <= 0 && bitsInOrder(syntax.IsReversed).CountEols().Lone < FaxBits.ManyEols / 2))];
-        IEnumerable<FaxSyntax>[] kinds = hints.Columns is not null ? [all] :
+        FaxSyntax[] blind =
         [
-            schemes.SelectMany(WithMeasuredWidth),
-            from width in UsualWidths from syntax in blind.Union(all.Where(each => each.Padding != RowPadding.None)) select syntax with { Width = width },
-            from width in Enumerable.Range(1, blind.Length == 0 ? 0 : WidestGuess) from syntax in blind select syntax with { Width = width },
+            .. all.Where(syntax =>
+                syntax is { K: < 0, Padding: RowPadding.ToByte }
+                || (syntax.K <= 0 && bitsInOrder(syntax.IsReversed).CountEols().Lone < FaxBits.ManyEols / 2)
+            ),
         ];
+        IEnumerable<FaxSyntax>[] kinds = hints.Columns is not null
+            ? [all]
+            :
+            [
+                schemes.SelectMany(WithMeasuredWidth),
+                from width in UsualWidths
+                from syntax in blind.Union(all.Where(each => each.Padding != RowPadding.None))
+                select syntax with
+                {
+                    Width = width,
+                },
+                from width in Enumerable.Range(1, blind.Length == 0 ? 0 : WidestGuess)
+                from syntax in blind
+                select syntax with
+                {
+                    Width = width,
+                },
+            ];
         for (int kind = 0; kind < kinds.Length; kind++)
         {
             using IEnumerator<FaxSyntax> each = kinds[kind].GetEnumerator();
-            for (bool hasMore = each.MoveNext(); hasMore;)
+            for (bool hasMore = each.MoveNext(); hasMore; )
             {
                 FaxSyntax syntax = each.Current;
                 hasMore = each.MoveNext();
@@ -121,8 +187,21 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
             edges.Add(_reader.Row.Changes is [.., > 0 and var last] ? last : syntax.Width);
         }
 
-        return edges.OrderDescending().Take(Tried).Select(width => syntax with { Width = width }).Select(narrow => (Syntax: narrow, Result: walk.Run(bits, narrow, height: 0)))
-            .FirstOrDefault(narrow => narrow.Result.IsPerfect(0) && (narrow.Result.Rows > result.Rows || !result.IsPerfect(0) || narrow.Result.SoundBits > result.SoundBits), (Syntax: syntax, Result: result));
+        return edges
+            .OrderDescending()
+            .Take(Tried)
+            .Select(width => syntax with { Width = width })
+            .Select(narrow => (Syntax: narrow, Result: walk.Run(bits, narrow, height: 0)))
+            .FirstOrDefault(
+                narrow =>
+                    narrow.Result.IsPerfect(0)
+                    && (
+                        narrow.Result.Rows > result.Rows
+                        || !result.IsPerfect(0)
+                        || narrow.Result.SoundBits > result.SoundBits
+                    ),
+                (Syntax: syntax, Result: result)
+            );
     }
 
     /// <summary>The syntax at the width that most of the first one-dimensional rows between EOLs have, if there are any.</summary>
@@ -137,7 +216,14 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
             int eols = syntax.OpenRow(bits, ref position, 0, out bool isTwoDimensional);
             long start = position;
             _reader.Reset((int)Math.Min(Limits.BilevelSide, 256 * (bits.NextRowEnd(start) - start + 1)) + 1);
-            if (eols > 0 && !isTwoDimensional && start < bits.ContentEnd && _reader.Read(bits, ref position, false) == RowEnd.Stopped && bits.IsRowEnd(position) && _reader.Pixels > 0)
+            if (
+                eols > 0
+                && !isTwoDimensional
+                && start < bits.ContentEnd
+                && _reader.Read(bits, ref position, false) == RowEnd.Stopped
+                && bits.IsRowEnd(position)
+                && _reader.Pixels > 0
+            )
             {
                 widths.Add((int)_reader.Pixels);
             }
@@ -145,6 +231,10 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
             position = bits.NextRowEnd(start);
         }
 
-        return widths.CountBy(width => width).OrderByDescending(each => each.Value).Take(1).Select(each => syntax with { Width = each.Key });
+        return widths
+            .CountBy(width => width)
+            .OrderByDescending(each => each.Value)
+            .Take(1)
+            .Select(each => syntax with { Width = each.Key });
     }
 }

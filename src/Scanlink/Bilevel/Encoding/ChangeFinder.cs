@@ -44,7 +44,10 @@ internal sealed unsafe class ChangeFinder(VectorLevel level)
             bytes[-1] = (byte)(blackIs1 ? 0 : 0xFF);
             row.CopyTo(new Span<byte>(bytes, row.Length));
             new Span<byte>(bytes + row.Length, Block).Clear();
-            int* end = level == VectorLevel.Plain ? Plain(bytes, row.Length, list.Start) : Vectorized(bytes, row.Length, list.Start);
+            int* end =
+                level == VectorLevel.Plain
+                    ? Plain(bytes, row.Length, list.Start)
+                    : Vectorized(bytes, row.Length, list.Start);
             while (end[-1] >= list.Width)
             {
                 end--;
@@ -59,7 +62,7 @@ internal sealed unsafe class ChangeFinder(VectorLevel level)
         for (int i = 0; i < count; i += 8)
         {
             ulong word = BinaryPrimitives.ReadUInt64BigEndian(new ReadOnlySpan<byte>(bytes + i, 8));
-            for (ulong changes = word ^ ((word >> 1) | ((ulong)bytes[i - 1] << 63)); changes != 0;)
+            for (ulong changes = word ^ ((word >> 1) | ((ulong)bytes[i - 1] << 63)); changes != 0; )
             {
                 int place = BitOperations.LeadingZeroCount(changes);
                 *end++ = (8 * i) + place;
@@ -78,7 +81,11 @@ internal sealed unsafe class ChangeFinder(VectorLevel level)
         {
             for (nint block = 0; block < count; block += Block)
             {
-                for (ulong busy = ~(Quiet(bytes + block) | ((ulong)Quiet(bytes + block + 32) << 32)); busy != 0; busy &= busy - 1)
+                for (
+                    ulong busy = ~(Quiet(bytes + block) | ((ulong)Quiet(bytes + block + 32) << 32));
+                    busy != 0;
+                    busy &= busy - 1
+                )
                 {
                     nint index = block + (nint)ulong.TrailingZeroCount(busy);
                     nuint bits = (nuint)(BinaryPrimitives.ReverseEndianness(*(ushort*)(bytes + index - 1)) & 0x1FF);
@@ -91,9 +98,15 @@ internal sealed unsafe class ChangeFinder(VectorLevel level)
         return end;
 
         static uint Quiet(byte* at) =>
-            Vector256.Equals(Vector256.Load(at), Vector256<byte>.Zero - (Vector256.Load(at - 1) & Vector256<byte>.One)).ExtractMostSignificantBits();
+            Vector256
+                .Equals(Vector256.Load(at), Vector256<byte>.Zero - (Vector256.Load(at - 1) & Vector256<byte>.One))
+                .ExtractMostSignificantBits();
 
-        static Vector256<int> Widen(ulong* eight) => System.Runtime.Intrinsics.X86.Avx2.IsSupported ? System.Runtime.Intrinsics.X86.Avx2.ConvertToVector256Int32((byte*)eight)
-            : Vector256.WidenLower(Vector128.WidenLower(Vector128.CreateScalar(*eight).AsByte()).ToVector256Unsafe()).AsInt32();
+        static Vector256<int> Widen(ulong* eight) =>
+            System.Runtime.Intrinsics.X86.Avx2.IsSupported
+                ? System.Runtime.Intrinsics.X86.Avx2.ConvertToVector256Int32((byte*)eight)
+                : Vector256
+                    .WidenLower(Vector128.WidenLower(Vector128.CreateScalar(*eight).AsByte()).ToVector256Unsafe())
+                    .AsInt32();
     }
 }

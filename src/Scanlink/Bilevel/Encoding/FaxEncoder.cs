@@ -10,7 +10,8 @@ public sealed class FaxEncoder
 {
     private readonly BitWriter _writer = new();
     private readonly ChangeFinder _finder = new(Simd.Best);
-    private ChangeList _row = new(), _reference = new();
+    private ChangeList _row = new(),
+        _reference = new();
 
     /// <summary>Codes a picture, whose size takes the place of the parameters' Columns and Rows.</summary>
     /// <exception cref="ScanlinkException">The parameters cannot be used.</exception>
@@ -63,14 +64,30 @@ public sealed class FaxEncoder
     }
 
     internal void Encode(BilevelPicture picture, FaxParameters parameters, IBufferWriter<byte> output) =>
-        Encode(picture.Rows, parameters with { Columns = picture.Width, Rows = picture.Height, BlackIs1 = true }, output);
+        Encode(
+            picture.Rows,
+            parameters with
+            {
+                Columns = picture.Width,
+                Rows = picture.Height,
+                BlackIs1 = true,
+            },
+            output
+        );
 
     private static (int Stride, int Height) Check(int bytes, FaxParameters parameters)
     {
         Limits.CheckBilevel(parameters.Columns, 1);
-        int stride = BilevelPicture.StrideOf(parameters.Columns), height = parameters.Rows == 0 ? bytes / stride : parameters.Rows;
-        ScanlinkException.RequireSetting(height > 0 && (parameters.Rows == 0 ? bytes % stride == 0 : height <= bytes / stride), $"{bytes} bytes are not the rows of a picture of {parameters.Columns} x {height}");
-        ScanlinkException.RequireSetting(parameters.MinimumRowBits is >= 0 and <= 4096, "fill can bring a row to at most 4096 bits");
+        int stride = BilevelPicture.StrideOf(parameters.Columns),
+            height = parameters.Rows == 0 ? bytes / stride : parameters.Rows;
+        ScanlinkException.RequireSetting(
+            height > 0 && (parameters.Rows == 0 ? bytes % stride == 0 : height <= bytes / stride),
+            $"{bytes} bytes are not the rows of a picture of {parameters.Columns} x {height}"
+        );
+        ScanlinkException.RequireSetting(
+            parameters.MinimumRowBits is >= 0 and <= 4096,
+            "fill can bring a row to at most 4096 bits"
+        );
         ScanlinkException.RequireSetting(parameters.MinimumRowBits == 0 || parameters.EndOfLine, "fill needs EOLs");
         return (stride, height);
     }
@@ -82,7 +99,8 @@ public sealed class FaxEncoder
             _writer.Write(0, (int)Math.Min(earliestEol - _writer.Length, BitWriter.MaxWrite));
         }
 
-        int eolBits = hasEol ? FaxCodes.EolBits : 0, padding = parameters.EncodedByteAlign ? (int)(-(_writer.Length + eolBits) & 7) : 0;
+        int eolBits = hasEol ? FaxCodes.EolBits : 0,
+            padding = parameters.EncodedByteAlign ? (int)(-(_writer.Length + eolBits) & 7) : 0;
         if (padding + eolBits > 0)
         {
             _writer.Write(hasEol ? 1UL : 0, padding + eolBits);
@@ -97,7 +115,10 @@ public sealed class FaxEncoder
     /// <summary>Padding may come before the first EOL of RTC or EOFB, and never between them.</summary>
     private void EndBlock(FaxParameters parameters, long earliestEol)
     {
-        int eols = !parameters.EndOfBlock ? 0 : parameters.K < 0 ? FaxCodes.EolsInEofb : FaxCodes.EolsInRtc;
+        int eols =
+            !parameters.EndOfBlock ? 0
+            : parameters.K < 0 ? FaxCodes.EolsInEofb
+            : FaxCodes.EolsInRtc;
         if (parameters is { EncodedByteAlign: true, EndOfLine: false })
         {
             _writer.Write(0, (int)(-_writer.Length & 7));
@@ -106,7 +127,12 @@ public sealed class FaxEncoder
         FaxParameters packed = parameters with { EncodedByteAlign = false };
         for (int i = 0; i < eols; i++)
         {
-            StartRow(i == 0 && parameters.EndOfLine ? parameters : packed, hasEol: true, isOneDimensional: true, earliestEol);
+            StartRow(
+                i == 0 && parameters.EndOfLine ? parameters : packed,
+                hasEol: true,
+                isOneDimensional: true,
+                earliestEol
+            );
         }
     }
 }

@@ -10,7 +10,12 @@ internal static unsafe class RowCoder
     private const int TabledRuns = FaxCodes.LongestMakeUp + 64;
 
     private static readonly uint[] Runs = [.. RunTable(FaxCodes.White), .. RunTable(FaxCodes.Black)];
-    private static readonly uint[] Modes = [.. FaxCodes.Vertical.Select(Entry), Entry(FaxCodes.Pass), Entry(FaxCodes.Horizontal)];
+    private static readonly uint[] Modes =
+    [
+        .. FaxCodes.Vertical.Select(Entry),
+        Entry(FaxCodes.Pass),
+        Entry(FaxCodes.Horizontal),
+    ];
 
     /// <summary>5.2.1.</summary>
     public static void OneDimensional(ChangeList row, BitWriter writer)
@@ -19,7 +24,8 @@ internal static unsafe class RowCoder
         fixed (uint* white = Runs)
         {
             var bits = new BitCursor(target, writer.Length);
-            int* change = row.Start, end = change + row.Count;
+            int* change = row.Start,
+                end = change + row.Count;
             int at = 0;
             for (; change < end; at = change[1], change += 2)
             {
@@ -40,12 +46,18 @@ internal static unsafe class RowCoder
     /// <summary>5.3.1.3.3.</summary>
     public static void TwoDimensional(ChangeList row, ChangeList reference, BitWriter writer)
     {
-        const int Pass = 7, Horizontal = 8;
+        const int Pass = 7,
+            Horizontal = 8;
         fixed (byte* target = writer.Reserve(MostBits(row.Count + reference.Count, row.Width)))
-        fixed (uint* runs = Runs, modes = Modes)
+        fixed (
+            uint* runs = Runs,
+                modes = Modes
+        )
         {
             var bits = new BitCursor(target, writer.Length);
-            int* a = row.Start, b = reference.Start, first = a;
+            int* a = row.Start,
+                b = reference.Start,
+                first = a;
             for (int a0 = 0, width = row.Width; ; bits.Store())
             {
                 int a1 = *a;

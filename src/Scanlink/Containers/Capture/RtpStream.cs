@@ -3,7 +3,14 @@ using System.Buffers.Binary;
 namespace Scanlink.Containers;
 
 /// <summary>An RTP packet (RFC 3550), without its header, extension and padding.</summary>
-internal sealed record RtpPacket(int PayloadType, bool IsMarked, ushort Sequence, uint Timestamp, uint Source, byte[] Payload)
+internal sealed record RtpPacket(
+    int PayloadType,
+    bool IsMarked,
+    ushort Sequence,
+    uint Timestamp,
+    uint Source,
+    byte[] Payload
+)
 {
     /// <summary>Null for anything else.</summary>
     public static RtpPacket? Parse(ReadOnlySpan<byte> bytes)
@@ -13,10 +20,22 @@ internal sealed record RtpPacket(int PayloadType, bool IsMarked, ushort Sequence
             return null;
         }
 
-        int start = 12 + (4 * (bytes[0] & 15)), end = bytes.Length - ((bytes[0] & 0x20) == 0 ? 0 : bytes[^1]);
-        start += (bytes[0] & 0x10) == 0 ? 0 : 4 + (start + 4 <= end ? 4 * BinaryPrimitives.ReadUInt16BigEndian(bytes[(start + 2)..]) : 0);
-        return start > end ? null : new RtpPacket(
-            bytes[1] & 0x7F, bytes[1] >= 0x80, BinaryPrimitives.ReadUInt16BigEndian(bytes[2..]), BinaryPrimitives.ReadUInt32BigEndian(bytes[4..]), BinaryPrimitives.ReadUInt32BigEndian(bytes[8..]), bytes[start..end].ToArray());
+        int start = 12 + (4 * (bytes[0] & 15)),
+            end = bytes.Length - ((bytes[0] & 0x20) == 0 ? 0 : bytes[^1]);
+        start +=
+            (bytes[0] & 0x10) == 0
+                ? 0
+                : 4 + (start + 4 <= end ? 4 * BinaryPrimitives.ReadUInt16BigEndian(bytes[(start + 2)..]) : 0);
+        return start > end
+            ? null
+            : new RtpPacket(
+                bytes[1] & 0x7F,
+                bytes[1] >= 0x80,
+                BinaryPrimitives.ReadUInt16BigEndian(bytes[2..]),
+                BinaryPrimitives.ReadUInt32BigEndian(bytes[4..]),
+                BinaryPrimitives.ReadUInt32BigEndian(bytes[8..]),
+                bytes[start..end].ToArray()
+            );
     }
 }
 
@@ -28,7 +47,8 @@ internal sealed class RtpStream(Action<RtpPacket, bool> deliver)
     private const int Depth = 512;
 
     private readonly SortedList<long, RtpPacket> _waiting = [];
-    private long? _highest, _delivered;
+    private long? _highest,
+        _delivered;
 
     public long Packets { get; private set; }
 
@@ -54,7 +74,11 @@ internal sealed class RtpStream(Action<RtpPacket, bool> deliver)
             return;
         }
 
-        (Packets, Reordered, _highest) = (Packets + 1, Reordered + (number < _highest ? 1 : 0), Math.Max(_highest ?? number, number));
+        (Packets, Reordered, _highest) = (
+            Packets + 1,
+            Reordered + (number < _highest ? 1 : 0),
+            Math.Max(_highest ?? number, number)
+        );
         Deliver(keep: Depth);
     }
 

@@ -44,7 +44,10 @@ internal sealed class T38Call(Datagram first)
                 continue;
             }
 
-            if (!calls.TryGetValue((datagram.From, datagram.To), out T38Call? call) && !calls.TryGetValue((datagram.To, datagram.From), out call))
+            if (
+                !calls.TryGetValue((datagram.From, datagram.To), out T38Call? call)
+                && !calls.TryGetValue((datagram.To, datagram.From), out call)
+            )
             {
                 calls[(datagram.From, datagram.To)] = call = new T38Call(datagram);
             }
@@ -56,7 +59,11 @@ internal sealed class T38Call(Datagram first)
     }
 
     /// <summary>Whether this is the same call on the other side of a relay.</summary>
-    public bool Mirrors(T38Call other) => Start <= other.End && other.Start <= End && Pages.Count > 0 && Pages.Count == other.Pages.Count
+    public bool Mirrors(T38Call other) =>
+        Start <= other.End
+        && other.Start <= End
+        && Pages.Count > 0
+        && Pages.Count == other.Pages.Count
         && Pages.Zip(other.Pages).All(pair => pair.First.Data.Span.SequenceEqual(pair.Second.Data.Span));
 
     private void Add(Datagram datagram, UdptlPacket packet)
@@ -64,7 +71,10 @@ internal sealed class T38Call(Datagram first)
         UdpEnd from = datagram.From;
         if (!_directions.TryGetValue(from, out UdptlReceiver? direction))
         {
-            _directions[from] = direction = new UdptlReceiver(new SignalAssembler((signal, time) => Hear(signal, time, from)), TimeSpan.FromSeconds(1));
+            _directions[from] = direction = new UdptlReceiver(
+                new SignalAssembler((signal, time) => Hear(signal, time, from)),
+                TimeSpan.FromSeconds(1)
+            );
         }
 
         foreach (UdptlReceiver each in _directions.Values.Where(each => each != direction))
@@ -89,7 +99,11 @@ internal sealed class T38Call(Datagram first)
     private void Hear(T30Signal signal, TimeSpan time, UdpEnd from)
     {
         IsFax |= signal.Frames.Count > 0;
-        Exchange.AddRange(Exchange.Count < MostEvents ? Words(signal).Select(words => new T30Event(time - Start, from, words.Name, words.Meaning)) : []);
+        Exchange.AddRange(
+            Exchange.Count < MostEvents
+                ? Words(signal).Select(words => new T30Event(time - Start, from, words.Name, words.Meaning))
+                : []
+        );
         _collector.Hear(signal);
     }
 
@@ -100,10 +114,19 @@ internal sealed class T38Call(Datagram first)
         {
             T30SignalKind.CallingTone => [("CNG", "calling tone")],
             T30SignalKind.AnswerTone => [("CED", "answer tone")],
-            T30SignalKind.Data when _collector.IsTraining(signal) => [("TCF", $"{(signal.IsGoodTraining ? "a good" : "a bad")} training check {how}")],
+            T30SignalKind.Data when _collector.IsTraining(signal) =>
+            [
+                ("TCF", $"{(signal.IsGoodTraining ? "a good" : "a bad")} training check {how}"),
+            ],
             T30SignalKind.Data => [("page", $"{signal.Data.Length} bytes {how}")],
-            _ when signal.Modem != FaxModem.V21 => [("FCD", $"{signal.Parsed.Count(frame => frame.Function == T30Function.Fcd)} frames of a page {how}")],
-            _ when signal.Final is null && signal.Losses > 0 => [("?", "a command or response that did not arrive whole")],
+            _ when signal.Modem != FaxModem.V21 =>
+            [
+                ("FCD", $"{signal.Parsed.Count(frame => frame.Function == T30Function.Fcd)} frames of a page {how}"),
+            ],
+            _ when signal.Final is null && signal.Losses > 0 =>
+            [
+                ("?", "a command or response that did not arrive whole"),
+            ],
             _ => signal.Parsed.Select(frame => (FrameWords.Name(frame), FrameWords.Meaning(frame))),
         };
     }

@@ -9,7 +9,8 @@ internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte
     private const int MostEarly = 32;
 
     /// <summary>So many old numbers running, or a step so long, is a sender that counts afresh.</summary>
-    private const int MostLate = 8, LongestLoss = 1 << 20;
+    private const int MostLate = 8,
+        LongestLoss = 1 << 20;
 
     /// <summary>It bounds the memory that a sender can ask for.</summary>
     private const int MostOpenPackets = 64;
@@ -31,8 +32,16 @@ internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte
     {
         for (int format = 1; format <= TransferHeader.Formats; format++)
         {
-            if (TransferHeader.Read(datagram, format) is { } header
-                && (header.IsBorneOutBy(datagram) || (TransferHeader.Read(before, format) is { } last && header.After(last.Sequence) is not 0 and >= -MostLate and <= MostLate)))
+            if (
+                TransferHeader.Read(datagram, format) is { } header
+                && (
+                    header.IsBorneOutBy(datagram)
+                    || (
+                        TransferHeader.Read(before, format) is { } last
+                        && header.After(last.Sequence) is not 0 and >= -MostLate and <= MostLate
+                    )
+                )
+            )
             {
                 return format;
             }
@@ -42,7 +51,9 @@ internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte
     }
 
     /// <summary>Whether a datagram starts as one of any format would.</summary>
-    public static bool MayHaveHeader(ReadOnlySpan<byte> datagram) => (TransferHeader.Read(datagram, 1) ?? TransferHeader.Read(datagram, 2) ?? TransferHeader.Read(datagram, 3)) is not null;
+    public static bool MayHaveHeader(ReadOnlySpan<byte> datagram) =>
+        (TransferHeader.Read(datagram, 1) ?? TransferHeader.Read(datagram, 2) ?? TransferHeader.Read(datagram, 3))
+            is not null;
 
     /// <summary>False if the datagram is not of this format.</summary>
     public bool TryWrite(ReadOnlySpan<byte> datagram)
@@ -114,7 +125,8 @@ internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte
     private void Unpack(TransferHeader header, ReadOnlySpan<byte> datagram)
     {
         _next = header.Sequence + 1;
-        bool goesOn = _open.Remove(header.Channel, out Chapter10Splitter? splitter) && (format == 3 || header.PacketStart == 0);
+        bool goesOn =
+            _open.Remove(header.Channel, out Chapter10Splitter? splitter) && (format == 3 || header.PacketStart == 0);
         splitter ??= _spares.TryPop(out Chapter10Splitter? spare) ? spare : new Chapter10Splitter();
         if (!goesOn)
         {

@@ -6,9 +6,13 @@ namespace Scanlink.Containers;
 /// <summary>One packet of an IRIG 106 Chapter 10 recording. It is lent until the next is read.</summary>
 public readonly ref struct Chapter10Packet
 {
-    internal const int HeaderBytes = 24, SecondaryHeaderBytes = 12, ChannelWordBytes = 4;
+    internal const int HeaderBytes = 24,
+        SecondaryHeaderBytes = 12,
+        ChannelWordBytes = 4;
     internal const ushort Sync = 0xEB25;
-    internal const byte SetupType = 0x01, PcmType = 0x09, TimeType = 0x11;
+    internal const byte SetupType = 0x01,
+        PcmType = 0x09,
+        TimeType = 0x11;
     internal const byte HasSecondaryHeader = 0x80;
 
     private readonly ReadOnlySpan<byte> _bytes;
@@ -39,26 +43,42 @@ public readonly ref struct Chapter10Packet
 
     internal int Sequence => _bytes[13];
 
-    private ReadOnlySpan<byte> Body => _bytes[Math.Min(BodyStart(_bytes), _bytes.Length)..Math.Min(BodyStart(_bytes) + (int)DataLength(_bytes), _bytes.Length)];
+    private ReadOnlySpan<byte> Body =>
+        _bytes[
+            Math.Min(BodyStart(_bytes), _bytes.Length)..Math.Min(
+                BodyStart(_bytes) + (int)DataLength(_bytes),
+                _bytes.Length
+            )
+        ];
 
     /// <summary>The packet's length if these bytes start with a sound header, or 0.</summary>
     internal static int LengthOf(ReadOnlySpan<byte> header)
     {
-        const int Longest = 1 << 19, LongestSetup = 1 << 27;
-        if (header.Length < HeaderBytes || BinaryPrimitives.ReadUInt16LittleEndian(header) != Sync
-            || (ushort)Sum(header[..(HeaderBytes - 2)], 2) != BinaryPrimitives.ReadUInt16LittleEndian(header[(HeaderBytes - 2)..]))
+        const int Longest = 1 << 19,
+            LongestSetup = 1 << 27;
+        if (
+            header.Length < HeaderBytes
+            || BinaryPrimitives.ReadUInt16LittleEndian(header) != Sync
+            || (ushort)Sum(header[..(HeaderBytes - 2)], 2)
+                != BinaryPrimitives.ReadUInt16LittleEndian(header[(HeaderBytes - 2)..])
+        )
         {
             return 0;
         }
 
         // Some recorders pass the standard's longest packet by a little.
         long length = BinaryPrimitives.ReadUInt32LittleEndian(header[4..]);
-        return length <= (header[15] == SetupType ? LongestSetup : 2 * Longest) && BodyStart(header) + DataLength(header) + CheckSumBytes(header) <= length ? (int)length : 0;
+        return
+            length <= (header[15] == SetupType ? LongestSetup : 2 * Longest)
+            && BodyStart(header) + DataLength(header) + CheckSumBytes(header) <= length
+            ? (int)length
+            : 0;
     }
 
     internal static bool PassesCheckSums(ReadOnlySpan<byte> packet)
     {
-        int size = CheckSumBytes(packet), start = BodyStart(packet);
+        int size = CheckSumBytes(packet),
+            start = BodyStart(packet);
         if (start > HeaderBytes)
         {
             // Editions differ on whether the secondary header's bytes or its words are added up.
@@ -92,7 +112,8 @@ public readonly ref struct Chapter10Packet
 
     private static long DataLength(ReadOnlySpan<byte> header) => BinaryPrimitives.ReadUInt32LittleEndian(header[8..]);
 
-    private static int BodyStart(ReadOnlySpan<byte> header) => HeaderBytes + ((header[14] & HasSecondaryHeader) != 0 ? SecondaryHeaderBytes : 0);
+    private static int BodyStart(ReadOnlySpan<byte> header) =>
+        HeaderBytes + ((header[14] & HasSecondaryHeader) != 0 ? SecondaryHeaderBytes : 0);
 
     private static int CheckSumBytes(ReadOnlySpan<byte> header) => (1 << (header[14] & 3)) / 2;
 }

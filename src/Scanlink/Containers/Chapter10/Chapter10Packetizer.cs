@@ -34,7 +34,11 @@ internal sealed class Chapter10Packetizer(int format, int datagramBytes, Action<
         {
             1 when segmented == 0 => Put(first),
             1 => Put(first, (uint)((packet.Sequence << 16) | packet.Channel), (uint)offset),
-            2 => Put(first, (uint)((offset >> 16 << 24) | ((bytes.Length / 4) & 0xFF_FFFF)), (uint)((offset << 16) | packet.Channel)),
+            2 => Put(
+                first,
+                (uint)((offset >> 16 << 24) | ((bytes.Length / 4) & 0xFF_FFFF)),
+                (uint)((offset << 16) | packet.Channel)
+            ),
             _ => Put(offset == 0 ? (8u << 16) | 3 : 3, _sequence),
         };
     }
@@ -43,7 +47,10 @@ internal sealed class Chapter10Packetizer(int format, int datagramBytes, Action<
     {
         for (int i = 0; i < words.Length; i++)
         {
-            BinaryPrimitives.WriteUInt32LittleEndian(_datagram.AsSpan(4 * i), format == 2 ? BinaryPrimitives.ReverseEndianness(words[i]) : words[i]);
+            BinaryPrimitives.WriteUInt32LittleEndian(
+                _datagram.AsSpan(4 * i),
+                format == 2 ? BinaryPrimitives.ReverseEndianness(words[i]) : words[i]
+            );
         }
 
         return 4 * words.Length;

@@ -6,7 +6,8 @@ namespace Scanlink.Containers;
 /// <param name="input">The recording; it is left open.</param>
 public sealed class Chapter10Reader(Stream input)
 {
-    private const int ReadSize = 1 << 16, MostNotes = 100;
+    private const int ReadSize = 1 << 16,
+        MostNotes = 100;
 
     private static readonly byte[] SyncBytes = [Chapter10Packet.Sync & 0xFF, Chapter10Packet.Sync >> 8];
 
@@ -59,16 +60,28 @@ public sealed class Chapter10Reader(Stream input)
         Hold(stated + (IsLive ? 0 : Chapter10Packet.HeaderBytes));
         ReadOnlySpan<byte> bytes = _window.Span;
         int length = Math.Min(stated, bytes.Length);
-        if (Chapter10Packet.LengthOf(bytes[length..]) == 0
-            && NextHeader(bytes[..Math.Min(bytes.Length, length + Chapter10Packet.HeaderBytes - 1)], Chapter10Packet.HeaderBytes) is > 0 and int inside)
+        if (
+            Chapter10Packet.LengthOf(bytes[length..]) == 0
+            && NextHeader(
+                bytes[..Math.Min(bytes.Length, length + Chapter10Packet.HeaderBytes - 1)],
+                Chapter10Packet.HeaderBytes
+            )
+                is > 0
+                    and int inside
+        )
         {
             length = inside;
         }
 
-        packet = new Chapter10Packet(bytes[..length], length < stated || !Chapter10Packet.PassesCheckSums(bytes[..length]));
+        packet = new Chapter10Packet(
+            bytes[..length],
+            length < stated || !Chapter10Packet.PassesCheckSums(bytes[..length])
+        );
         if (packet.IsDamaged)
         {
-            Note($"the packet of channel {packet.Channel} at byte {_next} {(length < stated ? $"is cut off after {length} of its {stated} bytes" : "fails its check sum")}");
+            Note(
+                $"the packet of channel {packet.Channel} at byte {_next} {(length < stated ? $"is cut off after {length} of its {stated} bytes" : "fails its check sum")}"
+            );
         }
 
         Observe(packet);
@@ -99,8 +112,7 @@ public sealed class Chapter10Reader(Stream input)
             Hold(Chapter10Packet.HeaderBytes + (IsLive ? 1 : Chapter10Packet.HeaderBytes));
             found = NextHeader(_window.Span, 0);
             _next += found >= 0 ? found : _window.Length - (_hasEnded ? 0 : Chapter10Packet.HeaderBytes);
-        }
-        while (found < 0 && !_hasEnded);
+        } while (found < 0 && !_hasEnded);
 
         _window.DropBefore(_next);
         if (_next > start)
@@ -122,7 +134,11 @@ public sealed class Chapter10Reader(Stream input)
     private void Observe(Chapter10Packet packet)
     {
         // Recorders do not all number their own packets on channel 0 in one sequence.
-        if (packet.Channel != 0 && _sequences.TryGetValue(packet.Channel, out int last) && (byte)(packet.Sequence - last) is > 1 and byte step)
+        if (
+            packet.Channel != 0
+            && _sequences.TryGetValue(packet.Channel, out int last)
+            && (byte)(packet.Sequence - last) is > 1 and byte step
+        )
         {
             Note($"channel {packet.Channel} lost {step - 1} packet{(step == 2 ? "" : "s")} before byte {_next}");
         }

@@ -10,15 +10,18 @@ namespace Scanlink.Containers;
 /// <summary>Records a bit stream as IRIG 106 Chapter 10: a setup record, a time packet each second, and one throughput PCM channel.</summary>
 public sealed class Chapter10Writer : ForwardStream
 {
-    private const int TimeChannel = 1, PcmChannelId = 2;
-    private const byte Edition2007 = 0x03, CheckSum32 = 0x03;
+    private const int TimeChannel = 1,
+        PcmChannelId = 2;
+    private const byte Edition2007 = 0x03,
+        CheckSum32 = 0x03;
 
     private readonly Stream _output;
     private readonly long _bitRate;
     private readonly TimeSpan _start;
     private readonly byte[] _data;
     private readonly byte[] _sequences = new byte[PcmChannelId + 1];
-    private long _bits, _seconds;
+    private long _bits,
+        _seconds;
     private int _held;
 
     /// <summary>Writes the setup record.</summary>
@@ -34,7 +37,13 @@ public sealed class Chapter10Writer : ForwardStream
 
         // A packet may span at most 100 ms.
         _data = new byte[Math.Clamp(bitRate / 80, 4, 1 << 15) & ~3];
-        WritePacket(0, Chapter10Packet.SetupType, 0, channelWord: 0x07, Encoding.ASCII.GetBytes(SetupText(bitRate, form)));
+        WritePacket(
+            0,
+            Chapter10Packet.SetupType,
+            0,
+            channelWord: 0x07,
+            Encoding.ASCII.GetBytes(SetupText(bitRate, form))
+        );
     }
 
     /// <inheritdoc/>
@@ -65,12 +74,19 @@ public sealed class Chapter10Writer : ForwardStream
         BinaryPrimitives.ReverseEndianness(words, words);
 
         // The counter starts at the whole second before the first bit, since time packets come on the second.
-        long counter = (_start.Ticks % TimeSpan.TicksPerSecond) + (long)((Int128)_bits * TimeSpan.TicksPerSecond / _bitRate);
+        long counter =
+            (_start.Ticks % TimeSpan.TicksPerSecond) + (long)((Int128)_bits * TimeSpan.TicksPerSecond / _bitRate);
         for (; _seconds * TimeSpan.TicksPerSecond <= counter; _seconds++)
         {
             TimeSpan time = _start + TimeSpan.FromSeconds(_seconds);
             int day = (time.Days % 365) + 1;
-            WritePacket(TimeChannel, Chapter10Packet.TimeType, _seconds * TimeSpan.TicksPerSecond, 0, [0, Bcd(time.Seconds), Bcd(time.Minutes), Bcd(time.Hours), Bcd(day % 100), Bcd(day / 100)]);
+            WritePacket(
+                TimeChannel,
+                Chapter10Packet.TimeType,
+                _seconds * TimeSpan.TicksPerSecond,
+                0,
+                [0, Bcd(time.Seconds), Bcd(time.Minutes), Bcd(time.Hours), Bcd(day % 100), Bcd(day / 100)]
+            );
         }
 
         WritePacket(PcmChannelId, Chapter10Packet.PcmType, counter, PcmChannel.ThroughputBit, data);
@@ -81,44 +97,54 @@ public sealed class Chapter10Writer : ForwardStream
 
     private static string SetupText(long bitRate, LinkForm form)
     {
-        string code = form.Code switch { LineCode.NrzM => "NRZ-M", LineCode.NrzS => "NRZ-S", _ => form.IsRandomized ? "RNRZ-L" : "NRZ-L" };
-        return string.Create(CultureInfo.InvariantCulture, $"""
-            G\PN:Scanlink;
-            G\106:07;
-            G\DSI\N:1;
-            G\DSI-1:Scanlink;
-            G\DST-1:OTH;
-            R-1\ID:Scanlink;
-            R-1\RID:Scanlink;
-            R-1\N:2;
-            R-1\DSI-1:Time;
-            R-1\TK1-1:{TimeChannel};
-            R-1\CHE-1:T;
-            R-1\CDT-1:TIMEIN;
-            R-1\TTF-1:1;
-            R-1\TFMT-1:B;
-            R-1\TSRC-1:I;
-            R-1\DSI-2:Video;
-            R-1\TK1-2:{PcmChannelId};
-            R-1\CHE-2:T;
-            R-1\CDT-2:PCMIN;
-            R-1\CDLN-2:Video;
-            R-1\PDTF-2:1;
-            R-1\PDP-2:TM;
-            P-1\DLN:Video;
-            P-1\D1:{code};
-            P-1\D2:{bitRate};
-            P-1\D3:U;
-            P-1\D4:{(form.IsInverted ? 'I' : 'N')};
-            P-1\D7:{(form.IsRandomized ? 'Y' : 'N')};
-            P-1\TF:OTHR;
+        string code = form.Code switch
+        {
+            LineCode.NrzM => "NRZ-M",
+            LineCode.NrzS => "NRZ-S",
+            _ => form.IsRandomized ? "RNRZ-L" : "NRZ-L",
+        };
+        return string.Create(
+                CultureInfo.InvariantCulture,
+                $"""
+                G\PN:Scanlink;
+                G\106:07;
+                G\DSI\N:1;
+                G\DSI-1:Scanlink;
+                G\DST-1:OTH;
+                R-1\ID:Scanlink;
+                R-1\RID:Scanlink;
+                R-1\N:2;
+                R-1\DSI-1:Time;
+                R-1\TK1-1:{TimeChannel};
+                R-1\CHE-1:T;
+                R-1\CDT-1:TIMEIN;
+                R-1\TTF-1:1;
+                R-1\TFMT-1:B;
+                R-1\TSRC-1:I;
+                R-1\DSI-2:Video;
+                R-1\TK1-2:{PcmChannelId};
+                R-1\CHE-2:T;
+                R-1\CDT-2:PCMIN;
+                R-1\CDLN-2:Video;
+                R-1\PDTF-2:1;
+                R-1\PDP-2:TM;
+                P-1\DLN:Video;
+                P-1\D1:{code};
+                P-1\D2:{bitRate};
+                P-1\D3:U;
+                P-1\D4:{(form.IsInverted ? 'I' : 'N')};
+                P-1\D7:{(form.IsRandomized ? 'Y' : 'N')};
+                P-1\TF:OTHR;
 
-            """).ReplaceLineEndings("\r\n");
+                """
+            )
+            .ReplaceLineEndings("\r\n");
     }
 
     private void WritePacket(int channel, byte type, long counter, uint channelWord, ReadOnlySpan<byte> data)
     {
-        const int Header = Chapter10Packet.HeaderBytes, Word = Chapter10Packet.ChannelWordBytes;
+        const int Header = Chapter10Packet.HeaderBytes,
+            Word = Chapter10Packet.ChannelWordBytes;
         Span<byte> packet = new byte[Header + Word + ((data.Length + 3) & ~3) + sizeof(uint)];
         BinaryPrimitives.WriteUInt16LittleEndian(packet, Chapter10Packet.Sync);
         BinaryPrimitives.WriteUInt16LittleEndian(packet[2..], (ushort)channel);
@@ -126,7 +152,10 @@ public sealed class Chapter10Writer : ForwardStream
         BinaryPrimitives.WriteInt32LittleEndian(packet[8..], Word + data.Length);
         (packet[12], packet[13], packet[14], packet[15]) = (Edition2007, _sequences[channel]++, CheckSum32, type);
         BinaryPrimitives.WriteInt64LittleEndian(packet[16..], counter);
-        BinaryPrimitives.WriteUInt16LittleEndian(packet[(Header - 2)..], (ushort)Chapter10Packet.Sum(packet[..(Header - 2)], 2));
+        BinaryPrimitives.WriteUInt16LittleEndian(
+            packet[(Header - 2)..],
+            (ushort)Chapter10Packet.Sum(packet[..(Header - 2)], 2)
+        );
         BinaryPrimitives.WriteUInt32LittleEndian(packet[Header..], channelWord);
         data.CopyTo(packet[(Header + Word)..]);
         BinaryPrimitives.WriteUInt32LittleEndian(packet[^4..], Chapter10Packet.Sum(packet[Header..^4], 4));

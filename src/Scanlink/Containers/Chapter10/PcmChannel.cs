@@ -24,8 +24,11 @@ public enum PcmMode
 public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
 {
     internal const uint ThroughputBit = 1 << 20;
-    private const uint UnpackedBit = 1 << 18, WideBit = 1 << 21, FrameHeaderBit = 1 << 30;
-    private const int TimeStampBytes = 8, MostWords = 1 << 16;
+    private const uint UnpackedBit = 1 << 18,
+        WideBit = 1 << 21,
+        FrameHeaderBit = 1 << 30;
+    private const int TimeStampBytes = 8,
+        MostWords = 1 << 16;
 
     private readonly BitWriter _bits = new();
     private readonly int _syncBits = (int)Math.Min(setup.NumberOfPcm(channel, "MF4") ?? 0, 256);
@@ -39,7 +42,8 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
     public static PcmMode? ModeOf(Chapter10Packet packet) =>
         packet.DataType != Chapter10Packet.PcmType ? null
         : (packet.ChannelWord & ThroughputBit) != 0 ? PcmMode.Throughput
-        : (packet.ChannelWord & UnpackedBit) != 0 ? PcmMode.Unpacked : PcmMode.Packed;
+        : (packet.ChannelWord & UnpackedBit) != 0 ? PcmMode.Unpacked
+        : PcmMode.Packed;
 
     /// <summary>The bytes that a packet completes, first bit on top; they are lent until the next call.</summary>
     public ReadOnlySpan<byte> Take(Chapter10Packet packet)
@@ -94,11 +98,17 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
         _ordered = _ordered.Length >= data.Length ? _ordered : new byte[data.Length];
         if (unit == 2)
         {
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, ushort>(data), MemoryMarshal.Cast<byte, ushort>(_ordered.AsSpan()));
+            BinaryPrimitives.ReverseEndianness(
+                MemoryMarshal.Cast<byte, ushort>(data),
+                MemoryMarshal.Cast<byte, ushort>(_ordered.AsSpan())
+            );
         }
         else
         {
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, uint>(data), MemoryMarshal.Cast<byte, uint>(_ordered.AsSpan()));
+            BinaryPrimitives.ReverseEndianness(
+                MemoryMarshal.Cast<byte, uint>(data),
+                MemoryMarshal.Cast<byte, uint>(_ordered.AsSpan())
+            );
         }
 
         return _ordered.AsSpan(0, data.Length & -unit);
@@ -120,7 +130,8 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
             foreach (int bits in cells)
             {
                 // An unpacked word lies at the low end of its 16-bit cells, and a packed frame at the high end.
-                int room = (bits + 15) & ~15, dropped = Math.Min(toDrop, bits);
+                int room = (bits + 15) & ~15,
+                    dropped = Math.Min(toDrop, bits);
                 _bits.Append(data, at + (isUnpacked ? room - bits : 0) + dropped, bits - dropped);
                 (at, toDrop) = (at + room, toDrop - dropped);
             }
@@ -130,8 +141,10 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
     /// <summary>The bits in each separately padded part of a minor frame; none if TMATS does not say.</summary>
     private int[] Cells(bool isUnpacked, int unit)
     {
-        long words = setup.NumberOfPcm(channel, "MF1") ?? 0, wordBits = setup.NumberOfPcm(channel, "F1") ?? 0;
-        long frameBits = setup.NumberOfPcm(channel, "MF2") ?? (_syncBits + ((Math.Min(words, MostWords) - 1) * Math.Min(wordBits, 64)));
+        long words = setup.NumberOfPcm(channel, "MF1") ?? 0,
+            wordBits = setup.NumberOfPcm(channel, "F1") ?? 0;
+        long frameBits = setup.NumberOfPcm(channel, "MF2")
+            ?? (_syncBits + ((Math.Min(words, MostWords) - 1) * Math.Min(wordBits, 64)));
         if (!isUnpacked)
         {
             return frameBits is > 0 and <= 64 * MostWords ? [(int)frameBits] : [];
@@ -144,7 +157,11 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
 
         // The sync pattern is word 0. A long one is split evenly, with any odd bits in its later parts.
         int parts = _syncBits <= 32 || unit == 2 ? (_syncBits + 15) / 16 : (_syncBits + 31) / 32;
-        int[] cells = [.. Enumerable.Range(0, parts).Select(part => (_syncBits + part) / parts), .. Enumerable.Repeat((int)wordBits, (int)words - 1)];
+        int[] cells =
+        [
+            .. Enumerable.Range(0, parts).Select(part => (_syncBits + part) / parts),
+            .. Enumerable.Repeat((int)wordBits, (int)words - 1),
+        ];
         for (int n = 1; setup.NumberOfPcm(channel, $"MFW1-{n}") is { } word; n++)
         {
             if (word >= 1 && word < words && setup.NumberOfPcm(channel, $"MFW2-{n}") is >= 1 and <= 64 and long bits)

@@ -9,14 +9,16 @@ namespace Scanlink.Containers;
 /// <param name="HasYear">Whether the packet gave a date rather than a day of the year.</param>
 public readonly record struct RecorderClock(long Counter, DateTime Time, bool HasYear)
 {
-    private const uint LeapYear = 1 << 8, DateFormat = 1 << 9;
+    private const uint LeapYear = 1 << 8,
+        DateFormat = 1 << 9;
 
     /// <summary>The time at another value of the counter, as <c>097:09:03:06.0000000</c> or in ISO 8601 form.</summary>
     public string Describe(long counter)
     {
         // The counter has 48 bits and may wrap. Its tick is that of DateTime.
         DateTime time = new(Math.Clamp(Time.Ticks + (((counter - Counter) << 16) >> 16), 0, DateTime.MaxValue.Ticks));
-        return HasYear ? time.ToString("yyyy-MM-ddTHH:mm:ss.fffffff", CultureInfo.InvariantCulture)
+        return HasYear
+            ? time.ToString("yyyy-MM-ddTHH:mm:ss.fffffff", CultureInfo.InvariantCulture)
             : string.Create(CultureInfo.InvariantCulture, $"{time.DayOfYear:000}:{time:HH:mm:ss.fffffff}");
     }
 
@@ -30,11 +32,24 @@ public readonly record struct RecorderClock(long Counter, DateTime Time, bool Ha
             return null;
         }
 
-        int hundredths = Decimal(data[0]), seconds = Decimal(data[1] & 0x7F), minutes = Decimal(data[2] & 0x7F), hours = Decimal(data[3] & 0x3F);
-        int year = hasYear ? Decimal(BinaryPrimitives.ReadUInt16LittleEndian(data[6..]) & 0x3FFF) : (packet.ChannelWord & LeapYear) != 0 ? 4 : 5;
-        int month = hasYear ? Decimal(data[5] & 0x1F) : 1, day = Decimal(hasYear ? data[4] : BinaryPrimitives.ReadUInt16LittleEndian(data[4..]) & 0x3FF);
-        return year is < 2 or > 9000 || month is < 1 or > 12 || day > 366 || hours > 23 || minutes > 59 || seconds > 60 ? null
-            : new RecorderClock(packet.Counter, new DateTime(year, month, 1) + new TimeSpan(Math.Max(day - 1, 0), hours, minutes, seconds, 10 * hundredths), hasYear);
+        int hundredths = Decimal(data[0]),
+            seconds = Decimal(data[1] & 0x7F),
+            minutes = Decimal(data[2] & 0x7F),
+            hours = Decimal(data[3] & 0x3F);
+        int year =
+            hasYear ? Decimal(BinaryPrimitives.ReadUInt16LittleEndian(data[6..]) & 0x3FFF)
+            : (packet.ChannelWord & LeapYear) != 0 ? 4
+            : 5;
+        int month = hasYear ? Decimal(data[5] & 0x1F) : 1,
+            day = Decimal(hasYear ? data[4] : BinaryPrimitives.ReadUInt16LittleEndian(data[4..]) & 0x3FF);
+        return year is < 2 or > 9000 || month is < 1 or > 12 || day > 366 || hours > 23 || minutes > 59 || seconds > 60
+            ? null
+            : new RecorderClock(
+                packet.Counter,
+                new DateTime(year, month, 1)
+                    + new TimeSpan(Math.Max(day - 1, 0), hours, minutes, seconds, 10 * hundredths),
+                hasYear
+            );
 
         static int Decimal(int bcd) => bcd == 0 ? 0 : (bcd & 15) + (10 * Decimal(bcd >> 4));
     }

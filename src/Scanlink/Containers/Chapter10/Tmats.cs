@@ -13,7 +13,10 @@ public sealed class Tmats
     {
         foreach (string statement in text.Split(';'))
         {
-            if (statement.Split(':', 2, StringSplitOptions.TrimEntries) is not [string name, string value] || !_values.TryAdd(name, value))
+            if (
+                statement.Split(':', 2, StringSplitOptions.TrimEntries) is not [string name, string value]
+                || !_values.TryAdd(name, value)
+            )
             {
                 continue;
             }
@@ -35,16 +38,22 @@ public sealed class Tmats
     public string? this[string name] => _values.GetValueOrDefault(name);
 
     /// <summary>A channel's recorder attribute, such as <c>DSI</c> for its name, or null.</summary>
-    public string? OfChannel(int channel, string name) => _tracks.TryGetValue(channel, out var track) ? this[$@"{track.Recorder}\{name}-{track.Index}"] : null;
+    public string? OfChannel(int channel, string name) =>
+        _tracks.TryGetValue(channel, out var track) ? this[$@"{track.Recorder}\{name}-{track.Index}"] : null;
 
     /// <summary>A channel's PCM attribute, such as <c>D2</c> for its bit rate, or null.</summary>
     public string? OfPcm(int channel, string name) =>
-        (OfChannel(channel, "CDLN") ?? OfChannel(channel, "PDLN") ?? OfChannel(channel, "DSI")) is { } link && _pcmGroups.TryGetValue(link, out string? group)
-            ? this[$@"{group}\{name}"] : null;
+        (OfChannel(channel, "CDLN") ?? OfChannel(channel, "PDLN") ?? OfChannel(channel, "DSI")) is { } link
+        && _pcmGroups.TryGetValue(link, out string? group)
+            ? this[$@"{group}\{name}"]
+            : null;
 
     /// <summary>A PCM attribute that is a number, or null.</summary>
     public long? NumberOfPcm(int channel, string name) => ParseNumber(OfPcm(channel, name));
 
     private static long? ParseNumber(string? text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && number is >= 0 and < 1e15 ? (long)number : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && number is >= 0 and < 1e15
+            ? (long)number
+            : null;
 }

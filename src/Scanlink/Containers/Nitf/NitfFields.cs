@@ -8,8 +8,16 @@ namespace Scanlink.Containers;
 /// <param name="isOld">Whether it is NITF 2.0, rather than 2.1 or NSIF.</param>
 internal sealed class NitfFields(byte[] bytes, bool isOld)
 {
-    private static readonly (string Name, int Length)[] OldSecurity = [("CODE", 40), ("CTLH", 40), ("REL", 40), ("CAUT", 20), ("CTLN", 20)];
+    private static readonly (string Name, int Length)[] OldSecurity =
+    [
+        ("CODE", 40),
+        ("CTLH", 40),
+        ("REL", 40),
+        ("CAUT", 20),
+        ("CTLN", 20),
+    ];
 
+    // csharpier-ignore
     private static readonly (string Name, int Length)[] NewSecurity =
     [
         ("CLSY", 2), ("CODE", 11), ("CTLH", 2), ("REL", 20), ("DCTP", 2), ("DCDT", 8), ("DCXM", 4), ("DG", 1), ("DGDT", 8),
@@ -28,8 +36,10 @@ internal sealed class NitfFields(byte[] bytes, bool isOld)
     /// <summary>T, S, C, R or U.</summary>
     public string Classification { get; private set; } = "";
 
-    public ReadOnlySpan<byte> Bytes(int length, string name) => length <= bytes.Length - _position ? bytes.AsSpan((_position += length) - length, length)
-        : throw new ScanlinkException(ErrorKind.Malformed, $"a NITF header is cut off in its {name} field");
+    public ReadOnlySpan<byte> Bytes(int length, string name) =>
+        length <= bytes.Length - _position
+            ? bytes.AsSpan((_position += length) - length, length)
+            : throw new ScanlinkException(ErrorKind.Malformed, $"a NITF header is cut off in its {name} field");
 
     public string Text(string name, int length, bool isShown = true)
     {
@@ -51,9 +61,13 @@ internal sealed class NitfFields(byte[] bytes, bool isOld)
     }
 
     /// <summary>A blank field is 0.</summary>
-    public long Number(string name, int length, bool isShown = true) => Text(name, length, isShown) is var text && text.Length == 0 ? 0
+    public long Number(string name, int length, bool isShown = true) =>
+        Text(name, length, isShown) is var text && text.Length == 0 ? 0
         : long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number
-        : throw new ScanlinkException(ErrorKind.Malformed, $"the NITF field {name} holds '{text}' where a number belongs");
+        : throw new ScanlinkException(
+            ErrorKind.Malformed,
+            $"the NITF field {name} holds '{text}' where a number belongs"
+        );
 
     /// <summary>The security fields, whose names start with <paramref name="prefix"/>.</summary>
     public void Security(string prefix)
@@ -88,12 +102,21 @@ internal sealed class NitfFields(byte[] bytes, bool isOld)
     /// <summary>A length, an overflow pointer and tagged extensions.</summary>
     public void ExtensionArea(string name)
     {
-        const int OverflowBytes = 3, TagBytes = 6, LengthBytes = 5;
+        const int OverflowBytes = 3,
+            TagBytes = 6,
+            LengthBytes = 5;
         ReadOnlySpan<byte> area = Bytes((int)Number(name, 5, isShown: false), name);
-        for (int at = OverflowBytes; at + TagBytes + LengthBytes <= area.Length;)
+        for (int at = OverflowBytes; at + TagBytes + LengthBytes <= area.Length; )
         {
             Extensions.Add(Encoding.Latin1.GetString(area.Slice(at, TagBytes)).Trim());
-            at = int.TryParse(area.Slice(at + TagBytes, LengthBytes), NumberStyles.None, CultureInfo.InvariantCulture, out int length) ? at + TagBytes + LengthBytes + length : area.Length;
+            at = int.TryParse(
+                area.Slice(at + TagBytes, LengthBytes),
+                NumberStyles.None,
+                CultureInfo.InvariantCulture,
+                out int length
+            )
+                ? at + TagBytes + LengthBytes + length
+                : area.Length;
         }
     }
 }

@@ -23,7 +23,10 @@ internal sealed class NitfFile
         Version = $"{Header.Text("FHDR", 4)} {Header.Text("FVER", 5)}";
         if (Version.StartsWith("NITF 01", StringComparison.Ordinal))
         {
-            throw new ScanlinkException(ErrorKind.Unsupported, $"{Version} is not supported; Scanlink reads NITF 2.0, 2.1 and NSIF");
+            throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"{Version} is not supported; Scanlink reads NITF 2.0, 2.1 and NSIF"
+            );
         }
 
         Header.Texts(("CLEVEL", 2), ("STYPE", 4), ("OSTAID", 10), ("FDT", 14), ("FTITLE", 80));
@@ -48,7 +51,14 @@ internal sealed class NitfFile
         {
             for (long count = Header.Number(countName, 3); count > 0; count--)
             {
-                Segments.Add(new NitfSegment(kind, offset, Header.Number($"{kind} header length", headerDigits, false), Header.Number($"{kind} length", dataDigits, false)));
+                Segments.Add(
+                    new NitfSegment(
+                        kind,
+                        offset,
+                        Header.Number($"{kind} header length", headerDigits, false),
+                        Header.Number($"{kind} length", dataDigits, false)
+                    )
+                );
                 offset = Segments[^1].DataOffset + Segments[^1].DataLength;
             }
         }
@@ -60,24 +70,33 @@ internal sealed class NitfFile
 
     public List<NitfSegment> Segments { get; } = [];
 
-    public static bool Recognises(ReadOnlySpan<byte> head) => head.Length >= 9 && (head.StartsWith("NITF0"u8) || head.StartsWith("NSIF0"u8)) && head[6] == '.';
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head.Length >= 9 && (head.StartsWith("NITF0"u8) || head.StartsWith("NSIF0"u8)) && head[6] == '.';
 
     public NitfImage ReadImage(NitfSegment segment) => new(Fields(segment), _source, segment);
 
     /// <summary>The name, title and marking of a segment that is no image.</summary>
-    public NitfFields ReadOther(NitfSegment segment) => Fields(segment).Optionally(fields =>
-    {
-        ((string, int)[] start, string prefix) = fields.Text("type", 2, isShown: false) switch
-        {
-            "SY" => ([("SID", 10), ("SNAME", 20)], "SS"),
-            "LA" => ([("LID", 10)], "LS"),
-            "TE" => (fields.IsOld ? [("TEXTID", 10), ("TXTDT", 14), ("TXTITL", 80)] : [("TEXTID", 7), ("TXTALVL", 3), ("TXTDT", 14), ("TXTITL", 80)], "TS"),
-            "DE" => ([("DESID", 25), ("DESVER", 2)], "DES"),
-            _ => (new[] { ("RESID", 25), ("RESVER", 2) }, "RES"),
-        };
-        fields.Texts(start);
-        fields.Security(prefix);
-    });
+    public NitfFields ReadOther(NitfSegment segment) =>
+        Fields(segment)
+            .Optionally(fields =>
+            {
+                ((string, int)[] start, string prefix) = fields.Text("type", 2, isShown: false) switch
+                {
+                    "SY" => ([("SID", 10), ("SNAME", 20)], "SS"),
+                    "LA" => ([("LID", 10)], "LS"),
+                    "TE" => (
+                        fields.IsOld
+                            ? [("TEXTID", 10), ("TXTDT", 14), ("TXTITL", 80)]
+                            : [("TEXTID", 7), ("TXTALVL", 3), ("TXTDT", 14), ("TXTITL", 80)],
+                        "TS"
+                    ),
+                    "DE" => ([("DESID", 25), ("DESVER", 2)], "DES"),
+                    _ => (new[] { ("RESID", 25), ("RESVER", 2) }, "RES"),
+                };
+                fields.Texts(start);
+                fields.Security(prefix);
+            });
 
-    private NitfFields Fields(NitfSegment segment) => new(_source.Read(segment.HeaderOffset, segment.HeaderLength), Header.IsOld);
+    private NitfFields Fields(NitfSegment segment) =>
+        new(_source.Read(segment.HeaderOffset, segment.HeaderLength), Header.IsOld);
 }

@@ -19,7 +19,10 @@ internal sealed class NitfImage
         (Fields, Source, _segment) = (fields, source, segment);
         if (fields.Text("IM", 2, isShown: false) != "IM")
         {
-            throw new ScanlinkException(ErrorKind.Malformed, "there is no image subheader where the NITF file header says");
+            throw new ScanlinkException(
+                ErrorKind.Malformed,
+                "there is no image subheader where the NITF file header says"
+            );
         }
 
         fields.Texts(("IID1", 10), ("IDATIM", 14), ("TGTID", 17), ("IID2", 80));
@@ -31,16 +34,30 @@ internal sealed class NitfImage
         fields.Text("IGEOLO", coordinates.Length == 0 || (fields.IsOld && coordinates == "N") ? 0 : 60);
         for (long i = 1, comments = fields.Number("NICOM", 1); i <= comments; i++)
         {
-            Resolution = fields.Text($"ICOM{i}", 80) is var text && text.StartsWith(ResolutionComment, StringComparison.Ordinal) ? Media.Resolution.Parse(text[ResolutionComment.Length..]) : Resolution;
+            Resolution =
+                fields.Text($"ICOM{i}", 80) is var text && text.StartsWith(ResolutionComment, StringComparison.Ordinal)
+                    ? Media.Resolution.Parse(text[ResolutionComment.Length..])
+                    : Resolution;
         }
 
         Compression = fields.Text("IC", 2);
         fields.Text("COMRAT", Compression is "NC" or "NM" ? 0 : 4);
-        Bands = [.. Enumerable.Range(1, (int)(fields.Number("NBANDS", 1) is > 0 and long bands ? bands : fields.Number("XBANDS", 5))).Select(ReadBand)];
+        Bands =
+        [
+            .. Enumerable
+                .Range(1, (int)(fields.Number("NBANDS", 1) is > 0 and long bands ? bands : fields.Number("XBANDS", 5)))
+                .Select(ReadBand),
+        ];
         fields.Texts(("ISYNC", 1), ("IMODE", 1));
         (long across, long down) = (fields.Number("NBPR", 4), fields.Number("NBPC", 4));
-        (BlockWidth, BlockHeight) = (BlockSide(fields.Number("NPPBH", 4), across, Width), BlockSide(fields.Number("NPPBV", 4), down, Height));
-        (BlocksAcross, BlocksDown) = ((int)Math.Max(across, (Width + BlockWidth - 1) / BlockWidth), (int)Math.Max(down, (Height + BlockHeight - 1) / BlockHeight));
+        (BlockWidth, BlockHeight) = (
+            BlockSide(fields.Number("NPPBH", 4), across, Width),
+            BlockSide(fields.Number("NPPBV", 4), down, Height)
+        );
+        (BlocksAcross, BlocksDown) = (
+            (int)Math.Max(across, (Width + BlockWidth - 1) / BlockWidth),
+            (int)Math.Max(down, (Height + BlockHeight - 1) / BlockHeight)
+        );
         StoredBits = (int)fields.Number("NBPP", 2);
         fields.Optionally(rest =>
         {
@@ -49,7 +66,8 @@ internal sealed class NitfImage
             rest.ExtensionArea("IXSHDL");
         });
 
-        static int BlockSide(long stated, long blocks, int side) => (int)Math.Max(stated > 0 ? stated : (side + Math.Max(blocks, 1) - 1) / Math.Max(blocks, 1), 1);
+        static int BlockSide(long stated, long blocks, int side) =>
+            (int)Math.Max(stated > 0 ? stated : (side + Math.Max(blocks, 1) - 1) / Math.Max(blocks, 1), 1);
     }
 
     public NitfFields Fields { get; }
@@ -88,24 +106,43 @@ internal sealed class NitfImage
     public void ForEachBlock(PageWorkspace workspace, int[] shown, Func<NitfBlock, long, long> read)
     {
         const int MaskHeaderBytes = 10;
-        long perBand = (long)BlocksAcross * BlocksDown, count = perBand * (this["IMODE"] == "S" ? Bands.Length : 1), first = _segment.DataOffset;
+        long perBand = (long)BlocksAcross * BlocksDown,
+            count = perBand * (this["IMODE"] == "S" ? Bands.Length : 1),
+            first = _segment.DataOffset;
         Limits.CheckBlocks(count, BlockWidth, BlockHeight);
         byte[] mask = [];
-        if (Compression.Contains('M', StringComparison.Ordinal) && Source.Read(first, MaskHeaderBytes) is { Length: MaskHeaderBytes } header)
+        if (
+            Compression.Contains('M', StringComparison.Ordinal)
+            && Source.Read(first, MaskHeaderBytes) is { Length: MaskHeaderBytes } header
+        )
         {
             int padCodeBytes = (BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(8)) + 7) / 8;
-            mask = Source.Read(first + MaskHeaderBytes + padCodeBytes, BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(4)) == 0 ? 0 : 4 * count);
+            mask = Source.Read(
+                first + MaskHeaderBytes + padCodeBytes,
+                BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(4)) == 0 ? 0 : 4 * count
+            );
             first += BinaryPrimitives.ReadUInt32BigEndian(header);
         }
 
         long next = first;
         for (int i = 0; i < count; i++)
         {
-            long? offset = 4 * (i + 1) > mask.Length ? next : BinaryPrimitives.ReadUInt32BigEndian(mask.AsSpan(4 * i)) is not uint.MaxValue and uint stated ? first + stated : null;
-            var block = new NitfBlock((int)(i / perBand), i % BlocksAcross * BlockWidth, (int)(i % perBand / BlocksAcross) * BlockHeight);
+            long? offset =
+                4 * (i + 1) > mask.Length ? next
+                : BinaryPrimitives.ReadUInt32BigEndian(mask.AsSpan(4 * i)) is not uint.MaxValue and uint stated
+                    ? first + stated
+                : null;
+            var block = new NitfBlock(
+                (int)(i / perBand),
+                i % BlocksAcross * BlockWidth,
+                (int)(i % perBand / BlocksAcross) * BlockHeight
+            );
             if (offset >= Math.Min(DataEnd, Source.Length))
             {
-                workspace.NoteMissing(block.Top, perBand == count || shown.Contains(block.Band) ? Math.Min(block.Top + BlockHeight, Height) : 0);
+                workspace.NoteMissing(
+                    block.Top,
+                    perBand == count || shown.Contains(block.Band) ? Math.Min(block.Top + BlockHeight, Height) : 0
+                );
             }
             else if (offset is { } start)
             {
@@ -115,14 +152,24 @@ internal sealed class NitfImage
     }
 
     /// <summary>Refuses a grey or colour image that its file could not hold. A mask may leave any share of the blocks out.</summary>
-    public void CheckSize(int pixelsPerByte) => Limits.CheckPicture(Width, Height, Source.Length, Compression.Contains('M', StringComparison.Ordinal) ? Limits.Expansion / 4 : pixelsPerByte);
+    public void CheckSize(int pixelsPerByte) =>
+        Limits.CheckPicture(
+            Width,
+            Height,
+            Source.Length,
+            Compression.Contains('M', StringComparison.Ordinal) ? Limits.Expansion / 4 : pixelsPerByte
+        );
 
     private NitfBand ReadBand(int number)
     {
         string role = Fields.Text($"IREPBAND{number}", 2, isShown: number <= 9);
         Fields.Bytes(10, "ISUBCAT");
-        long tables = Fields.Number($"NLUTS{number}", 1, isShown: number <= 9), entries = tables == 0 ? 0 : Fields.Number("NELUT", 5, isShown: false);
-        return new NitfBand(role, [.. Enumerable.Range(0, (int)tables).Select(_ => Fields.Bytes((int)entries, "LUTD").ToArray())]);
+        long tables = Fields.Number($"NLUTS{number}", 1, isShown: number <= 9),
+            entries = tables == 0 ? 0 : Fields.Number("NELUT", 5, isShown: false);
+        return new NitfBand(
+            role,
+            [.. Enumerable.Range(0, (int)tables).Select(_ => Fields.Bytes((int)entries, "LUTD").ToArray())]
+        );
     }
 }
 

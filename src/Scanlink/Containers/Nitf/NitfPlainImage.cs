@@ -9,16 +9,31 @@ internal sealed class NitfPlainImage
     private readonly NitfImage _image;
     private readonly PageWorkspace _workspace;
     private readonly int[] _bands;
-    private readonly int _bits, _usedBits;
-    private readonly string _type, _mode;
+    private readonly int _bits,
+        _usedBits;
+    private readonly string _type,
+        _mode;
 
     private NitfPlainImage(NitfImage image, PageWorkspace workspace)
     {
-        (_image, _workspace, _bands, _bits, _type, _mode) = (image, workspace, ShownBands(image, workspace), image.StoredBits, image["PVTYPE"], image["IMODE"]);
-        _usedBits = int.TryParse(image["ABPP"], CultureInfo.InvariantCulture, out int used) && used > 0 && used < _bits ? used : _bits;
+        (_image, _workspace, _bands, _bits, _type, _mode) = (
+            image,
+            workspace,
+            ShownBands(image, workspace),
+            image.StoredBits,
+            image["PVTYPE"],
+            image["IMODE"]
+        );
+        _usedBits =
+            int.TryParse(image["ABPP"], CultureInfo.InvariantCulture, out int used) && used > 0 && used < _bits
+                ? used
+                : _bits;
         if (_type == "C" || _bits is < 1 or > 64 || (_type == "R" && _bits is not (32 or 64)))
         {
-            throw new ScanlinkException(ErrorKind.Unsupported, $"pixels of type {_type} with {_bits} bits are not supported");
+            throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"pixels of type {_type} with {_bits} bits are not supported"
+            );
         }
     }
 
@@ -31,11 +46,16 @@ internal sealed class NitfPlainImage
     {
         int Find(string role) => Array.FindIndex(image.Bands, band => band.Role == role);
         int[] colours = [Find("R"), Find("G"), Find("B")];
-        int[] shown = image.Bands.Length == 0 ? throw new ScanlinkException(ErrorKind.Malformed, "the NITF image has no band")
-            : !colours.Contains(-1) ? colours : image.Bands.Length == 3 ? [0, 1, 2] : [Math.Max(Find("M"), 0)];
+        int[] shown =
+            image.Bands.Length == 0 ? throw new ScanlinkException(ErrorKind.Malformed, "the NITF image has no band")
+            : !colours.Contains(-1) ? colours
+            : image.Bands.Length == 3 ? [0, 1, 2]
+            : [Math.Max(Find("M"), 0)];
         if (shown.Length < image.Bands.Length)
         {
-            workspace.Warnings.Add($"of its {image.Bands.Length} bands, only {string.Join(", ", shown.Select(band => band + 1))} can be shown");
+            workspace.Warnings.Add(
+                $"of its {image.Bands.Length} bands, only {string.Join(", ", shown.Select(band => band + 1))} can be shown"
+            );
         }
 
         return shown;
@@ -51,8 +71,13 @@ internal sealed class NitfPlainImage
             Colour.ToRgb((raster = raster.Stretched()).Bytes);
         }
 
-        raster = _bands is [int only] && _image.Bands[only].Tables is [{ Length: > 0 }, ..] tables ? LookUp(raster, tables) : raster;
-        return raster is { White: 1, Channels: 1 } ? new Still(Halftone.Threshold(raster.ToGrey(), 128)) : new Still(raster.White < 255 ? raster.Stretched() : raster);
+        raster =
+            _bands is [int only] && _image.Bands[only].Tables is [{ Length: > 0 }, ..] tables
+                ? LookUp(raster, tables)
+                : raster;
+        return raster is { White: 1, Channels: 1 }
+            ? new Still(Halftone.Threshold(raster.ToGrey(), 128))
+            : new Still(raster.White < 255 ? raster.Stretched() : raster);
     }
 
     private Raster ReadWhole()
@@ -67,10 +92,25 @@ internal sealed class NitfPlainImage
     private Raster ReadStretched()
     {
         var raster = new Raster(_image.Width, _image.Height, _bands.Length, ushort.MaxValue);
-        double least = double.MaxValue, most = double.MinValue;
-        ForEachSample((_, value) => (least, most) = double.IsFinite(value) ? (Math.Min(least, value), Math.Max(most, value)) : (least, most));
-        ForEachSample((index, value) => raster[index] = double.IsFinite(value) && most > least ? (int)Math.Round((value - least) / (most - least) * raster.White) : 0);
-        _workspace.Warnings.Add(string.Create(CultureInfo.InvariantCulture, $"its values from {least:G6} to {most:G6} are spread from black to white"));
+        double least = double.MaxValue,
+            most = double.MinValue;
+        ForEachSample(
+            (_, value) =>
+                (least, most) = double.IsFinite(value) ? (Math.Min(least, value), Math.Max(most, value)) : (least, most)
+        );
+        ForEachSample(
+            (index, value) =>
+                raster[index] =
+                    double.IsFinite(value) && most > least
+                        ? (int)Math.Round((value - least) / (most - least) * raster.White)
+                        : 0
+        );
+        _workspace.Warnings.Add(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"its values from {least:G6} to {most:G6} are spread from black to white"
+            )
+        );
         return raster;
     }
 
@@ -89,7 +129,9 @@ internal sealed class NitfPlainImage
 
     private void ForEachSample(SampleAction take)
     {
-        long width = _image.BlockWidth, height = _image.BlockHeight, bands = _mode == "S" ? 1 : _image.Bands.Length;
+        long width = _image.BlockWidth,
+            height = _image.BlockHeight,
+            bands = _mode == "S" ? 1 : _image.Bands.Length;
 
         // In bits. Rows are not padded; a block is, and in mode B each of its bands.
         (long pixelStep, long rowStep, long bandStep) = _mode switch
@@ -102,14 +144,20 @@ internal sealed class NitfPlainImage
         _image.ForEachBlock(_workspace, _bands, (block, offset) =>
         {
             Span<byte> data = _workspace.Fetch(_image.Source, offset, Math.Min(blockBytes, _image.DataEnd - offset));
-            int columns = (int)Math.Min(width, _image.Width - block.Left), rows = (int)Math.Min(height, _image.Height - block.Top);
+            int columns = (int)Math.Min(width, _image.Width - block.Left),
+                rows = (int)Math.Min(height, _image.Height - block.Top);
             for (int channel = 0; channel < _bands.Length; channel++)
             {
                 for (int y = 0; y < rows && (_mode != "S" || _bands[channel] == block.Band); y++)
                 {
                     long position = (y * rowStep) + (_mode == "S" ? 0 : _bands[channel] * bandStep);
-                    int x = 0, index = ((((block.Top + y) * _image.Width) + block.Left) * _bands.Length) + channel;
-                    for (; x < columns && position + _bits <= 8L * data.Length; x++, position += pixelStep, index += _bands.Length)
+                    int x = 0,
+                        index = ((((block.Top + y) * _image.Width) + block.Left) * _bands.Length) + channel;
+                    for (
+                        ;
+                        x < columns && position + _bits <= 8L * data.Length;
+                        x++, position += pixelStep, index += _bands.Length
+                    )
                     {
                         take(index, Sample(data, position));
                     }
@@ -138,7 +186,9 @@ internal sealed class NitfPlainImage
         ulong top = (ulong)(window >> (int)(-(position + _bits) & 7)) << (64 - _bits);
         return _type switch
         {
-            "R" => _bits == 32 ? BitConverter.UInt32BitsToSingle((uint)(top >> 32)) : BitConverter.UInt64BitsToDouble(top),
+            "R" => _bits == 32
+                ? BitConverter.UInt32BitsToSingle((uint)(top >> 32))
+                : BitConverter.UInt64BitsToDouble(top),
             "SI" => (long)top >> (64 - _bits),
             _ => top >> (64 - _bits),
         };

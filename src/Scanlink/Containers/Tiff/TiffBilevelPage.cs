@@ -12,36 +12,63 @@ internal sealed class TiffBilevelPage
     private readonly PageWorkspace _workspace;
     private readonly BilevelPicture _page;
     private readonly FaxParameters _parameters;
-    private readonly long[] _offsets, _counts;
-    private readonly int _blockWidth, _blockHeight;
-    private readonly bool _isTiled, _isFaxCoded, _isZeroBlack;
+    private readonly long[] _offsets,
+        _counts;
+    private readonly int _blockWidth,
+        _blockHeight;
+    private readonly bool _isTiled,
+        _isFaxCoded,
+        _isZeroBlack;
 
     private TiffBilevelPage(ByteSource source, TiffDirectory directory, PageWorkspace workspace)
     {
-        (_source, _directory, _workspace, _isFaxCoded, _isZeroBlack) = (source, directory, workspace, directory.Compression != 1, directory.IsZeroBlack);
+        (_source, _directory, _workspace, _isFaxCoded, _isZeroBlack) = (
+            source,
+            directory,
+            workspace,
+            directory.Compression != 1,
+            directory.IsZeroBlack
+        );
         _page = workspace.NewPage(directory.Width, directory.Height);
         _isTiled = directory[TiffTag.TileWidth] > 0 && directory[TiffTag.TileLength] > 0;
-        _offsets = directory.Values(TiffTag.TileOffsets, Limits.Blocks) is [_, ..] tiles ? tiles : directory.Values(TiffTag.StripOffsets, Limits.Blocks);
-        _counts = directory.Values(TiffTag.TileByteCounts, Limits.Blocks) is [_, ..] sizes ? sizes : directory.Values(TiffTag.StripByteCounts, Limits.Blocks);
+        _offsets = directory.Values(TiffTag.TileOffsets, Limits.Blocks) is [_, ..] tiles
+            ? tiles
+            : directory.Values(TiffTag.StripOffsets, Limits.Blocks);
+        _counts = directory.Values(TiffTag.TileByteCounts, Limits.Blocks) is [_, ..] sizes
+            ? sizes
+            : directory.Values(TiffTag.StripByteCounts, Limits.Blocks);
         if (_offsets.Length == 0)
         {
             throw new ScanlinkException(ErrorKind.Malformed, "the TIFF directory does not say where the pixels are");
         }
 
-        long stripRows = _offsets.Length > 1 && directory[TiffTag.RowsPerStrip] is > 0 and long stated ? Math.Min(stated, _page.Height) : ((_page.Height - 1) / _offsets.Length) + 1;
-        var (width, height) = _isTiled ? (directory[TiffTag.TileWidth]!.Value, directory[TiffTag.TileLength]!.Value) : (_page.Width, stripRows);
+        long stripRows =
+            _offsets.Length > 1 && directory[TiffTag.RowsPerStrip] is > 0 and long stated
+                ? Math.Min(stated, _page.Height)
+                : ((_page.Height - 1) / _offsets.Length) + 1;
+        var (width, height) = _isTiled
+            ? (directory[TiffTag.TileWidth]!.Value, directory[TiffTag.TileLength]!.Value)
+            : (_page.Width, stripRows);
         Limits.CheckBilevel(width, height);
         (_blockWidth, _blockHeight) = ((int)width, (int)height);
         _parameters = FaxParameters.ForTiff(
-            directory.Compression is 3 or 4 ? directory.Compression : 2, _blockWidth, _blockHeight, directory[TiffTag.T4Options] ?? 0, directory[TiffTag.FillOrder] == 2 ? 2 : 1);
+            directory.Compression is 3 or 4 ? directory.Compression : 2,
+            _blockWidth,
+            _blockHeight,
+            directory[TiffTag.T4Options] ?? 0,
+            directory[TiffTag.FillOrder] == 2 ? 2 : 1
+        );
     }
 
     /// <summary>The page as it is stored, before its orientation is applied.</summary>
-    public static BilevelPicture Read(ByteSource source, TiffDirectory directory, PageWorkspace workspace) => new TiffBilevelPage(source, directory, workspace).Read();
+    public static BilevelPicture Read(ByteSource source, TiffDirectory directory, PageWorkspace workspace) =>
+        new TiffBilevelPage(source, directory, workspace).Read();
 
     private BilevelPicture Read()
     {
-        int across = ((_page.Width - 1) / _blockWidth) + 1, down = ((_page.Height - 1) / _blockHeight) + 1, present = (int)Math.Min((long)across * down, _offsets.Length);
+        int across = ((_page.Width - 1) / _blockWidth) + 1,
+            down = ((_page.Height - 1) / _blockHeight) + 1,
+            present = (int)Math.Min((long)across * down, _offsets.Length);
         Limits.CheckBlocks(present, _blockWidth, _blockHeight);
         if (_isTiled || present < down)
         {
@@ -50,14 +77,28 @@ internal sealed class TiffBilevelPage
         }
 
         // Strips nearly always lie end to end, and then one read takes them all.
-        long first = _offsets[0], span = _offsets[present - 1] + Length(present - 1) - first;
-        Span<byte> all = Enumerable.Range(1, present - 1).All(i => _offsets[i] - _offsets[i - 1] - Length(i - 1) is >= 0 and < 16) ? _workspace.Fetch(_source, first, span) : [];
+        long first = _offsets[0],
+            span = _offsets[present - 1] + Length(present - 1) - first;
+        Span<byte> all = Enumerable
+            .Range(1, present - 1)
+            .All(i => _offsets[i] - _offsets[i - 1] - Length(i - 1) is >= 0 and < 16)
+            ? _workspace.Fetch(_source, first, span)
+            : [];
         for (int i = 0; i < present; i++)
         {
-            int top = i / across * _blockHeight, start = (int)Math.Clamp(_offsets[i] - first, 0, all.Length);
-            Span<byte> data = all.IsEmpty ? _workspace.Fetch(_source, _offsets[i], Length(i)) : all.Slice(start, (int)Math.Min(Length(i), all.Length - start));
+            int top = i / across * _blockHeight,
+                start = (int)Math.Clamp(_offsets[i] - first, 0, all.Length);
+            Span<byte> data = all.IsEmpty
+                ? _workspace.Fetch(_source, _offsets[i], Length(i))
+                : all.Slice(start, (int)Math.Min(Length(i), all.Length - start));
             BilevelPicture? tile = _isTiled ? _workspace.NewTile(_blockWidth, _blockHeight) : null;
-            ReadBlock(data, tile is not null ? tile.Rows : _page.Rows.Slice(top * _page.Stride, Math.Min(_blockHeight, _page.Height - top) * _page.Stride), top);
+            ReadBlock(
+                data,
+                tile is not null
+                    ? tile.Rows
+                    : _page.Rows.Slice(top * _page.Stride, Math.Min(_blockHeight, _page.Height - top) * _page.Stride),
+                top
+            );
             if (tile is not null)
             {
                 _page.Place(tile, i % across * _blockWidth, top);
@@ -70,18 +111,36 @@ internal sealed class TiffBilevelPage
     /// <summary>A block with no stated length runs to the next block or directory, and no code takes more than a byte a pixel.</summary>
     private long Length(int index)
     {
-        long offset = _offsets[index], next = index + 1 < _offsets.Length && _offsets[index + 1] > offset ? _offsets[index + 1] : _directory.Offset > offset ? _directory.Offset : _source.Length;
-        return Math.Clamp(index < _counts.Length && _counts[index] > 0 ? _counts[index] : next - offset, 0, ((_blockWidth + 1024L) * _blockHeight) + 65536);
+        long offset = _offsets[index],
+            next = index + 1 < _offsets.Length && _offsets[index + 1] > offset ? _offsets[index + 1]
+            : _directory.Offset > offset ? _directory.Offset
+            : _source.Length;
+        return Math.Clamp(
+            index < _counts.Length && _counts[index] > 0 ? _counts[index] : next - offset,
+            0,
+            ((_blockWidth + 1024L) * _blockHeight) + 65536
+        );
     }
 
     private void ReadBlock(Span<byte> data, Span<byte> rows, int top)
     {
-        int stride = BilevelPicture.StrideOf(_blockWidth), height = rows.Length / stride, arrived = Math.Min(data.Length / stride, height);
-        FaxResult? result = _isFaxCoded || arrived < height ? _workspace.Decoder.Decode(data, _parameters, rows, _blockWidth, height) : null;
-        bool isCoded = _isFaxCoded ? !(data.Length == rows.Length && 2 * (result!.DamagedRows.Count + result.MissingRows) > height) : result is { IsWhole: true };
+        int stride = BilevelPicture.StrideOf(_blockWidth),
+            height = rows.Length / stride,
+            arrived = Math.Min(data.Length / stride, height);
+        FaxResult? result =
+            _isFaxCoded || arrived < height
+                ? _workspace.Decoder.Decode(data, _parameters, rows, _blockWidth, height)
+                : null;
+        bool isCoded = _isFaxCoded
+            ? !(data.Length == rows.Length && 2 * (result!.DamagedRows.Count + result.MissingRows) > height)
+            : result is { IsWhole: true };
         if (isCoded != _isFaxCoded)
         {
-            _workspace.Depart(isCoded ? "the data is fax-coded, though labelled as uncompressed" : "the data is uncompressed, though labelled as fax-coded");
+            _workspace.Depart(
+                isCoded
+                    ? "the data is fax-coded, though labelled as uncompressed"
+                    : "the data is uncompressed, though labelled as fax-coded"
+            );
         }
 
         if (isCoded)

@@ -19,7 +19,8 @@ internal sealed class TiffDirectory
     {
         (_source, _isLittleEndian, _wordBytes, Offset) = (source, isLittleEndian, wordBytes, offset);
         int countBytes = wordBytes == 8 ? 8 : 2;
-        long length = Math.Clamp(Number(source.Read(offset, countBytes), isLittleEndian), 0, Limits.TiffFields) * EntryBytes;
+        long length =
+            Math.Clamp(Number(source.Read(offset, countBytes), isLittleEndian), 0, Limits.TiffFields) * EntryBytes;
         _entries = source.Read(offset + countBytes, length + wordBytes);
         Next = _entries.Length == length + wordBytes ? Number(_entries.AsSpan((int)length), isLittleEndian) : -1;
     }
@@ -40,25 +41,36 @@ internal sealed class TiffDirectory
     /// <summary>32771 is compression 2 padded to words.</summary>
     public bool IsFaxCoded => Compression is 2 or 3 or 4 or 32771;
 
-    public bool IsBilevel => IsFaxCoded || ((this[TiffTag.BitsPerSample] ?? 1) == 1 && (this[TiffTag.SamplesPerPixel] ?? 1) == 1);
+    public bool IsBilevel =>
+        IsFaxCoded || ((this[TiffTag.BitsPerSample] ?? 1) == 1 && (this[TiffTag.SamplesPerPixel] ?? 1) == 1);
 
     /// <summary>Whether a bi-level page's zeros are its darker colour.</summary>
-    public bool IsZeroBlack => this[TiffTag.PhotometricInterpretation] switch
-    {
-        1 => true,
-        3 => Values(TiffTag.ColorMap, 6) is [var red0, var red1, var green0, var green1, var blue0, var blue1] && red0 + green0 + blue0 < red1 + green1 + blue1,
-        _ => false,
-    };
+    public bool IsZeroBlack =>
+        this[TiffTag.PhotometricInterpretation] switch
+        {
+            1 => true,
+            3 => Values(TiffTag.ColorMap, 6) is [var red0, var red1, var green0, var green1, var blue0, var blue1]
+                && red0 + green0 + blue0 < red1 + green1 + blue1,
+            _ => false,
+        };
 
     public Resolution? Resolution
     {
         get
         {
-            double across = Fraction(TiffTag.XResolution), down = Fraction(TiffTag.YResolution);
+            double across = Fraction(TiffTag.XResolution),
+                down = Fraction(TiffTag.YResolution);
 
             // With no unit, small figures are only the pixels' shape.
-            double toInches = this[TiffTag.ResolutionUnit] switch { 3 => 2.54, 1 when across < 50 => 200 / across, _ => 1 };
-            return across <= 1 && across == down ? null : Media.Resolution.IfSensible(across * toInches, down * toInches);
+            double toInches = this[TiffTag.ResolutionUnit] switch
+            {
+                3 => 2.54,
+                1 when across < 50 => 200 / across,
+                _ => 1,
+            };
+            return across <= 1 && across == down
+                ? null
+                : Media.Resolution.IfSensible(across * toInches, down * toInches);
         }
     }
 
@@ -67,7 +79,8 @@ internal sealed class TiffDirectory
     /// <summary>A field's first value.</summary>
     public long? this[TiffTag tag] => Values(tag, 1) is [var first, ..] ? first : null;
 
-    public static bool Recognises(ReadOnlySpan<byte> head) => head is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..];
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..];
 
     /// <summary>The chain of directories. <paramref name="broken"/> is told why it ends early, if it does.</summary>
     public static IEnumerable<TiffDirectory> Chain(ByteSource source, Action<string> broken)
@@ -76,11 +89,20 @@ internal sealed class TiffDirectory
         bool isLittleEndian = header[0] == 'I';
         int wordBytes = header.AsSpan(2, 2).Contains((byte)43) ? 8 : 4;
         HashSet<long> seen = [];
-        for (long offset = header.Length < 2 * wordBytes ? -1 : Number(header.AsSpan(wordBytes, wordBytes), isLittleEndian); offset != 0;)
+        for (
+            long offset =
+                header.Length < 2 * wordBytes ? -1 : Number(header.AsSpan(wordBytes, wordBytes), isLittleEndian);
+            offset != 0;
+
+        )
         {
             if (offset < 0 || offset > source.Length - 14 || !seen.Add(offset))
             {
-                broken(seen.Contains(offset) ? "the TIFF's list of pages loops back" : seen.Count == 0 ? "the TIFF is cut off before its first directory" : $"the TIFF is cut off after page {seen.Count}");
+                broken(
+                    seen.Contains(offset) ? "the TIFF's list of pages loops back"
+                    : seen.Count == 0 ? "the TIFF is cut off before its first directory"
+                    : $"the TIFF is cut off after page {seen.Count}"
+                );
                 break;
             }
 
@@ -96,11 +118,21 @@ internal sealed class TiffDirectory
     {
         for (Span<byte> entry = _entries; entry.Length >= EntryBytes; entry = entry[EntryBytes..])
         {
-            if (Number(entry[..2], _isLittleEndian) == (int)tag && (int)Number(entry[2..4], _isLittleEndian) is var type && type < ValueBytes.Length && ValueBytes[type] is > 0 and var size)
+            if (
+                Number(entry[..2], _isLittleEndian) == (int)tag
+                && (int)Number(entry[2..4], _isLittleEndian) is var type
+                && type < ValueBytes.Length
+                && ValueBytes[type] is > 0 and var size
+            )
             {
-                long count = Math.Clamp(Number(entry.Slice(4, _wordBytes), _isLittleEndian), 0, int.MaxValue) * (type == Rational ? 2 : 1);
+                long count =
+                    Math.Clamp(Number(entry.Slice(4, _wordBytes), _isLittleEndian), 0, int.MaxValue)
+                    * (type == Rational ? 2 : 1);
                 Span<byte> field = entry.Slice(4 + _wordBytes, _wordBytes);
-                Span<byte> bytes = count * size <= _wordBytes ? field : _source.Read(Number(field, _isLittleEndian), Math.Min(count, most) * size);
+                Span<byte> bytes =
+                    count * size <= _wordBytes
+                        ? field
+                        : _source.Read(Number(field, _isLittleEndian), Math.Min(count, most) * size);
                 var values = new long[Math.Min(Math.Min(count, most), bytes.Length / size)];
                 for (int i = 0; i < values.Length; i++)
                 {
@@ -119,8 +151,13 @@ internal sealed class TiffDirectory
     {
         for (int at = 0; at + EntryBytes <= _entries.Length; at += EntryBytes)
         {
-            long count = Number(_entries.AsSpan(at + 4, _wordBytes), _isLittleEndian), place = Offset + (_wordBytes == 8 ? 8 : 2) + at + 4 - offset;
-            bytes[(int)Math.Clamp(place, 0, bytes.Length)..(int)Math.Clamp(place + ((ulong)count > (ulong)_source.Length ? _wordBytes : 0), 0, bytes.Length)].Clear();
+            long count = Number(_entries.AsSpan(at + 4, _wordBytes), _isLittleEndian),
+                place = Offset + (_wordBytes == 8 ? 8 : 2) + at + 4 - offset;
+            bytes[
+                (int)Math.Clamp(place, 0, bytes.Length)..(int)
+                    Math.Clamp(place + ((ulong)count > (ulong)_source.Length ? _wordBytes : 0), 0, bytes.Length)
+            ]
+                .Clear();
         }
     }
 
@@ -135,5 +172,11 @@ internal sealed class TiffDirectory
         return value;
     }
 
-    private double Fraction(TiffTag tag) => Values(tag, 2) switch { [var whole] => whole, [var above, > 0 and var below] => (double)above / below, _ => 0 };
+    private double Fraction(TiffTag tag) =>
+        Values(tag, 2) switch
+        {
+            [var whole] => whole,
+            [var above, > 0 and var below] => (double)above / below,
+            _ => 0,
+        };
 }

@@ -11,31 +11,43 @@ namespace Scanlink.Containers;
 /// </summary>
 internal sealed class TiffWriter(Stream output)
 {
-    private const int Short = 3, Long = 4, Rational = 5, HeaderBytes = 8, EntryBytes = 12;
+    private const int Short = 3,
+        Long = 4,
+        Rational = 5,
+        HeaderBytes = 8,
+        EntryBytes = 12;
 
     private readonly long _origin = output.CanSeek ? output.Position : 0;
     private readonly List<long> _pageTotals = [];
     private byte[] _heldBack = [];
-    private long _position, _lastLink;
+    private long _position,
+        _lastLink;
 
     /// <summary>Writes a bi-level page that is already coded.</summary>
-    public void WriteCoded(ReadOnlySpan<byte> data, FaxParameters coding, Resolution resolution) => Write(
-        data,
-        coding.Columns,
-        coding.Rows,
-        resolution,
-        [
-            (TiffTag.BitsPerSample, Short, 1, 1),
-            (TiffTag.Compression, Short, 1, coding.K < 0 ? 4 : 3),
-            (TiffTag.PhotometricInterpretation, Short, 1, 0),
-            (TiffTag.FillOrder, Short, 1, coding.LeastSignificantBitFirst ? 2 : 1),
-            (TiffTag.SamplesPerPixel, Short, 1, 1),
-            coding.K < 0 ? (TiffTag.T6Options, Long, 1, 0) : (TiffTag.T4Options, Long, 1, (coding.K > 0 ? 1 : 0) | (coding.EncodedByteAlign ? 4 : 0)),
-        ]);
+    public void WriteCoded(ReadOnlySpan<byte> data, FaxParameters coding, Resolution resolution) =>
+        Write(
+            data,
+            coding.Columns,
+            coding.Rows,
+            resolution,
+            [
+                (TiffTag.BitsPerSample, Short, 1, 1),
+                (TiffTag.Compression, Short, 1, coding.K < 0 ? 4 : 3),
+                (TiffTag.PhotometricInterpretation, Short, 1, 0),
+                (TiffTag.FillOrder, Short, 1, coding.LeastSignificantBitFirst ? 2 : 1),
+                (TiffTag.SamplesPerPixel, Short, 1, 1),
+                coding.K < 0
+                    ? (TiffTag.T6Options, Long, 1, 0)
+                    : (TiffTag.T4Options, Long, 1, (coding.K > 0 ? 1 : 0) | (coding.EncodedByteAlign ? 4 : 0)),
+            ]
+        );
 
     public void WriteUncompressed(Still still, Resolution resolution)
     {
-        int bits = still.Bilevel is not null ? 1 : still.Raster?.White > 255 ? 16 : 8;
+        int bits =
+            still.Bilevel is not null ? 1
+            : still.Raster?.White > 255 ? 16
+            : 8;
         Span<byte> data = still.Raster is { } raster ? raster.Stretched((1 << bits) - 1).Bytes : still.Bytes;
         if (bits == 16)
         {
@@ -51,9 +63,17 @@ internal sealed class TiffWriter(Stream output)
             [
                 (TiffTag.BitsPerSample, Short, still.Channels, bits),
                 (TiffTag.Compression, Short, 1, 1),
-                (TiffTag.PhotometricInterpretation, Short, 1, bits == 1 ? 0 : still.Channels == 1 ? 1 : 2),
+                (
+                    TiffTag.PhotometricInterpretation,
+                    Short,
+                    1,
+                    bits == 1 ? 0
+                    : still.Channels == 1 ? 1
+                    : 2
+                ),
                 (TiffTag.SamplesPerPixel, Short, 1, still.Channels),
-            ]);
+            ]
+        );
     }
 
     public void Complete()
@@ -75,15 +95,29 @@ internal sealed class TiffWriter(Stream output)
         target.Write(bytes);
     }
 
-    private void Write(ReadOnlySpan<byte> data, int width, int height, Resolution resolution, List<(TiffTag Tag, int Type, int Count, long Value)> entries)
+    private void Write(
+        ReadOnlySpan<byte> data,
+        int width,
+        int height,
+        Resolution resolution,
+        List<(TiffTag Tag, int Type, int Count, long Value)> entries
+    )
     {
-        const int Shared = 11, ValueBytes = 24;
-        int start = _position == 0 ? HeaderBytes : 0, link = start + 2 + ((entries.Count + Shared) * EntryBytes);
-        long values = _position + link + 4, strip = values + ValueBytes, end = strip + data.Length + (data.Length & 1), bitsPerSample = entries[0].Value;
+        const int Shared = 11,
+            ValueBytes = 24;
+        int start = _position == 0 ? HeaderBytes : 0,
+            link = start + 2 + ((entries.Count + Shared) * EntryBytes);
+        long values = _position + link + 4,
+            strip = values + ValueBytes,
+            end = strip + data.Length + (data.Length & 1),
+            bitsPerSample = entries[0].Value;
         Limits.CheckPages(_pageTotals.Count + 1);
         if (end > uint.MaxValue)
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, "a TIFF holds at most 4 GB; write to name%04d.tif, a file a page");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                "a TIFF holds at most 4 GB; write to name%04d.tif, a file a page"
+            );
         }
 
         entries[0] = entries[0].Count > 1 ? entries[0] with { Value = values + 16 } : entries[0];
@@ -98,7 +132,8 @@ internal sealed class TiffWriter(Stream output)
             (TiffTag.XResolution, Rational, 1, values),
             (TiffTag.YResolution, Rational, 1, values + 8),
             (TiffTag.ResolutionUnit, Short, 1, 2),
-            (TiffTag.PageNumber, Short, 2, _pageTotals.Count));
+            (TiffTag.PageNumber, Short, 2, _pageTotals.Count)
+        );
         entries.Sort((left, right) => left.Tag - right.Tag);
 
         using var head = new MemoryStream();

@@ -5,16 +5,31 @@ namespace Scanlink.Fax;
 /// <summary>The information field of DIS, DTC or DCS, with its bits numbered from 1 as in table 2/T.30.</summary>
 internal sealed class FaxField(byte[] octets)
 {
-    public const int HasDocument = 9, Receives = 10, Rate = 11, Fine = 15, TwoDimensional = 16, Width = 17, Length = 19, RowTime = 21;
-    public const int ErrorCorrection = 27, ShortFrames = 28, T6 = 31, Superfine = 41, Dots300 = 42, Dots400 = 43, Inches = 44, Metric = 45;
-    public const int T43 = 36, Jpeg = 68, Jbig = 78, JbigOptional = 79;
+    public const int HasDocument = 9,
+        Receives = 10,
+        Rate = 11,
+        Fine = 15,
+        TwoDimensional = 16,
+        Width = 17,
+        Length = 19,
+        RowTime = 21;
+    public const int ErrorCorrection = 27,
+        ShortFrames = 28,
+        T6 = 31,
+        Superfine = 41,
+        Dots300 = 42,
+        Dots400 = 43,
+        Inches = 44,
+        Metric = 45;
+    public const int T43 = 36,
+        Jpeg = 68,
+        Jbig = 78,
+        JbigOptional = 79;
 
     private const int ShortestOctets = 3;
 
     public FaxField()
-        : this(new byte[6])
-    {
-    }
+        : this(new byte[6]) { }
 
     public bool this[int bit]
     {
@@ -39,6 +54,11 @@ internal sealed class FaxField(byte[] octets)
     public byte[] ToOctets()
     {
         int length = Math.Max(octets.AsSpan().LastIndexOfAnyExcept((byte)0) + 1, ShortestOctets);
-        return [.. octets.Take(length).Select((octet, i) => (byte)(octet | (i >= ShortestOctets - 1 && i < length - 1 ? 1 : 0)))];
+        return
+        [
+            .. octets
+                .Take(length)
+                .Select((octet, i) => (byte)(octet | (i >= ShortestOctets - 1 && i < length - 1 ? 1 : 0))),
+        ];
     }
 }

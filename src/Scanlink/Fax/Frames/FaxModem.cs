@@ -43,6 +43,7 @@ internal sealed record Modem(FaxModem Kind, string Name, int Rate, int Code, int
 {
     public const int LongTraining = 1393;
 
+    // csharpier-ignore
     /// <summary>In the order of falling back (table 2/T.30).</summary>
     public static IReadOnlyList<Modem> ForPages { get; } =
     [
@@ -63,10 +64,13 @@ internal sealed record Modem(FaxModem Kind, string Name, int Rate, int Code, int
     public static Modem Of(FaxModem kind) => ForPages.FirstOrDefault(modem => modem.Kind == kind) ?? V21;
 
     /// <summary>The two codes of V.33 are read as V.17 at the same rates.</summary>
-    public static Modem? OfCode(int code) => ForPages.FirstOrDefault(modem => modem.Code == ((code & 0b1011) == 0b0010 ? code - 1 : code));
+    public static Modem? OfCode(int code) =>
+        ForPages.FirstOrDefault(modem => modem.Code == ((code & 0b1011) == 0b0010 ? code - 1 : code));
 
-    public static Modem? OfIndicator(int indicator) => indicator == V21.Indicator ? V21
-        : ForPages.FirstOrDefault(modem => modem.Indicator == (modem.HasLongTraining ? indicator & ~1 : indicator));
+    public static Modem? OfIndicator(int indicator) =>
+        indicator == V21.Indicator
+            ? V21
+            : ForPages.FirstOrDefault(modem => modem.Indicator == (modem.HasLongTraining ? indicator & ~1 : indicator));
 
     public TimeSpan TimeOf(long bits) => TimeSpan.FromSeconds((double)bits / Rate);
 

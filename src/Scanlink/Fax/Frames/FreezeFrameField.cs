@@ -26,10 +26,14 @@ internal static class FreezeFrameField
     /// <summary>T.35's code for the United States, a provider code that stands for none, and a name that no other maker will send.</summary>
     private static readonly byte[] Signature = [0b1011_0101, 0xFF, 0xFF, .. T30Frame.Reversed("TIB90-10"u8)];
 
-    public static T30Frame Frame(T30Function function, FreezeFrameForms forms) => new(function, [.. Signature, .. T30Frame.Reversed([(byte)forms])]);
+    public static T30Frame Frame(T30Function function, FreezeFrameForms forms) =>
+        new(function, [.. Signature, .. T30Frame.Reversed([(byte)forms])]);
 
-    public static FreezeFrameForms Read(T30Frame frame) => frame.Function is T30Function.Nsf or T30Function.Nsc or T30Function.Nss && frame.Information.AsSpan().StartsWith(Signature)
-        ? (FreezeFrameForms)frame.Number(Signature.Length) & FreezeFrameForms.All : FreezeFrameForms.None;
+    public static FreezeFrameForms Read(T30Frame frame) =>
+        frame.Function is T30Function.Nsf or T30Function.Nsc or T30Function.Nss
+        && frame.Information.AsSpan().StartsWith(Signature)
+            ? (FreezeFrameForms)frame.Number(Signature.Length) & FreezeFrameForms.All
+            : FreezeFrameForms.None;
 
     public static FreezeFrameForms Read(IEnumerable<T30Frame> frames) => frames.Select(Read).DefaultIfEmpty().Max();
 }

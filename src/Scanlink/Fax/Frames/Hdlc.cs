@@ -5,7 +5,9 @@ namespace Scanlink.Fax;
 /// <summary>Flags, zero insertion and the frame check sequence (T.30 5.3), for use with a modem. The first bit of each byte is its highest.</summary>
 public static class Hdlc
 {
-    private const int Flag = 0b0111_1110, MostOnes = 5, CheckBytes = 2;
+    private const int Flag = 0b0111_1110,
+        MostOnes = 5,
+        CheckBytes = 2;
 
     /// <summary>Frames between flags, with ones to fill the last byte.</summary>
     /// <param name="frames">Each from its address to the end of its information field.</param>
@@ -13,14 +15,18 @@ public static class Hdlc
     public static byte[] Encode(IEnumerable<byte[]> frames, int openingFlags = 1)
     {
         bool[] flag = [.. BitsOf([Flag])];
-        IEnumerable<bool> bits = Enumerable.Repeat(flag, openingFlags).SelectMany(each => each).Concat(frames.SelectMany(frame => Stuffed(frame).Concat(flag)));
+        IEnumerable<bool> bits = Enumerable
+            .Repeat(flag, openingFlags)
+            .SelectMany(each => each)
+            .Concat(frames.SelectMany(frame => Stuffed(frame).Concat(flag)));
         return Pack(bits);
     }
 
     /// <summary>The frames in a burst. One whose check fails is null.</summary>
     public static IEnumerable<byte[]?> Decode(byte[] signal)
     {
-        const int ShortestBits = 8 * (CheckBytes + 2), FlagBitsKept = 6;
+        const int ShortestBits = 8 * (CheckBytes + 2),
+            FlagBitsKept = 6;
         List<bool>? bits = null;
         int ones = 0;
         foreach (bool bit in BitsOf(signal))
@@ -30,7 +36,10 @@ public static class Hdlc
                 if (bits?.Count - FlagBitsKept is >= ShortestBits and int length)
                 {
                     byte[] octets = Pack(bits!.Take(length));
-                    yield return length % 8 == 0 && Check(octets[..^CheckBytes]).AsSpan().SequenceEqual(octets.AsSpan(^CheckBytes)) ? octets[..^CheckBytes] : null;
+                    yield return length % 8 == 0
+                    && Check(octets[..^CheckBytes]).AsSpan().SequenceEqual(octets.AsSpan(^CheckBytes))
+                        ? octets[..^CheckBytes]
+                        : null;
                 }
 
                 bits = [];
@@ -52,7 +61,10 @@ public static class Hdlc
     private static byte[] Check(byte[] frame)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(frame.Length, CheckBytes);
-        ulong check = ~CyclicCode.Crc16.Parity([(byte)~frame[0], (byte)~frame[1], .. frame.AsSpan(2)], 8 * frame.Length);
+        ulong check = ~CyclicCode.Crc16.Parity(
+            [(byte)~frame[0], (byte)~frame[1], .. frame.AsSpan(2)],
+            8 * frame.Length
+        );
         return [(byte)(check >> 8), (byte)check];
     }
 
@@ -70,7 +82,9 @@ public static class Hdlc
         }
     }
 
-    private static IEnumerable<bool> BitsOf(byte[] bytes) => Enumerable.Range(0, 8 * bytes.Length).Select(i => Bit.At(bytes, i) != 0);
+    private static IEnumerable<bool> BitsOf(byte[] bytes) =>
+        Enumerable.Range(0, 8 * bytes.Length).Select(i => Bit.At(bytes, i) != 0);
 
-    private static byte[] Pack(IEnumerable<bool> bits) => [.. bits.Chunk(8).Select(octet => (byte)~octet.Select((bit, i) => bit ? 0 : 0x80 >> i).Sum())];
+    private static byte[] Pack(IEnumerable<bool> bits) =>
+        [.. bits.Chunk(8).Select(octet => (byte)~octet.Select((bit, i) => bit ? 0 : 0x80 >> i).Sum())];
 }

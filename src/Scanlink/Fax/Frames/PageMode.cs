@@ -40,7 +40,14 @@ internal sealed record PageGrid(int Bit, Resolution Metric, Resolution Inches, i
 /// <summary>What DCS, and the NSS before it, set for the pages that follow, apart from the modem.</summary>
 internal sealed record PageMode(PageGrid Grid, int Paper, FaxCoding Coding, bool CorrectsErrors)
 {
-    private static readonly Dictionary<int, int> RowTimeCodes = new() { [20] = 0b000, [40] = 0b001, [10] = 0b010, [5] = 0b100, [0] = 0b111 };
+    private static readonly Dictionary<int, int> RowTimeCodes = new()
+    {
+        [20] = 0b000,
+        [40] = 0b001,
+        [10] = 0b010,
+        [5] = 0b100,
+        [0] = 0b111,
+    };
 
     public bool IsByTheInch { get; init; }
 
@@ -55,21 +62,52 @@ internal sealed record PageMode(PageGrid Grid, int Paper, FaxCoding Coding, bool
 
     public Resolution Resolution => IsByTheInch ? Grid.Inches : Grid.Metric;
 
-    public string CodingName => FreezeFrame != FreezeFrameForms.None ? IncomingPage.FreezeFrameName : OtherCoding ?? Coding switch { FaxCoding.T6 => "T.6", FaxCoding.TwoDimensional => "2-D", _ => "1-D" };
+    public string CodingName =>
+        FreezeFrame != FreezeFrameForms.None
+            ? IncomingPage.FreezeFrameName
+            : OtherCoding
+                ?? Coding switch
+                {
+                    FaxCoding.T6 => "T.6",
+                    FaxCoding.TwoDimensional => "2-D",
+                    _ => "1-D",
+                };
 
-    public FaxParameters Parameters => new() { K = Coding switch { FaxCoding.T6 => -1, FaxCoding.TwoDimensional => Grid.K, _ => 0 }, EndOfLine = Coding != FaxCoding.T6, Columns = Width };
+    public FaxParameters Parameters =>
+        new()
+        {
+            K = Coding switch
+            {
+                FaxCoding.T6 => -1,
+                FaxCoding.TwoDimensional => Grid.K,
+                _ => 0,
+            },
+            EndOfLine = Coding != FaxCoding.T6,
+            Columns = Width,
+        };
 
-    public static PageMode Read(FaxField dcs, FreezeFrameForms freezeFrame) => new(
-        PageGrid.All.Last(grid => grid.Bit == 0 || dcs[grid.Bit]),
-        dcs[FaxField.Width + 1] ? 2 : dcs[FaxField.Width] ? 1 : 0,
-        dcs[FaxField.T6] && dcs[FaxField.ErrorCorrection] ? FaxCoding.T6 : dcs[FaxField.TwoDimensional] ? FaxCoding.TwoDimensional : FaxCoding.OneDimensional,
-        dcs[FaxField.ErrorCorrection])
-    {
-        IsByTheInch = dcs[FaxField.Inches],
-        RowMilliseconds = RowTimeCodes.FirstOrDefault(time => time.Value == dcs[FaxField.RowTime, 3]).Key,
-        FreezeFrame = freezeFrame,
-        OtherCoding = !dcs[FaxField.ErrorCorrection] ? null : dcs[FaxField.Jbig] || dcs[FaxField.JbigOptional] ? "JBIG (T.85)" : dcs[FaxField.Jpeg] ? "colour fax (T.42)" : dcs[FaxField.T43] ? "T.43" : null,
-    };
+    public static PageMode Read(FaxField dcs, FreezeFrameForms freezeFrame) =>
+        new(
+            PageGrid.All.Last(grid => grid.Bit == 0 || dcs[grid.Bit]),
+            dcs[FaxField.Width + 1] ? 2
+                : dcs[FaxField.Width] ? 1
+                : 0,
+            dcs[FaxField.T6] && dcs[FaxField.ErrorCorrection] ? FaxCoding.T6
+                : dcs[FaxField.TwoDimensional] ? FaxCoding.TwoDimensional
+                : FaxCoding.OneDimensional,
+            dcs[FaxField.ErrorCorrection]
+        )
+        {
+            IsByTheInch = dcs[FaxField.Inches],
+            RowMilliseconds = RowTimeCodes.FirstOrDefault(time => time.Value == dcs[FaxField.RowTime, 3]).Key,
+            FreezeFrame = freezeFrame,
+            OtherCoding =
+                !dcs[FaxField.ErrorCorrection] ? null
+                : dcs[FaxField.Jbig] || dcs[FaxField.JbigOptional] ? "JBIG (T.85)"
+                : dcs[FaxField.Jpeg] ? "colour fax (T.42)"
+                : dcs[FaxField.T43] ? "T.43"
+                : null,
+        };
 
     /// <summary>The DCS. It names the longest paper that the far end has.</summary>
     public T30Frame Command(Modem modem, Abilities far)

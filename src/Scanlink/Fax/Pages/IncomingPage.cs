@@ -47,7 +47,9 @@ public sealed class IncomingPage
             throw new ScanlinkException(ErrorKind.Unsupported, $"the page is coded as {Coding}, not as T.4 or T.6");
         }
 
-        FaxParameters parameters = _mode?.Parameters ?? RawFax.Detect(Data.Span, default)?.Parameters ?? throw new ScanlinkException(ErrorKind.Malformed, "the page's coding is not known");
+        FaxParameters parameters = _mode?.Parameters
+            ?? RawFax.Detect(Data.Span, default)?.Parameters
+            ?? throw new ScanlinkException(ErrorKind.Malformed, "the page's coding is not known");
         return (decoder ?? new FaxDecoder()).Decode(Data.Span, parameters);
     }
 
@@ -87,14 +89,21 @@ public sealed class IncomingPage
             return true;
         }
 
-        HashSet<int> rows = RowHashes(first), again = other.TryDecode() is { } second ? RowHashes(second) : [];
+        HashSet<int> rows = RowHashes(first),
+            again = other.TryDecode() is { } second ? RowHashes(second) : [];
         return 10 * rows.Count(again.Contains) >= 8 * rows.Count;
 
-        static HashSet<int> RowHashes(FaxPage page) => [.. Enumerable.Range(0, page.Picture.Height).Except(page.Result.DamagedRows).Select(y =>
-        {
-            var hash = default(HashCode);
-            hash.AddBytes(page.Picture.Row(y));
-            return hash.ToHashCode();
-        })];
+        static HashSet<int> RowHashes(FaxPage page) =>
+            [
+                .. Enumerable
+                    .Range(0, page.Picture.Height)
+                    .Except(page.Result.DamagedRows)
+                    .Select(y =>
+                    {
+                        var hash = default(HashCode);
+                        hash.AddBytes(page.Picture.Row(y));
+                        return hash.ToHashCode();
+                    }),
+            ];
     }
 }

@@ -31,8 +31,16 @@ public sealed class OutgoingPage
     public OutgoingPage(BilevelPicture picture, Resolution resolution)
     {
         ArgumentNullException.ThrowIfNull(picture);
-        ScanlinkException.RequireSetting(Resolution.IfSensible(resolution.Across, resolution.Down) is not null, "a page needs a resolution");
-        _stored = new FaxParameters { K = -1, Columns = picture.Width, Rows = picture.Height };
+        ScanlinkException.RequireSetting(
+            Resolution.IfSensible(resolution.Across, resolution.Down) is not null,
+            "a page needs a resolution"
+        );
+        _stored = new FaxParameters
+        {
+            K = -1,
+            Columns = picture.Width,
+            Rows = picture.Height,
+        };
         (_coded, _resolution) = (FaxEncoder.Encode(picture, _stored), resolution);
     }
 
@@ -47,21 +55,30 @@ public sealed class OutgoingPage
         bool corrects = options.CorrectsErrors && far.Field[FaxField.ErrorCorrection];
         if (FreezeFrame is not null && corrects && far.FreezeFrames != FreezeFrameForms.None)
         {
-            return new PageMode(PageGrid.Standard, 0, FaxCoding.OneDimensional, true) { FreezeFrame = (Form & far.FreezeFrames) | FreezeFrameForms.Basic };
+            return new PageMode(PageGrid.Standard, 0, FaxCoding.OneDimensional, true)
+            {
+                FreezeFrame = (Form & far.FreezeFrames) | FreezeFrameForms.Basic,
+            };
         }
 
-        FaxCoding coding = options.BestCoding == FaxCoding.T6 && corrects && far.Field[FaxField.T6] ? FaxCoding.T6
-            : options.BestCoding >= FaxCoding.TwoDimensional && far.Field[FaxField.TwoDimensional] ? FaxCoding.TwoDimensional : FaxCoding.OneDimensional;
+        FaxCoding coding =
+            options.BestCoding == FaxCoding.T6 && corrects && far.Field[FaxField.T6] ? FaxCoding.T6
+            : options.BestCoding >= FaxCoding.TwoDimensional && far.Field[FaxField.TwoDimensional]
+                ? FaxCoding.TwoDimensional
+            : FaxCoding.OneDimensional;
         PageGrid grid = PageGrid.All.Where(far.Takes).FirstOrDefault(IsOn) ?? PageGrid.All.Take(2).Last(far.Takes);
         int paper = Array.FindIndex(grid.Widths, width => width >= _stored.Columns);
         return new PageMode(grid, IsOn(grid) && paper >= 0 ? Math.Min(paper, far.WidestPaper) : 0, coding, corrects)
         {
             RowMilliseconds = corrects ? 0 : far.RowMilliseconds(grid),
-            IsByTheInch = grid.Bit == FaxField.Dots300 || (far.Field[FaxField.Inches] && grid != PageGrid.Standard && _resolution == grid.Inches),
+            IsByTheInch =
+                grid.Bit == FaxField.Dots300
+                || (far.Field[FaxField.Inches] && grid != PageGrid.Standard && _resolution == grid.Inches),
         };
     }
 
-    internal bool IsRescaled(PageMode mode) => mode.FreezeFrame == FreezeFrameForms.None && (!IsOn(mode.Grid) || _stored.Columns > mode.Width);
+    internal bool IsRescaled(PageMode mode) =>
+        mode.FreezeFrame == FreezeFrameForms.None && (!IsOn(mode.Grid) || _stored.Columns > mode.Width);
 
     /// <summary>The bits to send. JPEG octets go lowest bit first, as in T.4 annex E.</summary>
     internal byte[] Code(PageMode mode, Modem modem)
@@ -75,11 +92,18 @@ public sealed class OutgoingPage
         picture = IsRescaled(mode) ? Rescaled(picture, mode) : picture;
         var page = new BilevelPicture(mode.Width, picture.Height);
         page.Place(picture, 0, 0);
-        return FaxEncoder.Encode(page, mode.Parameters with { MinimumRowBits = mode.RowMilliseconds * modem.Rate / 1000 });
+        return FaxEncoder.Encode(
+            page,
+            mode.Parameters with
+            {
+                MinimumRowBits = mode.RowMilliseconds * modem.Rate / 1000,
+            }
+        );
     }
 
     /// <summary>A page that already has a fax width and a fax shape of pixel is not scaled for a resolution that may well be a default.</summary>
-    private bool IsOn(PageGrid grid) => (Math.Abs((_resolution.Across / grid.Metric.Across) - 1) <= Tolerance || grid.Widths.Contains(_stored.Columns))
+    private bool IsOn(PageGrid grid) =>
+        (Math.Abs((_resolution.Across / grid.Metric.Across) - 1) <= Tolerance || grid.Widths.Contains(_stored.Columns))
         && Math.Abs((_resolution.PixelAspect.Value / grid.Metric.PixelAspect.Value) - 1) <= Tolerance;
 
     /// <summary>To its true size, or smaller if it is wider than the paper. Black is favoured, so that thin lines last.</summary>
@@ -88,7 +112,10 @@ public sealed class OutgoingPage
         const int Level = 150;
         double across = Math.Min(mode.Resolution.Across / _resolution.Across, (double)mode.Width / picture.Width);
         double down = across * mode.Resolution.PixelAspect.Value / _resolution.PixelAspect.Value;
-        var scaled = new Picture(Math.Clamp((int)Math.Round(picture.Width * across), 1, mode.Width), (int)Math.Clamp(Math.Round(picture.Height * down), 1, Limits.PictureSide));
+        var scaled = new Picture(
+            Math.Clamp((int)Math.Round(picture.Width * across), 1, mode.Width),
+            (int)Math.Clamp(Math.Round(picture.Height * down), 1, Limits.PictureSide)
+        );
         new Scaler(picture.Width, picture.Height, scaled.Width, scaled.Height).Scale(picture.ToGrey(), scaled);
         return BilevelPicture.Threshold(scaled, Level);
     }

@@ -6,17 +6,20 @@ namespace Scanlink.Fax;
 internal sealed class PageCollector
 {
     /// <summary>The share of a page that may be damaged without error correction, and about how many bytes a lost packet held.</summary>
-    private const double MostDamage = 0.03, PacketBytes = 60;
+    private const double MostDamage = 0.03,
+        PacketBytes = 60;
 
     private readonly List<IncomingPage> _pages = [];
     private readonly List<byte[]?> _frames = [];
-    private PartialPage _fresh = new(), _block = new() { IsClosed = true, Name = (-1, -1) };
+    private PartialPage _fresh = new(),
+        _block = new() { IsClosed = true, Name = (-1, -1) };
     private T30Signal? _plain;
     private IncomingPage? _doubted;
     private bool _mayBeRejected;
     private long _bytes;
 
-    public static string OverLimit => $"the call is over the limit of {Limits.Pages} pages or {Limits.WholeFileBytes} bytes";
+    public static string OverLimit =>
+        $"the call is over the limit of {Limits.Pages} pages or {Limits.WholeFileBytes} bytes";
 
     public IReadOnlyList<IncomingPage> Pages => _pages;
 
@@ -30,8 +33,10 @@ internal sealed class PageCollector
     /// <summary>Grows whenever something new has come across.</summary>
     public int Progress { get; private set; }
 
-    public bool IsTraining(T30Signal signal) => ExpectsTraining || Mode?.CorrectsErrors == true
-        ? Modem.Of(signal.Modem).TimeOf(8L * signal.Data.Length).TotalSeconds < 3 : signal.Data.Span.Count((byte)0) > 0.98 * signal.Data.Length;
+    public bool IsTraining(T30Signal signal) =>
+        ExpectsTraining || Mode?.CorrectsErrors == true
+            ? Modem.Of(signal.Modem).TimeOf(8L * signal.Data.Length).TotalSeconds < 3
+            : signal.Data.Span.Count((byte)0) > 0.98 * signal.Data.Length;
 
     /// <summary>Gives the response that a command after a page or block has earned, or null for any other signal, and for a repeated command without error correction.</summary>
     public T30Frame? Hear(T30Signal signal)
@@ -76,13 +81,21 @@ internal sealed class PageCollector
             case Dcs:
                 Complete();
                 _doubted = _mayBeRejected ? _pages.LastOrDefault() : _doubted;
-                (Mode, ExpectsTraining, _mayBeRejected, _block.Name) = (PageMode.Read(new FaxField(command.Information), FreezeFrameField.Read(signal.Parsed)), true, false, (-1, -1));
+                (Mode, ExpectsTraining, _mayBeRejected, _block.Name) = (
+                    PageMode.Read(new FaxField(command.Information), FreezeFrameField.Read(signal.Parsed)),
+                    true,
+                    false,
+                    (-1, -1)
+                );
                 return null;
             case Pps when command.Information.Length >= 4:
                 TakeFresh((command.Number(1), command.Number(2)));
 
                 // After a PPR, some senders count only the frames that they have just repeated.
-                (_block.Count, _block.EndsPage) = (Math.Max(_block.Count, command.Number(3) + 1), command.PageEnd != Null);
+                (_block.Count, _block.EndsPage) = (
+                    Math.Max(_block.Count, command.Number(3) + 1),
+                    command.PageEnd != Null
+                );
                 return _block.Missing > 0 ? new(Ppr, _block.Request) : CloseBlock(Mcf);
             case Eor:
                 return CloseBlock(Err);
@@ -145,7 +158,13 @@ internal sealed class PageCollector
             var page = new IncomingPage([.. _frames.SelectMany(frame => frame ?? [])], Mode, missing);
 
             // JPEG cannot be followed past a gap.
-            page = page.IsFreezeFrame ? new IncomingPage([.. _frames.TakeWhile(frame => frame is not null).SelectMany(frame => frame!)], Mode, missing) : page;
+            page = page.IsFreezeFrame
+                ? new IncomingPage(
+                    [.. _frames.TakeWhile(frame => frame is not null).SelectMany(frame => frame!)],
+                    Mode,
+                    missing
+                )
+                : page;
             page.IsAccepted = isEnded && missing == 0;
             Add(page);
         }
@@ -167,7 +186,10 @@ internal sealed class PageCollector
             return page;
         }
 
-        page.IsAccepted = isEnded && result.DamagedRows.Count <= MostDamage * result.Rows && signal.Losses * PacketBytes <= MostDamage * signal.Data.Length;
+        page.IsAccepted =
+            isEnded
+            && result.DamagedRows.Count <= MostDamage * result.Rows
+            && signal.Losses * PacketBytes <= MostDamage * signal.Data.Length;
         Progress++;
 
         // Senders differ in whether they repeat a rejected page, and nothing says so.

@@ -23,18 +23,24 @@ internal sealed class PartialPage
     public IEnumerable<byte[]?> Frames => _frames.Take(Count);
 
     /// <summary>PPR's map: a one for each frame that is wanted, and for each number beyond the block (A.4.4).</summary>
-    public byte[] Request => [.. _frames.Chunk(8).Select(eight => (byte)eight.Select((frame, i) => frame is null ? 0x80 >> i : 0).Sum())];
+    public byte[] Request =>
+        [.. _frames.Chunk(8).Select(eight => (byte)eight.Select((frame, i) => frame is null ? 0x80 >> i : 0).Sum())];
 
-    public bool Contradicts(int number, byte[]? data) => data is not null && _frames[number] is { } held && !held.AsSpan().SequenceEqual(data);
+    public bool Contradicts(int number, byte[]? data) =>
+        data is not null && _frames[number] is { } held && !held.AsSpan().SequenceEqual(data);
 
-    public bool Contradicts(PartialPage other) => other.Frames.Index().Any(frame => Contradicts(frame.Index, frame.Item));
+    public bool Contradicts(PartialPage other) =>
+        other.Frames.Index().Any(frame => Contradicts(frame.Index, frame.Item));
 
     public void Add(int number, byte[] data) => (_frames[number], Count) = (data, Math.Max(Count, number + 1));
 
     /// <summary>Gives how many frames were new.</summary>
     public int Add(PartialPage other)
     {
-        (int Index, byte[]? Item)[] fresh = [.. other.Frames.Index().Where(frame => frame.Item is not null && _frames[frame.Index] is null)];
+        (int Index, byte[]? Item)[] fresh =
+        [
+            .. other.Frames.Index().Where(frame => frame.Item is not null && _frames[frame.Index] is null),
+        ];
         Array.ForEach(fresh, frame => Add(frame.Index, frame.Item!));
         return fresh.Length;
     }

@@ -25,13 +25,21 @@ internal sealed class Procedure<T> : INotifyCompletion
 
     public void Finish(T? result, Exception? failure = null)
     {
-        (_result, _failure, IsCompleted) = (result, failure is null ? null : ExceptionDispatchInfo.Capture(failure), true);
+        (_result, _failure, IsCompleted) = (
+            result,
+            failure is null ? null : ExceptionDispatchInfo.Capture(failure),
+            true
+        );
         _continuation?.Invoke();
     }
 }
 
 /// <summary>What the compiler needs for an async method that returns a <see cref="Procedure{T}"/>.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1822", Justification = "The compiler calls these on an instance.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Performance",
+    "CA1822",
+    Justification = "The compiler calls these on an instance."
+)]
 internal sealed class ProcedureBuilder<T>
 {
     public Procedure<T> Task { get; } = new();

@@ -22,7 +22,10 @@ internal sealed class Receiver(T30Line line, T30Options options)
 
     public bool IsBusy { get; set; }
 
-    public string? Failure => Pages.Index().FirstOrDefault(page => !page.Item.IsAccepted) is (int index, not null) ? $"page {index + 1} did not arrive whole" : null;
+    public string? Failure =>
+        Pages.Index().FirstOrDefault(page => !page.Item.IsAccepted) is (int index, not null)
+            ? $"page {index + 1} did not arrive whole"
+            : null;
 
     /// <summary>Receives until the call ends, and gives null; or until it is polled, and gives what the far end takes.</summary>
     public async Procedure<Abilities?> Run(bool isPolling, bool offersPages)
@@ -32,10 +35,16 @@ internal sealed class Receiver(T30Line line, T30Options options)
             T30Signal first = await Identify(isPolling, offersPages);
             if (first.Final is { Function: Dtc or Dis } poll)
             {
-                return offersPages ? new Abilities(new FaxField(poll.Information), FreezeFrameField.Read(first.Parsed)) : throw new CallFailedException("the far end polled, and there is nothing to send");
+                return offersPages
+                    ? new Abilities(new FaxField(poll.Information), FreezeFrameField.Read(first.Parsed))
+                    : throw new CallFailedException("the far end polled, and there is nothing to send");
             }
 
-            if (!await Follow(options.Receives ? first : throw new CallFailedException("the far end wants to send, not to poll")))
+            if (
+                !await Follow(
+                    options.Receives ? first : throw new CallFailedException("the far end wants to send, not to poll")
+                )
+            )
             {
                 return null;
             }
@@ -50,11 +59,22 @@ internal sealed class Receiver(T30Line line, T30Options options)
     private async Procedure<T30Signal> Identify(bool isPolling, bool offersPages)
     {
         var own = Abilities.Of(options, offersPages);
-        T30Frame? facilities = own.FreezeFrames == FreezeFrameForms.None || !options.Receives ? null : FreezeFrameField.Frame(isPolling ? Nsc : Nsf, own.FreezeFrames | FreezeFrameForms.Basic);
-        for (TimeSpan end = line.Now + options.Patience; line.Now < end;)
+        T30Frame? facilities =
+            own.FreezeFrames == FreezeFrameForms.None || !options.Receives
+                ? null
+                : FreezeFrameField.Frame(isPolling ? Nsc : Nsf, own.FreezeFrames | FreezeFrameForms.Basic);
+        for (TimeSpan end = line.Now + options.Patience; line.Now < end; )
         {
-            await line.Send(facilities, line.Identity(isPolling ? Cig : Csi), new(isPolling ? Dtc : Dis, own.Field.ToOctets()));
-            for (TimeSpan deadline = line.Now + T30Line.T4; line.Now < end && await line.Listen(deadline) is { } signal;)
+            await line.Send(
+                facilities,
+                line.Identity(isPolling ? Cig : Csi),
+                new(isPolling ? Dtc : Dis, own.Field.ToOctets())
+            );
+            for (
+                TimeSpan deadline = line.Now + T30Line.T4;
+                line.Now < end && await line.Listen(deadline) is { } signal;
+
+            )
             {
                 if (signal.Final?.Function is Dcs or Dtc || (signal.Final?.Function == Dis && offersPages))
                 {
@@ -68,7 +88,9 @@ internal sealed class Receiver(T30Line line, T30Options options)
             }
         }
 
-        throw new CallFailedException($"timed out: the far end {(line.HasHeardAnything ? "never began to send" : "is silent")}");
+        throw new CallFailedException(
+            $"timed out: the far end {(line.HasHeardAnything ? "never began to send" : "is silent")}"
+        );
     }
 
     /// <summary>Answers commands until the call ends (false), or returns to phase B after EOM (true).</summary>
@@ -76,14 +98,19 @@ internal sealed class Receiver(T30Line line, T30Options options)
     {
         for (_lastProgress = line.Now; signal?.Final?.Function != Dcn; signal = await Listen())
         {
-            bool hasStalled = line.Now - _lastProgress > LongestStall && _collector.Progress == _mostProgress && signal is not { Modem: not FaxModem.V21 };
+            bool hasStalled =
+                line.Now - _lastProgress > LongestStall
+                && _collector.Progress == _mostProgress
+                && signal is not { Modem: not FaxModem.V21 };
             if (signal is null || hasStalled || line.Now - _lastProgress > LongestStall + LongestPage)
             {
                 return _end switch
                 {
                     Eop => false,
                     Eom when !hasStalled => true,
-                    _ => throw new CallFailedException($"timed out: the far end {(signal is null ? "stopped sending" : "goes on without getting a page across")}"),
+                    _ => throw new CallFailedException(
+                        $"timed out: the far end {(signal is null ? "stopped sending" : "goes on without getting a page across")}"
+                    ),
                 };
             }
 
@@ -99,18 +126,29 @@ internal sealed class Receiver(T30Line line, T30Options options)
             }
         }
 
-        return _end == Eop || (_end == Eom && options.Pages.Count == 0) ? false : throw new CallFailedException("the far end hung up before its last page", isDisconnected: true);
+        return _end == Eop || (_end == Eom && options.Pages.Count == 0)
+            ? false
+            : throw new CallFailedException("the far end hung up before its last page", isDisconnected: true);
     }
 
-    private TimeSpan LongestPage => Modem.ForPages.Contains(_modem) && !_collector.ExpectsTraining ? _modem.TimeOf(8L * (_collector.Mode!.CorrectsErrors ? 2 << 16 : Limits.FaxPageBytes / 8)) : T30Line.T2;
+    private TimeSpan LongestPage =>
+        Modem.ForPages.Contains(_modem) && !_collector.ExpectsTraining
+            ? _modem.TimeOf(8L * (_collector.Mode!.CorrectsErrors ? 2 << 16 : Limits.FaxPageBytes / 8))
+            : T30Line.T2;
 
     /// <summary>T2, or in mid-document long enough for all three attempts at a command.</summary>
-    private Procedure<T30Signal?> Listen() => line.Listen(line.Now + (_end is Eop or Eom ? T30Line.T2 : T30Line.Attempts * T30Line.T2), _end is Eop or Eom ? null : LongestPage);
+    private Procedure<T30Signal?> Listen() =>
+        line.Listen(
+            line.Now + (_end is Eop or Eom ? T30Line.T2 : T30Line.Attempts * T30Line.T2),
+            _end is Eop or Eom ? null : LongestPage
+        );
 
     private T30Frame? Respond(T30Signal signal)
     {
-        bool isTraining = signal.Kind == T30SignalKind.Data && _collector.IsTraining(signal), isAwaited = _collector.ExpectsTraining;
-        T30Frame? verdict = _collector.Hear(signal), command = signal.Final;
+        bool isTraining = signal.Kind == T30SignalKind.Data && _collector.IsTraining(signal),
+            isAwaited = _collector.ExpectsTraining;
+        T30Frame? verdict = _collector.Hear(signal),
+            command = signal.Final;
         if (_collector.IsFull)
         {
             throw new CallFailedException(PageCollector.OverLimit);
@@ -126,16 +164,22 @@ internal sealed class Receiver(T30Line line, T30Options options)
             case null when isTraining && isAwaited:
                 return new(signal.IsGoodTraining ? Cfr : Ftt);
             case Dcs or Ctc:
-                Modem modem = Modem.OfCode(new FaxField(command.Information)[FaxField.Rate, 4]) ?? throw new CallFailedException("the far end chose a modem that was not offered");
+                Modem modem = Modem.OfCode(new FaxField(command.Information)[FaxField.Rate, 4])
+                    ?? throw new CallFailedException("the far end chose a modem that was not offered");
                 _lastProgress = modem.Rate < _modem.Rate ? line.Now : _lastProgress;
                 (_modem, _end) = (modem, null);
-                return _collector.Mode?.OtherCoding is { } other ? throw new CallFailedException($"the far end chose {other}, which was not offered") : command.Function == Ctc ? new(Ctr) : null;
+                return _collector.Mode?.OtherCoding is { } other
+                        ? throw new CallFailedException($"the far end chose {other}, which was not offered")
+                    : command.Function == Ctc ? new(Ctr)
+                    : null;
             case Rr or Crp:
                 return IsBusy && command.Function == Rr ? new(Rnr) : _verdict;
             case not null when command.PageEnd is { } end:
                 _verdict = verdict ?? _verdict ?? new(Rtn);
                 _end = _verdict.Function is Mcf or Err ? end : null;
-                return IsBusy && _verdict.Function is Mcf or Err && command.Function is Pps or Eor ? new(Rnr) : _verdict;
+                return IsBusy && _verdict.Function is Mcf or Err && command.Function is Pps or Eor
+                    ? new(Rnr)
+                    : _verdict;
             default:
                 return null;
         }

@@ -12,7 +12,9 @@ internal sealed class CallFailedException(string cause, bool isDisconnected = fa
 internal sealed class T30Line(T30Options options)
 {
     /// <summary>The waits for a command, for a response, and for a busy receiver (5.4.3.1, A.5.4.1).</summary>
-    public static readonly TimeSpan T2 = TimeSpan.FromSeconds(6), T4 = TimeSpan.FromSeconds(3), T5 = TimeSpan.FromSeconds(60);
+    public static readonly TimeSpan T2 = TimeSpan.FromSeconds(6),
+        T4 = TimeSpan.FromSeconds(3),
+        T5 = TimeSpan.FromSeconds(60);
 
     public const int Attempts = 3;
 
@@ -23,7 +25,9 @@ internal sealed class T30Line(T30Options options)
 
     private readonly List<T30Signal> _heard = [];
     private Procedure<T30Signal?>? _wait;
-    private TimeSpan _deadline, _lastChance, _carrierUntil;
+    private TimeSpan _deadline,
+        _lastChance,
+        _carrierUntil;
     private bool _isSending;
 
     public TimeSpan Now { get; private set; }
@@ -40,7 +44,11 @@ internal sealed class T30Line(T30Options options)
     public void Advance(TimeSpan now)
     {
         Now = now > Now ? now : Now;
-        if (_wait is not null && !_isSending && (_heard.Count > 0 || (Now >= _deadline && (Now >= _carrierUntil || Now >= _lastChance))))
+        if (
+            _wait is not null
+            && !_isSending
+            && (_heard.Count > 0 || (Now >= _deadline && (Now >= _carrierUntil || Now >= _lastChance)))
+        )
         {
             Resume(TakeHeard());
         }
@@ -51,7 +59,10 @@ internal sealed class T30Line(T30Options options)
     public void Hear(T30Signal signal)
     {
         (_carrierUntil, HasHeardAnything) = (default, true);
-        FarIdentity = signal.Parsed.FirstOrDefault(frame => frame.Function is T30Function.Csi or T30Function.Cig or T30Function.Tsi)?.Text ?? FarIdentity;
+        FarIdentity = signal
+            .Parsed.FirstOrDefault(frame => frame.Function is T30Function.Csi or T30Function.Cig or T30Function.Tsi)
+            ?.Text
+            ?? FarIdentity;
         if (signal.Kind is T30SignalKind.Frames or T30SignalKind.Data && _heard.Count < MostWaiting)
         {
             _heard.Add(signal);
@@ -83,12 +94,21 @@ internal sealed class T30Line(T30Options options)
     }
 
     /// <summary>Sends a command or response, after those of its optional frames that are not null.</summary>
-    public Procedure<T30Signal?> Send(params T30Frame?[] frames) => Send(new T30Signal(T30SignalKind.Frames)
-    {
-        Frames = [.. frames.OfType<T30Frame>().Select(frame => frame.ToOctets(ReferenceEquals(frame, frames[^1]), HasHeardDis))],
-    });
+    public Procedure<T30Signal?> Send(params T30Frame?[] frames) =>
+        Send(
+            new T30Signal(T30SignalKind.Frames)
+            {
+                Frames =
+                [
+                    .. frames
+                        .OfType<T30Frame>()
+                        .Select(frame => frame.ToOctets(ReferenceEquals(frame, frames[^1]), HasHeardDis)),
+                ],
+            }
+        );
 
-    public T30Frame? Identity(T30Function function) => options.Identity.Length > 0 ? T30Frame.Identity(function, options.Identity) : null;
+    public T30Frame? Identity(T30Function function) =>
+        options.Identity.Length > 0 ? T30Frame.Identity(function, options.Identity) : null;
 
     /// <summary>The next signal, or null if none has begun by the deadline.</summary>
     public Procedure<T30Signal?> Listen(TimeSpan deadline, TimeSpan? longestSignal = null)
@@ -117,7 +137,7 @@ internal sealed class T30Line(T30Options options)
             }
 
             _heard.RemoveAll(signal => signal.Final?.Function is T30Function.Dis or T30Function.Dtc);
-            for (TimeSpan deadline = Now + T4; await Listen(deadline) is { } signal;)
+            for (TimeSpan deadline = Now + T4; await Listen(deadline) is { } signal; )
             {
                 if (signal.Final is { } response && expected.Contains(response.Function))
                 {
@@ -126,7 +146,10 @@ internal sealed class T30Line(T30Options options)
 
                 if (signal.Final?.Function == T30Function.Dcn)
                 {
-                    throw new CallFailedException($"the far end hung up instead of answering {name}", isDisconnected: true);
+                    throw new CallFailedException(
+                        $"the far end hung up instead of answering {name}",
+                        isDisconnected: true
+                    );
                 }
 
                 if (Now >= deadline || signal.Final?.Function is T30Function.Crp or T30Function.Dis or T30Function.Dtc)

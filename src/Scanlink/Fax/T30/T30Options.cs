@@ -32,8 +32,17 @@ public sealed record T30Options
 
     internal void Check()
     {
-        ScanlinkException.RequireSetting(Receives || Pages.Count > 0, "a terminal needs pages to send, or must receive");
-        ScanlinkException.RequireSetting(HighestRate is >= 2400 and <= 14_400, "a fax call runs at 2400 to 14400 bit/s");
-        ScanlinkException.RequireSetting(Identity.Length <= T30Frame.IdentityLength && Identity.All(letter => letter is >= ' ' and <= '~'), "an identity has up to 20 ASCII characters");
+        ScanlinkException.RequireSetting(
+            Receives || Pages.Count > 0,
+            "a terminal needs pages to send, or must receive"
+        );
+        ScanlinkException.RequireSetting(
+            HighestRate is >= 2400 and <= 14_400,
+            "a fax call runs at 2400 to 14400 bit/s"
+        );
+        ScanlinkException.RequireSetting(
+            Identity.Length <= T30Frame.IdentityLength && Identity.All(letter => letter is >= ' ' and <= '~'),
+            "an identity has up to 20 ASCII characters"
+        );
     }
 }

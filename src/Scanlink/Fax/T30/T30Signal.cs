@@ -36,14 +36,16 @@ public sealed record T30Signal(T30SignalKind Kind, FaxModem Modem = FaxModem.V21
     internal IEnumerable<T30Frame> Parsed => Frames.Select(T30Frame.Parse).OfType<T30Frame>();
 
     /// <summary>The command or response, which follows any optional frames; null if it did not arrive.</summary>
-    internal T30Frame? Final => Frames.LastOrDefault(frame => T30Frame.IsFinal(frame)) is { } octets ? T30Frame.Parse(octets) : null;
+    internal T30Frame? Final =>
+        Frames.LastOrDefault(frame => T30Frame.IsFinal(frame)) is { } octets ? T30Frame.Parse(octets) : null;
 
     /// <summary>Whether this is a good training check: a second of zeros without a break, of the second and a half that is sent.</summary>
     internal bool IsGoodTraining
     {
         get
         {
-            int longest = 0, run = 0;
+            int longest = 0,
+                run = 0;
             foreach (byte octet in Data.Span)
             {
                 longest = Math.Max(longest, run = octet == 0 ? run + 1 : 0);

@@ -38,7 +38,11 @@ public sealed class T30Terminal
     public string? FarIdentity => _line.FarIdentity;
 
     /// <summary>While this is set, a receiver under error correction holds the far end off with RNR. That works for a minute.</summary>
-    public bool IsBusy { get => _receiver.IsBusy; set => _receiver.IsBusy = value; }
+    public bool IsBusy
+    {
+        get => _receiver.IsBusy;
+        set => _receiver.IsBusy = value;
+    }
 
     /// <summary>Runs the timers up to a time since the start of the call.</summary>
     public void Advance(TimeSpan now) => _line.Advance(now);
@@ -114,7 +118,9 @@ public sealed class T30Terminal
             far = await _transmitter.AwaitAbilities(sendsTone: false);
         }
 
-        return far.Field[FaxField.HasDocument] ? await Receive(isPolling: true) : throw new CallFailedException("the far end has no document to be polled");
+        return far.Field[FaxField.HasDocument]
+            ? await Receive(isPolling: true)
+            : throw new CallFailedException("the far end has no document to be polled");
     }
 
     private async Procedure<bool> Answer()

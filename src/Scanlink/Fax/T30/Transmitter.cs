@@ -16,7 +16,11 @@ internal sealed class Transmitter(T30Line line, T30Options options)
 
     public async Procedure<Abilities> AwaitAbilities(bool sendsTone)
     {
-        for (TimeSpan deadline = line.Now + options.Patience + (sendsTone ? default : T30Line.T2); line.Now < deadline;)
+        for (
+            TimeSpan deadline = line.Now + options.Patience + (sendsTone ? default : T30Line.T2);
+            line.Now < deadline;
+
+        )
         {
             if (sendsTone)
             {
@@ -37,7 +41,9 @@ internal sealed class Transmitter(T30Line line, T30Options options)
             }
         }
 
-        throw new CallFailedException($"timed out: {(line.HasHeardAnything ? "the far end never said what it can receive" : "nothing answered")}");
+        throw new CallFailedException(
+            $"timed out: {(line.HasHeardAnything ? "the far end never said what it can receive" : "nothing answered")}"
+        );
     }
 
     /// <summary>Sends every page, with <paramref name="lastEnd"/> after the last.</summary>
@@ -46,14 +52,21 @@ internal sealed class Transmitter(T30Line line, T30Options options)
         _modems = new ModemLadder([.. far.Modems.Where(modem => modem.Rate <= options.HighestRate)]);
         var blocks = new BlockSender(line, _modems);
         bool isTrained = false;
-        for (int index = 0, attempt = 1; index < options.Pages.Count;)
+        for (int index = 0, attempt = 1; index < options.Pages.Count; )
         {
             OutgoingPage page = options.Pages[index];
-            PageMode mode = far.Field[FaxField.Receives] ? page.ModeFor(far, options) : throw new CallFailedException("the far end does not receive");
-            T30Function end = index + 1 == options.Pages.Count ? lastEnd : options.Pages[index + 1].ModeFor(far, options) == mode ? Mps : Eom;
+            PageMode mode = far.Field[FaxField.Receives]
+                ? page.ModeFor(far, options)
+                : throw new CallFailedException("the far end does not receive");
+            T30Function end =
+                index + 1 == options.Pages.Count ? lastEnd
+                : options.Pages[index + 1].ModeFor(far, options) == mode ? Mps
+                : Eom;
             isTrained = isTrained || await Train(mode, far);
             (byte[] data, TimeSpan start) = (page.Code(mode, _modems.Current), line.Now);
-            T30Function verdict = mode.CorrectsErrors ? await blocks.Send(data, index, end) : await SendPlain(data, end);
+            T30Function verdict = mode.CorrectsErrors
+                ? await blocks.Send(data, index, end)
+                : await SendPlain(data, end);
             isTrained = verdict is Mcf or Err && end == Mps;
             if (verdict is Rtn or Pin && attempt++ < T30Line.Attempts)
             {
@@ -63,15 +76,27 @@ internal sealed class Transmitter(T30Line line, T30Options options)
 
             if (verdict is Mcf or Rtp or Pip)
             {
-                Confirmed.Add(new SentPage(index, mode.CodingName, data.Length, _modems.Current.Rate, line.Now - start) { IsCorrected = mode.CorrectsErrors, IsRescaled = page.IsRescaled(mode) });
+                Confirmed.Add(
+                    new SentPage(index, mode.CodingName, data.Length, _modems.Current.Rate, line.Now - start)
+                    {
+                        IsCorrected = mode.CorrectsErrors,
+                        IsRescaled = page.IsRescaled(mode),
+                    }
+                );
             }
             else
             {
-                Failure ??= verdict == Err ? $"page {index + 1} still had errors after every attempt to correct them" : $"the far end rejected page {index + 1}";
+                Failure ??=
+                    verdict == Err
+                        ? $"page {index + 1} still had errors after every attempt to correct them"
+                        : $"the far end rejected page {index + 1}";
             }
 
             (index, attempt) = (index + 1, 1);
-            far = end == Eom && verdict is Mcf or Err && index < options.Pages.Count ? await AwaitAbilities(sendsTone: false) : far;
+            far =
+                end == Eom && verdict is Mcf or Err && index < options.Pages.Count
+                    ? await AwaitAbilities(sendsTone: false)
+                    : far;
         }
 
         return true;
@@ -82,9 +107,16 @@ internal sealed class Transmitter(T30Line line, T30Options options)
         for (int failuresAtLowest = 0; failuresAtLowest < 2; failuresAtLowest += _modems.FallBack() ? 0 : 1)
         {
             Modem modem = _modems.Current;
-            var check = new T30Signal(T30SignalKind.Data, modem.Kind) { Data = new byte[(int)(TrainingSeconds * modem.Rate / 8)], HasLongTraining = true };
-            T30Frame? setUp = mode.FreezeFrame == FreezeFrameForms.None ? null : FreezeFrameField.Frame(Nss, mode.FreezeFrame);
-            if ((await line.Ask([setUp, line.Identity(Tsi), mode.Command(modem, far)], check, Cfr, Ftt)).Function == Cfr)
+            var check = new T30Signal(T30SignalKind.Data, modem.Kind)
+            {
+                Data = new byte[(int)(TrainingSeconds * modem.Rate / 8)],
+                HasLongTraining = true,
+            };
+            T30Frame? setUp =
+                mode.FreezeFrame == FreezeFrameForms.None ? null : FreezeFrameField.Frame(Nss, mode.FreezeFrame);
+            if (
+                (await line.Ask([setUp, line.Identity(Tsi), mode.Command(modem, far)], check, Cfr, Ftt)).Function == Cfr
+            )
             {
                 return true;
             }

@@ -23,16 +23,27 @@ internal readonly record struct IfpField(IfpFieldType Type, ReadOnlyMemory<byte>
 /// <param name="Fields">The data.</param>
 internal sealed record IfpPacket(bool IsData, int Value, IReadOnlyList<IfpField> Fields)
 {
-    public const int NoSignal = 0, CallingTone = 1, AnswerTone = 2;
+    public const int NoSignal = 0,
+        CallingTone = 1,
+        AnswerTone = 2;
 
-    private const int HasFields = 0x80, DataBit = 0x40, ExtensionBit = 0x20;
+    private const int HasFields = 0x80,
+        DataBit = 0x40,
+        ExtensionBit = 0x20;
 
     public static byte[] Indicator(int indicator) => [(byte)(indicator << 1)];
 
     public static byte[] Data(FaxModem modem, IfpField field, bool isSyntax2002)
     {
-        byte[] head = [(byte)(HasFields | DataBit | ((int)modem << 1)), 1, (byte)((field.Data.IsEmpty ? 0 : 0x80) | ((int)field.Type << (isSyntax2002 ? 3 : 4)))];
-        return field.Data.IsEmpty ? head : [.. head, (byte)((field.Data.Length - 1) >> 8), (byte)(field.Data.Length - 1), .. field.Data.Span];
+        byte[] head =
+        [
+            (byte)(HasFields | DataBit | ((int)modem << 1)),
+            1,
+            (byte)((field.Data.IsEmpty ? 0 : 0x80) | ((int)field.Type << (isSyntax2002 ? 3 : 4))),
+        ];
+        return field.Data.IsEmpty
+            ? head
+            : [.. head, (byte)((field.Data.Length - 1) >> 8), (byte)(field.Data.Length - 1), .. field.Data.Span];
     }
 
     /// <summary>Null unless it is well formed in that syntax, with nothing but zeros left over.</summary>
@@ -44,15 +55,17 @@ internal sealed record IfpPacket(bool IsData, int Value, IReadOnlyList<IfpField>
             return bytes.Length >= 2 ? new IfpPacket((bytes[0] & DataBit) != 0, -1, []) : null;
         }
 
-        bool isData = (bytes[0] & DataBit) != 0, hasFields = (bytes[0] & HasFields) != 0;
-        int value = (bytes[0] >> 1) & 15, position = hasFields ? 16 : 7;
+        bool isData = (bytes[0] & DataBit) != 0,
+            hasFields = (bytes[0] & HasFields) != 0;
+        int value = (bytes[0] >> 1) & 15,
+            position = hasFields ? 16 : 7;
         if ((isData && value > (int)FaxModem.V17At14400) || (hasFields && (bytes.Length < 2 || !isData)))
         {
             return null;
         }
 
         List<IfpField> fields = [];
-        for (int width = isSyntax2002 ? 5 : 4; hasFields && fields.Count < bytes[1];)
+        for (int width = isSyntax2002 ? 5 : 4; hasFields && fields.Count < bytes[1]; )
         {
             int head = Bits(bytes, position, width);
             position += width;
@@ -65,7 +78,12 @@ internal sealed record IfpPacket(bool IsData, int Value, IReadOnlyList<IfpField>
             if (head >> (width - 1) != 0)
             {
                 int start = ((position + 7) >> 3) + 2;
-                if (start > bytes.Length || Bits(bytes, position, -position & 7) != 0 || BinaryPrimitives.ReadUInt16BigEndian(bytes[(start - 2)..]) + 1 is var length && start + length > bytes.Length)
+                if (
+                    start > bytes.Length
+                    || Bits(bytes, position, -position & 7) != 0
+                    || BinaryPrimitives.ReadUInt16BigEndian(bytes[(start - 2)..]) + 1 is var length
+                        && start + length > bytes.Length
+                )
                 {
                     return null;
                 }
@@ -76,12 +94,15 @@ internal sealed record IfpPacket(bool IsData, int Value, IReadOnlyList<IfpField>
             fields.Add(new IfpField((IfpFieldType)(head & 7), data));
         }
 
-        return Bits(bytes, position, -position & 7) == 0 && !bytes[((position + 7) >> 3)..].ContainsAnyExcept((byte)0) ? new IfpPacket(isData, value, fields) : null;
+        return Bits(bytes, position, -position & 7) == 0 && !bytes[((position + 7) >> 3)..].ContainsAnyExcept((byte)0)
+            ? new IfpPacket(isData, value, fields)
+            : null;
     }
 
     private static int Bits(ReadOnlySpan<byte> bytes, int position, int count)
     {
-        int index = position >> 3, pair = (index < bytes.Length ? bytes[index] << 8 : 0) | (index + 1 < bytes.Length ? bytes[index + 1] : 0);
+        int index = position >> 3,
+            pair = (index < bytes.Length ? bytes[index] << 8 : 0) | (index + 1 < bytes.Length ? bytes[index + 1] : 0);
         return (pair >> (16 - (position & 7) - count)) & ((1 << count) - 1);
     }
 }

@@ -7,14 +7,19 @@ namespace Scanlink.Fax;
 /// <param name="deliver">Takes each signal, with the time of its first packet.</param>
 internal sealed class SignalAssembler(Action<T30Signal, TimeSpan> deliver)
 {
-    private const int LongestFrame = 1024, MostFrames = 1024;
+    private const int LongestFrame = 1024,
+        MostFrames = 1024;
 
-    private readonly ArrayBufferWriter<byte> _frame = new(), _data = new();
+    private readonly ArrayBufferWriter<byte> _frame = new(),
+        _data = new();
     private List<byte[]> _frames = [];
     private FaxModem? _modem;
-    private TimeSpan _start, _last;
-    private int _losses, _lastIndicator;
-    private bool _isBroken, _isPlain;
+    private TimeSpan _start,
+        _last;
+    private int _losses,
+        _lastIndicator;
+    private bool _isBroken,
+        _isPlain;
 
     /// <summary>Null until a packet has shown which syntax the sender has.</summary>
     public bool? IsSyntax2002 { get; private set; }
@@ -41,7 +46,15 @@ internal sealed class SignalAssembler(Action<T30Signal, TimeSpan> deliver)
     /// <summary>Ends a signal whose last packets have not come.</summary>
     public void Advance(TimeSpan now)
     {
-        if (_modem is not null && (now - _last).TotalSeconds > (_frames is [.., var last] && T30Frame.IsFinal(last) ? 0.5 : _modem == FaxModem.V21 ? 2.5 : 5))
+        if (
+            _modem is not null
+            && (now - _last).TotalSeconds
+                > (
+                    _frames is [.., var last] && T30Frame.IsFinal(last) ? 0.5
+                    : _modem == FaxModem.V21 ? 2.5
+                    : 5
+                )
+        )
         {
             Flush();
         }
@@ -54,7 +67,12 @@ internal sealed class SignalAssembler(Action<T30Signal, TimeSpan> deliver)
             return;
         }
 
-        var signal = new T30Signal(_isPlain ? T30SignalKind.Data : T30SignalKind.Frames, modem) { Frames = _frames, Data = _data.WrittenSpan.ToArray(), Losses = _losses };
+        var signal = new T30Signal(_isPlain ? T30SignalKind.Data : T30SignalKind.Frames, modem)
+        {
+            Frames = _frames,
+            Data = _data.WrittenSpan.ToArray(),
+            Losses = _losses,
+        };
         (_modem, _frames, _losses, _isPlain, _isBroken) = (null, [], 0, false, false);
         _frame.ResetWrittenCount();
         _data.ResetWrittenCount();
@@ -64,14 +82,16 @@ internal sealed class SignalAssembler(Action<T30Signal, TimeSpan> deliver)
     /// <summary>Only some packets tell the syntaxes apart. One that is sound in both is read in the way that makes sense here.</summary>
     private IfpPacket? Parse(ReadOnlyMemory<byte> bytes)
     {
-        IfpPacket? older = IfpPacket.Parse(bytes, false), newer = IfpPacket.Parse(bytes, true);
+        IfpPacket? older = IfpPacket.Parse(bytes, false),
+            newer = IfpPacket.Parse(bytes, true);
         if (older is null != newer is null)
         {
             IsSyntax2002 = older is null;
         }
         else if (IsSyntax2002 is null && older is { Fields: [.., var field] })
         {
-            bool hasFrame = _frame.WrittenCount > 0 || older.Fields.Count > 1 || !field.Data.IsEmpty, isFinal = T30Frame.IsFinal(_frame.WrittenSpan);
+            bool hasFrame = _frame.WrittenCount > 0 || older.Fields.Count > 1 || !field.Data.IsEmpty,
+                isFinal = T30Frame.IsFinal(_frame.WrittenSpan);
             IsSyntax2002 = field.Type switch
             {
                 HdlcSigEnd when hasFrame && _losses == 0 => true,
@@ -95,7 +115,12 @@ internal sealed class SignalAssembler(Action<T30Signal, TimeSpan> deliver)
             Flush();
             if (indicator is IfpPacket.CallingTone or IfpPacket.AnswerTone && indicator != _lastIndicator)
             {
-                deliver(new T30Signal(indicator == IfpPacket.CallingTone ? T30SignalKind.CallingTone : T30SignalKind.AnswerTone), time);
+                deliver(
+                    new T30Signal(
+                        indicator == IfpPacket.CallingTone ? T30SignalKind.CallingTone : T30SignalKind.AnswerTone
+                    ),
+                    time
+                );
             }
         }
 
@@ -137,7 +162,12 @@ internal sealed class SignalAssembler(Action<T30Signal, TimeSpan> deliver)
             EndFrame(isGood: field.Type is HdlcFcsOk or HdlcFcsOkSigEnd);
         }
 
-        if (field.Type is HdlcSigEnd or HdlcFcsOkSigEnd or HdlcFcsBadSigEnd or NonEcmSigEnd || _data.WrittenCount > Limits.FaxPageBytes || _frame.WrittenCount > Limits.FaxPageBytes || _frames.Count > MostFrames)
+        if (
+            field.Type is HdlcSigEnd or HdlcFcsOkSigEnd or HdlcFcsBadSigEnd or NonEcmSigEnd
+            || _data.WrittenCount > Limits.FaxPageBytes
+            || _frame.WrittenCount > Limits.FaxPageBytes
+            || _frames.Count > MostFrames
+        )
         {
             Flush();
         }

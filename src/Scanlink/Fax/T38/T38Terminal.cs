@@ -35,12 +35,17 @@ public sealed class T38Terminal
     public T38Terminal(T30Terminal terminal, T38Options? options = null)
     {
         (_terminal, _options) = (terminal ?? throw new ArgumentNullException(nameof(terminal)), options ?? new());
-        ScanlinkException.RequireSetting(_options is { Redundancy: >= 0 and <= 8, Pace: >= 1 and <= 100 }, "the redundancy is from 0 to 8, and the pace from 1 to 100");
-        _assembler = new SignalAssembler((signal, _) =>
-        {
-            _activity = _assembler!.Activity;
-            terminal.Hear(signal);
-        });
+        ScanlinkException.RequireSetting(
+            _options is { Redundancy: >= 0 and <= 8, Pace: >= 1 and <= 100 },
+            "the redundancy is from 0 to 8, and the pace from 1 to 100"
+        );
+        _assembler = new SignalAssembler(
+            (signal, _) =>
+            {
+                _activity = _assembler!.Activity;
+                terminal.Hear(signal);
+            }
+        );
         _receiver = new UdptlReceiver(_assembler, TimeSpan.FromMilliseconds(120));
     }
 
@@ -73,7 +78,10 @@ public sealed class T38Terminal
         {
             if (_sending is null && _terminal.TakeSignal() is { } signal)
             {
-                (_sending, _due) = (SignalPacer.Cut(signal, _options.IsSyntax2002 ?? _assembler.IsSyntax2002 ?? false).GetEnumerator(), now);
+                (_sending, _due) = (
+                    SignalPacer.Cut(signal, _options.IsSyntax2002 ?? _assembler.IsSyntax2002 ?? false).GetEnumerator(),
+                    now
+                );
             }
 
             if (_sending is null)
@@ -120,9 +128,17 @@ public sealed class T38Terminal
         if (packet is not null)
         {
             _history.Insert(0, packet);
-            _history.RemoveRange(Math.Min(_history.Count, _options.Redundancy + 1), Math.Max(0, _history.Count - _options.Redundancy - 1));
+            _history.RemoveRange(
+                Math.Min(_history.Count, _options.Redundancy + 1),
+                Math.Max(0, _history.Count - _options.Redundancy - 1)
+            );
             byte[] datagram = new UdptlPacket(_sequence++, _history).ToBytes();
-            for (int copy = _options.Redundancy > 0 && (duration == default || duration.TotalMilliseconds > 60) ? Copies : 1; copy > 0; copy--)
+            for (
+                int copy =
+                    _options.Redundancy > 0 && (duration == default || duration.TotalMilliseconds > 60) ? Copies : 1;
+                copy > 0;
+                copy--
+            )
             {
                 _ready.Enqueue(datagram);
             }

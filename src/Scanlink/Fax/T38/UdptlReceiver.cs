@@ -5,7 +5,9 @@ namespace Scanlink.Fax;
 /// <param name="patience">How long a gap may wait for a late packet.</param>
 internal sealed class UdptlReceiver(SignalAssembler assembler, TimeSpan patience)
 {
-    private const int Remembered = 1024, MostHeld = 64, FarthestGap = 8192;
+    private const int Remembered = 1024,
+        MostHeld = 64,
+        FarthestGap = 8192;
 
     private readonly SortedList<long, (ReadOnlyMemory<byte> Packet, TimeSpan Time)> _held = [];
     private readonly Dictionary<long, ReadOnlyMemory<byte>> _recent = [];
@@ -24,7 +26,12 @@ internal sealed class UdptlReceiver(SignalAssembler assembler, TimeSpan patience
     {
         long number = _next is { } next ? next + (short)(datagram.Sequence - next) : datagram.Sequence;
         bool isKnown = _recent.TryGetValue(number, out ReadOnlyMemory<byte> known);
-        if (_next is null || number - _next is < -Remembered or > FarthestGap || (isKnown && !known.Span.SequenceEqual(datagram.Packets[0].Span)) || StartsAgain(datagram, number, now))
+        if (
+            _next is null
+            || number - _next is < -Remembered or > FarthestGap
+            || (isKnown && !known.Span.SequenceEqual(datagram.Packets[0].Span))
+            || StartsAgain(datagram, number, now)
+        )
         {
             // The numbers have started again, as for a new call between the same ports.
             Complete();
@@ -44,7 +51,10 @@ internal sealed class UdptlReceiver(SignalAssembler assembler, TimeSpan patience
 
     public void Advance(TimeSpan now)
     {
-        while (_held.Count > 0 && (_held.Keys[0] == _next || _held.Count > MostHeld || now - _held.Values[0].Time >= patience))
+        while (
+            _held.Count > 0
+            && (_held.Keys[0] == _next || _held.Count > MostHeld || now - _held.Values[0].Time >= patience)
+        )
         {
             Release();
         }
@@ -61,7 +71,8 @@ internal sealed class UdptlReceiver(SignalAssembler assembler, TimeSpan patience
     }
 
     /// <summary>A new call opens with the same packets as the last one did, but no copy comes so late.</summary>
-    private bool StartsAgain(UdptlPacket datagram, long number, TimeSpan now) => datagram.Sequence == 0 && _next - number > MostHeld && now - _lastHeard > TimeSpan.FromSeconds(1);
+    private bool StartsAgain(UdptlPacket datagram, long number, TimeSpan now) =>
+        datagram.Sequence == 0 && _next - number > MostHeld && now - _lastHeard > TimeSpan.FromSeconds(1);
 
     private void Release()
     {

@@ -17,19 +17,30 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
     private readonly ByteWindow _window = new();
     private GraphicsLayout? _layout;
     private byte[][] _stores = [];
-    private long _scanned, _pictureStart, _pictureEnd;
+    private long _scanned,
+        _pictureStart,
+        _pictureEnd;
 
     /// <summary>Twice the address, plus the parity, of the field that the window starts with.</summary>
     private int? _field;
 
     /// <summary>A bit for each field that has come since the last picture, and for each that has come whole.</summary>
-    private long _seen, _whole;
+    private long _seen,
+        _whole;
 
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
-        for (int at = FindSync(head), tries = 0; at >= 0 && tries < 8 && FindSync(head = head[(at + SyncBytes)..]) is >= 0 and int next; at = next, tries++)
+        for (
+            int at = FindSync(head), tries = 0;
+            at >= 0 && tries < 8 && FindSync(head = head[(at + SyncBytes)..]) is >= 0 and int next;
+            at = next, tries++
+        )
         {
-            if (Array.Exists(Layouts, layout => next == layout.Count(0) * layout.UnitBytes || next == layout.Count(Step - 1) * layout.UnitBytes))
+            if (
+                Array.Exists(Layouts, layout =>
+                    next == layout.Count(0) * layout.UnitBytes || next == layout.Count(Step - 1) * layout.UnitBytes
+                )
+            )
             {
                 return true;
             }
@@ -69,7 +80,13 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
         int bits = 0;
         foreach (byte octet in sync[..SyncBytes])
         {
-            bits = (2 * bits) + (octet == SyncOne ? 1 : octet == SyncZero ? 0 : 1 << SyncBytes);
+            bits =
+                (2 * bits)
+                + (
+                    octet == SyncOne ? 1
+                    : octet == SyncZero ? 0
+                    : 1 << SyncBytes
+                );
         }
 
         return bits < Fields ? bits ^ 1 : null;
@@ -77,7 +94,11 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
 
     private static int FindSync(ReadOnlySpan<byte> bytes)
     {
-        for (int at = 0; bytes[at..].IndexOf(SyncZero) is >= 0 and int offset && at + offset + SyncBytes <= bytes.Length; at++)
+        for (
+            int at = 0;
+            bytes[at..].IndexOf(SyncZero) is >= 0 and int offset && at + offset + SyncBytes <= bytes.Length;
+            at++
+        )
         {
             if (NameOf(bytes[(at += offset)..]) is not null)
             {
@@ -95,14 +116,18 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
             return;
         }
 
-        int length = (int)(end - _window.Start), address = field / 2;
+        int length = (int)(end - _window.Start),
+            address = field / 2;
         GraphicsLayout? fitting = Array.Find(Layouts, layout => layout.Count(address) * layout.UnitBytes == length);
         if ((_seen & (1L << field)) != 0 || (fitting is not null && fitting != _layout && !isLast))
         {
             Deliver();
         }
 
-        (_layout, _stores, _field) = fitting is not null && fitting != _layout && (!isLast || _layout is null) ? (fitting, fitting.NewStores(), null) : (_layout, _stores, default(int?));
+        (_layout, _stores, _field) =
+            fitting is not null && fitting != _layout && (!isLast || _layout is null)
+                ? (fitting, fitting.NewStores(), null)
+                : (_layout, _stores, default(int?));
         if (_layout is not { } layout)
         {
             return;
@@ -110,11 +135,16 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
 
         for (int unit = 0; unit < Math.Min(layout.Count(address), length / layout.UnitBytes); unit++)
         {
-            _window.Span.Slice(unit * layout.UnitBytes, layout.UnitBytes).CopyTo(_stores[field & 1].AsSpan((address + (Step * unit)) * layout.UnitBytes));
+            _window
+                .Span.Slice(unit * layout.UnitBytes, layout.UnitBytes)
+                .CopyTo(_stores[field & 1].AsSpan((address + (Step * unit)) * layout.UnitBytes));
         }
 
         (_pictureStart, _pictureEnd) = (_seen == 0 ? _window.Start - SyncBytes : _pictureStart, end);
-        (_seen, _whole) = (_seen | (1L << field), _whole | (length >= layout.Count(address) * layout.UnitBytes ? 1L << field : 0));
+        (_seen, _whole) = (
+            _seen | (1L << field),
+            _whole | (length >= layout.Count(address) * layout.UnitBytes ? 1L << field : 0)
+        );
         if (_whole == (1L << Fields) - 1)
         {
             Deliver();
@@ -134,11 +164,22 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
         var still = new Still(new Raster(format.Width, format.Height, 3)) { PixelAspect = format.PixelAspect };
         for (int y = 0; y < format.Height; y++)
         {
-            raster.Row(y + (format.Height < raster.Height ? 2 * LinesAbove : 0)).Slice((raster.Width - format.Width) / 2 * 3, 3 * format.Width).CopyTo(still.Row(y));
+            raster
+                .Row(y + (format.Height < raster.Height ? 2 * LinesAbove : 0))
+                .Slice((raster.Width - format.Width) / 2 * 3, 3 * format.Width)
+                .CopyTo(still.Row(y));
         }
 
         (_seen, _whole) = (0, 0);
-        take(new H120Picture(VideoColour.FromStill(still), format, layout.Codec) { Still = still, BitOffset = 8 * _pictureStart, Bits = 8 * (_pictureEnd - _pictureStart), DamagedLines = ((lost * format.Height) + Fields - 1) / Fields });
+        take(
+            new H120Picture(VideoColour.FromStill(still), format, layout.Codec)
+            {
+                Still = still,
+                BitOffset = 8 * _pictureStart,
+                Bits = 8 * (_pictureEnd - _pictureStart),
+                DamagedLines = ((lost * format.Height) + Fields - 1) / Fields,
+            }
+        );
     }
 
     /// <summary>Each lost unit is taken from the nearest to its left that came. In mode 1, its colour bits come from a whole number of colour samples to the left.</summary>
@@ -152,13 +193,20 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
             for (int unit = field / 2; backs.Length > 0 && unit < layout.Units * layout.Lines; unit += Step)
             {
                 int colour = store[Math.Max(unit - Array.Find(backs, back => back % 3 == 0), 0)] & 3;
-                Array.Copy(store, Math.Max(unit - backs[0], 0) * layout.UnitBytes, store, unit * layout.UnitBytes, layout.UnitBytes);
+                Array.Copy(
+                    store,
+                    Math.Max(unit - backs[0], 0) * layout.UnitBytes,
+                    store,
+                    unit * layout.UnitBytes,
+                    layout.UnitBytes
+                );
                 store[unit] = layout.UnitBytes == 1 ? (byte)((store[unit] & ~3) | colour) : store[unit];
             }
         }
 
         return stores;
 
-        bool IsWhole(int address, int parity) => ((_whole >> ((2 * ((address + (3 * Step)) % Step)) + parity)) & 1) != 0;
+        bool IsWhole(int address, int parity) =>
+            ((_whole >> ((2 * ((address + (3 * Step)) % Step)) + parity)) & 1) != 0;
     }
 }

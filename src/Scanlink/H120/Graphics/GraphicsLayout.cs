@@ -9,17 +9,24 @@ namespace Scanlink.H120;
 /// <param name="UnitBytes">The bytes in a unit.</param>
 internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int UnitBytes)
 {
-    public const int Step = 19, SyncBytes = 8, Fields = 2 * Step;
-    public const byte SyncZero = 0b1111_0011, SyncOne = 0b1111_1100;
+    public const int Step = 19,
+        SyncBytes = 8,
+        Fields = 2 * Step;
+    public const byte SyncZero = 0b1111_0011,
+        SyncOne = 0b1111_1100;
 
     /// <summary>Annex C: the 525-line picture within the 639 x 576 of the other.</summary>
-    public const int Border = 51, LinesAbove = 19, Width525 = 537, Height525 = 494;
+    public const int Border = 51,
+        LinesAbove = 19,
+        Width525 = 537,
+        Height525 = 494;
 
     /// <summary>A.2.3.2: a colour sample's first two bits come with the sample that is a line and 54 before its own three.</summary>
     private const int ColourLead = 639 + 54;
 
     /// <summary>Mode 1's white lies between 55 and 56, and 75% colour bars reach 28.</summary>
-    private const double LumaGain = 55.5 / 219, ColourGain = 28 / 84.0;
+    private const double LumaGain = 55.5 / 219,
+        ColourGain = 28 / 84.0;
 
     public static GraphicsLayout Mode1 { get; } = new(H120Codec.Graphics1, 639, 288, 1);
 
@@ -31,7 +38,14 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
 
     public int Count(int address) => ((Units * Lines) - address + Step - 1) / Step;
 
-    public byte[][] NewStores() => [.. Enumerable.Range(0, 2).Select(_ => Enumerable.Repeat((byte)(UnitBytes == 1 ? 28 << 2 : 128), Units * Lines * UnitBytes).ToArray())];
+    public byte[][] NewStores() =>
+        [
+            .. Enumerable
+                .Range(0, 2)
+                .Select(_ =>
+                    Enumerable.Repeat((byte)(UnitBytes == 1 ? 28 << 2 : 128), Units * Lines * UnitBytes).ToArray()
+                ),
+        ];
 
     /// <summary>From a picture of the store's whole size.</summary>
     public byte[][] ToStores(Still still)
@@ -42,17 +56,25 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
         byte[][] stores = NewStores();
         for (int y = 0; y < 2 * Lines; y++)
         {
-            Span<byte> row = luma.Row(y), store = stores[y & 1];
+            Span<byte> row = luma.Row(y),
+                store = stores[y & 1];
             for (int x = 0, at = y / 2 * Units; x < Units; x++, at++)
             {
                 if (UnitBytes == 1)
                 {
                     // The dither alternates from sample to sample, by half a step.
-                    store[at] = (byte)((int)Math.Clamp(((row[x] - 16) * LumaGain) + (x % 2 == 0 ? 0.25 : 0.75), 0, 59) << 2);
+                    store[at] = (byte)(
+                        (int)Math.Clamp(((row[x] - 16) * LumaGain) + (x % 2 == 0 ? 0.25 : 0.75), 0, 59) << 2
+                    );
                 }
                 else
                 {
-                    (store[4 * at], store[(4 * at) + 1], store[(4 * at) + 2], store[(4 * at) + 3]) = (Limit(colours[0].Row(y)[x], 240), Limit(row[2 * x], 235), Limit(colours[1].Row(y)[x], 240), Limit(row[(2 * x) + 1], 235));
+                    (store[4 * at], store[(4 * at) + 1], store[(4 * at) + 2], store[(4 * at) + 3]) = (
+                        Limit(colours[0].Row(y)[x], 240),
+                        Limit(row[2 * x], 235),
+                        Limit(colours[1].Row(y)[x], 240),
+                        Limit(row[(2 * x) + 1], 235)
+                    );
                 }
             }
 
@@ -77,22 +99,33 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
         Picture[] colours = [new(ColourWidth, 2 * Lines), new(ColourWidth, 2 * Lines)];
         for (int y = 0; y < 2 * Lines; y++)
         {
-            Span<byte> row = luma.Row(y), store = stores[y & 1];
+            Span<byte> row = luma.Row(y),
+                store = stores[y & 1];
             for (int x = 0; x < Width; x++)
             {
-                row[x] = UnitBytes == 1 ? byte.CreateSaturating(Math.Round(16 + ((store[(y / 2 * Units) + x] >> 2) / LumaGain))) : store[(y / 2 * Units * 4) + (2 * x) + 1];
+                row[x] =
+                    UnitBytes == 1
+                        ? byte.CreateSaturating(Math.Round(16 + ((store[(y / 2 * Units) + x] >> 2) / LumaGain)))
+                        : store[(y / 2 * Units * 4) + (2 * x) + 1];
             }
 
             for (int x = 0; x < ColourWidth; x++)
             {
                 for (int plane = 0; plane < 2; plane++)
                 {
-                    colours[plane].Row(y)[x] = UnitBytes == 1 ? ColourAt(stores, y, x, plane) : store[(((y / 2 * Units) + x) * 4) + (2 * plane)];
+                    colours[plane].Row(y)[x] =
+                        UnitBytes == 1
+                            ? ColourAt(stores, y, x, plane)
+                            : store[(((y / 2 * Units) + x) * 4) + (2 * plane)];
                 }
             }
         }
 
-        return VideoColour.ToRaster(luma.Samples, Resample(colours[0], narrows: false), Resample(colours[1], narrows: false));
+        return VideoColour.ToRaster(
+            luma.Samples,
+            Resample(colours[0], narrows: false),
+            Resample(colours[1], narrows: false)
+        );
     }
 
     private int ColourWidth => UnitBytes == 1 ? Units / 3 : Units;
@@ -106,10 +139,27 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
         (double sum, double weights) = (0, 0);
         for (int row = Math.Max(y - 2, 0), end = Math.Min(Math.Max(y, 4) + 3, 2 * Lines); row < end; row++)
         {
-            if (PlaneOf(row) == plane && (row / 2 * Units) + (3 * x) - ColourLead is >= 0 and int at && (row == y ? 1e3 : 1.0 / Math.Abs(row - y)) is var weight)
+            if (
+                PlaneOf(row) == plane
+                && (row / 2 * Units) + (3 * x) - ColourLead is >= 0 and int at
+                && (row == y ? 1e3 : 1.0 / Math.Abs(row - y)) is var weight
+            )
             {
                 byte[] store = stores[row & 1];
-                (sum, weights) = (sum + (weight * ((sbyte)((store[at] << 6) | ((store[at + Step] & 3) << 4) | ((store[at + (2 * Step)] & 3) << 2)) >> 2)), weights + weight);
+                (sum, weights) = (
+                    sum
+                        + (
+                            weight
+                            * (
+                                (sbyte)(
+                                    (store[at] << 6)
+                                    | ((store[at + Step] & 3) << 4)
+                                    | ((store[at + (2 * Step)] & 3) << 2)
+                                ) >> 2
+                            )
+                        ),
+                    weights + weight
+                );
             }
         }
 
@@ -121,7 +171,11 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
     {
         (double first, double step) = UnitBytes == 1 ? (1, 3) : (0, 2);
         var result = new Picture(narrows ? ColourWidth : Width, plane.Height);
-        new Scaler(new RowFilter(plane.Width, result.Width, narrows ? first : -first / step, narrows ? step : 1 / step), new RowFilter(plane.Height, plane.Height, 0, 1), Vectors.Simd.Best).Scale(plane, result);
+        new Scaler(
+            new RowFilter(plane.Width, result.Width, narrows ? first : -first / step, narrows ? step : 1 / step),
+            new RowFilter(plane.Height, plane.Height, 0, 1),
+            Vectors.Simd.Best
+        ).Scale(plane, result);
         return result;
     }
 }

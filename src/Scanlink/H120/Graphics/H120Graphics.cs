@@ -13,26 +13,47 @@ public static class H120Graphics
     /// <param name="picture">A picture of any size, which is stretched to the mode's.</param>
     /// <param name="mode">One of the three graphics modes.</param>
     /// <exception cref="ScanlinkException">The codec is no graphics mode.</exception>
-    public static byte[] Encode(ColourPicture picture, H120Codec mode) => Encode(new Still(VideoColour.ToRaster(picture ?? throw new ArgumentNullException(nameof(picture)))), mode, hasBorder: false, Fit.Stretch);
+    public static byte[] Encode(ColourPicture picture, H120Codec mode) =>
+        Encode(
+            new Still(VideoColour.ToRaster(picture ?? throw new ArgumentNullException(nameof(picture)))),
+            mode,
+            hasBorder: false,
+            Fit.Stretch
+        );
 
     /// <summary>With <paramref name="hasBorder"/>, mode 1 is as a 525-line terminal sends it to a 625-line one.</summary>
     internal static byte[] Encode(Still still, H120Codec mode, bool hasBorder, Fit fit)
     {
-        GraphicsLayout layout = ((GraphicsLayout[])[Mode1, Mode525, Mode2]).FirstOrDefault(each => each.Codec == mode) ?? throw new ScanlinkException(ErrorKind.InvalidSettings, $"{mode} is no graphics mode");
+        GraphicsLayout layout = ((GraphicsLayout[])[Mode1, Mode525, Mode2]).FirstOrDefault(each => each.Codec == mode)
+            ?? throw new ScanlinkException(ErrorKind.InvalidSettings, $"{mode} is no graphics mode");
         VideoFormat format = FormatOf(layout, hasBorder);
-        still = (still.Width, still.Height) == (format.Width, format.Height) ? still.ToEightBits() : StillScaler.Scale(still, format, fit);
+        still =
+            (still.Width, still.Height) == (format.Width, format.Height)
+                ? still.ToEightBits()
+                : StillScaler.Scale(still, format, fit);
         Still whole = still.Blank(layout.Width, 2 * layout.Lines);
         for (int y = 0; y < still.Height; y++)
         {
-            still.Row(y).CopyTo(whole.Row(y + (layout == Mode1 && hasBorder ? 2 * LinesAbove : 0))[((layout.Width - still.Width) / 2 * still.Channels)..]);
+            still
+                .Row(y)
+                .CopyTo(
+                    whole.Row(y + (layout == Mode1 && hasBorder ? 2 * LinesAbove : 0))[
+                        ((layout.Width - still.Width) / 2 * still.Channels)..
+                    ]
+                );
         }
 
         byte[][] stores = layout.ToStores(whole);
         using var stream = new MemoryStream();
         for (int field = 0; field < Fields; field++)
         {
-            int address = Addresses[field % Step], parity = 1 - (field % 2);
-            stream.Write([.. Enumerable.Range(0, SyncBytes).Select(bit => ((((2 * address) + 1 - parity) << bit) & 0x80) == 0 ? SyncZero : SyncOne)]);
+            int address = Addresses[field % Step],
+                parity = 1 - (field % 2);
+            stream.Write([
+                .. Enumerable
+                    .Range(0, SyncBytes)
+                    .Select(bit => ((((2 * address) + 1 - parity) << bit) & 0x80) == 0 ? SyncZero : SyncOne),
+            ]);
             for (int unit = address; unit < layout.Units * layout.Lines; unit += Step)
             {
                 stream.Write(stores[parity], unit * layout.UnitBytes, layout.UnitBytes);
@@ -45,7 +66,8 @@ public static class H120Graphics
     /// <summary>The part of the store that is shown, which is 4:3.</summary>
     internal static VideoFormat FormatOf(GraphicsLayout layout, bool is525)
     {
-        var (width, height) = layout == Mode525 || (layout == Mode1 && is525) ? (Width525, Height525) : (layout.Width, 2 * layout.Lines);
+        var (width, height) =
+            layout == Mode525 || (layout == Mode1 && is525) ? (Width525, Height525) : (layout.Width, 2 * layout.Lines);
         return new VideoFormat(width, height) { PixelAspect = new Ratio(4 * height, 3 * width) };
     }
 }

@@ -7,6 +7,7 @@ internal static class ErrorCodes
 {
     public const int MostLevel = 28;
 
+    // csharpier-ignore
     /// <summary>For Q0 to Q3: the lowest input of each level, and its output.</summary>
     public static readonly (int[] From, int[] Output)[] Quantizers =
     [
@@ -20,6 +21,7 @@ internal static class ErrorCodes
          [0, 7, 14, 21, 28, 35, 42, 49, 56, 63, 70, 77, 84, 91, 98, 105, 112, 119, 127]),
     ];
 
+    // csharpier-ignore
     /// <summary>Table 8: the first and last run, the prefix, and the bits of X, which is the base less the run.</summary>
     private static readonly (int First, int Last, string Prefix, int Bits, int Base)[] ShortRuns =
     [
@@ -27,6 +29,7 @@ internal static class ErrorCodes
         (18, 25, "000111", 3, 25), (26, 33, "0001100", 3, 33), (34, 37, "00010100", 2, 37), (38, 64, "0001001", 5, 69),
     ];
 
+    // csharpier-ignore
     /// <summary>The same for MK. Six bits of Y follow, and the run is 64 MK + 1 + Y.</summary>
     private static readonly (int First, int Last, string Prefix, int Bits, int Base)[] LongRuns =
     [
@@ -34,25 +37,28 @@ internal static class ErrorCodes
         (20, 34, "00010001", 4, 35), (35, 49, "000100001", 4, 50), (50, 56, "0001000001", 3, 57),
     ];
 
-    private static readonly CodeWord[] VWords = [.. Enumerable.Range(-MostLevel, (2 * MostLevel) + 1).Select(V)], RunWords = [default, default, .. Enumerable.Range(2, Tdm.MostPels - 1).Select(R)];
+    private static readonly CodeWord[] VWords = [.. Enumerable.Range(-MostLevel, (2 * MostLevel) + 1).Select(V)],
+        RunWords = [default, default, .. Enumerable.Range(2, Tdm.MostPels - 1).Select(R)];
 
     /// <summary>By the next 13 bits: a level, or a run that is negative if Y follows.</summary>
     private static readonly (sbyte Level, byte Length, short Run)[] Table = MakeTable();
 
-    public static CodeWord V(int level) => Math.Abs(level) switch
-    {
-        0 => new(0b0111, 4),
-        1 => Signed(0b1, 1, level),
-        2 => Signed(0b0110, 4, level),
-        <= 4 and var size => Signed(0b010111 + 3 - size, 6, level),
-        <= 8 and var size => Signed(0b0101011 + 5 - size, 7, level),
-        <= 16 and var size => Signed(0b01001111 + 9 - size, 8, level),
-        var size => Signed(0b010001111 + 17 - size, 9, level),
-    };
+    public static CodeWord V(int level) =>
+        Math.Abs(level) switch
+        {
+            0 => new(0b0111, 4),
+            1 => Signed(0b1, 1, level),
+            2 => Signed(0b0110, 4, level),
+            <= 4 and var size => Signed(0b010111 + 3 - size, 6, level),
+            <= 8 and var size => Signed(0b0101011 + 5 - size, 7, level),
+            <= 16 and var size => Signed(0b01001111 + 9 - size, 8, level),
+            var size => Signed(0b010001111 + 17 - size, 9, level),
+        };
 
     public static CodeWord F(int level) => level == 0 ? new(0b0001, 4) : Signed(32 - Math.Abs(level), 5, level);
 
-    public static CodeWord R(int run) => run <= 64 ? Look(ShortRuns, run) : Look(LongRuns, (run - 1) >> 6).Then(new((uint)(run - 1) & 63, 6));
+    public static CodeWord R(int run) =>
+        run <= 64 ? Look(ShortRuns, run) : Look(LongRuns, (run - 1) >> 6).Then(new((uint)(run - 1) & 63, 6));
 
     /// <summary>Writes a block-line's levels, without the last run.</summary>
     /// <param name="levels">In scanning order.</param>
@@ -83,8 +89,12 @@ internal static class ErrorCodes
             var (level, length, run) = Table[word >> 51];
             if (run != 0)
             {
-                (i, length) = run > 0 ? (i + run, length) : (i + 1 + (-run << 6) + (int)(word << length >> 58), (byte)(length + 6));
-                int code = (int)(word << length >> 58), size = code >> 2 == 1 ? 0 : 32 - (code >> 1);
+                (i, length) =
+                    run > 0
+                        ? (i + run, length)
+                        : (i + 1 + (-run << 6) + (int)(word << length >> 58), (byte)(length + 6));
+                int code = (int)(word << length >> 58),
+                    size = code >> 2 == 1 ? 0 : 32 - (code >> 1);
                 (level, length) = ((sbyte)((code & 1) == 0 ? size : -size), (byte)(length + (size == 0 ? 4 : 6)));
             }
 
@@ -99,16 +109,22 @@ internal static class ErrorCodes
         return true;
     }
 
-    private static CodeWord Signed(int prefix, int length, int level) => new((uint)((2 * prefix) + (level < 0 ? 1 : 0)), length + 1);
+    private static CodeWord Signed(int prefix, int length, int level) =>
+        new((uint)((2 * prefix) + (level < 0 ? 1 : 0)), length + 1);
 
     private static CodeWord Look((int First, int Last, string Prefix, int Bits, int Base)[] rows, int value) =>
-        rows.First(row => value <= row.Last) is var row ? CodeWord.Parse(row.Prefix).Then(new((uint)(row.Base - value), row.Bits)) : default;
+        rows.First(row => value <= row.Last) is var row
+            ? CodeWord.Parse(row.Prefix).Then(new((uint)(row.Base - value), row.Bits))
+            : default;
 
     private static (sbyte, byte, short)[] MakeTable()
     {
         var table = new (sbyte, byte, short)[1 << 13];
-        IEnumerable<(CodeWord Word, int Level, int Run)> entries = Enumerable.Range(-MostLevel, (2 * MostLevel) + 1).Select(level => (V(level), level, 0))
-            .Concat(Enumerable.Range(2, 63).Select(run => (R(run), 0, run))).Concat(Enumerable.Range(1, 56).Select(mark => (Look(LongRuns, mark), 0, -mark)));
+        IEnumerable<(CodeWord Word, int Level, int Run)> entries = Enumerable
+            .Range(-MostLevel, (2 * MostLevel) + 1)
+            .Select(level => (V(level), level, 0))
+            .Concat(Enumerable.Range(2, 63).Select(run => (R(run), 0, run)))
+            .Concat(Enumerable.Range(1, 56).Select(mark => (Look(LongRuns, mark), 0, -mark)));
         foreach (var (word, level, run) in entries)
         {
             word.Enter<(sbyte, byte, short)>(table, ((sbyte)level, (byte)word.Length, (short)run));

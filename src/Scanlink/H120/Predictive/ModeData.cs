@@ -5,7 +5,8 @@ namespace Scanlink.H120;
 /// <summary>The frame mode data that follows a frame sync (3.6.5.2.2). On the wire, a zero turns a mode on.</summary>
 internal readonly record struct FrameModes
 {
-    public const int FrameSync = 0b10, LineSync = 0b11;
+    public const int FrameSync = 0b10,
+        LineSync = 0b11;
 
     /// <summary>PT: odd parity of each bit plane of the frame before.</summary>
     public byte Parity { get; init; }
@@ -35,27 +36,46 @@ internal readonly record struct FrameModes
     public int RefreshPair { get; init; }
 
     /// <summary>Gives the modes and their length in bytes, or null if the bits that must be ones are not.</summary>
-    public static (FrameModes Modes, int Length)? Read(ReadOnlySpan<byte> bytes) => bytes is not [var parity, var first, var delay, var second, _, ..] || (first & 0x08) == 0 || (second & 0x81) != 0x81 ? null : (
-        new FrameModes
-        {
-            Parity = parity,
-            IsSubsampled = (first & 0x80) == 0,
-            RevisesBackground = (first & 0x40) == 0,
-            UpdatesBackground = (first & 0x20) == 0,
-            IsDemandRefresh = (first & 0x10) == 0,
-            Delay = delay,
-            RequestsRefresh = (second & 0x40) == 0,
-            IsMonochrome = (second & 0x20) == 0,
-            RefreshPair = (second >> 3) & 3,
-        },
-        (second & 0x02) == 0 ? 8 : 5);
+    public static (FrameModes Modes, int Length)? Read(ReadOnlySpan<byte> bytes) =>
+        bytes is not [var parity, var first, var delay, var second, _, ..]
+        || (first & 0x08) == 0
+        || (second & 0x81) != 0x81
+            ? null
+            : (
+                new FrameModes
+                {
+                    Parity = parity,
+                    IsSubsampled = (first & 0x80) == 0,
+                    RevisesBackground = (first & 0x40) == 0,
+                    UpdatesBackground = (first & 0x20) == 0,
+                    IsDemandRefresh = (first & 0x10) == 0,
+                    Delay = delay,
+                    RequestsRefresh = (second & 0x40) == 0,
+                    IsMonochrome = (second & 0x20) == 0,
+                    RefreshPair = (second >> 3) & 3,
+                },
+                (second & 0x02) == 0 ? 8 : 5
+            );
 
-    public void Write(BitWriter output) => output.Append(
-        [
-            0, FrameSync, Parity, (byte)(0x08 | Off(IsSubsampled, 0x80) | Off(RevisesBackground, 0x40) | Off(UpdatesBackground, 0x20) | Off(IsDemandRefresh, 0x10)),
-            Delay, (byte)(0x87 | Off(RequestsRefresh, 0x40) | Off(IsMonochrome, 0x20) | (RefreshPair << 3)), 0xFF,
-        ],
-        56);
+    public void Write(BitWriter output) =>
+        output.Append(
+            [
+                0,
+                FrameSync,
+                Parity,
+                (byte)(
+                    0x08
+                    | Off(IsSubsampled, 0x80)
+                    | Off(RevisesBackground, 0x40)
+                    | Off(UpdatesBackground, 0x20)
+                    | Off(IsDemandRefresh, 0x10)
+                ),
+                Delay,
+                (byte)(0x87 | Off(RequestsRefresh, 0x40) | Off(IsMonochrome, 0x20) | (RefreshPair << 3)),
+                0xFF,
+            ],
+            56
+        );
 
     private static int Off(bool isOn, int bit) => isOn ? 0 : bit;
 }
@@ -63,7 +83,11 @@ internal readonly record struct FrameModes
 /// <summary>A block-line's modes, vectors and quantized errors.</summary>
 internal sealed class BlockLine
 {
-    private const int IfmBit = 0x20, Marker = 0x10, SkipBit = 0x08, FrpBit = 0x04, Spare = 0x03;
+    private const int IfmBit = 0x20,
+        Marker = 0x10,
+        SkipBit = 0x08,
+        FrpBit = 0x04,
+        Spare = 0x03;
 
     public int Quantizer { get; set; }
 
@@ -81,7 +105,8 @@ internal sealed class BlockLine
     /// <summary>Block by block, and in a block row by row, without the pels that subsampling omits.</summary>
     public sbyte[] Levels { get; } = new sbyte[Tdm.MostPels];
 
-    public int Pels => Tdm.MostPels - (Tdm.Rows * Tdm.BlockWidth / 2 * System.Numerics.BitOperations.PopCount(Subsampled & AllBlocks));
+    public int Pels =>
+        Tdm.MostPels - (Tdm.Rows * Tdm.BlockWidth / 2 * System.Numerics.BitOperations.PopCount(Subsampled & AllBlocks));
 
     /// <summary>Every block but the burst.</summary>
     public static uint AllBlocks => (1u << Tdm.Blocks) - 2;
@@ -92,7 +117,15 @@ internal sealed class BlockLine
     public static int? CountOf(int octet) => (octet & Marker) == 0 ? null : ((octet >> 1) & 0x70) | (octet & 15);
 
     /// <summary>QC1, QC2, IFM, a one, LSK, FRP, SL1 and SL2.</summary>
-    public byte Modes(bool isSkipped) => (byte)((Quantizer << 6) | (IsForced ? 0 : IfmBit) | Marker | (isSkipped ? 0 : SkipBit) | (IsOmitted ? 0 : FrpBit) | Spare);
+    public byte Modes(bool isSkipped) =>
+        (byte)(
+            (Quantizer << 6)
+            | (IsForced ? 0 : IfmBit)
+            | Marker
+            | (isSkipped ? 0 : SkipBit)
+            | (IsOmitted ? 0 : FrpBit)
+            | Spare
+        );
 
     public void Reset(int quantizer, bool isForced, bool isOmitted, uint subsampled)
     {
@@ -127,6 +160,14 @@ internal sealed class BlockLine
 
         Subsampled |= changes & AllBlocks;
         int end = Math.Min(length, Math.Max(padded[..length].LastIndexOfAnyExcept((byte)0) + 2, 2 + count));
-        return ErrorCodes.Read(bits, 8 * (2 + count), 8 * end, Levels.AsSpan(0, Pels), ErrorCodes.Quantizers[Quantizer].Output.Length - 1) ? 1 : 0;
+        return ErrorCodes.Read(
+            bits,
+            8 * (2 + count),
+            8 * end,
+            Levels.AsSpan(0, Pels),
+            ErrorCodes.Quantizers[Quantizer].Output.Length - 1
+        )
+            ? 1
+            : 0;
     }
 }

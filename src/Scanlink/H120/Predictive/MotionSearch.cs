@@ -9,9 +9,15 @@ namespace Scanlink.H120;
 /// <param name="usesVectors">Whether to use vector instructions.</param>
 internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
 {
-    private const int MostX = 15, MostY = 7;
+    private const int MostX = 15,
+        MostY = 7;
 
-    private static readonly byte[] Lengths = [.. Enumerable.Range(0, 512).Select(i => (byte)VectorCodes.Differences.GetValueOrDefault(default(Motion).Plus(i >> 4, i)).Length)];
+    private static readonly byte[] Lengths =
+    [
+        .. Enumerable
+            .Range(0, 512)
+            .Select(i => (byte)VectorCodes.Differences.GetValueOrDefault(default(Motion).Plus(i >> 4, i)).Length),
+    ];
 
     private readonly Motion[] _found = new Motion[(BlockLines + 1) * Blocks];
 
@@ -32,7 +38,9 @@ internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
         int sum = 0;
         for (int i = 0; i < Rows * BlockWidth; i++)
         {
-            sum += Math.Abs(first[(i / BlockWidth * Width) + (i % BlockWidth)] - second[(i / BlockWidth * Width) + (i % BlockWidth)]);
+            sum += Math.Abs(
+                first[(i / BlockWidth * Width) + (i % BlockWidth)] - second[(i / BlockWidth * Width) + (i % BlockWidth)]
+            );
         }
 
         return sum;
@@ -46,15 +54,37 @@ internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
     /// <param name="vectors">Gets the vectors.</param>
     public void Search(byte[] source, byte[] previous, int number, int cleanEnd, int bitWeight, Span<Motion> vectors)
     {
-        int start = Start(FirstLine(number)), cleanRows = Math.Min(Rows, (cleanEnd - start) / Width);
-        Span<Motion> found = _found.AsSpan((number + 1) * Blocks, Blocks), above = _found.AsSpan(number * Blocks, Blocks);
-        fixed (byte* wanted = &source[start], stored = &previous[start])
+        int start = Start(FirstLine(number)),
+            cleanRows = Math.Min(Rows, (cleanEnd - start) / Width);
+        Span<Motion> found = _found.AsSpan((number + 1) * Blocks, Blocks),
+            above = _found.AsSpan(number * Blocks, Blocks);
+        fixed (
+            byte* wanted = &source[start],
+                stored = &previous[start]
+        )
         {
             for (int block = 1; block < Blocks; block++)
             {
-                int leastDelay = cleanRows <= 0 ? int.MinValue : start + ((cleanRows - 1) * Width) + Left(block + 1) - cleanEnd;
-                var match = new Match(wanted + Left(block), stored + Left(block), vectors[block - 1], leastDelay, bitWeight, usesVectors);
-                foreach (Motion likely in (ReadOnlySpan<Motion>)[vectors[block - 1], default, found[block], above[block], above[Math.Min(block + 1, Blocks - 1)]])
+                int leastDelay =
+                    cleanRows <= 0 ? int.MinValue : start + ((cleanRows - 1) * Width) + Left(block + 1) - cleanEnd;
+                var match = new Match(
+                    wanted + Left(block),
+                    stored + Left(block),
+                    vectors[block - 1],
+                    leastDelay,
+                    bitWeight,
+                    usesVectors
+                );
+                foreach (
+                    Motion likely in (ReadOnlySpan<Motion>)
+                        [
+                            vectors[block - 1],
+                            default,
+                            found[block],
+                            above[block],
+                            above[Math.Min(block + 1, Blocks - 1)],
+                        ]
+                )
                 {
                     match.Try(likely);
                 }
@@ -64,10 +94,24 @@ internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
                     match.Try(default(Motion).Plus(i >> 4, i));
                 }
 
-                for (Motion centre = new(MostX + 1, 0); centre != match.Best;)
+                for (Motion centre = new(MostX + 1, 0); centre != match.Best; )
                 {
                     centre = match.Best;
-                    foreach (Motion step in (ReadOnlySpan<Motion>)[new(1, 0), new(-1, 0), new(0, 1), new(0, -1), new(3, 0), new(-3, 0), new(2, 1), new(-2, -1), new(2, -1), new(-2, 1)])
+                    foreach (
+                        Motion step in (ReadOnlySpan<Motion>)
+                            [
+                                new(1, 0),
+                                new(-1, 0),
+                                new(0, 1),
+                                new(0, -1),
+                                new(3, 0),
+                                new(-3, 0),
+                                new(2, 1),
+                                new(-2, -1),
+                                new(2, -1),
+                                new(-2, 1),
+                            ]
+                    )
                     {
                         match.Try(new Motion(centre.X + step.X, centre.Y + step.Y));
                     }
@@ -86,8 +130,15 @@ internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
 
         public void Try(Motion vector)
         {
-            if (Math.Abs(vector.X) <= MostX && Math.Abs(vector.Y) <= MostY && vector.Delay >= leastDelay
-                && Difference(wanted, stored - vector.Delay, usesVectors) + (bitWeight * Lengths[(((vector.X - before.X) & 31) << 4) | ((vector.Y - before.Y) & 15)]) is var cost && cost < _cost)
+            if (
+                Math.Abs(vector.X) <= MostX
+                && Math.Abs(vector.Y) <= MostY
+                && vector.Delay >= leastDelay
+                && Difference(wanted, stored - vector.Delay, usesVectors)
+                    + (bitWeight * Lengths[(((vector.X - before.X) & 31) << 4) | ((vector.Y - before.Y) & 15)])
+                    is var cost
+                && cost < _cost
+            )
             {
                 (Best, _cost) = (vector, cost);
             }

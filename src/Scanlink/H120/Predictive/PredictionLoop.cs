@@ -80,7 +80,9 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
         {
             for (int block = 0; block < Blocks; block++)
             {
-                Previous.AsSpan(start + Left(block) - vectors[block].Delay, Left(block + 1) - Left(block)).CopyTo(Current.AsSpan(start + Left(block)));
+                Previous
+                    .AsSpan(start + Left(block) - vectors[block].Delay, Left(block + 1) - Left(block))
+                    .CopyTo(Current.AsSpan(start + Left(block)));
             }
         }
     }
@@ -97,7 +99,11 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
                 UpdateBackground(start, IsForced(number, row));
             }
 
-            foreach (ulong word in System.Runtime.InteropServices.MemoryMarshal.Cast<byte, ulong>(Current.AsSpan(Start(FirstLine(number)), _modes[number].IsOmitted ? 0 : Rows * Width)))
+            foreach (
+                ulong word in System.Runtime.InteropServices.MemoryMarshal.Cast<byte, ulong>(
+                    Current.AsSpan(Start(FirstLine(number)), _modes[number].IsOmitted ? 0 : Rows * Width)
+                )
+            )
             {
                 _parity ^= word;
             }
@@ -107,39 +113,64 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
         Current.AsSpan(Start(Lines), 8 * Width).Fill(Zero);
     }
 
-    public bool IsForced(int number, int row) => _modes[number].IsForced && (_frame.IsDemandRefresh || row / 2 == _frame.RefreshPair);
+    public bool IsForced(int number, int row) =>
+        _modes[number].IsForced && (_frame.IsDemandRefresh || row / 2 == _frame.RefreshPair);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int IsNearer(int value, int first, int second) => (int)((uint)((first - second) * (first + second - (2 * value))) >> 31);
+    private static int IsNearer(int value, int first, int second) =>
+        (int)((uint)((first - second) * (first + second - (2 * value))) >> 31);
 
     private void Predict<T>(int lineNumber, int row, BlockLine line, bool isForced, T errors)
         where T : struct, IErrors
     {
-        int start = Start(lineNumber), left = Zero, leftIsIntra = 0;
-        fixed (byte* samples = &Current[start], previous = &Previous[start], background = &_background[start], references = _references)
+        int start = Start(lineNumber),
+            left = Zero,
+            leftIsIntra = 0;
+        fixed (
+            byte* samples = &Current[start],
+                previous = &Previous[start],
+                background = &_background[start],
+                references = _references
+        )
         fixed (sbyte* levels = line.Levels)
         {
-            byte* r1 = references + 1 + ((row & 1) * 2 * (Width + 2)), r2 = r1 + Width + 2, r1Above = references + 1 + ((~row & 1) * 2 * (Width + 2)), r2Above = r1Above + Width + 2;
+            byte* r1 = references + 1 + ((row & 1) * 2 * (Width + 2)),
+                r2 = r1 + Width + 2,
+                r1Above = references + 1 + ((~row & 1) * 2 * (Width + 2)),
+                r2Above = r1Above + Width + 2;
             sbyte* blockLevels = levels;
             new Span<byte>(r1, Width).Clear();
             for (int block = 0; block < Blocks; block++)
             {
-                int step = 1 + (int)((line.Subsampled >> block) & 1), x = Left(block), end = Left(block + 1), count = (end - x) / step;
+                int step = 1 + (int)((line.Subsampled >> block) & 1),
+                    x = Left(block),
+                    end = Left(block + 1),
+                    count = (end - x) / step;
                 sbyte* level = blockLevels + (row * count);
                 byte* moved = previous - line.Vectors[block].Delay;
                 blockLevels += Rows * count;
                 for (x += (step - 1) & (x ^ row); (isForced || block == 0) && x < end; x += step)
                 {
                     int prediction = isForced ? left : previous[x];
-                    (samples[x], r2[x]) = ((byte)(left = (byte)(prediction + errors.Next(level++, start, x, prediction))), (byte)(leftIsIntra = isForced ? 1 : 0));
+                    (samples[x], r2[x]) = (
+                        (byte)(left = (byte)(prediction + errors.Next(level++, start, x, prediction))),
+                        (byte)(leftIsIntra = isForced ? 1 : 0)
+                    );
                 }
 
                 for (; x < end; x += step)
                 {
                     // Equations 3-1 to 3-6, without branches.
-                    int motion = moved[x], still = background[x], between = motion ^ ((motion ^ still) & -((r1Above[x - 1] + r1Above[x] + r1Above[x + 1]) >> 1));
-                    int prediction = between ^ ((between ^ left) & -(leftIsIntra & r2Above[x])), value = (byte)(prediction + errors.Next(level++, start, x, prediction));
-                    (samples[x], r1[x], r2[x]) = ((byte)value, (byte)IsNearer(value, still, motion), (byte)(leftIsIntra = IsNearer(value, left, between)));
+                    int motion = moved[x],
+                        still = background[x],
+                        between = motion ^ ((motion ^ still) & -((r1Above[x - 1] + r1Above[x] + r1Above[x + 1]) >> 1));
+                    int prediction = between ^ ((between ^ left) & -(leftIsIntra & r2Above[x])),
+                        value = (byte)(prediction + errors.Next(level++, start, x, prediction));
+                    (samples[x], r1[x], r2[x]) = (
+                        (byte)value,
+                        (byte)IsNearer(value, still, motion),
+                        (byte)(leftIsIntra = IsNearer(value, left, between))
+                    );
                     left = value;
                 }
             }
@@ -160,7 +191,11 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
     private void Repeat(int line)
     {
         bool isFirstField = line < Lines / 2 + 1;
-        ReadOnlySpan<byte> later = (isFirstField ? Previous : Current).AsSpan(Start(line - 262 + (isFirstField ? Lines : 0)), Width), earlier = (isFirstField ? Previous : Current).AsSpan(Start(line - 263 + (isFirstField ? Lines : 0)), Width);
+        ReadOnlySpan<byte> later = (isFirstField ? Previous : Current).AsSpan(
+                Start(line - 262 + (isFirstField ? Lines : 0)),
+                Width
+            ),
+            earlier = (isFirstField ? Previous : Current).AsSpan(Start(line - 263 + (isFirstField ? Lines : 0)), Width);
         Span<byte> samples = Current.AsSpan(Start(line), Width);
         (isFirstField ? earlier : later)[..LumaStart].CopyTo(samples);
         Samples.Average(earlier[LumaStart..], later[LumaStart..], samples[LumaStart..]);
@@ -178,7 +213,9 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
     /// <summary>Equation 3-7: where the picture is still, the background takes one step towards it.</summary>
     private void UpdateBackground(int start, bool isForced)
     {
-        Span<byte> background = _background.AsSpan(start, Width), now = Current.AsSpan(start, Width), before = Previous.AsSpan(start, Width);
+        Span<byte> background = _background.AsSpan(start, Width),
+            now = Current.AsSpan(start, Width),
+            before = Previous.AsSpan(start, Width);
         if (isForced || _frame.RevisesBackground)
         {
             (isForced ? now : before).CopyTo(background);

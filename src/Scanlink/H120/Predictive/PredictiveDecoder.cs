@@ -8,7 +8,8 @@ namespace Scanlink.H120;
 internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool conceals) : IVideoDecoder
 {
     /// <summary>No frame is nearly this long, so a longer stretch is not kept.</summary>
-    private const int MostFrameBytes = 1 << 19, MostSegments = 4 * BlockLines;
+    private const int MostFrameBytes = 1 << 19,
+        MostSegments = 4 * BlockLines;
 
     private readonly ByteWindow _window = new();
     private readonly TdmConverter _converter = new();
@@ -23,7 +24,15 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
     private FrameModes _modes;
 
     /// <summary>For each quantizer, by level number from -28.</summary>
-    public static int[][] Outputs { get; } = [.. ErrorCodes.Quantizers.Select(law => Enumerable.Range(-ErrorCodes.MostLevel, (2 * ErrorCodes.MostLevel) + 1).Select(level => Math.Sign(level) * law.Output.ElementAtOrDefault(Math.Abs(level))).ToArray())];
+    public static int[][] Outputs { get; } =
+    [
+        .. ErrorCodes.Quantizers.Select(law =>
+            Enumerable
+                .Range(-ErrorCodes.MostLevel, (2 * ErrorCodes.MostLevel) + 1)
+                .Select(level => Math.Sign(level) * law.Output.ElementAtOrDefault(Math.Abs(level)))
+                .ToArray()
+        ),
+    ];
 
     public PredictionLoop Loop { get; } = new();
 
@@ -40,7 +49,11 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         {
             at += offset + 2;
             int length = head[at..].IndexOf(FrameSync) is >= 0 and int next ? next : head.Length - at;
-            if (decoder.Parse(padded.AsSpan(at), length) && decoder._segments.TrueForAll(segment => segment.Count > 0) && decoder._segments.Sum(segment => segment.Count) == BlockLines)
+            if (
+                decoder.Parse(padded.AsSpan(at), length)
+                && decoder._segments.TrueForAll(segment => segment.Count > 0)
+                && decoder._segments.Sum(segment => segment.Count) == BlockLines
+            )
             {
                 return true;
             }
@@ -52,7 +65,10 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
     public void Write(ReadOnlySpan<byte> bytes)
     {
         _window.Append(bytes);
-        while (_window.Span[(int)(_scanned - _window.Start)..].IndexOf(FrameSync) is >= 0 and int offset && _scanned + offset + 7 <= _window.End)
+        while (
+            _window.Span[(int)(_scanned - _window.Start)..].IndexOf(FrameSync) is >= 0 and int offset
+            && _scanned + offset + 7 <= _window.End
+        )
         {
             _scanned += offset + 2;
             if (FrameModes.Read(_window.Span[(int)(_scanned - _window.Start)..]) is var (next, _))
@@ -90,7 +106,8 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         // Two frames run together if the sync between them is lost. The second's block-lines are then taken with the first's modes.
         _isInFrame = false;
         Parse(_window.Padded, (int)(end - _window.Start));
-        int total = _segments.Sum(segment => Math.Max(segment.Count, 1)), frames = Math.Clamp((total + (BlockLines / 4)) / BlockLines, 1, 3);
+        int total = _segments.Sum(segment => Math.Max(segment.Count, 1)),
+            frames = Math.Clamp((total + (BlockLines / 4)) / BlockLines, 1, 3);
         for (int frame = 0, first = 0; frame < frames; frame++)
         {
             int last = first;
@@ -100,7 +117,11 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
             }
 
             Place(first, last, isCut: parity is null);
-            Decode(8 * (_window.Start - 2), 8 * (end - _window.Start + 2) / frames, frame == frames - 1 ? parity : null);
+            Decode(
+                8 * (_window.Start - 2),
+                8 * (end - _window.Start + 2) / frames,
+                frame == frames - 1 ? parity : null
+            );
             first = last;
         }
     }
@@ -115,7 +136,7 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         }
 
         _modes = modes;
-        for (at += padded[at..].StartsWith(LineSync) ? 2 : 0; at < length && _segments.Count < MostSegments;)
+        for (at += padded[at..].StartsWith(LineSync) ? 2 : 0; at < length && _segments.Count < MostSegments; )
         {
             int size = padded[at..length].IndexOf(LineSync) is >= 0 and int next ? next : length - at;
             if (_pool.Count == _segments.Count)
@@ -143,7 +164,15 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
             top = Math.Min(top + Math.Max(count, 1), BlockLines);
         }
 
-        for (int i = segments.Count - 1, bottom = BlockLines; !isWhole && !isCut && segments.Exists(segment => segment.Count == 0) && segments[i].Count > 0 && bottom - segments[i].Count >= top; i--)
+        for (
+            int i = segments.Count - 1, bottom = BlockLines;
+            !isWhole
+                && !isCut
+                && segments.Exists(segment => segment.Count == 0)
+                && segments[i].Count > 0
+                && bottom - segments[i].Count >= top;
+            i--
+        )
         {
             _placed.AsSpan(bottom -= segments[i].Count, segments[i].Count).Fill(segments[i].Line);
         }
@@ -173,20 +202,23 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         }
 
         _converter.ToPicture(Loop.Current, _picture, !_modes.IsMonochrome);
-        take(new H120Picture(_picture, TdmConverter.Format, H120Codec.Predictive)
-        {
-            Rows = DescribeRows(),
-            Memory = Loop,
-            BitOffset = bitOffset,
-            Bits = bits,
-            DamagedLines = Rows * _placed.Count(line => line is null),
-            RefreshedLines = (_modes.IsDemandRefresh ? Rows : 2) * _placed.Count(line => line is { IsForced: true }),
-            SubsampledLines = Rows * _placed.Count(line => line is { IsOmitted: false, Subsampled: not 0 }),
-            OmittedLines = Rows * _placed.Count(line => line is { IsOmitted: true }),
-            IsUpdate = _modes.IsDemandRefresh && Array.TrueForAll(_placed, line => line is { IsForced: true }),
-            HasWrongParity = parity is not null && parity != Loop.Parity,
-            RequestsRefresh = _modes.RequestsRefresh,
-        });
+        take(
+            new H120Picture(_picture, TdmConverter.Format, H120Codec.Predictive)
+            {
+                Rows = DescribeRows(),
+                Memory = Loop,
+                BitOffset = bitOffset,
+                Bits = bits,
+                DamagedLines = Rows * _placed.Count(line => line is null),
+                RefreshedLines =
+                    (_modes.IsDemandRefresh ? Rows : 2) * _placed.Count(line => line is { IsForced: true }),
+                SubsampledLines = Rows * _placed.Count(line => line is { IsOmitted: false, Subsampled: not 0 }),
+                OmittedLines = Rows * _placed.Count(line => line is { IsOmitted: true }),
+                IsUpdate = _modes.IsDemandRefresh && Array.TrueForAll(_placed, line => line is { IsForced: true }),
+                HasWrongParity = parity is not null && parity != Loop.Parity,
+                RequestsRefresh = _modes.RequestsRefresh,
+            }
+        );
     }
 
     private H120Row[] DescribeRows()
@@ -194,8 +226,12 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         for (int y = 0; y < _rows.Length; y++)
         {
             var (number, row) = Locate(TdmConverter.Locate(y).Line);
-            _rows[y] = _placed[number] is not { } sent ? H120Row.Lost : sent.IsOmitted ? H120Row.Omitted
-                : Loop.IsForced(number, row) ? H120Row.Refreshed : sent.Subsampled != 0 ? H120Row.Subsampled : H120Row.Predicted;
+            _rows[y] =
+                _placed[number] is not { } sent ? H120Row.Lost
+                : sent.IsOmitted ? H120Row.Omitted
+                : Loop.IsForced(number, row) ? H120Row.Refreshed
+                : sent.Subsampled != 0 ? H120Row.Subsampled
+                : H120Row.Predicted;
         }
 
         return _rows;

@@ -10,26 +10,47 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
 {
     public const int BufferBits = 180_000;
 
-    private const int PairsInField = 4 * BlockLines / 2, BackgroundPeriod = 8, FirstOmittingStep = 4, DemandStep = 5;
+    private const int PairsInField = 4 * BlockLines / 2,
+        BackgroundPeriod = 8,
+        FirstOmittingStep = 4,
+        DemandStep = 5;
 
     /// <summary>No block-line is longer: every pel with the longest code, and the vectors.</summary>
     private const int MostBlockLineBits = (10 * MostPels) + 600;
 
+    // csharpier-ignore
     /// <summary>From the finest to the coarsest, by the buffer's fullness: the quantizer, a dead zone that is wider than its own, and whether to subsample.</summary>
     private static readonly (int Quantizer, int DeadZone, bool IsSubsampled)[] Ladder =
-        [(0, 0, false), (0, 0, false), (0, 3, false), (1, 0, false), (1, 0, true), (1, 5, true), (2, 0, true), (2, 6, true), (3, 0, true), (3, 9, true), (3, 12, true), (3, 18, true), (3, 30, true)];
+    [
+        (0, 0, false), (0, 0, false), (0, 3, false), (1, 0, false), (1, 0, true), (1, 5, true), (2, 0, true),
+        (2, 6, true), (3, 0, true), (3, 9, true), (3, 12, true), (3, 18, true), (3, 30, true),
+    ];
 
     /// <summary>By step and error, for luminance and then for colour; the last is the stop mode. Colour's signal is half the size, so it takes the nearest level.</summary>
-    private static readonly sbyte[][] LevelTables = [.. Ladder.Select(step => (sbyte[])[.. Levels(ErrorCodes.Quantizers[step.Quantizer].From, step.DeadZone), .. Levels(Nearest(step.Quantizer), 2 * step.DeadZone / 3)]), new sbyte[2 * 511]];
+    private static readonly sbyte[][] LevelTables =
+    [
+        .. Ladder.Select(step =>
+            (sbyte[])
+                [
+                    .. Levels(ErrorCodes.Quantizers[step.Quantizer].From, step.DeadZone),
+                    .. Levels(Nearest(step.Quantizer), 2 * step.DeadZone / 3),
+                ]
+        ),
+        new sbyte[2 * 511],
+    ];
 
     private readonly TdmConverter _converter = new();
     private readonly MotionSearch _search;
     private readonly BlockLine _line = new();
-    private readonly BitWriter _frame = new(), _vectors = new(), _unframed = new();
+    private readonly BitWriter _frame = new(),
+        _vectors = new(),
+        _unframed = new();
     private readonly byte[] _source;
-    private readonly bool _hasColour, _isFramed;
+    private readonly bool _hasColour,
+        _isFramed;
     private long _lastDemand = int.MinValue;
-    private bool _isDemanded = true, _omits;
+    private bool _isDemanded = true,
+        _omits;
 
     /// <summary>The pairs of lines of field 1 that the refresh cycle has passed. Field 2 is a block-line behind, since it may be interpolated from field 1.</summary>
     private int _refreshed;
@@ -40,7 +61,12 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
     /// <summary>The rate is the channel's, with the error-correction frames if there are any.</summary>
     public PredictiveEncoder(int rate, bool hasColour, bool isFramed, bool isBestEffort, bool usesVectors)
         : base(isFramed ? rate * 8.0 * InterleavedFrames.DataBytes / InterleavedFrames.FrameBits : rate) =>
-        (_hasColour, _isFramed, _source, _search) = (hasColour, isFramed, TdmConverter.Blank(hasColour), new MotionSearch(isBestEffort, usesVectors));
+        (_hasColour, _isFramed, _source, _search) = (
+            hasColour,
+            isFramed,
+            TdmConverter.Blank(hasColour),
+            new MotionSearch(isBestEffort, usesVectors)
+        );
 
     public PredictionLoop Loop { get; } = new();
 
@@ -51,7 +77,10 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
 
     public override void Complete()
     {
-        _unframed.Append(new byte[InterleavedFrames.DataBytes], _isFramed && _unframed.Length > 0 ? (8 * InterleavedFrames.DataBytes) - _unframed.Length : 0);
+        _unframed.Append(
+            new byte[InterleavedFrames.DataBytes],
+            _isFramed && _unframed.Length > 0 ? (8 * InterleavedFrames.DataBytes) - _unframed.Length : 0
+        );
         Send();
         base.Complete();
     }
@@ -63,10 +92,16 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
         (_isDemanded, _lastDemand) = isDemand ? (false, Frames) : (_isDemanded, _lastDemand);
 
         // What the picture leaves over speeds the cycle up, by whole block-lines.
-        int whole = _refreshed % 4 == 0 && Fullness < 12 * BlockLineDrain && Frames > 0 ? Math.Min(2, (PairsInField - _refreshed) / 4) : 0;
+        int whole =
+            _refreshed % 4 == 0 && Fullness < 12 * BlockLineDrain && Frames > 0
+                ? Math.Min(2, (PairsInField - _refreshed) / 4)
+                : 0;
 
         // A refresh that met the stop mode would leave grey lines, so the cycle waits while the buffer is nearly full.
-        int pairs = whole > 0 ? 4 * whole : Step(Fullness) < Ladder.Length - 2 ? 1 : 0;
+        int pairs =
+            whole > 0 ? 4 * whole
+            : Step(Fullness) < Ladder.Length - 2 ? 1
+            : 0;
         var modes = new FrameModes
         {
             Parity = Loop.Parity,
@@ -89,7 +124,14 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
             for (int i = 0; i < BlockLines / 2; i++)
             {
                 bool isForced = isDemand || (i - (first / 4) + (BlockLines / 2)) % (BlockLines / 2) < (pairs + 3) / 4;
-                Code((field * BlockLines / 2) + i, modes, isForced, field == 1 && _omits, Start(FirstLine(field * BlockLines / 2) + (2 * first)), isDemand ? DemandStep : 0);
+                Code(
+                    (field * BlockLines / 2) + i,
+                    modes,
+                    isForced,
+                    field == 1 && _omits,
+                    Start(FirstLine(field * BlockLines / 2) + (2 * first)),
+                    isDemand ? DemandStep : 0
+                );
             }
 
             Loop.EndField(field);
@@ -101,23 +143,42 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
         Send();
     }
 
-    private static IEnumerable<sbyte> Levels(int[] lowestInputs, int deadZone) => Enumerable.Range(-255, 511)
-        .Select(error => (sbyte)(Math.Abs(error) < deadZone ? 0 : Math.Sign(error) * Array.FindLastIndex(lowestInputs, from => from <= Math.Abs(error))));
+    private static IEnumerable<sbyte> Levels(int[] lowestInputs, int deadZone) =>
+        Enumerable
+            .Range(-255, 511)
+            .Select(error =>
+                (sbyte)(
+                    Math.Abs(error) < deadZone
+                        ? 0
+                        : Math.Sign(error) * Array.FindLastIndex(lowestInputs, from => from <= Math.Abs(error))
+                )
+            );
 
-    private static int[] Nearest(int quantizer) => ErrorCodes.Quantizers[quantizer] is var (from, output) ? [0, (output[1] / 2) + 1, .. from[2..]] : [];
+    private static int[] Nearest(int quantizer) =>
+        ErrorCodes.Quantizers[quantizer] is var (from, output) ? [0, (output[1] / 2) + 1, .. from[2..]] : [];
 
-    private static int Step(double fullness) => (int)Math.Clamp(fullness / (BufferBits - MostBlockLineBits) * Ladder.Length, 0, Ladder.Length - 1);
+    private static int Step(double fullness) =>
+        (int)Math.Clamp(fullness / (BufferBits - MostBlockLineBits) * Ladder.Length, 0, Ladder.Length - 1);
 
     private void Code(int number, FrameModes frame, bool isForced, bool isOmitted, int cleanEnd, int leastStep)
     {
         // A first field that has both fields' bits is expected to fill the buffer as it goes.
         bool stops = Fullness + MostBlockLineBits > BufferBits;
-        int step = Math.Max(leastStep, Step(Fullness - (_omits && number < BlockLines / 2 ? (number - (BlockLines / 4)) * BlockLineDrain : 0)));
+        int step = Math.Max(
+            leastStep,
+            Step(Fullness - (_omits && number < BlockLines / 2 ? (number - (BlockLines / 4)) * BlockLineDrain : 0))
+        );
 
         // An interpolated pel takes in the line below, so neither the frame's last line nor the last that has been refreshed is subsampled.
         int start = Start(FirstLine(number));
-        bool isAtEdge = isForced || number == BlockLines - 1 || (cleanEnd > start && cleanEnd <= start + (Rows * Width));
-        _line.Reset(isOmitted ? 0 : Ladder[step].Quantizer, isForced, isOmitted, frame.IsSubsampled || (Ladder[step].IsSubsampled && !isAtEdge && !stops) ? BlockLine.AllBlocks : 0);
+        bool isAtEdge =
+            isForced || number == BlockLines - 1 || (cleanEnd > start && cleanEnd <= start + (Rows * Width));
+        _line.Reset(
+            isOmitted ? 0 : Ladder[step].Quantizer,
+            isForced,
+            isOmitted,
+            frame.IsSubsampled || (Ladder[step].IsSubsampled && !isAtEdge && !stops) ? BlockLine.AllBlocks : 0
+        );
         if (!isOmitted && !stops && !(isForced && frame.IsDemandRefresh) && number % (BlockLines / 2) > 0)
         {
             _search.Search(_source, Loop.Previous, number, cleanEnd, step / 2, _line.Vectors);
@@ -140,7 +201,15 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
     {
         ReadOnlySpan<sbyte> levels = _line.Levels.AsSpan(0, _line.Pels);
         _vectors.Clear();
-        if (_line.IsOmitted || (leastBits <= 0 && !levels.ContainsAnyExcept((sbyte)0) && !_line.Vectors.AsSpan().ContainsAnyExcept(default(Motion)) && (frame.IsSubsampled || _line.Subsampled == 0)))
+        if (
+            _line.IsOmitted
+            || (
+                leastBits <= 0
+                && !levels.ContainsAnyExcept((sbyte)0)
+                && !_line.Vectors.AsSpan().ContainsAnyExcept(default(Motion))
+                && (frame.IsSubsampled || _line.Subsampled == 0)
+            )
+        )
         {
             if (_skipped.Modes != _line.Modes(isSkipped: true))
             {
@@ -154,7 +223,10 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
         EndSkip();
         long start = _frame.Length;
         VectorCodes.Write(_line.Vectors, frame.IsSubsampled ? 0 : _line.Subsampled, _vectors);
-        _frame.Append([0, FrameModes.LineSync, _line.Modes(isSkipped: false), BlockLine.Count(_vectors.Bytes.Length)], 32);
+        _frame.Append(
+            [0, FrameModes.LineSync, _line.Modes(isSkipped: false), BlockLine.Count(_vectors.Bytes.Length)],
+            32
+        );
         _frame.Append(_vectors.Bytes, _vectors.Length);
         ErrorCodes.Write(levels, _frame, start + leastBits);
         _frame.Write(0, (int)(-_frame.Length & 7));
@@ -162,14 +234,21 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
 
     private void EndSkip()
     {
-        _frame.Append([0, FrameModes.LineSync, _skipped.Modes, BlockLine.Count(_skipped.Count - 1)], _skipped.Count > 0 ? 32 : 0);
+        _frame.Append(
+            [0, FrameModes.LineSync, _skipped.Modes, BlockLine.Count(_skipped.Count - 1)],
+            _skipped.Count > 0 ? 32 : 0
+        );
         _skipped = default;
     }
 
     private void Send()
     {
         ReadOnlySpan<byte> waiting = _unframed.Bytes;
-        for (; _isFramed && waiting.Length >= InterleavedFrames.DataBytes; waiting = waiting[InterleavedFrames.DataBytes..])
+        for (
+            ;
+            _isFramed && waiting.Length >= InterleavedFrames.DataBytes;
+            waiting = waiting[InterleavedFrames.DataBytes..]
+        )
         {
             InterleavedFrames.Pack(waiting, Output);
         }
@@ -181,6 +260,7 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
 
     private readonly struct Quantizing(byte* source, sbyte* levels, int* outputs) : IErrors
     {
-        public int Next(sbyte* level, int start, int x, int prediction) => outputs[*level = (x < LumaStart ? levels + 511 : levels)[source[start + x] - prediction]];
+        public int Next(sbyte* level, int start, int x, int prediction) =>
+            outputs[*level = (x < LumaStart ? levels + 511 : levels)[source[start + x] - prediction]];
     }
 }

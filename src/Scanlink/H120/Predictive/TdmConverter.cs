@@ -8,29 +8,55 @@ namespace Scanlink.H120;
 internal sealed class TdmConverter
 {
     /// <summary>3.5.1: 140 IRE span 196 levels, and white is 72. System M's black is 7.5 IRE above blanking.</summary>
-    private const double PerIre = 1.4, White = 72, Blanking = White - (100 * PerIre), Swing = 92.5 * PerIre;
+    private const double PerIre = 1.4,
+        White = 72,
+        Blanking = White - (100 * PerIre),
+        Swing = 92.5 * PerIre;
 
-    private const int Height = 480, ColourRows = Height / 2, PictureColourWidth = LumaWidth / 2;
+    private const int Height = 480,
+        ColourRows = Height / 2,
+        PictureColourWidth = LumaWidth / 2;
 
     private static readonly double[] Gains = [Swing / 219, Swing * 0.492 * 0.886 / 112, Swing * 0.877 * 0.701 / 112];
     private static readonly RowFilter SameRows = new(Height, Height, 0, 1);
 
     /// <summary>For each plane. The input is limited to 123, which keeps the loop within 8 bits (3.6.2.8).</summary>
-    private static readonly byte[][] ToSignal = Tables((plane, value) => Math.Clamp(plane == 0 ? White + ((value - 235) * Gains[0]) : (value - 128) * Gains[plane], -124, 123) + Zero),
-        FromSignal = Tables((plane, value) => plane == 0 ? 235 + ((value - Zero - White) / Gains[0]) : 128 + ((value - Zero) / Gains[plane]));
+    private static readonly byte[][] ToSignal = Tables(
+            (plane, value) =>
+                Math.Clamp(plane == 0 ? White + ((value - 235) * Gains[0]) : (value - 128) * Gains[plane], -124, 123)
+                + Zero
+        ),
+        FromSignal = Tables(
+            (plane, value) =>
+                plane == 0 ? 235 + ((value - Zero - White) / Gains[0]) : 128 + ((value - Zero) / Gains[plane])
+        );
 
     private readonly Picture _colour = new(ColourWidth, Height);
-    private readonly Scaler _narrow = new(new RowFilter(PictureColourWidth, ColourWidth, -0.25, 3), SameRows, Simd.Best), _widen = new(new RowFilter(ColourWidth, PictureColourWidth, 1 / 12.0, 1 / 3.0), SameRows, Simd.Best);
+    private readonly Scaler _narrow =
+            new(new RowFilter(PictureColourWidth, ColourWidth, -0.25, 3), SameRows, Simd.Best),
+        _widen = new(new RowFilter(ColourWidth, PictureColourWidth, 1 / 12.0, 1 / 3.0), SameRows, Simd.Best);
 
-    public static VideoFormat Format { get; } = new(LumaWidth, Height) { Rate = new Ratio(30_000, 1001), Scan = Scan.TopFieldFirst, PixelAspect = new Ratio(5, 3) };
+    public static VideoFormat Format { get; } =
+        new(LumaWidth, Height)
+        {
+            Rate = new Ratio(30_000, 1001),
+            Scan = Scan.TopFieldFirst,
+            PixelAspect = new Ratio(5, 3),
+        };
 
     /// <summary>A frame with blanking and burst. The burst is 20 IRE along -(B-Y), and its last pel is clamped (3.6.2.5.4).</summary>
     public static byte[] Blank(bool hasColour)
     {
         byte[] frame = NewFrame();
-        foreach (int line in Enumerable.Range(0, BlockLines).SelectMany(blockLine => Enumerable.Range(FirstLine(blockLine), Rows)))
+        foreach (
+            int line in Enumerable
+                .Range(0, BlockLines)
+                .SelectMany(blockLine => Enumerable.Range(FirstLine(blockLine), Rows))
+        )
         {
-            frame.AsSpan(Start(line) + Clamped, Burst - Clamped - 1).Fill((byte)(Zero - (hasColour && line % 2 == 0 ? 20 * PerIre : 0)));
+            frame
+                .AsSpan(Start(line) + Clamped, Burst - Clamped - 1)
+                .Fill((byte)(Zero - (hasColour && line % 2 == 0 ? 20 * PerIre : 0)));
             frame.AsSpan(Start(line) + LumaStart + 1, LumaWidth - 1).Fill((byte)(Zero + Blanking));
         }
 
@@ -43,8 +69,16 @@ internal sealed class TdmConverter
         for (int y = 0; y < Height; y++)
         {
             var (line, plane, colourRow) = Locate(y);
-            Samples.Map(picture.Luma.Slice((y * LumaWidth) + 1, LumaWidth - 1), frame.AsSpan(Start(line) + LumaStart + 1), ToSignal[0]);
-            Samples.Map(_colour.Row(colourRow)[..(hasColour ? ColourWidth : 0)], frame.AsSpan(Start(line) + Burst), ToSignal[plane]);
+            Samples.Map(
+                picture.Luma.Slice((y * LumaWidth) + 1, LumaWidth - 1),
+                frame.AsSpan(Start(line) + LumaStart + 1),
+                ToSignal[0]
+            );
+            Samples.Map(
+                _colour.Row(colourRow)[..(hasColour ? ColourWidth : 0)],
+                frame.AsSpan(Start(line) + Burst),
+                ToSignal[plane]
+            );
         }
 
         // The lines next to the picture are active too, and interpolation reaches into them.
@@ -63,7 +97,11 @@ internal sealed class TdmConverter
             var (line, plane, colourRow) = Locate(y);
             Span<byte> luma = picture.Luma.Slice(y * LumaWidth, LumaWidth);
             Samples.Map(frame.AsSpan(Start(line) + LumaStart, LumaWidth), luma, FromSignal[0]);
-            Samples.Map(frame.AsSpan(Start(line) + Burst, hasColour ? ColourWidth : 0), _colour.Row(colourRow), FromSignal[plane]);
+            Samples.Map(
+                frame.AsSpan(Start(line) + Burst, hasColour ? ColourWidth : 0),
+                _colour.Row(colourRow),
+                FromSignal[plane]
+            );
             (luma[0], luma[1], luma[^1]) = (luma[2], luma[2], luma[^2]);
         }
 
@@ -77,7 +115,18 @@ internal sealed class TdmConverter
         return (line, 1 + (line % 2), (line % 2 * ColourRows) + (y / 4 * 2) + (y % 2));
     }
 
-    private static byte[][] Tables(Func<int, int, double> level) => [.. Enumerable.Range(0, 3).Select(plane => Enumerable.Range(0, 256).Select(value => byte.CreateSaturating(Math.Round(level(plane, value)))).ToArray())];
+    private static byte[][] Tables(Func<int, int, double> level) =>
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .Select(plane =>
+                    Enumerable
+                        .Range(0, 256)
+                        .Select(value => byte.CreateSaturating(Math.Round(level(plane, value))))
+                        .ToArray()
+                ),
+        ];
 
-    private static Plane BothColours(ColourPicture picture) => new(picture.Samples[(LumaWidth * Height)..], PictureColourWidth, Height, PictureColourWidth);
+    private static Plane BothColours(ColourPicture picture) =>
+        new(picture.Samples[(LumaWidth * Height)..], PictureColourWidth, Height, PictureColourWidth);
 }

@@ -19,6 +19,7 @@ internal static class VectorCodes
 
     private static readonly CodeWord Transition = CodeWord.Parse("010111");
 
+    // csharpier-ignore
     /// <summary>A sign bit follows the prefix for each part that is not zero.</summary>
     private static readonly (int X, int Y, string Prefix)[] Listed =
     [
@@ -27,14 +28,25 @@ internal static class VectorCodes
         (3, 1, "1010111"), (1, 3, "1010110"), (2, 2, "1010101"), (3, 2, "1010100"), (4, 1, "1010011"), (4, 2, "1010010"), (5, 0, "10100011"), (6, 0, "10100010"), (0, 4, "10100001"),
     ];
 
-    private static readonly (int Last, string Prefix, int Bits)[] Runs = [(1, "000", 0), (2, "0111", 0), (6, "0110", 2), (12, "0101", 3), (20, "01001", 3), (28, "010001", 3)];
+    private static readonly (int Last, string Prefix, int Bits)[] Runs =
+    [
+        (1, "000", 0),
+        (2, "0111", 0),
+        (6, "0110", 2),
+        (12, "0101", 3),
+        (20, "01001", 3),
+        (28, "010001", 3),
+    ];
 
     /// <summary>By the next 15 bits. A run of -1 is the transition.</summary>
     private static readonly Lazy<(sbyte X, sbyte Y, sbyte Run, byte Length)[]> Table = new(MakeTable);
 
     public static IReadOnlyDictionary<Motion, CodeWord> Differences { get; } = MakeDifferences();
 
-    public static CodeWord Run(int run) => Runs.First(row => run <= row.Last) is var row ? CodeWord.Parse(row.Prefix).Then(new((uint)(row.Last - run), row.Bits)) : default;
+    public static CodeWord Run(int run) =>
+        Runs.First(row => run <= row.Last) is var row
+            ? CodeWord.Parse(row.Prefix).Then(new((uint)(row.Last - run), row.Bits))
+            : default;
 
     /// <summary>Writes whole bytes, without the last run.</summary>
     public static void Write(ReadOnlySpan<Motion> vectors, uint subsampled, BitWriter output)
@@ -43,9 +55,14 @@ internal static class VectorCodes
         {
             Motion difference = vectors[block].Plus(-vectors[block - 1].X, -vectors[block - 1].Y);
             bool changes = (((subsampled >> block) ^ (subsampled >> (block - 1))) & 1) != 0;
-            CodeWord before = (run > 0 && (changes || difference != default) ? Run(run) : default).Then(changes ? Transition : default);
+            CodeWord before = (run > 0 && (changes || difference != default) ? Run(run) : default).Then(
+                changes ? Transition : default
+            );
             CodeWord word = difference == default ? before : before.Then(Differences[difference]);
-            run = difference != default ? 0 : changes ? 1 : run + 1;
+            run =
+                difference != default ? 0
+                : changes ? 1
+                : run + 1;
             Put(word);
         }
 
@@ -60,7 +77,9 @@ internal static class VectorCodes
     public static uint? Read(BitSpan bits, int position, int end, Span<Motion> vectors)
     {
         (uint subsampled, int block) = (0, 1);
-        while (end - position is > 0 and int left && !(left < 8 && bits.Read(position, left) == ((1 << (left - 1)) | 1)))
+        while (
+            end - position is > 0 and int left && !(left < 8 && bits.Read(position, left) == ((1 << (left - 1)) | 1))
+        )
         {
             var (x, y, run, length) = Table.Value[bits.Read(position, Longest)];
             if (length == 0 || (position += length) > end || block + Math.Max((int)run, 1) > Tdm.Blocks)
@@ -97,7 +116,10 @@ internal static class VectorCodes
             {
                 for (int sign = 0; sign < 2; sign++)
                 {
-                    Motion free = Enumerable.Range(0, 8).Select(step => new Motion(x, sign == 0 ? step : -1 - step)).First(place => !words.ContainsKey(place));
+                    Motion free = Enumerable
+                        .Range(0, 8)
+                        .Select(step => new Motion(x, sign == 0 ? step : -1 - step))
+                        .First(place => !words.ContainsKey(place));
                     words[free] = CodeWord.Parse(prefix).Then(Part(x, bits)).Then(Part(sign, 1));
                 }
             }
@@ -119,11 +141,16 @@ internal static class VectorCodes
     private static (sbyte, sbyte, sbyte, byte)[] MakeTable()
     {
         var table = new (sbyte, sbyte, sbyte, byte)[1 << Longest];
-        IEnumerable<(CodeWord Word, Motion Difference, int Run)> entries = Differences.Select(pair => (pair.Value, pair.Key, 0))
-            .Concat(Enumerable.Range(1, Tdm.Blocks - 1).Select(run => (Run(run), default(Motion), run))).Append((Transition, default, -1));
+        IEnumerable<(CodeWord Word, Motion Difference, int Run)> entries = Differences
+            .Select(pair => (pair.Value, pair.Key, 0))
+            .Concat(Enumerable.Range(1, Tdm.Blocks - 1).Select(run => (Run(run), default(Motion), run)))
+            .Append((Transition, default, -1));
         foreach (var (word, difference, run) in entries)
         {
-            word.Enter<(sbyte, sbyte, sbyte, byte)>(table, ((sbyte)difference.X, (sbyte)difference.Y, (sbyte)run, (byte)word.Length));
+            word.Enter<(sbyte, sbyte, sbyte, byte)>(
+                table,
+                ((sbyte)difference.X, (sbyte)difference.Y, (sbyte)run, (byte)word.Length)
+            );
         }
 
         return table;

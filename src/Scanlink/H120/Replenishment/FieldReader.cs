@@ -34,10 +34,12 @@ internal sealed class FieldReader(Action<ParsedField> take)
 
     private readonly ByteWindow _window = new();
     private readonly ParsedField _field = new();
-    private long _position, _end;
+    private long _position,
+        _end;
 
     /// <summary>Whether a line or field start is due at the position.</summary>
-    private bool _isInStep, _followsGap;
+    private bool _isInStep,
+        _followsGap;
 
     private BitSpan Bits => new(_window.Padded);
 
@@ -45,7 +47,9 @@ internal sealed class FieldReader(Action<ParsedField> take)
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
         var bits = new BitSpan([.. head[..Math.Min(head.Length, 1 << 16)], .. new byte[BitSpan.Padding]]);
-        int end = 8 * Math.Min(head.Length, 1 << 16), all = 0, inOrder = 0;
+        int end = 8 * Math.Min(head.Length, 1 << 16),
+            all = 0,
+            inOrder = 0;
         Span<(int Index, int Run)> lastSeen = stackalloc (int, int)[8];
         for (int at = FindSync(bits, 0, end); at >= 0; at = FindSync(bits, at + 16, end), all++)
         {
@@ -87,7 +91,8 @@ internal sealed class FieldReader(Action<ParsedField> take)
         const int Step = 44;
         for (; position < end; position += Step)
         {
-            ulong word = bits.Peek(position), ones = word | (word << 1);
+            ulong word = bits.Peek(position),
+                ones = word | (word << 1);
             ones |= ones << 2;
             ones |= (ones << 4) | (ones << 8);
             if ((~ones & (word << 12) & (ulong.MaxValue << (64 - Step))) is not 0 and ulong found)
@@ -101,7 +106,7 @@ internal sealed class FieldReader(Action<ParsedField> take)
 
     private void Run(long limit)
     {
-        for (long origin = 8 * _window.Start; _position < limit;)
+        for (long origin = 8 * _window.Start; _position < limit; )
         {
             int at = (int)(_position - origin);
             _position = origin + (_isInStep ? Read(at, origin) : Search(at, (int)(limit - origin)));
@@ -112,13 +117,22 @@ internal sealed class FieldReader(Action<ParsedField> take)
     private (int Parity, bool IsUpdate)? FieldStartAt(int at, int forgiven)
     {
         uint word = (uint)Bits.Read(at, FieldStartBits);
-        (int parity, bool isUpdate) = (BitOperations.PopCount(word & 0b1000_0000_1001) >= 2 ? 0 : 1, BitOperations.PopCount(word & 0x7000) >= 2);
-        return BitOperations.PopCount(word ^ FieldStart(parity, isUpdate)) + BitOperations.PopCount((uint)(Bits.Read(at + FieldStartBits, LineStartBits) & ~8) ^ (Sync << 4)) <= forgiven ? (parity, isUpdate) : null;
+        (int parity, bool isUpdate) = (
+            BitOperations.PopCount(word & 0b1000_0000_1001) >= 2 ? 0 : 1,
+            BitOperations.PopCount(word & 0x7000) >= 2
+        );
+        return
+            BitOperations.PopCount(word ^ FieldStart(parity, isUpdate))
+                + BitOperations.PopCount((uint)(Bits.Read(at + FieldStartBits, LineStartBits) & ~8) ^ (Sync << 4))
+            <= forgiven
+            ? (parity, isUpdate)
+            : null;
     }
 
     private int Read(int at, long origin)
     {
-        int? expected = _field.Count == 0 ? (_field.Parity is null ? null : 0) : (_field.Lines[_field.Count - 1].Number + 1) & 7;
+        int? expected =
+            _field.Count == 0 ? (_field.Parity is null ? null : 0) : (_field.Lines[_field.Count - 1].Number + 1) & 7;
         if (FieldStartAt(at, _field.Count == Lines && expected == 7 ? 4 : 0) is var (parity, isUpdate))
         {
             EndField(parity, origin + at);
@@ -132,7 +146,8 @@ internal sealed class FieldReader(Action<ParsedField> take)
         }
 
         // A wrong bit in a line start that is due is forgiven too.
-        int word = Bits.Read(at, LineStartBits), number = _followsGap || expected is null ? word & 7 : expected.Value;
+        int word = Bits.Read(at, LineStartBits),
+            number = _followsGap || expected is null ? word & 7 : expected.Value;
         if (BitOperations.PopCount((uint)((word & ~8) ^ ((Sync << 4) | number))) > 1)
         {
             (_isInStep, _followsGap) = (false, true);
@@ -143,8 +158,14 @@ internal sealed class FieldReader(Action<ParsedField> take)
         (line.Number, line.IsSubsampled, line.FollowsGap, _followsGap) = (number, (word & 8) != 0, _followsGap, false);
         line.Start = origin + at;
         int end = LineParser.Parse(Bits, at + LineStartBits, number & 1, line);
-        bool isLast = end >= 0 && origin + end <= _end && (origin + end + LineStartBits > _end || Bits.Read(end, 31) == 0);
-        line.IsDamaged = !isLast && (end < 0 || (BitOperations.PopCount((uint)(Bits.Read(end, 16) & ~7) ^ Sync) > 1 && FieldStartAt(end, 4) is null));
+        bool isLast =
+            end >= 0 && origin + end <= _end && (origin + end + LineStartBits > _end || Bits.Read(end, 31) == 0);
+        line.IsDamaged =
+            !isLast
+            && (
+                end < 0
+                || (BitOperations.PopCount((uint)(Bits.Read(end, 16) & ~7) ^ Sync) > 1 && FieldStartAt(end, 4) is null)
+            );
         (_isInStep, _followsGap) = (!line.IsDamaged && !isLast, line.IsDamaged || isLast);
         return line.IsDamaged ? at + LineStartBits : end;
     }
@@ -154,8 +175,10 @@ internal sealed class FieldReader(Action<ParsedField> take)
     {
         for (int at = FindSync(Bits, from, limit); at >= 0; at = FindSync(Bits, at + 1, limit))
         {
-            int number = Bits.Read(at + 17, 3), next = FindSync(Bits, at + LineStartBits, at + LineParser.MostBits);
-            bool isDue = _field.Count > 0 && number == ((_field.Lines[_field.Count - 1].Number + 1) & 7), isFollowed = next >= 0 && Bits.Read(next + 17, 3) == ((number + 1) & 7);
+            int number = Bits.Read(at + 17, 3),
+                next = FindSync(Bits, at + LineStartBits, at + LineParser.MostBits);
+            bool isDue = _field.Count > 0 && number == ((_field.Lines[_field.Count - 1].Number + 1) & 7),
+                isFollowed = next >= 0 && Bits.Read(next + 17, 3) == ((number + 1) & 7);
             if (FieldStartAt(at, 0) is not null || (Bits.Read(at, 16) == Sync && (isDue || isFollowed)))
             {
                 _isInStep = true;

@@ -7,10 +7,16 @@ namespace Scanlink.H120;
 /// <summary>One field's samples. A row is 256 of luminance and then colour difference by its address, and there is a row of blanking above and below.</summary>
 internal sealed class FieldStore
 {
-    public const int Lines = 143, Width = 256, Stride = 320, ColourStart = Width + 4, ColourWidth = 52, ColourEnd = ColourStart + ColourWidth;
+    public const int Lines = 143,
+        Width = 256,
+        Stride = 320,
+        ColourStart = Width + 4,
+        ColourWidth = 52,
+        ColourEnd = ColourStart + ColourWidth;
 
     /// <summary>What <see cref="Marks"/> holds for an element of a cluster.</summary>
-    public const byte Sent = 1, Interpolated = 2;
+    public const byte Sent = 1,
+        Interpolated = 2;
 
     public FieldStore() => Array.Fill(Samples, (byte)Blanking);
 
@@ -35,19 +41,43 @@ internal sealed class FieldStore
         for (int line = 0; line < Lines; line++)
         {
             // The colour difference of the same kind is on the line above in field 1, and below in field 2.
-            int above = Start(line - 1 + parity), below = above + Stride, colour = parity == 0 ? above : below, start = Start(line);
-            for (int x = 0, step = usesVectors && Stride % Vector<byte>.Count == 0 ? Vector<byte>.Count : 1; x < Stride; x += step)
+            int above = Start(line - 1 + parity),
+                below = above + Stride,
+                colour = parity == 0 ? above : below,
+                start = Start(line);
+            for (
+                int x = 0, step = usesVectors && Stride % Vector<byte>.Count == 0 ? Vector<byte>.Count : 1;
+                x < Stride;
+                x += step
+            )
             {
                 (int upper, int lower) = x < Width ? (above + x, below + x) : (colour + x, colour + x);
                 if (step > 1)
                 {
-                    Vector<byte> moved = At(past.Marks, above + x) | At(past.Marks, below + x) | At(future.Marks, above + x) | At(future.Marks, below + x);
-                    Vector<byte> mean = Mean(Mean(At(past.Samples, upper), At(past.Samples, lower)), Mean(At(future.Samples, upper), At(future.Samples, lower)));
-                    Vector.ConditionalSelect(Vector.Equals(moved, Vector<byte>.Zero), At(Samples, start + x), mean).CopyTo(Samples, start + x);
+                    Vector<byte> moved =
+                        At(past.Marks, above + x)
+                        | At(past.Marks, below + x)
+                        | At(future.Marks, above + x)
+                        | At(future.Marks, below + x);
+                    Vector<byte> mean = Mean(
+                        Mean(At(past.Samples, upper), At(past.Samples, lower)),
+                        Mean(At(future.Samples, upper), At(future.Samples, lower))
+                    );
+                    Vector
+                        .ConditionalSelect(Vector.Equals(moved, Vector<byte>.Zero), At(Samples, start + x), mean)
+                        .CopyTo(Samples, start + x);
                 }
-                else if ((past.Marks[above + x] | past.Marks[below + x] | future.Marks[above + x] | future.Marks[below + x]) != 0)
+                else if (
+                    (past.Marks[above + x] | past.Marks[below + x] | future.Marks[above + x] | future.Marks[below + x])
+                    != 0
+                )
                 {
-                    Samples[start + x] = (byte)((((past.Samples[upper] + past.Samples[lower]) >> 1) + ((future.Samples[upper] + future.Samples[lower]) >> 1)) >> 1);
+                    Samples[start + x] = (byte)(
+                        (
+                            ((past.Samples[upper] + past.Samples[lower]) >> 1)
+                            + ((future.Samples[upper] + future.Samples[lower]) >> 1)
+                        ) >> 1
+                    );
                 }
             }
         }

@@ -6,13 +6,17 @@ namespace Scanlink.H120;
 /// <summary>Chooses a frame's threshold and subsampling from a sample of its differences, so that its clusters take about the bits that there are.</summary>
 internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
 {
-    private const int LineStep = 5, ElementStep = 2, Bins = 64;
+    private const int LineStep = 5,
+        ElementStep = 2,
+        Bins = 64;
 
     /// <summary>The quantizer has no zero, so a smaller difference cannot be improved; subsampling leaves a larger one.</summary>
-    private const int LeastThreshold = 60, LeastSubsampledThreshold = 130;
+    private const int LeastThreshold = 60,
+        LeastSubsampledThreshold = 130;
 
     /// <summary>The thresholds above which it pays to subsample, and then to omit field 2.</summary>
-    private const int SubsampleAbove = 300, OmitAbove = 1000;
+    private const int SubsampleAbove = 300,
+        OmitAbove = 1000;
 
     private readonly int[][] _counts = [new int[Bins + 1], new int[Bins + 1]];
 
@@ -31,7 +35,11 @@ internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
         bin = isSubsampled ? Fit(bits / _bitsEach[1], LeastSubsampledThreshold, fields: 2) : bin;
         bool omits = ScoreOf(bin) > OmitAbove;
         _last = (omits ? Fit(bits / _bitsEach[1], LeastSubsampledThreshold, fields: 1) : bin, isSubsampled);
-        return (new LinePlan(ScoreOf(_last.Bin), isSubsampled), omits, bin == BinOf(LeastThreshold) ? bits - (Moving(bin, 2) * _bitsEach[0]) : 0);
+        return (
+            new LinePlan(ScoreOf(_last.Bin), isSubsampled),
+            omits,
+            bin == BinOf(LeastThreshold) ? bits - (Moving(bin, 2) * _bitsEach[0]) : 0
+        );
     }
 
     /// <summary>Takes the bits that the planned frame's clusters took, or null if it did not follow the plan.</summary>
@@ -45,11 +53,13 @@ internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
     }
 
     /// <summary>Four bins to an octave.</summary>
-    private static int BinOf(int score) => BitOperations.Log2((uint)score | 4) is var octave ? (4 * octave) + ((score >> (octave - 2)) & 3) : 0;
+    private static int BinOf(int score) =>
+        BitOperations.Log2((uint)score | 4) is var octave ? (4 * octave) + ((score >> (octave - 2)) & 3) : 0;
 
     private static int ScoreOf(int bin) => (4 + (bin & 3)) << (bin >> 2) >> 2;
 
-    private int Moving(int bin, int fields) => LineStep * ElementStep * (_counts[0][bin] + (fields == 2 ? _counts[1][bin] : 0));
+    private int Moving(int bin, int fields) =>
+        LineStep * ElementStep * (_counts[0][bin] + (fields == 2 ? _counts[1][bin] : 0));
 
     private int Fit(double elements, int leastThreshold, int fields)
     {

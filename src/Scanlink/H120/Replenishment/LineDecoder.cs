@@ -13,7 +13,8 @@ internal static unsafe class LineDecoder
     /// <param name="x">The element.</param>
     /// <param name="before">A, or As: the last element sent.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Predict(byte* samples, byte* marks, int x, int before) => x >= Width ? before : (before + samples[x + 1 - Stride - (marks[x + 1 - Stride] / Interpolated)]) >> 1;
+    public static int Predict(byte* samples, byte* marks, int x, int before) =>
+        x >= Width ? before : (before + samples[x + 1 - Stride - (marks[x + 1 - Stride] / Interpolated)]) >> 1;
 
     /// <summary>Gives the number of luminance elements renewed.</summary>
     public static int Apply(ParsedLine parsed, FieldStore store, int line)
@@ -22,13 +23,18 @@ internal static unsafe class LineDecoder
         int renewed = Math.Min(parsed.PcmCount, Width);
         Samples.Clamp(parsed.Codes.AsSpan(0, renewed), row, Black, White);
         Samples.Clamp(parsed.Codes.AsSpan(Width, parsed.PcmCount - renewed), row[ColourStart..], Black, White);
-        fixed (byte* samples = row, marks = &store.Marks[Start(line)])
+        fixed (
+            byte* samples = row,
+                marks = &store.Marks[Start(line)]
+        )
         {
             foreach (Cluster cluster in parsed.Clusters)
             {
                 (samples[cluster.First], marks[cluster.First]) = (cluster.Value, Sent);
                 ReadOnlySpan<byte> codes = parsed.Codes.AsSpan(cluster.CodeStart, cluster.CodeCount);
-                int last = parsed.IsSubsampled ? ApplyHalf(codes, samples, marks, cluster.First, line) : ApplyAll(codes, samples, marks, cluster.First);
+                int last = parsed.IsSubsampled
+                    ? ApplyHalf(codes, samples, marks, cluster.First, line)
+                    : ApplyAll(codes, samples, marks, cluster.First);
                 renewed += last < Width ? last - cluster.First + 1 : 0;
             }
         }
@@ -40,12 +46,16 @@ internal static unsafe class LineDecoder
     /// <summary>A lost line is taken to have moved where the line above did. There it becomes the mean of that line and of the other field's next to it.</summary>
     public static void Conceal(FieldStore store, FieldStore other, int parity, int line)
     {
-        int start = Start(line), beside = Start(Math.Min(line + parity, Lines - 1));
+        int start = Start(line),
+            beside = Start(Math.Min(line + parity, Lines - 1));
         for (int x = 0; x < Width - 1; x++)
         {
             if (store.Marks[start + x - Stride] != 0)
             {
-                (store.Samples[start + x], store.Marks[start + x]) = ((byte)(((3 * store.Samples[start + x - Stride]) + other.Samples[beside + x] + 2) >> 2), Sent);
+                (store.Samples[start + x], store.Marks[start + x]) = (
+                    (byte)(((3 * store.Samples[start + x - Stride]) + other.Samples[beside + x] + 2) >> 2),
+                    Sent
+                );
             }
         }
     }
@@ -66,11 +76,13 @@ internal static unsafe class LineDecoder
     private static int ApplyHalf(ReadOnlySpan<byte> codes, byte* samples, byte* marks, int x, int line)
     {
         int[] levels = SubsampledLevels;
-        int before = samples[x], extras = ExtraCodes;
+        int before = samples[x],
+            extras = ExtraCodes;
         foreach (byte code in codes)
         {
             // The element after the last is taken as skipped, and is written over if it is this one.
-            int next = x + 2 - (((extras >> code) | (x ^ line)) & 1), value = next == Width - 1 ? Blanking : Limit(Predict(samples, marks, next, before) + levels[code]);
+            int next = x + 2 - (((extras >> code) | (x ^ line)) & 1),
+                value = next == Width - 1 ? Blanking : Limit(Predict(samples, marks, next, before) + levels[code]);
             (samples[x + 1], marks[x + 1]) = ((byte)((before + value) >> 1), Interpolated);
             (samples[next], marks[next], x, before) = ((byte)value, Sent, next, value);
         }
@@ -79,5 +91,8 @@ internal static unsafe class LineDecoder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Limit(int value) => (uint)(value - Black) <= White - Black ? value : value < Black ? Black : White;
+    private static int Limit(int value) =>
+        (uint)(value - Black) <= White - Black ? value
+        : value < Black ? Black
+        : White;
 }

@@ -16,7 +16,9 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
     /// <summary>No line is longer: every element with the longest code, and the heads of two clusters.</summary>
     public const int MostBits = (10 * (Width + ColourWidth)) + 64;
 
-    private static readonly Quantizer FullLaw = new([.. Full]), NormalLaw = new([.. Subsampled.Select(row => (row.From, row.Level, row.Code))]), ExtraLaw = new([.. Subsampled.Select(row => (row.From, row.Level, row.Extra))]);
+    private static readonly Quantizer FullLaw = new([.. Full]),
+        NormalLaw = new([.. Subsampled.Select(row => (row.From, row.Level, row.Code))]),
+        ExtraLaw = new([.. Subsampled.Select(row => (row.From, row.Level, row.Extra))]);
 
     public int PcmBits => 8 * (2 + Width + (hasColour ? ColourWidth : 0));
 
@@ -32,14 +34,23 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
     {
         detector.Measure(source.Row(line), store.Row(line));
         detector.Threshold(mode.Threshold);
-        fixed (byte* room = output.Reserve(MostBits + 64), wanted = source.Row(line), samples = store.Row(line), marks = &store.Marks[Start(line)])
+        fixed (
+            byte* room = output.Reserve(MostBits + 64),
+                wanted = source.Row(line),
+                samples = store.Row(line),
+                marks = &store.Marks[Start(line)]
+        )
         {
             var bits = new BitCursor(room, output.Length);
             bool isOpen = false;
             for (int part = 0; part < (hasColour ? 2 : 1); part++)
             {
                 (int x, int end) = part == 0 ? (0, Width - 1) : (ColourStart, ColourEnd);
-                for (bool isFirst = true; NextCluster(x, end, line, mode) is var (first, last); isFirst = false, isOpen = true, x = last + 1 + ShortestGap)
+                for (
+                    bool isFirst = true;
+                    NextCluster(x, end, line, mode) is var (first, last);
+                    isFirst = false, isOpen = true, x = last + 1 + ShortestGap
+                )
                 {
                     bits.Add(isOpen ? Word(EndOfCluster) : default);
                     bits.Add(part == 1 && isFirst ? new CodeWord(ColourEscape, 8) : default);
@@ -47,7 +58,9 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
                     bits.Store();
                     samples[first] = wanted[first];
                     new Span<byte>(marks + first, last - first + 1).Fill(Sent);
-                    bits = mode.IsSubsampled ? CodeHalf(bits, wanted, samples, marks, first, last, line, ExtraThreshold(mode)) : CodeAll(bits, wanted, samples, marks, first, last);
+                    bits = mode.IsSubsampled
+                        ? CodeHalf(bits, wanted, samples, marks, first, last, line, ExtraThreshold(mode))
+                        : CodeAll(bits, wanted, samples, marks, first, last);
                 }
             }
 
@@ -56,19 +69,31 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
     }
 
     /// <summary>An interpolated element that is out by more than this is worth the bits of an extra one.</summary>
-    private static int ExtraThreshold(LinePlan mode) => mode.Threshold == 0 ? 24 : 6 + (int)(0.55 * Math.Sqrt(mode.Threshold));
+    private static int ExtraThreshold(LinePlan mode) =>
+        mode.Threshold == 0 ? 24 : 6 + (int)(0.55 * Math.Sqrt(mode.Threshold));
 
     private static BitCursor CodeAll(BitCursor bits, byte* wanted, byte* samples, byte* marks, int first, int last)
     {
         for (int x = first + 1, before = samples[first]; x <= last; x++)
         {
-            samples[x] = (byte)(before = FullLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before)));
+            samples[x] = (byte)(
+                before = FullLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before))
+            );
         }
 
         return bits;
     }
 
-    private static BitCursor CodeHalf(BitCursor bits, byte* wanted, byte* samples, byte* marks, int first, int last, int line, int extraThreshold)
+    private static BitCursor CodeHalf(
+        BitCursor bits,
+        byte* wanted,
+        byte* samples,
+        byte* marks,
+        int first,
+        int last,
+        int line,
+        int extraThreshold
+    )
     {
         for (int x = first + 1, before = samples[first]; x <= last; x++)
         {
@@ -76,7 +101,9 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
             {
                 if (x == last || Math.Abs((2 * wanted[x]) - before - wanted[x + 1]) > 2 * extraThreshold)
                 {
-                    samples[x] = (byte)(before = ExtraLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before)));
+                    samples[x] = (byte)(
+                        before = ExtraLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before))
+                    );
                     continue;
                 }
 
@@ -86,7 +113,9 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
             }
             else
             {
-                samples[x] = (byte)(before = NormalLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before)));
+                samples[x] = (byte)(
+                    before = NormalLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before))
+                );
             }
         }
 
@@ -104,7 +133,11 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
         for (int first, last; (first = detector.Next(x, end, moves: true)) < end; x = last + 1)
         {
             last = detector.Next(first, end, moves: false) - 1;
-            for (int next; (next = detector.Next(last + 1, end, moves: true)) < end && next - last <= (mode.IsSubsampled ? 10 : 7);)
+            for (
+                int next;
+                (next = detector.Next(last + 1, end, moves: true)) < end && next - last <= (mode.IsSubsampled ? 10 : 7);
+
+            )
             {
                 last = detector.Next(next, end, moves: false) - 1;
             }
@@ -129,7 +162,13 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
     /// <summary>The text does not say what a decoder does with a value beyond black or white, so a level that would give one is never chosen.</summary>
     private sealed class Quantizer((int From, int Level, int Code)[] rows)
     {
-        private readonly (int Level, CodeWord Word)[] _byError = [.. Enumerable.Range(-255, 511).Select(error => rows.Last(row => row.From <= error)).Select(row => (row.Level, Word(row.Code)))];
+        private readonly (int Level, CodeWord Word)[] _byError =
+        [
+            .. Enumerable
+                .Range(-255, 511)
+                .Select(error => rows.Last(row => row.From <= error))
+                .Select(row => (row.Level, Word(row.Code))),
+        ];
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int Code(ref BitCursor bits, int wanted, int prediction)

@@ -9,7 +9,8 @@ internal sealed class MovementDetector(bool usesVectors)
 {
     public const int MostScore = 5 * LargestDifference * LargestDifference;
 
-    private const int LargestDifference = 64, Reach = 2;
+    private const int LargestDifference = 64,
+        Reach = 2;
 
     private readonly ushort[] _squares = new ushort[Stride + (2 * Reach)];
     private readonly ulong[] _moving = new ulong[(Stride / 64) + 1];
@@ -21,8 +22,11 @@ internal sealed class MovementDetector(bool usesVectors)
     {
         for (int x = 0; x < Stride && usesVectors; x += 16)
         {
-            Vector128<byte> a = Vector128.Create(source[x..]), b = Vector128.Create(stored[x..]);
-            var (low, high) = Vector128.Widen(Vector128.Min(Vector128.Max(a, b) - Vector128.Min(a, b), Vector128.Create((byte)LargestDifference)));
+            Vector128<byte> a = Vector128.Create(source[x..]),
+                b = Vector128.Create(stored[x..]);
+            var (low, high) = Vector128.Widen(
+                Vector128.Min(Vector128.Max(a, b) - Vector128.Min(a, b), Vector128.Create((byte)LargestDifference))
+            );
             (low * low).CopyTo(_squares, Reach + x);
             (high * high).CopyTo(_squares, Reach + x + 8);
         }
@@ -52,7 +56,15 @@ internal sealed class MovementDetector(bool usesVectors)
         Array.Clear(_moving);
         for (int x = 0; x < Stride; x += usesVectors ? 8 : 1)
         {
-            _moving[x >> 6] |= (usesVectors ? Vector128.GreaterThanOrEqual(Vector128.Create(Scores, x), Vector128.Create((ushort)least)).ExtractMostSignificantBits() : Scores[x] >= least ? 1UL : 0) << x;
+            _moving[x >> 6] |=
+                (
+                    usesVectors
+                        ? Vector128
+                            .GreaterThanOrEqual(Vector128.Create(Scores, x), Vector128.Create((ushort)least))
+                            .ExtractMostSignificantBits()
+                    : Scores[x] >= least ? 1UL
+                    : 0
+                ) << x;
         }
     }
 

@@ -9,9 +9,11 @@ namespace Scanlink.H120;
 internal sealed class RefreshCycle
 {
     /// <summary>The share of the channel that it takes at least, and the most frames that it may last.</summary>
-    private const double Share = 0.1, MostFrames = 120;
+    private const double Share = 0.1,
+        MostFrames = 120;
 
-    private const int LongestLag = 12, MostExtra = 14;
+    private const int LongestLag = 12,
+        MostExtra = 14;
 
     /// <summary>The lines done so far in each field, counted through all cycles.</summary>
     private readonly long[] _done = new long[2];

@@ -16,13 +16,21 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
     private readonly ColourPicture _picture = new(Width, 2 * Lines);
     private readonly int[] _places = new int[ParsedField.MostLines];
     private readonly bool[] _isRenewed = new bool[2 * Lines];
-    private readonly H120Row[] _fieldRows = new H120Row[Lines], _frameRows = new H120Row[2 * Lines];
+    private readonly H120Row[] _fieldRows = new H120Row[Lines],
+        _frameRows = new H120Row[2 * Lines];
     private H120Picture? _open;
     private int _lastParity = 1;
-    private bool _hasBegun, _hasUpdated;
+    private bool _hasBegun,
+        _hasUpdated;
 
     public ReplenishmentDecoder(Action<H120Picture> take, bool isAsCoded, bool conceals, bool usesVectors) =>
-        (_take, _conceals, _converter, Store, _reader) = (take, conceals, new StoreConverter(isAsCoded), new FrameStore(usesVectors), new FieldReader(Decode));
+        (_take, _conceals, _converter, Store, _reader) = (
+            take,
+            conceals,
+            new StoreConverter(isAsCoded),
+            new FrameStore(usesVectors),
+            new FieldReader(Decode)
+        );
 
     public FrameStore Store { get; }
 
@@ -54,7 +62,8 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
             return;
         }
 
-        int parity = field.Parity ?? (field.Count < Lines - 8 && field.NextParity is not null ? _lastParity : 1 - _lastParity);
+        int parity = field.Parity
+            ?? (field.Count < Lines - 8 && field.NextParity is not null ? _lastParity : 1 - _lastParity);
         if (field.IsUpdate && IsFrozen)
         {
             Store.Forget();
@@ -77,14 +86,19 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
         }
 
         WeaveRows(parity);
-        _open = _open is not { } first ? counts with { OmittedLines = Store.FollowsOmission ? Lines : 0 } : first with
-        {
-            Bits = field.End - first.BitOffset,
-            DamagedLines = first.DamagedLines + counts.DamagedLines,
-            RefreshedLines = first.RefreshedLines + counts.RefreshedLines,
-            SubsampledLines = first.SubsampledLines + counts.SubsampledLines,
-            IsUpdate = first.IsUpdate || counts.IsUpdate,
-        };
+        _open = _open is not { } first
+            ? counts with
+            {
+                OmittedLines = Store.FollowsOmission ? Lines : 0,
+            }
+            : first with
+            {
+                Bits = field.End - first.BitOffset,
+                DamagedLines = first.DamagedLines + counts.DamagedLines,
+                RefreshedLines = first.RefreshedLines + counts.RefreshedLines,
+                SubsampledLines = first.SubsampledLines + counts.SubsampledLines,
+                IsUpdate = first.IsUpdate || counts.IsUpdate,
+            };
         Deliver(Store.Fields[0]);
     }
 
@@ -111,7 +125,9 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
     private H120Picture Apply(ParsedField field, FieldStore store, int parity)
     {
         Place(field);
-        int damaged = 0, refreshed = 0, subsampled = 0;
+        int damaged = 0,
+            refreshed = 0,
+            subsampled = 0;
         for (int line = 0, index = 0; line < Lines; line++)
         {
             while (index < field.Count && _places[index] < line)
@@ -123,7 +139,10 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
             if (parsed is { IsDamaged: false } || (parsed is not null && !_conceals))
             {
                 _isRenewed[(parity * Lines) + line] |= LineDecoder.Apply(parsed, store, line) >= NearlyWhole;
-                (refreshed, subsampled) = (refreshed + Math.Min(parsed.PcmCount, 1), subsampled + (parsed is { IsSubsampled: true, Clusters.Count: > 0 } ? 1 : 0));
+                (refreshed, subsampled) = (
+                    refreshed + Math.Min(parsed.PcmCount, 1),
+                    subsampled + (parsed is { IsSubsampled: true, Clusters.Count: > 0 } ? 1 : 0)
+                );
             }
             else if (_conceals && (line < 2 || _places.AsSpan(0, field.Count).ContainsAnyInRange(line - 2, line)))
             {
@@ -131,8 +150,12 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
             }
 
             damaged += parsed is { IsDamaged: false } ? 0 : 1;
-            _fieldRows[line] = parsed is not { IsDamaged: false } ? H120Row.Lost : parsed.PcmCount > 0 ? H120Row.Refreshed
-                : parsed.Clusters.Count == 0 ? H120Row.Unchanged : parsed.IsSubsampled ? H120Row.Subsampled : H120Row.Predicted;
+            _fieldRows[line] =
+                parsed is not { IsDamaged: false } ? H120Row.Lost
+                : parsed.PcmCount > 0 ? H120Row.Refreshed
+                : parsed.Clusters.Count == 0 ? H120Row.Unchanged
+                : parsed.IsSubsampled ? H120Row.Subsampled
+                : H120Row.Predicted;
         }
 
         return new H120Picture(_picture, StoreConverter.Format, H120Codec.Replenishment)
@@ -153,7 +176,10 @@ internal sealed class ReplenishmentDecoder : IVideoDecoder
         for (int i = 0, place = -1; i < field.Count; i++)
         {
             int skipped = (field.Lines[i].Number - place - 1) & 7;
-            long size = field.Lines[i].Start - (i == 0 ? field.Start : field.Lines[i - 1].Start) + (skipped > 1 ? LineParser.MostBits : 0);
+            long size =
+                field.Lines[i].Start
+                - (i == 0 ? field.Start : field.Lines[i - 1].Start)
+                + (skipped > 1 ? LineParser.MostBits : 0);
             (_places[i], place) = (place + 1 + skipped, place + 1 + skipped);
             (gap, largest) = field.Lines[i].FollowsGap && size > largest ? (i, size) : (gap, largest);
         }

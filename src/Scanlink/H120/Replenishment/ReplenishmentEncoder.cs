@@ -32,7 +32,11 @@ internal sealed class ReplenishmentEncoder : VideoCoder
     {
         var detector = new MovementDetector(usesVectors);
         (Store, _converter) = (new FrameStore(usesVectors), new StoreConverter(isAsCoded));
-        (_lines, _planner, _lineSeconds) = (new LineEncoder(detector, Output, hasColour), new FramePlanner(detector, hasColour), 1 / (frameRate.Value * 2 * (Lines + 1)));
+        (_lines, _planner, _lineSeconds) = (
+            new LineEncoder(detector, Output, hasColour),
+            new FramePlanner(detector, hasColour),
+            1 / (frameRate.Value * 2 * (Lines + 1))
+        );
     }
 
     public FrameStore Store { get; }
@@ -51,13 +55,22 @@ internal sealed class ReplenishmentEncoder : VideoCoder
     public void Code(FieldStore[] source, int? remaining = null)
     {
         // Towards the end the buffer is run down, so that the stream is as long as the channel's time.
-        double spare = (2 * FieldDrain) + (remaining is { } left ? -Fullness / (double)left : 0.6 * (Target - Fullness));
+        double spare =
+            (2 * FieldDrain) + (remaining is { } left ? -Fullness / (double)left : 0.6 * (Target - Fullness));
         int refreshes = remaining == 1 ? 0 : _refresh.Begin(2 * FieldDrain / _lines.PcmBits);
-        var (plan, omits, surplus) = _planner.Plan(source, Store, spare - (refreshes * _lines.PcmBits) - (2 * Lines * LineStartBits));
+        var (plan, omits, surplus) = _planner.Plan(
+            source,
+            Store,
+            spare - (refreshes * _lines.PcmBits) - (2 * Lines * LineStartBits)
+        );
         _refresh.Extend(remaining == 1 ? 0 : (int)(surplus / _lines.PcmBits));
         bool isUpdating = _awaitsUpdate || _owed.Min() < Lines;
         long clusterBits = CodeField(source[0], 0, plan);
-        omits &= !isUpdating && remaining != 1 && !_refresh.NeedsSecondField && Fullness > FieldDrain + (4 * Rate * _lineSeconds);
+        omits &=
+            !isUpdating
+            && remaining != 1
+            && !_refresh.NeedsSecondField
+            && Fullness > FieldDrain + (4 * Rate * _lineSeconds);
         if (omits)
         {
             Pass(_lineSeconds * (Lines + 1));
@@ -87,14 +100,21 @@ internal sealed class ReplenishmentEncoder : VideoCoder
             (_awaitsUpdate, _owed[0], _owed[1]) = (false, 0, 0);
         }
 
-        long clusterBits = 0, before = Output.Length;
+        long clusterBits = 0,
+            before = Output.Length;
         Output.Write(FieldStart(parity, startsUpdate), FieldStartBits);
         for (int line = 0; line < Lines; line++)
         {
-            bool isOwed = line == _owed[parity] && !_awaitsUpdate, hasRoom = Fullness + (Output.Length - before) + LineEncoder.MostBits + FieldStartBits + LineStartBits <= BufferBits;
-            LinePlan linePlan = isOwed ? new LinePlan(0, IsSubsampled: (4 * FieldDrain) + BufferBits < 3.6 * 2 * Lines * Stride) : Guarded(plan);
+            bool isOwed = line == _owed[parity] && !_awaitsUpdate,
+                hasRoom =
+                    Fullness + (Output.Length - before) + LineEncoder.MostBits + FieldStartBits + LineStartBits
+                    <= BufferBits;
+            LinePlan linePlan = isOwed
+                ? new LinePlan(0, IsSubsampled: (4 * FieldDrain) + BufferBits < 3.6 * 2 * Lines * Stride)
+                : Guarded(plan);
             bool isCoded = hasRoom && !_awaitsUpdate && line <= _owed[parity];
-            bool isPcm = Fullness < (3 * Rate * _lineSeconds) + 64 || (isCoded && !isOwed && _refresh.Take(parity, line));
+            bool isPcm =
+                Fullness < (3 * Rate * _lineSeconds) + 64 || (isCoded && !isOwed && _refresh.Take(parity, line));
             long start = Output.Length;
             WriteLine(source, store, line, isCoded && !isPcm ? linePlan : null, isPcm, Generated - before);
             _owed[parity] += isOwed && (isCoded || isPcm) ? 1 : 0;
@@ -131,7 +151,11 @@ internal sealed class ReplenishmentEncoder : VideoCoder
                 return;
             }
 
-            if (watch.Add(Output.WholeBytes[(int)(watch.Octets - (dropped / 8))..]) || plan is not { } tried || attempt == MostAttempts)
+            if (
+                watch.Add(Output.WholeBytes[(int)(watch.Octets - (dropped / 8))..])
+                || plan is not { } tried
+                || attempt == MostAttempts
+            )
             {
                 Watch = watch;
                 return;
@@ -140,11 +164,16 @@ internal sealed class ReplenishmentEncoder : VideoCoder
             Output.Truncate(start);
             kept.CopyTo(store.Row(line));
             store.Marks.AsSpan(Start(line), Stride).Clear();
-            plan = new LinePlan(Math.Min(tried.Threshold * 3 / 2, MovementDetector.MostScore), tried.IsSubsampled ^ (attempt == 2));
+            plan = new LinePlan(
+                Math.Min(tried.Threshold * 3 / 2, MovementDetector.MostScore),
+                tried.IsSubsampled ^ (attempt == 2)
+            );
         }
     }
 
     /// <summary>If the plan was too hopeful, the threshold rises as the buffer nears its top.</summary>
-    private LinePlan Guarded(LinePlan plan) => (Fullness - (BufferBits - 14_000)) / 1500 is > 0 and int steps
-        ? new LinePlan(Math.Min(plan.Threshold * (1 + steps), MovementDetector.MostScore), IsSubsampled: true) : plan;
+    private LinePlan Guarded(LinePlan plan) =>
+        (Fullness - (BufferBits - 14_000)) / 1500 is > 0 and int steps
+            ? new LinePlan(Math.Min(plan.Threshold * (1 + steps), MovementDetector.MostScore), IsSubsampled: true)
+            : plan;
 }

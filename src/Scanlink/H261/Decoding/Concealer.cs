@@ -19,7 +19,10 @@ internal sealed unsafe class Concealer(PictureStore store)
             {
                 var (row, column) = Math.DivRem(i, _layout.Columns);
                 MotionVector vector = BestVector(column, row).Vector;
-                Predictor.Copy(new Macroblock(store.Previous, column, row, vector), new Macroblock(store.Current, column, row));
+                Predictor.Copy(
+                    new Macroblock(store.Previous, column, row, vector),
+                    new Macroblock(store.Current, column, row)
+                );
                 if (store.Pictures == 1)
                 {
                     Interpolate(column, row);
@@ -39,8 +42,16 @@ internal sealed unsafe class Concealer(PictureStore store)
         {
             ref MacroblockState state = ref store.At(group, address);
             var (column, row) = Layout.Place(group, address);
-            isWrong = state.IsSuspect && (isWrong || (state.Fate != Fate.Skipped
-                && Misfit(new Macroblock(store.Current, column, row), column, row, isScreening: true) > Tolerance + (2 * BestVector(column, row, isScreening: true).Misfit)));
+            isWrong =
+                state.IsSuspect
+                && (
+                    isWrong
+                    || (
+                        state.Fate != Fate.Skipped
+                        && Misfit(new Macroblock(store.Current, column, row), column, row, isScreening: true)
+                            > Tolerance + (2 * BestVector(column, row, isScreening: true).Misfit)
+                    )
+                );
             state = isWrong ? new MacroblockState(Fate.Lost) : state with { IsSuspect = false };
         }
     }
@@ -51,11 +62,17 @@ internal sealed unsafe class Concealer(PictureStore store)
         var trial = new Macroblock(_trial.Pointer);
         for (int i = -2; i < Sides.Length; i++)
         {
-            MotionVector vector = i == -2 ? store.PreviousStates[(row * _layout.Columns) + column].Vector : i == -1 ? default : Neighbour(column, row, i).Vector;
+            MotionVector vector =
+                i == -2 ? store.PreviousStates[(row * _layout.Columns) + column].Vector
+                : i == -1 ? default
+                : Neighbour(column, row, i).Vector;
             if (_layout.Allows(column, row, vector))
             {
                 Predictor.Copy(new Macroblock(store.Previous, column, row, vector), trial);
-                best = Misfit(trial, column, row, isScreening) is var misfit && misfit < best.Misfit ? (vector, misfit) : best;
+                best =
+                    Misfit(trial, column, row, isScreening) is var misfit && misfit < best.Misfit
+                        ? (vector, misfit)
+                        : best;
             }
         }
 
@@ -63,20 +80,32 @@ internal sealed unsafe class Concealer(PictureStore store)
     }
 
     private MacroblockState Neighbour(int column, int row, int side) =>
-        (uint)(column += Sides[side].Across) < _layout.Columns && (uint)(row += Sides[side].Down) < _layout.Rows ? store.States[(row * _layout.Columns) + column] : default;
+        (uint)(column += Sides[side].Across) < _layout.Columns && (uint)(row += Sides[side].Down) < _layout.Rows
+            ? store.States[(row * _layout.Columns) + column]
+            : default;
 
     /// <summary>The mean step across the edges to sound neighbours. A wrong d.c. level shows in the colour too, so screening counts that.</summary>
     private double Misfit(in Macroblock candidate, int column, int row, bool isScreening)
     {
         var place = new Macroblock(store.Current, column, row);
-        double sum = 0, weights = 0;
+        double sum = 0,
+            weights = 0;
         for (int side = 0; side < Sides.Length; side++)
         {
             if (Neighbour(column, row, side) is { Fate: not (Fate.Absent or Fate.Lost), IsSuspect: false } neighbour)
             {
                 double weight = neighbour.Fate == Fate.Concealed ? 0.25 : 1;
-                sum += weight * (Step(candidate.Luma, candidate.Stride, place.Luma, place.Stride, 16, side) + (!isScreening ? 0
-                    : Step(candidate.Cb, candidate.ChromaStride, place.Cb, place.ChromaStride, 8, side) + Step(candidate.Cr, candidate.ChromaStride, place.Cr, place.ChromaStride, 8, side)));
+                sum +=
+                    weight
+                    * (
+                        Step(candidate.Luma, candidate.Stride, place.Luma, place.Stride, 16, side)
+                        + (
+                            !isScreening
+                                ? 0
+                                : Step(candidate.Cb, candidate.ChromaStride, place.Cb, place.ChromaStride, 8, side)
+                                    + Step(candidate.Cr, candidate.ChromaStride, place.Cr, place.ChromaStride, 8, side)
+                        )
+                    );
                 weights += weight;
             }
         }
@@ -90,7 +119,12 @@ internal sealed unsafe class Concealer(PictureStore store)
         int sum = 0;
         for (int i = 0; i < size; i++)
         {
-            int x = across == 0 ? i : across < 0 ? 0 : size - 1, y = down == 0 ? i : down < 0 ? 0 : size - 1;
+            int x = across == 0 ? i
+                : across < 0 ? 0
+                : size - 1,
+                y = down == 0 ? i
+                : down < 0 ? 0
+                : size - 1;
             sum += Math.Abs(inside[(y * insideStride) + x] - place[((y + down) * stride) + x + across]);
         }
 
@@ -101,7 +135,9 @@ internal sealed unsafe class Concealer(PictureStore store)
     private void Interpolate(int column, int row)
     {
         int below = row + 1;
-        while (below < _layout.Rows && store.States[(below * _layout.Columns) + column].Fate is Fate.Lost or Fate.Absent)
+        while (
+            below < _layout.Rows && store.States[(below * _layout.Columns) + column].Fate is Fate.Lost or Fate.Absent
+        )
         {
             below++;
         }
@@ -109,12 +145,17 @@ internal sealed unsafe class Concealer(PictureStore store)
         for (int index = 0; index < 3 && (row > 0 || below < _layout.Rows); index++)
         {
             Media.Plane plane = store.Current.Plane(index);
-            int size = index == 0 ? 16 : 8, top = row > 0 ? (size * row) - 1 : size * below, bottom = below < _layout.Rows ? size * below : top;
+            int size = index == 0 ? 16 : 8,
+                top = row > 0 ? (size * row) - 1 : size * below,
+                bottom = below < _layout.Rows ? size * below : top;
             for (int y = size * row; y < size * (row + 1); y++)
             {
                 for (int x = size * column; x < size * (column + 1); x++)
                 {
-                    plane.Row(y)[x] = (byte)(plane.Row(top)[x] + ((plane.Row(bottom)[x] - plane.Row(top)[x]) * (y - top) / Math.Max(bottom - top, 1)));
+                    plane.Row(y)[x] = (byte)(
+                        plane.Row(top)[x]
+                        + ((plane.Row(bottom)[x] - plane.Row(top)[x]) * (y - top) / Math.Max(bottom - top, 1))
+                    );
                 }
             }
         }

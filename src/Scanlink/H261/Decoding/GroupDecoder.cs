@@ -4,7 +4,6 @@ using System.Runtime.InteropServices;
 using Scanlink.Bits;
 using Scanlink.Media;
 using Scanlink.Vectors;
-
 using static Scanlink.H261.H261Tables;
 
 namespace Scanlink.H261;
@@ -50,7 +49,8 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
         while (true)
         {
             ulong word = Bit.Peek(data, position);
-            int entry = Addresses[word >> (64 - AddressBits)], step = entry >> 8;
+            int entry = Addresses[word >> (64 - AddressBits)],
+                step = entry >> 8;
             if (entry == 0 || position >= end)
             {
                 return position <= end && IsOnlyZeros(data, position, end);
@@ -64,7 +64,9 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
             }
 
             // The whole header has at most 57 bits, which is what one load gives.
-            int address = state.Address + step, quantizer = state.Quantizer, pattern = 0;
+            int address = state.Address + step,
+                quantizer = state.Quantizer,
+                pattern = 0;
             Take(entry, ref word, ref position);
             var type = (MacroblockType)Take(Types[word >> (64 - TypeBits)], ref word, ref position);
             if ((type & MacroblockType.Quantizer) != 0)
@@ -77,13 +79,18 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
             if ((type & MacroblockType.Motion) != 0)
             {
                 MotionVector before = step == 1 && column % Layout.GroupColumns != 0 ? state.Vector : default;
-                int across = H261Tables.Vectors[word >> (64 - VectorBits)], x = before.X + Take(across, ref word, ref position);
-                int down = H261Tables.Vectors[word >> (64 - VectorBits)], y = before.Y + Take(down, ref word, ref position);
+                int across = H261Tables.Vectors[word >> (64 - VectorBits)],
+                    x = before.X + Take(across, ref word, ref position);
+                int down = H261Tables.Vectors[word >> (64 - VectorBits)],
+                    y = before.Y + Take(down, ref word, ref position);
                 vector = new MotionVector((x << 27) >> 27, (y << 27) >> 27);
                 type = across == 0 || down == 0 || !layout.Allows(column, row, vector) ? MacroblockType.None : type;
             }
 
-            if ((type & MacroblockType.Pattern) != 0 && (pattern = Take(Patterns[word >> (64 - PatternBits)], ref word, ref position)) == 0)
+            if (
+                (type & MacroblockType.Pattern) != 0
+                && (pattern = Take(Patterns[word >> (64 - PatternBits)], ref word, ref position)) == 0
+            )
             {
                 return false;
             }
@@ -102,7 +109,11 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
             }
             else if ((type & MacroblockType.Motion) != 0)
             {
-                _predictor.Predict(new Macroblock(previous, column, row, vector), target, (type & MacroblockType.Filter) != 0);
+                _predictor.Predict(
+                    new Macroblock(previous, column, row, vector),
+                    target,
+                    (type & MacroblockType.Filter) != 0
+                );
             }
 
             while (pattern != 0 && position <= end)
@@ -118,7 +129,10 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
                 return false;
             }
 
-            store.States[(row * layout.Columns) + column] = new MacroblockState(isIntra ? Fate.Intra : Fate.Inter, vector);
+            store.States[(row * layout.Columns) + column] = new MacroblockState(
+                isIntra ? Fate.Intra : Fate.Inter,
+                vector
+            );
             state = new GroupState(address, quantizer, vector);
             QuantizerSum += quantizer;
         }
@@ -149,7 +163,10 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
         short* coefficients = (short*)_coefficients.Pointer;
         int* table = Coefficients;
         ref byte zigzag = ref MemoryMarshal.GetReference(H261Codes.Zigzag);
-        int step = 2 * quantizer, offset = (quantizer - 1) | 1, places = 0, entry;
+        int step = 2 * quantizer,
+            offset = (quantizer - 1) | 1,
+            places = 0,
+            entry;
         nint index = -1;
         ulong word = Bit.Peek(data, position);
         if (isIntra)
@@ -161,7 +178,8 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
         }
         else
         {
-            entry = (long)word < 0 ? ((1 - (int)((word >> 61) & 2)) << 16) | (1 << 8) | 2 : table[word >> (64 - ShortBits)];
+            entry =
+                (long)word < 0 ? ((1 - (int)((word >> 61) & 2)) << 16) | (1 << 8) | 2 : table[word >> (64 - ShortBits)];
         }
 
         while (true)

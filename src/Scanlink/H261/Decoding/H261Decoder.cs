@@ -11,7 +11,8 @@ namespace Scanlink.H261;
 public sealed class H261Decoder
 {
     /// <summary>Whether a stream is framed is judged at multiples of this many bytes.</summary>
-    private const int Block = 4096, MostUndecided = 64 * Block;
+    private const int Block = 4096,
+        MostUndecided = 64 * Block;
 
     private readonly SegmentScanner _scanner = new();
     private readonly PictureGatherer _gatherer;
@@ -22,9 +23,7 @@ public sealed class H261Decoder
     /// <summary>Makes a decoder.</summary>
     /// <param name="conceals">Whether to fill lost macroblocks by their neighbours' motion, rather than leave them as they were.</param>
     public H261Decoder(bool conceals = true)
-        : this(conceals, null, Simd.Best)
-    {
-    }
+        : this(conceals, null, Simd.Best) { }
 
     internal H261Decoder(bool conceals, bool? isFramed, VectorLevel level)
     {
@@ -40,7 +39,9 @@ public sealed class H261Decoder
 
     /// <summary>Decodes a whole stream. Each picture is the caller's to keep.</summary>
     public static IEnumerable<H261Picture> Decode(Stream input) =>
-        new H261Decoder().Lend(input ?? throw new ArgumentNullException(nameof(input))).Select(lent => lent with { Picture = lent.Picture.Clone(), Store = null });
+        new H261Decoder()
+            .Lend(input ?? throw new ArgumentNullException(nameof(input)))
+            .Select(lent => lent with { Picture = lent.Picture.Clone(), Store = null });
 
     /// <summary>Takes more of the stream.</summary>
     public void Write(ReadOnlySpan<byte> bytes)
@@ -104,7 +105,7 @@ public sealed class H261Decoder
     internal IEnumerable<H261Picture> Lend(Stream input)
     {
         var buffer = new byte[16 * Block];
-        for (int count = -1; count != 0;)
+        for (int count = -1; count != 0; )
         {
             Write(buffer.AsSpan(0, count = input.Read(buffer)));
             if (count == 0)
@@ -120,7 +121,8 @@ public sealed class H261Decoder
     }
 
     /// <summary>Notes a loss, and how the next bytes go on.</summary>
-    internal void Break(bool isCut = true, int group = 0, GroupState? state = null, int? ticks = null) => _scanner.Break(isCut, group, state, ticks);
+    internal void Break(bool isCut = true, int group = 0, GroupState? state = null, int? ticks = null) =>
+        _scanner.Break(isCut, group, state, ticks);
 
     /// <summary>Start codes show through the framing too, so they count only where no frames are found for a block after them.</summary>
     private void Judge(ByteWindow held, bool isFinal)
@@ -141,5 +143,6 @@ public sealed class H261Decoder
         }
     }
 
-    private void Decide(bool isFramed) => (_undecided, _deframer) = (null, isFramed ? new BchDeframer(_scanner.Write, () => Break()) : null);
+    private void Decide(bool isFramed) =>
+        (_undecided, _deframer) = (null, isFramed ? new BchDeframer(_scanner.Write, () => Break()) : null);
 }

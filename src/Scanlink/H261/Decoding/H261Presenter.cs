@@ -26,7 +26,14 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
         // Before 1993 HI_RES was spare and often on, with temporal references that count on past the four sub-images.
         _isOldStream |= picture is { IsHighResolution: true, TemporalReference: > 3, IsDamaged: false };
         bool isPart = !asCoded && !_isOldStream && picture is { IsHighResolution: true, TemporalReference: <= 3 };
-        if (_held.Count > 0 && (!isPart || picture.TemporalReference < _held[^1].TemporalReference || picture.Picture.Width != _held[^1].Picture.Width))
+        if (
+            _held.Count > 0
+            && (
+                !isPart
+                || picture.TemporalReference < _held[^1].TemporalReference
+                || picture.Picture.Width != _held[^1].Picture.Width
+            )
+        )
         {
             Release();
         }
@@ -63,7 +70,12 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
 
     private void Release()
     {
-        H261Picture?[] parts = [.. Enumerable.Range(0, StillImage.Parts).Select(part => _held.FindLast(held => held.TemporalReference == part))];
+        H261Picture?[] parts =
+        [
+            .. Enumerable
+                .Range(0, StillImage.Parts)
+                .Select(part => _held.FindLast(held => held.TemporalReference == part)),
+        ];
         if (_isOldStream || parts.Contains(null))
         {
             _held.ForEach(held => Show(held.Picture, held.Tick));
@@ -84,7 +96,8 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
             HoldUntil(tick, _format);
         }
 
-        _format = _format.Width == picture.Width ? _format : _format with { Width = picture.Width, Height = picture.Height };
+        _format =
+            _format.Width == picture.Width ? _format : _format with { Width = picture.Width, Height = picture.Height };
         sink.Write(picture, _format, isRepeat: false);
 
         // The decoder keeps the picture before as its reference, so a lent picture is still whole when the next has come.

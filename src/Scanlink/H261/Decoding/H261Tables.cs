@@ -6,29 +6,44 @@ namespace Scanlink.H261;
 /// <summary>Look-up tables for the next bits. An entry has its code's length in its lowest byte, and is 0 for what is no code.</summary>
 internal static unsafe class H261Tables
 {
-    public const int AddressBits = 11, TypeBits = 10, VectorBits = 11, PatternBits = 9, ShortBits = 9, LongBits = 14;
+    public const int AddressBits = 11,
+        TypeBits = 10,
+        VectorBits = 11,
+        PatternBits = 9,
+        ShortBits = 9,
+        LongBits = 14;
 
     /// <summary>The address step that stands for stuffing.</summary>
     public const int Stuffing = 34;
 
     /// <summary>A coefficient's entry has its run and one in its second byte, or else one of these, and its signed level above that.</summary>
-    public const int EndOfBlock = 65, Escape = 66, Longer = 67, NoCoefficient = 68;
+    public const int EndOfBlock = 65,
+        Escape = 66,
+        Longer = 67,
+        NoCoefficient = 68;
 
     /// <summary>Every longer code starts with six zeros, so its table has only the entries that do.</summary>
     private const int LongEntries = 1 << (LongBits - 6);
 
     /// <summary>The second byte of these is the value.</summary>
-    public static readonly short* Addresses = Allocate<short>(1 << AddressBits), Types = Allocate<short>(1 << TypeBits);
-    public static readonly short* Vectors = Allocate<short>(1 << VectorBits), Patterns = Allocate<short>(1 << PatternBits);
+    public static readonly short* Addresses = Allocate<short>(1 << AddressBits),
+        Types = Allocate<short>(1 << TypeBits);
+    public static readonly short* Vectors = Allocate<short>(1 << VectorBits),
+        Patterns = Allocate<short>(1 << PatternBits);
     public static readonly int* Coefficients = Allocate<int>((1 << ShortBits) + LongEntries);
 
     static H261Tables()
     {
-        Fill(Addresses, AddressBits, H261Codes.Addresses.Append(H261Codes.Stuffing).Select((code, index) => (index + 1, code)));
+        Fill(
+            Addresses,
+            AddressBits,
+            H261Codes.Addresses.Append(H261Codes.Stuffing).Select((code, index) => (index + 1, code))
+        );
         Fill(Types, TypeBits, H261Codes.Types.Select(row => ((int)row.Type, row.Code)));
         Fill(Vectors, VectorBits, H261Codes.Vectors);
         Fill(Patterns, PatternBits, H261Codes.Patterns);
-        Span<int> shorter = new(Coefficients, 1 << ShortBits), longer = new(Coefficients + (1 << ShortBits), LongEntries);
+        Span<int> shorter = new(Coefficients, 1 << ShortBits),
+            longer = new(Coefficients + (1 << ShortBits), LongEntries);
         shorter.Fill(Longer << 8);
         longer.Fill(NoCoefficient << 8);
         CodeWord.Parse(H261Codes.EndOfBlock).Enter(shorter, (EndOfBlock << 8) | H261Codes.EndOfBlock.Length);
@@ -38,7 +53,10 @@ internal static unsafe class H261Tables
             foreach (int sign in (ReadOnlySpan<int>)[1, -1])
             {
                 CodeWord word = CodeWord.Parse(code + (sign < 0 ? "1" : "0"));
-                (word.Length <= ShortBits ? word : word with { Length = word.Length - 6 }).Enter(word.Length <= ShortBits ? shorter : longer, ((sign * level) << 16) | ((run + 1) << 8) | word.Length);
+                (word.Length <= ShortBits ? word : word with { Length = word.Length - 6 }).Enter(
+                    word.Length <= ShortBits ? shorter : longer,
+                    ((sign * level) << 16) | ((run + 1) << 8) | word.Length
+                );
             }
         }
     }

@@ -61,24 +61,37 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
     /// <summary>4.2.2: GQUANT, and spare bytes for as long as GEI says.</summary>
     private bool DecodeGroup(Segment segment, SegmentScanner scanner, byte* data, PictureStore store)
     {
-        long position = segment.Start, origin = 8 * scanner.Window.Start;
+        long position = segment.Start,
+            origin = 8 * scanner.Window.Start;
         GroupState state = segment.Resumes ?? new GroupState(0, scanner.Read(position, 5));
         if (segment.Resumes is null)
         {
-            for (position += 6; position < segment.End && scanner.Read(position - 1, 1) == 1;)
+            for (position += 6; position < segment.End && scanner.Read(position - 1, 1) == 1; )
             {
                 position += 9;
             }
         }
 
         int first = state.Address;
-        bool isSound = position <= segment.End && state.Quantizer > 0 && _groups.Decode(data, position - origin, segment.End - origin, segment.Number, ref state, store);
-        for (int address = first, end = isSound && !segment.IsCut ? Layout.GroupMacroblocks : state.Address; address < end;)
+        bool isSound =
+            position <= segment.End
+            && state.Quantizer > 0
+            && _groups.Decode(data, position - origin, segment.End - origin, segment.Number, ref state, store);
+        for (
+            int address = first, end = isSound && !segment.IsCut ? Layout.GroupMacroblocks : state.Address;
+            address < end;
+
+        )
         {
             int count = Math.Min(Layout.GroupColumns - (address % Layout.GroupColumns), end - address);
-            foreach (ref MacroblockState macroblock in MemoryMarshal.CreateSpan(ref store.At(segment.Number, address), count))
+            foreach (
+                ref MacroblockState macroblock in MemoryMarshal.CreateSpan(ref store.At(segment.Number, address), count)
+            )
             {
-                (macroblock.Fate, macroblock.IsSuspect) = (macroblock.Fate == Fate.Absent ? Fate.Skipped : macroblock.Fate, !isSound && !segment.IsCut);
+                (macroblock.Fate, macroblock.IsSuspect) = (
+                    macroblock.Fate == Fate.Absent ? Fate.Skipped : macroblock.Fate,
+                    !isSound && !segment.IsCut
+                );
             }
 
             address += count;

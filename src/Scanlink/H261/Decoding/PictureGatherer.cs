@@ -7,7 +7,12 @@ namespace Scanlink.H261;
 /// <param name="IsSound">Whether it was there, with nothing between it and the next start code.</param>
 internal sealed record PictureHeader(int Reference, int Type, byte[] Spare, bool IsSound)
 {
-    public const int SplitScreen = 32, DocumentCamera = 16, FreezeRelease = 8, Cif = 4, Motion = 2, SpareBit = 1;
+    public const int SplitScreen = 32,
+        DocumentCamera = 16,
+        FreezeRelease = 8,
+        Cif = 4,
+        Motion = 2,
+        SpareBit = 1;
 }
 
 /// <summary>One picture's segments, with their group numbers put right.</summary>
@@ -18,7 +23,15 @@ internal sealed record PictureHeader(int Reference, int Type, byte[] Spare, bool
 /// <param name="End">The place after its last.</param>
 /// <param name="Groups">Its groups, or the parts of them that arrived.</param>
 /// <param name="IsDamaged">Whether a header had to be guessed or data was lost.</param>
-internal sealed record GatheredPicture(PictureHeader Header, Layout Layout, int Step, long Start, long End, List<Segment> Groups, bool IsDamaged);
+internal sealed record GatheredPicture(
+    PictureHeader Header,
+    Layout Layout,
+    int Step,
+    long Start,
+    long End,
+    List<Segment> Groups,
+    bool IsDamaged
+);
 
 /// <summary>Sorts segments into pictures. A wrong bit can make or hide a start code or change its number, so each is judged with the one after it.</summary>
 internal sealed class PictureGatherer(SegmentScanner scanner)
@@ -35,7 +48,11 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         List<Segment> all = scanner.Segments;
         for (int i = from; i + 3 < all.Count; i++)
         {
-            if (all[i].Number == 0 && (all[i + 1].Number, all[i + 2].Number, all[i + 3].Number) is (1, 2, 3) or (1, 3, 5) && ReadHeader(scanner, all[i]).IsSound)
+            if (
+                all[i].Number == 0
+                && (all[i + 1].Number, all[i + 2].Number, all[i + 3].Number) is (1, 2, 3) or (1, 3, 5)
+                && ReadHeader(scanner, all[i]).IsSound
+            )
             {
                 return i;
             }
@@ -64,10 +81,26 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         }
 
         int first = all[0].Number < 0 && all.Count > 1 && all[1].Number == 0 && count > 1 ? 1 : 0;
-        PictureHeader header = all[first].Number == 0 ? ReadHeader(scanner, all[first]) : _last! with { Reference = (_last.Reference + (all[0].Ticks ?? _step)) & 31, Spare = [], IsSound = false };
+        PictureHeader header =
+            all[first].Number == 0
+                ? ReadHeader(scanner, all[first])
+                : _last! with
+                {
+                    Reference = (_last.Reference + (all[0].Ticks ?? _step)) & 31,
+                    Spare = [],
+                    IsSound = false,
+                };
         header = Believed(header, count < all.Count && all[count].Number == 0 ? scanner.Read(all[count].Start, 5) : -1);
         int step = _last is null ? 0 : all[0].Ticks ?? Math.Max((header.Reference - _last.Reference) & 31, 1);
-        var picture = new GatheredPicture(header, _layout = LayoutOf(header, groups), step, all[0].Start - Segment.HeadBits, all[count - 1].End, groups, isDamaged || !header.IsSound);
+        var picture = new GatheredPicture(
+            header,
+            _layout = LayoutOf(header, groups),
+            step,
+            all[0].Start - Segment.HeadBits,
+            all[count - 1].End,
+            groups,
+            isDamaged || !header.IsSound
+        );
         (_last, _step) = (header, Math.Clamp(step, 1, 31));
         all.RemoveRange(0, count);
         return groups.Count > 0 || header.IsSound ? picture : Take();
@@ -85,21 +118,36 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         // The stream's last byte may be padded with anything.
         long rest = segment.End - position;
         rest = scanner.IsComplete && segment.End == 8 * scanner.Window.End && rest <= 8 ? Math.Min(rest, 1) : rest;
-        return new PictureHeader(scanner.Read(segment.Start, 5), scanner.Read(segment.Start + 5, 6), [.. spare], rest is >= 1 and <= 31 && scanner.Read(position, (int)rest) == 0);
+        return new PictureHeader(
+            scanner.Read(segment.Start, 5),
+            scanner.Read(segment.Start + 5, 6),
+            [.. spare],
+            rest is >= 1 and <= 31 && scanner.Read(position, (int)rest) == 0
+        );
     }
 
-    private bool IsFirstHeader(List<Segment> all) => all is [{ Number: 0 } first, { Number: 1 }, ..] && ReadHeader(scanner, first).IsSound;
+    private bool IsFirstHeader(List<Segment> all) =>
+        all is [{ Number: 0 } first, { Number: 1 }, ..] && ReadHeader(scanner, first).IsSound;
 
     /// <summary>The groups of the picture that starts the list and the number of its segments, or null if its end has not come.</summary>
     private (List<Segment> Groups, int Count, bool IsDamaged)? Gather(List<Segment> all)
     {
-        Layout layout = all[0].Number == 0 && all[0].End >= 0 && ReadHeader(scanner, all[0]) is { IsSound: true } header && (header.Type & PictureHeader.Cif) != 0 ? Layout.Cif : _layout ?? Layout.Qcif;
+        Layout layout =
+            all[0].Number == 0
+            && all[0].End >= 0
+            && ReadHeader(scanner, all[0]) is { IsSound: true } header
+            && (header.Type & PictureHeader.Cif) != 0
+                ? Layout.Cif
+                : _layout ?? Layout.Qcif;
         List<Segment> groups = [];
         bool isDamaged = false;
         for (int i = 0, last = 0; i < MostSegments; i++)
         {
             // A header after the last group needs no witness, so that a live picture does not wait.
-            bool isDue = i > 0 && i < all.Count && (all[i].Ticks is not null || (all[i].Number == 0 && last == layout.Groups[^1]));
+            bool isDue =
+                i > 0
+                && i < all.Count
+                && (all[i].Ticks is not null || (all[i].Number == 0 && last == layout.Groups[^1]));
             if (isDue || (i == all.Count && scanner.IsComplete))
             {
                 return (groups, i, isDamaged);
@@ -110,29 +158,58 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
                 return null;
             }
 
-            if (all[i] is { Number: > 0, Resumes: null } && i + 1 < all.Count && all[i + 1].Number == 1 && ReadHeader(scanner, all[i]).IsSound)
+            if (
+                all[i] is { Number: > 0, Resumes: null }
+                && i + 1 < all.Count
+                && all[i + 1].Number == 1
+                && ReadHeader(scanner, all[i]).IsSound
+            )
             {
                 all[i] = all[i] with { Number = 0 };
             }
 
             Segment segment = all[i];
-            int next = i + 1 < all.Count ? all[i + 1].Number : 0, expected = layout.After(last), number = segment.Number;
+            int next = i + 1 < all.Count ? all[i + 1].Number : 0,
+                expected = layout.After(last),
+                number = segment.Number;
             isDamaged |= segment.IsCut;
             if (number < 0 || (number == 0 && groups.Count == 0 && (i == 0 || all[i - 1].Number < 0)))
             {
                 continue;
             }
 
-            bool isInPlace = number != expected && expected > 0 && segment.Resumes is null && !segment.IsCut && next == layout.After(expected) && (i == 0 || !all[i - 1].IsCut);
-            if (isInPlace && (number == 0 ? next != 1 : number < expected || !layout.Has(number) || layout.After(number) != next) && !(layout == Layout.Cif && (number, next) is (3, 5)))
+            bool isInPlace =
+                number != expected
+                && expected > 0
+                && segment.Resumes is null
+                && !segment.IsCut
+                && next == layout.After(expected)
+                && (i == 0 || !all[i - 1].IsCut);
+            if (
+                isInPlace
+                && (number == 0 ? next != 1 : number < expected || !layout.Has(number) || layout.After(number) != next)
+                && !(layout == Layout.Cif && (number, next) is (3, 5))
+            )
             {
                 (number, isDamaged) = (expected, true);
             }
-            else if (i > 0 && (number == 0 ? next == 1 || ReadHeader(scanner, segment).IsSound || next <= last : number < last + (segment.Resumes is null ? 1 : 0) && (next == layout.After(number) || next == number)))
+            else if (
+                i > 0
+                && (
+                    number == 0
+                        ? next == 1 || ReadHeader(scanner, segment).IsSound || next <= last
+                        : number < last + (segment.Resumes is null ? 1 : 0)
+                            && (next == layout.After(number) || next == number)
+                )
+            )
             {
                 return (groups, i, isDamaged);
             }
-            else if (number == 0 || number > 12 || (segment.Resumes is null && (number <= last || (next > last && next < number))))
+            else if (
+                number == 0
+                || number > 12
+                || (segment.Resumes is null && (number <= last || (next > last && next < number)))
+            )
             {
                 isDamaged = true;
                 continue;
@@ -147,8 +224,14 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     /// <summary>A temporal reference that does not lie between its neighbours is taken as a wrong bit.</summary>
     private PictureHeader Believed(PictureHeader header, int nextReference)
     {
-        int before = _last?.Reference ?? 0, across = (nextReference - before) & 31;
-        bool isStray = _last is not null && nextReference >= 0 && (header.Type & _last.Type & PictureHeader.Motion) != 0 && across == 2 * _step && ((header.Reference - before - 1) & 31) >= across - 1;
+        int before = _last?.Reference ?? 0,
+            across = (nextReference - before) & 31;
+        bool isStray =
+            _last is not null
+            && nextReference >= 0
+            && (header.Type & _last.Type & PictureHeader.Motion) != 0
+            && across == 2 * _step
+            && ((header.Reference - before - 1) & 31) >= across - 1;
         return isStray ? header with { Reference = (before + _step) & 31, IsSound = false } : header;
     }
 
@@ -157,6 +240,8 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     {
         Layout stated = (header.Type & PictureHeader.Cif) != 0 ? Layout.Cif : Layout.Qcif;
         int onlyCif = groups.Count(group => !Layout.Qcif.Has(group.Number));
-        return onlyCif >= 3 ? Layout.Cif : _layout is null || (header.IsSound && stated == Layout.Qcif && onlyCif == 0 && groups.Count == 3) ? stated : _layout;
+        return onlyCif >= 3 ? Layout.Cif
+            : _layout is null || (header.IsSound && stated == Layout.Qcif && onlyCif == 0 && groups.Count == 3) ? stated
+            : _layout;
     }
 }

@@ -89,11 +89,13 @@ internal sealed class SegmentScanner
     private void Scan(long limit)
     {
         ReadOnlySpan<byte> bytes = Window.Padded;
-        int at = (int)(_scanned - Window.Start), end = (int)(limit - Window.Start);
+        int at = (int)(_scanned - Window.Start),
+            end = (int)(limit - Window.Start);
         for (; at < end && bytes[at..end].IndexOf((byte)0) is >= 0 and int found; at++)
         {
             at += found;
-            int lead = BitOperations.LeadingZeroCount((uint)bytes[at + 1]) - 24, before = at == 0 ? 0 : BitOperations.TrailingZeroCount(bytes[at - 1] | 0x100);
+            int lead = BitOperations.LeadingZeroCount((uint)bytes[at + 1]) - 24,
+                before = at == 0 ? 0 : BitOperations.TrailingZeroCount(bytes[at - 1] | 0x100);
             long one = (8 * (Window.Start + at + 1)) + lead;
             if (lead < 8 && before + 8 + lead >= H261Codes.StartCodeBits - 1 && one + 5 <= 8 * Window.End)
             {

@@ -14,7 +14,10 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     private static readonly ulong[] ToZigzag = BuildZigzag();
 
     private readonly Measures _measures = new(level);
-    private int _quantizer, _offset, _reciprocal, _threshold;
+    private int _quantizer,
+        _offset,
+        _reciprocal,
+        _threshold;
 
     public int Lambda { get; set; }
 
@@ -35,7 +38,8 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Quantize(short* coefficients, bool isIntra, Level* levels, out int count)
     {
-        ulong places = _measures.Significant(coefficients, _threshold) & (isIntra ? ~1UL : ~0UL), order;
+        ulong places = _measures.Significant(coefficients, _threshold) & (isIntra ? ~1UL : ~0UL),
+            order;
         if (places == 0)
         {
             return count = 0;
@@ -46,18 +50,31 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
             order = Four(table, (uint)places) | Four(table + (4 * 256), (uint)(places >> 32));
         }
 
-        return isBest ? Search(coefficients, order, isIntra ? 0 : -1, levels, out count) : Greedy(coefficients, order, isIntra ? 0 : -1, levels, out count);
+        return isBest
+            ? Search(coefficients, order, isIntra ? 0 : -1, levels, out count)
+            : Greedy(coefficients, order, isIntra ? 0 : -1, levels, out count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Four(ulong* table, uint rows) => table[(byte)rows] | (table + 256)[(byte)(rows >> 8)] | (table + 512)[(byte)(rows >> 16)] | (table + 768)[rows >> 24];
+    private static ulong Four(ulong* table, uint rows) =>
+        table[(byte)rows]
+        | (table + 256)[(byte)(rows >> 8)]
+        | (table + 512)[(byte)(rows >> 16)]
+        | (table + 768)[rows >> 24];
 
     private static ulong[] BuildZigzag()
     {
         var table = new ulong[8 * 256];
         for (int i = 0; i < table.Length; i++)
         {
-            table[i] = i % 256 == 0 ? 0 : table[i & (i - 1)] | (1UL << H261Codes.Zigzag.IndexOf((byte)((8 * (i / 256)) + BitOperations.TrailingZeroCount(i))));
+            table[i] =
+                i % 256 == 0
+                    ? 0
+                    : table[i & (i - 1)]
+                        | (
+                            1UL
+                            << H261Codes.Zigzag.IndexOf((byte)((8 * (i / 256)) + BitOperations.TrailingZeroCount(i)))
+                        );
         }
 
         return table;
@@ -92,8 +109,13 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
         long profit = 0;
         for (int lambda = Lambda; order != 0; order &= order - 1)
         {
-            int index = BitOperations.TrailingZeroCount(order), value = coefficients[H261Codes.Zigzag[index]], sign = value >> 31, size = (value ^ sign) - sign;
-            int level = Nearest(size, _quantizer >> 2), own = Gain(size, level) - (lambda * lengths[H261Words.CoefficientIndex(index - last - 1, level)]), keep = ~(own >> 31);
+            int index = BitOperations.TrailingZeroCount(order),
+                value = coefficients[H261Codes.Zigzag[index]],
+                sign = value >> 31,
+                size = (value ^ sign) - sign;
+            int level = Nearest(size, _quantizer >> 2),
+                own = Gain(size, level) - (lambda * lengths[H261Words.CoefficientIndex(index - last - 1, level)]),
+                keep = ~(own >> 31);
             *next = new Level((short)index, (short)((level ^ sign) - sign));
             next -= keep;
             profit += own & keep;
@@ -112,10 +134,14 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
         Node* nodes = stackalloc Node[65];
         int* alive = stackalloc int[65];
         (nodes[0], alive[0]) = (new Node(0, 0, new Level((short)start, 0)), 0);
-        int used = 1, living = 1, best = 0;
+        int used = 1,
+            living = 1,
+            best = 0;
         for (long lambda = Lambda; order != 0; order &= order - 1)
         {
-            int index = BitOperations.TrailingZeroCount(order), value = coefficients[H261Codes.Zigzag[index]], size = Math.Abs(value);
+            int index = BitOperations.TrailingZeroCount(order),
+                value = coefficients[H261Codes.Zigzag[index]],
+                size = Math.Abs(value);
             Node node = new(long.MinValue, 0, default);
             for (int nearest = Nearest(size, 0), level = nearest; level >= Math.Max(nearest - 1, 1); level--)
             {
@@ -123,8 +149,14 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
                 for (int i = 0; i < living; i++)
                 {
                     Node* from = nodes + alive[i];
-                    long profit = from->Profit + gain - (lambda * lengths[H261Words.CoefficientIndex(index - from->Level.Index - 1, level)]);
-                    node = profit > node.Profit ? new Node(profit, alive[i], new Level((short)index, (short)(value < 0 ? -level : level))) : node;
+                    long profit =
+                        from->Profit
+                        + gain
+                        - (lambda * lengths[H261Words.CoefficientIndex(index - from->Level.Index - 1, level)]);
+                    node =
+                        profit > node.Profit
+                            ? new Node(profit, alive[i], new Level((short)index, (short)(value < 0 ? -level : level)))
+                            : node;
                 }
             }
 

@@ -7,7 +7,9 @@ namespace Scanlink.H261;
 /// <summary>One way to code a macroblock: its prediction, its levels and its cost.</summary>
 internal sealed unsafe class Candidate
 {
-    private readonly AlignedBuffer _memory = new(Macroblock.PackedBytes + (6 * 64 * sizeof(Level)) + (12 * sizeof(int)));
+    private readonly AlignedBuffer _memory = new(
+        Macroblock.PackedBytes + (6 * 64 * sizeof(Level)) + (12 * sizeof(int))
+    );
 
     /// <summary>None for a macroblock that is not sent.</summary>
     public MacroblockType Type { get; set; }
@@ -33,9 +35,13 @@ internal sealed unsafe class Candidate
     /// <summary>4.2.3.</summary>
     public void Write(BitWriter writer, int addressStep, MotionVector before)
     {
-        CodeWord head = H261Words.Addresses[addressStep].Then(H261Words.Types[(int)Type]), rest = default;
+        CodeWord head = H261Words.Addresses[addressStep].Then(H261Words.Types[(int)Type]),
+            rest = default;
         head = (Type & MacroblockType.Quantizer) != 0 ? head.Then(new((uint)Quantizer, 5)) : head;
-        rest = (Type & MacroblockType.Motion) != 0 ? H261Words.Vectors[(Vector.X - before.X) & 31].Then(H261Words.Vectors[(Vector.Y - before.Y) & 31]) : rest;
+        rest =
+            (Type & MacroblockType.Motion) != 0
+                ? H261Words.Vectors[(Vector.X - before.X) & 31].Then(H261Words.Vectors[(Vector.Y - before.Y) & 31])
+                : rest;
         rest = (Type & MacroblockType.Pattern) != 0 ? rest.Then(H261Words.Patterns[Pattern]) : rest;
         fixed (byte* target = writer.Reserve(64 + (6 * 66 * H261Words.EscapeBits)))
         {
@@ -56,14 +62,17 @@ internal sealed unsafe class Candidate
     /// <summary>Adds the levels to the prediction, just as a decoder will.</summary>
     public void Reconstruct(Transform transform, short* zeros)
     {
-        int step = 2 * Quantizer, offset = (Quantizer - 1) | 1;
+        int step = 2 * Quantizer,
+            offset = (Quantizer - 1) | 1;
         for (int pattern = Pattern; pattern != 0; pattern &= pattern - 1)
         {
-            int block = 5 - int.TrailingZeroCount(pattern), places = 0;
+            int block = 5 - int.TrailingZeroCount(pattern),
+                places = 0;
             *zeros = (short)((Type & MacroblockType.Intra) != 0 ? 8 * FirstLevels[block] : 0);
             foreach (var (index, value) in new ReadOnlySpan<Level>(Levels(block), Counts[block]))
             {
-                int place = H261Codes.Zigzag[index], sign = value >> 31;
+                int place = H261Codes.Zigzag[index],
+                    sign = value >> 31;
                 zeros[place] = (short)Math.Clamp((value * step) + ((offset ^ sign) - sign), -2048, 2047);
                 places |= place;
             }
@@ -76,7 +85,8 @@ internal sealed unsafe class Candidate
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void WriteBlock(ref BitCursor bits, int block)
     {
-        Level* level = Levels(block), end = level + Counts[block];
+        Level* level = Levels(block),
+            end = level + Counts[block];
         CodeWord[] words = H261Words.Coefficients;
         int last = -1;
         if ((Type & MacroblockType.Intra) != 0)
@@ -92,9 +102,18 @@ internal sealed unsafe class Candidate
 
         for (; level < end; last = level++->Index)
         {
-            int run = level->Index - last - 1, sign = level->Value >> 31, size = (level->Value ^ sign) - sign;
+            int run = level->Index - last - 1,
+                sign = level->Value >> 31,
+                size = (level->Value ^ sign) - sign;
             CodeWord word = words[H261Words.CoefficientIndex(run, size)];
-            bits.Add(word.Length > 0 ? word with { Value = word.Value - (uint)sign } : new CodeWord((uint)((1 << 14) | (run << 8) | (byte)level->Value), H261Words.EscapeBits));
+            bits.Add(
+                word.Length > 0
+                    ? word with
+                    {
+                        Value = word.Value - (uint)sign,
+                    }
+                    : new CodeWord((uint)((1 << 14) | (run << 8) | (byte)level->Value), H261Words.EscapeBits)
+            );
             bits.Store();
         }
 

@@ -10,13 +10,22 @@ namespace Scanlink.H261;
 internal readonly record struct MacroblockHistory(MotionVector Vector, int Age);
 
 /// <summary>One picture's work, shared by its groups. Each writes only its own part of the new reconstruction and history.</summary>
-internal sealed record PictureWork(Layout Layout, ColourPicture Source, ColourPicture Reference, ColourPicture Reconstruction, MacroblockHistory[] Before, MacroblockHistory[] After, bool IsIntra);
+internal sealed record PictureWork(
+    Layout Layout,
+    ColourPicture Source,
+    ColourPicture Reference,
+    ColourPicture Reconstruction,
+    MacroblockHistory[] Before,
+    MacroblockHistory[] After,
+    bool IsIntra
+);
 
 /// <summary>Chooses how to code each macroblock of a group of blocks, and writes the group. It looks at no other group of the picture, so groups can go to any thread.</summary>
 internal sealed unsafe class GroupEncoder(bool isBest, VectorLevel level)
 {
     /// <summary>3.4: intra at least once in 132 sendings. Macroblocks fall due over the last quarter of that, so that no picture has them all.</summary>
-    private const int LongestAge = 131, Stagger = 32;
+    private const int LongestAge = 131,
+        Stagger = 32;
 
     private readonly MacroblockTrial _trial = new(isBest, level);
     private readonly MotionSearch _search = new(level);
@@ -34,11 +43,23 @@ internal sealed unsafe class GroupEncoder(bool isBest, VectorLevel level)
         for (int address = 1, weight = (int)Math.Sqrt(lambda); address <= Layout.GroupMacroblocks; address++)
         {
             var (column, row) = Layout.Place(group, address - 1);
-            int step = address - sent.Address, index = (row * work.Layout.Columns) + column, age = work.Before[index].Age;
+            int step = address - sent.Address,
+                index = (row * work.Layout.Columns) + column,
+                age = work.Before[index].Age;
             MotionVector before = step == 1 && column % Layout.GroupColumns != 0 ? sent.Vector : default;
             _trial.Start(work.Source, column, row, step, before, sent.Quantizer);
-            _search.Start(_trial.Source, new Macroblock(work.Reference, column, row).Luma, work.Layout, (column, row), before, weight);
-            MotionVector found = work.IsIntra ? default : isBest ? ChooseBest(work.Layout, column, row, before) : ChooseFast(work, index, address, before, weight);
+            _search.Start(
+                _trial.Source,
+                new Macroblock(work.Reference, column, row).Luma,
+                work.Layout,
+                (column, row),
+                before,
+                weight
+            );
+            MotionVector found =
+                work.IsIntra ? default
+                : isBest ? ChooseBest(work.Layout, column, row, before)
+                : ChooseFast(work, index, address, before, weight);
             if (work.IsIntra || (age >= LongestAge && _trial.Best.Type != MacroblockType.None))
             {
                 _trial.Restart();
@@ -51,7 +72,10 @@ internal sealed unsafe class GroupEncoder(bool isBest, VectorLevel level)
                 best.Write(writer, step, before);
                 best.Reconstruct(_transform, (short*)_zeros.Pointer);
                 sent = new GroupState(address, best.Pattern != 0 ? best.Quantizer : sent.Quantizer, best.Vector);
-                age = work.IsIntra ? index * 13 % Stagger : (best.Type & MacroblockType.Intra) != 0 ? 0 : age + 1;
+                age =
+                    work.IsIntra ? index * 13 % Stagger
+                    : (best.Type & MacroblockType.Intra) != 0 ? 0
+                    : age + 1;
             }
 
             Predictor.Copy(new Macroblock(best.Prediction), new Macroblock(work.Reconstruction, column, row));
@@ -90,15 +114,25 @@ internal sealed unsafe class GroupEncoder(bool isBest, VectorLevel level)
         {
             _search.Try(before);
             _search.Try(work.Before[index].Vector);
-            _search.Try(address > Layout.GroupColumns ? work.After[index - columns].Vector : work.Before[Math.Min(index + columns, work.Before.Length - 1)].Vector);
+            _search.Try(
+                address > Layout.GroupColumns
+                    ? work.After[index - columns].Vector
+                    : work.Before[Math.Min(index + columns, work.Before.Length - 1)].Vector
+            );
             _search.Descend();
         }
 
         // The types with the filter have codes of 2 or 3 bits, those with motion alone 8 or 9, and that with neither 1.
         MotionVector vector = _search.Best;
-        int vectorCost = weight * H261Words.VectorBits(vector, before), moved = _search.Cost + (8 * weight), filtered = _trial.FilteredDifference(vector) + vectorCost + (2 * weight);
+        int vectorCost = weight * H261Words.VectorBits(vector, before),
+            moved = _search.Cost + (8 * weight),
+            filtered = _trial.FilteredDifference(vector) + vectorCost + (2 * weight);
         int least = Math.Min(still, Math.Min(moved, filtered));
-        _trial.TryInter(least == still ? default : vector, least != still && least == filtered, least != still && least == filtered);
+        _trial.TryInter(
+            least == still ? default : vector,
+            least != still && least == filtered,
+            least != still && least == filtered
+        );
         if (least != still && _trial.Best.Pattern == 0 && still < least + (24 * weight))
         {
             _trial.TrySkip();
@@ -115,7 +149,8 @@ internal sealed unsafe class GroupEncoder(bool isBest, VectorLevel level)
     /// <summary>Every vector is measured, the best few with and without the filter, and the best of those are coded in full.</summary>
     private MotionVector ChooseBest(Layout layout, int column, int row, MotionVector before)
     {
-        const int Measured = 12, Coded = 8;
+        const int Measured = 12,
+            Coded = 8;
         Span<MotionVector> vectors = stackalloc MotionVector[Measured + 2];
         Span<long> ranks = stackalloc long[2 * vectors.Length];
         _search.Exhaust(vectors[..Measured]);

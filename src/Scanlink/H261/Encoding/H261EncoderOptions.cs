@@ -40,4 +40,11 @@ public sealed record H261EncoderOptions
 /// <param name="LimitedPictures">Those made coarser than asked to keep within the standard's size limit.</param>
 /// <param name="Bits">The video bits, without any framing.</param>
 /// <param name="Seconds">How long the stream plays.</param>
-public readonly record struct H261Summary(long SourcePictures, long CodedPictures, long SkippedPictures, long LimitedPictures, long Bits, double Seconds);
+public readonly record struct H261Summary(
+    long SourcePictures,
+    long CodedPictures,
+    long SkippedPictures,
+    long LimitedPictures,
+    long Bits,
+    double Seconds
+);

@@ -12,9 +12,15 @@ internal sealed unsafe class MotionSearch(VectorLevel level)
     private const int CostAt = 10;
 
     private readonly Measures _measures = new(level);
-    private byte* _source, _origin;
+    private byte* _source,
+        _origin;
     private nint _stride;
-    private int _weight, _left, _right, _top, _bottom, _best;
+    private int _weight,
+        _left,
+        _right,
+        _top,
+        _bottom,
+        _best;
     private MotionVector _before;
 
     public MotionVector Best => VectorOf(_best);
@@ -28,27 +34,42 @@ internal sealed unsafe class MotionSearch(VectorLevel level)
     /// <param name="place">The macroblock's column and row.</param>
     /// <param name="before">The vector that differences are sent from.</param>
     /// <param name="weight">The cost of a bit.</param>
-    public void Start(byte* source, byte* origin, Layout layout, (int Column, int Row) place, MotionVector before, int weight)
+    public void Start(
+        byte* source,
+        byte* origin,
+        Layout layout,
+        (int Column, int Row) place,
+        MotionVector before,
+        int weight
+    )
     {
         _source = source;
         _origin = origin;
         (_stride, _before, _weight) = (layout.Width, before, weight);
-        (_left, _right) = (place.Column == 0 ? 0 : -MotionVector.Reach, place.Column == layout.Columns - 1 ? 0 : MotionVector.Reach);
-        (_top, _bottom) = (place.Row == 0 ? 0 : -MotionVector.Reach, place.Row == layout.Rows - 1 ? 0 : MotionVector.Reach);
+        (_left, _right) = (
+            place.Column == 0 ? 0 : -MotionVector.Reach,
+            place.Column == layout.Columns - 1 ? 0 : MotionVector.Reach
+        );
+        (_top, _bottom) = (
+            place.Row == 0 ? 0 : -MotionVector.Reach,
+            place.Row == layout.Rows - 1 ? 0 : MotionVector.Reach
+        );
         _best = Rank(0, 0);
     }
 
     /// <summary>Tries the nearest vector that is allowed.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public void Try(MotionVector vector) => _best = Least(_best, Rank(-Least(-_left, -Least(vector.X, _right)), -Least(-_top, -Least(vector.Y, _bottom))));
+    public void Try(MotionVector vector) =>
+        _best = Least(_best, Rank(-Least(-_left, -Least(vector.X, _right)), -Least(-_top, -Least(vector.Y, _bottom))));
 
     /// <summary>Steps to the best of the four neighbours for as long as one is better.</summary>
     public void Descend()
     {
-        for (int centre = -1; centre != _best;)
+        for (int centre = -1; centre != _best; )
         {
             var (x, y) = VectorOf(centre = _best);
-            int across = Least(Rank(x + ((_left - x) >> 31), y), Rank(x - ((x - _right) >> 31), y)), down = Least(Rank(x, y + ((_top - y) >> 31)), Rank(x, y - ((y - _bottom) >> 31)));
+            int across = Least(Rank(x + ((_left - x) >> 31), y), Rank(x - ((x - _right) >> 31), y)),
+                down = Least(Rank(x, y + ((_top - y) >> 31)), Rank(x, y - ((y - _bottom) >> 31)));
             _best = Least(centre, Least(across, down));
         }
     }
@@ -83,5 +104,12 @@ internal sealed unsafe class MotionSearch(VectorLevel level)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Rank(int x, int y) =>
-        ((_measures.Difference(_source, _origin + (y * _stride) + x, _stride) + (_weight * H261Words.VectorBits(new(x, y), _before))) << CostAt) | ((y & 31) << 5) | (x & 31);
+        (
+            (
+                _measures.Difference(_source, _origin + (y * _stride) + x, _stride)
+                + (_weight * H261Words.VectorBits(new(x, y), _before))
+            ) << CostAt
+        )
+        | ((y & 31) << 5)
+        | (x & 31);
 }

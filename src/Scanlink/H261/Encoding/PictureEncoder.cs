@@ -10,11 +10,17 @@ internal sealed class PictureEncoder(Layout layout, bool isBest, int threads, Ve
 {
     public const int CoarsestQuantizer = 31;
 
-    private readonly GroupEncoder[] _workers = [.. Enumerable.Range(0, Math.Clamp(threads, 1, layout.Groups.Length)).Select(_ => new GroupEncoder(isBest, level))];
+    private readonly GroupEncoder[] _workers =
+    [
+        .. Enumerable
+            .Range(0, Math.Clamp(threads, 1, layout.Groups.Length))
+            .Select(_ => new GroupEncoder(isBest, level)),
+    ];
     private readonly Crew _crew = new(Math.Clamp(threads, 1, layout.Groups.Length));
     private readonly BitWriter[] _groups = [.. layout.Groups.Select(_ => new BitWriter())];
     private ColourPicture _reconstruction = new(layout.Width, layout.Height);
-    private MacroblockHistory[] _before = new MacroblockHistory[layout.Columns * layout.Rows], _after = new MacroblockHistory[layout.Columns * layout.Rows];
+    private MacroblockHistory[] _before = new MacroblockHistory[layout.Columns * layout.Rows],
+        _after = new MacroblockHistory[layout.Columns * layout.Rows];
     private long _pictures;
 
     /// <summary>The last picture kept, as a decoder has it.</summary>
@@ -30,10 +36,12 @@ internal sealed class PictureEncoder(Layout layout, bool isBest, int threads, Ve
     {
         // What an intra picture loses stays lost in the pictures after it, so its bits are cheaper.
         var work = new PictureWork(layout, source, Reference, _reconstruction, _before, _after, isIntra);
-        int lambda = (int)Math.Clamp(Math.Round(scale * scale * (isBest ? 0.85 : 0.7) * (isIntra ? 0.4 : 1)), 1, 1 << 20), next = -1;
+        int lambda =
+                (int)Math.Clamp(Math.Round(scale * scale * (isBest ? 0.85 : 0.7) * (isIntra ? 0.4 : 1)), 1, 1 << 20),
+            next = -1;
         _crew.Run(worker =>
         {
-            for (int i; (i = Interlocked.Increment(ref next)) < _groups.Length;)
+            for (int i; (i = Interlocked.Increment(ref next)) < _groups.Length; )
             {
                 int quantizer = (int)Math.Clamp(scale + ((((5 * i) + _pictures) % 12) / 12.0), 1, CoarsestQuantizer);
                 _workers[worker].Encode(work, layout.Groups[i], quantizer, lambda, _groups[i]);

@@ -10,7 +10,12 @@ namespace Scanlink.H261;
 internal readonly record struct ScheduledPicture(ColourPicture Picture, long From, long Until, int? Remaining);
 
 /// <summary>Scales a source, and puts each picture on the nearest tick. One that would last no tick is dropped.</summary>
-internal sealed class PictureSchedule(IColourSource source, VideoFormat target, H261EncoderOptions options, int lookahead)
+internal sealed class PictureSchedule(
+    IColourSource source,
+    VideoFormat target,
+    H261EncoderOptions options,
+    int lookahead
+)
 {
     public long SourcePictures { get; private set; }
 
@@ -18,18 +23,27 @@ internal sealed class PictureSchedule(IColourSource source, VideoFormat target, 
     {
         VideoFormat format = source.Format;
         bool fits = (format.Width, format.Height) == (target.Width, target.Height);
-        (ColourScaler? scaler, ColourPicture? unscaled) = fits ? default : (new ColourScaler(format, target, options.Fit), new ColourPicture(format.Width, format.Height));
+        (ColourScaler? scaler, ColourPicture? unscaled) = fits
+            ? default
+            : (new ColourScaler(format, target, options.Fit), new ColourPicture(format.Width, format.Height));
         Queue<ScheduledPicture> ahead = [];
         ColourPicture? spare = null;
-        for (bool hasMore = true; hasMore || ahead.Count > 0;)
+        for (bool hasMore = true; hasMore || ahead.Count > 0; )
         {
             if (!hasMore || ahead.Count > lookahead)
             {
                 ScheduledPicture next = ahead.Dequeue();
-                yield return next with { Remaining = hasMore ? null : ahead.Count + 1 };
+                yield return next with
+                {
+                    Remaining = hasMore ? null : ahead.Count + 1,
+                };
                 spare = next.Picture;
             }
-            else if ((hasMore = source.TryRead(unscaled ?? (spare ??= new ColourPicture(target.Width, target.Height)))) && (TickOf(SourcePictures), TickOf(++SourcePictures)) is var (from, until) && until > from)
+            else if (
+                (hasMore = source.TryRead(unscaled ?? (spare ??= new ColourPicture(target.Width, target.Height))))
+                && (TickOf(SourcePictures), TickOf(++SourcePictures)) is var (from, until)
+                && until > from
+            )
             {
                 scaler?.Scale(unscaled!, spare ??= new ColourPicture(target.Width, target.Height));
                 ahead.Enqueue(new ScheduledPicture(spare!, from, until, null));

@@ -9,13 +9,17 @@ internal sealed class RateControl(long rate, Layout layout)
     /// <summary>How many pictures before the end the buffer starts to be emptied, so that the stream is as long as its source.</summary>
     public const int Lookahead = 8;
 
-    private const double Level = 1.6, Steering = 0.2, LargestStep = 1.12, CoarsestScale = 44;
+    private const double Level = 1.6,
+        Steering = 0.2,
+        LargestStep = 1.12,
+        CoarsestScale = 44;
     private const int MostTries = 4;
 
     private readonly ReferenceDecoder _decoder = new(rate);
 
     /// <summary>Bits go about as the quantizer to the power of -4/3, so this product stays much the same from picture to picture.</summary>
-    private double _complexity, _scale = 12;
+    private double _complexity,
+        _scale = 12;
 
     public double BitsPerTick => _decoder.BitsPerTick;
 
@@ -30,30 +34,68 @@ internal sealed class RateControl(long rate, Layout layout)
     public long Code(Func<double, long> code, long from, long until, int? remaining, bool isIntra)
     {
         const int SafetyBits = 64;
-        double share = (until - from) * BitsPerTick, waiting = Waiting(from), most = layout.MostPictureBits - H261Words.Stuffing.Length;
+        double share = (until - from) * BitsPerTick,
+            waiting = Waiting(from),
+            most = layout.MostPictureBits - H261Words.Stuffing.Length;
         long least = Math.Max(_decoder.Carried(until) - _decoder.Total, _decoder.LeastBits + SafetyBits);
-        double target = share + (remaining is { } count ? -waiting / Math.Max(count - 2, 1) : ((Level * BitsPerTick) - waiting) * Steering);
-        double room = Math.Max(share - waiting + (Math.Min(remaining - 1 ?? int.MaxValue, ReferenceDecoder.BufferTicks) * BitsPerTick), least);
+        double target =
+            share
+            + (
+                remaining is { } count
+                    ? -waiting / Math.Max(count - 2, 1)
+                    : ((Level * BitsPerTick) - waiting) * Steering
+            );
+        double room = Math.Max(
+            share - waiting + (Math.Min(remaining - 1 ?? int.MaxValue, ReferenceDecoder.BufferTicks) * BitsPerTick),
+            least
+        );
         room += remaining is null ? 0 : Math.Min(share / 2, _decoder.Total / 1000.0);
 
         // A first picture is worth some skipped pictures after it, where the rate is too low for it otherwise.
-        room = Math.Min(isIntra && remaining is null ? Math.Max(room, 110.0 * layout.Columns * layout.Rows) : room, most);
+        room = Math.Min(
+            isIntra && remaining is null ? Math.Max(room, 110.0 * layout.Columns * layout.Rows) : room,
+            most
+        );
         target = Math.Clamp(isIntra ? 0.85 * room : target, share / 8, Math.Max(0.9 * room, share / 8));
-        double scale = isIntra || _complexity == 0 ? _scale : Math.Clamp(_complexity / Effect(target), _scale / LargestStep, _scale * LargestStep);
+        double scale =
+            isIntra || _complexity == 0
+                ? _scale
+                : Math.Clamp(_complexity / Effect(target), _scale / LargestStep, _scale * LargestStep);
         long bits = code(scale = Math.Clamp(scale, 1, CoarsestScale));
-        for (int tries = 1; tries < MostTries && ((bits > room && scale < Coarsest()) || (tries < MostTries - 1 && scale > 1 && bits < 0.7 * (isIntra ? target : least))); tries++)
+        for (
+            int tries = 1;
+            tries < MostTries
+                && (
+                    (bits > room && scale < Coarsest())
+                    || (tries < MostTries - 1 && scale > 1 && bits < 0.7 * (isIntra ? target : least))
+                );
+            tries++
+        )
         {
             // Near the end of a short stream there may be less than no room.
-            double aim = bits > room ? Math.Max((target + room) / 2, 1) : Math.Max(least, isIntra ? target : 0), change = Effect(bits / aim);
-            bits = code(scale = Math.Clamp(scale * Math.Max(isIntra ? bits / aim : change, 0.4), 1, bits > room ? Coarsest() : CoarsestScale));
+            double aim = bits > room ? Math.Max((target + room) / 2, 1) : Math.Max(least, isIntra ? target : 0),
+                change = Effect(bits / aim);
+            bits = code(
+                scale = Math.Clamp(
+                    scale * Math.Max(isIntra ? bits / aim : change, 0.4),
+                    1,
+                    bits > room ? Coarsest() : CoarsestScale
+                )
+            );
         }
 
-        _complexity = isIntra || scale > CoarsestScale ? 0 : _complexity == 0 ? scale * Effect(bits) : (_complexity + (scale * Effect(bits))) / 2;
+        _complexity =
+            isIntra || scale > CoarsestScale ? 0
+            : _complexity == 0 ? scale * Effect(bits)
+            : (_complexity + (scale * Effect(bits))) / 2;
         _scale = Math.Min(scale, CoarsestScale);
         return least;
 
         // Past the quantizer's end a picture only gets emptier, which is still better than a long freeze or a stream that runs over.
-        double Coarsest() => !isIntra && (remaining is not null || bits > room + (Lookahead * BitsPerTick)) ? 20 * CoarsestScale : CoarsestScale;
+        double Coarsest() =>
+            !isIntra && (remaining is not null || bits > room + (Lookahead * BitsPerTick))
+                ? 20 * CoarsestScale
+                : CoarsestScale;
     }
 
     public void Add(long bits) => _decoder.Add(bits);

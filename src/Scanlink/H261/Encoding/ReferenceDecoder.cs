@@ -24,7 +24,7 @@ internal sealed class ReferenceDecoder(long rate)
     public void Add(long bits)
     {
         Total += bits;
-        for (_removedAt++; Carried(_removedAt) < Total;)
+        for (_removedAt++; Carried(_removedAt) < Total; )
         {
             _removedAt++;
         }

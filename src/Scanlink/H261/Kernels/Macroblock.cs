@@ -8,8 +8,11 @@ internal readonly unsafe struct Macroblock
 {
     public const int PackedBytes = 384;
 
-    public readonly byte* Luma, Cb, Cr;
-    public readonly nint Stride, ChromaStride;
+    public readonly byte* Luma,
+        Cb,
+        Cr;
+    public readonly nint Stride,
+        ChromaStride;
 
     public Macroblock(byte* packed)
     {
@@ -35,7 +38,10 @@ internal readonly unsafe struct Macroblock
     public static nint PackedOffset(int block) => ((block >> 1) * 128) + ((block & 1) * 8);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public byte* Block(int block) => block < 4 ? Luma + ((block >> 1) * 8 * Stride) + ((block & 1) * 8) : block == 4 ? Cb : Cr;
+    public byte* Block(int block) =>
+        block < 4 ? Luma + ((block >> 1) * 8 * Stride) + ((block & 1) * 8)
+        : block == 4 ? Cb
+        : Cr;
 
     public nint StrideOf(int block) => block < 4 ? Stride : ChromaStride;
 }

@@ -12,7 +12,8 @@ internal readonly unsafe struct Measures(VectorLevel level)
 
     /// <summary>The sum of absolute differences between packed luma and 16 x 16 samples anywhere.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Difference(byte* packed, byte* other, nint stride) => _isVectorized ? DifferenceVectorized(packed, other, stride) : DifferencePlain(packed, other, stride);
+    public int Difference(byte* packed, byte* other, nint stride) =>
+        _isVectorized ? DifferenceVectorized(packed, other, stride) : DifferencePlain(packed, other, stride);
 
     /// <summary>The squared error of each of the first blocks of two packed macroblocks, and their sum.</summary>
     public int SquaredErrors(byte* source, byte* prediction, int* errors, int blocks = 6)
@@ -20,7 +21,9 @@ internal readonly unsafe struct Measures(VectorLevel level)
         int total = 0;
         for (int block = 0; block < blocks; block += 2, source += 128, prediction += 128)
         {
-            total += _isVectorized ? TwoErrorsVectorized(source, prediction, errors + block) : TwoErrorsPlain(source, prediction, errors + block);
+            total += _isVectorized
+                ? TwoErrorsVectorized(source, prediction, errors + block)
+                : TwoErrorsPlain(source, prediction, errors + block);
         }
 
         return total;
@@ -45,9 +48,17 @@ internal readonly unsafe struct Measures(VectorLevel level)
         return mask;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static uint Half(short* at, Vector256<short> under) => Avx2.Permute4x64(
-            Avx2.PackSignedSaturate(Vector256.GreaterThan(Vector256.Abs(Vector256.Load(at)), under), Vector256.GreaterThan(Vector256.Abs(Vector256.Load(at + 16)), under)).AsInt64(),
-            0b11_01_10_00).AsByte().ExtractMostSignificantBits();
+        static uint Half(short* at, Vector256<short> under) =>
+            Avx2.Permute4x64(
+                    Avx2.PackSignedSaturate(
+                            Vector256.GreaterThan(Vector256.Abs(Vector256.Load(at)), under),
+                            Vector256.GreaterThan(Vector256.Abs(Vector256.Load(at + 16)), under)
+                        )
+                        .AsInt64(),
+                    0b11_01_10_00
+                )
+                .AsByte()
+                .ExtractMostSignificantBits();
     }
 
     /// <summary>The sum of a packed block.</summary>
@@ -94,16 +105,24 @@ internal readonly unsafe struct Measures(VectorLevel level)
 
     private static int DifferenceVectorized(byte* packed, byte* other, nint stride)
     {
-        Vector256<ushort> sums = Four(packed, other, stride) + Four(packed + 64, other + (4 * stride), stride) + Four(packed + 128, other + (8 * stride), stride) + Four(packed + 192, other + (12 * stride), stride);
+        Vector256<ushort> sums =
+            Four(packed, other, stride)
+            + Four(packed + 64, other + (4 * stride), stride)
+            + Four(packed + 128, other + (8 * stride), stride)
+            + Four(packed + 192, other + (12 * stride), stride);
         Vector128<int> halves = (sums.GetLower() + sums.GetUpper()).AsInt32();
         return (halves + Sse2.UnpackHigh(halves, halves)).ToScalar();
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector256<ushort> Four(byte* packed, byte* other, nint stride) => Two(packed, other, stride) + Two(packed + 32, other + (2 * stride), stride);
+        static Vector256<ushort> Four(byte* packed, byte* other, nint stride) =>
+            Two(packed, other, stride) + Two(packed + 32, other + (2 * stride), stride);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static Vector256<ushort> Two(byte* packed, byte* other, nint stride) =>
-            Avx2.SumAbsoluteDifferences(Vector256.Create(Vector128.Load(other), Vector128.Load(other + stride)), Vector256.Load(packed));
+            Avx2.SumAbsoluteDifferences(
+                Vector256.Create(Vector128.Load(other), Vector128.Load(other + stride)),
+                Vector256.Load(packed)
+            );
     }
 
     private static int TwoErrorsPlain(byte* source, byte* prediction, int* errors)
@@ -120,12 +139,15 @@ internal readonly unsafe struct Measures(VectorLevel level)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int TwoErrorsVectorized(byte* source, byte* prediction, int* errors)
     {
-        Vector256<int> left = default, right = default;
+        Vector256<int> left = default,
+            right = default;
         Vector256<sbyte> subtract = Vector256.Create(unchecked((short)0xFF01)).AsSByte();
         for (int i = 0; i < 128; i += 32)
         {
-            Vector256<byte> a = Vector256.Load(source + i), b = Vector256.Load(prediction + i);
-            Vector256<short> low = Avx2.MultiplyAddAdjacent(Avx2.UnpackLow(a, b), subtract), high = Avx2.MultiplyAddAdjacent(Avx2.UnpackHigh(a, b), subtract);
+            Vector256<byte> a = Vector256.Load(source + i),
+                b = Vector256.Load(prediction + i);
+            Vector256<short> low = Avx2.MultiplyAddAdjacent(Avx2.UnpackLow(a, b), subtract),
+                high = Avx2.MultiplyAddAdjacent(Avx2.UnpackHigh(a, b), subtract);
             left += Avx2.MultiplyAddAdjacent(low, low);
             right += Avx2.MultiplyAddAdjacent(high, high);
         }

@@ -18,8 +18,11 @@ internal static class H261Codes
     /// <summary>Fifteen zeros and a one start a group of blocks, and with group number 0 a picture (4.2.1.1, 4.2.2.1).</summary>
     public const int StartCodeBits = 16;
 
-    public const string Stuffing = "00000001111", EndOfBlock = "10", Escape = "000001";
+    public const string Stuffing = "00000001111",
+        EndOfBlock = "10",
+        Escape = "000001";
 
+    // csharpier-ignore
     /// <summary>Table 1, for address steps from 1.</summary>
     public static readonly string[] Addresses =
     [
@@ -43,6 +46,7 @@ internal static class H261Codes
         (MacroblockType.Motion | MacroblockType.Filter | MacroblockType.Pattern | MacroblockType.Quantizer, "000001"),
     ];
 
+    // csharpier-ignore
     /// <summary>Table 3. Each code also stands for the difference that is 32 away.</summary>
     public static readonly (int Difference, string Code)[] Vectors =
     [
@@ -54,6 +58,7 @@ internal static class H261Codes
         (14, "00000011100"), (15, "00000011010"),
     ];
 
+    // csharpier-ignore
     /// <summary>Table 4. The first block is 32, and the last 1.</summary>
     public static readonly (int Pattern, string Code)[] Patterns =
     [
@@ -68,6 +73,7 @@ internal static class H261Codes
         (58, "00000100"), (31, "000000111"), (47, "000000110"), (55, "000000101"), (59, "000000100"), (27, "000000011"), (39, "000000010"),
     ];
 
+    // csharpier-ignore
     /// <summary>Table 5, without the sign bit that follows. First in a block that is not intra, run 0 and level 1 is a single 1.</summary>
     public static readonly (int Run, int Level, string Code)[] Coefficients =
     [
@@ -86,6 +92,7 @@ internal static class H261Codes
         (24, 1, "0000000011101"), (25, 1, "0000000011100"), (26, 1, "0000000011011"),
     ];
 
+    // csharpier-ignore
     /// <summary>Figure 12: the place in the block, row by row, of each coefficient in the order sent.</summary>
     public static ReadOnlySpan<byte> Zigzag =>
     [

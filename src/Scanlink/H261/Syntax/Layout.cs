@@ -23,9 +23,11 @@ internal readonly record struct MotionVector(int X, int Y)
 /// <summary>Where the groups of blocks and macroblocks of a format lie (figures 6 and 8).</summary>
 internal sealed class Layout
 {
-    public const int GroupColumns = 11, GroupMacroblocks = 33;
+    public const int GroupColumns = 11,
+        GroupMacroblocks = 33;
 
-    private Layout(H261Size size, int width, int height, int[] groups) => (Size, Width, Height, Groups) = (size, width, height, groups);
+    private Layout(H261Size size, int width, int height, int[] groups) =>
+        (Size, Width, Height, Groups) = (size, width, height, groups);
 
     public static Layout Qcif { get; } = new(H261Size.Qcif, 176, 144, [1, 3, 5]);
 
@@ -56,14 +58,23 @@ internal sealed class Layout
 
     /// <summary>The column and row of a group's macroblock, which is counted from 0.</summary>
     public static (int Column, int Row) Place(int group, int address) =>
-        ((((group - 1) & 1) * GroupColumns) + (int)((uint)address % GroupColumns), (((group - 1) >> 1) * 3) + (int)((uint)address / GroupColumns));
+        (
+            (((group - 1) & 1) * GroupColumns) + (int)((uint)address % GroupColumns),
+            (((group - 1) >> 1) * 3) + (int)((uint)address / GroupColumns)
+        );
 
     /// <summary>The group after this one, or 0 after the last.</summary>
-    public int After(int group) => group >= Groups[^1] ? 0 : Size == H261Size.Cif ? group + 1 : (group + 1) | 1;
+    public int After(int group) =>
+        group >= Groups[^1] ? 0
+        : Size == H261Size.Cif ? group + 1
+        : (group + 1) | 1;
 
     public bool Has(int group) => group >= 1 && group <= Groups[^1] && (Size == H261Size.Cif || group % 2 == 1);
 
     /// <summary>Whether a vector is in range and points inside the picture (3.2.2).</summary>
-    public bool Allows(int column, int row, MotionVector vector) => (uint)(vector.X + MotionVector.Reach) <= 2 * MotionVector.Reach && (uint)(vector.Y + MotionVector.Reach) <= 2 * MotionVector.Reach
-        && (uint)((16 * column) + vector.X) <= (uint)(Width - 16) && (uint)((16 * row) + vector.Y) <= (uint)(Height - 16);
+    public bool Allows(int column, int row, MotionVector vector) =>
+        (uint)(vector.X + MotionVector.Reach) <= 2 * MotionVector.Reach
+        && (uint)(vector.Y + MotionVector.Reach) <= 2 * MotionVector.Reach
+        && (uint)((16 * column) + vector.X) <= (uint)(Width - 16)
+        && (uint)((16 * row) + vector.Y) <= (uint)(Height - 16);
 }

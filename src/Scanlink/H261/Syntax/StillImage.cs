@@ -18,16 +18,19 @@ internal static class StillImage
         return still;
     }
 
-    public static void Split(ColourPicture still, int part, ColourPicture target) => Exchange(still, target, part, isJoining: false);
+    public static void Split(ColourPicture still, int part, ColourPicture target) =>
+        Exchange(still, target, part, isJoining: false);
 
     private static void Exchange(ColourPicture still, ColourPicture subImage, int part, bool isJoining)
     {
         for (int index = 0; index < 3; index++)
         {
-            Plane whole = still.Plane(index), small = subImage.Plane(index);
+            Plane whole = still.Plane(index),
+                small = subImage.Plane(index);
             for (int y = 0; y < small.Height; y++)
             {
-                Span<byte> wide = whole.Row((2 * y) + (part is 1 or 2 ? 1 : 0))[(part / 2)..], narrow = small.Row(y);
+                Span<byte> wide = whole.Row((2 * y) + (part is 1 or 2 ? 1 : 0))[(part / 2)..],
+                    narrow = small.Row(y);
                 for (int x = 0; x < narrow.Length; x++)
                 {
                     narrow[x] = wide[2 * x] = isJoining ? narrow[x] : wide[2 * x];

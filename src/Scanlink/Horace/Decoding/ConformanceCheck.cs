@@ -6,7 +6,9 @@ namespace Scanlink.Horace;
 internal sealed class ConformanceCheck
 {
     /// <summary>The static bits that may change from one page to the next (2.1.10.5).</summary>
-    private static readonly VerticalChannel Switchable = VerticalChannel.Mask(new VerticalField(VerticalCodes.DataOn, VerticalCodes.PacketLength.Last));
+    private static readonly VerticalChannel Switchable = VerticalChannel.Mask(
+        new VerticalField(VerticalCodes.DataOn, VerticalCodes.PacketLength.Last)
+    );
 
     private static readonly VerticalField EndOfVideo = new(239, 240);
 
@@ -28,8 +30,14 @@ internal sealed class ConformanceCheck
             }
             else if (row == 0 || received.LineOfRow[row - 1] >= 0)
             {
-                int last = Array.FindIndex(received.LineOfRow, row, line => line >= 0) is >= 0 and int next ? next : received.Height;
-                Add(position, "2.1.3", last == row + 1 ? $"line {last} is missing" : $"lines {row + 1} to {last} are missing");
+                int last = Array.FindIndex(received.LineOfRow, row, line => line >= 0) is >= 0 and int next
+                    ? next
+                    : received.Height;
+                Add(
+                    position,
+                    "2.1.3",
+                    last == row + 1 ? $"line {last} is missing" : $"lines {row + 1} to {last} are missing"
+                );
             }
         }
 
@@ -54,7 +62,11 @@ internal sealed class ConformanceCheck
 
         if (wrongStart != 0)
         {
-            Add(formatBit1 - 1 - BitOperations.Log2(wrongStart), "2.1.9.1", $"line {row + 1} has a wrong bit in its start-of-line code");
+            Add(
+                formatBit1 - 1 - BitOperations.Log2(wrongStart),
+                "2.1.9.1",
+                $"line {row + 1} has a wrong bit in its start-of-line code"
+            );
         }
 
         if (wrongType != 0)
@@ -74,12 +86,24 @@ internal sealed class ConformanceCheck
 
         if (line.Codes - Syntax.OverheadBits > Syntax.MaxLeadingFill)
         {
-            Add(line.Position + Syntax.HeaderBits + Syntax.MaxLeadingFill, "2.1.9.3", $"line {row + 1} has {line.Codes - Syntax.OverheadBits} fill bits, and the most is 960");
+            Add(
+                line.Position + Syntax.HeaderBits + Syntax.MaxLeadingFill,
+                "2.1.9.3",
+                $"line {row + 1} has {line.Codes - Syntax.OverheadBits} fill bits, and the most is 960"
+            );
         }
 
-        if (received.Parameters.Skipping.IsVariable && line.Format.Mode != LineMode.Normal && line.Format.Mode != LineMode.Coarse)
+        if (
+            received.Parameters.Skipping.IsVariable
+            && line.Format.Mode != LineMode.Normal
+            && line.Format.Mode != LineMode.Coarse
+        )
         {
-            Add(formatBit1 + (line.Format.Mode.IsTwoBit() ? 1 : 2), "2.1.8.2", $"line {row + 1} uses a fallback mode under variable skipping");
+            Add(
+                formatBit1 + (line.Format.Mode.IsTwoBit() ? 1 : 2),
+                "2.1.8.2",
+                $"line {row + 1} uses a fallback mode under variable skipping"
+            );
         }
     }
 
@@ -93,7 +117,9 @@ internal sealed class ConformanceCheck
         Bits.BitSpan bits = received.Store.Bits;
         LineShape shape = received.Store.ShapeOf(index);
         long origin = received.Store.Lines[index].Position - received.Store.Lines[index].Offset;
-        int samples = shape.Mode.Samples(received.Parameters.Width), count = 0, at = shape.Start;
+        int samples = shape.Mode.Samples(received.Parameters.Width),
+            count = 0,
+            at = shape.Start;
         for (; count < samples; count++)
         {
             int length = shape.Mode.IsTwoBit() ? 2 : BitOperations.LeadingZeroCount(bits.Peek(at)) + 1;
@@ -114,7 +140,11 @@ internal sealed class ConformanceCheck
 
         if (!received.Parameters.HasTailCodes && bits.SkipOnes(at, shape.End) is int zero && zero < shape.End)
         {
-            Add(origin + zero, "2.1.12", $"line {row + 1} has more than fill after its {samples} pixel codes, and no tail codes are announced");
+            Add(
+                origin + zero,
+                "2.1.12",
+                $"line {row + 1} has more than fill after its {samples} pixel codes, and no tail codes are announced"
+            );
         }
         else if (status != LineStatus.Intact)
         {
@@ -125,41 +155,77 @@ internal sealed class ConformanceCheck
     private void CheckVerticalChannel(ReceivedPage received)
     {
         const string Clause = "2.1.9.2.1";
-        VerticalChannel bits = received.Vertical, opening = default;
+        VerticalChannel bits = received.Vertical,
+            opening = default;
         opening.Set(VerticalCodes.Opening, VerticalCodes.OpeningValue);
-        VerticalChannel wrong = received.Known & (((bits ^ opening) & VerticalChannel.Mask(VerticalCodes.Opening, EndOfVideo))
-            | ((bits ^ received.Voted) & VerticalCodes.StaticBits & ~Switchable));
+        VerticalChannel wrong =
+            received.Known
+            & (
+                ((bits ^ opening) & VerticalChannel.Mask(VerticalCodes.Opening, EndOfVideo))
+                | ((bits ^ received.Voted) & VerticalCodes.StaticBits & ~Switchable)
+            );
         for (int line = 1; wrong.Count > 0 && line <= VerticalChannel.Length; line++)
         {
-            string what = VerticalCodes.Opening.Contains(line) ? "breaks the start of field and alignment code"
-                : EndOfVideo.Contains(line) ? "must be zero" : "differs from the pages around it";
+            string what =
+                VerticalCodes.Opening.Contains(line) ? "breaks the start of field and alignment code"
+                : EndOfVideo.Contains(line) ? "must be zero"
+                : "differs from the pages around it";
             AddIf(wrong.Get(line), new VerticalField(line, line), Clause, $"vertical channel bit {line} {what}");
         }
 
         HoraceParameters parameters = received.Parameters;
-        AddIf(VerticalCodes.ReadWidth(received.Voted) != parameters.Width, VerticalCodes.Width, "2.1.17", $"the lines have {parameters.Width} pixels, which bits 14 to 17 do not say");
-        AddIf(parameters.DpcmKernel != 0, VerticalCodes.DpcmKernel, Clause, $"DPCM kernel {parameters.DpcmKernel} is not defined");
-        AddIf(parameters.EntropyTable != 0, VerticalCodes.EntropyTable, Clause, $"entropy table {parameters.EntropyTable} is not defined");
-        AddIf(received.SaysFieldNumber != received.FieldNumber, VerticalCodes.FieldNumber, Clause, $"field number {received.SaysFieldNumber} is out of sequence");
+        AddIf(
+            VerticalCodes.ReadWidth(received.Voted) != parameters.Width,
+            VerticalCodes.Width,
+            "2.1.17",
+            $"the lines have {parameters.Width} pixels, which bits 14 to 17 do not say"
+        );
+        AddIf(
+            parameters.DpcmKernel != 0,
+            VerticalCodes.DpcmKernel,
+            Clause,
+            $"DPCM kernel {parameters.DpcmKernel} is not defined"
+        );
+        AddIf(
+            parameters.EntropyTable != 0,
+            VerticalCodes.EntropyTable,
+            Clause,
+            $"entropy table {parameters.EntropyTable} is not defined"
+        );
+        AddIf(
+            received.SaysFieldNumber != received.FieldNumber,
+            VerticalCodes.FieldNumber,
+            Clause,
+            $"field number {received.SaysFieldNumber} is out of sequence"
+        );
         AddIf(VerticalCodes.ReadTime(bits) is null, VerticalCodes.Time, "2.1.15", "the time code is no valid time");
         AddIf(
-            received.Height >= VerticalCodes.LeastDeclaredLines && received.Voted.Get(VerticalCodes.Lines) is >= VerticalCodes.LeastDeclaredLines and int lines && lines != received.Height,
+            received.Height >= VerticalCodes.LeastDeclaredLines
+                && received.Voted.Get(VerticalCodes.Lines) is >= VerticalCodes.LeastDeclaredLines and int lines
+                && lines != received.Height,
             VerticalCodes.Lines,
             "2.1.19",
-            $"the page has {received.Height} lines, which bits 245 to 256 do not say");
+            $"the page has {received.Height} lines, which bits 245 to 256 do not say"
+        );
 
         void AddIf(bool departs, VerticalField field, string clause, string text)
         {
             if (departs && field.Last <= received.Height && received.Has(field))
             {
-                Add(received.Store.Lines[received.LineOfRow[field.First - 1]].Position + Syntax.StartCodeBits, clause, text);
+                Add(
+                    received.Store.Lines[received.LineOfRow[field.First - 1]].Position + Syntax.StartCodeBits,
+                    clause,
+                    text
+                );
             }
         }
     }
 
     private void CheckPackets(ReceivedPage received)
     {
-        int own = VerticalCodes.ReadPacketBits(received.Has(VerticalCodes.PacketLength) ? received.Vertical : received.Voted);
+        int own = VerticalCodes.ReadPacketBits(
+            received.Has(VerticalCodes.PacketLength) ? received.Vertical : received.Voted
+        );
         int longest = Math.Max(own, _packetBitsBefore ?? own);
         _packetBitsBefore = own;
         foreach (ReceivedPacket packet in received.Store.Packets)

@@ -11,7 +11,8 @@ namespace Scanlink.Horace;
 /// </summary>
 public sealed class HoraceDecoder
 {
-    private const int ReadSize = 1 << 15, PagesKept = 2;
+    private const int ReadSize = 1 << 15,
+        PagesKept = 2;
 
     private readonly HoraceDecoderOptions _options;
     private readonly VectorLevel _level;
@@ -24,9 +25,7 @@ public sealed class HoraceDecoder
 
     /// <summary>Makes a decoder for one stream.</summary>
     public HoraceDecoder(HoraceDecoderOptions? options = null)
-        : this(options, Simd.Best)
-    {
-    }
+        : this(options, Simd.Best) { }
 
     internal HoraceDecoder(HoraceDecoderOptions? options, VectorLevel level)
     {
@@ -127,7 +126,10 @@ public sealed class HoraceDecoder
         {
             var (width, height) = received.Parameters;
             ref var buffer = ref _buffers[_turn = (_turn + 1) % _buffers.Length];
-            buffer = (Picture.Reuse(buffer.Picture, width, height), buffer.Reports?.Length == height ? buffer.Reports : new LineReport[height]);
+            buffer = (
+                Picture.Reuse(buffer.Picture, width, height),
+                buffer.Reports?.Length == height ? buffer.Reports : new LineReport[height]
+            );
             HoracePage page = _decoder.Decode(received, buffer.Picture!, buffer.Reports!);
             rows = rows.Length == height ? rows : new Soundness[height];
             _decoder.Rows.CopyTo(rows, 0);
@@ -148,11 +150,13 @@ public sealed class HoraceDecoder
         public void Decode() => (Page, Rows) = workspace.Decode(Received!, Rows);
     }
 
-    private sealed class Pipeline(HoraceDecoder owner, Stream input, Func<HoracePage, bool> take, bool isAlone) : IOrderedWork<Job>
+    private sealed class Pipeline(HoraceDecoder owner, Stream input, Func<HoracePage, bool> take, bool isAlone)
+        : IOrderedWork<Job>
     {
         private volatile bool _isStopped;
 
-        public Job CreateJob(Job? sibling) => new(sibling?.Workspace ?? new Workspace(owner._level, PagesKept + (isAlone ? 1 : 2)));
+        public Job CreateJob(Job? sibling) =>
+            new(sibling?.Workspace ?? new Workspace(owner._level, PagesKept + (isAlone ? 1 : 2)));
 
         public bool TryLoad(Job job)
         {

@@ -46,10 +46,20 @@ public sealed class HoracePage
 {
     internal HoracePage(ReceivedPage received, Picture picture, LineReport[] lines)
     {
-        ReceivedLine first = received.Store.Lines[0], last = received.Store.Lines[^1];
+        ReceivedLine first = received.Store.Lines[0],
+            last = received.Store.Lines[^1];
         (Picture, Reports, Parameters) = (picture, lines, received.Parameters);
-        (BitOffset, EndBit, Link) = (first.Position, last.Position + last.Length, received.Store.Wiring.Form(first.IsInverted));
-        (Field, FieldNumber, IsFieldTwo, Time) = (received.Field, received.FieldNumber, received.IsFieldTwo, received.Time);
+        (BitOffset, EndBit, Link) = (
+            first.Position,
+            last.Position + last.Length,
+            received.Store.Wiring.Form(first.IsInverted)
+        );
+        (Field, FieldNumber, IsFieldTwo, Time) = (
+            received.Field,
+            received.FieldNumber,
+            received.IsFieldTwo,
+            received.Time
+        );
         (Vertical, BufferBytes) = (received.Vertical, received.BufferLines * Parameters.BufferStep);
         FollowsStrayBits = first.IsAfterGap;
     }

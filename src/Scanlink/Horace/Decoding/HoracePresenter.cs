@@ -14,10 +14,15 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
 
     private HoraceParameters? _parameters;
     private VideoFormat _format = new(1, 1);
-    private Picture? _shown, _frame;
+    private Picture? _shown,
+        _frame;
     private HoracePage? _firstField;
-    private long _origin, _nextField, _lastField, _lastStep;
-    private bool _weaves, _startsOnFieldTwo;
+    private long _origin,
+        _nextField,
+        _lastField,
+        _lastStep;
+    private bool _weaves,
+        _startsOnFieldTwo;
 
     /// <summary>Takes the next page. The one before it must still be valid, as the decoder's pages are.</summary>
     public void Write(HoracePage page)
@@ -67,8 +72,10 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         _shown = null;
     }
 
-    private static bool ShowsAlike(HoraceParameters a, HoraceParameters b) => ReferenceEquals(a, b)
-        || (a.Width, a.Lines, a.SendsFrames, a.Stagger, a.Aspect) == (b.Width, b.Lines, b.SendsFrames, b.Stagger, b.Aspect);
+    private static bool ShowsAlike(HoraceParameters a, HoraceParameters b) =>
+        ReferenceEquals(a, b)
+        || (a.Width, a.Lines, a.SendsFrames, a.Stagger, a.Aspect)
+            == (b.Width, b.Lines, b.SendsFrames, b.Stagger, b.Aspect);
 
     /// <summary>Puts a line's samples on every other pixel of a row twice as long, and their means between them.</summary>
     private static void Spread(ReadOnlySpan<byte> samples, Span<byte> row, int delay)
@@ -87,12 +94,24 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         _weaves = parameters.SendsFrames && !asCoded;
 
         // A source whose bottom field comes first opens with a field two that is numbered as a frame's first field is.
-        _startsOnFieldTwo = _weaves && page is { IsFieldTwo: true, FieldNumber: 0, BitOffset: 0, DamagedLines: 0 } && parameters.Skipping.Ratio == 1;
-        int width = parameters.Width * (parameters.Stagger == Stagger.None || asCoded ? 1 : 2), height = parameters.Lines * (_weaves ? 2 : 1);
+        _startsOnFieldTwo =
+            _weaves
+            && page is { IsFieldTwo: true, FieldNumber: 0, BitOffset: 0, DamagedLines: 0 }
+            && parameters.Skipping.Ratio == 1;
+        int width = parameters.Width * (parameters.Stagger == Stagger.None || asCoded ? 1 : 2),
+            height = parameters.Lines * (_weaves ? 2 : 1);
         _format = new VideoFormat(width, height)
         {
-            Rate = FieldRate.Times(1, asCoded ? Math.Max(1, parameters.Skipping.Ratio) : _weaves ? 2 : 1),
-            Scan = !_weaves ? Scan.Progressive : _startsOnFieldTwo ? Scan.BottomFieldFirst : Scan.TopFieldFirst,
+            Rate = FieldRate.Times(
+                1,
+                asCoded ? Math.Max(1, parameters.Skipping.Ratio)
+                    : _weaves ? 2
+                    : 1
+            ),
+            Scan =
+                !_weaves ? Scan.Progressive
+                : _startsOnFieldTwo ? Scan.BottomFieldFirst
+                : Scan.TopFieldFirst,
             PixelAspect = parameters.DisplayAspect.Times(height, width),
         };
         _origin = _weaves && page.IsFieldTwo != _startsOnFieldTwo ? page.Field - 1 : page.Field;
@@ -125,7 +144,11 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
                 }
                 else
                 {
-                    Spread(page.Picture.Row(row), _frame.Row(y), page.Parameters.IsDelayed(row, page.IsFieldTwo) ? 1 : 0);
+                    Spread(
+                        page.Picture.Row(row),
+                        _frame.Row(y),
+                        page.Parameters.IsDelayed(row, page.IsFieldTwo) ? 1 : 0
+                    );
                 }
             }
         }

@@ -58,19 +58,30 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             int index = received.LineOfRow[row];
             if (index >= 0 && tails.Length == 0 && TryExpandFlawless(ref lines[index], bytes, row, width))
             {
-                (Rows[row], reports[row]) = (Soundness.Counted, new LineReport(_modes[row], LineStatus.Intact, lines[index].Codes - Syntax.OverheadBits));
+                (Rows[row], reports[row]) = (
+                    Soundness.Counted,
+                    new LineReport(_modes[row], LineStatus.Intact, lines[index].Codes - Syntax.OverheadBits)
+                );
                 continue;
             }
 
             Soundness soundness = Rows[row] = index < 0 ? Soundness.Missing : Expand(received.Store, index, row, tails);
             if (soundness == Soundness.Missing)
             {
-                (_modes[row], _shown[row], reports[row]) = (LineMode.Normal, 0, new LineReport(null, LineStatus.Missing, 0));
+                (_modes[row], _shown[row], reports[row]) = (
+                    LineMode.Normal,
+                    0,
+                    new LineReport(null, LineStatus.Missing, 0)
+                );
             }
             else
             {
                 int fill = Math.Max(0, received.Store.Lines[index].Codes - Syntax.OverheadBits);
-                reports[row] = new LineReport(_modes[row], soundness == Soundness.Broken ? LineStatus.Damaged : LineStatus.Intact, fill);
+                reports[row] = new LineReport(
+                    _modes[row],
+                    soundness == Soundness.Broken ? LineStatus.Damaged : LineStatus.Intact,
+                    fill
+                );
             }
 
             damaged += soundness >= Soundness.Broken ? 1 : 0;
@@ -82,12 +93,25 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             picture.Row(row)[_shown[row]..].Clear();
         }
 
-        return new HoracePage(received, picture, reports) { Tails = tails, Data = Packets(received), DamagedLines = damaged };
+        return new HoracePage(received, picture, reports)
+        {
+            Tails = tails,
+            Data = Packets(received),
+            DamagedLines = damaged,
+        };
     }
 
-    private static DataPacket[] Packets(ReceivedPage received) => received.Store.Packets.Count == 0 ? []
-        : [.. received.Store.Packets.Select(packet =>
-            new DataPacket(packet.AfterLine < 0 ? 0 : Array.IndexOf(received.LineOfRow, packet.AfterLine) + 1, packet.Bits, packet.IsDamaged))];
+    private static DataPacket[] Packets(ReceivedPage received) =>
+        received.Store.Packets.Count == 0
+            ? []
+            :
+            [
+                .. received.Store.Packets.Select(packet => new DataPacket(
+                    packet.AfterLine < 0 ? 0 : Array.IndexOf(received.LineOfRow, packet.AfterLine) + 1,
+                    packet.Bits,
+                    packet.IsDamaged
+                )),
+            ];
 
     /// <summary>Gives a line whose mode bits are not to be trusted the mode that its length has; false if it has none.</summary>
     private static bool Settle(LineStore store, int index, int width)
@@ -113,7 +137,10 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         LineMode mode = _modes[row] = line.Format.Mode;
         int end = line.Offset + line.Length;
         _shown[row] = width;
-        return line.Count == mode.Samples(width) && !mode.IsTwoBit() && !line.IsUnsettled && Bit.At(bytes, end - 1) != 0
+        return line.Count == mode.Samples(width)
+            && !mode.IsTwoBit()
+            && !line.IsUnsettled
+            && Bit.At(bytes, end - 1) != 0
             && _expander.Expand(bytes, line.Offset + line.Codes, end, line.Count, _symbols!.Pointer(row));
     }
 
@@ -128,7 +155,10 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         BitSpan bits = store.Bits;
         LineShape shape = store.ShapeOf(index);
         LineMode mode = _modes[row] = shape.Mode;
-        int samples = mode.Samples(width), surplus = shape.Surplus(width), count, end;
+        int samples = mode.Samples(width),
+            surplus = shape.Surplus(width),
+            count,
+            end;
         bool valid = surplus >= 0;
         if (mode.IsTwoBit())
         {
@@ -139,7 +169,10 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         else
         {
             count = Math.Min(samples, shape.Ones);
-            end = surplus == 0 && bits.Read(shape.End - 1, 1) == 1 ? shape.End : bits.AfterOnes(shape.Start, shape.End, count);
+            end =
+                surplus == 0 && bits.Read(shape.End - 1, 1) == 1
+                    ? shape.End
+                    : bits.AfterOnes(shape.Start, shape.End, count);
             valid &= _expander.Expand(bits.Bytes, shape.Start, end, count, _symbols.Pointer(row));
         }
 
@@ -149,14 +182,22 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             tails[row] = BitString.Copy(bits.Bytes, end, Math.Min(shape.End - end, Syntax.MaxTailBits));
         }
 
-        return !valid ? Soundness.Broken
-            : JudgeRest(bits, end, shape.End, store.Lines[index].IsCutOff, hidesErrors: tails.Length > 0 || end == shape.End);
+        return !valid
+            ? Soundness.Broken
+            : JudgeRest(
+                bits,
+                end,
+                shape.End,
+                store.Lines[index].IsCutOff,
+                hidesErrors: tails.Length > 0 || end == shape.End
+            );
     }
 
     /// <summary>Judges a valid line by what follows its codes.</summary>
     private static Soundness JudgeRest(BitSpan bits, int start, int end, bool isCutOff, bool hidesErrors)
     {
-        int length = end - start, zeros = length - bits.CountOnes(start, end);
+        int length = end - start,
+            zeros = length - bits.CountOnes(start, end);
         return isCutOff ? Soundness.CutOff
             : hidesErrors ? Soundness.Unchecked
             : zeros == 0 && length <= MostPadding ? Soundness.Padded

@@ -8,7 +8,10 @@ namespace Scanlink.Horace;
 /// <summary>Turns the symbols of a page into pixels (2.1.9.5), each line in its own mode.</summary>
 internal sealed unsafe class Reconstructor(VectorLevel level)
 {
-    private const int ValueRow = 0, CodeRow = 1, CoarseRow = 2, TwoBitRow = 3;
+    private const int ValueRow = 0,
+        CodeRow = 1,
+        CoarseRow = 2,
+        TwoBitRow = 3;
 
     private static readonly Table64 Codes = new(i => Kernel.CodeOf(i / 8, i % 8));
     private static readonly Table64 TimesEight = new(i => i % 8 * 8);
@@ -65,13 +68,15 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     private static void StepNormal<T>(byte* cells, byte* state, int rows, int count)
         where T : unmanaged, IRegister<T>
     {
-        byte* jumps = NormalJumps.Pointer, timesEight = TimesEight.Pointer;
+        byte* jumps = NormalJumps.Pointer,
+            timesEight = TimesEight.Pointer;
         var codeTable = T.LoadTable(Codes.Pointer);
         for (byte* column = cells, end = cells + (count * Tile.Lanes); column < end; column += Tile.Lanes)
         {
             for (nint lane = 0; lane < rows; lane += T.Count)
             {
-                T value = T.Load(state + lane), code = T.Lookup64(codeTable, T.Load(state + Tile.Lanes + lane) | T.Load(column + lane));
+                T value = T.Load(state + lane),
+                    code = T.Lookup64(codeTable, T.Load(state + Tile.Lanes + lane) | T.Load(column + lane));
                 T.Store(T.Lookup16(timesEight, code), state + Tile.Lanes + lane);
                 Advance(value, T.Lookup16(jumps, code | (IsUpper(value) & T.Splat(8))), state + lane, column + lane);
             }
@@ -82,17 +87,31 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     private static void StepMixed<T>(byte* cells, byte* state, int rows, int count)
         where T : unmanaged, IRegister<T>
     {
-        byte* normal = NormalJumps.Pointer, coarse = CoarseJumps.Pointer, twoBit = TwoBitJumps.Pointer, timesEight = TimesEight.Pointer;
+        byte* normal = NormalJumps.Pointer,
+            coarse = CoarseJumps.Pointer,
+            twoBit = TwoBitJumps.Pointer,
+            timesEight = TimesEight.Pointer;
         var codeTable = T.LoadTable(Codes.Pointer);
         for (byte* column = cells, end = cells + (count * Tile.Lanes); column < end; column += Tile.Lanes)
         {
             for (nint lane = 0; lane < rows; lane += T.Count)
             {
-                T value = T.Load(state + lane), symbol = T.Load(column + lane), code = T.Lookup64(codeTable, T.Load(state + Tile.Lanes + lane) | symbol);
+                T value = T.Load(state + lane),
+                    symbol = T.Load(column + lane),
+                    code = T.Lookup64(codeTable, T.Load(state + Tile.Lanes + lane) | symbol);
                 T.Store(T.Lookup16(timesEight, code), state + Tile.Lanes + lane);
                 code |= IsUpper(value) & T.Splat(8);
-                T jump = T.Select(T.Load(state + (CoarseRow * Tile.Lanes) + lane), T.Lookup16(coarse, code), T.Lookup16(normal, code));
-                Advance(value, T.Select(T.Load(state + (TwoBitRow * Tile.Lanes) + lane), T.Lookup16(twoBit, symbol), jump), state + lane, column + lane);
+                T jump = T.Select(
+                    T.Load(state + (CoarseRow * Tile.Lanes) + lane),
+                    T.Lookup16(coarse, code),
+                    T.Lookup16(normal, code)
+                );
+                Advance(
+                    value,
+                    T.Select(T.Load(state + (TwoBitRow * Tile.Lanes) + lane), T.Lookup16(twoBit, symbol), jump),
+                    state + lane,
+                    column + lane
+                );
             }
         }
     }
@@ -122,7 +141,15 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
                 for (int left = 0; left < picture.Width; left += Tile.Columns)
                 {
                     int columns = Math.Min(Tile.Columns, picture.Width - left);
-                    Transposer.Transpose(symbols.Pointer(top) + left, symbols.Stride, _tile.Cells, Tile.Lanes, rows, (columns + 15) & ~15, level);
+                    Transposer.Transpose(
+                        symbols.Pointer(top) + left,
+                        symbols.Stride,
+                        _tile.Cells,
+                        Tile.Lanes,
+                        rows,
+                        (columns + 15) & ~15,
+                        level
+                    );
                     if (isMixed)
                     {
                         StepMixed<T>(_tile.Cells, _tile.State, rows, columns);
@@ -132,7 +159,15 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
                         StepNormal<T>(_tile.Cells, _tile.State, rows, columns);
                     }
 
-                    Transposer.Transpose(_tile.Cells, Tile.Lanes, samples + (top * picture.Width) + left, picture.Width, columns, rows, level);
+                    Transposer.Transpose(
+                        _tile.Cells,
+                        Tile.Lanes,
+                        samples + (top * picture.Width) + left,
+                        picture.Width,
+                        columns,
+                        rows,
+                        level
+                    );
                 }
             }
         }
@@ -143,7 +178,9 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     {
         _tile.StateRow(ValueRow).Clear();
         _tile.StateRow(CodeRow).Fill(Kernel.FirstCode * 8);
-        bool isMixed = MemoryMarshal.Cast<LineMode, int>(modes).ContainsAnyExcept((int)LineMode.Normal, (int)LineMode.Subsampled);
+        bool isMixed = MemoryMarshal
+            .Cast<LineMode, int>(modes)
+            .ContainsAnyExcept((int)LineMode.Normal, (int)LineMode.Subsampled);
         for (int lane = 0; isMixed && lane < modes.Length; lane++)
         {
             _tile.StateRow(CoarseRow)[lane] = (byte)(modes[lane].IsCoarse() ? 0xFF : 0);
@@ -156,7 +193,8 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     /// <summary>Spreads the samples in the first half of a row over all of it (2.1.9.2.3).</summary>
     private void ShowTwice(Span<byte> row)
     {
-        int width = System.Numerics.Vector<byte>.Count, x = 0;
+        int width = System.Numerics.Vector<byte>.Count,
+            x = 0;
         row[..((row.Length + 1) / 2)].CopyTo(_samples);
         for (; level != VectorLevel.Plain && x + width <= row.Length; x += width)
         {

@@ -8,7 +8,13 @@ namespace Scanlink.Horace;
 /// <param name="Parameters">What the pages announce.</param>
 /// <param name="FieldRate">Fields a second, before skipping.</param>
 /// <param name="PicturesAreFields">Whether the source already has a page's size and rate.</param>
-internal sealed record EncodingPlan(VideoFormat Source, HoraceEncoderOptions Options, HoraceParameters Parameters, Ratio FieldRate, bool PicturesAreFields)
+internal sealed record EncodingPlan(
+    VideoFormat Source,
+    HoraceEncoderOptions Options,
+    HoraceParameters Parameters,
+    Ratio FieldRate,
+    bool PicturesAreFields
+)
 {
     /// <summary>The modes that a line goes through as the rate gets shorter, normal first.</summary>
     public IReadOnlyList<LineMode> Ladder { get; init; } = [LineMode.Normal];
@@ -20,11 +26,16 @@ internal sealed record EncodingPlan(VideoFormat Source, HoraceEncoderOptions Opt
     public bool HasPageBudget => Options.Rate is not null && !Parameters.Skipping.IsVariable;
 
     /// <summary>The bits of a data line that holds a packet of the longest length.</summary>
-    public int DataLineBits => Syntax.OverheadBits + Parameters.PacketBits + (Options.Data is { IsFixedLength: false } ? Syntax.PacketLengthBits : 0);
+    public int DataLineBits =>
+        Syntax.OverheadBits
+        + Parameters.PacketBits
+        + (Options.Data is { IsFixedLength: false } ? Syntax.PacketLengthBits : 0);
 
     /// <summary>The bits that the link has carried after so many fields.</summary>
-    public long BitsAfter(long fields) => (long)((Int128)fields * Options.Rate.GetValueOrDefault() * FieldRate.Denominator / FieldRate.Numerator);
+    public long BitsAfter(long fields) =>
+        (long)((Int128)fields * Options.Rate.GetValueOrDefault() * FieldRate.Denominator / FieldRate.Numerator);
 
     /// <summary>The whole fields that pass while the link carries so many bits.</summary>
-    public long FieldsWithin(long bits) => (long)((Int128)bits * FieldRate.Numerator / ((Int128)Options.Rate.GetValueOrDefault() * FieldRate.Denominator));
+    public long FieldsWithin(long bits) =>
+        (long)((Int128)bits * FieldRate.Numerator / ((Int128)Options.Rate.GetValueOrDefault() * FieldRate.Denominator));
 }

@@ -25,9 +25,7 @@ public sealed class HoraceEncoder
     /// <summary>Plans a stream for pictures of the given format.</summary>
     /// <exception cref="ScanlinkException">The options are out of range, or the rate is too low for them.</exception>
     public HoraceEncoder(VideoFormat source, HoraceEncoderOptions? options = null)
-        : this(source, options, Simd.Best)
-    {
-    }
+        : this(source, options, Simd.Best) { }
 
     internal HoraceEncoder(VideoFormat source, HoraceEncoderOptions? options, VectorLevel level)
     {
@@ -68,7 +66,7 @@ public sealed class HoraceEncoder
         _plan.Source.CheckSize(picture);
         RequireUnfinished();
         Job job = _ownJob ??= new Job(this, isAlone: true);
-        for (Pictures++; _schedule.NextPicture < Pictures;)
+        for (Pictures++; _schedule.NextPicture < Pictures; )
         {
             Assign(job);
             job.Encode(picture);
@@ -149,7 +147,10 @@ public sealed class HoraceEncoder
         {
             if (++PacketsAfterLastPage + _plan.DataPlaces.Count > Limits.DataLinesPerPage)
             {
-                throw new ScanlinkException(ErrorKind.OverLimit, $"over {Limits.DataLinesPerPage} data lines are left after the last page; send more in each page");
+                throw new ScanlinkException(
+                    ErrorKind.OverLimit,
+                    $"over {Limits.DataLinesPerPage} data lines are left after the last page; send more in each page"
+                );
             }
 
             LineWriter.WriteDataLine(_stream, packet, _plan.Options.Data!);
@@ -210,7 +211,12 @@ public sealed class HoraceEncoder
         }
     }
 
-    private sealed class Pipeline(HoraceEncoder owner, IPictureSource source, Action<ReadOnlySpan<byte>> write, bool isAlone) : IOrderedWork<Job>
+    private sealed class Pipeline(
+        HoraceEncoder owner,
+        IPictureSource source,
+        Action<ReadOnlySpan<byte>> write,
+        bool isAlone
+    ) : IOrderedWork<Job>
     {
         private Picture? _latest;
 

@@ -73,7 +73,7 @@ public sealed record DataLineOptions(IEnumerable<BitString> Packets)
         ArgumentNullException.ThrowIfNull(data);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(packetBits);
         var eightPackets = new byte[packetBits];
-        for (int read; (read = data.ReadAtLeast(eightPackets, packetBits, throwOnEndOfStream: false)) > 0;)
+        for (int read; (read = data.ReadAtLeast(eightPackets, packetBits, throwOnEndOfStream: false)) > 0; )
         {
             for (int start = 0; start < 8 * read; start += packetBits)
             {

@@ -23,7 +23,10 @@ internal static class LineWriter
 
     /// <summary>1 if the format code, the terminator and the first pixel code would make eleven zeros, which a fill bit breaks up.</summary>
     public static int LeastFill(FormatCode format, int firstSymbol) =>
-        !format.Mode.IsTwoBit() && BitOperations.TrailingZeroCount(Syntax.Header(format)) + 1 + firstSymbol >= Syntax.StartCodeZeros ? 1 : 0;
+        !format.Mode.IsTwoBit()
+        && BitOperations.TrailingZeroCount(Syntax.Header(format)) + 1 + firstSymbol >= Syntax.StartCodeZeros
+            ? 1
+            : 0;
 
     /// <summary>Changes a two-bit line's last code if its zeros and the tail's would make eleven.</summary>
     public static void SeparateFromTail(Span<byte> twoBitCodes, BitString tail)
@@ -73,7 +76,11 @@ internal static class LineWriter
         }
 
         output.Append(packet.Bytes, packet.Length);
-        for (int missing = data.IsFixedLength ? data.PacketBits - packet.Length : 0; missing > 0; missing -= BitWriter.MaxWrite)
+        for (
+            int missing = data.IsFixedLength ? data.PacketBits - packet.Length : 0;
+            missing > 0;
+            missing -= BitWriter.MaxWrite
+        )
         {
             output.Write(0, Math.Min(missing, BitWriter.MaxWrite));
         }

@@ -47,7 +47,13 @@ internal sealed unsafe class PageEncoder : IRungCosts
             (_isFieldTwo, _vertical) = (task.IsFieldTwo, default);
             for (int row = 0; row < _formats.Length; row++)
             {
-                _formats[row] = FormatCode.Create(false, LineMode.Normal, FormatCode.TypeOf(row, _formats.Length, task.IsFieldTwo), row < thermometer, row);
+                _formats[row] = FormatCode.Create(
+                    false,
+                    LineMode.Normal,
+                    FormatCode.TypeOf(row, _formats.Length, task.IsFieldTwo),
+                    row < thermometer,
+                    row
+                );
             }
         }
 
@@ -66,7 +72,9 @@ internal sealed unsafe class PageEncoder : IRungCosts
         if (task.Budget is { } budget)
         {
             long dataBits = task.Packets.Sum(packet => LineWriter.DataLineBits(packet, _plan.Options.Data!));
-            _ladder.Steer(budget - dataBits - (_formats.Length * Syntax.OverheadBits) - (_tails?.Sum(tail => tail.Length) ?? 0));
+            _ladder.Steer(
+                budget - dataBits - (_formats.Length * Syntax.OverheadBits) - (_tails?.Sum(tail => tail.Length) ?? 0)
+            );
             _control.Fit(this, budget, dataBits);
         }
 
@@ -102,7 +110,8 @@ internal sealed unsafe class PageEncoder : IRungCosts
     {
         FormatCode format = _formats[row].WithMode(lines.Mode);
         byte* symbols = lines.Symbols.Pointer(row);
-        int fill = LineWriter.LeastFill(format, *symbols) + _control.Fill[row], leadingFill = Math.Min(fill, Syntax.MaxLeadingFill);
+        int fill = LineWriter.LeastFill(format, *symbols) + _control.Fill[row],
+            leadingFill = Math.Min(fill, Syntax.MaxLeadingFill);
         if (_tails is not null && lines.Mode.IsTwoBit())
         {
             LineWriter.SeparateFromTail(new Span<byte>(symbols, lines.Samples), _tails[row]);

@@ -34,7 +34,8 @@ internal sealed class PageLadder
         _quantizer = new Quantizer(level);
         _packer = new SymbolPacker(level);
         _trellis = plan.Options.BestEffort ? new Trellis(_parameters.Width, level) : null;
-        _rungs = _trellis is null ? [.. plan.Ladder.Select(mode => (mode, (int?)null))]
+        _rungs =
+            _trellis is null ? [.. plan.Ladder.Select(mode => (mode, (int?)null))]
             : plan.HasPageBudget ? [.. plan.Ladder.SelectMany(SearchedRungs)]
             : [(LineMode.Normal, FreeLambda)];
         _coded = new CodedLines?[_rungs.Length];
@@ -76,24 +77,34 @@ internal sealed class PageLadder
         }
 
         Plane page = Pixels;
-        int step = page.Height / TrialLines, low = 0, high = Lambdas.Length - 1;
+        int step = page.Height / TrialLines,
+            low = 0,
+            high = Lambdas.Length - 1;
         var sample = new Plane(page.Samples[(step / 2 * page.Stride)..], page.Width, TrialLines, step * page.Stride);
         _trial ??= new CodedLines(page.Width, TrialLines);
         while (low < high)
         {
             int middle = (low + high + 1) / 2;
-            (low, high) = Bits(Code(sample, middle, _trial)) * page.Height > codeBits * TrialLines ? (middle, high) : (low, middle - 1);
+            (low, high) =
+                Bits(Code(sample, middle, _trial)) * page.Height > codeBits * TrialLines
+                    ? (middle, high)
+                    : (low, middle - 1);
         }
 
-        for (_first = low; _first > 0 && Bits(this[0]) <= codeBits;)
+        for (_first = low; _first > 0 && Bits(this[0]) <= codeBits; )
         {
             _first--;
         }
     }
 
     private static IEnumerable<(LineMode, int?)> SearchedRungs(LineMode mode) =>
-        mode.IsTwoBit() ? [(mode, null)]
-        : (mode == LineMode.Normal ? Lambdas : mode.IsSubsampled() ? Lambdas[^3..] : Lambdas[^1..]).Select(lambda => (mode, (int?)lambda));
+        mode.IsTwoBit()
+            ? [(mode, null)]
+            : (
+                mode == LineMode.Normal ? Lambdas
+                : mode.IsSubsampled() ? Lambdas[^3..]
+                : Lambdas[^1..]
+            ).Select(lambda => (mode, (int?)lambda));
 
     private CodedLines Code(Plane pixels, int rung, CodedLines lines)
     {

@@ -10,14 +10,22 @@ namespace Scanlink.Horace;
 /// <param name="Budget">The exact length of the page in bits, or null for as short as it can be.</param>
 /// <param name="Packets">A packet for each of the first data places.</param>
 /// <param name="Tails">A tail for each line, or null.</param>
-internal sealed record PageTask(int SourceField, bool IsFieldTwo, VerticalChannel Vertical, long? Budget, BitString[] Packets, BitString[]? Tails);
+internal sealed record PageTask(
+    int SourceField,
+    bool IsFieldTwo,
+    VerticalChannel Vertical,
+    long? Budget,
+    BitString[] Packets,
+    BitString[]? Tails
+);
 
 /// <summary>Says which picture each page is taken from and when (2.1.8, 3.5), and hands out the side data in order.</summary>
 internal sealed class PageSchedule(EncodingPlan plan)
 {
     private readonly VerticalChannel _staticBits = VerticalCodes.Write(plan.Parameters);
     private readonly IEnumerator<BitString> _packets = (plan.Options.Data?.Packets ?? []).GetEnumerator();
-    private readonly TimeCode? _startTime = plan.Options.StartTime ?? (plan.Parameters.Skipping.IsVariable ? TimeCode.Irig(TimeSpan.Zero, isGmt: false) : null);
+    private readonly TimeCode? _startTime = plan.Options.StartTime
+        ?? (plan.Parameters.Skipping.IsVariable ? TimeCode.Irig(TimeSpan.Zero, isGmt: false) : null);
 
     /// <summary>The time of the next page, in fields.</summary>
     private long _field;
@@ -25,22 +33,32 @@ internal sealed class PageSchedule(EncodingPlan plan)
     public long Pages { get; private set; }
 
     /// <summary>The source picture that the next page is taken from, counted from 0.</summary>
-    public long NextPicture => plan.Source.Rate is null ? Pages / (plan.Parameters.SendsFrames ? 2 : 1) : SourceFieldsPassed / 2;
+    public long NextPicture =>
+        plan.Source.Rate is null ? Pages / (plan.Parameters.SendsFrames ? 2 : 1) : SourceFieldsPassed / 2;
 
     /// <summary>The time of the next page in halves of a source picture.</summary>
-    private long SourceFieldsPassed => plan.Source.Rate is { } rate
-        ? (long)((Int128)_field * 2 * rate.Numerator * plan.FieldRate.Denominator / ((Int128)rate.Denominator * plan.FieldRate.Numerator))
-        : _field;
+    private long SourceFieldsPassed =>
+        plan.Source.Rate is { } rate
+            ? (long)(
+                (Int128)_field
+                * 2
+                * rate.Numerator
+                * plan.FieldRate.Denominator
+                / ((Int128)rate.Denominator * plan.FieldRate.Numerator)
+            )
+            : _field;
 
     private bool IsInsideFrame => plan.Parameters.SendsFrames && Pages % 2 == 1;
 
     public PageTask Take()
     {
         HoraceParameters parameters = plan.Parameters;
-        int ratio = parameters.Skipping.Ratio, bottomFirst = plan.Source.Scan == Scan.BottomFieldFirst ? 1 : 0;
+        int ratio = parameters.Skipping.Ratio,
+            bottomFirst = plan.Source.Scan == Scan.BottomFieldFirst ? 1 : 0;
 
         // A source that starts on its bottom field starts the stream on field two, unless frames are sent whole.
-        bool isFieldTwo = parameters.SendsBothFields && (_field + (parameters.Skipping.WholeFrames ? 0 : bottomFirst)) % 2 == 1;
+        bool isFieldTwo =
+            parameters.SendsBothFields && (_field + (parameters.Skipping.WholeFrames ? 0 : bottomFirst)) % 2 == 1;
         bool inStep = parameters.IsInterlaced && plan.Source.Rate?.Times(2, 1) == plan.FieldRate;
         int sourceField = inStep ? (isFieldTwo ? 1 : 0) : (int)((SourceFieldsPassed + bottomFirst) % 2);
         long? budget = plan.HasPageBudget ? plan.BitsAfter((Pages + 1) * ratio) - plan.BitsAfter(Pages * ratio) : null;
@@ -48,10 +66,12 @@ internal sealed class PageSchedule(EncodingPlan plan)
         var task = new PageTask(sourceField, isFieldTwo, VerticalBits(), budget, packets, Tails());
 
         Pages++;
-        _field += IsInsideFrame ? 1
+        _field +=
+            IsInsideFrame ? 1
             : parameters.SendsFrames ? (2 * Math.Max(ratio, 1)) - 1
             : ratio > 0 ? ratio
-            : parameters.IsInterlaced ? 2 : 1;
+            : parameters.IsInterlaced ? 2
+            : 1;
         return task;
     }
 
@@ -76,7 +96,10 @@ internal sealed class PageSchedule(EncodingPlan plan)
         {
             if (_packets.Current.Length < 1 || _packets.Current.Length > plan.Parameters.PacketBits)
             {
-                throw new ScanlinkException(ErrorKind.InvalidSettings, $"a data packet must have 1 to {plan.Parameters.PacketBits} bits");
+                throw new ScanlinkException(
+                    ErrorKind.InvalidSettings,
+                    $"a data packet must have 1 to {plan.Parameters.PacketBits} bits"
+                );
             }
 
             yield return _packets.Current;
@@ -111,7 +134,8 @@ internal sealed class PageSchedule(EncodingPlan plan)
             {
                 throw new ScanlinkException(
                     ErrorKind.InvalidSettings,
-                    $"the tail code of page {Pages}, line {row + 1} is over {source.LongestBits} bits or has eleven zeros in a row, which would read as a start of line");
+                    $"the tail code of page {Pages}, line {row + 1} is over {source.LongestBits} bits or has eleven zeros in a row, which would read as a start of line"
+                );
             }
         }
 

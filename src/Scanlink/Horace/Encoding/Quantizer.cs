@@ -10,11 +10,13 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     /// <summary>Five two-bit codes 00 in a row could complete a start code, so the fifth is sent as 10.</summary>
     private const int MostFallsInARow = 4;
 
-    private const int TwoBitFall = 0b00, TwoBitThreshold = (4 + 26) / 2;
+    private const int TwoBitFall = 0b00,
+        TwoBitThreshold = (4 + 26) / 2;
 
     private static readonly Table64 Symbols = new(i => Kernel.SymbolOf(i / 8, i % 8));
     private static readonly Table64 TimesEight = new(i => i % 8 * 8);
-    private static readonly EntropyTables Normal = new(LineMode.Normal), Coarse = new(LineMode.Coarse);
+    private static readonly EntropyTables Normal = new(LineMode.Normal),
+        Coarse = new(LineMode.Coarse);
     private static readonly Table64 TwoBitJumps = Kernel.JumpTable(LineMode.TwoBit);
 
     private readonly Tile _tile = new();
@@ -46,15 +48,23 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private static void Plain(ReadOnlySpan<byte> pixels, LineMode mode, Span<byte> symbols)
     {
         ReadOnlySpan<sbyte> jumps = Kernel.Jumps(mode);
-        int step = mode.IsSubsampled() ? 2 : 1, value = 0, previous = Kernel.FirstCode, falls = 0;
+        int step = mode.IsSubsampled() ? 2 : 1,
+            value = 0,
+            previous = Kernel.FirstCode,
+            falls = 0;
         for (int x = 0, i = 0; x < pixels.Length; x += step, i++)
         {
-            int wanted = (pixels[x] >> 1) - value, code;
+            int wanted = (pixels[x] >> 1) - value,
+                code;
             if (mode.IsTwoBit())
             {
                 // There is no zero jump. A tie goes towards the nearer of black and white, which clipping then holds exactly.
                 bool rises = wanted > 0 || (wanted == 0 && value >= Kernel.UpperHalf);
-                code = wanted > TwoBitThreshold ? 0b01 : rises ? 0b11 : wanted < -TwoBitThreshold && falls < MostFallsInARow ? TwoBitFall : 0b10;
+                code =
+                    wanted > TwoBitThreshold ? 0b01
+                    : rises ? 0b11
+                    : wanted < -TwoBitThreshold && falls < MostFallsInARow ? TwoBitFall
+                    : 0b10;
                 falls = code == TwoBitFall ? falls + 1 : 0;
                 symbols[i] = (byte)code;
             }
@@ -76,12 +86,17 @@ internal sealed unsafe class Quantizer(VectorLevel level)
             return Kernel.MaximumJump;
         }
 
-        int size = Math.Abs(wanted), rising = size > Threshold(jumps, 5) ? 5 : size > Threshold(jumps, 3) ? 3 : size > Threshold(jumps, 1) ? 1 : 0;
+        int size = Math.Abs(wanted),
+            rising = size > Threshold(jumps, 5) ? 5
+            : size > Threshold(jumps, 3) ? 3
+            : size > Threshold(jumps, 1) ? 1
+            : 0;
         return rising > 0 && wanted < 0 ? rising + 1 : rising;
     }
 
     /// <summary>Half way from the next smaller rising jump to that of <paramref name="code"/>.</summary>
-    private static int Threshold(ReadOnlySpan<sbyte> jumps, int code) => (jumps[Math.Max(0, code - 2)] + jumps[code]) / 2;
+    private static int Threshold(ReadOnlySpan<sbyte> jumps, int code) =>
+        (jumps[Math.Max(0, code - 2)] + jumps[code]) / 2;
 
     private void Vector<T>(Plane pixels, LineMode mode, SymbolRows symbols)
         where T : unmanaged, IRegister<T>
@@ -96,19 +111,43 @@ internal sealed unsafe class Quantizer(VectorLevel level)
                 _tile.StateRow(1).Fill((byte)(mode.IsTwoBit() ? 0 : Kernel.FirstCode * 8));
                 for (int left = 0; left < pixels.Width; left += Tile.Columns)
                 {
-                    int columns = Math.Min(Tile.Columns, pixels.Width - left), count = mode.Samples(columns);
-                    Transposer.Transpose(samples + (top * pixels.Stride) + left, pixels.Stride, _tile.Cells, Tile.Lanes, rows, columns, level);
+                    int columns = Math.Min(Tile.Columns, pixels.Width - left),
+                        count = mode.Samples(columns);
+                    Transposer.Transpose(
+                        samples + (top * pixels.Stride) + left,
+                        pixels.Stride,
+                        _tile.Cells,
+                        Tile.Lanes,
+                        rows,
+                        columns,
+                        level
+                    );
                     if (mode.IsTwoBit())
                     {
                         StepTwoBit<Pair<T>>(_tile.Cells, _tile.State, rows, count, step);
                     }
                     else
                     {
-                        StepEntropy<Pair<T>>(_tile.Cells, _tile.State, rows, count, step, mode.IsCoarse() ? Coarse : Normal);
+                        StepEntropy<Pair<T>>(
+                            _tile.Cells,
+                            _tile.State,
+                            rows,
+                            count,
+                            step,
+                            mode.IsCoarse() ? Coarse : Normal
+                        );
                         CodesToSymbols<T>(_tile.Cells, _tile.State + Tile.Lanes, rows, count);
                     }
 
-                    Transposer.Transpose(_tile.Cells, Tile.Lanes, symbols.Pointer(top) + (left / step), symbols.Stride, Tile.Columns / step, rows, level);
+                    Transposer.Transpose(
+                        _tile.Cells,
+                        Tile.Lanes,
+                        symbols.Pointer(top) + (left / step),
+                        symbols.Stride,
+                        Tile.Columns / step,
+                        rows,
+                        level
+                    );
                 }
             }
         }
@@ -119,19 +158,32 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private static void StepEntropy<T>(byte* cells, byte* state, int rows, int count, int step, EntropyTables tables)
         where T : unmanaged, ILanes<T>
     {
-        byte* jumps = tables.Jumps.Pointer, rises = tables.Rises.Pointer, limits = tables.Limits.Pointer;
-        for (byte* pixels = cells, codes = cells, end = cells + (count * Tile.Lanes); codes < end; pixels += step * Tile.Lanes, codes += Tile.Lanes)
+        byte* jumps = tables.Jumps.Pointer,
+            rises = tables.Rises.Pointer,
+            limits = tables.Limits.Pointer;
+        for (
+            byte* pixels = cells, codes = cells, end = cells + (count * Tile.Lanes);
+            codes < end;
+            pixels += step * Tile.Lanes, codes += Tile.Lanes
+        )
         {
             for (nint lane = 0; lane < rows; lane += T.Count)
             {
-                T value = T.Load(state + lane), wanted = T.Halve(T.Load(pixels + lane)) - value, upper = T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
+                T value = T.Load(state + lane),
+                    wanted = T.Halve(T.Load(pixels + lane)) - value,
+                    upper = T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
                 T code = T.Lookup16(rises, T.Min(T.Abs(wanted) + T.Load(limits), T.Splat(15)));
 
                 // Comparisons give -1, and a fall's code is one more than the rise of its size.
                 code -= T.Greater(T.Load(limits + EntropyTables.Fall), wanted);
-                code |= T.Greater((wanted ^ upper) - upper, T.Load(limits + EntropyTables.Maximum)) & T.Splat(Kernel.MaximumJump);
+                code |=
+                    T.Greater((wanted ^ upper) - upper, T.Load(limits + EntropyTables.Maximum))
+                    & T.Splat(Kernel.MaximumJump);
                 T.Store(code, codes + lane);
-                T.Store(T.Max(T.AddSaturate(value, T.Lookup16(jumps, code | (upper & T.Splat(8)))), T.Splat(0)), state + lane);
+                T.Store(
+                    T.Max(T.AddSaturate(value, T.Lookup16(jumps, code | (upper & T.Splat(8)))), T.Splat(0)),
+                    state + lane
+                );
             }
         }
     }
@@ -148,7 +200,8 @@ internal sealed unsafe class Quantizer(VectorLevel level)
             for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += 2 * Tile.Lanes)
             {
                 // Only a line's last tile can have an odd count, and nothing reads past that.
-                T first = T.Load(cell), second = T.Load(cell + Tile.Lanes);
+                T first = T.Load(cell),
+                    second = T.Load(cell + Tile.Lanes);
                 T.Store(T.Lookup64(symbols, previous | first), cell);
                 T.Store(T.Lookup64(symbols, T.Lookup16(timesEight, first) | second), cell + Tile.Lanes);
                 previous = T.Lookup16(timesEight, second);
@@ -165,13 +218,18 @@ internal sealed unsafe class Quantizer(VectorLevel level)
         byte* jumps = TwoBitJumps.Pointer;
         for (int i = 0; i < count; i++)
         {
-            byte* pixels = cells + (i * step * Tile.Lanes), symbols = cells + (i * Tile.Lanes);
+            byte* pixels = cells + (i * step * Tile.Lanes),
+                symbols = cells + (i * Tile.Lanes);
             for (nint lane = 0; lane < rows; lane += T.Count)
             {
-                T value = T.Load(state + lane), falls = T.Load(state + Tile.Lanes + lane), wanted = T.Halve(T.Load(pixels + lane)) - value;
+                T value = T.Load(state + lane),
+                    falls = T.Load(state + Tile.Lanes + lane),
+                    wanted = T.Halve(T.Load(pixels + lane)) - value;
                 T fall = T.Greater(T.Splat(-TwoBitThreshold), wanted) & T.Greater(T.Splat(MostFallsInARow), falls);
                 T far = fall | T.Greater(wanted, T.Splat(TwoBitThreshold));
-                T code = ((far & T.Splat(2)) ^ T.Splat(2)) - T.Greater(wanted, T.Greater(value, T.Splat(Kernel.UpperHalf - 1)));
+                T code =
+                    ((far & T.Splat(2)) ^ T.Splat(2))
+                    - T.Greater(wanted, T.Greater(value, T.Splat(Kernel.UpperHalf - 1)));
 
                 T.Store(T.Max(T.AddSaturate(value, T.Lookup16(jumps, code)), T.Splat(0)), state + lane);
                 T.Store((falls - fall) & fall, state + Tile.Lanes + lane);
@@ -183,7 +241,8 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private sealed class EntropyTables
     {
         /// <summary>Where <see cref="Limits"/> has the thresholds of a fall and of the maximum jump.</summary>
-        public const int Fall = 128, Maximum = 256;
+        public const int Fall = 128,
+            Maximum = 256;
 
         public EntropyTables(LineMode mode)
         {

@@ -22,7 +22,10 @@ internal sealed class RateControl
     public RateControl(HoraceParameters parameters)
     {
         // Ordered by the golden ratio, any first part of the list is spread evenly down the picture.
-        _fallbackOrder = [.. Enumerable.Range(0, parameters.Lines).OrderBy(row => unchecked((uint)(row + 1) * 0x9E37_79B9u))];
+        _fallbackOrder =
+        [
+            .. Enumerable.Range(0, parameters.Lines).OrderBy(row => unchecked((uint)(row + 1) * 0x9E37_79B9u)),
+        ];
         _bits = new int[parameters.Lines];
         _halfBuffer = 8L * parameters.BufferCapacity / 2;
         Rung = new int[parameters.Lines];
@@ -60,7 +63,8 @@ internal sealed class RateControl
     private void FitWithinSwing(IRungCosts costs, int first, int count, long budget, long allowedSwing)
     {
         SpreadFill(first, count, ChooseRungs(costs, first, count, budget));
-        long sent = 0, swing = 0;
+        long sent = 0,
+            swing = 0;
         for (int i = 0; i < count; i++)
         {
             sent += _bits[first + i] + Fill[first + i];
@@ -100,7 +104,11 @@ internal sealed class RateControl
             }
         }
 
-        return spare >= 0 ? spare : throw new System.Diagnostics.UnreachableException("The planner allows only rates at which the last rung fits.");
+        return spare >= 0
+            ? spare
+            : throw new System.Diagnostics.UnreachableException(
+                "The planner allows only rates at which the last rung fits."
+            );
     }
 
     private void SpreadFill(int first, int count, long bits)

@@ -9,15 +9,19 @@ internal sealed class ScanConverter
     private readonly EncodingPlan _plan;
     private readonly VectorLevel _level;
     private readonly Dictionary<(int SourceField, bool IsFieldTwo, bool IsDelayed), Scaler> _scalers = [];
-    private readonly Axis _across, _down;
-    private Picture? _page, _delayed;
+    private readonly Axis _across,
+        _down;
+    private Picture? _page,
+        _delayed;
     private int _sourceField;
     private bool _isUnscaled;
 
     public ScanConverter(EncodingPlan plan, VectorLevel level)
     {
         (_plan, _level) = (plan, level);
-        double wider = plan.PicturesAreFields ? 1 : plan.Source.DisplayAspect.Value / plan.Parameters.DisplayAspect.Value;
+        double wider = plan.PicturesAreFields
+            ? 1
+            : plan.Source.DisplayAspect.Value / plan.Parameters.DisplayAspect.Value;
         _across = Axis.Of(plan.Parameters.Width, wider, plan.Options.Fit);
         _down = Axis.Of(plan.Parameters.Lines, 1 / wider, plan.Options.Fit);
     }
@@ -32,7 +36,11 @@ internal sealed class ScanConverter
         _sourceField = task.SourceField;
         Plane source = SourceOf(picture);
         Scaler scaler = ScalerFor(source, task, parameters.IsDelayed(0, task.IsFieldTwo));
-        _isUnscaled = scaler.IsIdentity && parameters.Stagger != Stagger.Line && source.Width == parameters.Width && source.Height == parameters.Lines;
+        _isUnscaled =
+            scaler.IsIdentity
+            && parameters.Stagger != Stagger.Line
+            && source.Width == parameters.Width
+            && source.Height == parameters.Lines;
         if (_isUnscaled)
         {
             return;
@@ -48,7 +56,8 @@ internal sealed class ScanConverter
     /// <summary>The page last converted from <paramref name="picture"/>: its own samples where nothing needed scaling.</summary>
     public Plane Samples(Picture picture) => _isUnscaled ? SourceOf(picture) : new Plane(_page!);
 
-    private Plane SourceOf(Picture picture) => _plan.Source.Scan == Scan.Progressive ? new Plane(picture) : new Plane(picture).Field(_sourceField);
+    private Plane SourceOf(Picture picture) =>
+        _plan.Source.Scan == Scan.Progressive ? new Plane(picture) : new Plane(picture).Field(_sourceField);
 
     private Plane Scale(Scaler scaler, Plane source, ref Picture? target)
     {
@@ -59,17 +68,27 @@ internal sealed class ScanConverter
 
     private Scaler ScalerFor(Plane source, PageTask task, bool isDelayed)
     {
-        bool fromField = _plan.Source.Scan != Scan.Progressive, toField = _plan.Parameters.IsInterlaced && !_plan.PicturesAreFields;
+        bool fromField = _plan.Source.Scan != Scan.Progressive,
+            toField = _plan.Parameters.IsInterlaced && !_plan.PicturesAreFields;
         var key = (fromField ? task.SourceField : 0, task.IsFieldTwo, isDelayed);
         if (!_scalers.TryGetValue(key, out Scaler? scaler))
         {
             // A field's lines lie a quarter of their spacing above or below those of a progressive raster.
-            static double Offset(bool isField, bool isLower) => !isField ? 0 : isLower ? 0.25 : -0.25;
+            static double Offset(bool isField, bool isLower) =>
+                !isField ? 0
+                : isLower ? 0.25
+                : -0.25;
             double rows = _plan.Source.Height / (fromField ? 2.0 : 1);
             _scalers[key] = scaler = new Scaler(
                 _across.Filter(source.Width, source.Width, 0, isDelayed ? 0.5 : 0),
-                _down.Filter(source.Height, rows, Offset(fromField, task.SourceField == 1), Offset(toField, task.IsFieldTwo)),
-                _level);
+                _down.Filter(
+                    source.Height,
+                    rows,
+                    Offset(fromField, task.SourceField == 1),
+                    Offset(toField, task.IsFieldTwo)
+                ),
+                _level
+            );
         }
 
         return scaler;
@@ -90,7 +109,12 @@ internal sealed class ScanConverter
         public RowFilter Filter(int sourceSamples, double sourceLength, double sourceOffset, double offset)
         {
             double step = sourceLength * Share / Count;
-            return new RowFilter(sourceSamples, Count, (sourceLength * (1 - Share) / 2) + ((0.5 + offset) * step) - 0.5 - sourceOffset, step);
+            return new RowFilter(
+                sourceSamples,
+                Count,
+                (sourceLength * (1 - Share) / 2) + ((0.5 + offset) * step) - 0.5 - sourceOffset,
+                step
+            );
         }
     }
 }

@@ -26,11 +26,12 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
             return 2 * symbols.Length;
         }
 
-        int bits = symbols.Length, i = 0;
+        int bits = symbols.Length,
+            i = 0;
         if (level != VectorLevel.Plain)
         {
             // A symbol is at most 7, so a byte lane holds the sum of 32.
-            for (int whole = symbols.Length - (symbols.Length % Vector<byte>.Count); i < whole;)
+            for (int whole = symbols.Length - (symbols.Length % Vector<byte>.Count); i < whole; )
             {
                 Vector<byte> sum = Vector<byte>.Zero;
                 for (int end = Math.Min(whole, i + (32 * Vector<byte>.Count)); i < end; i += Vector<byte>.Count)
@@ -63,7 +64,8 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
         {
             var cursor = new BitCursor(first, output.Length);
             cursor.Put(opening.Bits, (uint)opening.Count);
-            cursor = mode.IsTwoBit() ? PackTwoBit(symbols, count, cursor)
+            cursor =
+                mode.IsTwoBit() ? PackTwoBit(symbols, count, cursor)
                 : _canExtract ? PackByExtraction(symbols, count, cursor, _masks.Pointer)
                 : PackPlain(symbols, count, cursor);
             output.Advance(cursor.Added(first, output.Length));
@@ -73,7 +75,7 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
     private static BitCursor PackPlain(byte* symbols, int count, BitCursor cursor)
     {
         const int CodesPerWrite = BitWriter.MaxWrite / Syntax.LongestCode;
-        for (int i = 0; i < count;)
+        for (int i = 0; i < count; )
         {
             ulong codes = 0;
             int bits = 0;
@@ -95,7 +97,10 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
         for (; i + 4 <= count; i += 4)
         {
             // The product's top byte is the four codes side by side.
-            cursor.Put((BinaryPrimitives.ReadUInt32LittleEndian(new ReadOnlySpan<byte>(symbols + i, 4)) * 0x4010_0401u) >> 24, 8);
+            cursor.Put(
+                (BinaryPrimitives.ReadUInt32LittleEndian(new ReadOnlySpan<byte>(symbols + i, 4)) * 0x4010_0401u) >> 24,
+                8
+            );
         }
 
         for (; i < count; i++)
@@ -113,8 +118,12 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
         // Each 32 symbols become 32 masks, and then the length of each eight's codes.
         const int Group = 64;
         Vector256<byte> maskOfSymbol = MaskOfSymbol;
-        var firstOnTop = Vector256.Create((byte)7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
-        byte* end = masks, last = symbols + (count & ~31);
+        // csharpier-ignore
+        var firstOnTop = Vector256.Create(
+            (byte)7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8,
+            7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
+        byte* end = masks,
+            last = symbols + (count & ~31);
         for (; symbols < last; symbols += 32, end += Group)
         {
             Vector256<byte> loaded = Vector256.Load(symbols);
@@ -127,10 +136,24 @@ internal sealed unsafe class SymbolPacker(VectorLevel level)
         for (ulong* four = (ulong*)masks; four < end; four += Group / sizeof(ulong))
         {
             // Sixteen codes nearly always fit one write. The inner loop has no other branch, and a rare group leaves it.
-            for (ulong first, second; four < end && (first = four[4] + four[5]) <= BitWriter.MaxWrite && (second = four[6] + four[7]) <= BitWriter.MaxWrite; four += Group / sizeof(ulong))
+            for (
+                ulong first, second;
+                four < end
+                    && (first = four[4] + four[5]) <= BitWriter.MaxWrite
+                    && (second = four[6] + four[7]) <= BitWriter.MaxWrite;
+                four += Group / sizeof(ulong)
+            )
             {
-                cursor.Put((Bmi2.X64.ParallelBitExtract(lowBits, four[0]) << (int)four[5]) | Bmi2.X64.ParallelBitExtract(lowBits, four[1]), first);
-                cursor.Put((Bmi2.X64.ParallelBitExtract(lowBits, four[2]) << (int)four[7]) | Bmi2.X64.ParallelBitExtract(lowBits, four[3]), second);
+                cursor.Put(
+                    (Bmi2.X64.ParallelBitExtract(lowBits, four[0]) << (int)four[5])
+                        | Bmi2.X64.ParallelBitExtract(lowBits, four[1]),
+                    first
+                );
+                cursor.Put(
+                    (Bmi2.X64.ParallelBitExtract(lowBits, four[2]) << (int)four[7])
+                        | Bmi2.X64.ParallelBitExtract(lowBits, four[3]),
+                    second
+                );
             }
 
             for (int half = 0; four < end && half < 8; half++)

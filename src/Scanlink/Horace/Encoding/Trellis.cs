@@ -12,10 +12,13 @@ namespace Scanlink.Horace;
 /// </summary>
 internal sealed unsafe class Trellis(int width, VectorLevel level)
 {
-    private const int Codes = 8, Residues = 8, States = Codes * Residues;
+    private const int Codes = 8,
+        Residues = 8,
+        States = Codes * Residues;
 
     /// <summary>Values are kept doubled, to compare with 8-bit pixels; a survivor is one, with the previous L-code in its high byte.</summary>
-    private const int White = 2 * Kernel.White, ValueMask = 0xFF;
+    private const int White = 2 * Kernel.White,
+        ValueMask = 0xFF;
 
     private readonly int _lanes = level == VectorLevel.Plain ? 1 : Vector<ushort>.Count;
     private readonly AlignedBuffer _survivors = new((width + 1) * States * Vector<byte>.Count);
@@ -69,7 +72,9 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
     private ushort* Advance(int count, ReadOnlySpan<sbyte> jumps)
     {
         int size = States * _lanes;
-        ushort* costs = (ushort*)_costs.Pointer, next = costs + size, survivors = (ushort*)_survivors.Pointer;
+        ushort* costs = (ushort*)_costs.Pointer,
+            next = costs + size,
+            survivors = (ushort*)_survivors.Pointer;
         new Span<ushort>(costs, size).Fill(ushort.MaxValue);
         new Span<ushort>(costs + (Kernel.FirstCode * Residues * _lanes), _lanes).Clear();
         fixed (ushort* prices = _prices)
@@ -83,7 +88,14 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
                 }
                 else
                 {
-                    StepVector(Vector.Load(target), jumps, prices, (Vector<ushort>*)costs, (Vector<ushort>*)next, (Vector<ushort>*)survivors);
+                    StepVector(
+                        Vector.Load(target),
+                        jumps,
+                        prices,
+                        (Vector<ushort>*)costs,
+                        (Vector<ushort>*)next,
+                        (Vector<ushort>*)survivors
+                    );
                 }
             }
         }
@@ -91,16 +103,25 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
         return costs;
     }
 
-    private static void StepPlain(int target, ReadOnlySpan<sbyte> jumps, ushort* prices, ushort* costs, ushort* next, ushort* survivors)
+    private static void StepPlain(
+        int target,
+        ReadOnlySpan<sbyte> jumps,
+        ushort* prices,
+        ushort* costs,
+        ushort* next,
+        ushort* survivors
+    )
     {
         int least = ushort.MaxValue;
         for (int state = 0; state < States; state++)
         {
-            int code = state / Residues, best = int.MaxValue;
+            int code = state / Residues,
+                best = int.MaxValue;
             for (int previous = 0; previous < Codes; previous++)
             {
                 int from = (previous * Residues) + ResidueBefore(state, jumps[code]);
-                int value = 2 * Kernel.Step(jumps, (survivors[from] & ValueMask) / 2, code), error = target - value;
+                int value = 2 * Kernel.Step(jumps, (survivors[from] & ValueMask) / 2, code),
+                    error = target - value;
                 int cost = Math.Min(costs[from] + prices[(code * Codes) + previous] + (error * error), ushort.MaxValue);
                 if (cost <= best)
                 {
@@ -120,25 +141,43 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepVector(Vector<ushort> target, ReadOnlySpan<sbyte> jumps, ushort* prices, Vector<ushort>* costs, Vector<ushort>* next, Vector<ushort>* survivors)
+    private static void StepVector(
+        Vector<ushort> target,
+        ReadOnlySpan<sbyte> jumps,
+        ushort* prices,
+        Vector<ushort>* costs,
+        Vector<ushort>* next,
+        Vector<ushort>* survivors
+    )
     {
         // The work space after the next costs holds each state's value, and that value after a maximum jump.
-        Vector<short>* values = (Vector<short>*)next + States, afterMaximum = values + States;
-        Vector<short> maximum = new((short)(2 * jumps[Kernel.MaximumJump])), mask = new(ValueMask);
+        Vector<short>* values = (Vector<short>*)next + States,
+            afterMaximum = values + States;
+        Vector<short> maximum = new((short)(2 * jumps[Kernel.MaximumJump])),
+            mask = new(ValueMask);
         for (int state = 0; state < States; state++)
         {
             Vector<short> value = values[state] = Vector.AsVectorInt16(survivors[state]) & mask;
-            afterMaximum[state] = value + Vector.ConditionalSelect(Vector.LessThan(value, new Vector<short>(2 * Kernel.UpperHalf)), maximum, -maximum);
+            afterMaximum[state] =
+                value
+                + Vector.ConditionalSelect(
+                    Vector.LessThan(value, new Vector<short>(2 * Kernel.UpperHalf)),
+                    maximum,
+                    -maximum
+                );
         }
 
         Vector<ushort> least = Vector<ushort>.AllBitsSet;
-        Vector<short> wanted = Vector.AsVectorInt16(target), atWhite = wanted - new Vector<short>(White);
+        Vector<short> wanted = Vector.AsVectorInt16(target),
+            atWhite = wanted - new Vector<short>(White);
         for (int state = 0; state < States; state++)
         {
             int code = state / Residues;
             nint from = ResidueBefore(state, jumps[code]);
             Vector<short>* before = (code == Kernel.MaximumJump ? afterMaximum : values) + from;
-            Vector<short> jump = new((short)(code == Kernel.MaximumJump ? 0 : 2 * jumps[code])), aim = wanted - jump, chosen = default;
+            Vector<short> jump = new((short)(code == Kernel.MaximumJump ? 0 : 2 * jumps[code])),
+                aim = wanted - jump,
+                chosen = default;
             Vector<ushort> best = Vector<ushort>.AllBitsSet;
             ushort* price = prices + (code * Codes);
             Vector<ushort>* cost = costs + from;
@@ -150,7 +189,10 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
             Offer(5, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
             Offer(6, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
             Offer(7, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Vector<short> stepped = Vector.Min(Vector.Max((chosen & mask) + jump, Vector<short>.Zero), new Vector<short>(White));
+            Vector<short> stepped = Vector.Min(
+                Vector.Max((chosen & mask) + jump, Vector<short>.Zero),
+                new Vector<short>(White)
+            );
             survivors[States + state] = Vector.AsVectorUInt16(Vector.AndNot(chosen, mask) | stepped);
             next[state] = best;
             least = Vector.Min(least, best);
@@ -165,12 +207,29 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
     /// <summary>Weighs the path through one previous L-code. Clipping the value is the same as bounding its error by those at white and black.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Offer(
-        int previous, Vector<short>* values, Vector<ushort>* costs, ushort* prices, Vector<short> aim, Vector<short> atWhite, Vector<short> atBlack, ref Vector<ushort> best, ref Vector<short> chosen)
+        int previous,
+        Vector<short>* values,
+        Vector<ushort>* costs,
+        ushort* prices,
+        Vector<short> aim,
+        Vector<short> atWhite,
+        Vector<short> atBlack,
+        ref Vector<ushort> best,
+        ref Vector<short> chosen
+    )
     {
-        Vector<short> value = values[previous * Residues], error = Vector.Min(Vector.Max(aim - value, atWhite), atBlack);
-        Vector<ushort> cost = Vector.AddSaturate(Vector.AddSaturate(costs[previous * Residues], new Vector<ushort>(prices[previous])), Vector.AsVectorUInt16(error * error));
+        Vector<short> value = values[previous * Residues],
+            error = Vector.Min(Vector.Max(aim - value, atWhite), atBlack);
+        Vector<ushort> cost = Vector.AddSaturate(
+            Vector.AddSaturate(costs[previous * Residues], new Vector<ushort>(prices[previous])),
+            Vector.AsVectorUInt16(error * error)
+        );
         best = Vector.Min(best, cost);
-        chosen = Vector.ConditionalSelect(Vector.AsVectorInt16(Vector.Equals(best, cost)), value | new Vector<short>((short)(previous << 8)), chosen);
+        chosen = Vector.ConditionalSelect(
+            Vector.AsVectorInt16(Vector.Equals(best, cost)),
+            value | new Vector<short>((short)(previous << 8)),
+            chosen
+        );
     }
 
     private void TraceBack(ushort* costs, int lane, ReadOnlySpan<sbyte> jumps, Span<byte> symbols)
@@ -184,7 +243,8 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
         ushort* survivors = (ushort*)_survivors.Pointer + lane;
         for (int x = symbols.Length - 1; x >= 0; x--)
         {
-            int code = state / Residues, previous = x == 0 ? Kernel.FirstCode : survivors[(((x + 1) * States) + state) * _lanes] >> 8;
+            int code = state / Residues,
+                previous = x == 0 ? Kernel.FirstCode : survivors[(((x + 1) * States) + state) * _lanes] >> 8;
             symbols[x] = Kernel.SymbolOf(previous, code);
             state = (previous * Residues) + ResidueBefore(state, jumps[code]);
         }

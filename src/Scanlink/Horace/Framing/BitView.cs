@@ -50,7 +50,8 @@ internal ref struct BitView(BitSpan bits, int end, bool isFinal)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int CodesOf(int header) => Math.Min(SkipOnes(header + Syntax.HeaderBits, header + (Reach / 2)) + 1, End);
 
-    public bool IsStart(int position) => Has(position + Syntax.HeaderBits) && Bits.Read(position, Syntax.StartCodeBits) == 1;
+    public bool IsStart(int position) =>
+        Has(position + Syntax.HeaderBits) && Bits.Read(position, Syntax.StartCodeBits) == 1;
 
     public readonly FormatCode FormatAt(int header) => new(Bits.Read(header + Syntax.StartCodeBits, FormatCode.Bits));
 }

@@ -1,7 +1,14 @@
 namespace Scanlink.Horace;
 
 /// <summary>Where a data line's packet lies, and what follows it.</summary>
-internal readonly record struct PacketEnd(int Start, int Bits, Header Next, bool IsIdle = false, bool IsDamaged = false, bool? ShowsVariable = null);
+internal readonly record struct PacketEnd(
+    int Start,
+    int Bits,
+    Header Next,
+    bool IsIdle = false,
+    bool IsDamaged = false,
+    bool? ShowsVariable = null
+);
 
 /// <summary>
 /// Finds the end of a data line, which may be full of start-of-line codes. Nothing says whether it has a length field
@@ -13,13 +20,34 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
 
     public PacketEnd Follow(ref BitView view, Header header)
     {
-        int start = view.CodesOf(header.At), limit = header.At + BitView.Reach;
+        int start = view.CodesOf(header.At),
+            limit = header.At + BitView.Reach;
         var (latest, earlier) = habits.PacketBits;
-        int longest = Math.Max(latest, earlier), stated = view.Has(start + Syntax.PacketLengthBits) ? view.Bits.Read(start, Syntax.PacketLengthBits) + 1 : 0;
-        bool mayBeVariable = habits.ForcedVariablePackets != false && (longest == 0 || stated <= longest || habits.ForcedVariablePackets == true);
-        var (variable, variableRank) = Try(ref view, start + Syntax.PacketLengthBits, mayBeVariable ? stated : 0, limit, isVariable: true);
-        var (fixedLength, fixedRank) = Try(ref view, start, habits.ForcedVariablePackets == true ? 0 : earlier, limit, isVariable: false);
-        if (latest != earlier && habits.ForcedVariablePackets != true && Try(ref view, start, latest, limit, isVariable: false) is var other && other.Rank < fixedRank)
+        int longest = Math.Max(latest, earlier),
+            stated = view.Has(start + Syntax.PacketLengthBits) ? view.Bits.Read(start, Syntax.PacketLengthBits) + 1 : 0;
+        bool mayBeVariable =
+            habits.ForcedVariablePackets != false
+            && (longest == 0 || stated <= longest || habits.ForcedVariablePackets == true);
+        var (variable, variableRank) = Try(
+            ref view,
+            start + Syntax.PacketLengthBits,
+            mayBeVariable ? stated : 0,
+            limit,
+            isVariable: true
+        );
+        var (fixedLength, fixedRank) = Try(
+            ref view,
+            start,
+            habits.ForcedVariablePackets == true ? 0 : earlier,
+            limit,
+            isVariable: false
+        );
+        if (
+            latest != earlier
+            && habits.ForcedVariablePackets != true
+            && Try(ref view, start, latest, limit, isVariable: false) is var other
+            && other.Rank < fixedRank
+        )
         {
             (fixedLength, fixedRank) = other;
         }
@@ -41,24 +69,39 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
         bool isIdle = zero == limit || zero == view.End;
         Header next = isIdle ? Header.None : judge.Judge(ref view, zero);
         int errors = isIdle ? 0 : next.Errors;
-        return (new PacketEnd(start, bits, next, isIdle),
-            errors > 2 ? Unusable : (4 * errors) + (habits.VariablePackets == !isVariable ? 2 : 0) + (zero > start + bits ? 1 : 0));
+        return (
+            new PacketEnd(start, bits, next, isIdle),
+            errors > 2
+                ? Unusable
+                : (4 * errors) + (habits.VariablePackets == !isVariable ? 2 : 0) + (zero > start + bits ? 1 : 0)
+        );
     }
 
     /// <summary>The length is not known yet, or is damaged: the packet runs to the first header that proves real.</summary>
     private PacketEnd Search(ref BitView view, int start, int announced)
     {
-        int limit = start + Syntax.PacketLengthBits + Syntax.MaxPacketBits + Syntax.MaxLeadingFill, end = start;
+        int limit = start + Syntax.PacketLengthBits + Syntax.MaxPacketBits + Syntax.MaxLeadingFill,
+            end = start;
         Header next = Header.None;
         for (int at = start; next.At < 0 && (at = view.NextStart(at, limit)) >= 0; at++)
         {
             Header header = judge.Judge(ref view, at);
-            (next, end) = header.Errors == 0 && chain.Confirms(ref view, at, header.Counter, mayMissOne: false) && chain.Locks(ref view, at) ? (header, at) : (next, end);
+            (next, end) =
+                header.Errors == 0
+                && chain.Confirms(ref view, at, header.Counter, mayMissOne: false)
+                && chain.Locks(ref view, at)
+                    ? (header, at)
+                    : (next, end);
         }
 
         bool isVariable = habits.ForcedVariablePackets ?? habits.VariablePackets ?? false;
         end = next.At >= 0 ? end : Math.Min(limit, view.End);
         start = Math.Min(start + (isVariable ? Syntax.PacketLengthBits : 0), end);
-        return new PacketEnd(start, Math.Min(end - start, announced > 0 ? announced : Syntax.MaxPacketBits), next, IsDamaged: announced > 0 || next.At < 0);
+        return new PacketEnd(
+            start,
+            Math.Min(end - start, announced > 0 ? announced : Syntax.MaxPacketBits),
+            next,
+            IsDamaged: announced > 0 || next.At < 0
+        );
     }
 }

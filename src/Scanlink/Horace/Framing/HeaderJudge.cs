@@ -20,7 +20,8 @@ internal readonly record struct Header(int At, FormatCode Format, int Counter, i
 internal sealed class HeaderJudge(StreamHabits habits)
 {
     private int _counter;
-    private LineType _type, _typeBefore;
+    private LineType _type,
+        _typeBefore;
 
     /// <summary>Notes the line that has just begun.</summary>
     public void Pass(Header header)
@@ -39,14 +40,18 @@ internal sealed class HeaderJudge(StreamHabits habits)
             return Header.None;
         }
 
-        int bits = view.Bits.Read(at, Syntax.HeaderBits), counter = (_counter + 1) & 3;
+        int bits = view.Bits.Read(at, Syntax.HeaderBits),
+            counter = (_counter + 1) & 3;
         var format = new FormatCode(bits & ((1 << FormatCode.Bits) - 1));
-        int startErrors = BitOperations.PopCount((uint)(bits >> FormatCode.Bits) ^ 1), errors = Errors(format, counter);
+        int startErrors = BitOperations.PopCount((uint)(bits >> FormatCode.Bits) ^ 1),
+            errors = Errors(format, counter);
         if (format.IsAtPageEdge)
         {
             // The counter starts again on a new page, whatever the page's height.
-            bool afterLastLine = _typeBefore == LineType.NextToLast || (_type < LineType.NextToLast && _typeBefore == LineType.Ordinary);
-            (counter, errors) = afterLastLine && Errors(format, 0) < errors ? (0, Errors(format, 0)) : (counter, errors);
+            bool afterLastLine =
+                _typeBefore == LineType.NextToLast || (_type < LineType.NextToLast && _typeBefore == LineType.Ordinary);
+            (counter, errors) =
+                afterLastLine && Errors(format, 0) < errors ? (0, Errors(format, 0)) : (counter, errors);
             errors += _type == LineType.Ordinary && _typeBefore == LineType.Ordinary ? 1 : 0;
         }
 
@@ -57,5 +62,8 @@ internal sealed class HeaderJudge(StreamHabits habits)
     }
 
     private int Errors(FormatCode format, int counter) =>
-        BitOperations.PopCount((uint)(format.Value ^ FormatCode.CounterBits(counter) ^ (habits.SpareBit ? 1 : 0)) & (FormatCode.CounterMask | FormatCode.SpareMask));
+        BitOperations.PopCount(
+            (uint)(format.Value ^ FormatCode.CounterBits(counter) ^ (habits.SpareBit ? 1 : 0))
+                & (FormatCode.CounterMask | FormatCode.SpareMask)
+        );
 }

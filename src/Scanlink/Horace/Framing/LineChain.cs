@@ -10,21 +10,29 @@ internal sealed class LineChain(StreamHabits habits)
     private const int FewestOnes = 56;
 
     /// <summary>A right counter, type and spare bit come by chance about once in 16 times, and scores 1. The rest are scaled to that.</summary>
-    private const int ExactWidthScore = 3, DataLineScore = 4, RelockScore = 8, LockScore = 12;
+    private const int ExactWidthScore = 3,
+        DataLineScore = 4,
+        RelockScore = 8,
+        LockScore = 12;
 
     private static readonly int[] TwoBitWidths = [0, .. Syntax.Widths];
 
     /// <summary>Whether a line with this format may follow one with that type and counter, some lines on (2.1.9.2.7).</summary>
     public static bool Follows(FormatCode next, LineType type, int counter, int lines = 1) =>
-        next.IsAtPageEdge && type != LineType.Ordinary ? next.Counter == ((counter + lines) & 3) || next.Counter == lines - 1
+        next.IsAtPageEdge && type != LineType.Ordinary
+            ? next.Counter == ((counter + lines) & 3) || next.Counter == lines - 1
             : next.Counter == ((counter + lines) & 3) && (!next.IsAtPageEdge || lines > 1);
 
     /// <summary>Whether enough lines follow from a start-of-line code to lock on it.</summary>
     public bool Locks(ref BitView view, int header)
     {
         FormatCode last = view.FormatAt(header);
-        bool spareBit = last.SpareBit, sawExactWidth = false;
-        int needed = habits.Width > 0 ? RelockScore : LockScore, width = habits.Width, score = 0, misses = 0;
+        bool spareBit = last.SpareBit,
+            sawExactWidth = false;
+        int needed = habits.Width > 0 ? RelockScore : LockScore,
+            width = habits.Width,
+            score = 0,
+            misses = 0;
         LineShape? first = null;
         for (int steps = 0; score < needed && steps < 4 * LockScore; steps++)
         {
@@ -34,19 +42,33 @@ internal sealed class LineChain(StreamHabits habits)
                 return false;
             }
 
-            FormatCode format = view.FormatAt(next), from = view.FormatAt(header);
+            FormatCode format = view.FormatAt(next),
+                from = view.FormatAt(header);
             var shape = LineShape.Of(view.Bits, from.Mode, view.CodesOf(header), next);
             first = steps == 0 && from != FormatCode.DataLine ? shape : first;
-            bool isLine = from == FormatCode.DataLine || shape.Ones >= FewestOnes || (from.Mode.IsTwoBit() && shape.Surplus(Syntax.Widths[0]) >= 0);
+            bool isLine =
+                from == FormatCode.DataLine
+                || shape.Ones >= FewestOnes
+                || (from.Mode.IsTwoBit() && shape.Surplus(Syntax.Widths[0]) >= 0);
             if (isLine && format == FormatCode.DataLine)
             {
                 score += DataLineScore;
             }
-            else if (isLine && format.SpareBit == spareBit && (last == FormatCode.DataLine || FollowsExactly(format, last)))
+            else if (
+                isLine
+                && format.SpareBit == spareBit
+                && (last == FormatCode.DataLine || FollowsExactly(format, last))
+            )
             {
                 int exact = shape.ExactWidth();
-                if (exact > 0 && exact == habits.Width && !sawExactWidth && steps > 0 && first?.Surplus(exact) < 0
-                    && first.Value.Misfit(view.Bits, exact, hasTails: false) == LineShape.Unexplained)
+                if (
+                    exact > 0
+                    && exact == habits.Width
+                    && !sawExactWidth
+                    && steps > 0
+                    && first?.Surplus(exact) < 0
+                    && first.Value.Misfit(view.Bits, exact, hasTails: false) == LineShape.Unexplained
+                )
                 {
                     // What was taken for a header lies inside a line.
                     return false;
@@ -59,7 +81,11 @@ internal sealed class LineChain(StreamHabits habits)
             {
                 return false;
             }
-            else if ((sawExactWidth && misses > 1) || Follows(format, last.Type, last.Counter) || Follows(format, last.Type, last.Counter, lines: 2))
+            else if (
+                (sawExactWidth && misses > 1)
+                || Follows(format, last.Type, last.Counter)
+                || Follows(format, last.Type, last.Counter, lines: 2)
+            )
             {
                 last = format;
             }
@@ -79,26 +105,37 @@ internal sealed class LineChain(StreamHabits habits)
             return mayMissOne && !view.Has(header + BitView.Reach);
         }
 
-        FormatCode from = view.FormatAt(header), format = view.FormatAt(next);
-        return format == FormatCode.DataLine || from == FormatCode.DataLine
-            || (format.SpareBit == habits.SpareBit && (Follows(format, from.Type, counter) || (mayMissOne && Follows(format, from.Type, counter, lines: 2))));
+        FormatCode from = view.FormatAt(header),
+            format = view.FormatAt(next);
+        return format == FormatCode.DataLine
+            || from == FormatCode.DataLine
+            || (
+                format.SpareBit == habits.SpareBit
+                && (
+                    Follows(format, from.Type, counter) || (mayMissOne && Follows(format, from.Type, counter, lines: 2))
+                )
+            );
     }
 
     /// <summary>Whether both counter and type are as 2.1.9.2.5 and 2.1.9.2.7 have them.</summary>
-    private static bool FollowsExactly(FormatCode next, FormatCode last) => next.Counter == ((last.Counter + 1) & 3)
-        ? last.Type switch
-        {
-            LineType.Ordinary => !next.IsAtPageEdge,
-            LineType.NextToLast => next.IsAtPageEdge,
-            _ => next.Counter == 3 ? next.Type == LineType.Ordinary : next.Counter == 0 ? next.IsAtPageEdge : next.Type == last.Type,
-        }
-        : last.IsAtPageEdge && next is { IsAtPageEdge: true, Counter: 0 };
+    private static bool FollowsExactly(FormatCode next, FormatCode last) =>
+        next.Counter == ((last.Counter + 1) & 3)
+            ? last.Type switch
+            {
+                LineType.Ordinary => !next.IsAtPageEdge,
+                LineType.NextToLast => next.IsAtPageEdge,
+                _ => next.Counter == 3 ? next.Type == LineType.Ordinary
+                : next.Counter == 0 ? next.IsAtPageEdge
+                : next.Type == last.Type,
+            }
+            : last.IsAtPageEdge && next is { IsAtPageEdge: true, Counter: 0 };
 
     /// <summary>The next undamaged header: by position where the codes may imitate one, and otherwise the first.</summary>
     private int Successor(ref BitView view, int header)
     {
         FormatCode format = view.FormatAt(header);
-        int codes = view.CodesOf(header), limit = header + BitView.Reach;
+        int codes = view.CodesOf(header),
+            limit = header + BitView.Reach;
         if (format == FormatCode.DataLine && view.Has(codes + Syntax.PacketLengthBits))
         {
             int variable = Syntax.PacketLengthBits + view.Bits.Read(codes, Syntax.PacketLengthBits) + 1;
@@ -115,7 +152,13 @@ internal sealed class LineChain(StreamHabits habits)
             foreach (int width in TwoBitWidths.AsSpan(habits.Width > 0 ? ..1 : 1..))
             {
                 int next = view.SkipOnes(codes + (2 * format.Mode.Samples(width > 0 ? width : habits.Width)), limit);
-                if (view.IsStart(next) && (view.FormatAt(next) == FormatCode.DataLine || Follows(view.FormatAt(next), format.Type, format.Counter)))
+                if (
+                    view.IsStart(next)
+                    && (
+                        view.FormatAt(next) == FormatCode.DataLine
+                        || Follows(view.FormatAt(next), format.Type, format.Counter)
+                    )
+                )
                 {
                     return next;
                 }

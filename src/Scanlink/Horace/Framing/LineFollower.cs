@@ -9,7 +9,8 @@ internal readonly record struct LineEnd(LineShape Shape, int Misfit, Header Next
 internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineChain chain)
 {
     /// <summary>Errors in a header and in the length before it that are believed outright, and if the next header agrees.</summary>
-    private const int Believed = 3, BelievedIfConfirmed = 6;
+    private const int Believed = 3,
+        BelievedIfConfirmed = 6;
 
     private const int ShortestLine = Syntax.OverheadBits + 64;
 
@@ -19,7 +20,8 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     public LineEnd Follow(ref BitView view, Header header)
     {
         LineMode mode = header.Format.Mode;
-        int codes = view.CodesOf(header.At), limit = header.At + BitView.Reach;
+        int codes = view.CodesOf(header.At),
+            limit = header.At + BitView.Reach;
         Header next = mode.IsTwoBit() ? AfterTwoBitCodes(ref view, mode, codes, limit) : Header.None;
         if (next.Errors > 0)
         {
@@ -32,8 +34,20 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         }
 
         var shape = LineShape.Of(view.Bits, mode, codes, next.At >= 0 ? next.At : Math.Min(limit, view.End));
-        int misfit = shape.Misfit(view.Bits, habits.Width, habits.HasTails && (next.At >= 0 || !EndsInZeros(ref view, shape)));
-        if (next.Errors == 0 && (misfit < Believed || (shape.Surplus(habits.Width) > 0 && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: true))))
+        int misfit = shape.Misfit(
+            view.Bits,
+            habits.Width,
+            habits.HasTails && (next.At >= 0 || !EndsInZeros(ref view, shape))
+        );
+        if (
+            next.Errors == 0
+            && (
+                misfit < Believed
+                || (
+                    shape.Surplus(habits.Width) > 0 && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: true)
+                )
+            )
+        )
         {
             return new LineEnd(shape, misfit, next);
         }
@@ -43,18 +57,34 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             return new LineEnd(whole, 0, Header.None);
         }
 
-        return next.At < 0 && misfit == 0 && !EndsInZeros(ref view, shape) ? new LineEnd(shape, 0, Header.None, IsIdle: true) : Search(ref view, shape, limit);
+        return next.At < 0 && misfit == 0 && !EndsInZeros(ref view, shape)
+            ? new LineEnd(shape, 0, Header.None, IsIdle: true)
+            : Search(ref view, shape, limit);
     }
 
     /// <summary>A header that is cut short is made whole by the zeros of the next. Gives that next one, if the line is exactly its.</summary>
     public Header Overlapping(ref BitView view, Header header, LineShape shape)
     {
-        int later = habits.Width == 0 || habits.HasTails || !header.Format.IsAtPageEdge
-            || (shape.Fits(view.Bits, habits.Width) && (shape.Mode.IsTwoBit() || PageProof.HasOnlyKnownCodes(view.Bits, shape, Syntax.StartCodeBits))) ? -1
-            : view.NextStart(header.At + Syntax.StartCodeBits, header.At + Syntax.HeaderBits + Syntax.StartCodeBits);
+        int later =
+            habits.Width == 0
+            || habits.HasTails
+            || !header.Format.IsAtPageEdge
+            || (
+                shape.Fits(view.Bits, habits.Width)
+                && (shape.Mode.IsTwoBit() || PageProof.HasOnlyKnownCodes(view.Bits, shape, Syntax.StartCodeBits))
+            )
+                ? -1
+                : view.NextStart(
+                    header.At + Syntax.StartCodeBits,
+                    header.At + Syntax.HeaderBits + Syntax.StartCodeBits
+                );
         FormatCode format = later < 0 ? default : view.FormatAt(later);
-        return later >= 0 && format is { IsAtPageEdge: true, Counter: 0 } && LineShape.Of(view.Bits, format.Mode, view.CodesOf(later), shape.End).Surplus(habits.Width) == 0
-            ? new Header(later, format, 0, 0, IsData: false) : Header.None;
+        return
+            later >= 0
+            && format is { IsAtPageEdge: true, Counter: 0 }
+            && LineShape.Of(view.Bits, format.Mode, view.CodesOf(later), shape.End).Surplus(habits.Width) == 0
+            ? new Header(later, format, 0, 0, IsData: false)
+            : Header.None;
     }
 
     /// <summary>Whether the last bits looked at may be the start of a header, or are no fill at all.</summary>
@@ -64,9 +94,14 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     /// <summary>The line without the part of a header in which the recording ends, or null.</summary>
     private LineShape? BeforeCutHeader(Bits.BitSpan bits, LineShape line)
     {
-        int samples = line.Mode.Samples(habits.Width), end = line.Mode.IsTwoBit() ? line.Start + (2 * samples) : bits.AfterOnes(line.Start, line.End, samples);
-        int header = end <= line.Start || end >= line.End ? line.End : bits.SkipOnes(end, line.End), seen = Math.Min(line.End - header, Syntax.StartCodeBits);
-        return seen > 0 && line.End - header < Syntax.HeaderBits && bits.Read(header, seen) == seen / Syntax.StartCodeBits ? LineShape.Of(bits, line.Mode, line.Start, header) : null;
+        int samples = line.Mode.Samples(habits.Width),
+            end = line.Mode.IsTwoBit() ? line.Start + (2 * samples) : bits.AfterOnes(line.Start, line.End, samples);
+        int header = end <= line.Start || end >= line.End ? line.End : bits.SkipOnes(end, line.End),
+            seen = Math.Min(line.End - header, Syntax.StartCodeBits);
+        return
+            seen > 0 && line.End - header < Syntax.HeaderBits && bits.Read(header, seen) == seen / Syntax.StartCodeBits
+            ? LineShape.Of(bits, line.Mode, line.Start, header)
+            : null;
     }
 
     private Header AfterTwoBitCodes(ref BitView view, LineMode mode, int codes, int limit)
@@ -87,28 +122,57 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     private LineEnd Search(ref BitView view, LineShape first, int limit)
     {
         LineEnd best = new(first, LineShape.Unexplained, Header.None);
-        int least = BelievedIfConfirmed + 1, ones = 0, at = first.Start;
+        int least = BelievedIfConfirmed + 1,
+            ones = 0,
+            at = first.Start;
         for (; at < limit && least > 1 && view.Has(at + Syntax.HeaderBits) && !view.IsStarved; at++)
         {
             uint code = (uint)view.Bits.Read(at, Syntax.StartCodeBits);
-            if (BitOperations.PopCount(code ^ 1) <= 2 && judge.Judge(ref view, at) is var header && (header.Errors <= Believed || code == 1))
+            if (
+                BitOperations.PopCount(code ^ 1) <= 2
+                && judge.Judge(ref view, at) is var header
+                && (header.Errors <= Believed || code == 1)
+            )
             {
                 LineShape shape = first with { End = at, Ones = ones };
                 int misfit = shape.Misfit(view.Bits, habits.Width, hasTails: false);
-                int errors = header.Errors + (habits.HasTails && shape.Surplus(habits.Width) > 0 ? Math.Min(misfit, Believed) : misfit);
+                int errors =
+                    header.Errors
+                    + (habits.HasTails && shape.Surplus(habits.Width) > 0 ? Math.Min(misfit, Believed) : misfit);
                 bool mayMissOne = !header.HasWrongCounter && (misfit < LineShape.Unexplained || header.Errors == 0);
-                if (errors < least && (header.Errors == 0 || misfit < LineShape.Unexplained || shape.Surplus(habits.Width) > -LongestBurst)
-                    && ((errors <= Believed && !header.HasWrongCounter && misfit + header.Errors <= Believed)
-                        || (header.Errors <= (misfit == 0 ? 5 : 2) && chain.Confirms(ref view, at, header.Counter, mayMissOne))))
+                if (
+                    errors < least
+                    && (
+                        header.Errors == 0
+                        || misfit < LineShape.Unexplained
+                        || shape.Surplus(habits.Width) > -LongestBurst
+                    )
+                    && (
+                        (errors <= Believed && !header.HasWrongCounter && misfit + header.Errors <= Believed)
+                        || (
+                            header.Errors <= (misfit == 0 ? 5 : 2)
+                            && chain.Confirms(ref view, at, header.Counter, mayMissOne)
+                        )
+                    )
+                )
                 {
                     (best, least) = (new LineEnd(shape, misfit, header), errors);
                 }
 
-                if (code == 1 && chain.Confirms(ref view, at, header.Format.Counter, mayMissOne: false)
-                    && (shape.Surplus(habits.Width) >= (first.Mode.IsTwoBit() ? -1 : -Believed) || chain.Locks(ref view, at)))
+                if (
+                    code == 1
+                    && chain.Confirms(ref view, at, header.Format.Counter, mayMissOne: false)
+                    && (
+                        shape.Surplus(habits.Width) >= (first.Mode.IsTwoBit() ? -1 : -Believed)
+                        || chain.Locks(ref view, at)
+                    )
+                )
                 {
                     // A guess that leaves no room for a line before a sure header was wrong.
-                    best = at - best.Next.At is > 0 and < ShortestLine && best.Next.Errors > 0 ? new(shape, LineShape.Unexplained, Header.None) : best;
+                    best =
+                        at - best.Next.At is > 0 and < ShortestLine && best.Next.Errors > 0
+                            ? new(shape, LineShape.Unexplained, Header.None)
+                            : best;
                     break;
                 }
             }
@@ -122,7 +186,9 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         }
 
         // A two-bit line keeps all its codes even if they imitate a header.
-        int end = first.Mode.IsTwoBit() ? Math.Max(first.End, Math.Min(first.End - first.Surplus(habits.Width), view.End)) : first.End;
+        int end = first.Mode.IsTwoBit()
+            ? Math.Max(first.End, Math.Min(first.End - first.Surplus(habits.Width), view.End))
+            : first.End;
         view.Has(first.Mode.IsTwoBit() ? first.End - first.Surplus(habits.Width) : 0);
         LineShape lost = LineShape.Of(view.Bits, first.Mode, first.Start, end);
         bool isIdle = end == limit && view.Bits.CountOnes(limit - 256, limit) > 224;

@@ -21,14 +21,26 @@ internal static unsafe class LineRun
     public static int Read(ref BitView view, ref Header header, StreamHabits habits, Span<ReceivedLine> lines)
     {
         BitSpan bits = view.Bits;
-        int at = header.At, counter = header.Counter, width = habits.Width, count = 0;
+        int at = header.At,
+            counter = header.Counter,
+            width = habits.Width,
+            count = 0;
         int ordinary = (1 << FormatCode.Bits) | ((int)LineType.Ordinary << 4) | (habits.SpareBit ? 1 : 0);
         FormatCode format = header.Format;
         bool canDeposit = Simd.HasFastBitExtract;
         for (; count < lines.Length; count++)
         {
-            int codes = view.CodesOf(at), samples = format.Mode.Samples(width);
-            int end = format.Mode.IsTwoBit() ? codes + (2 * samples) : AfterOnes(bits, codes, Math.Min(view.End, codes + (Syntax.LongestCode * samples)), samples, canDeposit);
+            int codes = view.CodesOf(at),
+                samples = format.Mode.Samples(width);
+            int end = format.Mode.IsTwoBit()
+                ? codes + (2 * samples)
+                : AfterOnes(
+                    bits,
+                    codes,
+                    Math.Min(view.End, codes + (Syntax.LongestCode * samples)),
+                    samples,
+                    canDeposit
+                );
             if (!view.Has(end + Syntax.HeaderBits) || view.IsStarved)
             {
                 break;
@@ -42,7 +54,13 @@ internal static unsafe class LineRun
 
             ref ReceivedLine line = ref lines[count];
             line = default;
-            (line.Offset, line.Length, line.Codes, line.Format, line.Counter) = (at, end - at, codes - at, format, (byte)counter);
+            (line.Offset, line.Length, line.Codes, line.Format, line.Counter) = (
+                at,
+                end - at,
+                codes - at,
+                format,
+                (byte)counter
+            );
             line.Count = format.Mode.IsTwoBit() ? bits.CountOnes(codes, end) : samples;
             (at, counter, format) = (end, (counter + 1) & 3, new FormatCode(next & ((1 << FormatCode.Bits) - 1)));
         }
@@ -58,7 +76,8 @@ internal static unsafe class LineRun
         ulong flip = bits.IsInverted ? ulong.MaxValue : 0;
         fixed (byte* bytes = bits.Bytes[..((limit >> 3) + sizeof(ulong))])
         {
-            byte* next = bytes + (start >> 3), last = bytes + (limit >> 3);
+            byte* next = bytes + (start >> 3),
+                last = bytes + (limit >> 3);
             int left = count + BitOperations.PopCount((uint)(*next ^ (byte)flip) >> (8 - (start & 7)));
             while ((left -= BitOperations.PopCount(Unsafe.ReadUnaligned<ulong>(next) ^ flip)) > 0)
             {
@@ -75,7 +94,14 @@ internal static unsafe class LineRun
                 word &= word - 1;
             }
 
-            return Math.Min(limit, (8 * (int)(next - bytes)) + 64 - BitOperations.TrailingZeroCount(canDeposit ? Bmi2.X64.ParallelBitDeposit(1UL << -left, word) : word));
+            return Math.Min(
+                limit,
+                (8 * (int)(next - bytes))
+                    + 64
+                    - BitOperations.TrailingZeroCount(
+                        canDeposit ? Bmi2.X64.ParallelBitDeposit(1UL << -left, word) : word
+                    )
+            );
         }
     }
 }

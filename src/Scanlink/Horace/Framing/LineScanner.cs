@@ -18,7 +18,10 @@ internal sealed class LineScanner
     private State _state = State.Hunting;
     private long _position;
     private Header _header;
-    private bool _isFinal, _isAfterGap, _isUnsettled, _hasLocked;
+    private bool _isFinal,
+        _isAfterGap,
+        _isUnsettled,
+        _hasLocked;
 
     /// <param name="wiring">What to undo.</param>
     /// <param name="firstByte">The place in the recording of the first byte to be written; a multiple of 8.</param>
@@ -100,7 +103,11 @@ internal sealed class LineScanner
     public bool TryReadLastLine(out ReceivedLine line)
     {
         line = default;
-        if (_state != State.AtHeader || Habits.Width == 0 || _header is not { Errors: 0, IsData: false, Format.IsAtPageEdge: true })
+        if (
+            _state != State.AtHeader
+            || Habits.Width == 0
+            || _header is not { Errors: 0, IsData: false, Format.IsAtPageEdge: true }
+        )
         {
             return false;
         }
@@ -121,8 +128,14 @@ internal sealed class LineScanner
     /// <summary>Reads up to <paramref name="most"/> ordinary, flawless lines straight into a store; false if more must be written first.</summary>
     public bool TryReadRun(LineStore store, int most)
     {
-        if (most <= 0 || _state != State.AtHeader || _isAfterGap || Habits.Width == 0 || Habits.HasTails
-            || _header is not { Errors: 0, IsData: false, Format.Type: LineType.Ordinary })
+        if (
+            most <= 0
+            || _state != State.AtHeader
+            || _isAfterGap
+            || Habits.Width == 0
+            || Habits.HasTails
+            || _header is not { Errors: 0, IsData: false, Format.Type: LineType.Ordinary }
+        )
         {
             return true;
         }
@@ -141,32 +154,40 @@ internal sealed class LineScanner
         return !view.IsStarved;
     }
 
-    private ReceivedLine LineAt(Header header) => new()
-    {
-        Position = _position,
-        Offset = header.At,
-        Format = header.Format,
-        Counter = (byte)header.Counter,
-        HeaderErrors = (byte)header.Errors,
-        IsData = header.IsData,
-        IsInverted = IsInverted,
-        IsAfterGap = _isAfterGap,
-        IsUnsettled = _isUnsettled,
-    };
+    private ReceivedLine LineAt(Header header) =>
+        new()
+        {
+            Position = _position,
+            Offset = header.At,
+            Format = header.Format,
+            Counter = (byte)header.Counter,
+            HeaderErrors = (byte)header.Errors,
+            IsData = header.IsData,
+            IsInverted = IsInverted,
+            IsAfterGap = _isAfterGap,
+            IsUnsettled = _isUnsettled,
+        };
 
     private BitView View(bool inverted) => new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal);
 
     private bool ReadPictureLine(ref BitView view, Header header, ref ReceivedLine line)
     {
         LineEnd end = _pictures.Follow(ref view, header);
-        if (end.Shape.Surplus(Habits.Width) > 0 && _pictures.Overlapping(ref view, header, end.Shape) is { At: >= 0 } real && !view.IsStarved)
+        if (
+            end.Shape.Surplus(Habits.Width) > 0
+            && _pictures.Overlapping(ref view, header, end.Shape) is { At: >= 0 } real
+            && !view.IsStarved
+        )
         {
             Begin(real);
             return TryRead(out line);
         }
 
         BitView opposite = View(!IsInverted);
-        int flipped = view.IsStarved || _forcedPolarity is not null || end.IsIdle || end.Misfit + end.Next.Errors < 2 ? -1 : FindFlipped(ref opposite, end.Shape);
+        int flipped =
+            view.IsStarved || _forcedPolarity is not null || end.IsIdle || end.Misfit + end.Next.Errors < 2
+                ? -1
+                : FindFlipped(ref opposite, end.Shape);
         if (view.IsStarved || opposite.IsStarved)
         {
             return false;
@@ -174,12 +195,26 @@ internal sealed class LineScanner
 
         if (flipped >= 0)
         {
-            end = new LineEnd(LineShape.Of(view.Bits, end.Shape.Mode, end.Shape.Start, flipped), LineShape.Unexplained, Header.None);
+            end = new LineEnd(
+                LineShape.Of(view.Bits, end.Shape.Mode, end.Shape.Start, flipped),
+                LineShape.Unexplained,
+                Header.None
+            );
         }
 
-        (line.Codes, line.Length, line.Count, line.Misfit) = (end.Shape.Start - header.At, end.Shape.End - header.At, end.Shape.Ones, (byte)end.Misfit);
+        (line.Codes, line.Length, line.Count, line.Misfit) = (
+            end.Shape.Start - header.At,
+            end.Shape.End - header.At,
+            end.Shape.Ones,
+            (byte)end.Misfit
+        );
         Habits.Observe(end.Shape);
-        MoveOn(ref line, end.Next, end.IsIdle, end.Shape.End == view.End ? view.End : end.Shape.End - Syntax.HeaderBits);
+        MoveOn(
+            ref line,
+            end.Next,
+            end.IsIdle,
+            end.Shape.End == view.End ? view.End : end.Shape.End - Syntax.HeaderBits
+        );
         _position = flipped >= 0 ? (8 * _window.Start) + flipped : _position;
         return true;
     }
@@ -187,7 +222,8 @@ internal sealed class LineScanner
     /// <summary>The first header of the other polarity near a doubtful line, or -1. Upside down, pixel codes are full of false headers.</summary>
     private int FindFlipped(ref BitView opposite, LineShape line)
     {
-        int limit = line.End + (2 * (Habits.Width + Syntax.MaxLeadingFill)), at = line.Start;
+        int limit = line.End + (2 * (Habits.Width + Syntax.MaxLeadingFill)),
+            at = line.Start;
         while ((at = opposite.NextStart(at, limit)) >= 0 && !opposite.IsStarved && !_chain.Locks(ref opposite, at))
         {
             at++;
@@ -204,7 +240,11 @@ internal sealed class LineScanner
             return false;
         }
 
-        (line.Codes, line.Count, line.Misfit) = (end.Start - header.At, end.Bits, (byte)(end.IsDamaged ? LineShape.Unexplained : 0));
+        (line.Codes, line.Count, line.Misfit) = (
+            end.Start - header.At,
+            end.Bits,
+            (byte)(end.IsDamaged ? LineShape.Unexplained : 0)
+        );
         line.Length = line.Codes + end.Bits;
         Habits.VariablePackets = end.ShowsVariable ?? Habits.VariablePackets;
         MoveOn(ref line, end.Next, end.IsIdle, end.Start + end.Bits);
@@ -269,13 +309,19 @@ internal sealed class LineScanner
 
     private bool Hunt()
     {
-        int from = Here, end = Math.Min(from + HuntSlice, 8 * _window.Length), found = -1;
+        int from = Here,
+            end = Math.Min(from + HuntSlice, 8 * _window.Length),
+            found = -1;
         bool inverted = false;
         for (int polarity = 0; polarity < 2; polarity++)
         {
             BitView view = View(polarity == 1);
             int limit = (found < 0 ? from + HuntSlice : found) + Syntax.StartCodeZeros;
-            for (int at = from; _forcedPolarity != (polarity == 0) && !view.IsStarved && (at = view.NextStart(at, limit)) >= 0; at++)
+            for (
+                int at = from;
+                _forcedPolarity != (polarity == 0) && !view.IsStarved && (at = view.NextStart(at, limit)) >= 0;
+                at++
+            )
             {
                 if (_chain.Locks(ref view, at))
                 {
@@ -314,7 +360,9 @@ internal sealed class LineScanner
         bool isData = format == FormatCode.DataLine;
         Habits.SpareBit = format.SpareBit;
         int earliest = Math.Max(0, Here - BitView.Reach);
-        Header first = _hasLocked ? Header.None : UnsettledLine.Find(view, Here, earliest, _window.Start == 0 && earliest == 0, Wiring);
+        Header first = _hasLocked
+            ? Header.None
+            : UnsettledLine.Find(view, Here, earliest, _window.Start == 0 && earliest == 0, Wiring);
         (_hasLocked, _isUnsettled) = (true, first.At >= 0);
 
         // After a data line the counter is unknown; one that is guessed wrong only sends the scanner hunting again.

@@ -13,7 +13,8 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
     /// <summary>The misfit of a line whose length cannot be explained.</summary>
     public const int Unexplained = 4;
 
-    public static LineShape Of(BitSpan bits, LineMode mode, int start, int end) => new(mode, start, end, bits.CountOnes(start, end));
+    public static LineShape Of(BitSpan bits, LineMode mode, int start, int end) =>
+        new(mode, start, end, bits.CountOnes(start, end));
 
     /// <summary>The one width that the line has exactly, with nothing after its codes, or 0.</summary>
     public int ExactWidth()
@@ -31,14 +32,16 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
 
     /// <summary>Codes too many on an entropy-coded line, or bits too many on a two-bit one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Surplus(int width) => Mode.IsTwoBit() ? End - Start - (2 * Mode.Samples(width)) : Ones - Mode.Samples(width);
+    public int Surplus(int width) =>
+        Mode.IsTwoBit() ? End - Start - (2 * Mode.Samples(width)) : Ones - Mode.Samples(width);
 
     /// <summary>Whether the line is its codes and then nothing but fill.</summary>
     public bool Fits(BitSpan bits, int width) => Excess(bits, width, hasTails: false) == 0;
 
     /// <summary>The fewest bit errors that explain the line's length, up to <see cref="Unexplained"/>. A width of 0 is any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Misfit(BitSpan bits, int width, bool hasTails) => width > 0 && Surplus(width) == 0 ? 0 : Explain(bits, width, hasTails);
+    public int Misfit(BitSpan bits, int width, bool hasTails) =>
+        width > 0 && Surplus(width) == 0 ? 0 : Explain(bits, width, hasTails);
 
     private int Explain(BitSpan bits, int width, bool hasTails)
     {
@@ -60,7 +63,10 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
             int terminator = bits.SkipOnes(Start, End);
             least = Math.Min(least, 1 + Math.Abs((this with { Mode = Mode ^ LineMode.Subsampled }).Surplus(width)));
             least = Math.Min(least, 1 + Math.Abs((this with { Mode = Mode ^ LineMode.TwoBit }).Surplus(width)));
-            least = Math.Min(least, 1 + Math.Abs((this with { Start = terminator + 1, Ones = Ones - (terminator - Start) }).Surplus(width)));
+            least = Math.Min(
+                least,
+                1 + Math.Abs((this with { Start = terminator + 1, Ones = Ones - (terminator - Start) }).Surplus(width))
+            );
         }
 
         return least;

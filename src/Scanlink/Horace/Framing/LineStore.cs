@@ -99,7 +99,11 @@ internal sealed class LineStore
     public VerticalChannel LeadingVerticalBits(out int count)
     {
         VerticalChannel bits = default;
-        for (count = 0; count < Math.Min(Count, VerticalChannel.Length) && (count == 0 || !Lines[count].IsAfterGap); count++)
+        for (
+            count = 0;
+            count < Math.Min(Count, VerticalChannel.Length) && (count == 0 || !Lines[count].IsAfterGap);
+            count++
+        )
         {
             bits.Set(count + 1, Lines[count].Format.VerticalBit);
         }
@@ -110,7 +114,8 @@ internal sealed class LineStore
     /// <summary>Copies the bytes that hold some bits, and says how far that moved the bits.</summary>
     private int Copy(ReadOnlySpan<byte> source, int start, int end, bool invert)
     {
-        int first = start >> 3, count = ((end + 7) >> 3) - first;
+        int first = start >> 3,
+            count = ((end + 7) >> 3) - first;
         if (_used + count + BitSpan.Padding > _bytes.Length)
         {
             Array.Resize(ref _bytes, 2 * (_used + count + BitSpan.Padding));

@@ -3,7 +3,9 @@ namespace Scanlink.Horace;
 /// <summary>Whether a scanner's headers are mostly clean, as those of a right wiring are even in noise. Places are bytes of the recording.</summary>
 internal sealed class LockHealth
 {
-    private const int Enough = 12, Most = 2 * Enough, GapCost = 4;
+    private const int Enough = 12,
+        Most = 2 * Enough,
+        GapCost = 4;
 
     private int _level;
 
@@ -20,7 +22,16 @@ internal sealed class LockHealth
     public void Note(in ReceivedLine line, long place, int count = 1)
     {
         bool isClean = line is { HeaderErrors: 0, IsCutOff: false };
-        _level = Math.Clamp(_level + (line.IsAfterGap ? -GapCost : isClean ? count : -1), 0, Most);
+        _level = Math.Clamp(
+            _level
+                + (
+                    line.IsAfterGap ? -GapCost
+                    : isClean ? count
+                    : -1
+                ),
+            0,
+            Most
+        );
         CleanHeaders += isClean ? count : 0;
         FirstLine ??= place;
         HeldUntil = IsHolding ? place : HeldUntil;

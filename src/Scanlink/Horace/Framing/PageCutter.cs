@@ -11,7 +11,10 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     private const int OpeningLines = 13;
 
     private LineStore _store = newStore();
-    private int _judged, _ordinaryLines, _lastHeight, _lastWidth;
+    private int _judged,
+        _ordinaryLines,
+        _lastHeight,
+        _lastWidth;
     private bool _lastHadTails;
 
     public void Add(in ReceivedLine line, LineScanner scanner)
@@ -44,13 +47,25 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     /// <summary>Takes as many ordinary lines at once as need no looking at; false if the scanner needs more input first.</summary>
     public bool TryAddRun(LineScanner scanner)
     {
-        int count = _store.Count, stop = Syntax.MaxLines;
-        foreach (int line in (ReadOnlySpan<int>)[VerticalCodes.Width.Last, VerticalCodes.PacketLength.Last, VerticalCodes.TailCodes, _lastHeight + OpeningLines])
+        int count = _store.Count,
+            stop = Syntax.MaxLines;
+        foreach (
+            int line in (ReadOnlySpan<int>)
+                [
+                    VerticalCodes.Width.Last,
+                    VerticalCodes.PacketLength.Last,
+                    VerticalCodes.TailCodes,
+                    _lastHeight + OpeningLines,
+                ]
+        )
         {
             stop = line > count ? Math.Min(stop, line) : stop;
         }
 
-        bool isFed = scanner.TryReadRun(_store, _ordinaryLines < OpeningLines + 2 || count < OpeningLines ? 0 : stop - 1 - count);
+        bool isFed = scanner.TryReadRun(
+            _store,
+            _ordinaryLines < OpeningLines + 2 || count < OpeningLines ? 0 : stop - 1 - count
+        );
         _judged += _store.Count - count;
         return isFed;
     }
@@ -58,7 +73,12 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     /// <summary>Ends a page that has all its lines, without waiting for the next to open. Tail codes and data lines may yet follow, so a page with either waits.</summary>
     public void CutIfWhole(LineScanner scanner)
     {
-        if (!_store.HasStart || _store.Count < Syntax.StandardLines - 1 || scanner.Habits.HasTails || scanner.Habits.PacketBits != (0, 0))
+        if (
+            !_store.HasStart
+            || _store.Count < Syntax.StandardLines - 1
+            || scanner.Habits.HasTails
+            || scanner.Habits.PacketBits != (0, 0)
+        )
         {
             return;
         }
@@ -68,14 +88,20 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             Add(last, scanner);
         }
 
-        if (_store.Count >= Syntax.StandardLines && IsNextToLast(_store.Count - 2) && _store.Lines[^1] is { Format.IsAtPageEdge: true, HeaderErrors: 0, IsAfterGap: false })
+        if (
+            _store.Count >= Syntax.StandardLines
+            && IsNextToLast(_store.Count - 2)
+            && _store.Lines[^1] is { Format.IsAtPageEdge: true, HeaderErrors: 0, IsAfterGap: false }
+        )
         {
             _lastHeight = _store.Count;
             Cut(_store.Count, hasEnd: true, hasStart: false);
             _judged = 0;
         }
 
-        bool IsNextToLast(int line) => (_lastHeight == 0 || line == _lastHeight - 2) && _store.Lines[line] is { Format.Type: LineType.NextToLast, HeaderErrors: 0 };
+        bool IsNextToLast(int line) =>
+            (_lastHeight == 0 || line == _lastHeight - 2)
+            && _store.Lines[line] is { Format.Type: LineType.NextToLast, HeaderErrors: 0 };
     }
 
     /// <summary>Goes on in another store, and gives the one in use back. A thread's own store is still in its core's cache.</summary>
@@ -121,9 +147,20 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     /// <summary>A whole line that was read with the wrong counter in mind loses lock after it, though the gap lies before it.</summary>
     private static void MoveGapBack(ref ReceivedLine before, ref ReceivedLine line)
     {
-        if (before.Misfit == 0 && before.Position + before.Length == line.Position && before.IsInverted == line.IsInverted && ((before.Format.Counter + 1) & 3) == line.Counter)
+        if (
+            before.Misfit == 0
+            && before.Position + before.Length == line.Position
+            && before.IsInverted == line.IsInverted
+            && ((before.Format.Counter + 1) & 3) == line.Counter
+        )
         {
-            (before.Counter, before.HeaderErrors, before.IsCutOff, before.IsAfterGap, line.IsAfterGap) = ((byte)before.Format.Counter, 0, false, true, false);
+            (before.Counter, before.HeaderErrors, before.IsCutOff, before.IsAfterGap, line.IsAfterGap) = (
+                (byte)before.Format.Counter,
+                0,
+                false,
+                true,
+                false
+            );
         }
     }
 
@@ -131,7 +168,10 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     {
         if (_store.Packets.Count == Limits.DataLinesPerPage)
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, $"a HORACE page has over {Limits.DataLinesPerPage} data lines");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"a HORACE page has over {Limits.DataLinesPerPage} data lines"
+            );
         }
 
         int start = line.Offset + line.Codes;
@@ -142,14 +182,25 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             BitOrder.Invert(bytes);
         }
 
-        _store.Packets.Add(new ReceivedPacket(_store.Count - 1, line.Position, BitString.Copy(bytes, start & 7, line.Count), line.Misfit > 0));
+        _store.Packets.Add(
+            new ReceivedPacket(
+                _store.Count - 1,
+                line.Position,
+                BitString.Copy(bytes, start & 7, line.Count),
+                line.Misfit > 0
+            )
+        );
     }
 
     /// <summary>Tells the scanner what the vertical channel says as soon as it has said it, since later lines of the page need it.</summary>
     private void Announce(StreamHabits habits)
     {
         int lines = _store.Count;
-        if (lines != VerticalCodes.Width.Last && lines != VerticalCodes.PacketLength.Last && lines != VerticalCodes.TailCodes)
+        if (
+            lines != VerticalCodes.Width.Last
+            && lines != VerticalCodes.PacketLength.Last
+            && lines != VerticalCodes.TailCodes
+        )
         {
             return;
         }
@@ -157,7 +208,10 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         VerticalChannel bits = _store.LeadingVerticalBits(out int known);
         if (known == VerticalCodes.Width.Last && lines == known)
         {
-            habits.AnnounceWidth(VerticalCodes.ReadWidth(bits), isRepeated: VerticalCodes.ReadWidth(bits) == _lastWidth);
+            habits.AnnounceWidth(
+                VerticalCodes.ReadWidth(bits),
+                isRepeated: VerticalCodes.ReadWidth(bits) == _lastWidth
+            );
             _lastWidth = VerticalCodes.ReadWidth(bits);
         }
         else if (known == VerticalCodes.PacketLength.Last && lines == known)
@@ -177,18 +231,37 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     {
         ReadOnlySpan<ReceivedLine> lines = _store.Lines;
         int at = _judged++;
-        bool endsHere = at >= 2 && lines[at - 2].Format.Type == LineType.NextToLast && lines[at - 1].Format.IsAtPageEdge && !lines[at - 1].IsAfterGap;
+        bool endsHere =
+            at >= 2
+            && lines[at - 2].Format.Type == LineType.NextToLast
+            && lines[at - 1].Format.IsAtPageEdge
+            && !lines[at - 1].IsAfterGap;
         bool isDue = _store.HasStart && at == _lastHeight;
-        if (!endsHere && !isDue && at < Syntax.MaxLines && !(at + 1 < lines.Length && (lines[at].Format.IsAtPageEdge || lines[at + 1].Format.IsAtPageEdge)))
+        if (
+            !endsHere
+            && !isDue
+            && at < Syntax.MaxLines
+            && !(at + 1 < lines.Length && (lines[at].Format.IsAtPageEdge || lines[at + 1].Format.IsAtPageEdge))
+        )
         {
             return;
         }
 
         var (seen, edgeTypes, errors) = CompareWithOpening(lines[at..]);
         bool isJoined = at > 0 && seen > 0 && !lines[at].IsAfterGap;
-        bool starts = (edgeTypes >= 2 && seen >= 3 && (seen == OpeningLines || HasPlausibleLines(lines.Slice(at, seen))) && errors <= (seen - 3) / 3) || (isJoined && (endsHere || isDue) && errors <= seen / 3);
-        bool ends = starts ? endsHere || (isJoined && (isDue || lines[at - 1].Misfit < LineShape.Unexplained))
-            : endsHere && lines[at - 2] is { Misfit: < LineShape.Unexplained, HeaderErrors: 0 } && lines[at - 1].HeaderErrors == 0 && (!isJoined || isDue || lines[at - 1].Misfit == LineShape.Unexplained);
+        bool starts =
+            (
+                edgeTypes >= 2
+                && seen >= 3
+                && (seen == OpeningLines || HasPlausibleLines(lines.Slice(at, seen)))
+                && errors <= (seen - 3) / 3
+            ) || (isJoined && (endsHere || isDue) && errors <= seen / 3);
+        bool ends = starts
+            ? endsHere || (isJoined && (isDue || lines[at - 1].Misfit < LineShape.Unexplained))
+            : endsHere
+                && lines[at - 2] is { Misfit: < LineShape.Unexplained, HeaderErrors: 0 }
+                && lines[at - 1].HeaderErrors == 0
+                && (!isJoined || isDue || lines[at - 1].Misfit == LineShape.Unexplained);
         if (at == 0)
         {
             _store.HasStart |= starts;
@@ -214,13 +287,16 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
     private static (int Seen, int EdgeTypes, int Errors) CompareWithOpening(ReadOnlySpan<ReceivedLine> lines)
     {
-        int seen = 0, edgeTypes = 0, errors = lines is [{ Counter: not 0 }, ..] ? 2 : 0;
+        int seen = 0,
+            edgeTypes = 0,
+            errors = lines is [{ Counter: not 0 }, ..] ? 2 : 0;
         for (; seen < Math.Min(OpeningLines, lines.Length) && (seen == 0 || !lines[seen].IsAfterGap); seen++)
         {
             FormatCode format = lines[seen].Format;
             edgeTypes += seen < 3 && format.IsAtPageEdge ? 1 : 0;
             errors += seen <= 3 && format.IsAtPageEdge != seen < 3 ? 1 : 0;
-            errors += format.VerticalBit != (((VerticalCodes.OpeningValue >> (OpeningLines - 1 - seen)) & 1) != 0) ? 1 : 0;
+            errors +=
+                format.VerticalBit != (((VerticalCodes.OpeningValue >> (OpeningLines - 1 - seen)) & 1) != 0) ? 1 : 0;
         }
 
         return (seen, edgeTypes, errors);

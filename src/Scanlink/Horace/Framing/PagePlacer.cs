@@ -20,7 +20,13 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     public void Add(LineStore piece)
     {
         bool isProven = _proven?.Wiring == piece.Wiring;
-        if (piece.Count < FewestLines || !((isProven && piece.HasStart && piece.HasEnd) || PageProof.Holds(piece, isProven, _proven?.HasTails == true)))
+        if (
+            piece.Count < FewestLines
+            || !(
+                (isProven && piece.HasStart && piece.HasEnd)
+                || PageProof.Holds(piece, isProven, _proven?.HasTails == true)
+            )
+        )
         {
             Orphan(piece);
             return;
@@ -29,7 +35,10 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         _proven = isProven ? _proven : (piece.Wiring, PageProof.HasTails(piece));
         _waiting.Enqueue(piece);
         _height = ShownHeight(piece) ?? _height;
-        bool mayBeNewHeight = piece is { HasStart: true, HasEnd: true, Count: >= Syntax.MinExtendedLines } && piece.Count != _height && _waiting.Count == 1;
+        bool mayBeNewHeight =
+            piece is { HasStart: true, HasEnd: true, Count: >= Syntax.MinExtendedLines }
+            && piece.Count != _height
+            && _waiting.Count == 1;
         if ((_height > 0 && !mayBeNewHeight) || _waiting.Count > MostWaiting)
         {
             Complete();
@@ -46,17 +55,30 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     }
 
     private static int DeclaredHeight(LineStore piece) =>
-        piece.HasStart && piece.LeadingVerticalBits(out int known).Get(VerticalCodes.Lines) is >= VerticalCodes.LeastDeclaredLines and int lines
-        && known == VerticalChannel.Length && piece.Lines[Syntax.StandardLines - 1].Format.Type == LineType.Ordinary ? lines : HeightFromEnd(piece);
+        piece.HasStart
+        && piece.LeadingVerticalBits(out int known).Get(VerticalCodes.Lines)
+            is >= VerticalCodes.LeastDeclaredLines
+                and int lines
+        && known == VerticalChannel.Length
+        && piece.Lines[Syntax.StandardLines - 1].Format.Type == LineType.Ordinary
+            ? lines
+            : HeightFromEnd(piece);
 
     /// <summary>The height at which the lines, counted back from a page's end, have that very number in bits 245 to 256; or 0.</summary>
     private static int HeightFromEnd(LineStore piece)
     {
         bool isExtended = piece.HasEnd && piece.Count > Syntax.StandardLines + FewestLines;
-        for (int height = Math.Max(piece.Count, VerticalCodes.LeastDeclaredLines); isExtended && height <= Math.Min(2 * piece.Count, Syntax.MaxLines); height++)
+        for (
+            int height = Math.Max(piece.Count, VerticalCodes.LeastDeclaredLines);
+            isExtended && height <= Math.Min(2 * piece.Count, Syntax.MaxLines);
+            height++
+        )
         {
-            int first = piece.Count - 1 - (height - VerticalCodes.Lines.First), said = 0;
-            foreach (ref readonly ReceivedLine line in first < 0 ? [] : piece.Lines.Slice(first, VerticalCodes.Lines.Length))
+            int first = piece.Count - 1 - (height - VerticalCodes.Lines.First),
+                said = 0;
+            foreach (
+                ref readonly ReceivedLine line in first < 0 ? [] : piece.Lines.Slice(first, VerticalCodes.Lines.Length)
+            )
             {
                 said = (said << 1) | (line.Format.VerticalBit ? 1 : 0);
             }
@@ -72,7 +94,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
 
     private static int LongestRun(LineStore piece)
     {
-        int run = 0, longest = 0;
+        int run = 0,
+            longest = 0;
         foreach (ref readonly ReceivedLine line in piece.Lines)
         {
             longest = Math.Max(longest, run = line.IsAfterGap || line.Misfit == LineShape.Unexplained ? 1 : run + 1);
@@ -88,8 +111,11 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         long worst = 0;
         for (int i = 0; i + 1 < lines.Length; i++)
         {
-            long weakness = lines[i + 1].IsAfterGap || lines[i].Misfit > 0
-                ? ((lines[i + 1].IsAfterGap ? LineShape.Unexplained + 1L : lines[i].Misfit) << 48) + (lines[i + 1].Position - lines[i].Position) : 0;
+            long weakness =
+                lines[i + 1].IsAfterGap || lines[i].Misfit > 0
+                    ? ((lines[i + 1].IsAfterGap ? LineShape.Unexplained + 1L : lines[i].Misfit) << 48)
+                        + (lines[i + 1].Position - lines[i].Position)
+                    : 0;
             (weakest, worst) = weakness > worst ? (i, weakness) : (weakest, worst);
         }
 
@@ -99,10 +125,13 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     /// <summary>Numbers the lines from the first, on through any later pages.</summary>
     private static long[] CountRows(ReadOnlySpan<ReceivedLine> lines, int height)
     {
-        long joinedBits = 0, joined = 0;
+        long joinedBits = 0,
+            joined = 0;
         for (int i = 1; i < lines.Length; i++)
         {
-            (joinedBits, joined) = lines[i].IsAfterGap ? (joinedBits, joined) : (joinedBits + lines[i].Position - lines[i - 1].Position, joined + 1);
+            (joinedBits, joined) = lines[i].IsAfterGap
+                ? (joinedBits, joined)
+                : (joinedBits + lines[i].Position - lines[i - 1].Position, joined + 1);
         }
 
         var rows = new long[lines.Length];
@@ -112,7 +141,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             rows[i] = rows[i - 1] + 1;
             if (lines[i].IsAfterGap || lines[i - 1].Misfit == LineShape.Unexplained)
             {
-                double lost = ((double)(lines[i].Position - lines[i - 1].Position) * joined / Math.Max(1, joinedBits)) - 1;
+                double lost =
+                    ((double)(lines[i].Position - lines[i - 1].Position) * joined / Math.Max(1, joinedBits)) - 1;
                 long least = lines[i].IsAfterGap ? (lines[i].Counter - (rows[i] % height)) & 3 : 0;
                 rows[i] += least + (4 * Math.Max(0, (long)Math.Round((lost - least) / 4)));
             }
@@ -125,13 +155,23 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     private int GuessHeight()
     {
         int longest = _waiting.Select(LongestRun).DefaultIfEmpty().Max();
-        var (declared, votes) = _waiting.Select(DeclaredHeight).Where(height => height >= longest).CountBy(height => height).OrderByDescending(pair => pair.Value).FirstOrDefault();
-        int[] tall = [.. _waiting.Where(piece => piece is { HasStart: true, HasEnd: true, Count: > Syntax.StandardLines + FewestLines })
-            .Select(piece => (int)Math.Min(CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1, Syntax.MaxLines))];
+        var (declared, votes) = _waiting
+            .Select(DeclaredHeight)
+            .Where(height => height >= longest)
+            .CountBy(height => height)
+            .OrderByDescending(pair => pair.Value)
+            .FirstOrDefault();
+        int[] tall =
+        [
+            .. _waiting
+                .Where(piece => piece is { HasStart: true, HasEnd: true, Count: > Syntax.StandardLines + FewestLines })
+                .Select(piece => (int)Math.Min(CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1, Syntax.MaxLines)),
+        ];
         int shared = tall.Where(count => tall.Count(other => Math.Abs(other - count) <= 2) > 1).DefaultIfEmpty().Max();
         longest = Math.Max(longest, shared);
         return declared > 0 && (votes > 1 || shared == 0 || declared <= shared + FewestLines) ? declared
-            : longest <= Syntax.StandardLines ? Syntax.StandardLines : Math.Max(longest, Syntax.MinExtendedLines);
+            : longest <= Syntax.StandardLines ? Syntax.StandardLines
+            : Math.Max(longest, Syntax.MinExtendedLines);
     }
 
     private int? ShownHeight(LineStore piece)
@@ -142,13 +182,23 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             return null;
         }
 
-        if (count == _height || (_height == 0 && count == Syntax.StandardLines) || (count == DeclaredHeight(piece) && (_height == 0 || IsUnbroken(piece))))
+        if (
+            count == _height
+            || (_height == 0 && count == Syntax.StandardLines)
+            || (count == DeclaredHeight(piece) && (_height == 0 || IsUnbroken(piece)))
+        )
         {
             return count;
         }
 
         // Two pages that a dropout joined look like one tall page, so an undeclared height must come twice running.
-        return _waiting.Count > 1 && _waiting.ElementAt(_waiting.Count - 2).Count == count && IsUnbroken(piece) && _waiting.All(each => DeclaredHeight(each) == 0) ? count : null;
+        return
+            _waiting.Count > 1
+            && _waiting.ElementAt(_waiting.Count - 2).Count == count
+            && IsUnbroken(piece)
+            && _waiting.All(each => DeclaredHeight(each) == 0)
+            ? count
+            : null;
     }
 
     private void Place(LineStore piece, int height)
@@ -170,7 +220,11 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         {
             var lineOfRow = new int[height];
             Array.Fill(lineOfRow, -1);
-            for (end = first; end < rows.Length && (rows[end] < 0 || rows[end] / height <= Math.Max(0, rows[first] / height)); end++)
+            for (
+                end = first;
+                end < rows.Length && (rows[end] < 0 || rows[end] / height <= Math.Max(0, rows[first] / height));
+                end++
+            )
             {
                 if (rows[end] >= 0)
                 {
@@ -193,7 +247,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         }
     }
 
-    private static bool IsUnbroken(LineStore piece) => !HasGap(piece.Lines[1..]) && piece.Lines[WeakestJoin(piece.Lines)].Misfit < LineShape.Unexplained;
+    private static bool IsUnbroken(LineStore piece) =>
+        !HasGap(piece.Lines[1..]) && piece.Lines[WeakestJoin(piece.Lines)].Misfit < LineShape.Unexplained;
 
     private static bool HasGap(ReadOnlySpan<ReceivedLine> lines)
     {
@@ -219,7 +274,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             return;
         }
 
-        long down = height - 1 - (rows[^1] % height), up = height - down;
+        long down = height - 1 - (rows[^1] % height),
+            up = height - down;
         for (int i = 1; piece.HasStart && rows[^1] >= height && up < down && i < rows.Length; i++)
         {
             first = rows[i] - rows[i - 1] > rows[first] - rows[first - 1] ? i : first;

@@ -10,7 +10,8 @@ namespace Scanlink.Horace;
 internal static class PageProof
 {
     /// <summary>Sound lines needed with a page's start, and without.</summary>
-    private const int FewestAfterStart = 13, FewestAnywhere = 48;
+    private const int FewestAfterStart = 13,
+        FewestAnywhere = 48;
 
     /// <summary>Enough lines to judge by, however long the piece.</summary>
     private const int MostLooked = 512;
@@ -22,7 +23,9 @@ internal static class PageProof
     {
         bool hasTails = HasTails(piece) || (isProven && hadTails);
         int looked = Math.Min(piece.Count, MostLooked);
-        int needed = isProven ? Math.Max(4, looked / 16) : Math.Max(piece.HasStart ? FewestAfterStart : FewestAnywhere, looked / 4);
+        int needed = isProven
+            ? Math.Max(4, looked / 16)
+            : Math.Max(piece.HasStart ? FewestAfterStart : FewestAnywhere, looked / 4);
         foreach (int width in Syntax.Widths)
         {
             int sound = 0;
@@ -40,25 +43,43 @@ internal static class PageProof
         return false;
     }
 
-    public static bool HasTails(LineStore piece) => piece.HasStart && piece.LeadingVerticalBits(out _) is var bits
-        && bits.Get(VerticalCodes.Opening) == VerticalCodes.OpeningValue && bits.Get(VerticalCodes.TailCodes);
+    public static bool HasTails(LineStore piece) =>
+        piece.HasStart
+        && piece.LeadingVerticalBits(out _) is var bits
+        && bits.Get(VerticalCodes.Opening) == VerticalCodes.OpeningValue
+        && bits.Get(VerticalCodes.TailCodes);
 
     private static bool IsSound(LineStore piece, int index, int width, bool hasTails)
     {
         const int MostErrors = 2;
         LineShape shape = PastErrorsInFill(piece.Bits, piece.ShapeOf(index), width);
         int surplus = shape.Surplus(width);
-        return piece.Lines[index] is { HeaderErrors: 0, IsCutOff: false } line && (line.Format.Type == LineType.Ordinary || (piece.HasStart && index < 3))
-            && (Math.Abs(surplus) <= (shape.Mode.IsTwoBit() ? 0 : MostErrors) || (surplus > 0 && (hasTails || shape.Fits(piece.Bits, width))))
-            && (shape.Mode.IsTwoBit() || HasOnlyKnownCodes(piece.Bits, shape, Math.Min(shape.Ones, shape.Mode.Samples(width))));
+        return piece.Lines[index] is { HeaderErrors: 0, IsCutOff: false } line
+            && (line.Format.Type == LineType.Ordinary || (piece.HasStart && index < 3))
+            && (
+                Math.Abs(surplus) <= (shape.Mode.IsTwoBit() ? 0 : MostErrors)
+                || (surplus > 0 && (hasTails || shape.Fits(piece.Bits, width)))
+            )
+            && (
+                shape.Mode.IsTwoBit()
+                || HasOnlyKnownCodes(piece.Bits, shape, Math.Min(shape.Ones, shape.Mode.Samples(width)))
+            );
     }
 
     /// <summary>An error in long leading fill reads as its terminator. The codes then start after a later zero, if their count agrees.</summary>
     private static LineShape PastErrorsInFill(BitSpan bits, LineShape shape, int width)
     {
-        const int FillPerError = 32, MostInFill = 16;
+        const int FillPerError = 32,
+            MostInFill = 16;
         LineShape later = shape;
-        for (int errors = 1; errors <= MostInFill && later.Surplus(width) > 2 && bits.SkipOnes(later.Start, later.End) is int zero && zero < later.End; errors++)
+        for (
+            int errors = 1;
+            errors <= MostInFill
+                && later.Surplus(width) > 2
+                && bits.SkipOnes(later.Start, later.End) is int zero
+                && zero < later.End;
+            errors++
+        )
         {
             later = later with { Start = zero + 1, Ones = later.Ones - (zero - later.Start) };
             if (Math.Abs(later.Surplus(width)) <= 2 && later.Start - shape.Start >= errors * FillPerError)

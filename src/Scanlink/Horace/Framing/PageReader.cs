@@ -44,7 +44,7 @@ internal sealed class PageReader
                 return page;
             }
 
-            for (_hasNewPage = false; !_hasNewPage;)
+            for (_hasNewPage = false; !_hasNewPage; )
             {
                 if (_cutter.TryAddRun(_finder.Scanner) && _finder.Scanner.TryRead(out ReceivedLine line))
                 {

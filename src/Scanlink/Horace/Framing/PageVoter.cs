@@ -35,10 +35,13 @@ internal sealed class PageVoter(bool isLive)
         }
 
         _waiting.RemoveAt(0);
-        ReadOnlySpan<ReceivedPage> later = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_waiting)[..Math.Min(Witnesses, _waiting.Count)];
+        ReadOnlySpan<ReceivedPage> later = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_waiting)[
+            ..Math.Min(Witnesses, _waiting.Count)
+        ];
         VerticalChannel voted = agrees ? _settled : Vote(page, later, continues);
         int width = WidthOf(page, VerticalCodes.ReadWidth(voted), voted.Get(VerticalCodes.TailCodes));
-        _parameters = agrees && _parameters!.Width == width ? _parameters : VerticalCodes.Read(voted, width, page.Height);
+        _parameters =
+            agrees && _parameters!.Width == width ? _parameters : VerticalCodes.Read(voted, width, page.Height);
         (page.Voted, page.Parameters, _settled) = (voted, _parameters, voted);
         _clock.Stamp(page, later, startsAgain);
         return page;
@@ -46,7 +49,8 @@ internal sealed class PageVoter(bool isLive)
 
     private static bool IsFlawless(ReceivedPage page) => page is { Flaws: 0, MissingLines: 0 };
 
-    private static int Dissent(ReceivedPage page, VerticalChannel bits) => ((page.Vertical ^ bits) & page.Known & VerticalCodes.StaticBits).Count;
+    private static int Dissent(ReceivedPage page, VerticalChannel bits) =>
+        ((page.Vertical ^ bits) & page.Known & VerticalCodes.StaticBits).Count;
 
     private VerticalChannel Vote(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool continues)
     {
@@ -54,7 +58,14 @@ internal sealed class PageVoter(bool isLive)
         for (int line = 1; line <= VerticalChannel.Length; line++)
         {
             // Weights of 4 are votes; the odd ones break ties towards the earlier pages.
-            int votes = (continues ? _settled.Get(line) ? 6 : -6 : 0) + (5 * Says(page, line));
+            int votes =
+                (
+                    continues
+                        ? _settled.Get(line)
+                            ? 6
+                            : -6
+                        : 0
+                ) + (5 * Says(page, line));
             foreach (ReceivedPage witness in later)
             {
                 votes += witness.Height == page.Height ? 4 * Says(witness, line) : 0;
@@ -66,7 +77,10 @@ internal sealed class PageVoter(bool isLive)
         // Three wrong bits do not fall on a page that has no other flaw.
         return (IsFlawless(page) && Dissent(page, voted) > 2 ? page.Vertical : voted) & VerticalCodes.StaticBits;
 
-        static int Says(ReceivedPage page, int line) => !page.Known.Get(line) ? 0 : page.Vertical.Get(line) ? 1 : -1;
+        static int Says(ReceivedPage page, int line) =>
+            !page.Known.Get(line) ? 0
+            : page.Vertical.Get(line) ? 1
+            : -1;
     }
 
     /// <summary>The announced width, unless the lines themselves clearly have another.</summary>
@@ -77,7 +91,11 @@ internal sealed class PageVoter(bool isLive)
         for (int line = 0; announced > 0 && line < store.Count && 4 * fitting <= store.Count; line++)
         {
             LineShape shape = store.ShapeOf(line);
-            fitting += shape.Surplus(announced) is int surplus && (surplus == 0 || (surplus > 0 && (hasTails || shape.Fits(store.Bits, announced)))) ? 1 : 0;
+            fitting +=
+                shape.Surplus(announced) is int surplus
+                && (surplus == 0 || (surplus > 0 && (hasTails || shape.Fits(store.Bits, announced))))
+                    ? 1
+                    : 0;
         }
 
         if (4 * fitting > store.Count)
@@ -86,14 +104,18 @@ internal sealed class PageVoter(bool isLive)
         }
 
         // Lines with trailing fill fit every smaller width as well, so an exact fit counts for more.
-        int best = announced > 0 ? announced : _parameters?.Width ?? Syntax.Widths[0], most = (4 * fitting) + 2;
+        int best = announced > 0 ? announced : _parameters?.Width ?? Syntax.Widths[0],
+            most = (4 * fitting) + 2;
         foreach (int width in Syntax.Widths)
         {
             int score = 0;
             for (int line = 0; line < store.Count; line++)
             {
                 LineShape shape = store.ShapeOf(line);
-                score += Math.Abs(shape.Surplus(width)) <= 2 ? 2 : shape.Fits(store.Bits, width) ? 1 : 0;
+                score +=
+                    Math.Abs(shape.Surplus(width)) <= 2 ? 2
+                    : shape.Fits(store.Bits, width) ? 1
+                    : 0;
             }
 
             (best, most) = score > most ? (width, score) : (best, most);

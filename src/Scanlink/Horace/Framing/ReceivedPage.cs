@@ -10,7 +10,8 @@ internal sealed class ReceivedPage
         Store = store;
         LineOfRow = lineOfRow;
         ReadOnlySpan<ReceivedLine> lines = store.Lines;
-        VerticalChannel bits = default, known = default;
+        VerticalChannel bits = default,
+            known = default;
         int fieldTwoVotes = 0;
         for (int row = 0; row < lineOfRow.Length; row++)
         {
@@ -73,7 +74,11 @@ internal sealed class ReceivedPage
 
     /// <summary>Null if none is sent: all zeros, without bit 59.</summary>
     public TimeCode? Time =>
-        Has(VerticalCodes.Time) && VerticalCodes.ReadTime(Vertical) is { } time && (Voted.Get(VerticalCodes.VerticalData) || time != default) ? time : null;
+        Has(VerticalCodes.Time)
+        && VerticalCodes.ReadTime(Vertical) is { } time
+        && (Voted.Get(VerticalCodes.VerticalData) || time != default)
+            ? time
+            : null;
 
     /// <summary>See <see cref="HoracePage.Field"/>.</summary>
     public long Field { get; set; }

@@ -9,7 +9,8 @@ namespace Scanlink.Horace;
 internal static class StartCodeSearch
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Find(BitSpan bits, int from, int end) => Simd.Best == VectorLevel.Plain ? Plain(bits, from, end) : Vectorized(bits, from, end);
+    public static int Find(BitSpan bits, int from, int end) =>
+        Simd.Best == VectorLevel.Plain ? Plain(bits, from, end) : Vectorized(bits, from, end);
 
     public static int Plain(BitSpan bits, int from, int end)
     {
@@ -31,11 +32,14 @@ internal static class StartCodeSearch
     {
         var flip = new Vector<byte>((byte)(bits.IsInverted ? 0xFF : 0));
         var low = new Vector<byte>(0x0F);
-        for (int index = from >> 3; (index << 3) < end;)
+        for (int index = from >> 3; (index << 3) < end; )
         {
             ref readonly byte first = ref bits.Bytes.Slice(index, Vector<byte>.Count + 1)[0];
-            Vector<byte> here = Vector.LoadUnsafe(in first) ^ flip, next = Vector.LoadUnsafe(in first, 1) ^ flip;
-            int lane = Vector.IndexOfWhereAllBitsSet(Vector.Equals(Vector.Min(here, (here & low) | Vector.AndNot(next, low)), Vector<byte>.Zero));
+            Vector<byte> here = Vector.LoadUnsafe(in first) ^ flip,
+                next = Vector.LoadUnsafe(in first, 1) ^ flip;
+            int lane = Vector.IndexOfWhereAllBitsSet(
+                Vector.Equals(Vector.Min(here, (here & low) | Vector.AndNot(next, low)), Vector<byte>.Zero)
+            );
             if (lane < 0)
             {
                 index += Vector<byte>.Count;
@@ -60,7 +64,9 @@ internal static class StartCodeSearch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Starts(ulong word)
     {
-        ulong two = word | (word << 1), four = two | (two << 2), eight = four | (four << 4);
+        ulong two = word | (word << 1),
+            four = two | (two << 2),
+            eight = four | (four << 4);
         return ~(eight | (eight << 3)) & (word << Syntax.StartCodeZeros);
     }
 }

@@ -25,7 +25,8 @@ internal sealed class StreamHabits(bool? forcedVariablePackets)
     public void AnnouncePackets(int bits) => PacketBits = (bits, PacketBits.Latest);
 
     /// <summary>Takes the vertical channel's width unless lines have shown another. Two pages that agree are always believed.</summary>
-    public void AnnounceWidth(int width, bool isRepeated) => Width = width > 0 && (Width == 0 || isRepeated) ? width : Width;
+    public void AnnounceWidth(int width, bool isRepeated) =>
+        Width = width > 0 && (Width == 0 || isRepeated) ? width : Width;
 
     /// <summary>Two lines in a row that have exactly another width change it.</summary>
     public void Observe(LineShape line)

@@ -17,7 +17,11 @@ internal static class UnsettledLine
     public static Header Find(BitView view, int locked, int earliest, bool opensRecording, Wiring wiring)
     {
         FormatCode second = view.FormatAt(locked);
-        if (!(wiring.IsRandomized || wiring.IsDifferential) || !second.IsAtPageEdge || second.Counter != (opensRecording && locked == earliest ? 0 : 1))
+        if (
+            !(wiring.IsRandomized || wiring.IsDifferential)
+            || !second.IsAtPageEdge
+            || second.Counter != (opensRecording && locked == earliest ? 0 : 1)
+        )
         {
             return Header.None;
         }
@@ -27,27 +31,48 @@ internal static class UnsettledLine
         if (opensRecording && OpensPage(view.FormatAt(earliest), second) && (start & 0x7FF) == 1)
         {
             bool isWrong = wiring.IsRandomized && start != 1;
-            return At(view, earliest, view.FormatAt(earliest).Mode ^ (isWrong ? LineMode.Coarse | LineMode.Subsampled : 0));
+            return At(
+                view,
+                earliest,
+                view.FormatAt(earliest).Mode ^ (isWrong ? LineMode.Coarse | LineMode.Subsampled : 0)
+            );
         }
 
-        int codes = view.CodesOf(locked), third = view.NextStart(codes, locked + BitView.Reach);
+        int codes = view.CodesOf(locked),
+            third = view.NextStart(codes, locked + BitView.Reach);
         int width = third < 0 ? 0 : LineShape.Of(view.Bits, second.Mode, codes, third).ExactWidth();
-        for (int at = Math.Max(earliest, locked - (Syntax.LongestCode * width) - Syntax.MaxLeadingFill); width > 0 && at + Syntax.OverheadBits < locked; at++)
+        for (
+            int at = Math.Max(earliest, locked - (Syntax.LongestCode * width) - Syntax.MaxLeadingFill);
+            width > 0 && at + Syntax.OverheadBits < locked;
+            at++
+        )
         {
             LineMode mode = wiring.IsRandomized ? second.Mode : view.FormatAt(at).Mode;
-            if (OpensPage(view.FormatAt(at), second) && (wiring.IsRandomized || view.Bits.Read(at + 1, Syntax.StartCodeZeros) == 1)
-                && LineShape.Of(view.Bits, mode, view.CodesOf(at), locked).Surplus(width) == 0)
+            if (
+                OpensPage(view.FormatAt(at), second)
+                && (wiring.IsRandomized || view.Bits.Read(at + 1, Syntax.StartCodeZeros) == 1)
+                && LineShape.Of(view.Bits, mode, view.CodesOf(at), locked).Surplus(width) == 0
+            )
             {
                 return At(view, at, mode);
             }
         }
 
-        return opensRecording && OpensPage(view.FormatAt(earliest), second) ? At(view, earliest, view.FormatAt(earliest).Mode) : Header.None;
+        return opensRecording && OpensPage(view.FormatAt(earliest), second)
+            ? At(view, earliest, view.FormatAt(earliest).Mode)
+            : Header.None;
     }
 
     private static bool OpensPage(FormatCode first, FormatCode second) =>
-        (first.Type, first.BufferBit, first.Counter, first.SpareBit) == (second.Type, second.BufferBit, 0, second.SpareBit);
+        (first.Type, first.BufferBit, first.Counter, first.SpareBit)
+        == (second.Type, second.BufferBit, 0, second.SpareBit);
 
     private static Header At(BitView view, int at, LineMode mode) =>
-        new(at, FormatCode.Create(false, mode, view.FormatAt(at).Type, view.FormatAt(at).BufferBit, 0), 0, 0, IsData: false);
+        new(
+            at,
+            FormatCode.Create(false, mode, view.FormatAt(at).Type, view.FormatAt(at).BufferBit, 0),
+            0,
+            0,
+            IsData: false
+        );
 }

@@ -13,13 +13,19 @@ internal sealed class WiringFinder
     private const int Block = 8192;
 
     /// <summary>How far back a race may start, and how far back a winner may have found its first line.</summary>
-    private const int History = 8 * Block, LongestTrial = 1024 * Block;
+    private const int History = 8 * Block,
+        LongestTrial = 1024 * Block;
 
     private readonly HoraceDecoderOptions _options;
     private readonly Wiring[] _wirings;
     private readonly List<LineScanner> _rivals = [];
-    private long _fed, _raceStart, _raced, _checked, _keepFrom = long.MaxValue;
-    private bool _isComplete, _isDrained;
+    private long _fed,
+        _raceStart,
+        _raced,
+        _checked,
+        _keepFrom = long.MaxValue;
+    private bool _isComplete,
+        _isDrained;
 
     public WiringFinder(HoraceDecoderOptions options)
     {
@@ -108,9 +114,7 @@ internal sealed class WiringFinder
     {
         var scanner = new LineScanner(wiring, 0, new HoraceDecoderOptions());
         scanner.Write(bytes);
-        while (!scanner.Health.IsHolding && scanner.TryRead(out _))
-        {
-        }
+        while (!scanner.Health.IsHolding && scanner.TryRead(out _)) { }
 
         return scanner.Health.IsHolding;
     }
@@ -119,7 +123,10 @@ internal sealed class WiringFinder
     {
         const int ShortestLoss = 1024;
         _keepFrom = long.MaxValue;
-        if ((Scanner.IsLocked && Scanner.Health.IsHolding) || _fed - Scanner.Health.HeldUntil < Math.Min(ShortestLoss, _fed))
+        if (
+            (Scanner.IsLocked && Scanner.Health.IsHolding)
+            || _fed - Scanner.Health.HeldUntil < Math.Min(ShortestLoss, _fed)
+        )
         {
             _rivals.Clear();
             return false;
@@ -128,21 +135,26 @@ internal sealed class WiringFinder
         if (_rivals.Count == 0)
         {
             _raceStart = _raced = Math.Max(Math.Max(Scanner.Health.HeldUntil & ~7, Input.Start), _raced & ~7);
-            _rivals.AddRange(_wirings.Where(wiring => wiring != Scanner.Wiring).Select(wiring => new LineScanner(wiring, _raced, _options)));
+            _rivals.AddRange(
+                _wirings
+                    .Where(wiring => wiring != Scanner.Wiring)
+                    .Select(wiring => new LineScanner(wiring, _raced, _options))
+            );
         }
 
         foreach (LineScanner rival in _rivals)
         {
             Feed(rival, _raced);
-            while (rival.TryRead(out _))
-            {
-            }
+            while (rival.TryRead(out _)) { }
 
             _keepFrom = Math.Min(_keepFrom, rival.Health.FirstLine - History ?? long.MaxValue);
         }
 
         _raced = _fed;
-        if (_rivals.Where(rival => rival.Health.HeldUntil > 0).MaxBy(rival => rival.Health.CleanHeaders) is not { } winner)
+        if (
+            _rivals.Where(rival => rival.Health.HeldUntil > 0).MaxBy(rival => rival.Health.CleanHeaders)
+            is not { } winner
+        )
         {
             return false;
         }

@@ -11,7 +11,14 @@ namespace Scanlink.Horace;
 /// <param name="IsOneWay">Whether flips may only move the count away from the one received.</param>
 /// <param name="IsOpenEnded">Whether anything at all may be left over after the last code.</param>
 /// <param name="FirstPixel">The first pixel whose code may be flipped.</param>
-internal readonly record struct SearchPlan(LineShape Shape, int FewestNet, int MostNet, bool IsOneWay, bool IsOpenEnded, int FirstPixel = 0);
+internal readonly record struct SearchPlan(
+    LineShape Shape,
+    int FewestNet,
+    int MostNet,
+    bool IsOneWay,
+    bool IsOpenEnded,
+    int FirstPixel = 0
+);
 
 /// <summary>
 /// Finds the bit flips that make a line likeliest, given a guess at it. Turning a zero into a one splits an entropy code
@@ -19,7 +26,9 @@ internal readonly record struct SearchPlan(LineShape Shape, int FewestNet, int M
 /// </summary>
 internal sealed unsafe class FlipSearch(LineCosts costs)
 {
-    private const int MostGroups = 12, Beam = 4, Slots = MostGroups * Beam;
+    private const int MostGroups = 12,
+        Beam = 4,
+        Slots = MostGroups * Beam;
 
     /// <summary>How far a path may fall behind the best of its group, and still be worth following.</summary>
     private const int Margin = 6 * LineCosts.Nat;
@@ -36,13 +45,25 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
     public (int Cost, int Flips)? Run(BitSpan bits, SearchPlan plan, int flipCost, Span<byte> pixels)
     {
         LineMode mode = plan.Shape.Mode;
-        int samples = mode.Samples(pixels.Length), step = mode.IsSubsampled() ? 2 : 1, groups = plan.MostNet - plan.FewestNet + 1, home = -plan.FewestNet;
+        int samples = mode.Samples(pixels.Length),
+            step = mode.IsSubsampled() ? 2 : 1,
+            groups = plan.MostNet - plan.FewestNet + 1,
+            home = -plan.FewestNet;
         ArgumentOutOfRangeException.ThrowIfGreaterThan(groups, MostGroups);
         Group* both = stackalloc Group[2 * MostGroups];
-        Group* current = both, next = both + MostGroups;
+        Group* current = both,
+            next = both + MostGroups;
         current[home].Count = 1;
         current[home].Paths[0] = new Path { Position = plan.Shape.Start, Code = Kernel.FirstCode };
-        fixed (byte* codes = Codes, steps = _steps[(int)mode] ??= [.. Enumerable.Range(0, 128 * 8).Select(i => (byte)Kernel.Step(Kernel.Jumps(mode), i / 8, i % Kernel.Jumps(mode).Length))])
+        fixed (
+            byte* codes = Codes,
+                steps =
+                    _steps[(int)mode] ??= [
+                        .. Enumerable
+                            .Range(0, 128 * 8)
+                            .Select(i => (byte)Kernel.Step(Kernel.Jumps(mode), i / 8, i % Kernel.Jumps(mode).Length)),
+                    ]
+        )
         {
             for (int i = 0, least = 0; i < samples; i++)
             {
@@ -55,7 +76,12 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                 // Paths without a new flip go first, since they set the bar that most of the others fail.
                 for (int group = 0; group < groups; group++)
                 {
-                    if (!plan.IsOneWay || group != home || groups == 1 || current[group].Paths[0].Cost < least + Hopeless)
+                    if (
+                        !plan.IsOneWay
+                        || group != home
+                        || groups == 1
+                        || current[group].Paths[0].Cost < least + Hopeless
+                    )
                     {
                         pixel.Continue(bits, mode, current + group, group * Beam, next + group);
                     }
@@ -65,8 +91,16 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                 {
                     if (current[group].Count > 0 && current[group].Paths[0].Cost < least + Hopeless)
                     {
-                        Group* gained = group + 1 < groups && (!plan.IsOneWay || group >= home) ? next + group + 1 : null;
-                        pixel.Flip(bits, mode, current + group, group * Beam, gained, group > 0 && (!plan.IsOneWay || group <= home) ? next + group - 1 : null);
+                        Group* gained =
+                            group + 1 < groups && (!plan.IsOneWay || group >= home) ? next + group + 1 : null;
+                        pixel.Flip(
+                            bits,
+                            mode,
+                            current + group,
+                            group * Beam,
+                            gained,
+                            group > 0 && (!plan.IsOneWay || group <= home) ? next + group - 1 : null
+                        );
                     }
                 }
 
@@ -96,9 +130,18 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         return least;
     }
 
-    private (int Cost, int Flips)? Finish(BitSpan bits, SearchPlan plan, Group* last, int groups, int fillCost, Span<byte> pixels)
+    private (int Cost, int Flips)? Finish(
+        BitSpan bits,
+        SearchPlan plan,
+        Group* last,
+        int groups,
+        int fillCost,
+        Span<byte> pixels
+    )
     {
-        int best = -1, least = int.MaxValue, end = plan.Shape.End;
+        int best = -1,
+            least = int.MaxValue,
+            end = plan.Shape.End;
         for (int slot = 0; slot < groups * Beam; slot++)
         {
             Path path = last[slot / Beam].Paths[slot % Beam];
@@ -114,7 +157,8 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
             return null;
         }
 
-        int flips = last[best / Beam].Paths[best % Beam].Flips, step = plan.Shape.Mode.IsSubsampled() ? 2 : 1;
+        int flips = last[best / Beam].Paths[best % Beam].Flips,
+            step = plan.Shape.Mode.IsSubsampled() ? 2 : 1;
         for (int i = plan.Shape.Mode.Samples(pixels.Length) - 1; i >= 0; i--)
         {
             (byte value, best) = _history[(i * groups * Beam) + best];
@@ -126,8 +170,12 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
 
     private struct Path
     {
-        public int Cost, Position;
-        public byte Value, Code, Flips, Parent;
+        public int Cost,
+            Position;
+        public byte Value,
+            Code,
+            Flips,
+            Parent;
     }
 
     [InlineArray(Beam)]
@@ -151,8 +199,12 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         public void Insert(int cost, int position, int value, int code, int flips, int parent)
         {
             Path* paths = (Path*)Unsafe.AsPointer(ref Paths);
-            int count = Count, free = 0;
-            while (free < count && ((paths[free].Value ^ value) | (paths[free].Code ^ code) | (paths[free].Position ^ position)) != 0)
+            int count = Count,
+                free = 0;
+            while (
+                free < count
+                && ((paths[free].Value ^ value) | (paths[free].Code ^ code) | (paths[free].Position ^ position)) != 0
+            )
             {
                 free++;
             }
@@ -169,7 +221,14 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
             }
 
             Path* path = paths + free;
-            (path->Cost, path->Position, path->Value, path->Code, path->Flips, path->Parent) = (cost, position, (byte)value, (byte)code, (byte)Math.Min(flips, byte.MaxValue), (byte)parent);
+            (path->Cost, path->Position, path->Value, path->Code, path->Flips, path->Parent) = (
+                cost,
+                position,
+                (byte)value,
+                (byte)code,
+                (byte)Math.Min(flips, byte.MaxValue),
+                (byte)parent
+            );
             (Count, Bar) = (count, Math.Min(paths->Cost + Margin, count == Beam ? paths[Beam - 1].Cost : int.MaxValue));
         }
     }
@@ -186,7 +245,14 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                 int length = mode.IsTwoBit() ? 2 : BitOperations.LeadingZeroCount(word) + 1;
                 if (length <= Math.Min(Syntax.LongestCode, end - path->Position))
                 {
-                    Offer(path, slot, to, mode.IsTwoBit() ? (int)(word >> 62) : codes[(8 * path->Code) + length - 1], length, 0);
+                    Offer(
+                        path,
+                        slot,
+                        to,
+                        mode.IsTwoBit() ? (int)(word >> 62) : codes[(8 * path->Code) + length - 1],
+                        length,
+                        0
+                    );
                 }
             }
         }
@@ -199,13 +265,36 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
             for (Path* path = (Path*)from, last = path + from->Count; path < last && path->Cost < bar; path++, slot++)
             {
                 ulong word = bits.Peek(path->Position);
-                int zeros = BitOperations.LeadingZeroCount(word), room = Math.Min(Syntax.LongestCode, end - path->Position);
-                for (int choice = 0, choices = mode.IsTwoBit() ? room >= 2 ? 2 : 0 : Math.Min(zeros, room); gained is not null && choice < choices; choice++)
+                int zeros = BitOperations.LeadingZeroCount(word),
+                    room = Math.Min(Syntax.LongestCode, end - path->Position);
+                for (
+                    int choice = 0,
+                        choices = mode.IsTwoBit()
+                            ? room >= 2
+                                ? 2
+                                : 0
+                            : Math.Min(zeros, room);
+                    gained is not null && choice < choices;
+                    choice++
+                )
                 {
-                    Offer(path, slot, gained, mode.IsTwoBit() ? (int)(word >> 62) ^ (choice + 1) : codes[(8 * path->Code) + choice], mode.IsTwoBit() ? 2 : choice + 1, 1);
+                    Offer(
+                        path,
+                        slot,
+                        gained,
+                        mode.IsTwoBit() ? (int)(word >> 62) ^ (choice + 1) : codes[(8 * path->Code) + choice],
+                        mode.IsTwoBit() ? 2 : choice + 1,
+                        1
+                    );
                 }
 
-                if (lost is not null && !mode.IsTwoBit() && zeros < room && BitOperations.LeadingZeroCount(word ^ (1UL << (63 - zeros))) is int joined && joined < room)
+                if (
+                    lost is not null
+                    && !mode.IsTwoBit()
+                    && zeros < room
+                    && BitOperations.LeadingZeroCount(word ^ (1UL << (63 - zeros))) is int joined
+                    && joined < room
+                )
                 {
                     Offer(path, slot, lost, codes[(8 * path->Code) + joined], joined + 1, 1);
                 }
@@ -215,7 +304,8 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private void Offer(Path* from, int slot, Group* to, int code, int length, int flips)
         {
-            int value = steps[(8 * from->Value) + code], cost = from->Cost + (flips * flipCost) + pixel.Of(2 * from->Value, 2 * value);
+            int value = steps[(8 * from->Value) + code],
+                cost = from->Cost + (flips * flipCost) + pixel.Of(2 * from->Value, 2 * value);
             if (cost < to->Bar)
             {
                 to->Insert(cost, from->Position + length, value, code, from->Flips + flips, slot);

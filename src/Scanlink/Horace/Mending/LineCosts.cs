@@ -11,7 +11,8 @@ internal readonly record struct PixelCost(int Guess, int GuessBefore, int Weight
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Of(int before, int value)
     {
-        int miss = value - Guess, change = miss - (before - GuessBefore);
+        int miss = value - Guess,
+            change = miss - (before - GuessBefore);
         return Math.Min(Most, Weight * (Magnitude(miss) + Magnitude(change)));
 
         static int Magnitude(int number) => (number ^ (number >> 31)) - (number >> 31);
@@ -38,19 +39,33 @@ internal sealed class LineCosts(LinePredictor predictor)
         ReadOnlySpan<byte> guess = predictor.Guess;
         for (int x = 0; x < guess.Length; x++)
         {
-            _pixels[x] = new PixelCost(guess[x] - (guess[x] >> 7), 0, (int)(Share * Nat / (LeastDoubt + predictor.Doubt[x])));
+            _pixels[x] = new PixelCost(
+                guess[x] - (guess[x] >> 7),
+                0,
+                (int)(Share * Nat / (LeastDoubt + predictor.Doubt[x]))
+            );
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public PixelCost At(int x, int step) => new(_pixels[x].Guess, x == 0 ? 0 : _pixels[x - step].Guess, _pixels[x].Weight);
+    public PixelCost At(int x, int step) =>
+        new(_pixels[x].Guess, x == 0 ? 0 : _pixels[x - step].Guess, _pixels[x].Weight);
 
     /// <summary>The cost of a whole line, that of its worst stretch for each pixel, and the pixels before it clearly goes wrong.</summary>
     public (int Total, int Worst, int SoundUntil) Of(ReadOnlySpan<byte> pixels, LineMode mode)
     {
-        const int Stretch = 48, Usual = 3 * Nat / 4, Clearly = 30 * Nat, Lead = 12;
+        const int Stretch = 48,
+            Usual = 3 * Nat / 4,
+            Clearly = 30 * Nat,
+            Lead = 12;
         Span<int> recent = stackalloc int[Stretch];
-        int step = mode.IsSubsampled() ? 2 : 1, total = 0, sum = 0, worst = 0, excess = 0, onset = 0, soundUntil = 0;
+        int step = mode.IsSubsampled() ? 2 : 1,
+            total = 0,
+            sum = 0,
+            worst = 0,
+            excess = 0,
+            onset = 0,
+            soundUntil = 0;
         for (int x = 0, i = 0; x < pixels.Length; x += step, i = i + 1 == Stretch ? 0 : i + 1)
         {
             int cost = At(x, step).Of(x == 0 ? 0 : pixels[x - step] & ~1, pixels[x] & ~1);

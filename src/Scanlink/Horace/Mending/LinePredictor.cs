@@ -9,7 +9,11 @@ namespace Scanlink.Horace;
 /// </summary>
 internal sealed class LinePredictor
 {
-    private const int Block = 16, Margin = 32, MostSlant = 3, MostMotionAcross = 8, MostMotionDown = 2;
+    private const int Block = 16,
+        Margin = 32,
+        MostSlant = 3,
+        MostMotionAcross = 8,
+        MostMotionDown = 2;
 
     /// <summary>The doubt of a guess that nothing supports, in levels.</summary>
     private const float NoSupport = 24;
@@ -20,7 +24,8 @@ internal sealed class LinePredictor
     private readonly byte[] _rows = new byte[(2 + (3 * ((2 * MostMotionDown) + 1))) * Stride];
     private readonly byte[] _guess = new byte[Syntax.MaxWidth + Block];
     private readonly float[] _doubt = new float[Syntax.MaxWidth + Block];
-    private int _width, _motionDown;
+    private int _width,
+        _motionDown;
 
     /// <summary>The line as it most likely was.</summary>
     public ReadOnlySpan<byte> Guess => _guess.AsSpan(0, _width);
@@ -80,21 +85,35 @@ internal sealed class LinePredictor
     {
         var (slant, slantCost) = hasBothSides ? BestSlant(left, up, down) : (0, 0);
         var (across, slot, motionCost) = hasEarlier ? BestMotion(left) : (0, Slot(0), 0);
-        int aboveAt = At(0, left + (slant * up)), belowAt = At(1, left - (slant * down));
+        int aboveAt = At(0, left + (slant * up)),
+            belowAt = At(1, left - (slant * down));
 
         // Both costs are sums over two blocks' width; interpolation also misses whatever lies between its two lines.
         float reach = (float)up * down / (up + down);
-        float spatialDoubt = hasBothSides ? (0.6f * slantCost / (2 * Block)) + (3 * reach) : hasEarlier ? 4 + (3 * up) : NoSupport;
+        float spatialDoubt =
+            hasBothSides ? (0.6f * slantCost / (2 * Block)) + (3 * reach)
+            : hasEarlier ? 4 + (3 * up)
+            : NoSupport;
         if (hasEarlier)
         {
             // Where the earlier page's line was unlike both its neighbours, interpolation would miss it here too.
             int own = At(slot + 2, left + across);
-            spatialDoubt = Math.Max(spatialDoubt, (float)Math.Min(Difference(own, At(slot, left + across + (slant * up))), Difference(own, At(slot + 1, left + across - (slant * down)))) / (2 * Block));
+            spatialDoubt = Math.Max(
+                spatialDoubt,
+                (float)
+                    Math.Min(
+                        Difference(own, At(slot, left + across + (slant * up))),
+                        Difference(own, At(slot + 1, left + across - (slant * down)))
+                    ) / (2 * Block)
+            );
         }
 
         float temporalDoubt = 0.5f + ((0.8f + (0.4f * reach)) * motionCost / (4 * Block));
-        float temporal = hasEarlier ? spatialDoubt * spatialDoubt / ((spatialDoubt * spatialDoubt) + (temporalDoubt * temporalDoubt)) : 0;
-        float upper = (float)down / (up + down), carried = 0.7f / (0.5f + reach);
+        float temporal = hasEarlier
+            ? spatialDoubt * spatialDoubt / ((spatialDoubt * spatialDoubt) + (temporalDoubt * temporalDoubt))
+            : 0;
+        float upper = (float)down / (up + down),
+            carried = 0.7f / (0.5f + reach);
         float doubt = hasEarlier ? Math.Min(spatialDoubt, temporalDoubt) : spatialDoubt;
         for (int i = 0; i < Block; i++)
         {
@@ -102,7 +121,9 @@ internal sealed class LinePredictor
             if (hasEarlier)
             {
                 int x = left + i;
-                float change = (upper * (_rows[At(0, x)] - _rows[At(slot, x + across)])) + ((1 - upper) * (_rows[At(1, x)] - _rows[At(slot + 1, x + across)]));
+                float change =
+                    (upper * (_rows[At(0, x)] - _rows[At(slot, x + across)]))
+                    + ((1 - upper) * (_rows[At(1, x)] - _rows[At(slot + 1, x + across)]));
                 value += temporal * (_rows[At(slot + 2, x + across)] + (carried * change) - value);
             }
 
@@ -118,7 +139,9 @@ internal sealed class LinePredictor
         (int Slant, int Cost) best = (0, int.MaxValue);
         for (int slant = -most; slant <= most; slant++)
         {
-            int cost = Difference(At(0, left + (slant * up)), At(1, left - (slant * down))) + (BiasToVertical * Math.Abs(slant));
+            int cost =
+                Difference(At(0, left + (slant * up)), At(1, left - (slant * down)))
+                + (BiasToVertical * Math.Abs(slant));
             best = cost < best.Cost ? (slant, cost) : best;
         }
 
@@ -128,18 +151,24 @@ internal sealed class LinePredictor
     private (int Across, int Slot, int Cost) BestMotion(int left)
     {
         const int BiasToStill = 4;
-        ReadOnlySpan<byte> above = _rows.AsSpan(At(0, left - (Block / 2)), 2 * Block), below = _rows.AsSpan(At(1, left - (Block / 2)), 2 * Block);
+        ReadOnlySpan<byte> above = _rows.AsSpan(At(0, left - (Block / 2)), 2 * Block),
+            below = _rows.AsSpan(At(1, left - (Block / 2)), 2 * Block);
 
         // The cost leads a number that also holds the motion, so the least is found without a branch.
         int best = int.MaxValue;
         for (int down = -_motionDown; down <= _motionDown; down++)
         {
-            int slot = Slot(down), first = left - (Block / 2) - MostMotionAcross, reach = 2 * (Block + MostMotionAcross);
-            ReadOnlySpan<byte> earlierAbove = _rows.AsSpan(At(slot, first), reach), earlierBelow = _rows.AsSpan(At(slot + 1, first), reach);
+            int slot = Slot(down),
+                first = left - (Block / 2) - MostMotionAcross,
+                reach = 2 * (Block + MostMotionAcross);
+            ReadOnlySpan<byte> earlierAbove = _rows.AsSpan(At(slot, first), reach),
+                earlierBelow = _rows.AsSpan(At(slot + 1, first), reach);
             for (int shift = 0; shift <= 2 * MostMotionAcross; shift += down == 0 ? 1 : 2)
             {
-                int across = shift - MostMotionAcross, cost = Differences.Sum32(above, earlierAbove[shift..], below, earlierBelow[shift..])
-                    + (BiasToStill * (Math.Abs(across) + (4 * Math.Abs(down))));
+                int across = shift - MostMotionAcross,
+                    cost =
+                        Differences.Sum32(above, earlierAbove[shift..], below, earlierBelow[shift..])
+                        + (BiasToStill * (Math.Abs(across) + (4 * Math.Abs(down))));
                 best = Math.Min(best, (cost << 16) | (slot << 8) | shift);
             }
         }
@@ -148,5 +177,6 @@ internal sealed class LinePredictor
     }
 
     /// <summary>The sum of absolute differences over a block and half a block on each side.</summary>
-    private int Difference(int a, int b) => Differences.Sum32(_rows.AsSpan(a - (Block / 2), 2 * Block), _rows.AsSpan(b - (Block / 2), 2 * Block));
+    private int Difference(int a, int b) =>
+        Differences.Sum32(_rows.AsSpan(a - (Block / 2), 2 * Block), _rows.AsSpan(b - (Block / 2), 2 * Block));
 }

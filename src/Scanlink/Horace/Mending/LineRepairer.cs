@@ -13,7 +13,8 @@ internal sealed class LineRepairer(LineCosts costs)
 
     private readonly FlipSearch _search = new(costs);
     private readonly List<(LineShape Shape, int Flips)> _readings = [];
-    private readonly byte[] _trial = new byte[Syntax.MaxWidth], _best = new byte[Syntax.MaxWidth];
+    private readonly byte[] _trial = new byte[Syntax.MaxWidth],
+        _best = new byte[Syntax.MaxWidth];
 
     /// <summary>The pixels of the last repair.</summary>
     public ReadOnlySpan<byte> Pixels => _best;
@@ -36,16 +37,25 @@ internal sealed class LineRepairer(LineCosts costs)
         Repair? best = null;
         foreach (var (shape, flips) in _readings)
         {
-            int needed = Needed(shape, width, isOpenEnded), spare = Math.Min(fewest + (isThorough ? 2 : 0), MostFlips) - flips - needed;
+            int needed = Needed(shape, width, isOpenEnded),
+                spare = Math.Min(fewest + (isThorough ? 2 : 0), MostFlips) - flips - needed;
             if (spare < 0)
             {
                 continue;
             }
 
-            int net = needed == 0 ? 0 : -shape.Surplus(width), slack = isOpenEnded || shape.Mode.IsTwoBit() ? spare : spare / 2;
+            int net = needed == 0 ? 0 : -shape.Surplus(width),
+                slack = isOpenEnded || shape.Mode.IsTwoBit() ? spare : spare / 2;
             var plan = shape.Mode.IsTwoBit()
                 ? new SearchPlan(shape, 0, slack, IsOneWay: false, IsOpenEnded: true)
-                : new SearchPlan(shape, Math.Min(net, 0) - slack, Math.Max(net, 0) + slack, IsOneWay: slack == 0, isOpenEnded, flips == 0 ? soundUntil ?? 0 : 0);
+                : new SearchPlan(
+                    shape,
+                    Math.Min(net, 0) - slack,
+                    Math.Max(net, 0) + slack,
+                    IsOneWay: slack == 0,
+                    isOpenEnded,
+                    flips == 0 ? soundUntil ?? 0 : 0
+                );
             if (_search.Run(bits, plan, flipCost, _trial.AsSpan(0, width)) is var (cost, found))
             {
                 // Half as many pixels are priced on a subsampled line.
@@ -65,7 +75,9 @@ internal sealed class LineRepairer(LineCosts costs)
     private static int Needed(LineShape shape, int width, bool isOpenEnded)
     {
         int surplus = shape.Surplus(width);
-        return isOpenEnded && surplus >= 0 ? 0 : shape.Mode.IsTwoBit() && surplus != 0 ? MostFlips + 1 : Math.Abs(surplus);
+        return isOpenEnded && surplus >= 0 ? 0
+            : shape.Mode.IsTwoBit() && surplus != 0 ? MostFlips + 1
+            : Math.Abs(surplus);
     }
 
     private void ListReadings(BitSpan bits, LineShape received, int fill, int width, bool isThorough)
@@ -81,7 +93,11 @@ internal sealed class LineRepairer(LineCosts costs)
 
         // Fill bits that became zeros: the terminator is a later zero.
         LineShape later = received;
-        for (int flips = 1; flips <= 3 && bits.SkipOnes(later.Start, later.End) is int zero && zero + 1 < later.End; flips++)
+        for (
+            int flips = 1;
+            flips <= 3 && bits.SkipOnes(later.Start, later.End) is int zero && zero + 1 < later.End;
+            flips++
+        )
         {
             later = later with { Start = zero + 1, Ones = later.Ones - (zero - later.Start) };
             _readings.Add((later, flips));

@@ -16,10 +16,14 @@ internal sealed class PageMender(bool conceal)
     private const int Reach = 12;
 
     /// <summary>Recent flaws from which on a link is taken to be noisy, so that lines which pass their count are doubted too.</summary>
-    private const double NoisyFlaws = 4, Memory = 0.9;
+    private const double NoisyFlaws = 4,
+        Memory = 0.9;
 
-    private HoracePage? _last, _beforeLast;
-    private double _flaws, _lines, _padded;
+    private HoracePage? _last,
+        _beforeLast;
+    private double _flaws,
+        _lines,
+        _padded;
     private Tools? _tools;
     private bool[] _isPending = [];
 
@@ -34,11 +38,31 @@ internal sealed class PageMender(bool conceal)
         // A few ones after a page's last line are usual, as at the end of a file, so only errors elsewhere put them in doubt.
         rows[^1] = rows[^1] == Soundness.Padded && _flaws < 1 ? Soundness.Unchecked : rows[^1];
         _padded = (_padded * Memory) + kinds.Count((byte)Soundness.Padded) + (2 * CountFilled(page, rows));
-        bool isNoisy = _flaws >= NoisyFlaws && (received.Flaws > 0 || _flaws >= 1.5 * NoisyFlaws), fillsLines = _padded > (2 * _flaws) + 2;
-        if (isNoisy || kinds.ContainsAnyInRange((byte)(fillsLines ? Soundness.CutOff : Soundness.Padded), (byte)Soundness.Missing))
+        bool isNoisy = _flaws >= NoisyFlaws && (received.Flaws > 0 || _flaws >= 1.5 * NoisyFlaws),
+            fillsLines = _padded > (2 * _flaws) + 2;
+        if (
+            isNoisy
+            || kinds.ContainsAnyInRange(
+                (byte)(fillsLines ? Soundness.CutOff : Soundness.Padded),
+                (byte)Soundness.Missing
+            )
+        )
         {
-            Picture? earlier = Matches(_last, page) ? _last!.Picture : Matches(_beforeLast, page) ? _beforeLast!.Picture : null;
-            Mend(new Patient(received, page, rows, conceal ? page.Picture : page.Picture.Clone(), earlier, isNoisy, fillsLines));
+            Picture? earlier =
+                Matches(_last, page) ? _last!.Picture
+                : Matches(_beforeLast, page) ? _beforeLast!.Picture
+                : null;
+            Mend(
+                new Patient(
+                    received,
+                    page,
+                    rows,
+                    conceal ? page.Picture : page.Picture.Clone(),
+                    earlier,
+                    isNoisy,
+                    fillsLines
+                )
+            );
             page.DamagedLines = page.Reports.Count(report => report.Status != LineStatus.Intact);
         }
 
@@ -46,7 +70,8 @@ internal sealed class PageMender(bool conceal)
     }
 
     private static bool Matches(HoracePage? earlier, HoracePage page) =>
-        earlier?.IsFieldTwo == page.IsFieldTwo && (earlier.Picture.Width, earlier.Picture.Height) == (page.Picture.Width, page.Picture.Height);
+        earlier?.IsFieldTwo == page.IsFieldTwo
+        && (earlier.Picture.Width, earlier.Picture.Height) == (page.Picture.Width, page.Picture.Height);
 
     /// <summary>Entropy-coded lines, other than the last, that have long fill after their codes.</summary>
     private static int CountFilled(HoracePage page, Soundness[] rows)
@@ -79,7 +104,9 @@ internal sealed class PageMender(bool conceal)
         {
             for (int row = 0; row < rows.Length; row++)
             {
-                _isPending[row] = _isPending[row] && !(rows[row] != Soundness.Missing && TrySettle(patient, row, isThorough: pass == 1));
+                _isPending[row] =
+                    _isPending[row]
+                    && !(rows[row] != Soundness.Missing && TrySettle(patient, row, isThorough: pass == 1));
             }
         }
 
@@ -98,10 +125,12 @@ internal sealed class PageMender(bool conceal)
         Kit.Screen.Load(patient.Picture, patient.Page.IsFieldTwo);
         for (int row = 0; row < _isPending.Length; row++)
         {
-            int above = Sound(row, -1), below = Sound(row, +1);
+            int above = Sound(row, -1),
+                below = Sound(row, +1);
 
             // A picture's edge row is often unlike the next one, so it takes an earlier page to doubt it.
-            _isPending[row] |= (patient.Earlier is null ? Math.Min(above, below) : Math.Max(above, below)) >= 0
+            _isPending[row] |=
+                (patient.Earlier is null ? Math.Min(above, below) : Math.Max(above, below)) >= 0
                 && Kit.Screen.StandsOut(row, above < 0 ? below : above, below < 0 ? above : below, patient.Earlier);
         }
     }
@@ -109,7 +138,11 @@ internal sealed class PageMender(bool conceal)
     /// <summary>The nearest row that is not in doubt, or -1.</summary>
     private int Sound(int row, int direction)
     {
-        for (int other = row + direction; other >= 0 && other < _isPending.Length && Math.Abs(other - row) <= Reach; other += direction)
+        for (
+            int other = row + direction;
+            other >= 0 && other < _isPending.Length && Math.Abs(other - row) <= Reach;
+            other += direction
+        )
         {
             if (!_isPending[other])
             {
@@ -120,14 +153,16 @@ internal sealed class PageMender(bool conceal)
         return -1;
     }
 
-    private void Predict(Patient patient, int row) => Kit.Predictor.Predict(patient.Picture, row, Sound(row, -1), Sound(row, +1), patient.Earlier);
+    private void Predict(Patient patient, int row) =>
+        Kit.Predictor.Predict(patient.Picture, row, Sound(row, -1), Sound(row, +1), patient.Earlier);
 
     /// <summary>True if the line is good as it arrived, or has been repaired.</summary>
     private bool TrySettle(Patient patient, int row, bool isThorough)
     {
         Soundness soundness = patient.Rows[row];
         LineStore store = patient.Received.Store;
-        int index = patient.Received.LineOfRow[row], width = patient.Picture.Width;
+        int index = patient.Received.LineOfRow[row],
+            width = patient.Picture.Width;
         LineShape shape = store.ShapeOf(index);
         bool isValid = soundness != Soundness.Broken;
         if (!isThorough && (soundness is not (Soundness.Broken or Soundness.Padded) || store.Lines[index].Misfit > 1))
@@ -140,7 +175,9 @@ internal sealed class PageMender(bool conceal)
         var (arrived, arrivedWorst, soundUntil) = Kit.Costs.Of(patient.Picture.Row(row), shape.Mode);
         if (soundness == Soundness.CutOff)
         {
-            return arrivedWorst <= Believable || shape.Fits(store.Bits, width) || IsFollowedByFill(store.Bits, shape, width);
+            return arrivedWorst <= Believable
+                || shape.Fits(store.Bits, width)
+                || IsFollowedByFill(store.Bits, shape, width);
         }
 
         if (soundness <= Soundness.Unchecked && arrivedWorst <= Believable * 5 / 8)
@@ -148,11 +185,20 @@ internal sealed class PageMender(bool conceal)
             return true;
         }
 
-        bool isOpenEnded = patient.Received.Parameters.HasTailCodes || store.Lines[index].IsCutOff
-            || (shape.Surplus(width) > 0 && (patient.FillsLines || soundness == Soundness.Unchecked || row == patient.Rows.Length - 1) && soundness != Soundness.Padded);
+        bool isOpenEnded =
+            patient.Received.Parameters.HasTailCodes
+            || store.Lines[index].IsCutOff
+            || (
+                shape.Surplus(width) > 0
+                && (patient.FillsLines || soundness == Soundness.Unchecked || row == patient.Rows.Length - 1)
+                && soundness != Soundness.Padded
+            );
         double bitsPerFlaw = _lines * Math.Min(store.Lines[index].Length, 4 * width) / Math.Max(1, _flaws);
         int flipCost = LineCosts.Nat * System.Numerics.BitOperations.Log2((ulong)bitsPerFlaw + 16) * 7 / 10;
-        if (Kit.Repairer.Run(store, index, width, isOpenEnded, isThorough ? null : soundUntil, flipCost) is not { } repair)
+        if (
+            Kit.Repairer.Run(store, index, width, isOpenEnded, isThorough ? null : soundUntil, flipCost)
+            is not { } repair
+        )
         {
             return isValid && isThorough;
         }
@@ -163,12 +209,24 @@ internal sealed class PageMender(bool conceal)
         // A well-formed line is changed only on strong evidence, unless its surplus is a habit of the link and not the encoder.
         bool isExpected = soundness == Soundness.Padded && _flaws >= 1 && !patient.FillsLines;
         bool hidesErrors = soundness == Soundness.Unchecked;
-        if (isValid && !isExpected && (repair.Flips == 0 || cost + (repair.Flips * flipCost) > arrived - (arrived / (hidesErrors ? 12 : 4))))
+        if (
+            isValid
+            && !isExpected
+            && (repair.Flips == 0 || cost + (repair.Flips * flipCost) > arrived - (arrived / (hidesErrors ? 12 : 4)))
+        )
         {
             return isThorough;
         }
 
-        if (worst > (!isThorough ? Believable * 3 / 4 : isValid && !isExpected && !hidesErrors ? Believable / 2 : repair.Flips <= 1 ? Believable * 3 / 2 : Believable))
+        if (
+            worst
+            > (
+                !isThorough ? Believable * 3 / 4
+                : isValid && !isExpected && !hidesErrors ? Believable / 2
+                : repair.Flips <= 1 ? Believable * 3 / 2
+                : Believable
+            )
+        )
         {
             return isValid && isThorough;
         }
@@ -184,7 +242,8 @@ internal sealed class PageMender(bool conceal)
     private static bool IsFollowedByFill(Bits.BitSpan bits, LineShape shape, int width)
     {
         const int Enough = 16;
-        int samples = shape.Mode.Samples(width), end = shape.Mode.IsTwoBit() ? shape.Start + (2 * samples) : bits.AfterOnes(shape.Start, shape.End, samples);
+        int samples = shape.Mode.Samples(width),
+            end = shape.Mode.IsTwoBit() ? shape.Start + (2 * samples) : bits.AfterOnes(shape.Start, shape.End, samples);
         return bits.SkipOnes(end, shape.End) >= end + Enough;
     }
 
@@ -192,11 +251,28 @@ internal sealed class PageMender(bool conceal)
     {
         pixels.CopyTo(patient.Picture.Row(row));
         ref LineReport report = ref patient.Page.Reports[row];
-        report = conceal ? report with { Status = status, Mode = mode } : report with { Status = report.Mode is null ? LineStatus.Missing : LineStatus.Damaged };
+        report = conceal
+            ? report with
+            {
+                Status = status,
+                Mode = mode,
+            }
+            : report with
+            {
+                Status = report.Mode is null ? LineStatus.Missing : LineStatus.Damaged,
+            };
     }
 
     /// <summary>A page being mended. Its picture is a copy when the page must stay as it arrived.</summary>
-    private sealed record Patient(ReceivedPage Received, HoracePage Page, Soundness[] Rows, Picture Picture, Picture? Earlier, bool IsNoisy, bool FillsLines);
+    private sealed record Patient(
+        ReceivedPage Received,
+        HoracePage Page,
+        Soundness[] Rows,
+        Picture Picture,
+        Picture? Earlier,
+        bool IsNoisy,
+        bool FillsLines
+    );
 
     /// <summary>Made when the first damage is met, so that a clean stream never pays for it.</summary>
     private sealed class Tools

@@ -40,7 +40,13 @@ internal readonly record struct FormatCode(int Value)
     public bool SpareBit => (Value & SpareMask) != 0;
 
     public static FormatCode Create(bool verticalBit, LineMode mode, LineType type, bool bufferBit, int counter) =>
-        new((verticalBit ? VerticalMask : 0) | ((int)mode << 6) | ((int)type << 4) | (bufferBit ? 8 : 0) | CounterBits(counter));
+        new(
+            (verticalBit ? VerticalMask : 0)
+                | ((int)mode << 6)
+                | ((int)type << 4)
+                | (bufferBit ? 8 : 0)
+                | CounterBits(counter)
+        );
 
     public static int CounterBits(int counter) => ((counter & 1) << 2) | (counter & 2);
 

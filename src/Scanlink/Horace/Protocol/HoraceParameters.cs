@@ -46,12 +46,13 @@ public readonly record struct Skipping(int Ratio, bool WholeFrames = false)
     public bool IsVariable => Ratio == 0;
 
     /// <summary>Such as <c>1 field in 4</c>.</summary>
-    public override string ToString() => Ratio switch
-    {
-        1 => "none",
-        0 => WholeFrames ? "variable, frames" : "variable, fields",
-        _ => $"1 {(WholeFrames ? "frame" : "field")} in {Ratio}",
-    };
+    public override string ToString() =>
+        Ratio switch
+        {
+            1 => "none",
+            0 => WholeFrames ? "variable, frames" : "variable, fields",
+            _ => $"1 {(WholeFrames ? "frame" : "field")} in {Ratio}",
+        };
 }
 
 /// <summary>The settings that a page announces in its vertical channel and that stay the same from page to page (table 2-1).</summary>
@@ -102,13 +103,14 @@ public sealed record HoraceParameters(int Width, int Lines)
     public PageAspect Aspect { get; init; }
 
     /// <summary>The picture's width over its height.</summary>
-    public Ratio DisplayAspect => Aspect switch
-    {
-        PageAspect.Wide => new Ratio(16, 9),
-        PageAspect.Square => Ratio.One,
-        PageAspect.UserDefined => new Ratio(Width, IsInterlaced ? 2 * Lines : Lines),
-        _ => new Ratio(4, 3),
-    };
+    public Ratio DisplayAspect =>
+        Aspect switch
+        {
+            PageAspect.Wide => new Ratio(16, 9),
+            PageAspect.Square => Ratio.One,
+            PageAspect.UserDefined => new Ratio(Width, IsInterlaced ? 2 * Lines : Lines),
+            _ => new Ratio(4, 3),
+        };
 
     /// <summary>Whether the pages come in pairs that make a frame.</summary>
     internal bool SendsFrames => IsInterlaced && (Skipping.Ratio == 1 || Skipping.WholeFrames);
@@ -116,5 +118,6 @@ public sealed record HoraceParameters(int Width, int Lines)
     /// <summary>Whether any page is a field two (2.1.9.2.5).</summary>
     internal bool SendsBothFields => SendsFrames || (IsInterlaced && Skipping.Ratio % 2 == 1);
 
-    internal bool IsDelayed(int row, bool isFieldTwo) => Stagger == Stagger.Line ? row % 2 == 1 : Stagger == Stagger.Field && isFieldTwo;
+    internal bool IsDelayed(int row, bool isFieldTwo) =>
+        Stagger == Stagger.Line ? row % 2 == 1 : Stagger == Stagger.Field && isFieldTwo;
 }

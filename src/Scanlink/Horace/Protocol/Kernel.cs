@@ -17,6 +17,7 @@ internal static class Kernel
     /// <summary>L-code 6, the "previous" code at the start of a line (2.1.9.5).</summary>
     public const int FirstCode = 5;
 
+    // csharpier-ignore
     /// <summary>Table 2-2: a row for each previous L-code, a column for each next. Row 1, column 7 is misprinted there.</summary>
     private static readonly string[][] EntropyCodes =
     [
@@ -30,10 +31,17 @@ internal static class Kernel
         ["1", "001", "01", "00001", "0001", "0000001", "000001", "00000001"],
     ];
 
-    private static readonly byte[] Symbols = [.. EntropyCodes.SelectMany(row => row.Select(code => (byte)(code.Length - 1)))];
+    private static readonly byte[] Symbols =
+    [
+        .. EntropyCodes.SelectMany(row => row.Select(code => (byte)(code.Length - 1))),
+    ];
 
     private static readonly byte[] Codes =
-        [.. EntropyCodes.SelectMany(row => Enumerable.Range(0, 8).OrderBy(code => row[code].Length).Select(code => (byte)code))];
+    [
+        .. EntropyCodes.SelectMany(row =>
+            Enumerable.Range(0, 8).OrderBy(code => row[code].Length).Select(code => (byte)code)
+        ),
+    ];
 
     /// <summary>2.1.9.5.2.</summary>
     public static ReadOnlySpan<sbyte> NormalJumps => [0, +3, -3, +8, -8, +20, -20, 40];
@@ -44,7 +52,10 @@ internal static class Kernel
     /// <summary>2.1.9.5.4, for codes 00, 01, 10 and 11.</summary>
     public static ReadOnlySpan<sbyte> TwoBitJumps => [-26, +26, -4, +4];
 
-    public static ReadOnlySpan<sbyte> Jumps(LineMode mode) => mode.IsTwoBit() ? TwoBitJumps : mode.IsCoarse() ? CoarseJumps : NormalJumps;
+    public static ReadOnlySpan<sbyte> Jumps(LineMode mode) =>
+        mode.IsTwoBit() ? TwoBitJumps
+        : mode.IsCoarse() ? CoarseJumps
+        : NormalJumps;
 
     public static byte SymbolOf(int previousCode, int code) => Symbols[(previousCode * 8) + code];
 
@@ -57,6 +68,10 @@ internal static class Kernel
     public static byte ToEightBits(int value) => (byte)((value << 1) | (value >> 6));
 
     /// <summary>A 16-entry table in each block of a vector: the jumps below <see cref="UpperHalf"/>, then those from it up.</summary>
-    public static Vectors.Table64 JumpTable(LineMode mode) => new(i =>
-        (i & 15) == 8 + MaximumJump && !mode.IsTwoBit() ? -Jumps(mode)[MaximumJump] : Jumps(mode)[i % Jumps(mode).Length]);
+    public static Vectors.Table64 JumpTable(LineMode mode) =>
+        new(i =>
+            (i & 15) == 8 + MaximumJump && !mode.IsTwoBit()
+                ? -Jumps(mode)[MaximumJump]
+                : Jumps(mode)[i % Jumps(mode).Length]
+        );
 }

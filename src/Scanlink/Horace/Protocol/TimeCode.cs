@@ -25,7 +25,8 @@ public readonly record struct TimeCode
     public bool IsGmt { get; }
 
     /// <summary>The time since midnight, with a SMPTE frame taken as a thirtieth of a second.</summary>
-    public TimeSpan Instant => Time + TimeSpan.FromTicks(Math.Max(0, (Frame ?? 1) - 1) * TimeSpan.TicksPerSecond / FramesPerSecond);
+    public TimeSpan Instant =>
+        Time + TimeSpan.FromTicks(Math.Max(0, (Frame ?? 1) - 1) * TimeSpan.TicksPerSecond / FramesPerSecond);
 
     /// <summary>IRIG time; what is finer than 10 microseconds is dropped, and 24 hours wrap.</summary>
     public static TimeCode Irig(TimeSpan time, bool isGmt)
@@ -49,8 +50,15 @@ public readonly record struct TimeCode
         string trimmed = (text ?? "").Trim();
         bool isGmt = trimmed.EndsWith('Z') || trimmed.EndsWith('z');
         string[] parts = trimmed[..^(isGmt ? 1 : 0)].Split(':', ';');
-        if (parts.Length is < 3 or > 4
-            || !TimeSpan.TryParseExact(string.Join(':', parts[..3]), [@"h\:m\:s", @"h\:m\:s\.FFFFFFF"], CultureInfo.InvariantCulture, out TimeSpan time))
+        if (
+            parts.Length is < 3 or > 4
+            || !TimeSpan.TryParseExact(
+                string.Join(':', parts[..3]),
+                [@"h\:m\:s", @"h\:m\:s\.FFFFFFF"],
+                CultureInfo.InvariantCulture,
+                out TimeSpan time
+            )
+        )
         {
             return false;
         }
@@ -61,15 +69,19 @@ public readonly record struct TimeCode
             return true;
         }
 
-        bool valid = int.TryParse(parts[3], NumberStyles.None, CultureInfo.InvariantCulture, out int frame) && frame <= FramesPerSecond;
+        bool valid =
+            int.TryParse(parts[3], NumberStyles.None, CultureInfo.InvariantCulture, out int frame)
+            && frame <= FramesPerSecond;
         timeCode = valid ? Smpte(time, frame, isGmt) : default;
         return valid;
     }
 
     /// <summary>The form that <see cref="TryParse"/> reads.</summary>
-    public override string ToString() => string.Create(
-        CultureInfo.InvariantCulture,
-        $"{Time:hh\\:mm\\:ss}{(Frame is { } frame ? $":{frame:00}" : Time.ToString(@"\.fffff", CultureInfo.InvariantCulture))}{(IsGmt ? "Z" : "")}");
+    public override string ToString() =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{Time:hh\\:mm\\:ss}{(Frame is { } frame ? $":{frame:00}" : Time.ToString(@"\.fffff", CultureInfo.InvariantCulture))}{(IsGmt ? "Z" : "")}"
+        );
 
     /// <summary>The time code so many fields later. SMPTE time counts 30 frames to its second and drops none.</summary>
     internal TimeCode After(long fields, Media.Ratio fieldRate)

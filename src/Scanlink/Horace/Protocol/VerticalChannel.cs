@@ -33,11 +33,14 @@ internal struct VerticalChannel
         }
     }
 
-    public static VerticalChannel operator ^(VerticalChannel a, VerticalChannel b) => Combine(a, b, static (x, y) => x ^ y);
+    public static VerticalChannel operator ^(VerticalChannel a, VerticalChannel b) =>
+        Combine(a, b, static (x, y) => x ^ y);
 
-    public static VerticalChannel operator &(VerticalChannel a, VerticalChannel b) => Combine(a, b, static (x, y) => x & y);
+    public static VerticalChannel operator &(VerticalChannel a, VerticalChannel b) =>
+        Combine(a, b, static (x, y) => x & y);
 
-    public static VerticalChannel operator |(VerticalChannel a, VerticalChannel b) => Combine(a, b, static (x, y) => x | y);
+    public static VerticalChannel operator |(VerticalChannel a, VerticalChannel b) =>
+        Combine(a, b, static (x, y) => x | y);
 
     public static VerticalChannel operator ~(VerticalChannel a) => Combine(a, a, static (x, _) => ~x);
 

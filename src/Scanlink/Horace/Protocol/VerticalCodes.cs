@@ -8,13 +8,23 @@ internal static class VerticalCodes
     /// <summary>The start of field, 000, and the alignment code.</summary>
     public const int OpeningValue = 0b000_0101010010;
 
-    public const int SkipOn = 18, SkipsFrames = 19, StaggerOn = 24, StaggersFields = 25, Interlaced = 26, DataOn = 42;
-    public const int VerticalData = 59, HorizontalData = 60, Gmt = 61, TailCodes = 99, TailKind = 100;
+    public const int SkipOn = 18,
+        SkipsFrames = 19,
+        StaggerOn = 24,
+        StaggersFields = 25,
+        Interlaced = 26,
+        DataOn = 42;
+    public const int VerticalData = 59,
+        HorizontalData = 60,
+        Gmt = 61,
+        TailCodes = 99,
+        TailKind = 100;
 
     /// <summary>Bits 245 to 256 give the line count only from here up; under it they are undefined.</summary>
     public const int LeastDeclaredLines = 261;
 
-    private const int SmpteMark = 0b1111, VariableSkip = 0b0001;
+    private const int SmpteMark = 0b1111,
+        VariableSkip = 0b0001;
 
     public static readonly VerticalField Opening = new(1, 13);
     public static readonly VerticalField Width = new(14, 17);
@@ -35,10 +45,19 @@ internal static class VerticalCodes
     public static readonly VerticalField Lines = new(245, 256);
 
     /// <summary>The bits behind <see cref="HoraceParameters"/>.</summary>
-    public static readonly VerticalChannel StaticBits = VerticalChannel.Mask(new(14, 52), new(59, 60), new(99, 100), new(241, 256));
+    public static readonly VerticalChannel StaticBits = VerticalChannel.Mask(
+        new(14, 52),
+        new(59, 60),
+        new(99, 100),
+        new(241, 256)
+    );
 
+    // csharpier-ignore
     /// <summary>The width for each value of bits 14 to 17; 1100 to 1111 are not assigned.</summary>
-    private static ReadOnlySpan<int> WidthOfCode => [128, 256, 512, 1024, 160, 320, 640, 1280, 225, 450, 900, 1800, 0, 0, 0, 0];
+    private static ReadOnlySpan<int> WidthOfCode =>
+    [
+        128, 256, 512, 1024, 160, 320, 640, 1280, 225, 450, 900, 1800, 0, 0, 0, 0,
+    ];
 
     private static ReadOnlySpan<int> BufferStepOfCode => [1024, 128, 256, 512];
 
@@ -79,23 +98,36 @@ internal static class VerticalCodes
 
     public static int ReadPacketBits(in VerticalChannel bits) => bits.Get(DataOn) ? bits.Get(PacketLength) + 1 : 0;
 
-    public static HoraceParameters Read(in VerticalChannel bits, int width, int lines) => new(width, lines)
-    {
-        Skipping = !bits.Get(SkipOn) ? Skipping.None
-            : new Skipping(bits.Get(SkipRatio) switch { VariableSkip => 0, 0 => 16, int ratio => ratio }, bits.Get(SkipsFrames)),
-        Stagger = !bits.Get(StaggerOn) ? Stagger.None : bits.Get(StaggersFields) ? Stagger.Field : Stagger.Line,
-        IsInterlaced = bits.Get(Interlaced) || bits.Get(ExtendedScan) is 0b01 or 0b10,
-        DpcmKernel = bits.Get(DpcmKernel),
-        EntropyTable = bits.Get(EntropyTable),
-        BufferStep = BufferStepOfCode[bits.Get(BufferStep)],
-        BufferCapacity = 8192 * (bits.Get(BufferCapacity) is > 0 and int units ? units : 32),
-        PacketBits = ReadPacketBits(bits),
-        HasVerticalData = bits.Get(VerticalData),
-        HasHorizontalData = bits.Get(HorizontalData),
-        HasTailCodes = bits.Get(TailCodes),
-        TailKind = bits.Get(TailKind),
-        Aspect = (PageAspect)bits.Get(Aspect),
-    };
+    public static HoraceParameters Read(in VerticalChannel bits, int width, int lines) =>
+        new(width, lines)
+        {
+            Skipping = !bits.Get(SkipOn)
+                ? Skipping.None
+                : new Skipping(
+                    bits.Get(SkipRatio) switch
+                    {
+                        VariableSkip => 0,
+                        0 => 16,
+                        int ratio => ratio,
+                    },
+                    bits.Get(SkipsFrames)
+                ),
+            Stagger =
+                !bits.Get(StaggerOn) ? Stagger.None
+                : bits.Get(StaggersFields) ? Stagger.Field
+                : Stagger.Line,
+            IsInterlaced = bits.Get(Interlaced) || bits.Get(ExtendedScan) is 0b01 or 0b10,
+            DpcmKernel = bits.Get(DpcmKernel),
+            EntropyTable = bits.Get(EntropyTable),
+            BufferStep = BufferStepOfCode[bits.Get(BufferStep)],
+            BufferCapacity = 8192 * (bits.Get(BufferCapacity) is > 0 and int units ? units : 32),
+            PacketBits = ReadPacketBits(bits),
+            HasVerticalData = bits.Get(VerticalData),
+            HasHorizontalData = bits.Get(HorizontalData),
+            HasTailCodes = bits.Get(TailCodes),
+            TailKind = bits.Get(TailKind),
+            Aspect = (PageAspect)bits.Get(Aspect),
+        };
 
     public static void WriteTime(ref VerticalChannel bits, TimeCode code)
     {
@@ -113,7 +145,8 @@ internal static class VerticalCodes
     /// <summary>Null if bits 61 to 98 are no valid time.</summary>
     public static TimeCode? ReadTime(in VerticalChannel bits)
     {
-        bool isSmpte = bits.Get(Digit(4)) == SmpteMark, valid = bits.Get(Hours) < 24 && bits.Get(Minutes) < 60 && bits.Get(Seconds) < 60;
+        bool isSmpte = bits.Get(Digit(4)) == SmpteMark,
+            valid = bits.Get(Hours) < 24 && bits.Get(Minutes) < 60 && bits.Get(Seconds) < 60;
         int number = 0;
         for (int place = 0; place < (isSmpte ? 2 : 5); place++)
         {
@@ -130,7 +163,10 @@ internal static class VerticalCodes
 
     public static void WriteSpares(ref VerticalChannel bits, BitString spares)
     {
-        ScanlinkException.RequireSetting(spares.Length <= Spares.Length, $"the vertical channel has {Spares.Length} spare bits, not {spares.Length}");
+        ScanlinkException.RequireSetting(
+            spares.Length <= Spares.Length,
+            $"the vertical channel has {Spares.Length} spare bits, not {spares.Length}"
+        );
         for (int i = 0; i < spares.Length; i++)
         {
             bits.Set(Spares.First + i, spares[i]);

@@ -5,7 +5,10 @@ namespace Scanlink.Links;
 /// <summary>A supermultiframe: 128 frames, 16 ms. Both structures of sections 1 and 2 are held as at 2048 kbit/s; section 3 has its own slots 1 to 24.</summary>
 internal sealed class H130Block
 {
-    public const int Slots = 32, Frames = 128, Multiframes = 8, MultiframeBytes = 16 * Slots;
+    public const int Slots = 32,
+        Frames = 128,
+        Multiframes = 8,
+        MultiframeBytes = 16 * Slots;
     public const double Seconds = 0.016;
 
     /// <summary>Bit 8 of the codec-to-codec octets of a multiframe, and of the last octets of the eight multiframes (table 4). The eighth bit is spare.</summary>
@@ -16,7 +19,8 @@ internal sealed class H130Block
     /// <summary>Bit 1, which has seven ones in eleven when the video clock has its nominal rate (H.120 2.6.3.2).</summary>
     private const string Justification = "10110101101";
 
-    private const int ParityBits = 60, LongestBurst = 16;
+    private const int ParityBits = 60,
+        LongestBurst = 16;
 
     /// <summary>H.120 1.7 names no generator, so this is the usual one, over x^12 + x^6 + x^4 + x + 1.</summary>
     private static readonly Lazy<BchCode> Code = new(() => new BchCode(0x1053, 5));
@@ -36,7 +40,11 @@ internal sealed class H130Block
 
     public H130Signals Signals => (H130Signals)(Vote(3) & 0x7F);
 
-    public H130Facilities Facilities => (H130Facilities)Enumerable.Range(0, Multiframes).Aggregate(0, (bits, multiframe) => (2 * bits) + (Word(3, multiframe) >> 7));
+    public H130Facilities Facilities =>
+        (H130Facilities)
+            Enumerable
+                .Range(0, Multiframes)
+                .Aggregate(0, (bits, multiframe) => (2 * bits) + (Word(3, multiframe) >> 7));
 
     /// <summary>Bit 8 of the codec-to-codec octet with this number, from 0 to 63.</summary>
     public static int AlignmentBit(int octet) => (Alignment >> (7 - (octet % 8 == 7 ? octet / 8 : octet % 8))) & 1;
@@ -56,7 +64,12 @@ internal sealed class H130Block
 
     public H130Block Clone()
     {
-        var copy = new H130Block { Index = Index, Length = Length, Mode = Mode };
+        var copy = new H130Block
+        {
+            Index = Index,
+            Length = Length,
+            Mode = Mode,
+        };
         Octets.CopyTo(copy.Octets, 0);
         return copy;
     }
@@ -93,7 +106,11 @@ internal sealed class H130Block
 
         for (int octet = 0; octet < Frames / 2; octet++)
         {
-            Control(octet) = (byte)((Control(octet) & 0x7E) | ((Justification[(int)(((Index * Frames / 2) + octet) % Justification.Length)] & 1) << 7) | AlignmentBit(octet));
+            Control(octet) = (byte)(
+                (Control(octet) & 0x7E)
+                | ((Justification[(int)(((Index * Frames / 2) + octet) % Justification.Length)] & 1) << 7)
+                | AlignmentBit(octet)
+            );
         }
     }
 
@@ -145,12 +162,17 @@ internal sealed class H130Block
         for (int start = 0; start + MultiframeBytes <= Length * Slots && places.Length > 0; start += MultiframeBytes)
         {
             int first = start;
-            ulong received = places.Aggregate(0UL, (bits, place) => (bits << 8) | Octets[first + place]) & ((1UL << ParityBits) - 1), remainder = received ^ Parity(start);
+            ulong received =
+                    places.Aggregate(0UL, (bits, place) => (bits << 8) | Octets[first + place])
+                    & ((1UL << ParityBits) - 1),
+                remainder = received ^ Parity(start);
 
             // The code word is one bit shorter than the multiframe, and leaves out the first.
             foreach (int bit in corrections.Note(remainder == 0 ? [] : Code.Value.Locate(remainder, LongestBurst)))
             {
-                Octets[start + ((bit + 1) >> 3)] ^= (byte)(bit + 1 < (8 * MultiframeBytes) - ParityBits ? 0x80 >> ((bit + 1) & 7) : 0);
+                Octets[start + ((bit + 1) >> 3)] ^= (byte)(
+                    bit + 1 < (8 * MultiframeBytes) - ParityBits ? 0x80 >> ((bit + 1) & 7) : 0
+                );
             }
         }
     }

@@ -66,23 +66,70 @@ internal sealed record SlotPlan(int[] Video, int[] Data, int[] Parity)
     private static readonly ConcurrentDictionary<H130Mode, SlotPlan> Known = [];
 
     /// <summary>For each octet of a multiframe, the bits that error correction covers.</summary>
-    public byte[] Covered { get; } = [.. Enumerable.Range(0, H130Block.MultiframeBytes).Select(place =>
-        (byte)(place % H130Block.Slots == 1 || Video.Contains(place) || Data.Contains(place) ? 0xFF : place % H130Block.Slots == 2 ? ~T1Scrambler.Flag : 0))];
+    public byte[] Covered { get; } =
+    [
+        .. Enumerable
+            .Range(0, H130Block.MultiframeBytes)
+            .Select(place =>
+                (byte)(
+                    place % H130Block.Slots == 1 || Video.Contains(place) || Data.Contains(place) ? 0xFF
+                    : place % H130Block.Slots == 2 ? ~T1Scrambler.Flag
+                    : 0
+                )
+            ),
+    ];
 
     public int VideoRate => Video.Length * 8 * 500;
 
     public static SlotPlan Of(H130Mode mode) => Known.GetOrAdd(mode, Make);
 
     /// <summary>n, for n x 384 kbit/s.</summary>
-    public static int Channels(H130Mode mode) => (mode & H130Mode.ThreeTimes384) switch { H130Mode.TwoTimes384 => 2, H130Mode.ThreeTimes384 => 3, H130Mode.FourTimes384 => 4, _ => 5 };
+    public static int Channels(H130Mode mode) =>
+        (mode & H130Mode.ThreeTimes384) switch
+        {
+            H130Mode.TwoTimes384 => 2,
+            H130Mode.ThreeTimes384 => 3,
+            H130Mode.FourTimes384 => 4,
+            _ => 5,
+        };
 
     private static SlotPlan Make(H130Mode mode)
     {
         // Note 2 to 1.3: the last slots in use below 16, and above it.
-        var (lowEnd, highEnd) = Channels(mode) switch { 2 => (6, 22), 3 => (9, 25), 4 => (15, 25), _ => (16, 31) };
-        int[] free = [.. Enumerable.Range(0, H130Block.MultiframeBytes).Where(place => Math.DivRem(place, H130Block.Slots) is var (frame, slot)
-            && (slot == 2 ? frame % 2 == 0 : (slot > 2 && slot <= lowEnd) || (slot > 16 && slot <= highEnd)) && !(slot == 16 && mode.HasFlag(H130Mode.Slot16Clear)))];
-        int[] data = [.. free.Where(place => (mode & ((place % H130Block.Slots) switch { 2 => H130Mode.DataInSlot2, 17 => H130Mode.DataInSlot17, 18 => H130Mode.DataInSlot18, _ => 0 })) != 0)];
+        var (lowEnd, highEnd) = Channels(mode) switch
+        {
+            2 => (6, 22),
+            3 => (9, 25),
+            4 => (15, 25),
+            _ => (16, 31),
+        };
+        int[] free =
+        [
+            .. Enumerable
+                .Range(0, H130Block.MultiframeBytes)
+                .Where(place =>
+                    Math.DivRem(place, H130Block.Slots) is var (frame, slot)
+                    && (slot == 2 ? frame % 2 == 0 : (slot > 2 && slot <= lowEnd) || (slot > 16 && slot <= highEnd))
+                    && !(slot == 16 && mode.HasFlag(H130Mode.Slot16Clear))
+                ),
+        ];
+        int[] data =
+        [
+            .. free.Where(place =>
+                (
+                    mode
+                    & (
+                        (place % H130Block.Slots) switch
+                        {
+                            2 => H130Mode.DataInSlot2,
+                            17 => H130Mode.DataInSlot17,
+                            18 => H130Mode.DataInSlot18,
+                            _ => 0,
+                        }
+                    )
+                ) != 0
+            ),
+        ];
         int[] video = [.. free.Except(data)];
         int parity = mode.HasFlag(H130Mode.Corrected) ? 8 : 0;
         return new SlotPlan(video[..^parity], data, video[^parity..]);

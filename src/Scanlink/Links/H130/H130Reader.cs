@@ -6,16 +6,20 @@ namespace Scanlink.Links;
 /// <summary>Finds any of H.130's structures from any bit, by the alignment signal that all have in bit 8 of the codec-to-codec channel, and gives its blocks.</summary>
 internal sealed class H130Reader
 {
-    private const int E1Bits = 256, T1Bits = 193, Octets = H130Block.Frames / 2;
+    private const int E1Bits = 256,
+        T1Bits = 193,
+        Octets = H130Block.Frames / 2;
 
     /// <summary>So many wrong alignment bits in a block's 63 show that it is out of step.</summary>
     private const int MostErrors = 7;
 
     private readonly ByteWindow _window = new();
     private readonly T1Scrambler _scrambler = new();
-    private long _position, _lastStart;
+    private long _position,
+        _lastStart;
     private long _index = -1;
-    private bool _isAligned, _isComplete;
+    private bool _isAligned,
+        _isComplete;
     private H130Mode? _announced;
 
     /// <summary>Null until it is found.</summary>
@@ -61,20 +65,30 @@ internal sealed class H130Reader
     private static int FrameBits(H130Structure? structure) => structure == H130Structure.E1 ? E1Bits : T1Bits;
 
     /// <summary>From the start of a block to its first alignment bit. Section 3 counts frames from 1, so its first frame is odd.</summary>
-    private static int Lead(H130Structure? structure) => structure switch { H130Structure.E1 => E1Bits + 23, H130Structure.ScrambledT1 => T1Bits + 16, _ => 16 };
+    private static int Lead(H130Structure? structure) =>
+        structure switch
+        {
+            H130Structure.E1 => E1Bits + 23,
+            H130Structure.ScrambledT1 => T1Bits + 16,
+            _ => 16,
+        };
 
     private bool TryRead(H130Block block)
     {
         while (_isAligned = _isAligned || Align())
         {
-            int frameBits = FrameBits(Structure), frames = Available / frameBits;
+            int frameBits = FrameBits(Structure),
+                frames = Available / frameBits;
             if (frames < (_isComplete ? 16 : H130Block.Frames + 2))
             {
                 return false;
             }
 
             block.Length = Math.Min(frames, H130Block.Frames);
-            if (Errors(Here + Lead(Structure), frameBits, block.Length / 2).All is var errors && errors * H130Block.Frames <= MostErrors * block.Length)
+            if (
+                Errors(Here + Lead(Structure), frameBits, block.Length / 2).All is var errors
+                && errors * H130Block.Frames <= MostErrors * block.Length
+            )
             {
                 AlignmentErrors += errors;
                 Take(block, frameBits, frames);
@@ -90,12 +104,15 @@ internal sealed class H130Reader
     private void Take(H130Block block, int frameBits, int frames)
     {
         int blockBits = frameBits * H130Block.Frames;
-        block.Index = _index = _index < 0 ? 0 : _index + Math.Max(1, (_position - _lastStart + (blockBits / 2)) / blockBits);
+        block.Index = _index =
+            _index < 0 ? 0 : _index + Math.Max(1, (_position - _lastStart + (blockBits / 2)) / blockBits);
         BitSpan bits = Bits;
         for (int frame = 0; frame < block.Length; frame++)
         {
-            Span<byte> octets = block.Octets.AsSpan(frame * H130Block.Slots, H130Block.Slots), slots = Structure == H130Structure.E1 ? octets : octets[1..25];
-            int start = Here + (frame * frameBits) + (frameBits & 1), nextOdd = (frame + 1) | 1;
+            Span<byte> octets = block.Octets.AsSpan(frame * H130Block.Slots, H130Block.Slots),
+                slots = Structure == H130Structure.E1 ? octets : octets[1..25];
+            int start = Here + (frame * frameBits) + (frameBits & 1),
+                nextOdd = (frame + 1) | 1;
             for (int slot = 0; slot < slots.Length; slot += 4)
             {
                 BinaryPrimitives.WriteUInt32BigEndian(slots[slot..], (uint)(bits.Peek(start + (8 * slot)) >> 32));
@@ -103,7 +120,11 @@ internal sealed class H130Reader
 
             if (Structure == H130Structure.ScrambledT1)
             {
-                _scrambler.Descramble(slots, frame % 2 == 1, nextOdd < frames ? bits.Read(Here + (nextOdd * T1Bits) + 9, 8) : T1Scrambler.Flag);
+                _scrambler.Descramble(
+                    slots,
+                    frame % 2 == 1,
+                    nextOdd < frames ? bits.Read(Here + (nextOdd * T1Bits) + 9, 8) : T1Scrambler.Flag
+                );
                 octets[16..25].CopyTo(octets[17..]);
                 octets[16] = 0;
             }
@@ -145,20 +166,31 @@ internal sealed class H130Reader
     {
         const int Step = 56;
         H130Structure[] structures = Structure is { } known ? [known] : Enum.GetValues<H130Structure>();
-        for (; Available >= (_isComplete ? T1Bits * H130Block.Frames : (E1Bits * H130Block.Frames) + Step); _position += Step)
+        for (
+            ;
+            Available >= (_isComplete ? T1Bits * H130Block.Frames : (E1Bits * H130Block.Frames) + Step);
+            _position += Step
+        )
         {
             foreach (H130Structure structure in structures)
             {
-                int frameBits = FrameBits(structure), first = Here + Lead(structure);
+                int frameBits = FrameBits(structure),
+                    first = Here + Lead(structure);
                 ulong starts = Available >= frameBits * H130Block.Frames ? ulong.MaxValue << (64 - Step) : 0;
                 for (int octet = 0; octet < 16 && starts != 0; octet++)
                 {
-                    starts &= Bits.Peek(first + (2 * octet * frameBits)) ^ (H130Block.AlignmentBit(octet) == 1 ? 0 : ulong.MaxValue);
+                    starts &=
+                        Bits.Peek(first + (2 * octet * frameBits))
+                        ^ (H130Block.AlignmentBit(octet) == 1 ? 0 : ulong.MaxValue);
                 }
 
                 for (int offset = 0; starts != 0; offset++, starts <<= 1)
                 {
-                    if ((long)starts < 0 && Errors(first + offset, frameBits, Octets) is ( <= 2, 0) && HasFraming(structure, Here + offset))
+                    if (
+                        (long)starts < 0
+                        && Errors(first + offset, frameBits, Octets) is (<= 2, 0)
+                        && HasFraming(structure, Here + offset)
+                    )
                     {
                         (_position, Structure) = (_position + offset, structure);
                         return true;
@@ -177,15 +209,36 @@ internal sealed class H130Reader
         int[] marks = new int[Frames];
         for (int frame = 0; frame < Frames; frame++)
         {
-            marks[frame] = structure == H130Structure.E1 ? Bits.Read(start + (frame * E1Bits) + 1, 7) : Bits.Read(start + (frame * T1Bits), 1);
+            marks[frame] =
+                structure == H130Structure.E1
+                    ? Bits.Read(start + (frame * E1Bits) + 1, 7)
+                    : Bits.Read(start + (frame * T1Bits), 1);
         }
 
         // An alarm may change the S bits of section 2, so only its frame alignment signal is counted.
-        return Enumerable.Range(0, 24).Any(phase => structure switch
-        {
-            H130Structure.E1 => marks.Where((_, frame) => (frame + phase) % 2 == 0).Count(mark => mark == 0b001_1011) > Frames / 3,
-            H130Structure.ScrambledT1 => marks.Where((mark, frame) => (frame + phase) % 2 == 0 && mark != (H130Writer.Superframe[(frame + phase) % 12] & 1)).Count() <= 2,
-            _ => marks.Where((mark, frame) => (frame + phase) % 4 == 3 && mark != (H130Writer.ExtendedAlignment[(frame + phase) % 24 / 4] & 1)).Count() <= 1,
-        });
+        return Enumerable
+            .Range(0, 24)
+            .Any(phase =>
+                structure switch
+                {
+                    H130Structure.E1 => marks
+                        .Where((_, frame) => (frame + phase) % 2 == 0)
+                        .Count(mark => mark == 0b001_1011)
+                        > Frames / 3,
+                    H130Structure.ScrambledT1 => marks
+                        .Where(
+                            (mark, frame) =>
+                                (frame + phase) % 2 == 0 && mark != (H130Writer.Superframe[(frame + phase) % 12] & 1)
+                        )
+                        .Count() <= 2,
+                    _ => marks
+                        .Where(
+                            (mark, frame) =>
+                                (frame + phase) % 4 == 3
+                                && mark != (H130Writer.ExtendedAlignment[(frame + phase) % 24 / 4] & 1)
+                        )
+                        .Count() <= 1,
+                }
+            );
     }
 }

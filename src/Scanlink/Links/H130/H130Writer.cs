@@ -6,14 +6,18 @@ namespace Scanlink.Links;
 internal sealed class H130Writer(H130Structure structure, Stream output)
 {
     /// <summary>The framing bits of the 12-frame multiframe (table 3), and the alignment bits of the 24-frame one.</summary>
-    public const string Superframe = "100011011100", ExtendedAlignment = "001011";
+    public const string Superframe = "100011011100",
+        ExtendedAlignment = "001011";
 
-    private const int FrameAlignment = 0b1001_1011, NotAlignment = 0b1101_1111, IdleLink = 0b0111_1110;
+    private const int FrameAlignment = 0b1001_1011,
+        NotAlignment = 0b1101_1111,
+        IdleLink = 0b0111_1110;
 
     private static readonly CyclicCode Crc6 = new(0b100_0011);
 
     private readonly T1Scrambler _scrambler = new();
-    private readonly BitWriter _line = new(), _checked = new();
+    private readonly BitWriter _line = new(),
+        _checked = new();
     private long _frames;
     private ulong _crc = 0b11_1111;
 
@@ -31,7 +35,11 @@ internal sealed class H130Writer(H130Structure structure, Stream output)
             Span<byte> octets = block.Octets.AsSpan(frame * H130Block.Slots, H130Block.Slots);
             if (structure == H130Structure.E1)
             {
-                octets[0] = (byte)(frame % 2 == 0 ? FrameAlignment : GivesClock ? NotAlignment - 1 : NotAlignment);
+                octets[0] = (byte)(
+                    frame % 2 == 0 ? FrameAlignment
+                    : GivesClock ? NotAlignment - 1
+                    : NotAlignment
+                );
                 continue;
             }
 
@@ -42,7 +50,10 @@ internal sealed class H130Writer(H130Structure structure, Stream output)
                 _scrambler.Scramble(slots, frame % 2 == 1);
             }
 
-            _line.Write(structure == H130Structure.ScrambledT1 ? Superframe[(int)(_frames % 12)] & 1UL : ExtendedBit(slots), 1);
+            _line.Write(
+                structure == H130Structure.ScrambledT1 ? Superframe[(int)(_frames % 12)] & 1UL : ExtendedBit(slots),
+                1
+            );
             _line.Append(slots, 8 * slots.Length);
         }
 
@@ -54,7 +65,10 @@ internal sealed class H130Writer(H130Structure structure, Stream output)
     private ulong ExtendedBit(ReadOnlySpan<byte> slots)
     {
         int frame = (int)(_frames % 24);
-        ulong bit = frame % 2 == 0 ? (ulong)IdleLink >> (int)(_frames / 2 % 8) : frame % 4 == 1 ? _crc >> (5 - (frame / 4)) : ExtendedAlignment[frame / 4];
+        ulong bit =
+            frame % 2 == 0 ? (ulong)IdleLink >> (int)(_frames / 2 % 8)
+            : frame % 4 == 1 ? _crc >> (5 - (frame / 4))
+            : ExtendedAlignment[frame / 4];
         _checked.Write(1, 1);
         _checked.Append(slots, 8 * slots.Length);
         if (frame == 23)

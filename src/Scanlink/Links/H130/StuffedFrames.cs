@@ -6,10 +6,17 @@ namespace Scanlink.Links;
 /// <summary>The payload of H.130 section 3: video and data in groups of four frames, with ones stuffed into a group that has too few (3.4.2).</summary>
 internal static class StuffedFrames
 {
-    public const int VideoRate = 1_440_000, DataRate = 64_000;
+    public const int VideoRate = 1_440_000,
+        DataRate = 64_000;
 
-    private const int GroupFrames = 4, LastSlot = 24, DataSlot = 16, Slots = H130Block.Slots;
-    private const int C2 = 0x40, C3 = 0x20, C4 = 0x10, C7 = 0x02;
+    private const int GroupFrames = 4,
+        LastSlot = 24,
+        DataSlot = 16,
+        Slots = H130Block.Slots;
+    private const int C2 = 0x40,
+        C3 = 0x20,
+        C4 = 0x10,
+        C7 = 0x02;
 
     /// <summary>The video's sampling clock in 32 ms, which bit 1 carries the low 8 bits of (3.3.1).</summary>
     private const double ClockCount = 4 * 315e6 / 88 * 0.032;
@@ -25,7 +32,9 @@ internal static class StuffedFrames
         for (int first = 0; first < H130Block.Frames; first += GroupFrames)
         {
             int plainEnd = PackGroup(block, first, isStuffed: false, video, position, data);
-            position = HasEnoughOnes(block, first) ? plainEnd : PackGroup(block, first, isStuffed: true, video, position, data);
+            position = HasEnoughOnes(block, first)
+                ? plainEnd
+                : PackGroup(block, first, isStuffed: true, video, position, data);
             displaced += plainEnd - position;
         }
 
@@ -37,7 +46,12 @@ internal static class StuffedFrames
     /// <param name="flags">Whether data and graphics were announced for its first multiframe, or null if that is not known; is left as for the next block.</param>
     /// <param name="video">Gets the video bits.</param>
     /// <param name="data">Gets the data octets.</param>
-    public static int Unpack(H130Block block, ref (bool HasData, bool IsGraphics)? flags, BitWriter video, BitWriter data)
+    public static int Unpack(
+        H130Block block,
+        ref (bool HasData, bool IsGraphics)? flags,
+        BitWriter video,
+        BitWriter data
+    )
     {
         int stuffed = 0;
         for (int first = 0; first + GroupFrames <= block.Length; first += GroupFrames)
@@ -69,20 +83,36 @@ internal static class StuffedFrames
         return stuffed;
     }
 
-    private static int Bit(H130Block block, int frame, int mask) => (block.Octets[(frame * Slots) + 2] & mask) == 0 ? 0 : 1;
+    private static int Bit(H130Block block, int frame, int mask) =>
+        (block.Octets[(frame * Slots) + 2] & mask) == 0 ? 0 : 1;
 
     private static (bool HasData, bool IsGraphics) FlagsIn(H130Block block, int first) =>
-        (Bit(block, first, C4) + Bit(block, first + 2, C4) + Bit(block, first + 4, C4) < 2, Bit(block, first + 8, C4) + Bit(block, first + 10, C4) + Bit(block, first + 12, C4) < 2);
+        (
+            Bit(block, first, C4) + Bit(block, first + 2, C4) + Bit(block, first + 4, C4) < 2,
+            Bit(block, first + 8, C4) + Bit(block, first + 10, C4) + Bit(block, first + 12, C4) < 2
+        );
 
     /// <summary>A slot's data bits, the video bits after them, and the stuffed bit after those. Under stuffing, the data octet ends in the next slot.</summary>
     private static (int Data, int Video, int Below) Share(int slot, bool isStuffed, bool hasData)
     {
-        int below = isStuffed && slot == LastSlot ? 1 : 0, room = (isStuffed ? 7 : 8) - below;
-        int data = !hasData ? 0 : slot == DataSlot ? room : slot == DataSlot + 1 && isStuffed ? 1 : 0;
+        int below = isStuffed && slot == LastSlot ? 1 : 0,
+            room = (isStuffed ? 7 : 8) - below;
+        int data =
+            !hasData ? 0
+            : slot == DataSlot ? room
+            : slot == DataSlot + 1 && isStuffed ? 1
+            : 0;
         return (data, room - data, below);
     }
 
-    private static int PackGroup(H130Block block, int first, bool isStuffed, BitSpan video, int position, ReadOnlySpan<byte> data)
+    private static int PackGroup(
+        H130Block block,
+        int first,
+        bool isStuffed,
+        BitSpan video,
+        int position,
+        ReadOnlySpan<byte> data
+    )
     {
         for (int frame = first; frame < first + GroupFrames; frame++)
         {
@@ -91,8 +121,13 @@ internal static class StuffedFrames
             for (int slot = frame % 2 == 0 ? 3 : 2, dataLeft = 8; slot <= LastSlot; slot++)
             {
                 var (dataBits, videoBits, shift) = Share(slot, isStuffed, !data.IsEmpty);
-                int bits = (dataBits == 0 ? 0 : ((data[frame] >> (dataLeft -= dataBits)) & ((1 << dataBits) - 1)) << videoBits) | (videoBits == 0 ? 0 : video.Read(position, videoBits));
-                (slots[slot], position) = ((byte)((isStuffed ? 0x80 : 0) | (bits << shift) | shift), position + videoBits);
+                int bits =
+                    (dataBits == 0 ? 0 : ((data[frame] >> (dataLeft -= dataBits)) & ((1 << dataBits) - 1)) << videoBits)
+                    | (videoBits == 0 ? 0 : video.Read(position, videoBits));
+                (slots[slot], position) = (
+                    (byte)((isStuffed ? 0x80 : 0) | (bits << shift) | shift),
+                    position + videoBits
+                );
             }
         }
 
@@ -102,7 +137,8 @@ internal static class StuffedFrames
     /// <summary>Table 4 without the stuffing flag. A one denies, so nothing is offered or asked for, and there is no backward path.</summary>
     private static int Control(long index, int octet, bool hasData)
     {
-        long period = index / 2, count = (long)((period + 1) * ClockCount) - (long)(period * ClockCount);
+        long period = index / 2,
+            count = (long)((period + 1) * ClockCount) - (long)(period * ClockCount);
         int clock = octet % 8 is 1 or 3 or 5 ? (int)(count >> (7 - (octet / 8))) & 1 : 1;
         return (clock << 7) | C3 | (hasData && octet % 8 < 4 ? 0 : C4) | 0b1100 | H130Block.AlignmentBit(octet);
     }

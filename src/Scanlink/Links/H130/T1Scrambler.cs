@@ -63,7 +63,8 @@ internal sealed class T1Scrambler
 
             for (int bit = 0x80; bit > 0; bit >>= 1)
             {
-                bool isOne = (frame[slot] & bit) != 0, isBeforeFixed = hasFlag ? bit == 2 * Flag : slot == frame.Length - 1 && bit == 1;
+                bool isOne = (frame[slot] & bit) != 0,
+                    isBeforeFixed = hasFlag ? bit == 2 * Flag : slot == frame.Length - 1 && bit == 1;
                 if (hasFlag && bit == Flag)
                 {
                     frame[slot] = (byte)(_inverts == true ? frame[slot] & ~Flag : frame[slot] | Flag);
@@ -73,7 +74,14 @@ internal sealed class T1Scrambler
                 {
                     _inverts ??= !isOne;
                     ForcedErrors += nextFlag is null && _inverts == isOne ? 1 : 0;
-                    (frame[slot], _zeros) = ((byte)(nextFlag is null ? frame[slot] | bit : _inverts == true ? frame[slot] ^ bit : frame[slot]), 0);
+                    (frame[slot], _zeros) = (
+                        (byte)(
+                            nextFlag is null ? frame[slot] | bit
+                            : _inverts == true ? frame[slot] ^ bit
+                            : frame[slot]
+                        ),
+                        0
+                    );
                 }
                 else
                 {

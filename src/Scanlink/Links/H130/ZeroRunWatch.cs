@@ -13,7 +13,8 @@ internal struct ZeroRunWatch(SlotPlan plan)
     private const int LongRun = 12;
 
     private long _lastBlock = -1;
-    private int _zeros, _lastSlot;
+    private int _zeros,
+        _lastSlot;
 
     /// <summary>The octets of video that it has seen.</summary>
     public long Octets { get; private set; }
@@ -25,8 +26,11 @@ internal struct ZeroRunWatch(SlotPlan plan)
         var (multiframe, index) = Math.DivRem(Octets, plan.Video.Length);
         foreach (byte octet in video)
         {
-            int frame = plan.Video[index] / H130Block.Slots, slot = plan.Video[index] % H130Block.Slots is var wide && wide > 16 ? wide - 1 : wide;
-            int scrambled = octet ^ T1Scrambler.Inversions[(slot - 1) % 3], before = slot == _lastSlot + 1 ? _zeros : 0, run = before + byte.LeadingZeroCount((byte)scrambled);
+            int frame = plan.Video[index] / H130Block.Slots,
+                slot = plan.Video[index] % H130Block.Slots is var wide && wide > 16 ? wide - 1 : wide;
+            int scrambled = octet ^ T1Scrambler.Inversions[(slot - 1) % 3],
+                before = slot == _lastSlot + 1 ? _zeros : 0,
+                run = before + byte.LeadingZeroCount((byte)scrambled);
             if ((before < LongRun && run >= LongRun) || run >= 2 * LongRun)
             {
                 long block = (8 * multiframe) + ((frame + 1) / 2);

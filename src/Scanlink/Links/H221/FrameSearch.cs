@@ -24,10 +24,13 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
         for (int start = from; start < until; start += Step)
         {
             // 2.3: the word, a one in bit 2 of the next frame, and the word again; for 56 places at once.
-            ulong places = ServiceBits(start, ServiceChannel.Odd + 1) & (ulong.MaxValue << (64 - Math.Min(Step, until - start)));
+            ulong places =
+                ServiceBits(start, ServiceChannel.Odd + 1) & (ulong.MaxValue << (64 - Math.Min(Step, until - start)));
             for (int i = 0; i < 14 && places != 0; i++)
             {
-                places &= ServiceBits(start, (i / 7 * ServiceChannel.Octets) + 1 + (i % 7)) ^ ((ulong)((ServiceChannel.AlignmentWord >> (6 - (i % 7))) & 1) - 1);
+                places &=
+                    ServiceBits(start, (i / 7 * ServiceChannel.Octets) + 1 + (i % 7))
+                    ^ ((ulong)((ServiceChannel.AlignmentWord >> (6 - (i % 7))) & 1) - 1);
             }
 
             for (int offset; places != 0; places ^= (1UL << 63) >> offset)
@@ -45,7 +48,8 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
     /// <summary>A submultiframe's number in its multiframe, if frame alignment holds after it and the multiframe signal is there (2.4); otherwise -1.</summary>
     public int Phase(int start)
     {
-        int count = Math.Min(Witnesses, (end - start) / SubmultiframeBits), flawed = 0;
+        int count = Math.Min(Witnesses, (end - start) / SubmultiframeBits),
+            flawed = 0;
         for (int i = 0, run = 0; i < count; i++)
         {
             run = Errors(start + (i * SubmultiframeBits)) > 0 ? run + 1 : 0;
@@ -63,7 +67,11 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
                 for (int i = 0; i < count; i++)
                 {
                     int number = (phase + i) % ServiceChannel.PerMultiframe;
-                    wrong += number < 6 ? (int)(ServiceBits(start + (i * SubmultiframeBits), ServiceChannel.Odd) >> 63) ^ ServiceChannel.MultiframeBit(number) : 0;
+                    wrong +=
+                        number < 6
+                            ? (int)(ServiceBits(start + (i * SubmultiframeBits), ServiceChannel.Odd) >> 63)
+                                ^ ServiceChannel.MultiframeBit(number)
+                            : 0;
                 }
 
                 if (wrong <= allowed)
@@ -85,7 +93,9 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
             word = (word << 1) | (int)(ServiceBits(start, i < 8 ? i : ServiceChannel.Odd + 1) >> 63);
         }
 
-        return start + SubmultiframeBits <= end ? BitOperations.PopCount((uint)(word ^ ((ServiceChannel.AlignmentWord << 1) | 1))) : 0;
+        return start + SubmultiframeBits <= end
+            ? BitOperations.PopCount((uint)(word ^ ((ServiceChannel.AlignmentWord << 1) | 1)))
+            : 0;
     }
 
     /// <summary>One time slot's octets in a submultiframe.</summary>

@@ -27,9 +27,11 @@ internal sealed class H221Demultiplexer
     private readonly H221Block _block = new();
     private H221Mode _mode = new((int)H221Sound.ALaw56, 0, 0, 0);
     private H221Channel[] _owners = [];
-    private long _position, _lostAt;
+    private long _position,
+        _lostAt;
     private int _number;
-    private bool _isAligned, _isComplete;
+    private bool _isAligned,
+        _isComplete;
 
     /// <summary>The number of time slots, or 0 before the frames are found.</summary>
     public int Slots { get; private set; }
@@ -72,7 +74,8 @@ internal sealed class H221Demultiplexer
         while (_isAligned || Hunt())
         {
             FrameSearch search = Search(Slots);
-            int here = Here, length = search.SubmultiframeBits;
+            int here = Here,
+                length = search.SubmultiframeBits;
             if (here + ((_isComplete ? 1 : FrameSearch.Witnesses) * length) > 8 * _window.Length)
             {
                 return null;
@@ -85,7 +88,12 @@ internal sealed class H221Demultiplexer
             }
 
             // 2.3. Looking ahead for the three wrong signals means that no BAS has to be undone.
-            if (_mode.IsFramed && errors > 0 && search.Errors(here + length) > 0 && search.Errors(here + (2 * length)) > 0)
+            if (
+                _mode.IsFramed
+                && errors > 0
+                && search.Errors(here + length) > 0
+                && search.Errors(here + (2 * length)) > 0
+            )
             {
                 Lose(resumeAt: _position - (length / 2));
                 continue;
@@ -109,7 +117,9 @@ internal sealed class H221Demultiplexer
     private bool Hunt()
     {
         ReadOnlySpan<int> counts = Slots > 0 ? new[] { Slots } : H221Mode.SlotCounts;
-        int until = (8 * _window.Length) - (_isComplete ? 0 : FrameSearch.Witnesses * Search(counts[^1]).SubmultiframeBits), found = 0;
+        int until =
+                (8 * _window.Length) - (_isComplete ? 0 : FrameSearch.Witnesses * Search(counts[^1]).SubmultiframeBits),
+            found = 0;
         foreach (int slots in counts)
         {
             (until, found) = Search(slots).Find(Here, until) is >= 0 and int start ? (start, slots) : (until, found);
@@ -119,7 +129,14 @@ internal sealed class H221Demultiplexer
         if (found > 0)
         {
             FrameSearch search = Search(found);
-            (FirstBit, _block.Index) = Slots == 0 ? (_position, -1) : (FirstBit, _block.Index + Math.Max((long)Math.Round((double)(_position - _lostAt) / search.SubmultiframeBits), 0));
+            (FirstBit, _block.Index) =
+                Slots == 0
+                    ? (_position, -1)
+                    : (
+                        FirstBit,
+                        _block.Index
+                            + Math.Max((long)Math.Round((double)(_position - _lostAt) / search.SubmultiframeBits), 0)
+                    );
             (Slots, _isAligned) = (found, true);
             Align(search, search.Phase(Here));
         }
@@ -132,10 +149,17 @@ internal sealed class H221Demultiplexer
     {
         H221Mode mode = _mode.IsFramed ? _mode : _mode with { Audio = (int)H221Sound.ALaw56 };
         Span<byte> octets = stackalloc byte[ServiceChannel.Octets];
-        for (int i = Math.Min(FrameSearch.Witnesses, ((8 * _window.Length) - Here) / search.SubmultiframeBits) - 1; i >= 0; i--)
+        for (
+            int i = Math.Min(FrameSearch.Witnesses, ((8 * _window.Length) - Here) / search.SubmultiframeBits) - 1;
+            i >= 0;
+            i--
+        )
         {
             search.ReadSlot(Here + (i * search.SubmultiframeBits), 0, octets);
-            mode = ServiceChannel.ReadBas(octets) is (int code, <= 1) && mode.After(code).IsFramed ? mode.After(code) : mode;
+            mode =
+                ServiceChannel.ReadBas(octets) is (int code, <= 1) && mode.After(code).IsFramed
+                    ? mode.After(code)
+                    : mode;
         }
 
         (_number, _mode, _owners) = (phase, mode, mode.FirstSlot(Slots));
@@ -147,12 +171,22 @@ internal sealed class H221Demultiplexer
         search.ReadSlot(Here, 0, _block.Octets);
         Array.ForEach(_block.Channels, channel => channel.DropWholeBytes());
         var bits = new BitSpan(_window.Padded);
-        ReadOnlySpan<(H221Channel Owner, int First, int Count)> runs = SlotRuns(stackalloc (H221Channel, int, int)[Slots]);
-        for (int octet = 0, at = Here, soundBits = _mode.SoundBits; octet < ServiceChannel.Octets; octet++, at += 8 * Slots)
+        ReadOnlySpan<(H221Channel Owner, int First, int Count)> runs = SlotRuns(
+            stackalloc (H221Channel, int, int)[Slots]
+        );
+        for (
+            int octet = 0, at = Here, soundBits = _mode.SoundBits;
+            octet < ServiceChannel.Octets;
+            octet++, at += 8 * Slots
+        )
         {
             for (int bit = soundBits; bit < 8; bit++)
             {
-                Put(_owners[(8 * (octet % H221Mode.FrameOctets)) + bit], (ulong)((_block.Octets[octet] >> (7 - bit)) & 1), 1);
+                Put(
+                    _owners[(8 * (octet % H221Mode.FrameOctets)) + bit],
+                    (ulong)((_block.Octets[octet] >> (7 - bit)) & 1),
+                    1
+                );
             }
 
             foreach (var (owner, first, count) in runs)
@@ -162,7 +196,11 @@ internal sealed class H221Demultiplexer
         }
 
         bool holds = !_mode.IsFramed || Monitor.Check(_block.Octets, _number, errors);
-        (_block.Index, _block.Mode, _block.Bas) = (_block.Index + 1, _mode, _mode.IsFramed ? Monitor.ReadBas(_block.Octets, errors) : null);
+        (_block.Index, _block.Mode, _block.Bas) = (
+            _block.Index + 1,
+            _mode,
+            _mode.IsFramed ? Monitor.ReadBas(_block.Octets, errors) : null
+        );
         (_number, _position) = ((_number + 1) % ServiceChannel.PerMultiframe, _position + search.SubmultiframeBits);
         if (_block.Bas is { } code && _mode.After(code) != _mode)
         {
@@ -176,12 +214,18 @@ internal sealed class H221Demultiplexer
     }
 
     /// <summary>The bits of the time slots after the first, in runs that have one owner and fit one write.</summary>
-    private Span<(H221Channel Owner, int First, int Count)> SlotRuns(Span<(H221Channel Owner, int First, int Count)> runs)
+    private Span<(H221Channel Owner, int First, int Count)> SlotRuns(
+        Span<(H221Channel Owner, int First, int Count)> runs
+    )
     {
         int count = 0;
         for (int slot = 1; slot < Slots; slot++)
         {
-            if (count == 0 || runs[count - 1].Owner != _mode.OwnerOfSlot(slot) || runs[count - 1].Count + 8 > BitWriter.MaxWrite)
+            if (
+                count == 0
+                || runs[count - 1].Owner != _mode.OwnerOfSlot(slot)
+                || runs[count - 1].Count + 8 > BitWriter.MaxWrite
+            )
             {
                 runs[count++] = (_mode.OwnerOfSlot(slot), 8 * slot, 0);
             }

@@ -30,7 +30,12 @@ internal enum H221Channel : byte
 /// <summary>The values of the four BAS commands that are in force, and what they make of a frame.</summary>
 internal readonly record struct H221Mode(int Audio, int Transfer, int Video, int Data)
 {
-    public const int FrameOctets = 80, FrameBits = 8 * FrameOctets, FramesPerSecond = 100, Commands = 4, Merged = 0b10000, H261 = 0b00011;
+    public const int FrameOctets = 80,
+        FrameBits = 8 * FrameOctets,
+        FramesPerSecond = 100,
+        Commands = 4,
+        Merged = 0b10000,
+        H261 = 0b00011;
 
     /// <summary>H.222 section 4, counted from 0.</summary>
     private const int DataSlot = 3;
@@ -42,7 +47,8 @@ internal readonly record struct H221Mode(int Audio, int Transfer, int Video, int
     public static ReadOnlySpan<int> DataRates => [0, 300, 1200, 4800, 6400, 8000, 9600, 14_400];
 
     /// <summary>Values 10000 and 101xx are free, and carry nothing known.</summary>
-    public H221Sound Sound => Audio is 0b10000 or (>= 0b10100 and <= 0b10111) ? H221Sound.Neutral : (H221Sound)(Audio & ~Merged);
+    public H221Sound Sound =>
+        Audio is 0b10000 or (>= 0b10100 and <= 0b10111) ? H221Sound.Neutral : (H221Sound)(Audio & ~Merged);
 
     public bool IsFramed => Audio >> 2 != 1;
 
@@ -50,55 +56,87 @@ internal readonly record struct H221Mode(int Audio, int Transfer, int Video, int
 
     public bool HasVideo => Video is >= 1 and <= H261;
 
-    public int this[int attribute] => attribute switch { 0 => Audio, 1 => Transfer, 2 => Video, _ => Data };
+    public int this[int attribute] =>
+        attribute switch
+        {
+            0 => Audio,
+            1 => Transfer,
+            2 => Video,
+            _ => Data,
+        };
 
-    public static int TransferOf(int slots, bool hasDataSlot) => slots < 6 ? slots - 1 : 0b01000 + (slots / 3) + (hasDataSlot ? 1 : 0);
+    public static int TransferOf(int slots, bool hasDataSlot) =>
+        slots < 6 ? slots - 1 : 0b01000 + (slots / 3) + (hasDataSlot ? 1 : 0);
 
     /// <summary>The mode after a BAS code. Capabilities and the status of data terminals change nothing.</summary>
-    public H221Mode After(int code) => (code >> 5) switch
-    {
-        0 => this with { Audio = code & 31 },
-        1 => this with { Transfer = code & 31 },
-        2 => this with { Video = code & 31 },
-        3 when (code & 0b11000) != 0b10000 => this with { Data = code & 31 },
-        _ => this,
-    };
+    public H221Mode After(int code) =>
+        (code >> 5) switch
+        {
+            0 => this with { Audio = code & 31 },
+            1 => this with { Transfer = code & 31 },
+            2 => this with { Video = code & 31 },
+            3 when (code & 0b11000) != 0b10000 => this with { Data = code & 31 },
+            _ => this,
+        };
 
     /// <summary>Whose a time slot after the first is.</summary>
-    public H221Channel OwnerOfSlot(int slot) => HasDataSlot && slot == DataSlot ? H221Channel.Data : HasVideo ? H221Channel.Video : Transfer is 1 or 2 ? H221Channel.Data : H221Channel.Other;
+    public H221Channel OwnerOfSlot(int slot) =>
+        HasDataSlot && slot == DataSlot ? H221Channel.Data
+        : HasVideo ? H221Channel.Video
+        : Transfer is 1 or 2 ? H221Channel.Data
+        : H221Channel.Other;
 
     /// <summary>Whose each bit of the first time slot is (section 5). With more slots, annex B gives video none of this one.</summary>
     public H221Channel[] FirstSlot(int slots)
     {
-        int soundBits = SoundBits, serviceBits = Data < DataRates.Length ? DataRates[Data] % 8000 / FramesPerSecond : 0;
-        bool hasBit7 = Data is >= 5 and <= 7, isMerged = (Audio & Merged) != 0, isFramed = IsFramed;
-        H221Channel rest = Sound == H221Sound.Neutral ? H221Channel.Other : HasVideo && slots == 1 ? H221Channel.Video : Data is 0 or 31 && !HasDataSlot ? H221Channel.Data : H221Channel.Other;
-        return [.. Enumerable.Range(0, FrameBits).Select(i => (Octet: i / 8, Bit: (i % 8) + 1) switch
-        {
-            var (_, bit) when bit <= soundBits => H221Channel.Other,
-            _ when !isFramed => rest,
-            (_, 7) when hasBit7 => H221Channel.Data,
-            (_, < 8) => rest,
-            ( < 16, _) => H221Channel.Other,
-            var (octet, _) when octet >= FrameOctets - serviceBits => H221Channel.Data,
-            _ => isMerged ? rest : H221Channel.Application,
-        })];
+        int soundBits = SoundBits,
+            serviceBits = Data < DataRates.Length ? DataRates[Data] % 8000 / FramesPerSecond : 0;
+        bool hasBit7 = Data is >= 5 and <= 7,
+            isMerged = (Audio & Merged) != 0,
+            isFramed = IsFramed;
+        H221Channel rest =
+            Sound == H221Sound.Neutral ? H221Channel.Other
+            : HasVideo && slots == 1 ? H221Channel.Video
+            : Data is 0 or 31 && !HasDataSlot ? H221Channel.Data
+            : H221Channel.Other;
+        return
+        [
+            .. Enumerable
+                .Range(0, FrameBits)
+                .Select(i =>
+                    (Octet: i / 8, Bit: (i % 8) + 1) switch
+                    {
+                        var (_, bit) when bit <= soundBits => H221Channel.Other,
+                        _ when !isFramed => rest,
+                        (_, 7) when hasBit7 => H221Channel.Data,
+                        (_, < 8) => rest,
+                        (< 16, _) => H221Channel.Other,
+                        var (octet, _) when octet >= FrameOctets - serviceBits => H221Channel.Data,
+                        _ => isMerged ? rest : H221Channel.Application,
+                    }
+                ),
+        ];
     }
 
     /// <summary>In bits a second.</summary>
     public int RateOf(H221Channel channel, int slots)
     {
         H221Mode mode = this;
-        return FramesPerSecond * (FirstSlot(slots).Count(owner => owner == channel) + (FrameBits * Enumerable.Range(1, slots - 1).Count(slot => mode.OwnerOfSlot(slot) == channel)));
+        return FramesPerSecond
+            * (
+                FirstSlot(slots).Count(owner => owner == channel)
+                + (FrameBits * Enumerable.Range(1, slots - 1).Count(slot => mode.OwnerOfSlot(slot) == channel))
+            );
     }
 
     /// <summary>How many of each octet's first bits are sound.</summary>
-    public int SoundBits => Sound switch
-    {
-        H221Sound.ALaw64 or H221Sound.MuLaw64 or H221Sound.Wide64 => 8,
-        H221Sound.Wide48 => 6,
-        H221Sound.Adpcm32 => 4,
-        H221Sound.Off or H221Sound.Data64 or H221Sound.Neutral => 0,
-        _ => 7,
-    };
+    public int SoundBits =>
+        Sound switch
+        {
+            H221Sound.ALaw64 or H221Sound.MuLaw64 or H221Sound.Wide64 => 8,
+            H221Sound.Wide48 => 6,
+            H221Sound.Adpcm32 => 4,
+            H221Sound.Off or H221Sound.Data64 or H221Sound.Neutral => 0,
+            _ => 7,
+        };
 }

@@ -4,8 +4,13 @@ namespace Scanlink.Links;
 internal sealed class H221Monitor
 {
     private int? _expectedSum;
-    private int _sumsOfOnes = 8, _sumsWithZeros, _recentBlocks, _recentErrors, _wrongMultiframes;
-    private bool _checksSums, _isMultiframeWrong;
+    private int _sumsOfOnes = 8,
+        _sumsWithZeros,
+        _recentBlocks,
+        _recentErrors,
+        _wrongMultiframes;
+    private bool _checksSums,
+        _isMultiframeWrong;
 
     public long AlignmentLosses { get; set; }
 
@@ -27,7 +32,8 @@ internal sealed class H221Monitor
 
     public long IgnoredBasCodes { get; private set; }
 
-    public void Restart() => (_expectedSum, _recentBlocks, _recentErrors, _wrongMultiframes, _isMultiframeWrong) = (null, 0, 0, 0, false);
+    public void Restart() =>
+        (_expectedSum, _recentBlocks, _recentErrors, _wrongMultiframes, _isMultiframeWrong) = (null, 0, 0, 0, false);
 
     /// <summary>Looks at a submultiframe's first time slot. False if alignment must be sought again.</summary>
     public bool Check(ReadOnlySpan<byte> octets, int number, int alignmentErrors)
@@ -42,7 +48,10 @@ internal sealed class H221Monitor
     public int? ReadBas(ReadOnlySpan<byte> octets, int alignmentErrors)
     {
         (int Code, int Corrected)? bas = alignmentErrors <= 2 ? ServiceChannel.ReadBas(octets) : null;
-        (CorrectedBasBits, IgnoredBasCodes) = (CorrectedBasBits + (bas?.Corrected ?? 0), IgnoredBasCodes + (bas is null ? 1 : 0));
+        (CorrectedBasBits, IgnoredBasCodes) = (
+            CorrectedBasBits + (bas?.Corrected ?? 0),
+            IgnoredBasCodes + (bas is null ? 1 : 0)
+        );
         return bas?.Code;
     }
 
@@ -50,18 +59,25 @@ internal sealed class H221Monitor
     private bool CheckSum(ReadOnlySpan<byte> octets)
     {
         int sum = ServiceChannel.Read(octets, ServiceChannel.Crc, 4);
-        (_sumsOfOnes, _sumsWithZeros) = sum == 0b1111 ? (Math.Min(_sumsOfOnes + 1, 8), 0) : (0, Math.Min(_sumsWithZeros + 1, 2));
+        (_sumsOfOnes, _sumsWithZeros) =
+            sum == 0b1111 ? (Math.Min(_sumsOfOnes + 1, 8), 0) : (0, Math.Min(_sumsWithZeros + 1, 2));
         _checksSums = _sumsWithZeros == 2 || (_checksSums && _sumsOfOnes < 8);
         int errors = _checksSums && _expectedSum is { } expected && expected != sum ? 1 : 0;
-        (CrcBlocks, CrcErrors, _expectedSum) = (CrcBlocks + (_checksSums && _expectedSum is not null ? 1 : 0), CrcErrors + errors, ServiceChannel.CheckSum(octets));
-        (_recentBlocks, _recentErrors) = _recentBlocks == 100 ? (1, errors) : (_recentBlocks + 1, _recentErrors + errors);
+        (CrcBlocks, CrcErrors, _expectedSum) = (
+            CrcBlocks + (_checksSums && _expectedSum is not null ? 1 : 0),
+            CrcErrors + errors,
+            ServiceChannel.CheckSum(octets)
+        );
+        (_recentBlocks, _recentErrors) =
+            _recentBlocks == 100 ? (1, errors) : (_recentBlocks + 1, _recentErrors + errors);
         return _recentBlocks < 100 || _recentErrors < 89;
     }
 
     /// <summary>2.4: lost after three wrong signals in a row.</summary>
     private bool CheckMultiframe(ReadOnlySpan<byte> octets, int number)
     {
-        _isMultiframeWrong |= number < 6 && ServiceChannel.Read(octets, ServiceChannel.Odd, 1) != ServiceChannel.MultiframeBit(number);
+        _isMultiframeWrong |=
+            number < 6 && ServiceChannel.Read(octets, ServiceChannel.Odd, 1) != ServiceChannel.MultiframeBit(number);
         if (number == 5)
         {
             (_wrongMultiframes, _isMultiframeWrong) = (_isMultiframeWrong ? _wrongMultiframes + 1 : 0, false);

@@ -11,7 +11,8 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
     /// <summary>For each channel, bits not yet sent, under a marking one.</summary>
     private readonly int[] _held = [1, 1, 1];
     private H221Channel[] _owners = first.FirstSlot(slots);
-    private int _checkSum = 0b1111, _turn;
+    private int _checkSum = 0b1111,
+        _turn;
 
     /// <summary>The mode of the next submultiframe.</summary>
     public H221Mode Mode { get; private set; } = first;
@@ -30,18 +31,25 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
             int value = sound[octet] | (0xFF >> Mode.SoundBits);
             for (int bit = Mode.SoundBits; bit < 8; bit++)
             {
-                value ^= _owners[(8 * (octet % H221Mode.FrameOctets)) + bit] is not H221Channel.Other and var owner ? (Take(owner, 1) ^ 1) << (7 - bit) : 0;
+                value ^= _owners[(8 * (octet % H221Mode.FrameOctets)) + bit] is not H221Channel.Other and var owner
+                    ? (Take(owner, 1) ^ 1) << (7 - bit)
+                    : 0;
             }
 
             sound[octet] = (byte)value;
             for (int slot = 1; slot < slots; slot++)
             {
-                _block[(octet * slots) + slot] = (byte)(Mode.OwnerOfSlot(slot) is not H221Channel.Other and var owner ? Take(owner, 8) : 0xFF);
+                _block[(octet * slots) + slot] = (byte)(
+                    Mode.OwnerOfSlot(slot) is not H221Channel.Other and var owner ? Take(owner, 8) : 0xFF
+                );
             }
         }
 
         // An unframed mode has no BAS to end it: the frames just come back (annex A, note 4).
-        H221Mode next = Mode.IsFramed ? Mode.After(Frame(sound)) : Wanted.IsFramed ? Wanted : Mode;
+        H221Mode next =
+            Mode.IsFramed ? Mode.After(Frame(sound))
+            : Wanted.IsFramed ? Wanted
+            : Mode;
         (_owners, Mode) = (next == Mode ? _owners : next.FirstSlot(slots), next);
         for (int octet = 0; octet < ServiceChannel.Octets; octet++)
         {
@@ -56,7 +64,8 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
     {
         ref int held = ref _held[(int)channel];
         held = held >> count == 0 ? (held << 8) | nextOctet(channel) : held;
-        int left = int.Log2(held) - count, value = (held >> left) & ((1 << count) - 1);
+        int left = int.Log2(held) - count,
+            value = (held >> left) & ((1 << count) - 1);
         held = (1 << left) | (held & ((1 << left) - 1));
         return value;
     }
@@ -64,9 +73,17 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
     /// <summary>Adds the framing, and gives the BAS code sent: a change if there is one, and otherwise each command in turn.</summary>
     private int Frame(Span<byte> octets)
     {
-        int attribute = Enumerable.Range(0, H221Mode.Commands).FirstOrDefault(each => Wanted[each] != Mode[each], _turn++ % H221Mode.Commands), code = (attribute << 5) | Wanted[attribute];
+        int attribute = Enumerable
+                .Range(0, H221Mode.Commands)
+                .FirstOrDefault(each => Wanted[each] != Mode[each], _turn++ % H221Mode.Commands),
+            code = (attribute << 5) | Wanted[attribute];
         ServiceChannel.Write(octets, 0, 8, ServiceChannel.AlignmentWord);
-        ServiceChannel.Write(octets, ServiceChannel.Odd, 8, (ServiceChannel.MultiframeBit((int)(Submultiframes % ServiceChannel.PerMultiframe)) << 7) | 0x40 | _checkSum);
+        ServiceChannel.Write(
+            octets,
+            ServiceChannel.Odd,
+            8,
+            (ServiceChannel.MultiframeBit((int)(Submultiframes % ServiceChannel.PerMultiframe)) << 7) | 0x40 | _checkSum
+        );
         ServiceChannel.WriteBas(octets, code);
         _checkSum = ServiceChannel.CheckSum(octets);
         return code;

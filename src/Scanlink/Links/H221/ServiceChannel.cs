@@ -5,15 +5,20 @@ namespace Scanlink.Links;
 /// <summary>The framing in bit 8 of the first time slot: FAS, CRC4 and BAS. A submultiframe, of two frames, is 160 octets of that slot.</summary>
 internal static class ServiceChannel
 {
-    public const int Octets = 2 * H221Mode.FrameOctets, PerMultiframe = 8, PerSecond = 50;
+    public const int Octets = 2 * H221Mode.FrameOctets,
+        PerMultiframe = 8,
+        PerSecond = 50;
 
     /// <summary>Bits 2 to 8 of an even frame (2.1), and bit 1 of the first six odd frames of a multiframe (2.2).</summary>
-    public const int AlignmentWord = 0b001_1011, MultiframeWord = 0b00_1011;
+    public const int AlignmentWord = 0b001_1011,
+        MultiframeWord = 0b00_1011;
 
     /// <summary>The octets of bit 1 of the odd frame, and of its C1.</summary>
-    public const int Odd = H221Mode.FrameOctets, Crc = Odd + 4;
+    public const int Odd = H221Mode.FrameOctets,
+        Crc = Odd + 4;
 
-    private static readonly CyclicCode Crc4 = new(0b1_0011), Protection = new(0b1_1101_0111, 16);
+    private static readonly CyclicCode Crc4 = new(0b1_0011),
+        Protection = new(0b1_1101_0111, 16);
 
     /// <summary>Table 2: which of b0 to b7, and of p0 to p7, is sent in each place.</summary>
     private static ReadOnlySpan<byte> CodeOrder => [0, 3, 2, 1, 5, 4, 6, 7];
@@ -61,8 +66,11 @@ internal static class ServiceChannel
     public static (int Code, int Corrected)? ReadBas(ReadOnlySpan<byte> octets)
     {
         // Both orders only swap pairs of bits, so each undoes itself.
-        int code = Reorder(Read(octets, 8, 8), CodeOrder), parity = Reorder(Read(octets, Odd + 8, 8), ParityOrder);
-        return Protection.Locate(Protection.Parity([(byte)code], 8) ^ (uint)parity) is { } errors ? (code ^ errors.Sum(place => 0x80 >> place), errors.Length) : null;
+        int code = Reorder(Read(octets, 8, 8), CodeOrder),
+            parity = Reorder(Read(octets, Odd + 8, 8), ParityOrder);
+        return Protection.Locate(Protection.Parity([(byte)code], 8) ^ (uint)parity) is { } errors
+            ? (code ^ errors.Sum(place => 0x80 >> place), errors.Length)
+            : null;
     }
 
     private static int Reorder(int value, ReadOnlySpan<byte> order)

@@ -5,12 +5,14 @@ namespace Scanlink.Sound;
 /// <summary>The chirp at each end of the test signal, and the search for it. Any circuit passes its band.</summary>
 internal sealed class ChirpMarker
 {
-    public const double Seconds = 0.25, Level = -12;
+    public const double Seconds = 0.25,
+        Level = -12;
 
     /// <summary>The least correlation that counts. Noise in the chirp's band reaches about half of it.</summary>
     private const double LeastLikeness = 0.3;
 
-    private const double Lowest = 300, Highest = 3400;
+    private const double Lowest = 300,
+        Highest = 3400;
 
     private readonly Complex[] _spectrum;
     private readonly int _length;
@@ -25,7 +27,9 @@ internal sealed class ChirpMarker
     }
 
     /// <summary>The chirp, with an amplitude of 1.</summary>
-    public static double At(double time) => TestLevels.Fade(time, Seconds, 0.01) * Math.Sin(2 * Math.PI * time * (Lowest + ((Highest - Lowest) * time / (2 * Seconds))));
+    public static double At(double time) =>
+        TestLevels.Fade(time, Seconds, 0.01)
+        * Math.Sin(2 * Math.PI * time * (Lowest + ((Highest - Lowest) * time / (2 * Seconds))));
 
     /// <summary>Where the first chirp starts.</summary>
     public int? First(ReadOnlySpan<float> samples)
@@ -43,7 +47,8 @@ internal sealed class ChirpMarker
     }
 
     /// <summary>Where a chirp starts, within a reach of at most half its length.</summary>
-    public int? Near(ReadOnlySpan<float> samples, int place, int reach) => Best(samples, Math.Max(place - reach, 0), place + reach);
+    public int? Near(ReadOnlySpan<float> samples, int place, int reach) =>
+        Best(samples, Math.Max(place - reach, 0), place + reach);
 
     private int? Best(ReadOnlySpan<float> samples, int start, int end)
     {
@@ -61,7 +66,8 @@ internal sealed class ChirpMarker
         }
 
         Fourier.Inverse(products);
-        double[] sums = new double[block.Length + 1], squares = new double[block.Length + 1];
+        double[] sums = new double[block.Length + 1],
+            squares = new double[block.Length + 1];
         for (int i = 0; i < block.Length; i++)
         {
             (sums[i + 1], squares[i + 1]) = (sums[i] + block[i], squares[i] + ((double)block[i] * block[i]));
@@ -71,7 +77,8 @@ internal sealed class ChirpMarker
         for (int i = 0; i + _length <= block.Length; i++)
         {
             // The energy without d.c. has a floor, or rounding errors would match in silence.
-            double sum = sums[i + _length] - sums[i], energy = squares[i + _length] - squares[i] - (sum * sum / _length) + (1e-4 * squares[^1]);
+            double sum = sums[i + _length] - sums[i],
+                energy = squares[i + _length] - squares[i] - (sum * sum / _length) + (1e-4 * squares[^1]);
             double likeness = products[i].Magnitude / Math.Sqrt(energy * _energy);
             best = likeness > best.Likeness ? (start + i, likeness) : best;
         }

@@ -16,45 +16,54 @@ public sealed class CircuitTest
     private readonly TestStep[] _steps;
     private readonly int _band;
 
-    private CircuitTest(string standard, int band, TestStep[] steps) => (Standard, _band, _steps) = (standard, band, steps);
+    private CircuitTest(string standard, int band, TestStep[] steps) =>
+        (Standard, _band, _steps) = (standard, band, steps);
 
     /// <summary>For 15 kHz circuits: tables 1, 3 and 4 and sections 3.1.6.2 and 3.1.9 of J.21.</summary>
-    public static CircuitTest J21 { get; } = new("J.21", 15_000,
-    [
-        new(IdleNoise, 0) { Most = -51 },
-        new(Reference, -12, ReferenceTone),
-        .. Responses(-2, 0.5, 40, 63),
-        .. Responses(-0.5, 0.5, 125, 250, 500, 2010, 4010, 6300, 8010, 10_000),
-        .. Responses(-2, 0.5, 12_500, 14_000),
-        .. Responses(-3, 0.5, 15_000),
-        new(QuietTone, -6, ReferenceTone),
-        new(Linearity, 6, ReferenceTone) { Least = 11.5, Most = 12.5 },
-        new(Harmonics, 9, 41) { Most = 1, MostOfEach = 0.7 },
-        new(Harmonics, 9, 127) { Most = 0.5, MostOfEach = 0.35 },
-        new(Harmonics, 9, ReferenceTone) { Most = 0.5, MostOfEach = 0.35 },
-        new(Harmonics, 9, 1990) { Most = 0.5, MostOfEach = 0.35 },
-        new(Harmonics, 6, 3990) { Most = 0.5, MostOfEach = 0.35 },
-        new(Intermodulation, 3, 800, 1420) { Most = 0.5 },
-        new(ModulatedNoise, 9, 60) { Most = -39 },
-    ]);
+    public static CircuitTest J21 { get; } =
+        new(
+            "J.21",
+            15_000,
+            [
+                new(IdleNoise, 0) { Most = -51 },
+                new(Reference, -12, ReferenceTone),
+                .. Responses(-2, 0.5, 40, 63),
+                .. Responses(-0.5, 0.5, 125, 250, 500, 2010, 4010, 6300, 8010, 10_000),
+                .. Responses(-2, 0.5, 12_500, 14_000),
+                .. Responses(-3, 0.5, 15_000),
+                new(QuietTone, -6, ReferenceTone),
+                new(Linearity, 6, ReferenceTone) { Least = 11.5, Most = 12.5 },
+                new(Harmonics, 9, 41) { Most = 1, MostOfEach = 0.7 },
+                new(Harmonics, 9, 127) { Most = 0.5, MostOfEach = 0.35 },
+                new(Harmonics, 9, ReferenceTone) { Most = 0.5, MostOfEach = 0.35 },
+                new(Harmonics, 9, 1990) { Most = 0.5, MostOfEach = 0.35 },
+                new(Harmonics, 6, 3990) { Most = 0.5, MostOfEach = 0.35 },
+                new(Intermodulation, 3, 800, 1420) { Most = 0.5 },
+                new(ModulatedNoise, 9, 60) { Most = -39 },
+            ]
+        );
 
     /// <summary>For 7 kHz circuits: tables 1, 3 and 4 and section 3.1.6.2 of J.23.</summary>
-    public static CircuitTest J23 { get; } = new("J.23", 7000,
-    [
-        new(IdleNoise, 0) { Most = -49 },
-        new(Reference, -12, ReferenceTone),
-        .. Responses(-3, 1, 50, 70),
-        .. Responses(-1, 1, 100, 250, 500, 2010, 3150, 4010, 5000, 6400),
-        .. Responses(-3, 1, 7000),
-        new(QuietTone, -6, ReferenceTone),
-        new(Linearity, 6, ReferenceTone) { Least = 11.5, Most = 12.5 },
-        new(Harmonics, 9, 51) { Most = 2 },
-        new(Harmonics, 9, 101) { Most = 1.4 },
-        new(Harmonics, 9, ReferenceTone) { Most = 1.4 },
-        new(Harmonics, 9, 1990) { Most = 1.4 },
-        new(Intermodulation, 3, 800, 1420) { Most = 1.4 },
-        new(ModulatedNoise, 9, 60) { Most = -37 },
-    ]);
+    public static CircuitTest J23 { get; } =
+        new(
+            "J.23",
+            7000,
+            [
+                new(IdleNoise, 0) { Most = -49 },
+                new(Reference, -12, ReferenceTone),
+                .. Responses(-3, 1, 50, 70),
+                .. Responses(-1, 1, 100, 250, 500, 2010, 3150, 4010, 5000, 6400),
+                .. Responses(-3, 1, 7000),
+                new(QuietTone, -6, ReferenceTone),
+                new(Linearity, 6, ReferenceTone) { Least = 11.5, Most = 12.5 },
+                new(Harmonics, 9, 51) { Most = 2 },
+                new(Harmonics, 9, 101) { Most = 1.4 },
+                new(Harmonics, 9, ReferenceTone) { Most = 1.4 },
+                new(Harmonics, 9, 1990) { Most = 1.4 },
+                new(Intermodulation, 3, 800, 1420) { Most = 1.4 },
+                new(ModulatedNoise, 9, 60) { Most = -37 },
+            ]
+        );
 
     /// <summary>"J.21" or "J.23".</summary>
     public string Standard { get; }
@@ -70,7 +79,10 @@ public sealed class CircuitTest
     {
         TestLevels.RequireRate(sampleRate);
         TestLevels.RequireFullScale(fullScale);
-        ScanlinkException.RequireSetting(this != J21 || sampleRate >= 32_000, "the 15 kHz test signal needs a sampling rate of 32 kHz or more");
+        ScanlinkException.RequireSetting(
+            this != J21 || sampleRate >= 32_000,
+            "the 15 kHz test signal needs a sampling rate of 32 kHz or more"
+        );
         var signal = new float[(int)((Gap + Span + ChirpMarker.Seconds + Gap) * sampleRate)];
         Put(Gap, ChirpMarker.Seconds, ChirpMarker.At, ChirpMarker.Level);
         Put(Gap + Span, ChirpMarker.Seconds, ChirpMarker.At, ChirpMarker.Level);
@@ -96,7 +108,11 @@ public sealed class CircuitTest
     /// <param name="sampleRate">From 16 to 192 kHz; it need not be the rate that was sent.</param>
     /// <param name="fullScale">The level of a full-scale sine, from +10 to +40 dBm0s. Only the gain depends on it, and the gain has no limits.</param>
     /// <exception cref="ScanlinkException">The signal is absent or cut short, or a setting is out of range.</exception>
-    public IReadOnlyList<CircuitCheck> Measure(ReadOnlySpan<float> samples, int sampleRate, double fullScale = TestLevels.UsualFullScale)
+    public IReadOnlyList<CircuitCheck> Measure(
+        ReadOnlySpan<float> samples,
+        int sampleRate,
+        double fullScale = TestLevels.UsualFullScale
+    )
     {
         TestLevels.RequireRate(sampleRate);
         TestLevels.RequireFullScale(fullScale);
@@ -104,13 +120,21 @@ public sealed class CircuitTest
         List<(TestStep Step, ReturnedSignal Sound)> parts = [];
         foreach (var (step, start) in Timetable())
         {
-            Range settled = (first + (int)((start + step.Settling) * rate))..(first + (int)((start + step.Seconds - TestStep.Tail) * rate));
+            Range settled = (first + (int)((start + step.Settling) * rate))..(
+                first + (int)((start + step.Seconds - TestStep.Tail) * rate)
+            );
             parts.Add((step, new ReturnedSignal(samples[settled].ToArray(), rate)));
         }
 
         // The amplitude that 0 dBm0s came back with: noise is referred to a point of zero relative level.
-        double zero = Gain(Reference), quiet = Gain(QuietTone) * TestLevels.Amplitude(-6);
-        return [.. parts.OrderBy(part => part.Step.Purpose is IdleNoise or ModulatedNoise).SelectMany(part => Checks(part.Step, part.Sound, zero, quiet, fullScale))];
+        double zero = Gain(Reference),
+            quiet = Gain(QuietTone) * TestLevels.Amplitude(-6);
+        return
+        [
+            .. parts
+                .OrderBy(part => part.Step.Purpose is IdleNoise or ModulatedNoise)
+                .SelectMany(part => Checks(part.Step, part.Sound, zero, quiet, fullScale)),
+        ];
 
         double Gain(TestPurpose purpose)
         {
@@ -119,9 +143,16 @@ public sealed class CircuitTest
         }
     }
 
-    private static IEnumerable<TestStep> Responses(double least, double most, params int[] tones) => tones.Select(tone => new TestStep(Response, -12, tone) { Least = least, Most = most });
+    private static IEnumerable<TestStep> Responses(double least, double most, params int[] tones) =>
+        tones.Select(tone => new TestStep(Response, -12, tone) { Least = least, Most = most });
 
-    private static CircuitCheck[] Checks(TestStep step, ReturnedSignal sound, double zero, double quiet, double fullScale)
+    private static CircuitCheck[] Checks(
+        TestStep step,
+        ReturnedSignal sound,
+        double zero,
+        double quiet,
+        double fullScale
+    )
     {
         int tone = step.Tones.FirstOrDefault();
         return step.Purpose switch
@@ -129,20 +160,40 @@ public sealed class CircuitTest
             Reference => [Level($"gain at {tone} Hz", zero, TestLevels.Amplitude(-fullScale))],
             Response => [Level($"response at {tone} Hz", sound.Tone(tone), zero * TestLevels.Amplitude(step.Level))],
             Linearity => [Level("linearity", sound.Tone(tone), quiet)],
-            Harmonics when step.MostOfEach is { } most => [Total(), Share($"2nd or 3rd harmonic of {tone} Hz", Math.Max(sound.Tone(2 * tone), sound.Tone(3 * tone)), most)],
+            Harmonics when step.MostOfEach is { } most =>
+            [
+                Total(),
+                Share($"2nd or 3rd harmonic of {tone} Hz", Math.Max(sound.Tone(2 * tone), sound.Tone(3 * tone)), most),
+            ],
             Harmonics => [Total()],
             Intermodulation => [Share("intermodulation", sound.Tone((2 * tone) - step.Tones[1]), step.Most)],
             IdleNoise => [Level("idle noise", sound.Noise(NoiseMeter.Weight), zero, "dBq0ps")],
-            ModulatedNoise => [Level("programme-modulated noise", sound.Noise(frequency => NoiseMeter.Weight(frequency) * HighPass(frequency)), zero, "dBq0ps")],
+            ModulatedNoise =>
+            [
+                Level(
+                    "programme-modulated noise",
+                    sound.Noise(frequency => NoiseMeter.Weight(frequency) * HighPass(frequency)),
+                    zero,
+                    "dBq0ps"
+                ),
+            ],
             _ => [],
         };
 
         CircuitCheck Total() => Share($"THD at {tone} Hz", sound.Harmonics(tone), step.Most);
 
-        CircuitCheck Level(string name, double amplitude, double reference, string unit = "dB") => new(name, TestLevels.Decibels(Ratio(amplitude, reference)), unit, step.Least, step.Most);
+        CircuitCheck Level(string name, double amplitude, double reference, string unit = "dB") =>
+            new(name, TestLevels.Decibels(Ratio(amplitude, reference)), unit, step.Least, step.Most);
 
         // A tone that never came back must not pass for an undistorted one.
-        CircuitCheck Share(string name, double amplitude, double? most) => new(name, sound.Tone(tone) is var whole && whole > amplitude ? 100 * amplitude / whole : 100, "%", null, most);
+        CircuitCheck Share(string name, double amplitude, double? most) =>
+            new(
+                name,
+                sound.Tone(tone) is var whole && whole > amplitude ? 100 * amplitude / whole : 100,
+                "%",
+                null,
+                most
+            );
     }
 
     private static double Ratio(double amplitude, double reference) => amplitude / Math.Max(reference, 1e-20);
@@ -165,7 +216,11 @@ public sealed class CircuitTest
     private (int First, double Rate) Locate(ReadOnlySpan<float> samples, int sampleRate)
     {
         var marker = new ChirpMarker(sampleRate);
-        int first = marker.First(samples) ?? throw new ScanlinkException(ErrorKind.Malformed, "no test signal was found; record all of it as it leaves the circuit");
+        int first = marker.First(samples)
+            ?? throw new ScanlinkException(
+                ErrorKind.Malformed,
+                "no test signal was found; record all of it as it leaves the circuit"
+            );
         int reach = (int)(MostClockError * Span * sampleRate);
         if (marker.Near(samples, first + (int)(Span * sampleRate), reach) is { } last)
         {
@@ -174,7 +229,13 @@ public sealed class CircuitTest
 
         CircuitTest other = this == J21 ? J23 : J21;
         throw marker.Near(samples, first + (int)(other.Span * sampleRate), reach) is null
-            ? new ScanlinkException(ErrorKind.Malformed, "the test signal is cut short, or its timing is broken; record all of it, with the chirp at each end")
-            : new ScanlinkException(ErrorKind.InvalidSettings, $"the test signal is the one for {other.Standard}; measure it with the {other._band / 1000}k band");
+            ? new ScanlinkException(
+                ErrorKind.Malformed,
+                "the test signal is cut short, or its timing is broken; record all of it, with the chirp at each end"
+            )
+            : new ScanlinkException(
+                ErrorKind.InvalidSettings,
+                $"the test signal is the one for {other.Standard}; measure it with the {other._band / 1000}k band"
+            );
     }
 }

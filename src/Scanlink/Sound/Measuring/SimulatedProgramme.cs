@@ -7,6 +7,7 @@ public static class SimulatedProgramme
 {
     private const int CycleSeconds = 8;
 
+    // csharpier-ignore
     /// <summary>Table 1/J.19, in Hz and dB.</summary>
     private static readonly (double Frequency, double Loss)[] Shape =
     [
@@ -27,7 +28,10 @@ public static class SimulatedProgramme
         for (int i = 1; i < noise.Length / 2; i++)
         {
             // The sum of many lines in random phases is Gaussian.
-            noise[i] = Complex.FromPolarCoordinates(TestLevels.Amplitude(-Loss((double)i * sampleRate / noise.Length)), 2 * Math.PI * random.NextDouble());
+            noise[i] = Complex.FromPolarCoordinates(
+                TestLevels.Amplitude(-Loss((double)i * sampleRate / noise.Length)),
+                2 * Math.PI * random.NextDouble()
+            );
         }
 
         Fourier.Inverse(noise);
@@ -38,7 +42,8 @@ public static class SimulatedProgramme
 
         void Step(int start, int count, double level)
         {
-            double power = noise.Skip(start).Take(count).Average(value => value.Real * value.Real), gain = TestLevels.Amplitude(level - fullScale) / Math.Sqrt(2 * power);
+            double power = noise.Skip(start).Take(count).Average(value => value.Real * value.Real),
+                gain = TestLevels.Amplitude(level - fullScale) / Math.Sqrt(2 * power);
             for (int i = start; i < start + count; i++)
             {
                 cycle[i] = (float)(gain * noise[i].Real);
@@ -56,6 +61,10 @@ public static class SimulatedProgramme
         }
 
         var (low, high) = (Shape[above - 1], Shape[above]);
-        return double.Lerp(low.Loss, high.Loss, Math.Log(frequency / low.Frequency) / Math.Log(high.Frequency / low.Frequency));
+        return double.Lerp(
+            low.Loss,
+            high.Loss,
+            Math.Log(frequency / low.Frequency) / Math.Log(high.Frequency / low.Frequency)
+        );
     }
 }

@@ -34,7 +34,10 @@ internal sealed record TestStep(TestPurpose Purpose, double Level, params int[] 
     /// <summary>The seconds at the start that are not measured.</summary>
     public double Settling => IsNoise ? 0.3 : 0.16;
 
-    public double Seconds => IsNoise ? 2.2 : Purpose == TestPurpose.Harmonics ? 0.6 : 0.4;
+    public double Seconds =>
+        IsNoise ? 2.2
+        : Purpose == TestPurpose.Harmonics ? 0.6
+        : 0.4;
 
     private bool IsNoise => Purpose is TestPurpose.IdleNoise or TestPurpose.ModulatedNoise;
 

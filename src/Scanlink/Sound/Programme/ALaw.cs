@@ -16,11 +16,16 @@ internal sealed class ALaw
         FreeBit = isVariantA ? 1 << 10 : 0;
         for (int index = 0; index < 2 * 1024; index++)
         {
-            int code = index & 1023, sign = index >> 10, shift = Math.Max(0, (code >> 7) - 1);
+            int code = index & 1023,
+                sign = index >> 10,
+                shift = Math.Max(0, (code >> 7) - 1);
             if (code < 896)
             {
-                _words[index] = isVariantA ? WordA(sign, code) : (ushort)(~((index << 1) | (BitOperations.PopCount((uint)index >> 4) & 1)) & 0xFFF);
-                Values[_words[index]] = Values[_words[index] | (code < 128 ? FreeBit : 0)] = (1 - (2 * sign)) * (code - (128 * shift) + 0.5f) * (1 << shift);
+                _words[index] = isVariantA
+                    ? WordA(sign, code)
+                    : (ushort)(~((index << 1) | (BitOperations.PopCount((uint)index >> 4) & 1)) & 0xFFF);
+                Values[_words[index]] = Values[_words[index] | (code < 128 ? FreeBit : 0)] =
+                    (1 - (2 * sign)) * (code - (128 * shift) + 0.5f) * (1 << shift);
             }
         }
 
@@ -46,7 +51,8 @@ internal sealed class ALaw
     /// <summary>Table 1/J.41.</summary>
     public int Word(int sample)
     {
-        int size = sample ^ (sample >> 31), shift = Math.Max(0, BitOperations.Log2((uint)size) - 7);
+        int size = sample ^ (sample >> 31),
+            shift = Math.Max(0, BitOperations.Log2((uint)size) - 7);
         return _words[(sample < 0 ? 1024 : 0) + (size >> shift) + (128 * shift)];
     }
 

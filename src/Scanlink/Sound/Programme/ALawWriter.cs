@@ -15,13 +15,15 @@ internal sealed class ALawWriter(ALaw law, ProgrammeFormat format) : IStreamWrit
         for (int i = 0; i < Step; i++)
         {
             int sample = samples[format.IsNarrow && i is 1 or 2 ? 3 - i : i];
-            words = (words << 12) | (uint)(law.Word(sample) | (sample is >= -128 and < 128 ? law.FreeBit * ((_signal >> (3 - i)) & 1) : 0));
+            words =
+                (words << 12)
+                | (uint)(
+                    law.Word(sample) | (sample is >= -128 and < 128 ? law.FreeBit * ((_signal >> (3 - i)) & 1) : 0)
+                );
         }
 
         output.Write(words, 48);
     }
 
-    public void Complete(BitWriter output)
-    {
-    }
+    public void Complete(BitWriter output) { }
 }

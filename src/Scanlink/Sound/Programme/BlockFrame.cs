@@ -5,11 +5,23 @@ namespace Scanlink.Sound;
 /// <summary>The 338 kbit/s frame of J.41, 5.2: an alignment word, then 48 pairs of samples with a housekeeping bit between pairs.</summary>
 internal static class BlockFrame
 {
-    public const int Length = 1014, Samples = 96, Alignment = 0b1110010, Housekeeping = 47, FirstSignal = 43;
+    public const int Length = 1014,
+        Samples = 96,
+        Alignment = 0b1110010,
+        Housekeeping = 47,
+        FirstSignal = 43;
 
     /// <summary>A sample as it is sent: bits 1, 10, 2, 9 and so on, counted from the least (5.2.4).</summary>
-    public static readonly short[] Sent = [.. Enumerable.Range(0, 1024).Select(code => (short)Enumerable.Range(0, 10).Sum(i => ((code >> (i % 2 == 0 ? i / 2 : 9 - (i / 2))) & 1) << (9 - i)))];
+    public static readonly short[] Sent =
+    [
+        .. Enumerable
+            .Range(0, 1024)
+            .Select(code =>
+                (short)Enumerable.Range(0, 10).Sum(i => ((code >> (i % 2 == 0 ? i / 2 : 9 - (i / 2))) & 1) << (9 - i))
+            ),
+    ];
 
+    // csharpier-ignore
     /// <summary>Table 3/J.41: the three samples of each parity bit.</summary>
     public static ReadOnlySpan<byte> Protected =>
     [
@@ -23,7 +35,11 @@ internal static class BlockFrame
     public static int PlaceOfParity(int parity) => parity + (parity / 3) + 1;
 
     public static int Parity(ReadOnlySpan<short> codes, int parity) =>
-        ~BitOperations.PopCount((uint)(codes[Protected[3 * parity]] ^ codes[Protected[(3 * parity) + 1]] ^ codes[Protected[(3 * parity) + 2]]) & 0x3E0) & 1;
+        ~BitOperations.PopCount(
+            (uint)(
+                codes[Protected[3 * parity]] ^ codes[Protected[(3 * parity) + 1]] ^ codes[Protected[(3 * parity) + 2]]
+            ) & 0x3E0
+        ) & 1;
 
     /// <summary>Which of a multiframe's six ranges a sample has (J.42, 5.2.3).</summary>
     public static int BlockOf(int sample, bool isNarrow) => isNarrow ? (2 * (sample >> 6)) + (sample & 1) : sample >> 5;

@@ -32,7 +32,11 @@ internal sealed class BlockWriter(ProgrammeFormat format) : IStreamWriter
                 codes[i] = (short)((samples[n] >> ranges[BlockFrame.BlockOf(n, isNarrow)]) & 1023);
             }
 
-            WriteFrame(codes, (25 * ranges[3 * frame]) + (5 * ranges[(3 * frame) + 1]) + ranges[(3 * frame) + 2] + 1, frame);
+            WriteFrame(
+                codes,
+                (25 * ranges[3 * frame]) + (5 * ranges[(3 * frame) + 1]) + ranges[(3 * frame) + 2] + 1,
+                frame
+            );
         }
 
         _carrier.Drain(output, isLast: false);
@@ -45,13 +49,16 @@ internal sealed class BlockWriter(ProgrammeFormat format) : IStreamWriter
         long house = (long)BlockFrame.Signal(format.Flags) << BlockFrame.FirstSignal;
         for (int i = 0, word = RangeWord.OfThreeBlocks.Encode(rangeCode); i < 32; i++)
         {
-            house |= ((long)BlockFrame.Parity(codes, i) << BlockFrame.PlaceOfParity(i)) | (i < 11 ? (long)((word >> i) & 1) << (4 * i) : 0);
+            house |=
+                ((long)BlockFrame.Parity(codes, i) << BlockFrame.PlaceOfParity(i))
+                | (i < 11 ? (long)((word >> i) & 1) << (4 * i) : 0);
         }
 
         _carrier.Payload.Write((uint)(BlockFrame.Alignment ^ (127 * frame)), 7);
         for (int pair = 0; pair <= BlockFrame.Housekeeping; pair++)
         {
-            int spare = pair < BlockFrame.Housekeeping ? 1 : 0, both = (1024 * BlockFrame.Sent[codes[2 * pair]]) + BlockFrame.Sent[codes[(2 * pair) + 1]];
+            int spare = pair < BlockFrame.Housekeeping ? 1 : 0,
+                both = (1024 * BlockFrame.Sent[codes[2 * pair]]) + BlockFrame.Sent[codes[(2 * pair) + 1]];
             _carrier.Payload.Write((uint)((both << spare) + (int)((house >> pair) & 1)), 20 + spare);
         }
     }

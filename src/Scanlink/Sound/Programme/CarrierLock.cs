@@ -3,7 +3,8 @@ using Scanlink.Bits;
 namespace Scanlink.Sound;
 
 /// <summary>A layer whose frames carry another layer's bits.</summary>
-internal abstract class CarrierLock(FrameLock inner, int frameBits, int toGain, int toLose, double bitsPerSample) : FrameLock(frameBits, toGain, toLose)
+internal abstract class CarrierLock(FrameLock inner, int frameBits, int toGain, int toLose, double bitsPerSample)
+    : FrameLock(frameBits, toGain, toLose)
 {
     public override double Delay => ((First ?? 0) / bitsPerSample) + inner.Delay;
 

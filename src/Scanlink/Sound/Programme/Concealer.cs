@@ -6,7 +6,8 @@ internal sealed class Concealer
     /// <summary>How many samples after a bad one it looks at.</summary>
     public const int Lookahead = 8;
 
-    private float _last, _beforeLast;
+    private float _last,
+        _beforeLast;
 
     public long Concealed { get; private set; }
 

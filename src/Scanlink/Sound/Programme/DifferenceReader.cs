@@ -5,17 +5,22 @@ namespace Scanlink.Sound;
 /// <summary>Finds J.43's frames by their range words (4.2.7), and expands them.</summary>
 internal sealed class DifferenceReader(Received received, bool isNarrow) : FrameLock(Length, ToGain, 4)
 {
-    private const int Length = DifferenceFrame.Length, Block = DifferenceFrame.Block, Step = 2 * Block, ToGain = 4;
+    private const int Length = DifferenceFrame.Length,
+        Block = DifferenceFrame.Block,
+        Step = 2 * Block,
+        ToGain = 4;
 
     private readonly short[] _codes = new short[Step];
-    private readonly float[] _values = new float[2 * Step], _ordered = new float[Step];
+    private readonly float[] _values = new float[2 * Step],
+        _ordered = new float[Step];
     private bool _isHolding;
 
     public override double Delay => (First ?? 0) * (double)Step / Length;
 
     protected override int Lookahead => 2;
 
-    protected override bool IsGood(int position) => RangeWord.OfTwoBlocks.IsExact(Collect(position, DifferenceFrame.RangeBits));
+    protected override bool IsGood(int position) =>
+        RangeWord.OfTwoBlocks.IsExact(Collect(position, DifferenceFrame.RangeBits));
 
     protected override bool Gains(int position)
     {
@@ -26,7 +31,9 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         }
 
         // A signal that repeats from frame to frame fits in too many places, so it is sought only where the line's groups start.
-        return frames == ToGain && (FromStart(position) % DifferenceFrame.Group == 0 || !Repeats(position, 2 * Length, Length)) && ChecksAgree(position);
+        return frames == ToGain
+            && (FromStart(position) % DifferenceFrame.Group == 0 || !Repeats(position, 2 * Length, Length))
+            && ChecksAgree(position);
     }
 
     protected override void Skip(long bits)
@@ -45,11 +52,13 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
 
     protected override void Take(int position)
     {
-        int word = Collect(position, DifferenceFrame.RangeBits), ranges = RangeWord.OfTwoBlocks.Decode(word);
+        int word = Collect(position, DifferenceFrame.RangeBits),
+            ranges = RangeWord.OfTwoBlocks.Decode(word);
         var (first, second) = Read(position);
 
         // The check bits place one error and misplace more, so a burst shows only in the range words of the frames that carry a block.
-        bool isBurst = ranges < 0 || ((first | second) != 0 && (first != 0 && second != 0 ? 1 : 0) + BadFrames(position) >= 2);
+        bool isBurst =
+            ranges < 0 || ((first | second) != 0 && (first != 0 && second != 0 ? 1 : 0) + BadFrames(position) >= 2);
         received.CorrectedBits += isBurst || RangeWord.OfTwoBlocks.IsExact(word) ? 0 : 1;
         received.Vote(Collect(position, DifferenceFrame.SignalBits));
         Expand(0, isBurst ? null : ranges & 15, first);
@@ -62,7 +71,14 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
     /// <summary>In a steady tone all frames are alike, so a range word may fit by chance in each. The same wrong check bits then come again and again.</summary>
     private bool ChecksAgree(int position)
     {
-        int[] faults = [.. Enumerable.Range(0, ToGain).Select(frame => Read(position + (frame * Length))).SelectMany(block => (int[])[block.First, block.Second]).Where(syndrome => syndrome != 0)];
+        int[] faults =
+        [
+            .. Enumerable
+                .Range(0, ToGain)
+                .Select(frame => Read(position + (frame * Length)))
+                .SelectMany(block => (int[])[block.First, block.Second])
+                .Where(syndrome => syndrome != 0),
+        ];
         return faults.Length <= ToGain && faults.Distinct().Count() == faults.Length;
     }
 
@@ -82,7 +98,10 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         var (range, additional) = DifferenceFrame.Ranges(rangeCode.Value);
         for (int i = 0; i < Block; i += 2)
         {
-            (values[i], values[i + 1]) = (DifferenceFrame.ValueOf(_codes[start + i], 10) * (1 << range), DifferenceFrame.ValueOf(_codes[start + i + 1], 9) * (1 << (range + additional)));
+            (values[i], values[i + 1]) = (
+                DifferenceFrame.ValueOf(_codes[start + i], 10) * (1 << range),
+                DifferenceFrame.ValueOf(_codes[start + i + 1], 9) * (1 << (range + additional))
+            );
         }
 
         if (wrong >= 8)
@@ -101,7 +120,10 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         for (int i = 0; _isHolding && i < Step; i++)
         {
             int next = i % Block == Block - 1 && isNarrow ? i + 1 + Block : i + 1;
-            _ordered[isNarrow ? (2 * (i % Block)) + (i / Block) : i] = i % 2 == 0 ? _values[i] : _values[i] + ((_values[i - 1] + _values[next < Step || hasNext ? next : i - 1]) / 2);
+            _ordered[isNarrow ? (2 * (i % Block)) + (i / Block) : i] =
+                i % 2 == 0
+                    ? _values[i]
+                    : _values[i] + ((_values[i - 1] + _values[next < Step || hasNext ? next : i - 1]) / 2);
         }
 
         received.Samples.AddRange(_ordered.AsSpan(0, _isHolding ? Step : 0));
@@ -128,7 +150,11 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         {
             for (int column = 0; column < 4; column++)
             {
-                _codes[DifferenceFrame.Codes[column] + (2 * half)] = DifferenceFrame.Gather(bits.Peek(position + (Length * DifferenceFrame.Lateness[column]) + DifferenceFrame.StartOf(half)) >> 26, column);
+                _codes[DifferenceFrame.Codes[column] + (2 * half)] = DifferenceFrame.Gather(
+                    bits.Peek(position + (Length * DifferenceFrame.Lateness[column]) + DifferenceFrame.StartOf(half))
+                        >> 26,
+                    column
+                );
             }
         }
 
@@ -138,6 +164,9 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
             checks = (2 * checks) + bits.Read(position + place, 1);
         }
 
-        return (DifferenceFrame.Check(_codes) ^ (checks >> 5), DifferenceFrame.Check(_codes.AsSpan(Block)) ^ (checks & 31));
+        return (
+            DifferenceFrame.Check(_codes) ^ (checks >> 5),
+            DifferenceFrame.Check(_codes.AsSpan(Block)) ^ (checks & 31)
+        );
     }
 }

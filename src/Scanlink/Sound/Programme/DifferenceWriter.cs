@@ -7,7 +7,8 @@ internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
 {
     private const int Block = DifferenceFrame.Block;
 
-    private readonly short[] _samples = new short[4 * Block], _codes = new short[6 * Block];
+    private readonly short[] _samples = new short[4 * Block],
+        _codes = new short[6 * Block];
     private readonly byte[] _housekeeping = new byte[DifferenceFrame.Length];
     private bool _hasStarted;
 
@@ -55,18 +56,27 @@ internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
     private int Compand(int start)
     {
         Span<int> differences = stackalloc int[Block / 2];
-        int range = RangeOf(start), next = start + (format.IsNarrow ? Step : Block), sizes = 0;
+        int range = RangeOf(start),
+            next = start + (format.IsNarrow ? Step : Block),
+            sizes = 0;
         for (int i = 0, at = start; i < differences.Length; i++, at += 2)
         {
-            float after = i < differences.Length - 1 ? Expanded(_samples[at + 2], range) : Expanded(_samples[next], RangeOf(next));
-            differences[i] = (int)MathF.Floor(_samples[at + 1] + 0.5f - ((Expanded(_samples[at], range) + after) / 2)) >> range;
+            float after =
+                i < differences.Length - 1
+                    ? Expanded(_samples[at + 2], range)
+                    : Expanded(_samples[next], RangeOf(next));
+            differences[i] =
+                (int)MathF.Floor(_samples[at + 1] + 0.5f - ((Expanded(_samples[at], range) + after) / 2)) >> range;
             sizes |= RangeWord.Size(differences[i]);
         }
 
         int additional = Math.Min(2, RangeWord.Range(sizes, 9));
         for (int i = 0, at = start; i < differences.Length; i++, at += 2)
         {
-            (_codes[at], _codes[at + 1]) = ((short)DifferenceFrame.CodeOf(_samples[at] >> range, 10), (short)DifferenceFrame.CodeOf(Math.Clamp(differences[i] >> additional, -256, 255), 9));
+            (_codes[at], _codes[at + 1]) = (
+                (short)DifferenceFrame.CodeOf(_samples[at] >> range, 10),
+                (short)DifferenceFrame.CodeOf(Math.Clamp(differences[i] >> additional, -256, 255), 9)
+            );
         }
 
         return DifferenceFrame.RangeCode(range, additional);
@@ -88,11 +98,24 @@ internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
             ulong bits = 0;
             for (int column = 0; column < 4; column++)
             {
-                bits |= DifferenceFrame.Spread[column][_codes[(Step * DifferenceFrame.Lateness[column]) + DifferenceFrame.Codes[column] + (2 * half)]];
+                bits |= DifferenceFrame.Spread[column][
+                    _codes[(Step * DifferenceFrame.Lateness[column]) + DifferenceFrame.Codes[column] + (2 * half)]
+                ];
             }
 
             int end = DifferenceFrame.StartOf(half) + 38;
-            output.Write((bits << 2) | (uint)((2 * _housekeeping[end]) + (half % 2 == 0 ? _housekeeping[end + 1] : half < 6 ? 1 : 0)), 40);
+            output.Write(
+                (bits << 2)
+                    | (uint)(
+                        (2 * _housekeeping[end])
+                        + (
+                            half % 2 == 0 ? _housekeeping[end + 1]
+                            : half < 6 ? 1
+                            : 0
+                        )
+                    ),
+                40
+            );
         }
     }
 }

@@ -5,24 +5,56 @@ namespace Scanlink.Sound;
 /// <summary>J.17's pre-emphasis with 6.5 dB of loss at 800 Hz, or its exact inverse. One object serves one channel.</summary>
 internal sealed class Emphasis
 {
-    private const double Corner = 3000, Ratio = 75;
+    private const double Corner = 3000,
+        Ratio = 75;
 
-    private readonly double _b0, _b1, _b2, _a1, _a2;
-    private double _first, _second;
+    private readonly double _b0,
+        _b1,
+        _b2,
+        _a1,
+        _a2;
+    private double _first,
+        _second;
 
     /// <summary>The network's zero and pole are mapped directly, and one more zero takes out the error that this leaves near half the sampling rate.</summary>
     public Emphasis(int rate, bool undoes)
     {
-        double zero = Math.Exp(-Corner / rate), pole = Math.Exp(-Corner * Math.Sqrt(Ratio) / rate);
-        double[] Errors(double extra) => [.. Enumerable.Range(0, 16).Select(i => rate * i / 32.0).Select(frequency => Complex.FromPolarCoordinates(1, -2 * Math.PI * frequency / rate) is var delay
-            ? (20 * Math.Log10(((1 - (zero * delay)) * (1 - (extra * delay)) / (1 - (pole * delay))).Magnitude)) + Loss(frequency) - Loss(800) + 6.5 : 0)];
-        double best = Enumerable.Range(-100, 201).Select(i => i / 1000.0).MinBy(extra => Errors(extra) is var errors ? errors.Max() - errors.Min() : 0);
+        double zero = Math.Exp(-Corner / rate),
+            pole = Math.Exp(-Corner * Math.Sqrt(Ratio) / rate);
+        double[] Errors(double extra) =>
+            [
+                .. Enumerable
+                    .Range(0, 16)
+                    .Select(i => rate * i / 32.0)
+                    .Select(frequency =>
+                        Complex.FromPolarCoordinates(1, -2 * Math.PI * frequency / rate) is var delay
+                            ? (
+                                20
+                                * Math.Log10(
+                                    ((1 - (zero * delay)) * (1 - (extra * delay)) / (1 - (pole * delay))).Magnitude
+                                )
+                            )
+                                + Loss(frequency)
+                                - Loss(800)
+                                + 6.5
+                            : 0
+                    ),
+            ];
+        double best = Enumerable
+            .Range(-100, 201)
+            .Select(i => i / 1000.0)
+            .MinBy(extra => Errors(extra) is var errors ? errors.Max() - errors.Min() : 0);
         double gain = Math.Pow(10, -(Errors(best).Max() + Errors(best).Min()) / 40);
-        (_b0, _b1, _b2, _a1, _a2) = undoes ? (1 / gain, -pole / gain, 0, -zero - best, zero * best) : (gain, -gain * (zero + best), gain * zero * best, -pole, 0.0);
+        (_b0, _b1, _b2, _a1, _a2) = undoes
+            ? (1 / gain, -pole / gain, 0, -zero - best, zero * best)
+            : (gain, -gain * (zero + best), gain * zero * best, -pole, 0.0);
     }
 
     /// <summary>J.17's formula, in decibels.</summary>
-    public static double Loss(double frequency) => Math.Pow(2 * Math.PI * frequency / Corner, 2) is var square ? 10 * Math.Log10((Ratio + square) / (1 + square)) : 0;
+    public static double Loss(double frequency) =>
+        Math.Pow(2 * Math.PI * frequency / Corner, 2) is var square
+            ? 10 * Math.Log10((Ratio + square) / (1 + square))
+            : 0;
 
     public float Next(float sample)
     {

@@ -10,7 +10,8 @@ namespace Scanlink.Sound;
 internal abstract class FrameLock(int frameBits, int toGain, int toLose)
 {
     private readonly ByteWindow _window = new();
-    private long _position, _accounted;
+    private long _position,
+        _accounted;
     private bool _isLocked;
 
     /// <summary>The bit at which the first frame was found.</summary>
@@ -35,7 +36,16 @@ internal abstract class FrameLock(int frameBits, int toGain, int toLose)
         _window.DropBefore(_position >> 3);
         _window.Append(bytes);
         int at = (int)(_position - (8 * _window.Start));
-        for (int frames; (frames = ((End - at) / frameBits) - Lookahead) >= (isLast && _isLocked ? 1 : isLast ? toGain : Math.Max(toGain, toLose) + 1);)
+        for (
+            int frames;
+            (frames = ((End - at) / frameBits) - Lookahead)
+                >= (
+                    isLast && _isLocked ? 1
+                    : isLast ? toGain
+                    : Math.Max(toGain, toLose) + 1
+                );
+
+        )
         {
             if (!_isLocked && !(_isLocked = Gains(at)))
             {
@@ -74,9 +84,7 @@ internal abstract class FrameLock(int frameBits, int toGain, int toLose)
     protected abstract void Skip(long bits);
 
     /// <summary>Called when the bytes have run out. What lies from <paramref name="rest"/> on is part of a last frame.</summary>
-    protected virtual void Pause(int rest, bool isLast)
-    {
-    }
+    protected virtual void Pause(int rest, bool isLast) { }
 
     protected long FromStart(int position) => (8 * _window.Start) + position;
 

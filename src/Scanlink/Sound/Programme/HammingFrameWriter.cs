@@ -5,8 +5,10 @@ namespace Scanlink.Sound;
 /// <summary>Puts 338 kbit/s into 384 kbit/s.</summary>
 internal sealed class HammingFrameWriter
 {
-    private readonly BitWriter _data = new(), _words = new();
-    private readonly byte[] _room = new byte[80 + BitSpan.Padding], _waiting = new byte[512];
+    private readonly BitWriter _data = new(),
+        _words = new();
+    private readonly byte[] _room = new byte[80 + BitSpan.Padding],
+        _waiting = new byte[512];
     private long _frames;
 
     public BitWriter Payload { get; } = new();
@@ -15,14 +17,19 @@ internal sealed class HammingFrameWriter
     {
         Array.Clear(_waiting);
         Payload.Bytes.CopyTo(_waiting);
-        long taken = 0, length = Payload.Length;
+        long taken = 0,
+            length = Payload.Length;
         while (length - taken >= (isLast ? 1 : HammingFrame.DataBits))
         {
             int stuffed = HammingFrame.DataBits - (int)(Due(_frames + 1) - Due(_frames++));
             _data.Clear();
             _data.Append(_waiting, taken, HammingFrame.Justifiable);
             _data.WriteOnes(stuffed);
-            _data.Append(_waiting, taken + HammingFrame.Justifiable, HammingFrame.DataBits - HammingFrame.Justifiable - stuffed);
+            _data.Append(
+                _waiting,
+                taken + HammingFrame.Justifiable,
+                HammingFrame.DataBits - HammingFrame.Justifiable - stuffed
+            );
             taken += HammingFrame.DataBits - stuffed;
             WriteFrame(output, stuffed);
         }

@@ -7,17 +7,24 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
 {
     public const int Length = 320;
 
-    private const int Commands = 8, ToGain = 15, FramesBetweenChecks = 16;
+    private const int Commands = 8,
+        ToGain = 15,
+        FramesBetweenChecks = 16;
 
     private int? _previous;
     private int _taken;
 
-    protected override bool IsGood(int position) => Command(position) is { } command && Command(position + Length) == 1 - command;
+    protected override bool IsGood(int position) =>
+        Command(position) is { } command && Command(position + Length) == 1 - command;
 
     protected override bool Gains(int position)
     {
         int frames = 0;
-        while (frames < Commands && Command(position + (frames * Length)) is { } command && command == (Command(position) ^ (frames & 1)))
+        while (
+            frames < Commands
+            && Command(position + (frames * Length)) is { } command
+            && command == (Command(position) ^ (frames & 1))
+        )
         {
             frames++;
         }
@@ -27,7 +34,10 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
 
     /// <summary>A steady tone of 1 kHz repeats with the commands, and so imitates them at some other bits for ever.</summary>
     protected override bool HasSlipped(int position) =>
-        _taken % FramesBetweenChecks == 0 && Repeats(position, 2 * Length, 2 * Length) && !CarriesFrames(position) && Enumerable.Range(position + 1, Length - 1).Any(Gains);
+        _taken % FramesBetweenChecks == 0
+        && Repeats(position, 2 * Length, 2 * Length)
+        && !CarriesFrames(position)
+        && Enumerable.Range(position + 1, Length - 1).Any(Gains);
 
     protected override void Skip(long bits)
     {
@@ -40,7 +50,13 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
         int? command = IsGood(position) || _previous != Command(position) ? Command(position) : null;
         for (int group = 0; group < 4; group++)
         {
-            Payload.Append(Bits.Bytes, position + (80 * group), group < 3 || command is null || command != _previous ? 79 : command == 1 ? 78 : 80);
+            Payload.Append(
+                Bits.Bytes,
+                position + (80 * group),
+                group < 3 || command is null || command != _previous ? 79
+                    : command == 1 ? 78
+                    : 80
+            );
         }
 
         (_previous, _taken) = (command, _taken + 1);
@@ -60,5 +76,11 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
     }
 
     /// <summary>Null if its three bits disagree.</summary>
-    private int? Command(int position) => (Bits.Read(position + 79, 1) + Bits.Read(position + 159, 1) + Bits.Read(position + 239, 1)) switch { 0 => 0, 3 => 1, _ => null };
+    private int? Command(int position) =>
+        (Bits.Read(position + 79, 1) + Bits.Read(position + 159, 1) + Bits.Read(position + 239, 1)) switch
+        {
+            0 => 0,
+            3 => 1,
+            _ => null,
+        };
 }

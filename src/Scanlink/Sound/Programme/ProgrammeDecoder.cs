@@ -9,7 +9,8 @@ public sealed class ProgrammeDecoder
     private readonly Concealer[] _concealers;
     private readonly Emphasis[] _emphases;
     private byte[] _oddByte = [];
-    private bool _isAligned, _isSwapped;
+    private bool _isAligned,
+        _isSwapped;
 
     /// <param name="format">What the stream is; <see cref="Identify"/> finds out.</param>
     /// <exception cref="ScanlinkException">There is no such format.</exception>
@@ -18,7 +19,13 @@ public sealed class ProgrammeDecoder
         ArgumentNullException.ThrowIfNull(format);
         format.Check();
         Format = format;
-        _streams = [.. Enumerable.Range(0, format.IsStereo ? 2 : 1).Select(_ => new Received()).Select(received => (NewReader(format, received), received))];
+        _streams =
+        [
+            .. Enumerable
+                .Range(0, format.IsStereo ? 2 : 1)
+                .Select(_ => new Received())
+                .Select(received => (NewReader(format, received), received)),
+        ];
         _concealers = [.. Enumerable.Range(0, format.Channels).Select(_ => new Concealer())];
         _emphases = [.. _concealers.Select(_ => new Emphasis(format.SampleRate, undoes: true))];
     }
@@ -41,7 +48,8 @@ public sealed class ProgrammeDecoder
     /// <summary>The format of a stream's first bytes, or null if they are no sound programme.</summary>
     /// <param name="head">A second or more, if there is that much.</param>
     /// <param name="isNarrow">Whether to assume two 7 kHz channels if the stream does not say; null to judge by the samples.</param>
-    public static ProgrammeFormat? Identify(ReadOnlySpan<byte> head, bool? isNarrow = null) => ProgrammeSearch.Find(head, isNarrow);
+    public static ProgrammeFormat? Identify(ReadOnlySpan<byte> head, bool? isNarrow = null) =>
+        ProgrammeSearch.Find(head, isNarrow);
 
     /// <summary>Takes bytes, and gives the samples that are ready, whose channels alternate. ±1 is the overload point.</summary>
     /// <param name="bytes">The next bytes.</param>
@@ -61,13 +69,34 @@ public sealed class ProgrammeDecoder
             _streams[0].Reader.Write(bytes, isLast);
         }
 
-        int stride = Format.IsNarrow ? 2 : 1, channels = Format.Channels;
-        int count = Format.IsStereo && !_isAligned ? 0 : Math.Max(0, (_streams.Min(stream => stream.Received.Samples.Count) / stride) - (isLast ? 0 : Concealer.Lookahead + 1));
+        int stride = Format.IsNarrow ? 2 : 1,
+            channels = Format.Channels;
+        int count =
+            Format.IsStereo && !_isAligned
+                ? 0
+                : Math.Max(
+                    0,
+                    (_streams.Min(stream => stream.Received.Samples.Count) / stride)
+                        - (isLast ? 0 : Concealer.Lookahead + 1)
+                );
         var sound = new float[count * channels];
         for (int channel = 0; channel < channels; channel++)
         {
-            ReadOnlySpan<float> samples = CollectionsMarshal.AsSpan(_streams[Format.IsStereo ? _isSwapped ? 1 - channel : channel : 0].Received.Samples);
-            (Concealer concealer, Emphasis? emphasis) = (_concealers[channel], Format.HasEmphasis ? _emphases[channel] : null);
+            ReadOnlySpan<float> samples = CollectionsMarshal.AsSpan(
+                _streams[
+                    Format.IsStereo
+                        ? _isSwapped
+                            ? 1 - channel
+                            : channel
+                        : 0
+                ]
+                    .Received
+                    .Samples
+            );
+            (Concealer concealer, Emphasis? emphasis) = (
+                _concealers[channel],
+                Format.HasEmphasis ? _emphases[channel] : null
+            );
             for (int i = channel, at = Format.IsNarrow ? channel : 0; i < sound.Length; i += channels, at += stride)
             {
                 float value = concealer.Next(samples, at, stride) / 8192;
@@ -79,12 +108,16 @@ public sealed class ProgrammeDecoder
         return sound;
     }
 
-    internal static FrameLock NewReader(ProgrammeFormat format, Received received) => format.Companding switch
-    {
-        Companding.NearInstantaneous => new HammingFrameReader(received, new BlockReader(received, format.IsNarrow)),
-        Companding.Differential => new JustificationReader(new DifferenceReader(received, format.IsNarrow)),
-        _ => new ALawReader(format.Companding == Companding.ALawA ? ALaw.A : ALaw.B, received, format.IsNarrow),
-    };
+    internal static FrameLock NewReader(ProgrammeFormat format, Received received) =>
+        format.Companding switch
+        {
+            Companding.NearInstantaneous => new HammingFrameReader(
+                received,
+                new BlockReader(received, format.IsNarrow)
+            ),
+            Companding.Differential => new JustificationReader(new DifferenceReader(received, format.IsNarrow)),
+            _ => new ALawReader(format.Companding == Companding.ALawA ? ALaw.A : ALaw.B, received, format.IsNarrow),
+        };
 
     /// <summary>Brings a pair into step (J.41, 5.2.6). If it was joined at an odd bit, the right channel comes first and its frames a bit late.</summary>
     private void Align(bool isLast)
@@ -92,7 +125,12 @@ public sealed class ProgrammeDecoder
         var (first, second) = (_streams[0], _streams[1]);
         if (!_isAligned && first.Received.Samples.Count > 0 && second.Received.Samples.Count > 0)
         {
-            var (bits, samples) = Format.Companding switch { Companding.NearInstantaneous => (HammingFrame.Length, 192), Companding.Differential => (JustificationReader.Length, 64), _ => (12, 1) };
+            var (bits, samples) = Format.Companding switch
+            {
+                Companding.NearInstantaneous => (HammingFrame.Length, 192),
+                Companding.Differential => (JustificationReader.Length, 64),
+                _ => (12, 1),
+            };
             int late = samples * (int)Math.Round((first.Reader.Delay - second.Reader.Delay) / samples);
             (late > 0 ? first : second).Received.Samples.InsertRange(0, new float[Math.Abs(late)]);
             (_isAligned, _isSwapped) = (true, (first.Reader.First - second.Reader.First - 1) % bits == 0);
@@ -101,7 +139,9 @@ public sealed class ProgrammeDecoder
         if (isLast)
         {
             int most = _streams.Max(stream => stream.Received.Samples.Count);
-            Array.ForEach(_streams, stream => stream.Received.Samples.AddRange(new float[most - stream.Received.Samples.Count]));
+            Array.ForEach(_streams, stream =>
+                stream.Received.Samples.AddRange(new float[most - stream.Received.Samples.Count])
+            );
             _isAligned = true;
         }
     }

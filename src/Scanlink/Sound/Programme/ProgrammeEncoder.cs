@@ -24,11 +24,22 @@ public sealed class ProgrammeEncoder
     {
         ArgumentNullException.ThrowIfNull(format);
         format.Check();
-        ScanlinkException.RequireSetting(sampleRate is >= 4000 and <= 384_000, "sound is taken at 4000 to 384000 samples a second");
+        ScanlinkException.RequireSetting(
+            sampleRate is >= 4000 and <= 384_000,
+            "sound is taken at 4000 to 384000 samples a second"
+        );
         _format = format;
-        _resamplers = [.. Enumerable.Range(0, format.Channels).Select(_ => new Resampler(sampleRate, format.SampleRate))];
+        _resamplers =
+        [
+            .. Enumerable.Range(0, format.Channels).Select(_ => new Resampler(sampleRate, format.SampleRate)),
+        ];
         _emphases = [.. _resamplers.Select(_ => new Emphasis(format.SampleRate, undoes: false))];
-        _streams = [.. Enumerable.Range(0, format.IsStereo ? 2 : 1).Select(_ => (NewWriter(format), new BitWriter(), new List<short>()))];
+        _streams =
+        [
+            .. Enumerable
+                .Range(0, format.IsStereo ? 2 : 1)
+                .Select(_ => (NewWriter(format), new BitWriter(), new List<short>())),
+        ];
     }
 
     /// <summary>How many samples were beyond the overload point, after pre-emphasis.</summary>
@@ -39,31 +50,46 @@ public sealed class ProgrammeEncoder
     /// <param name="isLast">Whether the sound ends here.</param>
     public byte[] Write(ReadOnlySpan<float> samples, bool isLast)
     {
-        int channels = _format.Channels, count = samples.Length / channels, held = _streams[0].Waiting.Count;
+        int channels = _format.Channels,
+            count = samples.Length / channels,
+            held = _streams[0].Waiting.Count;
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length % channels, 0, nameof(samples));
         _channel = _channel.Length < count ? new float[count] : _channel;
         for (int channel = 0; channel < channels; channel++)
         {
             for (int i = 0; i < count; i++)
             {
-                _channel[i] = float.IsFinite(samples[(i * channels) + channel]) ? Math.Clamp(samples[(i * channels) + channel], -16, 16) : 0;
+                _channel[i] = float.IsFinite(samples[(i * channels) + channel])
+                    ? Math.Clamp(samples[(i * channels) + channel], -16, 16)
+                    : 0;
             }
 
             Quantize(_resamplers[channel].Write(_channel.AsSpan(0, count), isLast), channel, held);
         }
 
-        int step = _streams[0].Writer.Step, ready = (isLast ? (int)Math.Max(_streams[0].Waiting.Count, LeastSamples - _coded) + step - 1 : _streams[0].Waiting.Count) / step * step;
-        byte[][] bytes = Array.ConvertAll(_streams, stream => Code(stream.Writer, stream.Bits, stream.Waiting, ready, isLast));
+        int step = _streams[0].Writer.Step,
+            ready =
+                (
+                    isLast
+                        ? (int)Math.Max(_streams[0].Waiting.Count, LeastSamples - _coded) + step - 1
+                        : _streams[0].Waiting.Count
+                )
+                / step
+                * step;
+        byte[][] bytes = Array.ConvertAll(_streams, stream =>
+            Code(stream.Writer, stream.Bits, stream.Waiting, ready, isLast)
+        );
         _coded += ready;
         return _format.IsStereo ? StreamPair.Join(bytes[0], bytes[1]) : bytes[0];
     }
 
-    private static IStreamWriter NewWriter(ProgrammeFormat format) => format.Companding switch
-    {
-        Companding.NearInstantaneous => new BlockWriter(format),
-        Companding.Differential => new DifferenceWriter(format),
-        _ => new ALawWriter(format.Companding == Companding.ALawA ? ALaw.A : ALaw.B, format),
-    };
+    private static IStreamWriter NewWriter(ProgrammeFormat format) =>
+        format.Companding switch
+        {
+            Companding.NearInstantaneous => new BlockWriter(format),
+            Companding.Differential => new DifferenceWriter(format),
+            _ => new ALawWriter(format.Companding == Companding.ALawA ? ALaw.A : ALaw.B, format),
+        };
 
     private static byte[] Code(IStreamWriter writer, BitWriter bits, List<short> waiting, int ready, bool isLast)
     {

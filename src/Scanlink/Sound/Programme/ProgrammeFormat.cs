@@ -44,5 +44,9 @@ public sealed record ProgrammeFormat(Companding Companding)
     /// <summary>What the spare bits signal, since the standards signal neither.</summary>
     internal int Flags => (IsNarrow ? 2 : 0) | (HasEmphasis ? 0 : 1);
 
-    internal void Check() => ScanlinkException.RequireSetting(Enum.IsDefined(Companding) && !(IsNarrow && IsStereo), "a sound programme is one 15 kHz channel, a stereo pair of them, or two 7 kHz channels");
+    internal void Check() =>
+        ScanlinkException.RequireSetting(
+            Enum.IsDefined(Companding) && !(IsNarrow && IsStereo),
+            "a sound programme is one 15 kHz channel, a stereo pair of them, or two 7 kHz channels"
+        );
 }

@@ -6,7 +6,8 @@ namespace Scanlink.Sound;
 internal sealed class RangeWord
 {
     private readonly int[] _checks;
-    private readonly int _dataBits, _inversion;
+    private readonly int _dataBits,
+        _inversion;
     private readonly short[] _nearest;
 
     private RangeWord(int dataBits, int[] checks, int inversion, Func<int, bool> isSent)
@@ -23,10 +24,12 @@ internal sealed class RangeWord
     }
 
     /// <summary>J.41, 5.2.3.</summary>
-    public static RangeWord OfThreeBlocks { get; } = new(7, [0b0000111, 0b0111000, 0b1011011, 0b1101101], 0, data => data is >= 1 and <= 125);
+    public static RangeWord OfThreeBlocks { get; } =
+        new(7, [0b0000111, 0b0111000, 0b1011011, 0b1101101], 0, data => data is >= 1 and <= 125);
 
     /// <summary>J.43, 4.2.3.</summary>
-    public static RangeWord OfTwoBlocks { get; } = new(8, [0b01000111, 0b11011001, 0b11101010, 0b10110100], 1, data => (data & 15) != 15 && data >> 4 != 15);
+    public static RangeWord OfTwoBlocks { get; } =
+        new(8, [0b01000111, 0b11011001, 0b11101010, 0b10110100], 1, data => (data & 15) != 15 && data >> 4 != 15);
 
     /// <summary>The shift that brings a block into a number of bits, given the OR of its samples' <see cref="Size"/>.</summary>
     public static int Range(int sizes, int bits) => Math.Max(0, BitOperations.Log2((uint)sizes) + 2 - bits);

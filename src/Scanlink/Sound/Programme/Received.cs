@@ -4,7 +4,8 @@ namespace Scanlink.Sound;
 internal sealed class Received
 {
     /// <summary>What a sample is set to if it is to be concealed, and if it is to be muted.</summary>
-    public const float Bad = float.NaN, Muted = float.PositiveInfinity;
+    public const float Bad = float.NaN,
+        Muted = float.PositiveInfinity;
 
     private readonly long[] _flagVotes = new long[4];
 

@@ -5,14 +5,22 @@ namespace Scanlink.Sound;
 /// <summary>A stereo pair's two streams, whose bits alternate, left first.</summary>
 internal static class StreamPair
 {
-    private static readonly ushort[] Spread = [.. Enumerable.Range(0, 256).Select(value => (ushort)Enumerable.Range(0, 8).Sum(bit => ((value >> bit) & 1) << (2 * bit)))];
+    private static readonly ushort[] Spread =
+    [
+        .. Enumerable
+            .Range(0, 256)
+            .Select(value => (ushort)Enumerable.Range(0, 8).Sum(bit => ((value >> bit) & 1) << (2 * bit))),
+    ];
 
     public static byte[] Join(ReadOnlySpan<byte> left, ReadOnlySpan<byte> right)
     {
         var joined = new byte[2 * left.Length];
         for (int i = 0; i < left.Length; i++)
         {
-            BinaryPrimitives.WriteUInt16BigEndian(joined.AsSpan(2 * i), (ushort)((Spread[left[i]] << 1) | Spread[right[i]]));
+            BinaryPrimitives.WriteUInt16BigEndian(
+                joined.AsSpan(2 * i),
+                (ushort)((Spread[left[i]] << 1) | Spread[right[i]])
+            );
         }
 
         return joined;

@@ -31,7 +31,8 @@ internal sealed class PhaseTrack
         {
             for (int reach = leastReach; reach < 2 * _phases.Length; reach *= 2)
             {
-                int first = Math.Max(0, block - reach), end = Math.Min(_phases.Length, block + reach + 1);
+                int first = Math.Max(0, block - reach),
+                    end = Math.Min(_phases.Length, block + reach + 1);
                 if (totals[end] - totals[first] is var sum && sum.Magnitude > Margin * noise * Math.Sqrt(end - first))
                 {
                     phase += Math.IEEERemainder(sum.Phase - phase, 2 * Math.PI);
@@ -45,6 +46,10 @@ internal sealed class PhaseTrack
     public double At(double sample)
     {
         double place = Math.Clamp((sample / _blockLength) - 0.5, 0, _phases.Length - 1);
-        return double.Lerp(_phases[(int)place], _phases[Math.Min((int)place + 1, _phases.Length - 1)], place - (int)place);
+        return double.Lerp(
+            _phases[(int)place],
+            _phases[Math.Min((int)place + 1, _phases.Length - 1)],
+            place - (int)place
+        );
     }
 }

@@ -15,7 +15,9 @@ internal sealed class Transmission
     private readonly LineModel _line;
     private readonly StillPhoneMessage _control;
     private readonly float[] _known = Preamble.Cycles;
-    private readonly int _width, _lines, _firstPixel;
+    private readonly int _width,
+        _lines,
+        _firstPixel;
     private readonly bool _conceals;
 
     public Transmission(LineModel line, bool conceals)
@@ -24,7 +26,11 @@ internal sealed class Transmission
         var opening = new Demodulator(_line = line, _known, OpeningCycles);
         List<StillPhoneId> ids = [];
         bool isIntact = true;
-        for (_firstPixel = Preamble.Length; isIntact && ids.Count < MostIds && (ids.Count == 0 || ids[^1].IsExtended); _firstPixel += StillPhoneId.Cycles)
+        for (
+            _firstPixel = Preamble.Length;
+            isIntact && ids.Count < MostIds && (ids.Count == 0 || ids[^1].IsExtended);
+            _firstPixel += StillPhoneId.Cycles
+        )
         {
             (StillPhoneId id, isIntact) = StillPhoneId.Read(opening.Amplitudes.AsSpan(_firstPixel));
             ids.Add(id);
@@ -41,8 +47,14 @@ internal sealed class Transmission
         };
 
         // After a spoilt ID, a carrier that goes on is a picture. It is read as the wider mode until its lines show which it is.
-        bool isGuessed = ids.Count == 1 && !isIntact && opening.Coherence(OpeningCycles - (2 * StillPhoneId.Cycles), 2 * StillPhoneId.Cycles) > LeastCoherence;
-        _width = isGuessed ? 160 : ids.Count > 1 || isIntact ? ids[0].Width : 0;
+        bool isGuessed =
+            ids.Count == 1
+            && !isIntact
+            && opening.Coherence(OpeningCycles - (2 * StillPhoneId.Cycles), 2 * StillPhoneId.Cycles) > LeastCoherence;
+        _width =
+            isGuessed ? 160
+            : ids.Count > 1 || isIntact ? ids[0].Width
+            : 0;
         _lines = ids[0].First == 0 || (isGuessed && ids[0].First != 96) ? StillPhoneId.StandardLines : ids[0].First;
     }
 
@@ -60,11 +72,30 @@ internal sealed class Transmission
             return _control;
         }
 
-        int there = (int)Math.Clamp(((limit - _line.PlaceOf(_firstPixel)) / Baseband.PerCycle * (1 + _line.Clock)) + 2, 0, _width * _lines);
+        int there = (int)
+            Math.Clamp(
+                ((limit - _line.PlaceOf(_firstPixel)) / Baseband.PerCycle * (1 + _line.Clock)) + 2,
+                0,
+                _width * _lines
+            );
         var signal = new Demodulator(_line, _known, _firstPixel + there);
         float[] amplitudes = signal.Amplitudes[_firstPixel..];
-        int width = _control.IsIntact || _control.Ids.Count > 1 ? _width : ((int[])[96, 160]).MinBy(lag => amplitudes.Take(96 * 96).Skip(160).Zip(amplitudes.Skip(160 - lag), (below, above) => Math.Abs(below - above)).Sum());
-        double[] coherence = [.. Enumerable.Range(0, Math.Min(there / width, _lines)).Select(y => signal.Coherence(_firstPixel + (y * width), width))];
+        int width =
+            _control.IsIntact || _control.Ids.Count > 1
+                ? _width
+                : ((int[])[96, 160]).MinBy(lag =>
+                    amplitudes
+                        .Take(96 * 96)
+                        .Skip(160)
+                        .Zip(amplitudes.Skip(160 - lag), (below, above) => Math.Abs(below - above))
+                        .Sum()
+                );
+        double[] coherence =
+        [
+            .. Enumerable
+                .Range(0, Math.Min(there / width, _lines))
+                .Select(y => signal.Coherence(_firstPixel + (y * width), width)),
+        ];
         int lines = LinesOfSignal(coherence);
         amplitudes = amplitudes[..Math.Min(lines == coherence.Length ? there : lines * width, width * _lines)];
 
@@ -89,7 +120,15 @@ internal sealed class Transmission
         {
             Picture = picture,
             MissingLines = _lines - lines,
-            DamagedLines = [.. Enumerable.Range(0, lines).Where(y => lost.AsSpan(y * width, width).Contains(true) || (coherence[y] < LeastCoherence / 2 && scale?.Levels <= 32))],
+            DamagedLines =
+            [
+                .. Enumerable
+                    .Range(0, lines)
+                    .Where(y =>
+                        lost.AsSpan(y * width, width).Contains(true)
+                        || (coherence[y] < LeastCoherence / 2 && scale?.Levels <= 32)
+                    ),
+            ],
             Levels = scale?.Levels,
         };
     }
@@ -129,7 +168,8 @@ internal sealed class Transmission
     /// <summary>No grey has zero amplitude, so on a coarse scale a run of such cycles is a gap in the sound. Its blurred ends are lost too.</summary>
     private bool[] Dropouts(float[] amplitudes, GreyScale? scale, Demodulator signal)
     {
-        const int ShortestRun = 12, Blur = 3;
+        const int ShortestRun = 12,
+            Blur = 3;
         var lost = new bool[amplitudes.Length];
         for (int start = 0, end = 0; start < lost.Length && scale?.Levels <= 64; start = ++end)
         {
@@ -138,7 +178,10 @@ internal sealed class Transmission
                 end++;
             }
 
-            if (end - start >= ShortestRun && signal.Coherence(_firstPixel + start + Blur, end - start - (2 * Blur)) < LeastCoherence)
+            if (
+                end - start >= ShortestRun
+                && signal.Coherence(_firstPixel + start + Blur, end - start - (2 * Blur)) < LeastCoherence
+            )
             {
                 lost.AsSpan(Math.Max(0, start - Blur)..Math.Min(lost.Length, end + Blur)).Fill(true);
             }
