@@ -86,6 +86,10 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
         string name = "--" + alike[0].Name,
             values = string.Join('|', alike.SelectMany(setting => setting.Value?.Split('|') ?? []).Distinct());
         string[] synonyms = alike[0].Synonym is { } synonym ? ["--" + synonym] : [];
+        if (alike[0].Name == "overwrite")
+        {
+            synonyms = ["-y"];
+        }
         Option option =
             values.Length == 0
                 ? new Option<bool>(name, synonyms) { Arity = ArgumentArity.Zero }

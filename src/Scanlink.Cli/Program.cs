@@ -19,6 +19,12 @@ try
 {
     return commandLine.Run(args);
 }
+catch (OperationCanceledException) when (stop.IsCancellationRequested)
+{
+    // The signal itself is about to end the process, with the status that a shell expects.
+    Thread.Sleep(TimeSpan.FromSeconds(1));
+    return 1;
+}
 catch (Exception exception)
 {
     terminal.Fail(exception);

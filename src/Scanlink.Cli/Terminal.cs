@@ -67,7 +67,11 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
         foreach (var (key, value) in known)
         {
             string name = key.Replace('_', ' ') + ":";
-            if (value is JsonObject group && group.Any(fact => fact.Value?.GetValueKind() != JsonValueKind.Number))
+            if (key == "tracks")
+            {
+                PrintTree(value!.AsArray(), indent);
+            }
+            else if (value is JsonObject group && group.Any(fact => fact.Value?.GetValueKind() != JsonValueKind.Number))
             {
                 Output.WriteLine(indent + name);
                 Print(group, indent + "  ");
@@ -84,6 +88,29 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
             {
                 Output.WriteLine(indent + name.PadRight(width) + Inline(value));
             }
+        }
+    }
+
+    /// <summary>A file that is one plain stream needs no tree.</summary>
+    private void PrintTree(JsonArray roots, string indent)
+    {
+        if (roots[0] is { } file && (file["tracks"] ?? file["inside"]) is not null)
+        {
+            Output.WriteLine(indent + "tracks:");
+            PrintTrack(file, indent + "  ");
+        }
+    }
+
+    private void PrintTrack(JsonNode track, string indent)
+    {
+        string inside = track["inside"] is { } wrapper ? $"{wrapper} > " : "";
+        string holds = track["holds"] is { } format ? $": {inside}{format}" : "";
+        string link = track["link"] is { } form ? $" ({form})" : "";
+        string name = (string?)track["track"] == "file" ? "file" : $"{track["track"]}: {track["name"]}";
+        Output.WriteLine(indent + Harmless(name + holds + link));
+        foreach (JsonNode? child in track["tracks"]?.AsArray() ?? [])
+        {
+            PrintTrack(child!, indent + "  ");
         }
     }
 

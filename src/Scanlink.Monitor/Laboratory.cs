@@ -70,12 +70,12 @@ internal sealed class Laboratory(string name, Func<Sample> load)
     }
 
     /// <summary>The source's picture and what was seen in its place, which until a trial has worked is the same; null past the end.</summary>
-    public Frame[]? Pair(int number) =>
+    public ShownFrame[]? Pair(int number) =>
         _sample.Value is var sample && number < sample.Count
             ?
             [
                 .. new[] { sample[number], _results.ElementAtOrDefault(number) ?? sample[number] }.Select(picture =>
-                    Frame.Of(new Sighting("", sample.Format) { Colour = picture })
+                    ShownFrame.Of(new FrameInfo("", sample.Format) { Colour = picture })
                 ),
             ]
             : null;

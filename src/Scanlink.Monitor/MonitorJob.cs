@@ -26,6 +26,7 @@ internal static class MonitorJob
             Port,
             Listen,
             Setting.Codec,
+            Setting.Track,
             Setting.NoConceal,
             .. Format
                 .All.SelectMany(format => format.DecodeSettings)
@@ -61,20 +62,20 @@ internal static class MonitorJob
         await using MonitorServer server = await ListenAsync(station, address, host, port);
         if (!IPAddress.IsLoopback(address))
         {
-            job.Warn(
+            job.Journal.Warn(
                 $"anyone who can reach {server.Place} can see the pictures{(station.TakesFiles ? " and drop files in" : "")}"
             );
         }
 
         if (station.Feed is LiveFeed { Address: { } link })
         {
-            job.Note($"listening on {link}");
+            job.Journal.Note($"listening on {link}");
         }
 
         serving(
             $"http://{(address.GetAddressBytes().All(part => part == 0) ? $"{Environment.MachineName}:{server.Place.Port}" : server.Place)}/"
         );
-        job.Note("open that address in a browser; Ctrl-C ends the monitor");
+        job.Journal.Note("open that address in a browser; Ctrl-C ends the monitor");
         await Task.Delay(Timeout.Infinite, job.Stop);
     }
 

@@ -53,21 +53,15 @@ internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDi
         try
         {
             using var input = new Input(path) { Name = $"'{name}'" };
-            if (
-                VideoContainers.Recognises(input.Head)
-                || Watching.Job(path, options, null, null, null, cancel).Recognise(input) is not { } format
-            )
+            if (IsPlain(path, input, cancel))
             {
-                Sample sample = Sample.Load(input, Laboratory.MostSeconds);
+                using Footage footage = Sources.OpenFootage(input, isColour: true);
+                Sample sample = Sample.Load(footage, input, Laboratory.MostSeconds);
                 Show(null, new Laboratory(name, () => sample), null);
                 return;
             }
 
-            new Settings(options).Allow(
-                [Setting.Codec, Setting.NoConceal, .. format.DecodeSettings],
-                $"monitoring {format.Name}"
-            );
-            await ShowAsync(new RecordingFeed(path, name, format, options), file, cancel);
+            await ShowAsync(new RecordingFeed(path, name, options), file, cancel);
             file = null;
         }
         finally
@@ -92,6 +86,23 @@ internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDi
     }
 
     public void Dispose() => Show(null, null, null);
+
+    /// <summary>Whether it is an ordinary picture or clip. A video file may hold H.261, which is decoded.</summary>
+    private bool IsPlain(string path, Input input, CancellationToken cancel)
+    {
+        if (PictureFiles.Recognises(input.Head))
+        {
+            return !options.ContainsKey(Setting.Codec.Name);
+        }
+
+        if (Format.BySignature(input.Head) is not MovieFormat)
+        {
+            return VideoContainers.Recognises(input.Head);
+        }
+
+        using var movie = MediaFile.Open(path, cancellation: cancel);
+        return !movie.ListTracks(cancel).Any(track => track.CanBeDecoded);
+    }
 
     /// <summary>Pipes and devices have no length, and opening one to see would take its first bytes or its writer.</summary>
     private static bool IsPipe(string path) =>

@@ -7,14 +7,36 @@ namespace Scanlink.Files;
 /// <summary>One run of the <c>ffmpeg</c> on the path, with an argument list and no shell.</summary>
 internal sealed class Ffmpeg : IDisposable
 {
+    private static readonly string[] WriteFaults =
+    [
+        "No space left on device",
+        "Disk quota exceeded",
+        "File too large",
+        "Input/output error",
+        "Error writing trailer",
+        "Error closing file",
+    ];
+
     private readonly Process _process;
     private readonly Task<string?> _firstComplaint;
+    private readonly Action<string>? _hear;
+    private string? _writeFault;
 
     /// <param name="purpose">What it is needed for, such as "reading 'a.mp4'".</param>
     /// <param name="arguments">Its arguments.</param>
     public Ffmpeg(string purpose, params string[] arguments)
+        : this(purpose, null, arguments) { }
+
+    /// <param name="purpose">What it is needed for.</param>
+    /// <param name="hear">Is told all that it says, each line with its level, on another thread.</param>
+    /// <param name="arguments">Its arguments.</param>
+    public Ffmpeg(string purpose, Action<string>? hear, string[] arguments)
     {
-        var start = new ProcessStartInfo("ffmpeg", ["-hide_banner", "-nostdin", "-v", "error", .. arguments])
+        _hear = hear;
+        var start = new ProcessStartInfo(
+            "ffmpeg",
+            ["-hide_banner", "-nostdin", "-nostats", "-v", hear is null ? "error" : "repeat+level+info", .. arguments]
+        )
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -46,6 +68,9 @@ internal sealed class Ffmpeg : IDisposable
     /// <summary>Fails at its end if ffmpeg began it and then failed, since what came would pass for the whole.</summary>
     public Stream Output { get; }
 
+    /// <summary>Ends when it has said its last.</summary>
+    public Task Silence => _firstComplaint;
+
     /// <summary>Whether ffmpeg would draw a file as text, or follow it as a playlist to other files.</summary>
     public static bool IsText(ReadOnlySpan<byte> head) =>
         !head.ContainsAnyInRange((byte)0, (byte)6)
@@ -67,9 +92,20 @@ internal sealed class Ffmpeg : IDisposable
         );
     }
 
+    /// <summary>The same for a run that wrote a file. Its status alone does not show a full disk.</summary>
+    public (bool Succeeded, string? Complaint) FinishWriting(string path)
+    {
+        var (succeeded, complaint) = Finish();
+        string? fault = _writeFault ?? (succeeded ? VideoFileCheck.FaultOf(path) : null);
+        return fault is null ? (succeeded, complaint) : (false, fault);
+    }
+
+    /// <summary>Ends it, and with that any read or write of its pipes.</summary>
+    public void Kill() => _process.Kill();
+
     public void Dispose()
     {
-        _process.Kill();
+        Kill();
         _process.WaitForExit();
         CloseInput();
         _firstComplaint.Wait();
@@ -93,9 +129,26 @@ internal sealed class Ffmpeg : IDisposable
         string? first = null;
         while (_process.StandardError.ReadLine() is { } line)
         {
+            _hear?.Invoke(line);
+            if (
+                _hear is not null
+                && !line.Contains("[error]", StringComparison.Ordinal)
+                && !line.Contains("[fatal]", StringComparison.Ordinal)
+            )
+            {
+                continue;
+            }
+
+            if (Array.Find(WriteFaults, fault => line.Contains(fault, StringComparison.Ordinal)) is { } found)
+            {
+                _writeFault ??= found.ToLowerInvariant();
+            }
+
             // Lines start with the part of ffmpeg that speaks and its address, or with the file's name.
             string text =
-                line.StartsWith('[') ? line[(line.IndexOf(']', StringComparison.Ordinal) + 1)..]
+                line.StartsWith('[')
+                    ? line[(line.IndexOf(_hear is null ? "]" : "] ", StringComparison.Ordinal) + 1)..]
+                        .Replace("[error]", "", StringComparison.Ordinal)
                 : line.StartsWith("file:", StringComparison.Ordinal) ? line[(line.LastIndexOf(':') + 1)..]
                 : line;
             first ??= string.IsNullOrWhiteSpace(text) ? null : text.Trim();

@@ -11,15 +11,17 @@ internal class Input : ForwardStream
         SmallRead = 512;
 
     private readonly Stream _stream;
-    private readonly byte[] _buffer = GC.AllocateUninitializedArray<byte>(HeadBytes);
+    private readonly byte[] _buffer;
     private int _start,
         _end;
+    private readonly long _origin;
     private long _given;
     private bool _hasHead;
 
     public Input(string path)
         : base(FileAccess.Read)
     {
+        _buffer = GC.AllocateUninitializedArray<byte>(HeadBytes);
         Name = path == "-" ? "standard input" : $"'{path}'";
         if (path != "-" && !File.Exists(path))
         {
@@ -42,12 +44,19 @@ internal class Input : ForwardStream
                     FileOptions.SequentialScan
                 );
         Path = _stream.CanSeek ? path : null;
+        Ending = System.IO.Path.GetExtension(path).ToLowerInvariant();
     }
 
     /// <param name="stream">The bytes; it is closed with this.</param>
     /// <param name="name">What messages call it.</param>
     public Input(Stream stream, string name)
-        : base(FileAccess.Read) => (_stream, Name) = (stream, name);
+        : base(FileAccess.Read)
+    {
+        _buffer = GC.AllocateUninitializedArray<byte>(HeadBytes);
+        _stream = stream;
+        _origin = stream.CanSeek ? stream.Position : 0;
+        Name = name;
+    }
 
     /// <param name="head">The first bytes, which are all that <see cref="Head"/> will show, so that it never waits.</param>
     /// <param name="rest">The bytes after them; it is closed with this.</param>
@@ -71,6 +80,18 @@ internal class Input : ForwardStream
     /// <summary>Null unless it is a file that can be opened again.</summary>
     public string? Path { get; }
 
+    /// <summary>The ending of the file's name, in lower case. It is only a hint.</summary>
+    public string Ending { get; init; } = "";
+
+    /// <summary>Ends the reading with an exception.</summary>
+    public CancellationToken Stop { get; set; }
+
+    /// <summary>Whether what it reads from stays open when this is closed.</summary>
+    public bool LeavesOpen { get; init; }
+
+    /// <summary>Is closed with it.</summary>
+    public IDisposable? Owned { get; set; }
+
     /// <summary>The first bytes; valid until the first read.</summary>
     public ReadOnlySpan<byte> Head
     {
@@ -86,31 +107,50 @@ internal class Input : ForwardStream
     }
 
     /// <summary>A file's length, or as much of a pipe as has been read.</summary>
-    public long KnownLength => _stream.CanSeek ? _stream.Length : Math.Max(_given, _end);
+    public long KnownLength => _stream.CanSeek ? _stream.Length - _origin : Math.Max(_given, _end);
 
     public override int Read(Span<byte> buffer)
     {
+        Stop.ThrowIfCancellationRequested();
         int count = Take(buffer);
         _given += count;
         return count;
     }
 
     /// <summary>All of it, for a format that cannot be read in one pass.</summary>
-    public byte[] ReadAll() => WholeStream.Read(this, _stream.CanSeek ? _stream.Length : 0);
+    public byte[] ReadAll() => WholeStream.Read(this, _stream.CanSeek ? KnownLength : 0);
 
     /// <summary>The same bytes by position, valid while this is open. A pipe is read into memory for it.</summary>
     public ByteSource OpenSource() =>
-        _stream is FileStream { CanSeek: true } file
-            ? new FileSource(file.SafeFileHandle, file.Length)
-            : new MemorySource(ReadAll());
+        _stream switch
+        {
+            FileStream { CanSeek: true } file when _origin == 0 => new FileSource(file.SafeFileHandle, file.Length),
+            { CanSeek: true } => new StreamSource(_stream, _origin),
+            _ => new MemorySource(ReadAll()),
+        };
+
+    /// <summary>Its file; a pipe is copied into a temporary one for a program that has to seek.</summary>
+    public string PathOrCopy(OutputSet spool)
+    {
+        if (Path is not (null or "-"))
+        {
+            return Path;
+        }
+
+        var (file, path) = spool.OpenScratch("input");
+        CopyTo(file);
+        file.Dispose();
+        return path;
+    }
 
     protected override void Dispose(bool disposing)
     {
-        if (disposing)
+        if (disposing && !LeavesOpen)
         {
             _stream.Dispose();
         }
 
+        Owned?.Dispose();
         base.Dispose(disposing);
     }
 
@@ -131,6 +171,22 @@ internal class Input : ForwardStream
         _buffer.AsSpan(_start, count).CopyTo(buffer);
         _start += count;
         return count;
+    }
+
+    private sealed class StreamSource(Stream stream, long origin) : ByteSource
+    {
+        private readonly Lock _reading = new();
+
+        public override long Length { get; } = stream.Length - origin;
+
+        protected override int ReadInside(long offset, Span<byte> target)
+        {
+            lock (_reading)
+            {
+                stream.Position = origin + offset;
+                return stream.ReadAtLeast(target, target.Length, throwOnEndOfStream: false);
+            }
+        }
     }
 
     private sealed class FileSource(SafeFileHandle file, long length) : ByteSource

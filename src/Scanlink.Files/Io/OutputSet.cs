@@ -15,6 +15,15 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     private readonly Dictionary<string, string> _temporaries = new(RealPath.Comparer);
     private readonly HashSet<string> _inputs = new(RealPath.Comparer);
 
+    /// <summary>Ends the writing with an exception.</summary>
+    public CancellationToken Stop { get; init; }
+
+    /// <summary>Whether a file that is to be replaced must be kept under another name.</summary>
+    public Func<string, bool>? MustKeep { get; set; }
+
+    /// <summary>Is told the old and the new name of each file that is kept.</summary>
+    public Action<string, string>? Kept { get; set; }
+
     /// <summary>Removes every temporary file. The sets that exist now can make no more.</summary>
     public static void AbandonAll()
     {
@@ -48,7 +57,10 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     {
         if (path != "-" && _inputs.Contains(RealPath.Of(path)))
         {
-            throw Settings.Wrong($"'{path}' is both input and output; write to another name");
+            throw new ScanlinkException(
+                ErrorKind.InvalidSettings,
+                $"'{path}' is both input and output; write to another name"
+            );
         }
     }
 
@@ -57,21 +69,8 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     {
         Stream stream =
             path == "-"
-                ? standardOutput ?? new OutputStream(Devices.OpenStandardOutput(), "standard output")
-                : new OutputStream(
-                    Devices.Open(path)
-                        ?? (
-                            isDirect
-                                ? new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0)
-                                : new FileStream(
-                                    Reserve(path),
-                                    FileMode.Open,
-                                    FileAccess.Write,
-                                    FileShare.Read | FileShare.Delete
-                                )
-                        ),
-                    $"'{path}'"
-                );
+                ? standardOutput ?? new OutputStream(Devices.OpenStandardOutput(), "standard output", Stop)
+                : new OutputStream(OpenFile(path), $"'{path}'", Stop);
         _streams.RemoveAll(each => !each.CanWrite);
         _streams.Add(stream);
         return stream;
@@ -81,6 +80,7 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     public string Reserve(string path)
     {
         CheckSpared(path);
+        CheckNotReadOnly(path);
         string target = RealPath.Of(path),
             folder = Path.GetDirectoryName(target) ?? target;
         if (Directory.Exists(target) || !Directory.Exists(folder))
@@ -136,6 +136,8 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     public void Commit()
     {
         _streams.ForEach(stream => stream.Dispose());
+        Stop.ThrowIfCancellationRequested();
+        string[] kept = [.. _temporaries.Where(pair => IsWorthKeeping(pair.Key, pair.Value)).Select(pair => pair.Key)];
         lock (Unfinished)
         {
             foreach (var (target, temporary) in _temporaries)
@@ -144,6 +146,11 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
                 if (!OperatingSystem.IsWindows() && File.Exists(target))
                 {
                     File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
+                }
+
+                if (kept.Contains(target))
+                {
+                    SetAside(target);
                 }
 
                 File.Move(temporary, target, overwrite: true);
@@ -177,6 +184,35 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
         _temporaries.Clear();
     }
 
+    /// <summary>A rename would replace it all the same, and so would root.</summary>
+    public static void CheckNotReadOnly(string path)
+    {
+        const UnixFileMode Writable = UnixFileMode.UserWrite | UnixFileMode.GroupWrite | UnixFileMode.OtherWrite;
+        if (path == "-" || new FileInfo(RealPath.Of(path)) is not { Exists: true } file)
+        {
+            return;
+        }
+
+        if (file.IsReadOnly || (!OperatingSystem.IsWindows() && (file.UnixFileMode & Writable) == 0))
+        {
+            throw new IOException($"'{path}' is read-only; write to another name, or make it writable first");
+        }
+    }
+
+    private static bool AreAlike(string first, string second)
+    {
+        using FileStream one = File.OpenRead(first);
+        using FileStream other = File.OpenRead(second);
+        return one.Length == other.Length && XxHashOf(one) == XxHashOf(other);
+
+        static UInt128 XxHashOf(Stream file)
+        {
+            var hash = new System.IO.Hashing.XxHash128();
+            hash.Append(file);
+            return hash.GetCurrentHashAsUInt128();
+        }
+    }
+
     private static void Remove(string temporary)
     {
         try
@@ -189,6 +225,38 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
         }
 
         Unfinished.Remove(temporary);
+    }
+
+    private FileStream OpenFile(string path)
+    {
+        CheckNotReadOnly(path);
+        if (Devices.Open(path) is { } device)
+        {
+            return device;
+        }
+
+        return isDirect
+            ? new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0)
+            : new FileStream(Reserve(path), FileMode.Open, FileAccess.Write, FileShare.Read | FileShare.Delete);
+    }
+
+    private bool IsWorthKeeping(string target, string replacement) =>
+        MustKeep is not null
+        && !Devices.MayBe(target)
+        && File.Exists(target)
+        && MustKeep(target)
+        && !AreAlike(target, replacement);
+
+    /// <summary>The ending stays last, so that the file still opens.</summary>
+    private void SetAside(string path)
+    {
+        string stem = Path.ChangeExtension(path, null);
+        string spare = Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(number => $"{stem}.old{(number == 1 ? "" : $"-{number}")}{Path.GetExtension(path)}")
+            .First(name => !Path.Exists(name) && !_temporaries.ContainsKey(name));
+        File.Move(path, spare);
+        Kept?.Invoke(path, spare);
     }
 
     private void CheckNotAbandoned()

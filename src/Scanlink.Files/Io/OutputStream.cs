@@ -1,7 +1,7 @@
 namespace Scanlink.Files;
 
 /// <summary>An output whose failures say which file it is, by the user's name for it, and what to do.</summary>
-internal sealed class OutputStream(Stream inner, string name) : Stream
+internal sealed class OutputStream(Stream inner, string name, CancellationToken stop = default) : Stream
 {
     public override bool CanRead => false;
 
@@ -45,6 +45,7 @@ internal sealed class OutputStream(Stream inner, string name) : Stream
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
+        stop.ThrowIfCancellationRequested();
         try
         {
             inner.Write(buffer);

@@ -14,7 +14,7 @@ internal static class RealPath
     /// <summary>The full path, with every link on the way followed.</summary>
     public static string Of(string path) =>
         path.Length == 0 || path.Contains('\0', StringComparison.Ordinal)
-            ? throw Settings.Wrong("a file name is empty")
+            ? throw new ScanlinkException(ErrorKind.InvalidSettings, "a file name is empty")
             : Follow(Path.GetFullPath(path), MostLinks);
 
     private static string Follow(string full, int links)

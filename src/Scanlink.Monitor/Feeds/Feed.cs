@@ -34,7 +34,7 @@ internal abstract class Feed(string name) : IDisposable
     }
 
     /// <summary>A picture, or the nearest that can be had; null if none can.</summary>
-    public abstract (long Number, Frame Frame)? Get(long number);
+    public abstract (long Number, ShownFrame Frame)? Get(long number);
 
     public virtual JsonObject Describe() =>
         new()

@@ -16,7 +16,7 @@ internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string
     /// <summary>Where a link is listened on, with its real port.</summary>
     public string? Address => _link?.Address;
 
-    public override (long Number, Frame Frame)? Get(long number)
+    public override (long Number, ShownFrame Frame)? Get(long number)
     {
         // The oldest picture may go between the two looks.
         while (Index.Nearest(number) is { } held)
@@ -56,14 +56,7 @@ internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string
 
     protected override void Read()
     {
-        Job job = Watching.Job(
-            source,
-            options,
-            new StillViewer("still", Add),
-            (_, text) => Hear(text),
-            _link,
-            Stopping
-        );
+        Job job = Watching.Job(source, options, Add, (_, text) => Hear(text), _link, Stopping);
         if (_link is null)
         {
             MarkReady();
@@ -82,20 +75,20 @@ internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string
         }
     }
 
-    private void Add(Sighting sighting)
+    private void Add(FrameInfo info)
     {
         Stopping.ThrowIfCancellationRequested();
 
         // A pipe may be a whole file at once, so it is held to its own time.
-        if (_link is null && sighting.Seconds is { } due)
+        if (_link is null && info.Seconds is { } due)
         {
             double wait = (_origin ??= _clock.Elapsed.TotalSeconds - due) + due - _clock.Elapsed.TotalSeconds;
             _origin -= wait - Math.Clamp(wait, -1, 1);
             Stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Clamp(wait, 0, 1)));
         }
 
-        long oldest = _recent.Add(Index.End, Frame.Of(sighting));
-        Index.Add(sighting, 0, _clock.Elapsed.TotalSeconds);
+        long oldest = _recent.Add(Index.End, ShownFrame.Of(info));
+        Index.Add(info, 0, _clock.Elapsed.TotalSeconds);
         Index.DropBefore(oldest);
     }
 }

@@ -39,7 +39,7 @@ internal sealed class PictureIndex
         );
 
     /// <summary>Gives the picture's number.</summary>
-    public long Add(Sighting sighting, long place, double? seconds) =>
+    public long Add(FrameInfo info, long place, double? seconds) =>
         Locked(() =>
         {
             double last = _entries.Count == 0 ? -1 : _entries[^1].Seconds;
@@ -48,11 +48,11 @@ internal sealed class PictureIndex
                 new Entry(
                     place,
                     Math.Max(seconds ?? last + 1, last),
-                    sighting.Bits,
-                    (float)sighting.Damage,
-                    sighting.LostLock,
-                    sighting.Time?.TimeOfDay,
-                    sighting.Buffer
+                    info.Bits,
+                    (float)info.Damage,
+                    info.LostLock,
+                    info.Time?.TimeOfDay,
+                    info.Buffer
                 )
             );
             return _first + _entries.Count - 1;

@@ -3,11 +3,11 @@ namespace Scanlink.Monitor;
 /// <summary>The frames that were added last, as many as fit and at least one. Any thread may use it.</summary>
 internal sealed class RecentFrames(long mostBytes)
 {
-    private readonly OrderedDictionary<long, Frame> _frames = [];
+    private readonly OrderedDictionary<long, ShownFrame> _frames = [];
     private readonly Lock _lock = new();
     private long _bytes;
 
-    public Frame? this[long number]
+    public ShownFrame? this[long number]
     {
         get
         {
@@ -19,7 +19,7 @@ internal sealed class RecentFrames(long mostBytes)
     }
 
     /// <summary>Gives the number of the oldest frame that is still held.</summary>
-    public long Add(long number, Frame frame)
+    public long Add(long number, ShownFrame frame)
     {
         lock (_lock)
         {

@@ -7,17 +7,12 @@ using Scanlink.Media;
 namespace Scanlink.Monitor;
 
 /// <summary>A file. One pass indexes it and leaves checkpoints, and a picture that is asked for is decoded again from the one before it.</summary>
-internal sealed class RecordingFeed(
-    string path,
-    string name,
-    Format format,
-    IReadOnlyDictionary<string, string> options
-) : Feed(name)
+internal sealed class RecordingFeed(string path, string name, IReadOnlyDictionary<string, string> options) : Feed(name)
 {
     /// <summary>The pictures before a wanted one that are kept too, for stepping back.</summary>
     private const int StepsBack = 12;
 
-    private readonly RecordingFile _file = new(path, $"'{name}'", format, options);
+    private readonly RecordingFile _file = new(path, $"'{name}'", options);
     private readonly Spool _spool = new();
     private readonly ConcurrentDictionary<long, (Spool.Parcel Description, Spool.Parcel Samples)> _stills = [];
     private readonly ConcurrentStack<Checkpoint> _checkpoints = [];
@@ -35,7 +30,7 @@ internal sealed class RecordingFeed(
     /// <summary>What <c>inspect</c> says of the file, as JSON; null until it is indexed.</summary>
     public string? Summary { get; private set; }
 
-    public override (long Number, Frame Frame)? Get(long number)
+    public override (long Number, ShownFrame Frame)? Get(long number)
     {
         lock (_seeking)
         {
@@ -47,7 +42,7 @@ internal sealed class RecordingFeed(
             if (
                 (
                     _stills.TryGetValue(wanted, out var kept)
-                        ? new Frame(_spool.Read(kept.Description), _spool.Read(kept.Samples))
+                        ? new ShownFrame(_spool.Read(kept.Description), _spool.Read(kept.Samples))
                         : _recent[wanted]
                 ) is
                 { } ready
@@ -68,7 +63,7 @@ internal sealed class RecordingFeed(
                 );
             }
 
-            (long, Frame)? last = null;
+            (long, ShownFrame)? last = null;
             foreach (var (found, frame) in _replay.Take(wanted - StepsBack, wanted))
             {
                 _recent.Add(found, frame);
@@ -101,40 +96,37 @@ internal sealed class RecordingFeed(
     {
         _sinceCheckpoint.Start();
         JsonObject facts = _file.Watch(0, 0, Add, (_, text) => Say(text), Stopping);
-        if (Index.End == 0)
-        {
-            _file.WatchStills(sighting => Add(sighting, 0), Stopping);
-        }
 
         Summary =
             Index.End > 0
                 ? facts.ToJsonString()
                 : throw new ScanlinkException(
                     ErrorKind.Unsupported,
-                    $"{_file.Name} holds {format.Name}, with no pictures to show; 'scanlink inspect' says what it has"
+                    $"{_file.Name} holds {_file.Codec}, with no pictures to show; 'scanlink inspect' says what it has"
                 );
     }
 
-    private void Add(Sighting sighting, long place)
+    private void Add(FrameInfo info, long place)
     {
         long number = Index.End;
-        _hasMemory |= sighting.Memory is not null;
-        if (sighting.Seconds is null)
+        _hasMemory |= info.Memory is not null;
+        if (info.Seconds is null)
         {
             // Pages and stills are few, and their files cannot be entered in the middle, so they are kept decoded.
-            Frame frame = Frame.Of(sighting);
+            ShownFrame frame = ShownFrame.Of(info);
             _stills[number] = (_spool.Add(frame.Description), _spool.Add(frame.Samples));
         }
         else if (
-            _sinceCheckpoint.Elapsed >= (_hasMemory ? Spacing : Spacing / 8)
-            && (sighting.Memory is not null || !_hasMemory)
+            info.CanBeSought
+            && _sinceCheckpoint.Elapsed >= (_hasMemory ? Spacing : Spacing / 8)
+            && (info.Memory is not null || !_hasMemory)
         )
         {
-            _checkpoints.Push(Save(sighting, number));
+            _checkpoints.Push(Save(info, number));
             _sinceCheckpoint.Restart();
         }
 
-        Index.Add(sighting, _place = place, sighting.Seconds);
+        Index.Add(info, _place = place, info.Seconds);
         MarkReady();
     }
 
@@ -146,9 +138,9 @@ internal sealed class RecordingFeed(
         return _spool.Add(parts.GetBuffer().AsSpan(0, (int)parts.Length));
     }
 
-    private Checkpoint Save(Sighting sighting, long number)
+    private Checkpoint Save(FrameInfo info, long number)
     {
-        Spool.Parcel parcel = Store(sighting.Memory);
+        Spool.Parcel parcel = Store(info.Memory);
         return new Checkpoint(number, again =>
         {
             using var saved = new MemoryStream(_spool.Read(parcel));

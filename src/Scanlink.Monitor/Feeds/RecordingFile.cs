@@ -7,16 +7,18 @@ namespace Scanlink.Monitor;
 /// <summary>A coded file that can be decoded again and again, from its start or from the middle.</summary>
 /// <param name="path">Where it is.</param>
 /// <param name="name">What messages call it.</param>
-/// <param name="format">What it holds.</param>
 /// <param name="options">The decoding options.</param>
-internal sealed class RecordingFile(
-    string path,
-    string name,
-    Format format,
-    IReadOnlyDictionary<string, string> options
-)
+internal sealed class RecordingFile(string path, string name, IReadOnlyDictionary<string, string> options)
 {
+    private readonly Settings _settings = new(options);
+
+    /// <summary>One thread, so that a picture comes at the same place in its input every time.</summary>
+    private readonly ReadOptions _options = ReadSettings.Parse(new Settings(options), threads: 1);
+
     public string Name => name;
+
+    /// <summary>What it holds; null until it has been watched.</summary>
+    public string? Codec { get; private set; }
 
     public long Length { get; } = new FileInfo(path).Length;
 
@@ -28,7 +30,7 @@ internal sealed class RecordingFile(
     public JsonObject Watch(
         long opening,
         long from,
-        Action<Sighting, long> see,
+        Action<FrameInfo, long> see,
         Action<MessageKind, string>? log,
         CancellationToken stop
     )
@@ -38,25 +40,28 @@ internal sealed class RecordingFile(
             name,
             from - opening,
             stop
-        );
-        return format.Inspect(
-            input,
-            Watching.Job(
-                "-",
-                options,
-                new StillViewer(format.Name, sighting => see(sighting, input.Place)),
-                log,
-                null,
-                stop
-            )
-        );
+        )
+        {
+            Ending = Path.GetExtension(name.Trim('\'')).ToLowerInvariant(),
+            Stop = stop,
+        };
+        var journal = new Journal(log);
+        using var context = new DecodeContext(_options, journal)
+        {
+            Viewer = info => see(info, input.Place),
+            Chosen = Check,
+            Stop = stop,
+        };
+        return new TrackReader(_options, journal, reopen: null).Read(input, context);
     }
 
-    /// <summary>For a format that shows its pictures only when it writes them.</summary>
-    public void WatchStills(Action<Sighting> see, CancellationToken stop)
+    private void Check(TrackSource source)
     {
-        using var input = new TrackedInput(OpenFile(), name, 0, stop);
-        format.Decode(input, Watching.Job("-", options, new StillViewer(format.Name, see), null, null, stop));
+        Codec = source.Formats[^1].Name;
+        _settings.Allow(
+            [Setting.Codec, Setting.Track, Setting.NoConceal, .. ReadSettings.Of(source.Formats)],
+            $"monitoring {Codec}"
+        );
     }
 
     private FileStream OpenFile() =>

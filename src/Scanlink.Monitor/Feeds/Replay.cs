@@ -6,7 +6,7 @@ namespace Scanlink.Monitor;
 /// <summary>A picture after which decoding can go on without those before it.</summary>
 /// <param name="Number">The picture.</param>
 /// <param name="Restore">Puts the decoder's frame memory back as it was when the picture first came.</param>
-internal sealed record Checkpoint(long Number, Action<Sighting> Restore);
+internal sealed record Checkpoint(long Number, Action<FrameInfo> Restore);
 
 /// <summary>
 /// Decodes a recording again from a checkpoint, as fast as its pictures are taken. It enters the file some pictures
@@ -20,7 +20,7 @@ internal sealed class Replay : IDisposable
 
     private const long LongestOpening = 1 << 26;
 
-    private readonly BlockingCollection<(long Number, Frame Frame)> _frames = new(boundedCapacity: 1);
+    private readonly BlockingCollection<(long Number, ShownFrame Frame)> _frames = new(boundedCapacity: 1);
     private readonly CancellationTokenSource _stop = new();
     private readonly RecordingFile _file;
     private readonly PictureIndex _index;
@@ -42,7 +42,7 @@ internal sealed class Replay : IDisposable
     public long Taken { get; private set; }
 
     /// <summary>The pictures from about <paramref name="first"/> up to <paramref name="last"/>.</summary>
-    public IEnumerable<(long Number, Frame Frame)> Take(long first, long last)
+    public IEnumerable<(long Number, ShownFrame Frame)> Take(long first, long last)
     {
         Volatile.Write(ref _keepFrom, first);
         while (Taken < last && _frames.TryTake(out var next, Timeout.Infinite))
@@ -107,14 +107,14 @@ internal sealed class Replay : IDisposable
 
         return checkpoint is null;
 
-        void See(Sighting sighting, long place)
+        void See(FrameInfo info, long place)
         {
             bool isNext =
                 _index[number + 1] is not { } due
-                || (due.Bits == sighting.Bits && (checkpoint is null || due.Place == place));
+                || (due.Bits == info.Bits && (checkpoint is null || due.Place == place));
             (number, known) =
                 isNext && (known > 0 || checkpoint is null) ? (number + 1, known + 1)
-                : place != lastPlace && _index.FirstAt(place) is { } first && _index[first]!.Value.Bits == sighting.Bits
+                : place != lastPlace && _index.FirstAt(place) is { } first && _index[first]!.Value.Bits == info.Bits
                     ? (first, 1)
                 : (number + 1, 0);
             lastPlace = place;
@@ -122,12 +122,12 @@ internal sealed class Replay : IDisposable
             {
                 if (number >= Volatile.Read(ref _keepFrom))
                 {
-                    _frames.Add((number, Frame.Of(sighting)), attempt.Token);
+                    _frames.Add((number, ShownFrame.Of(info)), attempt.Token);
                 }
             }
             else if (number == checkpoint.Number && known >= Witnesses)
             {
-                checkpoint.Restore(sighting);
+                checkpoint.Restore(info);
                 checkpoint = null;
             }
             else if (place > _index[checkpoint.Number]!.Value.Place)

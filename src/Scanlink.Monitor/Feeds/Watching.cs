@@ -5,12 +5,11 @@ namespace Scanlink.Monitor;
 /// <summary>Makes jobs that write nothing, and show their pictures instead.</summary>
 internal static class Watching
 {
-    /// <summary>One thread, so that a picture comes at the same place in its input every time.</summary>
     public static Job Job(
         string source,
         IReadOnlyDictionary<string, string> options,
-        StillViewer? viewer,
-        Action<MessageKind, string>? log,
+        Action<FrameInfo> viewer,
+        Action<MessageKind, string> log,
         LinkState? link,
         CancellationToken stop
     )
@@ -18,8 +17,8 @@ internal static class Watching
         var job = new Job(source)
         {
             Threads = 1,
-            Viewer = viewer is null ? null : viewer.See,
-            Pictures = viewer,
+            Viewer = viewer,
+            Pictures = PictureOutput.Nowhere,
             Target = Stream.Null,
             Log = log,
             Stop = stop,

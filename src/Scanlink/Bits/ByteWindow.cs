@@ -54,6 +54,15 @@ internal sealed class ByteWindow(long start = 0)
         return read > 0;
     }
 
+    /// <summary>Hands over as many of the first bytes as fit, and lets go of them.</summary>
+    public int MoveTo(Span<byte> target)
+    {
+        int count = Math.Min(target.Length, Length);
+        Span[..count].CopyTo(target);
+        DropBefore(Start + count);
+        return count;
+    }
+
     /// <summary>Lets go of what lies before a place in the stream.</summary>
     public void DropBefore(long place)
     {

@@ -44,7 +44,8 @@ internal sealed class PdfWriter(Stream output)
         );
     }
 
-    public void Complete()
+    /// <param name="remark">A comment for the end of the file.</param>
+    public void Complete(string? remark = null)
     {
         int pages = (_offsets.Count - PageTree) / ObjectsPerPage;
         WriteObject(
@@ -54,7 +55,7 @@ internal sealed class PdfWriter(Stream output)
         WriteObject(Catalogue, $"/Type /Catalog /Pages {PageTree} 0 R");
         Write(
             $"xref\n0 {_offsets.Count + 1}\n0000000000 65535 f \n{string.Concat(_offsets.Select(offset => $"{offset:D10} 00000 n \n"))}"
-                + $"trailer\n<< /Size {_offsets.Count + 1} /Root {Catalogue} 0 R >>\nstartxref\n{_position}\n%%EOF\n"
+                + $"trailer\n<< /Size {_offsets.Count + 1} /Root {Catalogue} 0 R >>\n{(remark is null ? "" : $"%{remark}\n")}startxref\n{_position}\n%%EOF\n"
         );
     }
 

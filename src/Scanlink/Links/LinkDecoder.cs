@@ -40,6 +40,29 @@ internal sealed class LinkDecoder(Wiring wiring)
         }
     }
 
+    /// <summary>Undoes the line code and the randomizer alone, in place.</summary>
+    public void Unscramble(Span<byte> bytes)
+    {
+        if (!wiring.IsDifferential && !wiring.IsRandomized)
+        {
+            return;
+        }
+
+        int i = 0;
+        for (; i + 8 <= bytes.Length; i += 8)
+        {
+            BinaryPrimitives.WriteUInt64BigEndian(
+                bytes[i..],
+                Unscramble(BinaryPrimitives.ReadUInt64BigEndian(bytes[i..]), 64)
+            );
+        }
+
+        for (; i < bytes.Length; i++)
+        {
+            bytes[i] = (byte)Unscramble(bytes[i], 8);
+        }
+    }
+
     private static int Copy(ReadOnlySpan<byte> input, Span<byte> bytes)
     {
         input.CopyTo(bytes);
@@ -53,23 +76,7 @@ internal sealed class LinkDecoder(Wiring wiring)
             BitOrder.Reverse(bytes);
         }
 
-        if (wiring.IsDifferential || wiring.IsRandomized)
-        {
-            int i = 0;
-            for (; i + 8 <= bytes.Length; i += 8)
-            {
-                BinaryPrimitives.WriteUInt64BigEndian(
-                    bytes[i..],
-                    Unscramble(BinaryPrimitives.ReadUInt64BigEndian(bytes[i..]), 64)
-                );
-            }
-
-            for (; i < bytes.Length; i++)
-            {
-                bytes[i] = (byte)Unscramble(bytes[i], 8);
-            }
-        }
-
+        Unscramble(bytes);
         output.Advance(bytes.Length);
     }
 

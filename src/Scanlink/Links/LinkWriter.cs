@@ -30,13 +30,24 @@ public sealed class LinkWriter(Stream output, LinkForm form) : ForwardStream(Fil
         }
     }
 
-    /// <summary>Ends the recording, with ones to make up the last 16-bit word if the packing has words.</summary>
+    /// <summary>Ends the recording, with ones to make up the last 16-bit word if the packing has words. Disposing does this too.</summary>
     public void Complete()
     {
         if (_held > 0)
         {
             Write([0xFF]);
         }
+    }
+
+    /// <inheritdoc/>
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing && output.CanWrite)
+        {
+            Complete();
+        }
+
+        base.Dispose(disposing);
     }
 
     private void Scramble(Span<byte> bytes)

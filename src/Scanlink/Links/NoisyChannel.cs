@@ -120,11 +120,22 @@ public sealed class NoisyChannel : ForwardStream
         _bits.DropWholeBytes();
     }
 
-    /// <summary>Ends the recording, with ones to make up the last byte.</summary>
+    /// <summary>Ends the recording, with ones to make up the last byte. Disposing does this too.</summary>
     public void Complete()
     {
         _bits.PadToByteWithOnes();
         Write([]);
+    }
+
+    /// <inheritdoc/>
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing && _bits.Length > 0 && _output.CanWrite)
+        {
+            Complete();
+        }
+
+        base.Dispose(disposing);
     }
 
     private void Spoil(ulong bit)

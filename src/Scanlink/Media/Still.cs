@@ -61,6 +61,14 @@ internal sealed record Still
                 Raster = null,
             };
 
+    /// <summary>The same with samples of its own.</summary>
+    public Still Copy()
+    {
+        Still copy = Blank(Width, Height);
+        Bytes.CopyTo(copy.Bytes);
+        return copy;
+    }
+
     /// <summary>An empty picture of the same kind.</summary>
     public Still Blank(int width, int height) =>
         this with

@@ -66,9 +66,9 @@ public sealed class OptionTests : Workspace
     [InlineData("say \"a\", b", "\"say \"\"a\"\", b\"")]
     public void Text_in_a_CSV_report_is_no_formula_and_no_escape(string text, string cell)
     {
-        var job = new Job("-") { Options = { ["report"] = At("a.csv") } };
-        Report.Open(job).Add(new JsonObject { ["text"] = text, ["number"] = -1 });
-        job.Outputs.Commit();
-        Assert.Equal($"text,number\n{cell},-1\n", File.ReadAllText(At("a.csv")));
+        using var output = new MemoryStream();
+        using var report = new Report(output, isCsv: true);
+        report.Add(new JsonObject { ["text"] = text, ["number"] = -1 });
+        Assert.Equal($"text,number\n{cell},-1\n", System.Text.Encoding.UTF8.GetString(output.ToArray()));
     }
 }

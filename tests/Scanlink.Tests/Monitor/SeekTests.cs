@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Scanlink.Files;
 using Scanlink.Monitor;
 
 namespace Scanlink.Tests;
@@ -160,15 +159,9 @@ public class SeekTests : Workspace
         ];
     }
 
-    private Format FormatOf(string name)
-    {
-        using var input = new Input(At(name));
-        return new Job(At(name)).Recognise(input);
-    }
-
     private async Task<RecordingFeed> Index(string name)
     {
-        var feed = new RecordingFeed(At(name), name, FormatOf(name), NoOptions) { Spacing = TimeSpan.Zero };
+        var feed = new RecordingFeed(At(name), name, NoOptions) { Spacing = TimeSpan.Zero };
         await feed.StartAsync(TestContext.Current.CancellationToken);
         await feed.Reading;
         return feed;
@@ -176,11 +169,11 @@ public class SeekTests : Workspace
 
     private async Task AssertSeeks(string name, bool spoilsTheWay = true)
     {
-        List<Frame> played = [];
-        new RecordingFile(At(name), name, FormatOf(name), NoOptions).Watch(
+        List<ShownFrame> played = [];
+        new RecordingFile(At(name), name, NoOptions).Watch(
             0,
             0,
-            (sighting, _) => played.Add(Frame.Of(sighting)),
+            (info, _) => played.Add(ShownFrame.Of(info)),
             null,
             CancellationToken.None
         );

@@ -7,7 +7,11 @@ internal readonly record struct FaxHints(int? K, int? Columns, bool? LeastSignif
 /// <param name="Parameters">The parameters.</param>
 /// <param name="IsSure">Whether other data could hardly fit as well.</param>
 /// <param name="IsWidthOpen">Whether no code touches the right edge, so that a wider page would be coded alike.</param>
-internal sealed record FaxGuess(FaxParameters Parameters, bool IsSure, bool IsWidthOpen);
+internal sealed record FaxGuess(FaxParameters Parameters, bool IsSure, bool IsWidthOpen)
+{
+    /// <summary>How the data read with them.</summary>
+    public WalkResult Walk { get; init; }
+}
 
 /// <summary>Group 3 and Group 4 data with no header.</summary>
 internal static class RawFax
@@ -15,14 +19,14 @@ internal static class RawFax
     private const int SampleBytes = 1 << 18;
 
     /// <summary>Null if no row reads in any way.</summary>
-    public static FaxGuess? Detect(ReadOnlySpan<byte> data, FaxHints hints)
+    public static FaxGuess? Detect(ReadOnlySpan<byte> data, FaxHints hints, long budget = SyntaxSearch.GuessBudget)
     {
         data = data[..Math.Min(data.Length, SampleBytes)];
         FaxBits forward = new FaxBits().Load(data, isReversed: false),
             reversed = new FaxBits().Load(data, isReversed: true);
         var walk = new PageWalk();
         if (
-            new SyntaxSearch(walk, isReversed => isReversed ? reversed : forward).Guess(hints)
+            new SyntaxSearch(walk, isReversed => isReversed ? reversed : forward).Guess(hints, budget)
             is not var (syntax, result)
         )
         {
@@ -62,7 +66,10 @@ internal static class RawFax
             hints.Columns is null
                 && syntax.K < 0
                 && walk.Run(bits, syntax with { Width = syntax.Width + 8 }, 0).End >= result.End
-        );
+        )
+        {
+            Walk = result,
+        };
     }
 
     /// <summary>The pages that follow each other. Each has its own parameters, and bytes that are no page are left out.</summary>

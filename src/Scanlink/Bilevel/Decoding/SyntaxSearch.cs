@@ -4,12 +4,12 @@ namespace Scanlink.Bilevel;
 internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrder)
 {
     /// <summary>The widest row that is tried blindly, and the bits that all such tries may read.</summary>
-    private const int WidestGuess = 20_000,
+    public const int WidestGuess = 20_000,
         GuessBudget = 1 << 27;
 
     // csharpier-ignore
     /// <summary>T.4's widths at 204, 300 and 408 pixels an inch, then A4 and Letter at common resolutions.</summary>
-    private static readonly int[] UsualWidths =
+    public static readonly int[] UsualWidths =
     [
         1728, 2048, 2432, 2592, 3072, 3648, 3456, 4096, 4864, 1216, 864, 2480, 2550, 1654, 1700, 4960, 5100,
     ];
@@ -48,10 +48,9 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
     }
 
     /// <summary>The likeliest syntax of unlabelled data among those that <paramref name="hints"/> allow, or null if no row reads.</summary>
-    public (FaxSyntax Syntax, WalkResult Result)? Guess(FaxHints hints)
+    public (FaxSyntax Syntax, WalkResult Result)? Guess(FaxHints hints, long budget = GuessBudget)
     {
         (FaxSyntax Syntax, WalkResult Result)? best = null;
-        long budget = GuessBudget;
         foreach (var (syntax, kind, isLastOfItsKind) in Guesses(hints))
         {
             WalkResult result = walk.Run(bitsInOrder(syntax.IsReversed), syntax, height: 0);

@@ -15,6 +15,13 @@ internal sealed class H261Depacketizer(H261Decoder decoder)
 
     private readonly BitWriter _bits = new();
     private RtpPacket? _last;
+    private long _written;
+
+    /// <summary>The place in the decoder's input of the next packet's first bit.</summary>
+    private long Position => (8 * _written) + _bits.Length;
+
+    /// <summary>Is told each packet's time stamp, and its place in the decoder's input.</summary>
+    public Action<long, uint>? Mark { get; init; }
 
     /// <summary>H.261's own payload type, or a dynamic one with a picture start code.</summary>
     public static bool Recognises(RtpPacket packet) =>
@@ -64,12 +71,14 @@ internal sealed class H261Depacketizer(H261Decoder decoder)
             decoder.Break(isCut: !_last.IsMarked || ticks is null, group, state, ticks);
         }
 
+        Mark?.Invoke(Position, packet.Timestamp);
         _bits.Append(
             packet.Payload.AsSpan(HeaderBytes),
             before,
             Math.Max((8 * (packet.Payload.Length - HeaderBytes)) - before - after, 0)
         );
         decoder.Write(_bits.WholeBytes);
+        _written += _bits.WholeBytes.Length;
         _bits.DropWholeBytes();
         _last = packet;
     }
@@ -77,6 +86,7 @@ internal sealed class H261Depacketizer(H261Decoder decoder)
     public void Flush()
     {
         decoder.Write(_bits.Bytes);
+        _written += _bits.Bytes.Length;
         _bits.Clear();
     }
 }

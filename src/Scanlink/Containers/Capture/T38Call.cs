@@ -32,32 +32,6 @@ internal sealed class T38Call(Datagram first)
     /// <summary>Other traffic can pass for an indicator, but not for a T.30 frame or a page.</summary>
     public bool IsFax { get; private set; }
 
-    /// <summary>The calls among datagrams, in the order in which they start. <paramref name="other"/> gets every datagram too, since some pass for both.</summary>
-    public static List<T38Call> FindAll(IEnumerable<Datagram> datagrams, Action<Datagram> other)
-    {
-        OrderedDictionary<(UdpEnd, UdpEnd), T38Call> calls = [];
-        foreach (Datagram datagram in datagrams)
-        {
-            other(datagram);
-            if (UdptlPacket.Parse(datagram.Payload) is not { } packet)
-            {
-                continue;
-            }
-
-            if (
-                !calls.TryGetValue((datagram.From, datagram.To), out T38Call? call)
-                && !calls.TryGetValue((datagram.To, datagram.From), out call)
-            )
-            {
-                calls[(datagram.From, datagram.To)] = call = new T38Call(datagram);
-            }
-
-            call.Add(datagram, packet);
-        }
-
-        return [.. calls.Values.Where(call => call.Complete())];
-    }
-
     /// <summary>Whether this is the same call on the other side of a relay.</summary>
     public bool Mirrors(T38Call other) =>
         Start <= other.End
@@ -66,7 +40,7 @@ internal sealed class T38Call(Datagram first)
         && Pages.Count == other.Pages.Count
         && Pages.Zip(other.Pages).All(pair => pair.First.Data.Span.SequenceEqual(pair.Second.Data.Span));
 
-    private void Add(Datagram datagram, UdptlPacket packet)
+    public void Add(Datagram datagram, UdptlPacket packet)
     {
         UdpEnd from = datagram.From;
         if (!_directions.TryGetValue(from, out UdptlReceiver? direction))
@@ -85,7 +59,8 @@ internal sealed class T38Call(Datagram first)
         direction.Add(packet, End = datagram.Time);
     }
 
-    private bool Complete()
+    /// <summary>Whether it turned out to be a fax call.</summary>
+    public bool Complete()
     {
         foreach (UdptlReceiver direction in _directions.Values)
         {

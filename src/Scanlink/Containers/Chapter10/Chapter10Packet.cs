@@ -12,7 +12,8 @@ public readonly ref struct Chapter10Packet
     internal const ushort Sync = 0xEB25;
     internal const byte SetupType = 0x01,
         PcmType = 0x09,
-        TimeType = 0x11;
+        TimeType = 0x11,
+        NetworkTimeType = 0x12;
     internal const byte HasSecondaryHeader = 0x80;
 
     private readonly ReadOnlySpan<byte> _bytes;
@@ -40,6 +41,9 @@ public readonly ref struct Chapter10Packet
 
     /// <summary>What follows the channel-specific data word, without filler or check sum.</summary>
     public ReadOnlySpan<byte> Data => Body[Math.Min(Body.Length, ChannelWordBytes)..];
+
+    /// <summary>Whether the recorder says that it lost data of this channel before the packet.</summary>
+    public bool FollowsOverflow => (_bytes[14] & 0x10) != 0;
 
     internal int Sequence => _bytes[13];
 

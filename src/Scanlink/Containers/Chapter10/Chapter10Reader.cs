@@ -1,3 +1,4 @@
+using System.Text;
 using Scanlink.Bits;
 
 namespace Scanlink.Containers;
@@ -14,11 +15,15 @@ public sealed class Chapter10Reader(Stream input)
     private readonly ByteWindow _window = new();
     private readonly Dictionary<int, int> _sequences = [];
     private readonly List<string> _damage = [];
+    private readonly List<long> _damagePlaces = [];
+    private readonly StringBuilder _setupText = new();
+    private Tmats? _setup;
+    private bool _isInSetup;
     private long _next;
     private bool _hasEnded;
 
     /// <summary>What the last setup record said; empty before the first.</summary>
-    public Tmats Setup { get; private set; } = new("");
+    public Tmats Setup => _setup ??= new Tmats(_setupText.ToString());
 
     /// <summary>The time of day by the last time packet.</summary>
     public RecorderClock? Clock { get; private set; }
@@ -31,6 +36,12 @@ public sealed class Chapter10Reader(Stream input)
 
     /// <summary>Whether a packet is given as soon as it is whole, without a look at the header after it.</summary>
     internal bool IsLive { get; init; }
+
+    /// <summary>The place in the file of the input's first byte, for messages.</summary>
+    internal long Origin { get; init; }
+
+    /// <summary>The byte of each entry in <see cref="Damage"/>.</summary>
+    internal IReadOnlyList<long> DamagePlaces => _damagePlaces;
 
     /// <summary>Whether bytes start with a packet, or hold two in a row.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head)
@@ -80,7 +91,7 @@ public sealed class Chapter10Reader(Stream input)
         if (packet.IsDamaged)
         {
             Note(
-                $"the packet of channel {packet.Channel} at byte {_next} {(length < stated ? $"is cut off after {length} of its {stated} bytes" : "fails its check sum")}"
+                $"the packet of channel {packet.Channel} at byte {Origin + _next} {(length < stated ? $"is cut off after {length} of its {stated} bytes" : "fails its check sum")}"
             );
         }
 
@@ -117,7 +128,7 @@ public sealed class Chapter10Reader(Stream input)
         _window.DropBefore(_next);
         if (_next > start)
         {
-            Note($"{_next - start} bytes at byte {start} are no packet");
+            Note($"{_next - start} bytes at byte {Origin + start} are no packet", start);
         }
 
         return found >= 0;
@@ -140,25 +151,57 @@ public sealed class Chapter10Reader(Stream input)
             && (byte)(packet.Sequence - last) is > 1 and byte step
         )
         {
-            Note($"channel {packet.Channel} lost {step - 1} packet{(step == 2 ? "" : "s")} before byte {_next}");
+            Note(
+                $"channel {packet.Channel} lost {step - 1} packet{(step == 2 ? "" : "s")} before byte {Origin + _next}"
+            );
         }
 
         _sequences[packet.Channel] = packet.Sequence;
-        if (packet.DataType == Chapter10Packet.SetupType && (!packet.IsDamaged || Setup.IsEmpty))
+        if (packet.FollowsOverflow)
         {
-            Setup = new Tmats(System.Text.Encoding.Latin1.GetString(packet.Data));
+            Note(
+                $"the recorder had an overflow, and lost data of channel {packet.Channel} before byte {Origin + _next}"
+            );
         }
-        else if (packet.DataType == Chapter10Packet.TimeType && !packet.IsDamaged)
+
+        if (packet.DataType == Chapter10Packet.SetupType)
+        {
+            ObserveSetup(packet);
+            return;
+        }
+
+        _isInSetup = false;
+        if (!packet.IsDamaged)
         {
             Clock = RecorderClock.Read(packet) ?? Clock;
         }
     }
 
-    private void Note(string text)
+    /// <summary>A setup record may span packets that follow each other. A damaged one replaces no earlier one.</summary>
+    private void ObserveSetup(Chapter10Packet packet)
+    {
+        const int LongestSetup = 1 << 27;
+        if (!_isInSetup && packet.IsDamaged && !Setup.IsEmpty)
+        {
+            return;
+        }
+
+        if (!_isInSetup || _setupText.Length + packet.Data.Length > LongestSetup)
+        {
+            _setupText.Clear();
+        }
+
+        _setupText.Append(Encoding.Latin1.GetString(packet.Data.TrimEnd((byte)0)));
+        _isInSetup = true;
+        _setup = null;
+    }
+
+    private void Note(string text, long? place = null)
     {
         if (++Faults <= MostNotes)
         {
             _damage.Add(text);
+            _damagePlaces.Add(Origin + (place ?? _next));
         }
     }
 }

@@ -60,7 +60,7 @@ public sealed class Chapter10Writer : ForwardStream
         }
     }
 
-    /// <summary>Writes the last packet, with ones to make up its last word.</summary>
+    /// <summary>Writes the last packet, with ones to make up its last word. Disposing does this too.</summary>
     public void Complete()
     {
         if (_held == 0)
@@ -93,6 +93,17 @@ public sealed class Chapter10Writer : ForwardStream
         (_bits, _held) = (_bits + (8 * data.Length), 0);
 
         static byte Bcd(int number) => (byte)((number / 10 * 16) + (number % 10));
+    }
+
+    /// <inheritdoc/>
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing && _output.CanWrite)
+        {
+            Complete();
+        }
+
+        base.Dispose(disposing);
     }
 
     private static string SetupText(long bitRate, LinkForm form)

@@ -86,6 +86,11 @@ internal sealed class TiffWriter(Stream output)
             Amend(output, shift + place, [(byte)_pageTotals.Count, (byte)(_pageTotals.Count >> 8)]);
         }
 
+        if (output.CanSeek)
+        {
+            output.Position = _origin + _position;
+        }
+
         output.Write(_heldBack);
     }
 

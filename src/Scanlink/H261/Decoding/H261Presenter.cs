@@ -12,11 +12,13 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
     private readonly List<H261Picture> _held = [];
     private ColourPicture? _shown;
     private VideoFormat _format = Layout.Cif.Format;
-    private long _tick = -1;
+
     private bool _isOldStream;
 
     /// <summary>The number of stills put together.</summary>
     public int Stills { get; private set; }
+
+    private Timeline Timeline => field ??= new Timeline(() => sink.Write(_shown!, _format, isRepeat: true));
 
     /// <summary>Takes the next picture.</summary>
     public void Write(H261Picture picture)
@@ -62,9 +64,9 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
             Show(black, 0);
         }
 
-        for (; !asCoded && _shown is not null && _tick + 1 < tick; _tick++)
+        if (!asCoded && _shown is not null)
         {
-            sink.Write(_shown, _format, isRepeat: true);
+            Timeline.HoldUntil(tick);
         }
     }
 
@@ -82,7 +84,7 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
         }
         else
         {
-            Show(StillImage.Join([.. parts.Select(part => part!.Picture)]), _shown is null ? 0 : _tick + 1);
+            Show(StillImage.Join([.. parts.Select(part => part!.Picture)]), _shown is null ? 0 : Timeline.Next);
             Stills++;
         }
 
@@ -101,6 +103,7 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
         sink.Write(picture, _format, isRepeat: false);
 
         // The decoder keeps the picture before as its reference, so a lent picture is still whole when the next has come.
-        (_shown, _tick) = (picture, tick);
+        _shown = picture;
+        Timeline.Next = tick + 1;
     }
 }

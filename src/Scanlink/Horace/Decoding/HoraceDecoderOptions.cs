@@ -22,4 +22,7 @@ public sealed record HoraceDecoderOptions
     /// next. Where it ends in the fill after it then depends on how the input is cut.
     /// </summary>
     public bool IsLive { get; init; }
+
+    /// <summary>The place in the recording of the first byte given, a multiple of 8.</summary>
+    internal long Origin { get; init; }
 }

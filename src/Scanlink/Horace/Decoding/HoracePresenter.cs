@@ -18,11 +18,12 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         _frame;
     private HoracePage? _firstField;
     private long _origin,
-        _nextField,
         _lastField,
         _lastStep;
     private bool _weaves,
         _startsOnFieldTwo;
+
+    private Timeline Timeline => field ??= new Timeline(() => sink.Write(_shown!, _format, isRepeat: true));
 
     /// <summary>Takes the next page. The one before it must still be valid, as the decoder's pages are.</summary>
     public void Write(HoracePage page)
@@ -115,7 +116,10 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
             PixelAspect = parameters.DisplayAspect.Times(height, width),
         };
         _origin = _weaves && page.IsFieldTwo != _startsOnFieldTwo ? page.Field - 1 : page.Field;
-        (_nextField, _lastField, _lastStep) = (_origin, _origin, 0);
+        Timeline.Next = _origin;
+        Timeline.Step = _weaves ? 2 : 1;
+        _lastField = _origin;
+        _lastStep = 0;
     }
 
     /// <summary>A field whose partner was lost is shown with each line twice.</summary>
@@ -155,14 +159,14 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
 
         sink.Write(_shown, _format, isRepeat: false);
         (_lastStep, _lastField) = (field - _lastField, field);
-        _nextField += _weaves ? 2 : 1;
+        Timeline.Advance();
     }
 
     private void RepeatUntil(long field)
     {
-        for (int step = _weaves ? 2 : 1; _shown is not null && _nextField + step <= field; _nextField += step)
+        if (_shown is not null)
         {
-            sink.Write(_shown, _format, isRepeat: true);
+            Timeline.HoldUntil(field);
         }
     }
 }

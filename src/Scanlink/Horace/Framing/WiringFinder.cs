@@ -31,14 +31,16 @@ internal sealed class WiringFinder
     {
         _options = options;
         _wirings = Wiring.Allowed(options.Link);
-        Scanner = new LineScanner(_wirings[0], 0, options);
+        _fed = _raced = _checked = options.Origin;
+        Input = new ByteWindow(options.Origin);
+        Scanner = new LineScanner(_wirings[0], options.Origin, options);
     }
 
     /// <summary>Is told the bit from which on the lines given so far came from a wrong wiring.</summary>
     public required Action<long> Retract { get; init; }
 
     /// <summary>The recording, for the caller to add to.</summary>
-    public ByteWindow Input { get; } = new();
+    public ByteWindow Input { get; }
 
     /// <summary>The scanner in use.</summary>
     public LineScanner Scanner { get; private set; }
@@ -46,32 +48,14 @@ internal sealed class WiringFinder
     /// <summary>Whether every line has been read.</summary>
     public bool HasEnded { get; private set; }
 
-    /// <summary>Whether any wiring holds lock within a recording's first block.</summary>
-    public static bool LocksAtOnce(ReadOnlySpan<byte> head)
+    /// <summary>Whether lock is held anywhere in bytes of the plainest wiring.</summary>
+    public static bool Locks(ReadOnlySpan<byte> bytes)
     {
-        foreach (Wiring wiring in Wiring.Allowed(default))
-        {
-            if (Locks(wiring, head[..Math.Min(head.Length, Block)]))
-            {
-                return true;
-            }
-        }
+        var scanner = new LineScanner(default, 0, new HoraceDecoderOptions());
+        scanner.Write(bytes);
+        while (!scanner.Health.IsHolding && scanner.TryRead(out _)) { }
 
-        return false;
-    }
-
-    /// <summary>Whether any wiring holds lock in the newest bytes of a link, taking enough of them for the longest lines of a T3 link.</summary>
-    public static bool LocksLately(ReadOnlySpan<byte> bytes)
-    {
-        foreach (Wiring wiring in Wiring.Allowed(default))
-        {
-            if (Locks(wiring, bytes[Math.Max(0, bytes.Length - (16 * Block * wiring.Spread))..]))
-            {
-                return true;
-            }
-        }
-
-        return false;
+        return scanner.Health.IsHolding;
     }
 
     public void Complete() => _isComplete = true;
@@ -108,15 +92,6 @@ internal sealed class WiringFinder
         bool overtaken = _isDrained && !HasEnded && (_raced < _fed || _rivals.Count > 0) && Race();
         HasEnded = _isDrained && !overtaken;
         return overtaken;
-    }
-
-    private static bool Locks(Wiring wiring, ReadOnlySpan<byte> bytes)
-    {
-        var scanner = new LineScanner(wiring, 0, new HoraceDecoderOptions());
-        scanner.Write(bytes);
-        while (!scanner.Health.IsHolding && scanner.TryRead(out _)) { }
-
-        return scanner.Health.IsHolding;
     }
 
     private bool Race()

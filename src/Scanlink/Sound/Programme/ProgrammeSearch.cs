@@ -4,26 +4,22 @@ namespace Scanlink.Sound;
 internal static class ProgrammeSearch
 {
     private const int LeastSamples = 400;
+    private const int WindowBytes = 12_000;
 
-    /// <summary>A glance at the start, which every unknown file can afford.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> head) => Find(head, false, size: 4_800, windows: 1) is not null;
+    /// <summary>The share of the samples that a framed format gives whole, from 0 to 1.</summary>
+    public static double ShareOf(byte[] window, ProgrammeFormat format) => Try(window, format, isNarrow: false).Share;
 
-    public static ProgrammeFormat? Find(
-        ReadOnlySpan<byte> head,
-        bool? isNarrow,
-        int size = 12_000,
-        int windows = int.MaxValue
-    )
+    public static ProgrammeFormat? Find(ReadOnlySpan<byte> head, bool? isNarrow)
     {
         // Variant B's silence is all ones, which proves nothing.
         for (
             int start = 0;
-            windows-- > 0 && head[start..].IndexOfAnyExcept(byte.MaxValue) is >= 0 and int sound;
-            start = Math.Min(head.Length, start + size)
+            head[start..].IndexOfAnyExcept(byte.MaxValue) is >= 0 and int sound;
+            start = Math.Min(head.Length, start + WindowBytes)
         )
         {
             start += sound / 12 * 12;
-            byte[] window = head[start..Math.Min(head.Length, start + size)].ToArray();
+            byte[] window = head[start..Math.Min(head.Length, start + WindowBytes)].ToArray();
             var trials = Enum.GetValues<Companding>()
                 .SelectMany(
                     companding => (bool[])[false, true],
@@ -33,7 +29,7 @@ internal static class ProgrammeSearch
             trials.RemoveAll(trial =>
                 trial.Format.Companding < Companding.NearInstantaneous && (trial.Share == 0 || !HasDetail(window))
             );
-            windows += window.AsSpan().Count(byte.MaxValue) > size / 2 ? 1 : 0;
+
             if (trials.Max(trial => trial.Share) is > 0.5 and double best)
             {
                 // A steady stream can pass for A-law by chance, but has no frames then, and is loud.

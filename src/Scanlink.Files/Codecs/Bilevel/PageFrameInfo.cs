@@ -1,0 +1,37 @@
+using System.Text.Json.Nodes;
+using Scanlink.Containers;
+using Scanlink.Horace;
+using Scanlink.Media;
+
+namespace Scanlink.Files;
+
+/// <summary>Puts a document's page in a monitor's terms.</summary>
+internal static class PageFrameInfo
+{
+    public static FrameInfo Of(PageJob page, Document document, bool conceals)
+    {
+        (Still still, PageWorkspace found) = (page.Still!, page.Workspace);
+        return new FrameInfo(document.FormatName, still.Format)
+        {
+            Still = still,
+            Damage = Math.Min(1, (double)(found.DamagedRows.Count + found.MissingRows.Count) / still.Height),
+            LostLock = found.MissingRows.Count > 0,
+            Modes = [page.Stored!.Coding],
+            Row = y =>
+                found.MissingRows.Contains(y)
+                    ? new RowMark(null, LineStatus.Missing)
+                    : new RowMark(
+                        0,
+                        !found.DamagedRows.Contains(y) ? LineStatus.Intact
+                            : conceals ? LineStatus.Concealed
+                            : LineStatus.Damaged
+                    ),
+            Facts = () =>
+                new JsonObject
+                {
+                    ["resolution"] = still.Resolution?.ToString(),
+                    ["problem"] = found.Departures.Count > 0 ? string.Join("; ", found.Departures) : null,
+                },
+        };
+    }
+}

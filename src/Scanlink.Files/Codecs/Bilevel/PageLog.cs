@@ -1,0 +1,148 @@
+using System.Text.Json.Nodes;
+using Scanlink.Containers;
+
+namespace Scanlink.Files;
+
+/// <summary>Tells what became of each page of a document: in messages, in the report, and in a summary.</summary>
+internal sealed class PageLog(Document document, DecodeContext context, bool keepsRows)
+{
+    private const int MostPagesTold = 10,
+        MostRangesTold = 6;
+
+    private readonly JsonArray _rows = [];
+    private readonly List<(string Name, ScanlinkException Why)> _refusals = [];
+    private long _pages,
+        _troubledPages,
+        _damagedRows,
+        _missingRows;
+
+    private Report? Report => context.Report;
+
+    public void Add(PageJob page)
+    {
+        string name = $"{document.PageNoun} {++_pages}";
+        PageWorkspace found = page.Workspace;
+        (_damagedRows, _missingRows) = (_damagedRows + found.DamagedRows.Count, _missingRows + found.MissingRows.Count);
+        if (page.Refusal is not null)
+        {
+            _refusals.Add((name, page.Refusal));
+        }
+        else if (Troubles(found) is [_, ..] troubles && ++_troubledPages <= MostPagesTold)
+        {
+            troubles.ForEach(trouble =>
+                context.Log.Damage(
+                    found.MissingRows.Count > 0 ? DamageKind.Loss : DamageKind.Errors,
+                    context.Options.Remedy,
+                    $"{name}: {trouble}"
+                )
+            );
+        }
+
+        found.Warnings.ForEach(warning => context.Log.Warn($"{name}: {warning}"));
+        Report?.Add(Row(page, isBrief: false));
+        if (keepsRows)
+        {
+            _rows.Add((JsonNode)Row(page, isBrief: true));
+        }
+    }
+
+    public JsonObject Conclude(string source, bool needsPages)
+    {
+        if (needsPages && _pages == _refusals.Count)
+        {
+            throw _pages == 0
+                ? new ScanlinkException(ErrorKind.Malformed, $"{source} holds no picture: {document.NothingFound}")
+                : _refusals[0].Why;
+        }
+
+        foreach (var (name, why) in _refusals.Take(MostPagesTold))
+        {
+            context.Log.Damage(DamageKind.Loss, Remedy.LeftOut, $"{name} is left out: {why.Message}");
+        }
+
+        foreach (
+            string? text in new[]
+            {
+                More(_refusals.Count, "left out"),
+                More(_troubledPages, "damaged"),
+                document.Damage,
+            }
+        )
+        {
+            if (text is not null)
+            {
+                context.Log.Damage(DamageKind.Loss, Remedy.LeftOut, text);
+            }
+        }
+
+        document.Remarks.ForEach(remark => context.Log.Say(remark.Kind, remark.Text));
+        var facts = new JsonObject
+        {
+            ["format"] = document.FormatName,
+            ["pictures"] = _pages - _refusals.Count,
+            ["damaged_rows"] = _damagedRows,
+            ["missing_rows"] = _missingRows,
+        };
+        document.Describe(facts);
+        context.Conclude(facts);
+        facts["pages"] = _rows;
+        return facts;
+    }
+
+    private static string Ranges(RowSet rows) =>
+        string.Join(
+            ", ",
+            rows.Ranges.Take(MostRangesTold)
+                .Select(range => range.From + 1 == range.To ? $"{range.From}" : $"{range.From}-{range.To - 1}")
+        ) + (rows.Ranges.Count > MostRangesTold ? " and more" : "");
+
+    private string? More(long count, string fate) =>
+        count > MostPagesTold
+            ? $"{Words.Count(count - MostPagesTold, "more " + document.PageNoun)} {fate}; --report lists them all"
+            : null;
+
+    private List<string> Troubles(PageWorkspace found)
+    {
+        List<string> troubles = [.. found.Departures];
+        if (found.DamagedRows.Count > 0)
+        {
+            troubles.Add(
+                $"{Words.Count(found.DamagedRows.Count, "damaged row")} {(!context.Options.Conceal ? "left as received" : "concealed")} ({Ranges(found.DamagedRows)})"
+            );
+        }
+
+        if (found.MissingRows.Count > 0)
+        {
+            troubles.Add(
+                $"the data ends early, with {Words.Count(found.MissingRows.Count, "row")} missing ({Ranges(found.MissingRows)})"
+            );
+        }
+
+        return troubles;
+    }
+
+    private JsonObject Row(PageJob page, bool isBrief)
+    {
+        PageWorkspace found = page.Workspace;
+        var row = new JsonObject
+        {
+            ["page"] = _pages,
+            ["width"] = page.Still?.Width,
+            ["height"] = page.Still?.Height,
+            ["coding"] = page.Stored!.Coding,
+            ["resolution"] = page.Still?.Resolution?.ToString(),
+            ["damaged_rows"] = found.DamagedRows.Count,
+            ["missing_rows"] = found.MissingRows.Count,
+            ["problem"] = page.Refusal?.Message
+                ?? (found.Departures.Count > 0 ? string.Join("; ", found.Departures) : null),
+        };
+        if (!isBrief)
+        {
+            row["damaged_row_numbers"] = new JsonArray([
+                .. found.DamagedRows.Rows.Select(number => JsonValue.Create(number)),
+            ]);
+        }
+
+        return row;
+    }
+}

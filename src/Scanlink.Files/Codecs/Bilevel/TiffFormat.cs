@@ -1,0 +1,74 @@
+using Scanlink.Bilevel;
+using Scanlink.Containers;
+using Scanlink.Media;
+
+namespace Scanlink.Files;
+
+/// <summary>TIFF: any on reading, and Class F on writing.</summary>
+internal sealed class TiffFormat()
+    : PagedFormat("tiff", "TIFF with fax coding, written as Class F; other TIFF is read too", ".tif", ".tiff")
+{
+    public override IReadOnlyList<Setting> EncodeSettings { get; } =
+    [.. BilevelSettings.ForEncoding, BilevelSettings.K, BilevelSettings.Packing, BilevelSettings.Fill];
+
+    internal override bool HasSignature(ReadOnlySpan<byte> head) => TiffDirectory.Recognises(head);
+
+    internal override Document Open(Input input, ReadOptions options) =>
+        HasSignature(input.Head) ? new TiffDocument(input.OpenSource()) : throw NotThis(input);
+
+    /// <summary>In Group 3, Class F has EOLs that end on byte boundaries, and no RTC.</summary>
+    internal static FaxParameters AsClassF(FaxParameters coding) =>
+        coding with
+        {
+            EncodedByteAlign = coding.K >= 0,
+            EndOfBlock = coding.K < 0,
+        };
+
+    protected override Func<Still, FaxParameters> Coding(EncodeContext context)
+    {
+        FaxParameters parameters = BilevelSettings.Parameters(context.Settings, defaultK: -1);
+        bool isLeastFirst = BilevelSettings.IsLeastFirst(context.Settings) ?? false;
+        return still => AsClassF(parameters) with { Columns = still.Width, LeastSignificantBitFirst = isLeastFirst };
+    }
+
+    protected override PageFile Create(Stream output, Document source, Input input, EncodeContext context)
+    {
+        var writer = new TiffWriter(output);
+        return new PageFile(
+            page => writer.WriteCoded(page.Coded.WrittenSpan, page.Coding!, BilevelSettings.ResolutionOf(page.Still!)),
+            writer.Complete
+        );
+    }
+
+    private sealed class TiffDocument(ByteSource source) : Document
+    {
+        public override string FormatName => "tiff";
+
+        protected override IEnumerable<StoredPage> Pages() =>
+            TiffDirectory
+                .Chain(source, why => Damage = why)
+                .Select(directory => new StoredPage(
+                    directory.Compression switch
+                    {
+                        1 => "uncompressed",
+                        2 or 32771 => "1d without EOLs",
+                        3 => (directory[TiffTag.T4Options] & 1) == 1 ? "2d" : "1d",
+                        4 => "g4",
+                        _ => OtherTiff.CompressionName(directory.Compression),
+                    },
+                    workspace =>
+                        Orientation.Apply(
+                            Read(directory, workspace) with
+                            {
+                                Resolution = directory.Resolution,
+                            },
+                            directory.Orientation
+                        )
+                ));
+
+        private Still Read(TiffDirectory directory, PageWorkspace workspace) =>
+            directory.IsFaxCoded || (directory.IsBilevel && directory.Compression == 1)
+                ? new Still(TiffBilevelPage.Read(source, directory, workspace))
+                : OtherTiff.Read(source, directory, workspace);
+    }
+}

@@ -1,0 +1,43 @@
+using Scanlink.Links;
+
+namespace Scanlink.Files;
+
+/// <summary>Finds H.221's frames at each of their rates by the frame alignment signal (2.1).</summary>
+internal sealed class H221Detector() : Detector(Rank.Frames)
+{
+    public override IReadOnlyList<FramingPattern> Patterns =>
+        field ??= [.. H221Mode.SlotCounts.ToArray().Select(PatternOf)];
+
+    public override int Reach => LongestReach;
+
+    /// <summary>The signal is one bit of an octet, so it outlasts a wrong order of bits or bytes. What the frames carry does not.</summary>
+    public override Verdict Examine(Specimen specimen)
+    {
+        const int Judged = 2 * FrameSearch.Witnesses;
+        var demultiplexer = new H221Demultiplexer();
+        demultiplexer.Write(specimen.Bytes);
+        demultiplexer.Complete();
+        using var video = new MemoryStream();
+        int blocks = 0;
+        for (; blocks < Judged && demultiplexer.Read() is { } block; blocks++)
+        {
+            video.Write(video.Length < 1 << 12 ? block.Channels[(int)H221Channel.Video].WholeBytes : []);
+        }
+
+        var frames = new BchDeframer(_ => { }, () => { });
+        frames.Write(video.ToArray());
+        frames.Complete();
+        H221Monitor seen = demultiplexer.Monitor;
+        double score = seen.CrcBlocks - (2 * seen.CrcErrors) + frames.Counts.Frames - frames.Counts.UncorrectableFrames;
+        return Verdict.SureIf(blocks >= ServiceChannel.PerMultiframe && 2 * seen.IgnoredBasCodes < blocks, score);
+    }
+
+    private static FramingPattern PatternOf(int slots)
+    {
+        int octet = 8 * slots;
+        IEnumerable<(int, int)> signal = FramingPattern
+            .Word(ServiceChannel.AlignmentWord, 7, first: octet + 7, step: octet)
+            .Append((((ServiceChannel.Odd + 1) * octet) + 7, 1));
+        return FramingPattern.Repeating(ServiceChannel.Octets * octet, frames: 5, signal);
+    }
+}

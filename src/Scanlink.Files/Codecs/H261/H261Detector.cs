@@ -1,0 +1,90 @@
+using Scanlink.H261;
+using Scanlink.Links;
+
+namespace Scanlink.Files;
+
+/// <summary>Finds H.261 by start codes whose group numbers follow each other, and by pictures that decode.</summary>
+internal sealed class H261Detector() : Detector(Rank.Codec)
+{
+    private const int StartCodeZeros = H261Codes.StartCodeBits - 1;
+
+    /// <summary>Two error-correction frames, so that the one with the hit is whole.</summary>
+    public override int LookBack => 128;
+
+    /// <summary>The longest picture, and a little more.</summary>
+    public override int RunUp => 40_000;
+
+    public override IReadOnlyList<byte[]> Openings { get; } =
+    [
+        [0x00, 0x01],
+        [0x40, 0x00],
+    ];
+
+    /// <summary>Judges a decoder that has been given all there is to judge by.</summary>
+    public static Verdict Judge(H261Decoder decoder)
+    {
+        const int MostPictures = 24,
+            EnoughWhole = 3,
+            EnoughBits = 1000,
+            EnoughMacroblocks = 150;
+        long whole = 0;
+        long wholeBits = 0;
+        long coded = 0;
+        long lost = 0;
+        for (int i = 0; i < MostPictures && decoder.Read() is { } picture; i++)
+        {
+            coded += picture.IntraMacroblocks + picture.InterMacroblocks;
+            lost += picture.LostMacroblocks;
+            if (picture is { IsDamaged: false, AbsentGroups: 0 })
+            {
+                whole++;
+                wholeBits += picture.Bits;
+            }
+
+            if (whole >= EnoughWhole || wholeBits >= EnoughBits || (coded >= EnoughMacroblocks && 8 * coded > lost))
+            {
+                return new Verdict(Evidence.Sure, (coded + 1.0) / (coded + lost + 1));
+            }
+        }
+
+        return default;
+    }
+
+    public override void Screen(in WiredBits bits, Hits hits)
+    {
+        CodeChain chain = default;
+        int index = 0;
+        int last = -1;
+        int opening = 0;
+        foreach (int end in bits.RunEnds)
+        {
+            if (!bits.FollowsZeros(end, StartCodeZeros))
+            {
+                continue;
+            }
+
+            int group = bits.Read(end + 1, 4);
+            chain = (Follows(last, group) ? chain : default).Then(index++, end, 1);
+            opening = chain.Length == 1 ? group : opening;
+            last = group;
+
+            // One picture in QCIF has only four.
+            if (chain.Length == (opening == 0 ? 4 : 5))
+            {
+                hits.Add(chain.First - StartCodeZeros);
+            }
+        }
+    }
+
+    public override Verdict Examine(Specimen specimen)
+    {
+        var decoder = new H261Decoder(conceals: false);
+        decoder.Write(specimen.Bytes);
+        decoder.Complete();
+        return Judge(decoder);
+    }
+
+    /// <summary>A picture header counts as group 0. QCIF has groups 1, 3 and 5, and CIF 1 to 12.</summary>
+    private static bool Follows(int last, int group) =>
+        (last, group) is (1, 3) or (3, 5) or (5, 0) or (12, 0) || (last is >= 0 and < 12 && group == last + 1);
+}

@@ -1,0 +1,60 @@
+using System.Text.Json.Nodes;
+using Scanlink.H261;
+using Scanlink.Horace;
+
+namespace Scanlink.Files;
+
+/// <summary>Puts an H.261 picture in a monitor's terms. A row is marked by its row of macroblocks.</summary>
+internal static class H261FrameInfo
+{
+    private static readonly string[] Modes = ["inter", "partly intra", "intra", "skipped"];
+
+    public static FrameInfo Of(H261Picture picture, Layout layout, bool conceals) =>
+        new("H.261", layout.Format)
+        {
+            Colour = picture.Picture,
+            Seconds = picture.Tick / Layout.Clock.Value,
+            BitOffset = picture.BitOffset,
+            Bits = picture.Bits,
+            Damage = Math.Max(picture.LostMacroblocks, picture.IsDamaged ? 1.0 : 0) / (layout.Columns * layout.Rows),
+            LostLock = picture.LostMacroblocks > 2 * Layout.GroupMacroblocks,
+            Memory = picture.Store,
+            Modes = Modes,
+            Row = y => Mark(picture.Store!.States.AsSpan(y / 16 * layout.Columns, layout.Columns), conceals),
+            Facts = () =>
+                new JsonObject
+                {
+                    ["temporal_reference"] = picture.TemporalReference,
+                    ["quantizer"] = Math.Round(picture.Quantizer, 1),
+                    ["macroblocks"] =
+                        $"{picture.IntraMacroblocks} intra, {picture.InterMacroblocks} inter, {picture.LostMacroblocks} lost",
+                    ["stuffing_bits"] = picture.StuffingBits,
+                    ["split_screen"] = picture.IsSplitScreen ? true : null,
+                    ["document_camera"] = picture.IsDocumentCamera ? true : null,
+                    ["freeze_release"] = picture.ReleasesFreeze ? true : null,
+                    ["spare"] = picture.Spare.Count > 0 ? Convert.ToHexString([.. picture.Spare.Take(48)]) : null,
+                },
+        };
+
+    private static RowMark Mark(ReadOnlySpan<MacroblockState> row, bool conceals)
+    {
+        Span<int> fates = stackalloc int[(int)Fate.Concealed + 1];
+        foreach (MacroblockState macroblock in row)
+        {
+            fates[(int)macroblock.Fate]++;
+        }
+
+        int intra = fates[(int)Fate.Intra],
+            lost = fates[(int)Fate.Lost] + fates[(int)Fate.Concealed];
+        return new RowMark(
+            lost == row.Length ? null
+                : intra == row.Length - lost ? 2
+                : intra > 0 ? 1
+                : fates[(int)Fate.Inter] > 0 ? 0
+                : 3,
+            lost == 0 ? LineStatus.Intact
+                : conceals ? LineStatus.Concealed
+                : LineStatus.Damaged
+        );
+    }
+}

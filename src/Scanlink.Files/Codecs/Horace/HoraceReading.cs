@@ -1,0 +1,160 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using Scanlink.Bits;
+using Scanlink.Horace;
+
+namespace Scanlink.Files;
+
+/// <summary>Sends decoded pages everywhere that they are wanted: pictures, report, data, tails and messages.</summary>
+internal sealed class HoraceReading
+{
+    private const int MostDeparturesShown = 200;
+
+    private readonly DecodeContext _context;
+    private readonly PageRange _range;
+    private readonly PictureOutput? _pictures;
+    private readonly HoracePresenter? _presenter;
+    private readonly Report? _report;
+    private readonly Stream? _data,
+        _tails;
+    private readonly BitWriter _dataBits = new();
+    private readonly HoraceSummary _summary = new();
+    private readonly HoraceFrameInfo _frameInfo = new();
+    private long _pagesSeen;
+
+    public HoraceReading(DecodeContext context)
+    {
+        _context = context;
+        _range = new PageRange(context.Options.For<HoraceReadOptions>());
+        _pictures = context.OpenPictures(PictureKind.Video);
+        _presenter = _pictures is null ? null : new HoracePresenter(_pictures, context.Options.AsCoded);
+        _report = context.Report;
+        _data = context.OpenSideData(HoraceSettings.DataOut);
+        _tails = context.OpenSideData(HoraceSettings.TailsOut);
+    }
+
+    /// <summary>Decodes the stream and sums it up; null if it holds no page.</summary>
+    public JsonObject? Run(Stream input)
+    {
+        ReadOptions options = _context.Options;
+        var decoder = new HoraceDecoder(
+            new HoraceDecoderOptions
+            {
+                Link = options.Link,
+                Conceal = options.Conceal,
+                CheckConformance = options.Strict,
+                VariableLengthData = options.For<HoraceReadOptions>().VariableLengthData,
+                IsLive = _context.IsLive,
+                Origin = _context.Source.FirstBit / 8,
+            }
+        );
+        decoder.Decode(input, Take, options.Threads);
+        if (_summary.Pages == 0)
+        {
+            return _pagesSeen == 0
+                ? null
+                : throw new ScanlinkException(
+                    ErrorKind.Malformed,
+                    $"none of the stream's {Words.Count(_pagesSeen, "page")} lies between --from and --to"
+                );
+        }
+
+        _presenter?.Complete();
+        _pictures?.Complete();
+        _data?.Write(_dataBits.Bytes);
+        Conclude(decoder.EndsInStrayBits);
+        return _context.Conclude(_summary.ToJson(checksConformance: options.Strict));
+    }
+
+    private bool Take(HoracePage page)
+    {
+        _pagesSeen++;
+        var recorded = _context.Source.Channel?.Clock?.TimeOf(page.BitOffset)?.Label;
+        int place = _range.Place(page, recorded?.TimeOfDay);
+        if (place != 0)
+        {
+            return place < 0;
+        }
+
+        if (_summary.Pages == 0 && page.Parameters is not { DpcmKernel: 0, EntropyTable: 0 })
+        {
+            _context.Log.Warn(
+                $"the stream names DPCM kernel {page.Parameters.DpcmKernel} and entropy table {page.Parameters.EntropyTable}; only 0 is defined, so it is read with that and may look wrong"
+            );
+        }
+
+        foreach (
+            Departure departure in page.Departures.Take((int)Math.Max(0, MostDeparturesShown - _summary.Departures))
+        )
+        {
+            string text = $"bit {departure.Bit}, page {page.Index}: clause {departure.Clause}: {departure.Text}";
+            _context.Log.Damage(
+                new Damage(DamageKind.Departure, Remedy.None, text)
+                {
+                    BitOffset = departure.Bit,
+                    Time = TimeSpan.FromSeconds(page.Field / 60.0),
+                }
+            );
+        }
+
+        _summary.Add(page, recorded?.Text);
+        _context.Viewer?.Invoke(_frameInfo.Of(page, recorded));
+        _presenter?.Write(page);
+        _report?.Add(HoraceSummary.Row(page, recorded?.Text));
+        WriteSideData(page);
+        return true;
+    }
+
+    private void WriteSideData(HoracePage page)
+    {
+        for (int i = 0; _data is not null && i < page.Data.Count; i++)
+        {
+            _dataBits.Append(page.Data[i].Bits.Bytes, page.Data[i].Bits.Length);
+            _data.Write(_dataBits.WholeBytes);
+            _dataBits.DropWholeBytes();
+        }
+
+        for (int row = 0; _tails is not null && row < page.Tails.Count; row++)
+        {
+            _tails.Write(Encoding.ASCII.GetBytes($"{page.Tails[row]}\n"));
+        }
+    }
+
+    private void Conclude(bool endsInStrayBits)
+    {
+        if (_presenter is not null)
+        {
+            _context.Log.Note(_summary.Describe());
+        }
+
+        if (_summary.Departures > MostDeparturesShown)
+        {
+            _context.Log.Damage(
+                DamageKind.Departure,
+                Remedy.None,
+                $"{_summary.Departures - MostDeparturesShown} more departures; --report lists them all"
+            );
+        }
+
+        if (endsInStrayBits && _context.Options.Strict)
+        {
+            _context.Log.Damage(
+                DamageKind.Departure,
+                Remedy.LeftOut,
+                $"bit {_summary.EndBit}: clause 2.1.2: bits that are neither line nor fill follow the last line"
+            );
+        }
+
+        if (_summary.DescribeDamage() is { } damage)
+        {
+            // Under --strict each fault has been named already, so the sum stays a warning.
+            _context.Log.Record(new Damage(DamageKind.Errors, _context.Options.Remedy, damage));
+            _context.Log.Warn(damage);
+        }
+
+        if (_data is not null && _summary.Packets == 0)
+        {
+            _context.Log.Warn("the stream has no data lines, so the data file is empty");
+        }
+    }
+}

@@ -1,0 +1,212 @@
+namespace Scanlink.Files;
+
+/// <summary>Searches all the channels of one carrier side by side, and picks the first in which something shows.</summary>
+internal sealed class ChannelSelector
+{
+    /// <summary>How much more of each other channel is searched once one is picked, to tell the user of it.</summary>
+    private const int OtherBytes = 1 << 19;
+
+    private readonly Carrier _carrier;
+    private readonly Demultiplexer _demultiplexer;
+    private readonly Track _parent;
+    private readonly ReadingPass _pass;
+    private readonly OrderedDictionary<Channel, Tap> _taps = [];
+    private Tap? _chosen;
+    private Tap? _secondChoice;
+    private bool _hasEnded;
+
+    public ChannelSelector(Carrier carrier, Demultiplexer demultiplexer, Track parent, ReadingPass pass)
+    {
+        _carrier = carrier;
+        _demultiplexer = demultiplexer;
+        _parent = parent;
+        _pass = pass;
+        demultiplexer.Opened = Open;
+        demultiplexer.Filled = channel => Fill(_taps[channel]);
+    }
+
+    /// <summary>The channels that hold something and were not picked, as far as they were searched.</summary>
+    public IEnumerable<Tap> Others =>
+        _taps.Values.Where(tap => tap.Finding is not null && tap.Track != _chosen?.Track).DistinctBy(tap => tap.Track);
+
+    /// <summary>The channels whose raw bits could have been meant.</summary>
+    public List<Channel> RawChannels { get; } = [];
+
+    /// <summary>How much of a second choice is held back while the others are searched.</summary>
+    private int GraceBytes => _pass.Rules.IsLive ? 1 << 18 : 1 << 23;
+
+    /// <summary>Null at the end of a carrier in which nothing showed.</summary>
+    public Tap? Choose()
+    {
+        while (_chosen is null && Pump()) { }
+
+        return _chosen;
+    }
+
+    /// <summary>Reads on. The last call that is true leaves the channels with all that they will get.</summary>
+    public bool Pump()
+    {
+        if (_hasEnded)
+        {
+            return false;
+        }
+
+        _hasEnded = !_demultiplexer.Pump();
+        if (_hasEnded)
+        {
+            CompleteAll();
+        }
+
+        return true;
+    }
+
+    /// <summary>Reads to the end, for the sake of the other channels.</summary>
+    public void Drain()
+    {
+        _chosen?.Close();
+        while (Pump()) { }
+    }
+
+    private bool IsPicked(Tap tap) => tap.Channel.IsWanted == true || _pass.Wanted == tap.Track.Id;
+
+    private void Open(Channel channel)
+    {
+        var tap = new Tap(channel, _parent.Child(channel), _pass.Rules);
+        _taps.Add(channel, tap);
+        if (!_pass.Surveys && !_pass.LeadsTo(tap.Track))
+        {
+            channel.IsOpen = false;
+        }
+
+        if (!channel.IsOpen)
+        {
+            return;
+        }
+
+        if (_pass.CopiesBits && (IsPicked(tap) || _carrier.OffersRawBits))
+        {
+            OpenRaw(tap);
+        }
+        else if (channel.StatedCodec is { } name)
+        {
+            OpenStated(tap, Format.Called(name));
+        }
+    }
+
+    private void OpenRaw(Tap tap)
+    {
+        if (tap.Channel.UsualReading is not null || (tap.Channel.StatedCodec is not null && !IsPicked(tap)))
+        {
+            tap.Close();
+            return;
+        }
+
+        RawChannels.Add(tap.Channel);
+        tap.Assume(RawBits.Instance);
+        Offer(tap);
+    }
+
+    private void OpenStated(Tap tap, Format format)
+    {
+        if (!_pass.Rules.Allows(format))
+        {
+            tap.Close();
+            return;
+        }
+
+        tap.Assume(format);
+        Offer(tap);
+    }
+
+    private void Fill(Tap tap)
+    {
+        bool wasKnown = tap.Finding is not null;
+        tap.Take();
+        if (!wasKnown && tap.Finding is null && _chosen is not null && !_pass.Surveys && tap.Searched >= OtherBytes)
+        {
+            tap.Hurry();
+            tap.Close();
+        }
+
+        if (!wasKnown && tap.Finding is not null)
+        {
+            Offer(BetterReading(tap));
+        }
+
+        if (tap == _secondChoice && tap.Waiting >= GraceBytes)
+        {
+            Pick(tap);
+        }
+    }
+
+    private void CompleteAll()
+    {
+        foreach (Tap tap in _taps.Values.Where(tap => tap.Channel.IsOpen && tap.Finding is null))
+        {
+            tap.Complete(presumes: IsPicked(tap) && tap.Channel.UsualReading is null);
+            if (tap.Finding is not null)
+            {
+                Offer(BetterReading(tap));
+            }
+        }
+
+        if (_secondChoice is not null)
+        {
+            Pick(_secondChoice);
+        }
+    }
+
+    /// <summary>A stream shows through a wrong reading of its channel too, but less well.</summary>
+    private Tap BetterReading(Tap tap)
+    {
+        if (
+            _taps.Values.FirstOrDefault(each => each != tap && each.Track == tap.Track && each.Channel.IsOpen)
+            is not { } twin
+        )
+        {
+            return tap;
+        }
+
+        twin.Hurry();
+        bool isTwinBetter =
+            twin.Finding is { } other
+            && (other.Score, twin.Channel.UsualReading is not null).CompareTo(
+                (tap.Finding!.Score, tap.Channel.UsualReading is not null)
+            ) > 0;
+        (isTwinBetter ? tap : twin).Close();
+        return isTwinBetter ? twin : tap;
+    }
+
+    private void Offer(Tap tap)
+    {
+        tap.Track.Note(tap.Finding!);
+        bool isSecondChoice = tap.Finding!.Format is Codec { IsSecondChoice: true } && !IsPicked(tap);
+        if (
+            _chosen is not null
+            || !_pass.Enters(tap.Track, tap.Finding.Format)
+            || (isSecondChoice && _secondChoice is not null)
+        )
+        {
+            tap.Close();
+        }
+        else if (isSecondChoice)
+        {
+            _secondChoice = tap;
+        }
+        else
+        {
+            Pick(tap);
+        }
+    }
+
+    private void Pick(Tap tap)
+    {
+        if (_secondChoice != tap)
+        {
+            _secondChoice?.Close();
+        }
+
+        _secondChoice = null;
+        _chosen = tap;
+    }
+}

@@ -1,0 +1,125 @@
+using Scanlink.Bits;
+using Scanlink.Links;
+
+namespace Scanlink.Files;
+
+/// <summary>A place where a detector's screen saw something under one wiring.</summary>
+/// <param name="Format">Whose detector it is.</param>
+/// <param name="Detector">The detector.</param>
+/// <param name="Link">The wiring and polarity.</param>
+/// <param name="Bit">The place in the track's unpacked bits.</param>
+internal sealed record Candidate(Format Format, Detector Detector, LinkLock Link, long Bit)
+{
+    public Verdict Verdict { get; init; }
+}
+
+/// <summary>Gives detectors their close look, and works out where the stream that they found starts.</summary>
+/// <param name="rules">What may be found.</param>
+/// <param name="bytes">The latest of the track, eight bits to a byte.</param>
+internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
+{
+    /// <summary>Enough for the derandomizer to fall into step.</summary>
+    private const int WarmUp = 4;
+
+    private const int OpeningBytes = 1 << 13;
+
+    public Candidate Examine(Candidate candidate)
+    {
+        long start = StartOf(candidate, candidate.Detector.LookBack);
+        return candidate with { Verdict = candidate.Detector.Examine(Specimen(candidate, start)) };
+    }
+
+    public Candidate ExamineOpening(Candidate candidate, bool isWholeFile)
+    {
+        ReadOnlySpan<byte> opening = Unwire(candidate.Link, 0, OpeningBytes);
+        return candidate with
+        {
+            Verdict = candidate.Detector.ExamineOpening(opening, candidate.Link.Form, isWholeFile),
+        };
+    }
+
+    public Finding Settle(Candidate candidate)
+    {
+        long start = StartOf(candidate, candidate.Detector.RunUp);
+        Specimen specimen = Specimen(candidate, start);
+        LinkLock? restarted = Restarted(candidate, start, specimen);
+        Format format = candidate.Detector.NameOf(specimen) is { } name ? Format.Called(name) : candidate.Format;
+        return new Finding(rules.Variant(format))
+        {
+            Link = restarted ?? candidate.Link,
+            Start = candidate.Link.Form.Packing == Packing.BitPerByte ? 8 * start : start,
+            Skip = restarted is null ? candidate.Detector.FindStart(specimen) : 0,
+            Evidence = candidate.Verdict.Evidence,
+            Score = candidate.Verdict.Score,
+        };
+    }
+
+    private static byte[] Wired(byte[] opening, LinkForm form)
+    {
+        using var levels = new MemoryStream();
+        using var writer = new LinkWriter(levels, form with { Packing = Packing.MsbFirst });
+        writer.Write(opening);
+        return levels.ToArray();
+    }
+
+    private long StartOf(Candidate candidate, int runUp) =>
+        Math.Max(bytes.Start, ((candidate.Bit / 8) - runUp - WarmUp) & ~7);
+
+    private Specimen Specimen(Candidate candidate, long start)
+    {
+        ReadOnlySpan<byte> unwired = Unwire(candidate.Link, start, (candidate.Bit / 8) + candidate.Detector.Reach);
+        return new Specimen(unwired, (int)(candidate.Bit - (8 * start)) - candidate.Link.Shift);
+    }
+
+    private ReadOnlySpan<byte> Unwire(LinkLock link, long start, long end)
+    {
+        Packing packing = link.Form.Packing == Packing.BitPerByte ? Packing.MsbFirst : link.Form.Packing;
+        ReadOnlySpan<byte> part = bytes.Span[(int)(start - bytes.Start)..(int)(Math.Min(end, bytes.End) - bytes.Start)];
+        return LinkReader.ReadAll(link with { Form = link.Form with { Packing = packing } }, part).Span;
+    }
+
+    /// <summary>
+    /// A sender that starts after noise starts its randomizer and line coder afresh, so that reading on through the
+    /// join spoils the first bits. Null unless starting them at some byte gives an opening that was spoilt.
+    /// </summary>
+    private LinkLock? Restarted(Candidate candidate, long start, Specimen specimen)
+    {
+        LinkLock link = candidate.Link;
+        if (!link.IsScrambled || link.Shift != 0 || candidate.Detector.Openings.Count == 0)
+        {
+            return null;
+        }
+
+        ReadOnlySpan<byte> levels = Unwire(
+            link with
+            {
+                Form = new LinkForm { Packing = link.Form.Packing },
+            },
+            start,
+            (candidate.Bit / 8) + 16
+        );
+        bool[] polarities =
+            link.Form.Code == LineCode.NrzL ? [link.Form.IsInverted] : rules.FirstLevels(candidate.Format);
+        foreach (
+            var (opening, isInverted) in candidate.Detector.Openings.SelectMany(
+                _ => polarities,
+                (opening, each) => (opening, each)
+            )
+        )
+        {
+            LinkForm form = link.Form with { IsInverted = isInverted };
+            byte[] wired = Wired(opening, form);
+
+            // Chance gives a short opening often, so it must be close.
+            for (int at = opening.Length >= 4 ? 0 : Math.Max(0, (specimen.Hit / 8) - 32); at <= specimen.Hit / 8; at++)
+            {
+                if (levels[at..].StartsWith(wired) && !specimen.Bytes[at..].StartsWith(opening))
+                {
+                    return link with { Form = form, LeadBytes = at };
+                }
+            }
+        }
+
+        return null;
+    }
+}

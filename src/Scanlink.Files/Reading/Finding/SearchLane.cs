@@ -1,0 +1,258 @@
+using Scanlink.Bits;
+using Scanlink.Links;
+
+namespace Scanlink.Files;
+
+/// <summary>Takes a track through every detector's screen under every wiring, a window at a time.</summary>
+/// <param name="rules">What may be found.</param>
+/// <param name="isSpread">Whether its bytes were gathered from a recording with one bit in each.</param>
+/// <param name="isWholeFile">Whether the track is a file.</param>
+internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeFile)
+{
+    private const int Window = 1 << 17;
+
+    /// <summary>Room for a chain of start codes that begins at a window's end.</summary>
+    private const int Overlap = 1 << 13;
+
+    /// <summary>A hit so near a window's start has had every framing pattern tried on it.</summary>
+    private const int NearStart = 1 << 12;
+
+    private readonly Wiring[] _wirings = Array.FindAll(Wiring.Allowed(default), wiring =>
+        wiring.Spread > 1 == isSpread
+    );
+    private long _screened;
+
+    public ByteWindow Bytes { get; } = new();
+
+    public Finding? Likely { get; private set; }
+
+    private Examiner Examiner => field ??= new Examiner(rules, Bytes);
+
+    /// <summary>Screens each window that has enough bytes after it for a close look, or at the end all that is left.</summary>
+    public Finding? Advance(bool isFinal)
+    {
+        const int Needed = Window + Overlap + Detector.LongestReach;
+        while (Bytes.End - _screened >= (isFinal ? 1 : Needed))
+        {
+            bool isLast = Bytes.End - _screened < Needed;
+            long end = isLast ? Bytes.End : _screened + Window + Overlap;
+            Finding? found = Outermost(_screened, end);
+            if (_screened == 0 && found is null or { FirstBit: > 0 })
+            {
+                found = ExamineOpening(found?.Format) ?? found;
+            }
+
+            if (found is not null || isLast)
+            {
+                return found;
+            }
+
+            _screened += Window;
+            Bytes.DropBefore(_screened - Detector.LongestRunUp);
+        }
+
+        return null;
+    }
+
+    /// <summary>Only what opens the track counts, since too little of anything later has come.</summary>
+    public Finding? LookAtStart(int length) =>
+        Best(0, length) is { Bit: < 8 * NearStart } best ? Examiner.Settle(best) : null;
+
+    public Finding? Glance() => Outermost(Math.Max(Bytes.Start, (Bytes.End - Window) & ~7), Bytes.End);
+
+    /// <summary>Framing patterns are tried only now and then, so a codec may show before the frames that it is in.</summary>
+    private Finding? Outermost(long start, long end)
+    {
+        if (Best(start, end) is not { } best)
+        {
+            return null;
+        }
+
+        long place = (best.Bit / 8) & ~7;
+        if (
+            best.Detector.Rank < Rank.Frames
+            && place - start > NearStart
+            && Best(place, Math.Min(Bytes.End, place + Window)) is { } outer
+            && outer.Detector.Rank > best.Detector.Rank
+        )
+        {
+            best = outer;
+        }
+
+        return Examiner.Settle(best);
+    }
+
+    private Candidate? Best(long start, long end)
+    {
+        ReadOnlySpan<byte> window = Bytes.Span[(int)(start - Bytes.Start)..(int)(end - Bytes.Start)];
+        if (window.IsEmpty || !window.ContainsAnyExcept(window[0]))
+        {
+            return null;
+        }
+
+        Candidate? best = null;
+        foreach (
+            var alike in Screen(window, start).GroupBy(each => each.Detector).OrderByDescending(alike => alike.Key.Rank)
+        )
+        {
+            if (best?.Detector.Rank > alike.Key.Rank)
+            {
+                break;
+            }
+
+            Candidate? sure = FirstSure(alike);
+            best = best is null || sure?.Bit < best.Bit ? sure : best;
+        }
+
+        return best;
+    }
+
+    /// <summary>Scores compare only where the wirings were looked at in the same place.</summary>
+    private Candidate? FirstSure(IEnumerable<Candidate> candidates)
+    {
+        foreach (var near in candidates.GroupBy(each => each.Bit / Hits.SpacingBits).OrderBy(near => near.Key))
+        {
+            if (Keep(near.Select(Examiner.Examine)) is { } sure)
+            {
+                return sure;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Gives the best if it is sure. Of equals that is the plainest wiring in which bytes stay whole.</summary>
+    private Candidate? Keep(IEnumerable<Candidate> examined)
+    {
+        Candidate? best = examined
+            .Where(each => each.Verdict.Evidence != Evidence.None)
+            .MaxBy(each => (each.Verdict.Score, each.Bit % 8 == 0));
+        if (best?.Verdict.Evidence == Evidence.Likely)
+        {
+            Likely ??= Examiner.Settle(best);
+            return null;
+        }
+
+        return best;
+    }
+
+    private List<Candidate> Screen(ReadOnlySpan<byte> window, long start)
+    {
+        WiringScreen screen = rules.Screen;
+        List<Candidate> candidates = [];
+        var hits = new Hits();
+        foreach (Wiring wiring in _wirings)
+        {
+            if (wiring is { IsDifferential: false, IsRandomized: false })
+            {
+                screen.Unpack(window, wiring);
+            }
+
+            screen.Unscramble(wiring);
+            foreach (var (format, detector) in rules.Detectors)
+            {
+                foreach (FramingPattern pattern in detector.Patterns)
+                {
+                    foreach (int place in Trials(pattern, start, window.Length))
+                    {
+                        var (upright, inverted) = pattern.Find(screen.Bits(isInverted: false), place);
+                        Add(format, detector, wiring, isInverted: false, upright);
+                        Add(format, detector, wiring, isInverted: true, inverted);
+                    }
+                }
+
+                foreach (bool isInverted in (ReadOnlySpan<bool>)[false, true])
+                {
+                    hits.Places.Clear();
+                    detector.Screen(screen.Bits(isInverted), hits);
+                    foreach (int bit in hits.Places)
+                    {
+                        Add(format, detector, wiring, isInverted, bit);
+                    }
+                }
+            }
+        }
+
+        return candidates;
+
+        void Add(Format format, Detector detector, Wiring wiring, bool isInverted, int bit)
+        {
+            if (bit >= 0)
+            {
+                candidates.AddRange(Readings(format, detector, wiring, isInverted, (8 * start) + bit));
+            }
+        }
+    }
+
+    /// <summary>The bytes of a window at which a pattern is tried: at even steps, and at the end for a short last stream.</summary>
+    private IEnumerable<int> Trials(FramingPattern pattern, long start, int length)
+    {
+        if (pattern.Spacing > Window && start % pattern.Spacing == Window)
+        {
+            yield break;
+        }
+
+        for (int place = 0; place == 0 || place < length - Overlap; place += pattern.Spacing)
+        {
+            yield return place;
+        }
+
+        if (start + length == Bytes.End && length > 4 * pattern.TrialBytes)
+        {
+            yield return length - (2 * pattern.TrialBytes);
+        }
+    }
+
+    /// <summary>A line code's very first bit depends on the level before it, so there both are tried.</summary>
+    private IEnumerable<Candidate> Readings(Format format, Detector detector, Wiring wiring, bool isInverted, long bit)
+    {
+        if (!rules.Allows(format, wiring, isInverted))
+        {
+            return [];
+        }
+
+        var link = new LinkLock(wiring.Form(isInverted), wiring.WordsStartOdd)
+        {
+            Shift = detector.IsByteAligned ? (int)(bit % 8) : 0,
+        };
+        if (!wiring.IsDifferential || bit >= 64)
+        {
+            return [new Candidate(format, detector, link, bit)];
+        }
+
+        return rules
+            .FirstLevels(format)
+            .Select(level => new Candidate(
+                format,
+                detector,
+                link with
+                {
+                    Form = link.Form with { IsInverted = level },
+                },
+                bit
+            ));
+    }
+
+    /// <param name="seen">A format that has been seen later on, and may have begun in a way that no screen sees.</param>
+    private Finding? ExamineOpening(Format? seen)
+    {
+        foreach (
+            var (format, detector) in rules.Detectors.Where(each =>
+                each.Detector.ExaminesOpening && (seen ?? each.Format).GetType() == each.Format.GetType()
+            )
+        )
+        {
+            IEnumerable<Candidate> examined =
+                from wiring in _wirings
+                from isInverted in (bool[])[false, true]
+                from candidate in Readings(format, detector, wiring, isInverted, 0)
+                select Examiner.ExamineOpening(candidate, isWholeFile);
+            if (Keep(examined) is { } sure)
+            {
+                return Examiner.Settle(sure);
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,211 @@
+using System.Text.Json.Nodes;
+
+namespace Scanlink.Files;
+
+/// <summary>Reads a file once, from the outside in: through its wrappers and carriers to one codec.</summary>
+/// <param name="options">How to read.</param>
+/// <param name="log">Takes the carriers' messages.</param>
+/// <param name="rules">What may be found.</param>
+/// <param name="context">Takes the codec's results; null if only the tracks are to be listed.</param>
+internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules rules, DecodeContext? context)
+{
+    private const int DeepestNesting = 8;
+    private const int MostOthersTold = 8;
+
+    private readonly List<Format> _formats = [];
+
+    public SearchRules Rules => rules;
+
+    /// <summary>The id of the track to read, or to read something in.</summary>
+    public string? Wanted { get; init; }
+
+    /// <summary>Whether every track is searched to the end.</summary>
+    public bool Surveys { get; init; }
+
+    /// <summary>Whether a track's bits are wanted, whatever they hold.</summary>
+    public bool CopiesBits { get; init; }
+
+    /// <summary>The track that was decoded, if one was.</summary>
+    public Track? Decoded { get; private set; }
+
+    /// <summary>Otherwise why not, as a sentence.</summary>
+    public string? Refusal { get; private set; }
+
+    public bool LeadsTo(Track track) =>
+        Wanted is null || Track.Lies(Wanted, within: track.Id) || Track.Lies(track.Id, within: Wanted);
+
+    public bool Enters(Track track, Format format) =>
+        LeadsTo(track) && (format is Codec ? context is not null : Wanted is not null || !track.IsEntered);
+
+    /// <summary>Gives what <c>inspect</c> says; null if the input is nothing known.</summary>
+    public JsonObject? Read(Input input, Track track, Func<Input>? reopen)
+    {
+        // The head is gone by the time that the search has failed.
+        byte[] head = rules.IsLive ? [] : input.Head[..Math.Min(input.Head.Length, 1 << 13)].ToArray();
+        if (head.Length == 0 && !rules.IsLive)
+        {
+            Refusal = $"{input.Name} is empty";
+            return null;
+        }
+
+        if (FileSearch.Locate(input, rules, reopen) is not var (finding, stream))
+        {
+            Refusal = $"{input.Name} {FileGuess.Refusal(head)}";
+            return null;
+        }
+
+        using Input? opened = stream == input ? null : stream;
+        track.Note(finding);
+        return Follow(finding, stream, track, new TrackSource(track.Id));
+    }
+
+    private JsonObject? Follow(Finding finding, Input input, Track track, TrackSource source)
+    {
+        _formats.Add(finding.Format);
+        if (_formats.Count > DeepestNesting)
+        {
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"{input.Name} has carriers more than {DeepestNesting} deep inside each other"
+            );
+        }
+
+        if (finding.Format is Codec codec)
+        {
+            return Decode(codec, finding, input, track, source);
+        }
+
+        track.IsEntered = true;
+        TellOfLead(finding, track);
+        if (finding.Format is Carrier carrier)
+        {
+            return ReadCarrier(carrier, finding, input, track);
+        }
+
+        using Input inner = ((Wrapper)finding.Format).Unwrap(input, log);
+        return Read(inner, track, reopen: null);
+    }
+
+    private JsonObject? Decode(Codec codec, Finding finding, Input input, Track track, TrackSource source)
+    {
+        if (context is null)
+        {
+            return [];
+        }
+
+        if (track.Parent is null && Wanted is not null)
+        {
+            Refusal = $"{input.Name} has no track {Wanted}; it is one stream, so leave --track out";
+            return null;
+        }
+
+        Decoded = track;
+        context.Begin(
+            source with
+            {
+                Formats = [.. _formats],
+                FirstBit = finding.FirstBit,
+                Unwired = finding.Undone.Form,
+                IsPresumed = finding.Evidence != Evidence.Sure,
+            }
+        );
+        TellOfLead(finding, track);
+        return codec.Decode(input, context);
+    }
+
+    private JsonObject ReadCarrier(Carrier carrier, Finding finding, Input input, Track track)
+    {
+        var carrierContext = new CarrierContext(options, log)
+        {
+            Track = track.Id,
+            Origin = finding.FirstBit / 8,
+            IsLive = rules.IsLive,
+            CopiesBits = CopiesBits,
+        };
+        using Demultiplexer demultiplexer = carrier.Open(input, carrierContext);
+        var selector = new ChannelSelector(carrier, demultiplexer, track, this);
+        Tap? tap = selector.Choose();
+        JsonObject? inner = null;
+        if (tap?.Finding is { } found)
+        {
+            using Input bytes = tap.Open(selector.Pump, $"track {tap.Track.Id} of {input.Name}");
+            var source = new TrackSource(tap.Track.Id)
+            {
+                Channel = tap.Channel,
+                Packets = found.IsInPackets ? tap.Packets(selector.Pump) : null,
+            };
+            inner = Follow(found, bytes, tap.Track, source);
+        }
+
+        if (Surveys || Decoded is null)
+        {
+            selector.Drain();
+        }
+
+        if (Decoded is null)
+        {
+            Refusal = $"{input.Name} {WhyNothing(demultiplexer, track)}";
+        }
+        else if (selector.RawChannels.Count > 1)
+        {
+            throw Settings.Wrong(
+                $"{input.Name} has the channels {string.Join(", ", selector.RawChannels.Select(each => each.Id))}; pick one with --channel"
+            );
+        }
+        else if (!Surveys)
+        {
+            TellOfOthers([.. selector.Others]);
+        }
+
+        return demultiplexer.Conclude(tap?.Channel, inner);
+    }
+
+    private string WhyNothing(Demultiplexer demultiplexer, Track track)
+    {
+        if (Wanted is null || track.Descendants.Any(each => each.Id == Wanted))
+        {
+            return Wanted is null
+                ? demultiplexer.NothingFound()
+                : $"has no stream that Scanlink recognises in track {Wanted}; an output ending in .bin takes its raw bits";
+        }
+
+        return $"has no track {Wanted}; 'scanlink inspect' lists those that it has";
+    }
+
+    /// <summary>On a link it is usual to start listening before the sender starts.</summary>
+    private void TellOfLead(Finding finding, Track track)
+    {
+        if (finding.FirstBit < 64 || rules.IsLive)
+        {
+            return;
+        }
+
+        string text =
+            $"{Words.Count(finding.FirstBit, "bit")} before the stream{(track.Parent is null ? "" : $" in track {track.Id}")} are passed over";
+        if (options.Strict)
+        {
+            log.Damage(new Damage(DamageKind.LostLock, Remedy.LeftOut, text) { Track = track.Id, BitOffset = 0 });
+        }
+        else
+        {
+            log.Note(text);
+        }
+    }
+
+    private void TellOfOthers(Tap[] others)
+    {
+        if (others.Length == 0)
+        {
+            return;
+        }
+
+        IEnumerable<string> told = others
+            .Take(MostOthersTold)
+            .Select(tap =>
+                $"{tap.Finding!.Format.Name} in track {tap.Track.Id}{(tap.Channel.Selector is { } option ? $" ({option})" : "")}"
+            );
+        log.Warn(
+            $"there is more: {string.Join(", ", told)}{(others.Length > MostOthersTold ? " and others" : "")}; --track picks one, and a folder as the output takes all"
+        );
+    }
+}

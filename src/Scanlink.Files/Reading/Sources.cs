@@ -1,0 +1,148 @@
+using Scanlink.Bilevel;
+using Scanlink.Containers;
+using Scanlink.Media;
+
+namespace Scanlink.Files;
+
+/// <summary>Opens what is to be coded: plain pictures, ordinary video, or the pages of a document.</summary>
+internal static class Sources
+{
+    /// <summary>Whether the input has the signature of a format that only Scanlink would read.</summary>
+    public static bool IsCoded(Input input) => Format.BySignature(input.Head) is { IsOrdinary: false };
+
+    public static Footage OpenFootage(Input input, bool isColour = false)
+    {
+        if (PictureFiles.Recognises(input.Head) || !IsCoded(input))
+        {
+            return PictureFiles.Open(input, isColour);
+        }
+
+        Format coded = Format.BySignature(input.Head)!;
+        return coded is PagedFormat paged
+            ? AsFootage(paged.Open(input, new ReadOptions()))
+            : throw new ScanlinkException(
+                ErrorKind.Unsupported,
+                $"{input.Name} is already coded, as {coded.Name}; decode it to a .y4m first"
+            );
+    }
+
+    /// <summary>Null unless it is a file of coded pages.</summary>
+    public static Document? OpenDocument(Input input)
+    {
+        ReadOnlySpan<byte> head = input.Head;
+        if (head.IsEmpty || PictureFiles.Recognises(head) || VideoContainers.Recognises(head))
+        {
+            return null;
+        }
+
+        if (Search.Identify(head) is not { Format: PagedFormat paged } finding)
+        {
+            return null;
+        }
+
+        if (finding.Undone == default && finding.FirstBit == 0)
+        {
+            return paged.Open(input, new ReadOptions());
+        }
+
+        using Input stream = finding.Open(
+            input.ReadAll().AsSpan((int)finding.Start),
+            Stream.Null,
+            input.Name,
+            input.Ending
+        );
+        return paged.Open(stream, new ReadOptions());
+    }
+
+    /// <summary>The pages or pictures of any file, in colour where it has colour. Each is lent until the next.</summary>
+    public static IEnumerable<Still> ReadStills(Input input, Journal log) =>
+        OpenDocument(input) is { } document
+            ? Pages(document, input, log)
+            : Pictures(OpenFootage(input, isColour: true), input, log);
+
+    private static StillFootage AsFootage(Document document)
+    {
+        var workspace = new PageWorkspace(new FaxDecoder());
+        return new StillFootage(Read(), () =>
+            document.Damage
+            ?? (
+                workspace.DamagedRows.Count + workspace.MissingRows.Count > 0
+                    ? "some rows of the input are damaged"
+                    : null
+            )
+        );
+
+        IEnumerable<Still> Read()
+        {
+            using (document)
+            {
+                while (document.Next(workspace) is { } page)
+                {
+                    yield return page.Read(workspace);
+                }
+            }
+        }
+    }
+
+    private static IEnumerable<Still> Pages(Document document, Input input, Journal log)
+    {
+        using (document)
+        {
+            int count = 0;
+            for (
+                var workspace = new PageWorkspace(new FaxDecoder());
+                document.Next(workspace) is { } page;
+                workspace.Reset()
+            )
+            {
+                yield return page.Read(workspace);
+                count++;
+                int rows = workspace.DamagedRows.Count + workspace.MissingRows.Count;
+                log.Damage(
+                    rows,
+                    DamageKind.Errors,
+                    Remedy.Concealed,
+                    $"{document.PageNoun} {count} of the input has {Words.Count(rows, "damaged or missing row")}"
+                );
+            }
+
+            if (count == 0)
+            {
+                throw new ScanlinkException(
+                    ErrorKind.Malformed,
+                    $"{input.Name} holds no picture: {document.NothingFound}"
+                );
+            }
+
+            if (document.Damage is not null)
+            {
+                log.Damage(DamageKind.Loss, Remedy.LeftOut, document.Damage);
+            }
+
+            document.WarnOfMarking(log);
+        }
+    }
+
+    private static IEnumerable<Still> Pictures(Footage footage, Input input, Journal log)
+    {
+        using (footage)
+        {
+            long count = 0;
+            foreach (Still still in footage is StillFootage ? footage.Stills() : InColour(footage))
+            {
+                Limits.CheckPages(++count);
+                yield return still;
+            }
+
+            footage.Conclude(count, input, log);
+        }
+    }
+
+    private static IEnumerable<Still> InColour(Footage footage)
+    {
+        for (var picture = new ColourPicture(footage.Format.Width, footage.Format.Height); footage.TryRead(picture); )
+        {
+            yield return new Still(VideoColour.ToRaster(picture)) { PixelAspect = footage.Format.PixelAspect };
+        }
+    }
+}

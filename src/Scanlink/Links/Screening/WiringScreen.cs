@@ -1,0 +1,218 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Scanlink.Bits;
+
+namespace Scanlink.Links;
+
+/// <summary>
+/// Reads a stretch of a recording under one wiring after another, and lists its long runs of equal bits, where all
+/// start codes are. Noise has one such run in 256 bytes, so what looks at the list has little to do.
+/// </summary>
+/// <param name="usesVectors">False for the plain twins, which give the same.</param>
+internal sealed class WiringScreen(bool usesVectors = true)
+{
+    private const int Margin = WiredBits.Margin;
+
+    private readonly bool _usesVectors = usesVectors && Vector.IsHardwareAccelerated && BitConverter.IsLittleEndian;
+    private readonly List<int> _zeroRuns = [];
+    private readonly List<int> _oneRuns = [];
+    private byte[] _levels = [];
+    private byte[] _unscrambled = [];
+    private byte[] _current = [];
+    private ulong[] _ends = [];
+    private int[] _busyWords = [];
+    private int _length;
+
+    /// <summary>Takes the bytes in a wiring's packing, for any number of calls of <see cref="Unscramble"/>.</summary>
+    public void Unpack(ReadOnlySpan<byte> recording, Wiring wiring)
+    {
+        Reserve(recording.Length);
+        Span<byte> levels = _levels.AsSpan(Margin, _length);
+        recording.CopyTo(levels);
+        if (wiring.SwapsWords)
+        {
+            Span<ushort> words = MemoryMarshal.Cast<byte, ushort>(wiring.WordsStartOdd ? levels[1..] : levels);
+            BinaryPrimitives.ReverseEndianness(words, words);
+        }
+
+        if (!wiring.IsLsbFirst)
+        {
+            BitOrder.Reverse(levels);
+        }
+
+        _levels.AsSpan(Margin + _length, Margin).Clear();
+    }
+
+    /// <summary>Undoes a wiring's line code and randomizer, and finds the runs.</summary>
+    public void Unscramble(Wiring wiring)
+    {
+        _current = _levels;
+        if (wiring.IsDifferential || wiring.IsRandomized)
+        {
+            _current = _unscrambled;
+            AddDelayed(wiring);
+        }
+
+        ListRuns(MarkRunEnds());
+    }
+
+    /// <summary>The bits of the last <see cref="Unscramble"/>, valid until the next.</summary>
+    public WiredBits Bits(bool isInverted) =>
+        new(
+            _current.AsSpan(0, _length + (2 * Margin)),
+            isInverted,
+            CollectionsMarshal.AsSpan(isInverted ? _oneRuns : _zeroRuns)
+        );
+
+    /// <summary>A one wherever a bit differs from the eleven before it. The low 11 bits of the result mean nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong RunEnds(ulong bits)
+    {
+        ulong changes = bits ^ (bits << 1);
+        ulong inTwo = changes | (changes << 1);
+        ulong inFour = inTwo | (inTwo << 2);
+        ulong inTen = inFour | (inFour << 4) | (inTwo << 8);
+        return changes & ~(inTen << 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<ulong> RunEnds(Vector<ulong> bits)
+    {
+        Vector<ulong> changes = bits ^ (bits << 1);
+        Vector<ulong> inTwo = changes | (changes << 1);
+        Vector<ulong> inFour = inTwo | (inTwo << 2);
+        Vector<ulong> inTen = inFour | (inFour << 4) | (inTwo << 8);
+        return Vector.AndNot(changes, inTen << 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Word(byte[] bytes, int at) => BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(at));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<ulong> Words(ref byte bytes, int at) =>
+        Vector.AsVectorUInt64(Vector.LoadUnsafe(ref bytes, (nuint)at));
+
+    private void Reserve(int length)
+    {
+        _length = length;
+        if (_levels.Length < length + (2 * Margin))
+        {
+            _levels = new byte[length + (2 * Margin)];
+            _unscrambled = new byte[_levels.Length];
+            _ends = GC.AllocateUninitializedArray<ulong>(_levels.Length / 8);
+            _busyWords = GC.AllocateUninitializedArray<int>(_ends.Length);
+        }
+    }
+
+    /// <summary>NRZ-M adds the bit before, the derandomizer those 14 and 15 before, and both together 1, 14 and 16.</summary>
+    private void AddDelayed(Wiring wiring)
+    {
+        ulong once = wiring.IsDifferential ? ulong.MaxValue : 0;
+        ulong randomized = wiring.IsRandomized ? ulong.MaxValue : 0;
+        int last = wiring.IsDifferential ? 16 : 15;
+        int end = Margin + _length;
+        if (_usesVectors)
+        {
+            ref byte levels = ref _levels[0];
+            ref byte target = ref _unscrambled[0];
+            for (int at = Margin; at < end; at += Vector<byte>.Count)
+            {
+                Vector<ulong> here = Words(ref levels, at);
+                Vector<ulong> before = Words(ref levels, at - 8);
+                Vector<ulong> far = ((here << 14) | (before >>> 50)) ^ ((here << last) | (before >>> (64 - last)));
+                Vector<ulong> near = (here << 1) | (before >>> 63);
+                Vector<ulong> sum = here ^ (near & new Vector<ulong>(once)) ^ (far & new Vector<ulong>(randomized));
+                Vector.AsVectorByte(sum).StoreUnsafe(ref target, (nuint)at);
+            }
+        }
+
+        for (int at = Margin; !_usesVectors && at < end; at += 8)
+        {
+            ulong here = Word(_levels, at);
+            ulong before = Word(_levels, at - 8);
+            ulong far = ((here << 14) | (before >> 50)) ^ ((here << last) | (before >> (64 - last)));
+            ulong near = (here << 1) | (before >> 63);
+            BinaryPrimitives.WriteUInt64LittleEndian(
+                _unscrambled.AsSpan(at),
+                here ^ (near & once) ^ (far & randomized)
+            );
+        }
+
+        _unscrambled.AsSpan(end, Margin).Clear();
+    }
+
+    /// <summary>Marks the ends in words, and lists without a branch the first word of each step that has any.</summary>
+    private int MarkRunEnds()
+    {
+        const ulong Low = uint.MaxValue;
+        int words = (_length + 7) / 8;
+        int busy = 0;
+        if (_usesVectors)
+        {
+            ref byte bits = ref _current[Margin - 4];
+            ref ulong marks = ref _ends[0];
+            int[] busyWords = _busyWords;
+            for (int word = 0; word < words; word += Vector<ulong>.Count)
+            {
+                Vector<ulong> low = RunEnds(Words(ref bits, 8 * word)) >>> 32;
+                Vector<ulong> ends = low | (RunEnds(Words(ref bits, (8 * word) + 4)) & new Vector<ulong>(~Low));
+                ends.StoreUnsafe(ref marks, (nuint)word);
+                busyWords[busy] = word;
+                busy += ends == Vector<ulong>.Zero ? 0 : 1;
+            }
+
+            return KeepBusyWords(busy);
+        }
+
+        for (int word = 0; word < words; word++)
+        {
+            int at = Margin + (8 * word);
+            _ends[word] = (RunEnds(Word(_current, at - 4)) >> 32) | (RunEnds(Word(_current, at)) & ~Low);
+            _busyWords[busy] = word;
+            busy += _ends[word] == 0 ? 0 : 1;
+        }
+
+        return busy;
+    }
+
+    /// <summary>Turns the list of busy vectors into that of their busy words.</summary>
+    private int KeepBusyWords(int vectors)
+    {
+        Span<int> firsts = _busyWords.AsSpan(_busyWords.Length - vectors);
+        _busyWords.AsSpan(0, vectors).CopyTo(firsts);
+        int[] busyWords = _busyWords;
+        ulong[] ends = _ends;
+        int busy = 0;
+        foreach (int first in firsts)
+        {
+            for (int word = first; word < first + Vector<ulong>.Count; word++)
+            {
+                busyWords[busy] = word;
+                busy += ends[word] == 0 ? 0 : 1;
+            }
+        }
+
+        return busy;
+    }
+
+    private void ListRuns(int busy)
+    {
+        _zeroRuns.Clear();
+        _oneRuns.Clear();
+        ReadOnlySpan<List<int>> byNextBit = [_oneRuns, _zeroRuns];
+        foreach (int word in _busyWords.AsSpan(0, busy))
+        {
+            ulong bits = Word(_current, Margin + (8 * word));
+            for (ulong ends = _ends[word]; ends != 0; ends &= ends - 1)
+            {
+                int bit = BitOperations.TrailingZeroCount(ends);
+                if ((64 * word) + bit < 8 * _length)
+                {
+                    byNextBit[(int)(bits >> bit) & 1].Add((64 * word) + bit);
+                }
+            }
+        }
+    }
+}
