@@ -109,6 +109,11 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
                 IsPresumed = finding.Evidence != Evidence.Sure,
             }
         );
+        if (context.Writes && source.Channel is { } channel)
+        {
+            log.Note($"{codec.Name} in track {track.Id}{(channel.Selector is { } option ? $" ({option})" : "")}");
+        }
+
         TellOfLead(finding, track);
         return codec.Decode(input, context);
     }

@@ -26,6 +26,8 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
         Witnesses = 8,
         NoisyWitnesses = 40;
 
+    private const int Glance = 56;
+
     /// <summary>For eight alignment bits in a row, one more than the phase that they show; otherwise 0.</summary>
     private static readonly byte[] Phases =
     [
@@ -129,8 +131,14 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             return;
         }
 
-        // A byte of each of eight frames, turned so that each byte is one place's eight alignment bits.
         var bits = new BitSpan(_window.Padded);
+        if (Available >= NoisyWitnesses && !MayAlignSoon(bits))
+        {
+            _position += Glance;
+            return;
+        }
+
+        // A byte of each of eight frames, turned so that each byte is one place's eight alignment bits.
         ulong square = 0;
         for (int i = 0, at = Here; i < Witnesses; i++, at += FrameBits)
         {
@@ -146,6 +154,30 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
                 return;
             }
         }
+    }
+
+    /// <summary>Whether at one of the next places the bits vary, and come again after eight frames as the pattern does.</summary>
+    private bool MayAlignSoon(BitSpan bits)
+    {
+        int here = Here;
+        ulong anyOne = 0;
+        ulong anyZero = 0;
+        ulong wrongOnce = 0;
+        ulong wrongTwice = 0;
+        for (int frame = 0; frame < Witnesses; frame++)
+        {
+            ulong first = bits.Peek(here + (frame * FrameBits));
+            anyOne |= first;
+            anyZero |= ~first;
+            for (int later = frame + Witnesses; later < 3 * Witnesses; later += Witnesses)
+            {
+                ulong differs = first ^ bits.Peek(here + (later * FrameBits));
+                wrongTwice |= wrongOnce & differs;
+                wrongOnce |= differs;
+            }
+        }
+
+        return (anyOne & anyZero & ~wrongTwice) >> (64 - Glance) != 0;
     }
 
     /// <summary>By the pattern five times on its own, or once with some frames free of errors.</summary>

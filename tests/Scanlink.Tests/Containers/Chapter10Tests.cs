@@ -35,7 +35,7 @@ public class Chapter10Tests : Workspace
         Assert.Equal(syncs, BitsOf(channel).AsSpan().Count($"{0xFE6B2840:b32}"));
 
     [Fact]
-    public void Real_files_are_listed_and_hold_no_HORACE()
+    public void Real_files_are_listed_and_their_test_patterns_are_no_streams()
     {
         Borrow("chapter10/pcm.c10", "a");
         Borrow("chapter10/no-pcm-truncated.c10", "b");
@@ -46,9 +46,12 @@ public class Chapter10Tests : Workspace
                 .Where(channel => (int)channel["channel"] is >= 51 and <= 56)
                 .Select(channel => (string)channel["mode"])
         );
-        Assert.Contains("no HORACE", Refused("decode @a @out.y4m"), StringComparison.Ordinal);
-        Assert.Contains("no PCM channel", Refused("decode @b @out.y4m"), StringComparison.Ordinal);
+        Assert.Equal(["43", "44"], Decodable("@a"));
+        Assert.Equal(8, Decodable("@b").Count());
+        Assert.Contains("no stream", Refused("decode @a @out.y4m --channel 55"), StringComparison.Ordinal);
         Assert.Contains("cut off", Run("inspect @b"), StringComparison.Ordinal);
+
+        IEnumerable<string> Decodable(string file) => Inspect(file)["tracks"][0]["tracks"].AsArray().Where(track => track["holds"] is not null).Select(track => (string)track["track"]);
     }
 
     [Theory]
@@ -111,7 +114,7 @@ public class Chapter10Tests : Workspace
         );
         Assert.Contains("channel 7", Run("decode @a @a.y4m --strict"), StringComparison.Ordinal);
         Assert.Equal(Video.Decode().Samples(), Clip.Samples(Clip.FromY4m(Read("a.y4m")).Pictures));
-        Assert.Contains("no HORACE", Refused("decode @a @b.y4m --channel 3"), StringComparison.Ordinal);
+        Assert.Contains("no stream", Refused("decode @a @b.y4m --channel 3"), StringComparison.Ordinal);
     }
 
     [Theory]

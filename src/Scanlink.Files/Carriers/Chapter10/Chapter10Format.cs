@@ -69,7 +69,7 @@ internal sealed class Chapter10Format(Format usualCodec)
             const int LengthEnd = 64,
                 MostMore = 16;
             Span<byte> header = stackalloc byte[Chapter10Packet.HeaderBytes];
-            foreach (int end in bits.RunEnds)
+            foreach (int end in bits.LongRunEnds)
             {
                 if (
                     !bits.FollowsZeros(end, 16)

@@ -6,7 +6,7 @@ namespace Scanlink.Files;
 /// <summary>Finds Group 3 by its light rows, whose EOLs come far thicker than noise has them, and by rows of one width.</summary>
 internal sealed class Group3Detector() : Detector(Rank.Unframed)
 {
-    private const int Crowd = 12;
+    private const int Crowd = 16;
     private const int CrowdBits = 8 * 1024;
 
     /// <summary>Enough to turn down most of what passes the screen.</summary>
@@ -58,8 +58,7 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
             return default;
         }
 
-        var hints = new FaxHints(rows.IsTagged ? 4 : 0, rows.Width, LeastSignificantBitFirst: false, IsGroup3: true);
-        FaxGuess? guess = RawFax.Detect(bytes, hints, budget: 0);
+        FaxGuess? guess = RawFax.Detect(bytes, HintsOf(rows), budget: 0);
         return Verdict.SureIf(guess is { IsSure: true, Walk.Rows: >= 16 }, guess?.Walk.SoundBits ?? 0);
     }
 
@@ -86,11 +85,26 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
     public override int FindStart(Specimen withRunUp)
     {
         ReadOnlySpan<byte> bytes = withRunUp.Bytes;
-        int first = Trial(withRunUp.FromHit).FindEvenRows() is { } rows ? (int)(Trial(bytes).FirstOf(rows) / 8) : 0;
+        if (Trial(withRunUp.FromHit).FindEvenRows() is not { } rows)
+        {
+            return 0;
+        }
 
-        // Rows before the first whole one may be the page's own, with damage.
-        return first < 1 << 12 && OpensWithEol(bytes) ? 0 : first;
+        // Rows before the first whole one may be the page's own, with damage or without the first EOL.
+        int first = (int)(Trial(bytes).FirstOf(rows) / 8);
+        if (first >= 1 << 12)
+        {
+            return first;
+        }
+
+        ReadOnlySpan<byte> opening = bytes[..Math.Min(bytes.Length, first + FirstTrialBytes)];
+        return OpensWithEol(bytes) || RawFax.Detect(opening, HintsOf(rows), budget: 0) is { Walk.Faults: <= 1 }
+            ? 0
+            : first;
     }
+
+    private static FaxHints HintsOf(EvenRows rows) =>
+        new(rows.IsTagged ? 4 : 0, rows.Width, LeastSignificantBitFirst: false, IsGroup3: true);
 
     private static bool OpensWithEol(ReadOnlySpan<byte> bytes) =>
         bytes is [0, < 0x20, ..] && bytes[..Math.Min(bytes.Length, 16)].ContainsAnyExcept((byte)0);

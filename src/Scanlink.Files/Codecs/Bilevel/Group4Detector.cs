@@ -15,6 +15,8 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
     /// <summary>Noise passes for some hundred bits of rows.</summary>
     private const int ConvincingBits = 3000;
 
+    private const int LeastRows = 12;
+
     private static readonly FaxSyntax[] BareSchemes =
     [
         new(-1, 0, false),
@@ -52,7 +54,7 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
     /// <summary>Also for one-dimensional rows without EOLs. Every width is tried only in a file that is plainly wired.</summary>
     public override Verdict ExamineOpening(ReadOnlySpan<byte> bytes, LinkForm form, bool isWholeFile)
     {
-        if (bytes.IsEmpty || TextFiles.Recognises(bytes))
+        if (bytes.IsEmpty)
         {
             return default;
         }
@@ -80,12 +82,43 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
             new FaxHints(null, null, LeastSignificantBitFirst: false, IsGroup3: false),
             isPlain ? 1 << 24 : 1 << 20
         );
-        return Verdict.SureIf(guess is { IsSure: true }, guess?.Walk.SoundBits ?? 0);
+        return Verdict.SureIf(
+            guess is { IsSure: true } && (isPlain || IsFlawless(guess, bytes)),
+            guess?.Walk.SoundBits ?? 0
+        );
+    }
+
+    /// <summary>Among so many wirings one makes rows of almost anything, so it must read to the end at a usual width.</summary>
+    private static bool IsFlawless(FaxGuess guess, ReadOnlySpan<byte> bytes)
+    {
+        WalkResult walk = guess.Walk;
+        if (!SyntaxSearch.UsualWidths.Contains(guess.Parameters.Columns) || walk.Rows < LeastRows)
+        {
+            return false;
+        }
+
+        if (walk.IsPerfect(0) && walk.HasEndMark)
+        {
+            return true;
+        }
+
+        // The last row is cut off with the bytes.
+        return walk.Faults <= 1 && walk.SoundBits > 7L * bytes.Length && Variety(bytes) >= 192;
+    }
+
+    private static int Variety(ReadOnlySpan<byte> bytes)
+    {
+        Span<bool> isSeen = stackalloc bool[256];
+        foreach (byte value in bytes)
+        {
+            isSeen[value] = true;
+        }
+
+        return isSeen.Count(true);
     }
 
     private static bool Reads(RowTrial trial, FaxSyntax syntax, long length)
     {
-        const int LeastRows = 12;
         var (end, rows, detail) = trial.ReadBare(syntax, 0, enough: 8 * ConvincingBits);
         bool isLong = rows >= LeastRows && detail >= ConvincingBits;
         return isLong || (rows > 0 && trial.IsAtEndMark(end) && (detail > 256 || end + 40 >= length));
@@ -96,7 +129,18 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
         const int MostNoise = 4096;
         RowTrial trial = Group3Detector.Trial(specimen.Bytes);
         int first = (int)(trial.AfterLastEol(specimen.Hit) / 8);
-        for (int start = Math.Max(0, first - 2); start < Math.Min(first + MostNoise, specimen.Hit / 8); start++)
+        if (Variety(specimen.Bytes[first..Math.Max(first, specimen.Hit / 8)]) < 48)
+        {
+            return null;
+        }
+
+        // Runs of ones read as blank rows from any start, so the work is bounded.
+        long bitsLeft = (1 << 23) + (4L * specimen.Hit);
+        for (
+            int start = Math.Max(0, first - 2);
+            start < Math.Min(first + MostNoise, specimen.Hit / 8) && bitsLeft > 0;
+            start++
+        )
         {
             foreach (int width in SyntaxSearch.UsualWidths)
             {
@@ -105,6 +149,7 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
                     8L * start,
                     enough: long.MaxValue
                 );
+                bitsLeft -= end - (8L * start);
                 if (end == specimen.Hit && detail >= ConvincingBits)
                 {
                     return start;

@@ -109,7 +109,7 @@ internal sealed class InterleavedDetector() : Detector(Rank.Codec)
 /// <summary>Finds section 3 without those frames by its line synchronization words, which all start on a byte.</summary>
 internal sealed class PredictiveDetector() : Detector(Rank.Codec)
 {
-    private const int Zeros = 14;
+    private const int Zeros = WiredBits.LongRun;
     private const int Chain = 8;
 
     public override bool IsByteAligned => true;
@@ -129,12 +129,8 @@ internal sealed class PredictiveDetector() : Detector(Rank.Codec)
     {
         Span<CodeChain> byPhase = stackalloc CodeChain[8];
         int index = 0;
-        foreach (int end in bits.RunEnds)
+        foreach (int end in bits.LongRunEnds)
         {
-            if (!bits.FollowsZeros(end, Zeros))
-            {
-                continue;
-            }
 
             // A frame's word ends in a zero, and a line's in a one. A chain counts from the first.
             ref CodeChain chain = ref byPhase[end & 7];

@@ -29,7 +29,11 @@ internal sealed class H221Detector() : Detector(Rank.Frames)
         frames.Complete();
         H221Monitor seen = demultiplexer.Monitor;
         double score = seen.CrcBlocks - (2 * seen.CrcErrors) + frames.Counts.Frames - frames.Counts.UncorrectableFrames;
-        return Verdict.SureIf(blocks >= ServiceChannel.PerMultiframe && 2 * seen.IgnoredBasCodes < blocks, score);
+
+        // A counter in fixed telemetry frames can imitate both signals, and half of all words are near a BAS code.
+        bool hasCodes = seen.CorrectedBasBits + (3 * seen.IgnoredBasCodes) <= blocks / 2;
+        bool isLong = blocks >= 2 * ServiceChannel.PerMultiframe && seen.MultiframeLosses == 0;
+        return Verdict.SureIf(blocks >= ServiceChannel.PerMultiframe && hasCodes && (isLong || score > 0), score);
     }
 
     private static FramingPattern PatternOf(int slots)

@@ -6,6 +6,9 @@ namespace Scanlink.Files;
 /// <summary>Finds H.261 by start codes whose group numbers follow each other, and by pictures that decode.</summary>
 internal sealed class H261Detector() : Detector(Rank.Codec)
 {
+    /// <summary>Enough even where headers have spare bytes, or are split by error-correction frames.</summary>
+    private const int LongChain = 8;
+
     private const int StartCodeZeros = H261Codes.StartCodeBits - 1;
 
     /// <summary>Two error-correction frames, so that the one with the hit is whole.</summary>
@@ -56,7 +59,8 @@ internal sealed class H261Detector() : Detector(Rank.Codec)
         int index = 0;
         int last = -1;
         int opening = 0;
-        foreach (int end in bits.RunEnds)
+        bool isPlain = false;
+        foreach (int end in bits.LongRunEnds)
         {
             if (!bits.FollowsZeros(end, StartCodeZeros))
             {
@@ -68,8 +72,10 @@ internal sealed class H261Detector() : Detector(Rank.Codec)
             opening = chain.Length == 1 ? group : opening;
             last = group;
 
+            isPlain = (isPlain || chain.Length == 1) && IsPlainHeader(bits, end, group);
+
             // One picture in QCIF has only four.
-            if (chain.Length == (opening == 0 ? 4 : 5))
+            if (chain.Length == LongChain || (isPlain && chain.Length == (opening == 0 ? 4 : 5)))
             {
                 hits.Add(chain.First - StartCodeZeros);
             }
@@ -82,6 +88,18 @@ internal sealed class H261Detector() : Detector(Rank.Codec)
         decoder.Write(specimen.Bytes);
         decoder.Complete();
         return Judge(decoder);
+    }
+
+    /// <summary>Without spare bytes, and for a group with a quantizer (4.2.1, 4.2.2).</summary>
+    private static bool IsPlainHeader(in WiredBits bits, int codeEnd, int group)
+    {
+        int fields = codeEnd + 5;
+        if (group == 0)
+        {
+            return bits.Read(fields + 11, 1) == 0;
+        }
+
+        return bits.Read(fields, 5) != 0 && bits.Read(fields + 5, 1) == 0;
     }
 
     /// <summary>A picture header counts as group 0. QCIF has groups 1, 3 and 5, and CIF 1 to 12.</summary>

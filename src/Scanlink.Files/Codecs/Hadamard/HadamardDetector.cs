@@ -19,7 +19,7 @@ internal sealed class HadamardDetector() : Detector(Rank.Codec)
         const int PhaseEnd = 112,
             MostMore = 24,
             WithoutRate = 48;
-        foreach (int end in bits.RunEnds)
+        foreach (int end in bits.LongRunEnds)
         {
             if (bits.FollowsZeros(end, 16))
             {

@@ -35,7 +35,12 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
             }
         }
 
-        return best;
+        return best is { IsSound: true } && IsTable(bytes[..Math.Min(bytes.Length, Studied)])
+            ? best with
+            {
+                IsSound = false,
+            }
+            : best;
     }
 
     /// <summary>The byte before a place at which these words begin.</summary>
@@ -62,6 +67,26 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
         }
 
         return first < 16 ? 0 : (place % group) + ((first + 1) / 2 * group / 2);
+    }
+
+    /// <summary>Sound cannot repeat at a distance that is no whole number of words, and the tables in other files do.</summary>
+    private static bool IsTable(ReadOnlySpan<byte> bytes)
+    {
+        foreach (int lag in (ReadOnlySpan<int>)[2, 4, 8, 10, 14, 16, 20, 28, 32, 40, 56, 64])
+        {
+            int alike = 0;
+            for (int i = lag; i < bytes.Length; i++)
+            {
+                alike += bytes[i] == bytes[i - lag] ? 1 : 0;
+            }
+
+            if (alike > 0.4 * bytes.Length)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static ALaw LawOf(ProgrammeFormat format) => format.Companding == Companding.ALawA ? ALaw.A : ALaw.B;
@@ -94,16 +119,22 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
         const double FaultBits = 12,
             Predictable = 7;
         const int Varied = 256,
-            LeastLevels = 6;
+            LeastLevels = 12;
         var bits = new BitSpan(stream);
         var samples = new float[count];
         var seen = new int[1 << 12];
+        HashSet<int> wrong = [];
         double sum = 0;
         double size = 0;
         for (int i = 0; i < count; i++)
         {
             int word = bits.Read(offset + (12 * i), 12);
             float value = LawOf(format).Values[word];
+            if (float.IsNaN(value))
+            {
+                wrong.Add(word);
+            }
+
             seen[word & ~LawOf(format).FreeBit] += float.IsNaN(value) ? 0 : 1;
             samples[i] = float.IsNaN(value) ? samples[Math.Max(i - 1, 0)] : value;
             sum += samples[i];
@@ -117,9 +148,12 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
             + (FaultBits * faults / count)
             + (steady * Math.Log2(1 + (size / count)));
         int levels = seen.Length - seen.AsSpan().Count(0);
+
+        // One of J.42's two channels may be silent.
         bool isSound =
-            steady < 0.5
-            && seen.Max() < count / 2
+            4 * wrong.Count < levels
+            && steady < 0.5
+            && seen.Max() < 3 * count / 4
             && (levels >= Varied || (levels >= LeastLevels && cost < Predictable));
         return new ALawWords(format, offset, cost, isSound);
     }

@@ -26,10 +26,15 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
     public override Verdict Examine(Specimen specimen)
     {
         byte[] window = specimen.FromHit[..Math.Min(specimen.FromHit.Length, TrialBytes)].ToArray();
-        double share = Formats
-            .Select(format => ProgrammeSearch.ShareOf(window, format))
-            .FirstOrDefault(share => share > 0.5);
-        return Verdict.SureIf(share > 0, share);
+        ProgrammeFormat? format = Array.Find(Formats, format => ProgrammeSearch.ShareOf(window, format) > 0.5);
+        if (format is null)
+        {
+            return default;
+        }
+
+        // Lines of text that are nearly alike can keep it up for a while.
+        double share = ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format);
+        return Verdict.SureIf(share > 0.8, share);
     }
 
     public override string? NameOf(Specimen specimen) => ProgrammeFile.NameOf(specimen.FromHit);

@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace Scanlink.Files;
 
 /// <summary>Says what a file that holds no stream seems to be, and what to try.</summary>
@@ -31,6 +33,20 @@ internal static class FileGuess
         (0, [.. "OggS"u8], "sound or video in Ogg", "--codec jj40 looks for a picture phone in it"),
         (0, [.. "%!PS"u8], "PostScript", "convert it to PDF or TIFF first"),
     ];
+
+    /// <summary>A program or a font holds no recording, whatever its tables look like.</summary>
+    public static bool IsNoRecording(ReadOnlySpan<byte> head)
+    {
+        if (head.Length < 1024)
+        {
+            return false;
+        }
+
+        int peHeader = BinaryPrimitives.ReadInt32LittleEndian(head[0x3C..]);
+        bool isWindows = head.StartsWith("MZ"u8) && peHeader is > 0 and < 1000 && head[peHeader..].StartsWith("PE\0\0"u8);
+        bool isFont = (head.StartsWith("OTTO"u8) || head is [0, 1, 0, 0, 0, ..]) && head[..1024].IndexOf("cmap"u8) > 0;
+        return isWindows || isFont || head.StartsWith("\u007FELF"u8) || head.StartsWith("!<arch>\n"u8);
+    }
 
     /// <summary>As words to follow the file's name.</summary>
     public static string Refusal(ReadOnlySpan<byte> head)

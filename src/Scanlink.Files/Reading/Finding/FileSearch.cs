@@ -17,6 +17,11 @@ internal static class FileSearch
             return (plain, input);
         }
 
+        if (!rules.IsLive && rules.Named is null && FileGuess.IsNoRecording(input.Head))
+        {
+            return null;
+        }
+
         var search = new Search(rules, isWholeFile: true);
         Finding? found = Run(search, input);
         if (Preferred(found, search.Likely, rules.Presumed(input.Ending)) is not { } finding)

@@ -17,9 +17,14 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     /// <summary>A hit so near a window's start has had every framing pattern tried on it.</summary>
     private const int NearStart = 1 << 12;
 
-    private readonly Wiring[] _wirings = Array.FindAll(Wiring.Allowed(default), wiring =>
-        wiring.Spread > 1 == isSpread
-    );
+    private const int DeepBytes = 1 << 21;
+
+    /// <summary>The close looks that a detector may waste. It gets some back in each window.</summary>
+    private const int MostWasted = 16;
+    private const int Regained = 1;
+
+    private readonly Dictionary<Detector, int> _wasted = [];
+    private readonly Wiring[][] _packings = [.. Wiring.Allowed(default).Where(wiring => wiring.Spread > 1 == isSpread).Chunk(4)];
     private long _screened;
 
     public ByteWindow Bytes { get; } = new();
@@ -84,15 +89,20 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 
     private Candidate? Best(long start, long end)
     {
-        ReadOnlySpan<byte> window = Bytes.Span[(int)(start - Bytes.Start)..(int)(end - Bytes.Start)];
-        if (window.IsEmpty || !window.ContainsAnyExcept(window[0]))
+        ReadOnlySpan<byte> window = Part(start, end);
+        if (window.IsEmpty || !window.ContainsAnyExcept(window[0]) || (!isSpread && TextFiles.Recognises(window)))
         {
             return null;
         }
 
+        foreach (var (_, detector) in rules.Detectors)
+        {
+            _wasted[detector] = Math.Max(0, _wasted.GetValueOrDefault(detector) - Regained);
+        }
+
         Candidate? best = null;
         foreach (
-            var alike in Screen(window, start).GroupBy(each => each.Detector).OrderByDescending(alike => alike.Key.Rank)
+            var alike in Screen(start, end).GroupBy(each => each.Detector).OrderByDescending(alike => alike.Key.Rank)
         )
         {
             if (best?.Detector.Rank > alike.Key.Rank)
@@ -100,7 +110,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
                 break;
             }
 
-            Candidate? sure = FirstSure(alike);
+            Candidate? sure = FirstSure(alike.Key, alike);
             best = best is null || sure?.Bit < best.Bit ? sure : best;
         }
 
@@ -108,14 +118,22 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     }
 
     /// <summary>Scores compare only where the wirings were looked at in the same place.</summary>
-    private Candidate? FirstSure(IEnumerable<Candidate> candidates)
+    private Candidate? FirstSure(Detector detector, IEnumerable<Candidate> candidates)
     {
         foreach (var near in candidates.GroupBy(each => each.Bit / Hits.SpacingBits).OrderBy(near => near.Key))
         {
-            if (Keep(near.Select(Examiner.Examine)) is { } sure)
+            // The tables in other files pass some screens everywhere, and must not hold the search up.
+            if (_wasted[detector] >= MostWasted)
+            {
+                break;
+            }
+
+            if (Keep(near.Take(MostWasted).Select(Examiner.Examine)) is { } sure)
             {
                 return sure;
             }
+
+            _wasted[detector] += Math.Min(near.Count(), MostWasted);
         }
 
         return null;
@@ -136,24 +154,47 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         return best;
     }
 
-    private List<Candidate> Screen(ReadOnlySpan<byte> window, long start)
+    /// <summary>A clean file never comes to a second window, and starts no thread.</summary>
+    private IEnumerable<Candidate> Screen(long start, long end)
     {
-        WiringScreen screen = rules.Screen;
+        int threads = _screened == 0 ? 1 : Math.Min(rules.Threads, _packings.Length);
+        WiringScreen[] screens = rules.Screens(threads);
+        var found = new List<Candidate>[_packings.Length];
+        int taken = -1;
+        if (threads == 1)
+        {
+            Work(0);
+        }
+        else
+        {
+            Parallel.For(0, threads, Work);
+        }
+
+        return found.SelectMany(candidates => candidates);
+
+        void Work(int thread)
+        {
+            for (int next = Interlocked.Increment(ref taken); next < found.Length; next = Interlocked.Increment(ref taken))
+            {
+                found[next] = Screen(screens[thread], _packings[next], start, end);
+            }
+        }
+    }
+
+    /// <summary>Under the wirings that share one packing.</summary>
+    private List<Candidate> Screen(WiringScreen screen, Wiring[] wirings, long start, long end)
+    {
         List<Candidate> candidates = [];
         var hits = new Hits();
-        foreach (Wiring wiring in _wirings)
+        screen.Unpack(Part(start, end), wirings[0]);
+        foreach (Wiring wiring in wirings)
         {
-            if (wiring is { IsDifferential: false, IsRandomized: false })
-            {
-                screen.Unpack(window, wiring);
-            }
-
             screen.Unscramble(wiring);
             foreach (var (format, detector) in rules.Detectors)
             {
                 foreach (FramingPattern pattern in detector.Patterns)
                 {
-                    foreach (int place in Trials(pattern, start, window.Length))
+                    foreach (int place in Trials(pattern, start, (int)(end - start)))
                     {
                         var (upright, inverted) = pattern.Find(screen.Bits(isInverted: false), place);
                         Add(format, detector, wiring, isInverted: false, upright);
@@ -184,15 +225,18 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         }
     }
 
+    private ReadOnlySpan<byte> Part(long start, long end) => Bytes.Span[(int)(start - Bytes.Start)..(int)(end - Bytes.Start)];
+
     /// <summary>The bytes of a window at which a pattern is tried: at even steps, and at the end for a short last stream.</summary>
     private IEnumerable<int> Trials(FramingPattern pattern, long start, int length)
     {
-        if (pattern.Spacing > Window && start % pattern.Spacing == Window)
-        {
-            yield break;
-        }
+        // Deep in a file a stream is a second or more long, or else the codec inside its frames shows.
+        bool isRoutine = start == _screened && start > 0;
+        int spacing =
+            isRoutine && start >= DeepBytes ? 8 * pattern.Spacing : pattern.Spacing;
 
-        for (int place = 0; place == 0 || place < length - Overlap; place += pattern.Spacing)
+        int first = isRoutine ? (int)(-start & (spacing - 1)) : 0;
+        for (int place = first; place == 0 || place < length - Overlap; place += spacing)
         {
             yield return place;
         }
@@ -236,6 +280,10 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     /// <param name="seen">A format that has been seen later on, and may have begun in a way that no screen sees.</param>
     private Finding? ExamineOpening(Format? seen)
     {
+        if (!isSpread && TextFiles.Recognises(Bytes.Span[..Math.Min(Bytes.Length, NearStart)]))
+        {
+            return null;
+        }
         foreach (
             var (format, detector) in rules.Detectors.Where(each =>
                 each.Detector.ExaminesOpening && (seen ?? each.Format).GetType() == each.Format.GetType()
@@ -243,7 +291,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         )
         {
             IEnumerable<Candidate> examined =
-                from wiring in _wirings
+                from wiring in _packings.SelectMany(alike => alike)
                 from isInverted in (bool[])[false, true]
                 from candidate in Readings(format, detector, wiring, isInverted, 0)
                 select Examiner.ExamineOpening(candidate, isWholeFile);

@@ -8,6 +8,7 @@ internal sealed class SearchRules
     private readonly Format? _suggested;
     private readonly LinkChoices _link;
     private readonly Wiring[] _chosenWirings;
+    private WiringScreen[] _screens = [];
 
     public SearchRules(ReadOptions options)
     {
@@ -20,6 +21,7 @@ internal sealed class SearchRules
 
         _suggested = Array.Find(codecs, codec => codec.ImpliedBy(options) == Evidence.Likely);
         _link = options.Link;
+        Threads = options.Threads;
         _chosenWirings = Wiring.Allowed(_link);
         Codecs = Array.FindAll(codecs, Allows);
     }
@@ -40,10 +42,21 @@ internal sealed class SearchRules
             select (format, detector),
         ];
 
-    public WiringScreen Screen => field ??= new WiringScreen();
+    public int Threads { get; }
 
     /// <summary>Whether a search could find anything; if not, the named format is simply tried.</summary>
     public bool Searches => Named is not Codec { IsCarried: false };
+
+    /// <summary>One for each thread.</summary>
+    public WiringScreen[] Screens(int count)
+    {
+        if (_screens.Length < count)
+        {
+            _screens = [.. _screens, .. Enumerable.Range(0, count - _screens.Length).Select(_ => new WiringScreen())];
+        }
+
+        return _screens;
+    }
 
     public bool Allows(Format format)
     {

@@ -13,6 +13,9 @@ internal sealed class FramingPattern
     /// <summary>These must all be right. One in twelve of the others may be wrong.</summary>
     private const int ExactBits = 16;
 
+    /// <summary>After this one, noise has seldom left a place in a vector.</summary>
+    private const int MostlyEnough = 11;
+
     private readonly (int Offset, ulong Flip)[] _taps;
     private readonly int _periodBytes;
 
@@ -90,9 +93,13 @@ internal sealed class FramingPattern
         ReadOnlySpan<(int Offset, ulong Flip)> taps = _taps.AsSpan(0, ExactBits);
         Vector<ulong> polarity = Load(ref first, taps[0]);
         Vector<ulong> wrong = Vector<ulong>.Zero;
-        foreach (var tap in taps[1..])
+        for (int i = 1; i < taps.Length; i++)
         {
-            wrong |= Load(ref first, tap) ^ polarity;
+            wrong |= Load(ref first, taps[i]) ^ polarity;
+            if (i == MostlyEnough && wrong == Vector<ulong>.AllBitsSet)
+            {
+                return false;
+            }
         }
 
         return wrong != Vector<ulong>.AllBitsSet;

@@ -16,10 +16,14 @@ internal readonly ref struct WiredBits
     /// <summary>Every start code of ours has at least so many zeros.</summary>
     public const int ShortestRun = 11;
 
+    /// <summary>Most have at least so many, which noise has an eighth as often.</summary>
+    public const int LongRun = 14;
+
     private readonly ulong _flip;
 
-    public WiredBits(ReadOnlySpan<byte> padded, bool isInverted, ReadOnlySpan<int> runEnds)
+    public WiredBits(ReadOnlySpan<byte> padded, bool isInverted, ReadOnlySpan<int> runEnds, ReadOnlySpan<int> longRunEnds)
     {
+        LongRunEnds = longRunEnds;
         Padded = padded;
         RunEnds = runEnds;
         _flip = isInverted ? ulong.MaxValue : 0;
@@ -30,6 +34,9 @@ internal readonly ref struct WiredBits
 
     /// <summary>The place of each one that follows <see cref="ShortestRun"/> zeros or more.</summary>
     public ReadOnlySpan<int> RunEnds { get; }
+
+    /// <summary>Those of them that follow <see cref="LongRun"/> zeros or more.</summary>
+    public ReadOnlySpan<int> LongRunEnds { get; }
 
     /// <summary>The number of bits.</summary>
     public int Length => 8 * (Padded.Length - (2 * Margin));

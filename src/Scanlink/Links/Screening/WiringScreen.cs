@@ -16,8 +16,10 @@ internal sealed class WiringScreen(bool usesVectors = true)
     private const int Margin = WiredBits.Margin;
 
     private readonly bool _usesVectors = usesVectors && Vector.IsHardwareAccelerated && BitConverter.IsLittleEndian;
-    private readonly List<int> _zeroRuns = [];
-    private readonly List<int> _oneRuns = [];
+    private readonly int[] _counts = new int[4];
+
+    /// <summary>Four lists of equal room: the ends of runs of ones and of zeros, and then of the long ones among them.</summary>
+    private int[] _runs = [];
     private byte[] _levels = [];
     private byte[] _unscrambled = [];
     private byte[] _current = [];
@@ -63,8 +65,7 @@ internal sealed class WiringScreen(bool usesVectors = true)
         new(
             _current.AsSpan(0, _length + (2 * Margin)),
             isInverted,
-            CollectionsMarshal.AsSpan(isInverted ? _oneRuns : _zeroRuns)
-        );
+            Runs(isInverted ? 0 : 1), Runs(isInverted ? 2 : 3));
 
     /// <summary>A one wherever a bit differs from the eleven before it. The low 11 bits of the result mean nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -94,6 +95,8 @@ internal sealed class WiringScreen(bool usesVectors = true)
     private static Vector<ulong> Words(ref byte bytes, int at) =>
         Vector.AsVectorUInt64(Vector.LoadUnsafe(ref bytes, (nuint)at));
 
+    private ReadOnlySpan<int> Runs(int list) => _runs.AsSpan(list * (_runs.Length / 4), _counts[list]);
+
     private void Reserve(int length)
     {
         _length = length;
@@ -103,6 +106,7 @@ internal sealed class WiringScreen(bool usesVectors = true)
             _unscrambled = new byte[_levels.Length];
             _ends = GC.AllocateUninitializedArray<ulong>(_levels.Length / 8);
             _busyWords = GC.AllocateUninitializedArray<int>(_ends.Length);
+            _runs = GC.AllocateUninitializedArray<int>(4 * (8 * _levels.Length / WiredBits.ShortestRun));
         }
     }
 
@@ -199,19 +203,27 @@ internal sealed class WiringScreen(bool usesVectors = true)
 
     private void ListRuns(int busy)
     {
-        _zeroRuns.Clear();
-        _oneRuns.Clear();
-        ReadOnlySpan<List<int>> byNextBit = [_oneRuns, _zeroRuns];
+        const ulong LongMask = (1 << WiredBits.LongRun) - 1;
+        int[] runs = _runs;
+        int[] counts = _counts;
+        byte[] current = _current;
+        int room = runs.Length / 4;
+        int length = 8 * _length;
+        Array.Clear(counts);
         foreach (int word in _busyWords.AsSpan(0, busy))
         {
-            ulong bits = Word(_current, Margin + (8 * word));
             for (ulong ends = _ends[word]; ends != 0; ends &= ends - 1)
             {
-                int bit = BitOperations.TrailingZeroCount(ends);
-                if ((64 * word) + bit < 8 * _length)
-                {
-                    byNextBit[(int)(bits >> bit) & 1].Add((64 * word) + bit);
-                }
+                int end = (64 * word) + BitOperations.TrailingZeroCount(ends);
+                int first = end - WiredBits.LongRun;
+                ulong bits = Word(current, Margin + (first >> 3)) >> (first & 7);
+                int list = (int)(bits >> WiredBits.LongRun) & 1;
+                int isInside = end < length ? 1 : 0;
+                int isLong = ((bits ^ (ulong)(list - 1)) & LongMask) == 0 ? isInside : 0;
+                runs[(list * room) + counts[list]] = end;
+                counts[list] += isInside;
+                runs[((list + 2) * room) + counts[list + 2]] = end;
+                counts[list + 2] += isLong;
             }
         }
     }
