@@ -41,6 +41,7 @@ echo "A new console project, with the manual's C#"
 export RestorePackagesPath=$work/packages RestoreAdditionalProjectSources=$work/feed
 dotnet new console -o program >/dev/null
 dotnet add program package Scanlink.Files --version "$version" --no-restore >/dev/null
+for package in SkiaSharp SkiaSharp.NativeAssets.Linux; do dotnet add program package $package --version 4.157.0 --no-restore >/dev/null; done
 split_examples csharp examples
 for example in examples/*; do
   name=$(basename "$example" | tr -c 'A-Za-z0-9\n' _)

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Scanlink.Files;
 
 /// <summary>
@@ -38,6 +40,7 @@ public sealed class MediaFile : IDisposable
     /// <summary>Opens a file.</summary>
     /// <exception cref="ScanlinkException">It holds nothing that Scanlink recognises, or the options cannot be used.</exception>
     /// <exception cref="IOException">It cannot be read.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The first argument always tells the two apart.")]
     public static MediaFile Open(string path, ReadOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
@@ -49,6 +52,7 @@ public sealed class MediaFile : IDisposable
     /// only when it is read, and can be read once, unless <see cref="Tracks"/> is asked for first.
     /// </summary>
     /// <exception cref="ScanlinkException">It holds nothing that Scanlink recognises, or the options cannot be used.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The first argument always tells the two apart.")]
     public static MediaFile Open(Stream stream, ReadOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(stream);

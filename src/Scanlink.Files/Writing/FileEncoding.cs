@@ -11,7 +11,7 @@ internal sealed class FileEncoding(Settings settings, Journal log, OutputTarget 
     /// <summary>Times the packets of a stream that has no rate of its own.</summary>
     private const long UsualRate = 2_048_000;
 
-    private Stream? _latest;
+    private readonly List<Stream> _opened = [];
 
     public LinkForm Form => LinkSettings.Plainest(LinkSettings.Read(Settings));
 
@@ -25,8 +25,9 @@ internal sealed class FileEncoding(Settings settings, Journal log, OutputTarget 
         }
 
         Stream recorded = carrier?.Record(file, timing ?? new BitTiming(CodedRate ?? UsualRate), form) ?? file;
-        _latest = new Layers(form == default ? recorded : new LinkWriter(recorded, form), recorded, file);
-        return _latest;
+        _opened.Clear();
+        _opened.Add(new Layers(form == default ? recorded : new LinkWriter(recorded, form), recorded, file));
+        return _opened[^1];
     }
 
     public override Footage OpenFootage(Input input, bool isColour = false) => Sources.OpenFootage(input, isColour);
@@ -38,7 +39,7 @@ internal sealed class FileEncoding(Settings settings, Journal log, OutputTarget 
     public override bool IsCoded(Input input) => Sources.IsCoded(input);
 
     /// <summary>Writes what the wiring and the carrier still hold.</summary>
-    public void Complete() => _latest?.Dispose();
+    public void Complete() => _opened.LastOrDefault()?.Dispose();
 
     /// <summary>Streams that each write to the next, and finish in that order.</summary>
     private sealed class Layers(params Stream[] streams) : ForwardStream(FileAccess.Write)

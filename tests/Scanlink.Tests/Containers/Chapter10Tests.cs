@@ -51,7 +51,12 @@ public class Chapter10Tests : Workspace
         Assert.Contains("no stream", Refused("decode @a @out.y4m --channel 55"), StringComparison.Ordinal);
         Assert.Contains("cut off", Run("inspect @b"), StringComparison.Ordinal);
 
-        IEnumerable<string> Decodable(string file) => Inspect(file)["tracks"][0]["tracks"].AsArray().Where(track => track["holds"] is not null).Select(track => (string)track["track"]);
+        IEnumerable<string> Decodable(string file) =>
+            Inspect(file)["tracks"]
+                [0]["tracks"]
+                .AsArray()
+                .Where(track => track["holds"] is not null)
+                .Select(track => (string)track["track"]);
     }
 
     [Theory]
@@ -137,11 +142,11 @@ public class Chapter10Tests : Workspace
         Assert.Equal(3, Try("inspect @a --strict").Status);
     }
 
-    private static byte[] Swap(byte[] bytes) =>
+    internal static byte[] Swap(byte[] bytes) =>
         [.. bytes.Chunk(2).Where(pair => pair.Length == 2).SelectMany(pair => (byte[])[pair[1], pair[0]])];
 
     /// <summary>A packet laid out from IRIG 106 section 10.6.1, without the product's writer.</summary>
-    private static byte[] Packet(
+    internal static byte[] Packet(
         int channel,
         byte type,
         int sequence,

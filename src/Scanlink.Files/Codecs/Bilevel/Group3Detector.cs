@@ -71,15 +71,22 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
         }
 
         var hints = new FaxHints(null, null, LeastSignificantBitFirst: false, IsGroup3: true);
-        return
+        if (
             RawFax.Detect(bytes, hints, budget: 16L * bytes.Length)
-                is { IsSure: true, Parameters.EndOfLine: true, Walk: var walk }
-            ? Verdict.SureIf(
-                walk.IsPerfect(0) && walk.HasEndMark
-                    || (8 * walk.Faults < walk.Rows && walk.SoundBits > 6L * bytes.Length && walk.Rows >= 8),
-                walk.SoundBits
-            )
-            : default;
+            is not { IsSure: true, Parameters.EndOfLine: true, Walk: var walk } guess
+        )
+        {
+            return default;
+        }
+
+        // In some wiring, sparse bytes of any kind read as tiny pages.
+        if (!RawFaxFormat.IsPlain(form) && (guess.Parameters.Columns < 64 || walk.Rows < 8))
+        {
+            return default;
+        }
+
+        bool isMostlySound = 8 * walk.Faults < walk.Rows && walk.SoundBits > 6L * bytes.Length && walk.Rows >= 8;
+        return Verdict.SureIf((walk.IsPerfect(0) && walk.HasEndMark) || isMostlySound, walk.SoundBits);
     }
 
     public override int FindStart(Specimen withRunUp)

@@ -60,10 +60,7 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
         }
 
         RowTrial trial = Group3Detector.Trial(bytes);
-        bool isPlain =
-            isWholeFile
-            && form == default(LinkForm) with { Packing = form.Packing }
-            && form.Packing <= Packing.LsbFirst;
+        bool isPlain = isWholeFile && RawFaxFormat.IsPlain(form);
         IEnumerable<int> widths = SyntaxSearch.UsualWidths.Concat(
             Enumerable.Range(1, isPlain ? SyntaxSearch.WidestGuess : 0)
         );

@@ -27,8 +27,9 @@ internal sealed class RawFaxFormat()
         options.For<PageReadOptions>() is { K: null, Width: null } ? Evidence.None : Evidence.Likely;
 
     /// <summary>Fax data comes in either order of bits, and its own search tells which.</summary>
-    public override bool Undoes(LinkForm form) =>
-        form == default || form == new LinkForm { Packing = Packing.LsbFirst };
+    public static bool IsPlain(LinkForm form) => form == default || form == new LinkForm { Packing = Packing.LsbFirst };
+
+    public override bool Undoes(LinkForm form) => IsPlain(form);
 
     internal override Document Open(Input input, ReadOptions options) =>
         Open(input, options, Hints(options), needsProof: false);
@@ -70,10 +71,32 @@ internal sealed class RawFaxFormat()
         );
     }
 
+    /// <summary>Noise after a Group 4 page has what look like EOLs, so the bytes up to the first EOFB are tried alone too.</summary>
+    private static FaxGuess? Guess(byte[] data, FaxHints hints)
+    {
+        FaxGuess? guess = RawFax.Detect(data, hints);
+        if (guess is { Walk.Faults: 0, IsSure: true } || hints.K >= 0 || hints.IsGroup3)
+        {
+            return guess;
+        }
+
+        foreach (bool isReversed in hints.LeastSignificantBitFirst is { } order ? [order] : (bool[])[false, true])
+        {
+            int end = RawFax.PageEnds(new FaxBits().Load(data.AsSpan(0, Math.Min(data.Length, 1 << 18)), isReversed), k: -1).FirstOrDefault();
+            FaxHints group4 = hints with { K = -1, LeastSignificantBitFirst = isReversed };
+            if (end > 256 && RawFax.Detect(data.AsSpan(0, end), group4, budget: 1 << 22) is { IsSure: true, Walk: { Faults: 0, HasEndMark: true } } page)
+            {
+                return page;
+            }
+        }
+
+        return guess;
+    }
+
     private static RawDocument Open(Input input, ReadOptions options, FaxHints hints, bool needsProof)
     {
         byte[] data = input.ReadAll();
-        FaxGuess? guess = needsProof && TextFiles.Recognises(data) ? null : RawFax.Detect(data, hints);
+        FaxGuess? guess = needsProof && TextFiles.Recognises(data) ? null : Guess(data, hints);
         if (guess is null || (needsProof && !guess.IsSure))
         {
             throw new ScanlinkException(

@@ -85,7 +85,28 @@ internal sealed class GraphicsDetector() : Detector(Rank.Codec)
 
     public override bool IsByteAligned => true;
 
-    public override Verdict Examine(Specimen specimen) => Verdict.SureIf(GraphicsDecoder.Recognises(specimen.FromHit));
+    public override IReadOnlyList<byte[]> Openings { get; } =
+    [
+        [GraphicsLayout.SyncZero, GraphicsLayout.SyncZero],
+    ];
+
+    /// <summary>The eight bytes are so alike that they outlast a wrong order of bytes. The picture is then rougher.</summary>
+    public override Verdict Examine(Specimen specimen)
+    {
+        ReadOnlySpan<byte> bytes = specimen.FromHit;
+        if (!GraphicsDecoder.Recognises(bytes))
+        {
+            return default;
+        }
+
+        double roughness = 0;
+        for (int i = 1; i < bytes.Length; i++)
+        {
+            roughness += Math.Abs(bytes[i] - bytes[i - 1]);
+        }
+
+        return new Verdict(Evidence.Sure, -Math.Round(roughness / bytes.Length, 1));
+    }
 }
 
 /// <summary>Finds section 3's error-correction frames (3.8.3) by their alignment pattern, and by whole code words.</summary>
@@ -131,7 +152,6 @@ internal sealed class PredictiveDetector() : Detector(Rank.Codec)
         int index = 0;
         foreach (int end in bits.LongRunEnds)
         {
-
             // A frame's word ends in a zero, and a line's in a one. A chain counts from the first.
             ref CodeChain chain = ref byPhase[end & 7];
             bool isFrame = (bits.Peek(end) & 2) == 0;

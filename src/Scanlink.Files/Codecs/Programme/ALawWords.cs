@@ -116,7 +116,7 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
 
     private static ALawWords Judge(byte[] stream, ProgrammeFormat format, int offset, int count, int faults)
     {
-        const double FaultBits = 12,
+        const double FaultBits = 100,
             Predictable = 7;
         const int Varied = 256,
             LeastLevels = 12;

@@ -32,8 +32,8 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
             return default;
         }
 
-        // Lines of text that are nearly alike can keep it up for a while.
-        double share = ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format);
+        // Lines of text that are nearly alike can give over half.
+        double share = Math.Max(ProgrammeSearch.ShareOf(window, format), ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format));
         return Verdict.SureIf(share > 0.8, share);
     }
 

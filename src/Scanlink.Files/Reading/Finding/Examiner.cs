@@ -110,8 +110,13 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
             LinkForm form = link.Form with { IsInverted = isInverted };
             byte[] wired = Wired(opening, form);
 
-            // Chance gives a short opening often, so it must be close.
-            for (int at = opening.Length >= 4 ? 0 : Math.Max(0, (specimen.Hit / 8) - 32); at <= specimen.Hit / 8; at++)
+            // Chance gives a short opening often, so it must be close, or at the very start.
+            int nearest = opening.Length >= 4 ? 0 : Math.Max(0, (specimen.Hit / 8) - 32);
+            foreach (
+                int at in Enumerable
+                    .Range(nearest, Math.Max(0, (specimen.Hit / 8) - nearest + 1))
+                    .Prepend(start == 0 ? 0 : nearest)
+            )
             {
                 if (levels[at..].StartsWith(wired) && !specimen.Bytes[at..].StartsWith(opening))
                 {

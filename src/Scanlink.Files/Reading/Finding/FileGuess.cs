@@ -43,7 +43,8 @@ internal static class FileGuess
         }
 
         int peHeader = BinaryPrimitives.ReadInt32LittleEndian(head[0x3C..]);
-        bool isWindows = head.StartsWith("MZ"u8) && peHeader is > 0 and < 1000 && head[peHeader..].StartsWith("PE\0\0"u8);
+        bool isWindows =
+            head.StartsWith("MZ"u8) && peHeader is > 0 and < 1000 && head[peHeader..].StartsWith("PE\0\0"u8);
         bool isFont = (head.StartsWith("OTTO"u8) || head is [0, 1, 0, 0, 0, ..]) && head[..1024].IndexOf("cmap"u8) > 0;
         return isWindows || isFont || head.StartsWith("\u007FELF"u8) || head.StartsWith("!<arch>\n"u8);
     }

@@ -24,7 +24,10 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private const int Regained = 1;
 
     private readonly Dictionary<Detector, int> _wasted = [];
-    private readonly Wiring[][] _packings = [.. Wiring.Allowed(default).Where(wiring => wiring.Spread > 1 == isSpread).Chunk(4)];
+    private readonly Wiring[][] _packings =
+    [
+        .. Wiring.Allowed(default).Where(wiring => wiring.Spread > 1 == isSpread).Chunk(4),
+    ];
     private long _screened;
 
     public ByteWindow Bytes { get; } = new();
@@ -90,7 +93,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private Candidate? Best(long start, long end)
     {
         ReadOnlySpan<byte> window = Part(start, end);
-        if (window.IsEmpty || !window.ContainsAnyExcept(window[0]) || (!isSpread && TextFiles.Recognises(window)))
+        if (IsIdle(window) || IsOtherwiseRead(window))
         {
             return null;
         }
@@ -128,7 +131,13 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
                 break;
             }
 
-            if (Keep(near.Take(MostWasted).Select(Examiner.Examine)) is { } sure)
+            if (
+                Keep(
+                    near.Take(_screened == 0 && _wasted[detector] == 0 ? 3 * MostWasted : MostWasted)
+                        .Select(Examiner.Examine)
+                ) is
+                { } sure
+            )
             {
                 return sure;
             }
@@ -174,7 +183,11 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 
         void Work(int thread)
         {
-            for (int next = Interlocked.Increment(ref taken); next < found.Length; next = Interlocked.Increment(ref taken))
+            for (
+                int next = Interlocked.Increment(ref taken);
+                next < found.Length;
+                next = Interlocked.Increment(ref taken)
+            )
             {
                 found[next] = Screen(screens[thread], _packings[next], start, end);
             }
@@ -212,6 +225,12 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
                     }
                 }
             }
+
+            if (start == 0 && wiring.IsDifferential)
+            {
+                screen.Unscramble(wiring, levelBefore: true);
+                candidates.InsertRange(0, OpeningFrames(screen, wiring));
+            }
         }
 
         return candidates;
@@ -225,15 +244,55 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         }
     }
 
-    private ReadOnlySpan<byte> Part(long start, long end) => Bytes.Span[(int)(start - Bytes.Start)..(int)(end - Bytes.Start)];
+    /// <summary>Frames from the very first bit on, if a line code started from its high level.</summary>
+    private List<Candidate> OpeningFrames(WiringScreen screen, Wiring wiring)
+    {
+        List<Candidate> candidates = [];
+        foreach (var (format, detector) in rules.Detectors.Where(each => rules.FirstLevels(each.Format).Contains(true)))
+        {
+            foreach (FramingPattern pattern in detector.Patterns)
+            {
+                var (upright, inverted) = pattern.Find(screen.Bits(isInverted: false), 0);
+                if ((upright == 0 || inverted == 0) && rules.Allows(format, wiring, inverted == 0))
+                {
+                    candidates.Add(
+                        new Candidate(
+                            format,
+                            detector,
+                            new LinkLock(wiring.Form(inverted == 0) with { IsInverted = true }, wiring.WordsStartOdd),
+                            0
+                        )
+                    );
+                }
+            }
+        }
+
+        return candidates;
+    }
+
+    private static bool IsIdle(ReadOnlySpan<byte> bytes) => bytes.IsEmpty || !bytes.ContainsAnyExcept(bytes[0]);
+
+    /// <summary>Text is no stream, and bytes of two values are the other lane's.</summary>
+    private bool IsOtherwiseRead(ReadOnlySpan<byte> bytes)
+    {
+        if (isSpread || IsIdle(bytes))
+        {
+            return false;
+        }
+
+        byte other = bytes[bytes.IndexOfAnyExcept(bytes[0])];
+        return (bytes.Length >= 64 && !bytes.ContainsAnyExcept(bytes[0], other)) || TextFiles.Recognises(bytes);
+    }
+
+    private ReadOnlySpan<byte> Part(long start, long end) =>
+        Bytes.Span[(int)(start - Bytes.Start)..(int)(end - Bytes.Start)];
 
     /// <summary>The bytes of a window at which a pattern is tried: at even steps, and at the end for a short last stream.</summary>
     private IEnumerable<int> Trials(FramingPattern pattern, long start, int length)
     {
         // Deep in a file a stream is a second or more long, or else the codec inside its frames shows.
         bool isRoutine = start == _screened && start > 0;
-        int spacing =
-            isRoutine && start >= DeepBytes ? 8 * pattern.Spacing : pattern.Spacing;
+        int spacing = isRoutine && start >= DeepBytes ? 8 * pattern.Spacing : pattern.Spacing;
 
         int first = isRoutine ? (int)(-start & (spacing - 1)) : 0;
         for (int place = first; place == 0 || place < length - Overlap; place += spacing)
@@ -280,7 +339,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     /// <param name="seen">A format that has been seen later on, and may have begun in a way that no screen sees.</param>
     private Finding? ExamineOpening(Format? seen)
     {
-        if (!isSpread && TextFiles.Recognises(Bytes.Span[..Math.Min(Bytes.Length, NearStart)]))
+        if (IsOtherwiseRead(Bytes.Span[..Math.Min(Bytes.Length, NearStart)]))
         {
             return null;
         }

@@ -21,7 +21,12 @@ internal readonly ref struct WiredBits
 
     private readonly ulong _flip;
 
-    public WiredBits(ReadOnlySpan<byte> padded, bool isInverted, ReadOnlySpan<int> runEnds, ReadOnlySpan<int> longRunEnds)
+    public WiredBits(
+        ReadOnlySpan<byte> padded,
+        bool isInverted,
+        ReadOnlySpan<int> runEnds,
+        ReadOnlySpan<int> longRunEnds
+    )
     {
         LongRunEnds = longRunEnds;
         Padded = padded;

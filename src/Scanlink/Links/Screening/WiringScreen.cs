@@ -48,8 +48,9 @@ internal sealed class WiringScreen(bool usesVectors = true)
     }
 
     /// <summary>Undoes a wiring's line code and randomizer, and finds the runs.</summary>
-    public void Unscramble(Wiring wiring)
+    public void Unscramble(Wiring wiring, bool levelBefore = false)
     {
+        _levels.AsSpan(0, Margin).Fill(levelBefore ? byte.MaxValue : default);
         _current = _levels;
         if (wiring.IsDifferential || wiring.IsRandomized)
         {
@@ -62,10 +63,7 @@ internal sealed class WiringScreen(bool usesVectors = true)
 
     /// <summary>The bits of the last <see cref="Unscramble"/>, valid until the next.</summary>
     public WiredBits Bits(bool isInverted) =>
-        new(
-            _current.AsSpan(0, _length + (2 * Margin)),
-            isInverted,
-            Runs(isInverted ? 0 : 1), Runs(isInverted ? 2 : 3));
+        new(_current.AsSpan(0, _length + (2 * Margin)), isInverted, Runs(isInverted ? 0 : 1), Runs(isInverted ? 2 : 3));
 
     /// <summary>A one wherever a bit differs from the eleven before it. The low 11 bits of the result mean nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
