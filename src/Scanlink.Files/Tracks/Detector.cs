@@ -89,6 +89,9 @@ internal abstract class Detector(Rank rank)
     /// <summary>The bytes that a stream may open with. They show where a randomizer was started.</summary>
     public virtual IReadOnlyList<byte[]> Openings => [];
 
+    /// <summary>Whether a track surely opens with this stream as it is, so that nothing else need be tried.</summary>
+    public virtual bool OpensPlainly(ReadOnlySpan<byte> bytes) => false;
+
     public virtual void Screen(in WiredBits bits, Hits hits) { }
 
     public abstract Verdict Examine(Specimen specimen);

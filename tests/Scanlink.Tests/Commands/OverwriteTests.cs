@@ -57,7 +57,10 @@ public class OverwriteTests : Workspace
         Assert.SkipWhen(OperatingSystem.IsWindows(), "It needs a shell.");
         Run("encode @two.y4m @a.hor");
         Write($"b.{ending}", [1]);
-        File.WriteAllText(At("ffmpeg"), $"#!/bin/sh\n{Needs.Program("ffmpeg")} \"$@\"\nfor last; do :; done\n{Needs.Program("truncate")} -s -100 \"${{last#file:}}\"\n");
+        File.WriteAllText(
+            At("ffmpeg"),
+            $"#!/bin/sh\n{Needs.Program("ffmpeg")} \"$@\"\nfor last; do :; done\n{Needs.Program("truncate")} -s -100 \"${{last#file:}}\"\n"
+        );
         Needs.Peer("chmod", "+x", At("ffmpeg"));
         var (status, _, error) = Spawn($"decode @a.hor @b.{ending}", null, ("PATH", At("")));
         Assert.Equal(1, status);

@@ -14,14 +14,22 @@ public class CarrierTests : Workspace
     {
         Borrow("chapter10/video.c10", "a");
         Run("decode @a @a.ts");
-        Assert.StartsWith("e33943491c99f998", Convert.ToHexStringLower(SHA256.HashData(Read("a.ts"))), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "e33943491c99f998",
+            Convert.ToHexStringLower(SHA256.HashData(Read("a.ts"))),
+            StringComparison.Ordinal
+        );
         Run("decode @a @a.y4m --as-coded");
         byte[] first = Ffmpeg("-v quiet -i @a.ts -frames 1 -vsync passthrough -f rawvideo -");
         Assert.Equal(first, Ffmpeg("-i @a.y4m -frames 1 -f rawvideo -"));
 
         Borrow("chapter10/no-pcm-truncated.c10", "b");
         JsonNode facts = Inspect("@b");
-        Assert.StartsWith(((string)facts["first_time"])[..11], (string)facts["mpeg-ts"]["first_recorder_time"], StringComparison.Ordinal);
+        Assert.StartsWith(
+            ((string)facts["first_time"])[..11],
+            (string)facts["mpeg-ts"]["first_recorder_time"],
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -30,11 +38,28 @@ public class CarrierTests : Workspace
     [InlineData(0x40, 1u << 30, 8, true)]
     [InlineData(0x41, 1u << 19, 8, true)]
     [InlineData(0x42, 0u, 0, false)]
-    public void Each_video_format_gives_its_transport_stream(byte type, uint channelWord, int stampBytes, bool isSwapped)
+    public void Each_video_format_gives_its_transport_stream(
+        byte type,
+        uint channelWord,
+        int stampBytes,
+        bool isSwapped
+    )
     {
         byte[] stream = Ffmpeg("-f lavfi -i testsrc=d=0.3 -f mpegts -");
-        IEnumerable<byte[]> units = stream.Chunk(188).Select(unit => (byte[])[.. new byte[stampBytes], .. isSwapped ? Wrap.Swap(unit) : unit]);
-        Write("a", [.. units.Chunk(10).SelectMany((some, i) => Chapter10Tests.Packet(4, type, i, channelWord, [.. some.SelectMany(unit => unit)], 0, false))]);
+        IEnumerable<byte[]> units = stream
+            .Chunk(188)
+            .Select(unit => (byte[])[.. new byte[stampBytes], .. isSwapped ? Wrap.Swap(unit) : unit]);
+        Write(
+            "a",
+            [
+                .. units
+                    .Chunk(10)
+                    .SelectMany(
+                        (some, i) =>
+                            Chapter10Tests.Packet(4, type, i, channelWord, [.. some.SelectMany(unit => unit)], 0, false)
+                    ),
+            ]
+        );
         Run("decode @a @a.ts --strict");
         Assert.Equal(stream, Read("a.ts"));
     }
@@ -73,11 +98,43 @@ public class CarrierTests : Workspace
     [Fact]
     public void RTP_video_is_timed_by_its_stamps()
     {
-        byte[][] pictures = [.. Enumerable.Range(0, 4).Select(i => Ffmpeg($"-f lavfi -i color=0x{i}0{i}0{i}0:s=qcif -frames 1 -f h261 -"))];
-        Write("a", Wrap.Udp(pictures.Select((picture, i) => (byte[])[0x80, 0x9F, 0, (byte)i, .. BitConverter.GetBytes(i * 180_180).Reverse(), 1, 2, 3, 4, 1, 0, 0, 0, .. picture])));
+        byte[][] pictures =
+        [
+            .. Enumerable
+                .Range(0, 4)
+                .Select(i => Ffmpeg($"-f lavfi -i color=0x{i}0{i}0{i}0:s=qcif -frames 1 -f h261 -")),
+        ];
+        Write(
+            "a",
+            Wrap.Udp(
+                pictures.Select(
+                    (picture, i) =>
+                        (byte[])
+                            [
+                                0x80,
+                                0x9F,
+                                0,
+                                (byte)i,
+                                .. BitConverter.GetBytes(i * 180_180).Reverse(),
+                                1,
+                                2,
+                                3,
+                                4,
+                                1,
+                                0,
+                                0,
+                                0,
+                                .. picture,
+                            ]
+                )
+            )
+        );
         Run("decode @a @a.y4m");
         List<Picture> shown = Clip.FromY4m(Read("a.y4m")).Pictures;
-        Assert.Equal([60, 120, 180], Enumerable.Range(1, shown.Count - 1).Where(i => shown[i].Samples[0] != shown[i - 1].Samples[0]));
+        Assert.Equal(
+            [60, 120, 180],
+            Enumerable.Range(1, shown.Count - 1).Where(i => shown[i].Samples[0] != shown[i - 1].Samples[0])
+        );
     }
 
     [Fact]
@@ -94,7 +151,18 @@ public class CarrierTests : Workspace
     [InlineData(0x12, 0x11u, "00F15365 00000000", "22:13:20")]
     public void Time_packets_are_read_in_both_formats(byte type, uint channelWord, string body, string time)
     {
-        Write("a", Chapter10Tests.Packet(1, type, 0, channelWord, Convert.FromHexString(body.Replace(" ", "", StringComparison.Ordinal)), 0, false));
+        Write(
+            "a",
+            Chapter10Tests.Packet(
+                1,
+                type,
+                0,
+                channelWord,
+                Convert.FromHexString(body.Replace(" ", "", StringComparison.Ordinal)),
+                0,
+                false
+            )
+        );
         Assert.Contains(time, (string)Inspect("@a")["first_time"], StringComparison.Ordinal);
     }
 
@@ -104,7 +172,14 @@ public class CarrierTests : Workspace
         byte[] lost = Chapter10Tests.Packet(5, 0x09, 0, 1 << 20, Wrap.Swap(Video), 0, false);
         lost[14] |= 0x10;
         BitConverter.GetBytes((ushort)(BitConverter.ToUInt16(lost, 22) + 0x10)).CopyTo(lost, 22);
-        Write("a", [.. Chapter10Tests.Packet(0, 1, 0, 7, [.. @"G\PN:Long"u8], 0, false), .. Chapter10Tests.Packet(0, 1, 1, 7, [.. "bow;"u8], 0, false), .. lost]);
+        Write(
+            "a",
+            [
+                .. Chapter10Tests.Packet(0, 1, 0, 7, [.. @"G\PN:Long"u8], 0, false),
+                .. Chapter10Tests.Packet(0, 1, 1, 7, [.. "bow;"u8], 0, false),
+                .. lost,
+            ]
+        );
         Assert.Equal("Longbow", (string)Inspect("@a")["program"]);
         var (status, _, error) = Try("decode @a @a.y4m --strict");
         Assert.Equal(3, status);

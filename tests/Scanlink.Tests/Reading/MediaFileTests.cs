@@ -19,7 +19,10 @@ public class MediaFileTests : Workspace
         using var byPath = MediaFile.Open(At("a"), cancellation: Cancellation);
         using var byStream = MediaFile.Open(new MemoryStream(Video), cancellation: Cancellation);
         using var byPipe = MediaFile.Open(Pipe(Read("a")), cancellation: Cancellation);
-        Assert.Equal(["0: TMATS", "3: PCM, throughput", "5: PCM, throughput: horace"], byPipe.Tracks.Select(track => track.ToString()));
+        Assert.Equal(
+            ["0: TMATS", "3: PCM, throughput", "5: PCM, throughput: horace"],
+            byPipe.Tracks.Select(track => track.ToString())
+        );
         List<Frame>[] readings =
         [
             [.. byPath.ReadFrames(Cancellation)],
@@ -38,7 +41,9 @@ public class MediaFileTests : Workspace
     {
         using var stop = new CancellationTokenSource();
         using var file = MediaFile.Open(new Endless(Video), cancellation: Cancellation);
-        Assert.ThrowsAny<OperationCanceledException>(() => file.ReadFrames(stop.Token).Index().Where(each => each.Index == 20).Select(_ => stop.CancelAsync()).ToList());
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            file.ReadFrames(stop.Token).Index().Where(each => each.Index == 20).Select(_ => stop.CancelAsync()).ToList()
+        );
         using var again = MediaFile.Open(new Endless(Video), cancellation: Cancellation);
         Assert.Equal(30, again.ReadFrames(Cancellation).Take(30).Count());
     }
@@ -77,7 +82,14 @@ public class MediaFileTests : Workspace
     [InlineData(DocumentKind.Nitf, 4, "gdalinfo", "-checksum")]
     public void Documents_are_written_to_and_read_from_streams(DocumentKind kind, int k, string peer, string option)
     {
-        Frame[] pages = [.. Clip.Scene(250, 2).Pictures.Select(picture => new Frame(new Frame(picture).ToBilevel()) { Resolution = Resolution.Standard })];
+        Frame[] pages =
+        [
+            .. Clip.Scene(250, 2)
+                .Pictures.Select(picture => new Frame(new Frame(picture).ToBilevel())
+                {
+                    Resolution = Resolution.Standard,
+                }),
+        ];
         using var output = new MemoryStream();
         using (var writer = new DocumentWriter(output, kind, new DocumentOptions { K = k }))
         {
@@ -108,7 +120,11 @@ public class MediaFileTests : Workspace
     [Fact]
     public void Typed_options_choose_pages_and_sound_comes_in_blocks()
     {
-        using var part = MediaFile.Open(new MemoryStream(Video), new ReadOptions { Formats = [new HoraceReadOptions { FirstPage = 2, LastPage = 4 }] }, Cancellation);
+        using var part = MediaFile.Open(
+            new MemoryStream(Video),
+            new ReadOptions { Formats = [new HoraceReadOptions { FirstPage = 2, LastPage = 4 }] },
+            Cancellation
+        );
         Assert.Equal(3, part.ReadFrames(Cancellation).Count());
         Ffmpeg("-f lavfi -i sine=440:d=1 @a.wav");
         Run("encode @a.wav @a.j43");
@@ -126,7 +142,10 @@ public class MediaFileTests : Workspace
         }
 
         using var file = MediaFile.Open(new MemoryStream(output.ToArray()), cancellation: Cancellation);
-        Assert.Equal(Video.Decode().Samples(), Clip.Samples(file.ReadFrames(Cancellation).Select(frame => frame.ToGrey())));
+        Assert.Equal(
+            Video.Decode().Samples(),
+            Clip.Samples(file.ReadFrames(Cancellation).Select(frame => frame.ToGrey()))
+        );
     }
 
     private static GZipStream Pipe(byte[] bytes) => new(new MemoryStream(Wrap.Gzip(bytes)), CompressionMode.Decompress);

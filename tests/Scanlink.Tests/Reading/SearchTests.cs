@@ -12,10 +12,23 @@ public class SearchTests : Workspace
     public static TheoryData<string, string> Streams =>
         new()
         {
-            { "hor", "--rate 1.544M" }, { "h261", "" }, { "h261", "--fec --rate 384k" }, { "h221", "" }, { "h120", "" },
-            { "h120", "--codec h120-mc" }, { "e1", "" }, { "t1", "" }, { "had", "" }, { "j41", "" },
-            { "j41", "--companding near-instantaneous" }, { "j42", "--companding a-law-b" }, { "j43", "" }, { "j44", "" },
-            { "g3", "" }, { "g4", "" }, { "c10", "--rate 1.544M" },
+            { "hor", "--rate 1.544M" },
+            { "h261", "" },
+            { "h261", "--fec --rate 384k" },
+            { "h221", "" },
+            { "h120", "" },
+            { "h120", "--codec h120-mc" },
+            { "e1", "" },
+            { "t1", "" },
+            { "had", "" },
+            { "j41", "" },
+            { "j41", "--companding near-instantaneous" },
+            { "j42", "--companding a-law-b" },
+            { "j43", "" },
+            { "j44", "" },
+            { "g3", "" },
+            { "g4", "" },
+            { "c10", "--rate 1.544M" },
         };
 
     [Theory]
@@ -28,9 +41,18 @@ public class SearchTests : Workspace
         for (int i = 0; i < 5; i++)
         {
             var code = (LineCode)random.Next(3);
-            var form = new LinkForm { Packing = (Packing)i, Code = code, IsRandomized = random.Next(2) == 1, IsInverted = code == LineCode.NrzL };
+            var form = new LinkForm
+            {
+                Packing = (Packing)i,
+                Code = code,
+                IsRandomized = random.Next(2) == 1,
+                IsInverted = code == LineCode.NrzL,
+            };
             string carrier = Carriers[(i + stream.Length) % Carriers.Length];
-            Assert.True(expected.SequenceEqual(Decoded(Wrap.In(carrier, Wrap.Wire(stream, form)))), $"{form} in {carrier}");
+            Assert.True(
+                expected.SequenceEqual(Decoded(Wrap.In(carrier, Wrap.Wire(stream, form)))),
+                $"{form} in {carrier}"
+            );
         }
     }
 
@@ -41,7 +63,10 @@ public class SearchTests : Workspace
         byte[] stream = Make(ending, options);
         JsonNode alone = Inspect($"@a.{ending}");
         var form = new LinkForm { IsInverted = true, Packing = Packing.LsbFirst };
-        Write("b", [.. BitText.RandomBytes(1_200_001, 1), .. Wrap.Wire(stream, form), .. BitText.RandomBytes(30_000, 2)]);
+        Write(
+            "b",
+            [.. BitText.RandomBytes(1_200_001, 1), .. Wrap.Wire(stream, form), .. BitText.RandomBytes(30_000, 2)]
+        );
         JsonNode found = Inspect("@b");
         Assert.Equal((string)alone["format"], (string)found["format"]);
         Assert.Equal(form.ToString(), (string)found["tracks"][0]["link"]);
@@ -54,7 +79,12 @@ public class SearchTests : Workspace
         Assert.SkipWhen(ending == "c10", "The wiring is that of the stream inside.");
         byte[] plain = Make(ending, options);
         byte[] wired = Make(ending, options + " --packing swapped-lsb --line-code nrz-s --randomizer on");
-        var form = new LinkForm { Packing = Packing.SwappedWordsLsbFirst, Code = LineCode.NrzS, IsRandomized = true };
+        var form = new LinkForm
+        {
+            Packing = Packing.SwappedWordsLsbFirst,
+            Code = LineCode.NrzS,
+            IsRandomized = true,
+        };
         Assert.Equal(Wrap.Wire(plain, form)[..(plain.Length & ~1)], wired[..(plain.Length & ~1)]);
     }
 
@@ -69,18 +99,38 @@ public class SearchTests : Workspace
     [Fact]
     public void Hundreds_of_this_machine_s_files_are_no_streams()
     {
-        string[] folders = [Path.GetDirectoryName(typeof(object).Assembly.Location), "/usr/lib/x86_64-linux-gnu", "/usr/share"];
-        var search = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint };
+        string[] folders =
+        [
+            Path.GetDirectoryName(typeof(object).Assembly.Location),
+            "/usr/lib/x86_64-linux-gnu",
+            "/usr/share",
+        ];
+        var search = new EnumerationOptions
+        {
+            RecurseSubdirectories = true,
+            AttributesToSkip = FileAttributes.ReparsePoint,
+        };
         FileInfo[] files =
         [
-            .. folders.Where(Directory.Exists).SelectMany(folder => new DirectoryInfo(folder).EnumerateFiles("*", search))
+            .. folders
+                .Where(Directory.Exists)
+                .SelectMany(folder => new DirectoryInfo(folder).EnumerateFiles("*", search))
                 .Where(file => file.Length is > 4000 and < 200_000 && file.Extension is not (".g3" or ".g4"))
-                .OrderBy(file => file.FullName, StringComparer.Ordinal).GroupBy(file => file.Extension).SelectMany(kind => kind.Take(3)).Take(400),
+                .OrderBy(file => file.FullName, StringComparer.Ordinal)
+                .GroupBy(file => file.Extension)
+                .SelectMany(kind => kind.Take(3))
+                .Take(400),
         ];
         Needs.Require(files.Length >= 200, "a Linux system's files");
 
         // Without their signatures, which would settle it.
-        Assert.All(files, file => Assert.Null(Search.Identify(File.ReadAllBytes(file.FullName).AsSpan(16)) is { Format.Detectors.Count: > 0 } found ? $"{file}: {found}" : null));
+        Assert.All(files, file =>
+            Assert.Null(
+                Search.Identify(File.ReadAllBytes(file.FullName).AsSpan(16)) is { Format.Detectors.Count: > 0 } found
+                    ? $"{file}: {found}"
+                    : null
+            )
+        );
     }
 
     [Fact]
@@ -98,7 +148,8 @@ public class SearchTests : Workspace
         ];
         Assert.All(inputs, input => Assert.Null(Search.Identify(input)));
 
-        static byte[] Repeat(byte[] word) => [.. Enumerable.Repeat(word, 60_000 / word.Length).SelectMany(each => each)];
+        static byte[] Repeat(byte[] word) =>
+            [.. Enumerable.Repeat(word, 60_000 / word.Length).SelectMany(each => each)];
     }
 
     [Theory]
@@ -114,7 +165,12 @@ public class SearchTests : Workspace
     [Fact]
     public void The_screen_s_vectors_agree_with_their_plain_twins_and_with_counting()
     {
-        byte[] bytes = [.. BitText.RandomBytes(5003, 1).Zip(BitText.RandomBytes(5003, 2), (value, other) => other < 40 ? (byte)(0 - (other & 1)) : value)];
+        byte[] bytes =
+        [
+            .. BitText
+                .RandomBytes(5003, 1)
+                .Zip(BitText.RandomBytes(5003, 2), (value, other) => other < 40 ? (byte)(0 - (other & 1)) : value),
+        ];
         var pattern = FramingPattern.Repeating(4001, frames: 1, FramingPattern.Word(0b1111_1111_0000_0000, 16));
         foreach (Wiring wiring in Wiring.Allowed(default).Where(wiring => wiring.Spread == 1))
         {
@@ -160,7 +216,9 @@ public class SearchTests : Workspace
         }
         else
         {
-            Ffmpeg($"-y -i {Needs.Corpus("video/foreman_cif.mp4")} -frames {(ending == "h221" ? 30 : 10)} -f yuv4mpegpipe @source");
+            Ffmpeg(
+                $"-y -i {Needs.Corpus("video/foreman_cif.mp4")} -frames {(ending == "h221" ? 30 : 10)} -f yuv4mpegpipe @source"
+            );
         }
 
         Run($"encode @source @a.{ending} {options}");

@@ -21,7 +21,12 @@ internal static class Wrap
                 register = (register << 1) | bit;
             }
 
-            level = form.Code switch { LineCode.NrzM => level ^ bit, LineCode.NrzS => level ^ bit ^ 1, _ => bit };
+            level = form.Code switch
+            {
+                LineCode.NrzM => level ^ bit,
+                LineCode.NrzS => level ^ bit ^ 1,
+                _ => bit,
+            };
             levels[i] = (byte)(form.IsInverted ? level ^ 1 : level);
         }
 
@@ -40,15 +45,17 @@ internal static class Wrap
         return form.Packing is Packing.SwappedWords or Packing.SwappedWordsLsbFirst ? Swap(packed) : packed;
     }
 
-    public static byte[] Swap(byte[] bytes) => [.. bytes.Chunk(2).SelectMany(word => word.Length == 2 ? [word[1], word[0]] : (byte[])[0xFF, word[0]])];
+    public static byte[] Swap(byte[] bytes) =>
+        [.. bytes.Chunk(2).SelectMany(word => word.Length == 2 ? [word[1], word[0]] : (byte[])[0xFF, word[0]])];
 
-    public static byte[] In(string carrier, byte[] bytes) => carrier switch
-    {
-        "gzip" => Gzip(bytes),
-        "chapter10" => Chapter10(bytes),
-        "udp" => Udp(bytes.Chunk(1000)),
-        _ => bytes,
-    };
+    public static byte[] In(string carrier, byte[] bytes) =>
+        carrier switch
+        {
+            "gzip" => Gzip(bytes),
+            "chapter10" => Chapter10(bytes),
+            "udp" => Udp(bytes.Chunk(1000)),
+            _ => bytes,
+        };
 
     public static byte[] Gzip(byte[] bytes)
     {

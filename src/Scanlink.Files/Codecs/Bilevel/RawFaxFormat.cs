@@ -82,9 +82,15 @@ internal sealed class RawFaxFormat()
 
         foreach (bool isReversed in hints.LeastSignificantBitFirst is { } order ? [order] : (bool[])[false, true])
         {
-            int end = RawFax.PageEnds(new FaxBits().Load(data.AsSpan(0, Math.Min(data.Length, 1 << 18)), isReversed), k: -1).FirstOrDefault();
+            int end = RawFax
+                .PageEnds(new FaxBits().Load(data.AsSpan(0, Math.Min(data.Length, 1 << 18)), isReversed), k: -1)
+                .FirstOrDefault();
             FaxHints group4 = hints with { K = -1, LeastSignificantBitFirst = isReversed };
-            if (end > 256 && RawFax.Detect(data.AsSpan(0, end), group4, budget: 1 << 22) is { IsSure: true, Walk: { Faults: 0, HasEndMark: true } } page)
+            if (
+                end > 256
+                && RawFax.Detect(data.AsSpan(0, end), group4, budget: 1 << 22)
+                    is { IsSure: true, Walk: { Faults: 0, HasEndMark: true } } page
+            )
             {
                 return page;
             }

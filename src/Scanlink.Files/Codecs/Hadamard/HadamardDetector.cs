@@ -13,6 +13,9 @@ internal sealed class HadamardDetector() : Detector(Rank.Codec)
         [0x9A, 0xC8, 0x41, 0xC4],
     ];
 
+    public override bool OpensPlainly(ReadOnlySpan<byte> bytes) =>
+        bytes.StartsWith(Openings[0]) && FrameFinder.Recognises(bytes);
+
     public override void Screen(in WiredBits bits, Hits hits)
     {
         // The phase is bits 96 to 111, and up to 24 more zeros follow it unless the pictures have no rate.

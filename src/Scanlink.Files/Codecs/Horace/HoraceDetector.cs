@@ -1,3 +1,4 @@
+using System.Buffers;
 using Scanlink.Horace;
 using Scanlink.Links;
 
@@ -15,20 +16,28 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
     /// <summary>Enough for a dozen of the longest lines of a T3 link.</summary>
     public override int Reach => LongestReach;
 
+    public override bool OpensPlainly(ReadOnlySpan<byte> bytes) =>
+        bytes is [0, >= 0x10 and < 0x20, ..] && WiringFinder.Locks(bytes);
+
     public override void Screen(in WiredBits bits, Hits hits)
     {
         ReadOnlySpan<int> codes = bits.RunEnds;
         Span<CodeChain> byModeAndCounter = stackalloc CodeChain[8 * 4];
         (CodeChain Chain, int Counter) last = default;
+
+        // Three codes in four are of no ordinary line, and a branch on that would be mispredicted.
+        int[] ordinary = ArrayPool<int>.Shared.Rent(codes.Length + 1);
+        int count = 0;
         for (int i = 0; i < codes.Length; i++)
+        {
+            ordinary[count] = i;
+            count += ((bits.Peek(codes[i]) >> 5) & 3) == (int)LineType.Ordinary ? 1 : 0;
+        }
+
+        foreach (int i in ordinary.AsSpan(0, count))
         {
             // The format code's bits come lowest first here, so the counter reads as the number that it is.
             int format = (int)(bits.Peek(codes[i]) >> 1);
-            if (((format >> 4) & 3) != (int)LineType.Ordinary)
-            {
-                continue;
-            }
-
             int mode = (format >> 1) & 7;
             int counter = (format >> 7) & 3;
             int before = (counter - 1) & 3;
@@ -40,6 +49,8 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
                 hits.Add((inMode.Length == Enough ? inMode : last.Chain).First - Syntax.StartCodeZeros);
             }
         }
+
+        ArrayPool<int>.Shared.Return(ordinary);
     }
 
     public override Verdict Examine(Specimen specimen) => Verdict.SureIf(WiringFinder.Locks(specimen.FromHit));

@@ -33,7 +33,10 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
         }
 
         // Lines of text that are nearly alike can give over half.
-        double share = Math.Max(ProgrammeSearch.ShareOf(window, format), ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format));
+        double share = Math.Max(
+            ProgrammeSearch.ShareOf(window, format),
+            ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format)
+        );
         return Verdict.SureIf(share > 0.8, share);
     }
 

@@ -98,6 +98,11 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
             return null;
         }
 
+        if (start == 0 && !isSpread && OpeningPlainly(window) is { } plain)
+        {
+            return plain;
+        }
+
         foreach (var (_, detector) in rules.Detectors)
         {
             _wasted[detector] = Math.Max(0, _wasted.GetValueOrDefault(detector) - Regained);
@@ -118,6 +123,20 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         }
 
         return best;
+    }
+
+    /// <summary>A clean file pays nothing for the other wirings.</summary>
+    private Candidate? OpeningPlainly(ReadOnlySpan<byte> window)
+    {
+        foreach (var (format, detector) in rules.Detectors)
+        {
+            if (rules.Allows(format, default, isInverted: false) && detector.OpensPlainly(window))
+            {
+                return new Candidate(format, detector, default, 0) { Verdict = new Verdict(Evidence.Sure) };
+            }
+        }
+
+        return null;
     }
 
     /// <summary>Scores compare only where the wirings were looked at in the same place.</summary>

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Scanlink.Bits;
 
 namespace Scanlink.Links;
@@ -24,7 +25,9 @@ internal sealed class WiringScreen(bool usesVectors = true)
     private byte[] _unscrambled = [];
     private byte[] _current = [];
     private ulong[] _ends = [];
-    private int[] _busyWords = [];
+
+    /// <summary>A bit for each word of <see cref="_ends"/> that has any.</summary>
+    private ulong[] _busy = [];
     private int _length;
 
     /// <summary>Takes the bytes in a wiring's packing, for any number of calls of <see cref="Unscramble"/>.</summary>
@@ -58,7 +61,8 @@ internal sealed class WiringScreen(bool usesVectors = true)
             AddDelayed(wiring);
         }
 
-        ListRuns(MarkRunEnds());
+        MarkRunEnds();
+        ListRuns();
     }
 
     /// <summary>The bits of the last <see cref="Unscramble"/>, valid until the next.</summary>
@@ -103,7 +107,7 @@ internal sealed class WiringScreen(bool usesVectors = true)
             _levels = new byte[length + (2 * Margin)];
             _unscrambled = new byte[_levels.Length];
             _ends = GC.AllocateUninitializedArray<ulong>(_levels.Length / 8);
-            _busyWords = GC.AllocateUninitializedArray<int>(_ends.Length);
+            _busy = new ulong[(_ends.Length / 64) + 1];
             _runs = GC.AllocateUninitializedArray<int>(4 * (8 * _levels.Length / WiredBits.ShortestRun));
         }
     }
@@ -145,61 +149,54 @@ internal sealed class WiringScreen(bool usesVectors = true)
         _unscrambled.AsSpan(end, Margin).Clear();
     }
 
-    /// <summary>Marks the ends in words, and lists without a branch the first word of each step that has any.</summary>
-    private int MarkRunEnds()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BusyLanes(Vector<ulong> ends)
+    {
+        Vector<ulong> isBusy = ~Vector.Equals(ends, Vector<ulong>.Zero);
+        return Vector<ulong>.Count switch
+        {
+            2 => isBusy.AsVector128().ExtractMostSignificantBits(),
+            4 => isBusy.AsVector256().ExtractMostSignificantBits(),
+            _ => isBusy.AsVector512().ExtractMostSignificantBits(),
+        };
+    }
+
+    private void MarkRunEnds()
     {
         const ulong Low = uint.MaxValue;
         int words = (_length + 7) / 8;
-        int busy = 0;
-        if (_usesVectors)
+        ref byte bits = ref _current[Margin - 4];
+        ref ulong marks = ref _ends[0];
+        var high = new Vector<ulong>(~Low);
+        for (int first = 0; first < words; first += 64)
         {
-            ref byte bits = ref _current[Margin - 4];
-            ref ulong marks = ref _ends[0];
-            int[] busyWords = _busyWords;
-            for (int word = 0; word < words; word += Vector<ulong>.Count)
+            int end = Math.Min(words, first + 64);
+            ulong busy = 0;
+            if (_usesVectors)
             {
-                Vector<ulong> low = RunEnds(Words(ref bits, 8 * word)) >>> 32;
-                Vector<ulong> ends = low | (RunEnds(Words(ref bits, (8 * word) + 4)) & new Vector<ulong>(~Low));
-                ends.StoreUnsafe(ref marks, (nuint)word);
-                busyWords[busy] = word;
-                busy += ends == Vector<ulong>.Zero ? 0 : 1;
+                for (int word = first; word < end; word += Vector<ulong>.Count)
+                {
+                    Vector<ulong> low = RunEnds(Words(ref bits, 8 * word)) >>> 32;
+                    Vector<ulong> ends = low | (RunEnds(Words(ref bits, (8 * word) + 4)) & high);
+                    ends.StoreUnsafe(ref marks, (nuint)word);
+                    busy |= BusyLanes(ends) << word;
+                }
+            }
+            else
+            {
+                for (int word = first; word < end; word++)
+                {
+                    int at = Margin + (8 * word);
+                    _ends[word] = (RunEnds(Word(_current, at - 4)) >> 32) | (RunEnds(Word(_current, at)) & ~Low);
+                    busy |= (_ends[word] == 0 ? 0UL : 1) << word;
+                }
             }
 
-            return KeepBusyWords(busy);
+            _busy[first / 64] = busy;
         }
-
-        for (int word = 0; word < words; word++)
-        {
-            int at = Margin + (8 * word);
-            _ends[word] = (RunEnds(Word(_current, at - 4)) >> 32) | (RunEnds(Word(_current, at)) & ~Low);
-            _busyWords[busy] = word;
-            busy += _ends[word] == 0 ? 0 : 1;
-        }
-
-        return busy;
     }
 
-    /// <summary>Turns the list of busy vectors into that of their busy words.</summary>
-    private int KeepBusyWords(int vectors)
-    {
-        Span<int> firsts = _busyWords.AsSpan(_busyWords.Length - vectors);
-        _busyWords.AsSpan(0, vectors).CopyTo(firsts);
-        int[] busyWords = _busyWords;
-        ulong[] ends = _ends;
-        int busy = 0;
-        foreach (int first in firsts)
-        {
-            for (int word = first; word < first + Vector<ulong>.Count; word++)
-            {
-                busyWords[busy] = word;
-                busy += ends[word] == 0 ? 0 : 1;
-            }
-        }
-
-        return busy;
-    }
-
-    private void ListRuns(int busy)
+    private void ListRuns()
     {
         const ulong LongMask = (1 << WiredBits.LongRun) - 1;
         int[] runs = _runs;
@@ -208,20 +205,24 @@ internal sealed class WiringScreen(bool usesVectors = true)
         int room = runs.Length / 4;
         int length = 8 * _length;
         Array.Clear(counts);
-        foreach (int word in _busyWords.AsSpan(0, busy))
+        for (int first = 0; 64 * first < length; first += 64)
         {
-            for (ulong ends = _ends[word]; ends != 0; ends &= ends - 1)
+            for (ulong busy = _busy[first / 64]; busy != 0; busy &= busy - 1)
             {
-                int end = (64 * word) + BitOperations.TrailingZeroCount(ends);
-                int first = end - WiredBits.LongRun;
-                ulong bits = Word(current, Margin + (first >> 3)) >> (first & 7);
-                int list = (int)(bits >> WiredBits.LongRun) & 1;
-                int isInside = end < length ? 1 : 0;
-                int isLong = ((bits ^ (ulong)(list - 1)) & LongMask) == 0 ? isInside : 0;
-                runs[(list * room) + counts[list]] = end;
-                counts[list] += isInside;
-                runs[((list + 2) * room) + counts[list + 2]] = end;
-                counts[list + 2] += isLong;
+                int word = first + BitOperations.TrailingZeroCount(busy);
+                for (ulong ends = _ends[word]; ends != 0; ends &= ends - 1)
+                {
+                    int end = (64 * word) + BitOperations.TrailingZeroCount(ends);
+                    int start = end - WiredBits.LongRun;
+                    ulong bits = Word(current, Margin + (start >> 3)) >> (start & 7);
+                    int list = (int)(bits >> WiredBits.LongRun) & 1;
+                    int isInside = end < length ? 1 : 0;
+                    int isLong = ((bits ^ (ulong)(list - 1)) & LongMask) == 0 ? isInside : 0;
+                    runs[(list * room) + counts[list]] = end;
+                    counts[list] += isInside;
+                    runs[((list + 2) * room) + counts[list + 2]] = end;
+                    counts[list + 2] += isLong;
+                }
             }
         }
     }
