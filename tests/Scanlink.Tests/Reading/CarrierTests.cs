@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
-using Scanlink.Files;
 using Scanlink.Media;
 
 namespace Scanlink.Tests;
