@@ -1,6 +1,7 @@
 using Microsoft.Win32.SafeHandles;
 using Scanlink.Bits;
 using Scanlink.Containers;
+using Scanlink.Links;
 
 namespace Scanlink.Files;
 
@@ -11,7 +12,7 @@ internal class Input : ForwardStream
         SmallRead = 512;
 
     private readonly Stream _stream;
-    private readonly byte[] _buffer;
+    private byte[] _buffer;
     private int _start,
         _end;
     private readonly long _origin;
@@ -89,6 +90,9 @@ internal class Input : ForwardStream
     /// <summary>Whether what it reads from stays open when this is closed.</summary>
     public bool LeavesOpen { get; init; }
 
+    /// <summary>How sure each bit is, if it was recorded as a level.</summary>
+    public SoftBits? Soft { get; init; }
+
     /// <summary>Is closed with it.</summary>
     public IDisposable? Owned { get; set; }
 
@@ -108,6 +112,18 @@ internal class Input : ForwardStream
 
     /// <summary>A file's length, or as much of a pipe as has been read.</summary>
     public long KnownLength => _stream.CanSeek ? _stream.Length - _origin : Math.Max(_given, _end);
+
+    /// <summary>Makes <see cref="Head"/> so long, if there are that many bytes; valid until the first read.</summary>
+    public ReadOnlySpan<byte> Peek(int length)
+    {
+        if (Head.Length < length)
+        {
+            Array.Resize(ref _buffer, Math.Max(length, _buffer.Length));
+            _end += _stream.ReadAtLeast(_buffer.AsSpan(_end..length), length - _end, throwOnEndOfStream: false);
+        }
+
+        return Head[..Math.Min(_end, length)];
+    }
 
     public override int Read(Span<byte> buffer)
     {

@@ -8,7 +8,7 @@ internal static class EncodeJob
         using OutputSet files = job.OpenOutputs();
         var target = new OutputTarget(job.OutputPath, files);
         var (codec, carrier) = Choose(Named(job.Settings), target.Ending);
-        using Input input = job.OpenInput();
+        using Input input = TestPattern.Open(job.InputPath, usualSeconds: 10) ?? job.OpenInput();
         Setting[] known = [.. Job.EncodeSettings, .. codec.EncodeSettings];
         job.Settings.Allow(known, $"encoding {codec.Name}");
         job.CheckSpared(files, input, known);

@@ -17,7 +17,8 @@ internal static class ReadSettings
             Conceal = !settings.Has(Setting.NoConceal),
             Strict = settings.Has(Setting.Strict),
             Threads = threads,
-            Formats = [.. Format.All.Select(format => format.ParseOptions(settings)).OfType<FormatOptions>()],
+            Form = FormSettings.Text(settings),
+        Formats = [FormSettings.Frames(settings), .. Format.All.Select(format => format.ParseOptions(settings)).OfType<FormatOptions>()],
         };
 
     /// <summary>Those that do something for a codec inside these carriers.</summary>

@@ -27,7 +27,7 @@ internal sealed class ChannelSelector
 
     /// <summary>The channels that hold something and were not picked, as far as they were searched.</summary>
     public IEnumerable<Tap> Others =>
-        _taps.Values.Where(tap => tap.Finding is not null && tap.Track != _chosen?.Track).DistinctBy(tap => tap.Track);
+        _taps.Values.Where(tap => tap.Finding is not null && tap.Track != _chosen?.Track);
 
     /// <summary>The channels whose raw bits could have been meant.</summary>
     public List<Channel> RawChannels { get; } = [];
@@ -95,7 +95,7 @@ internal sealed class ChannelSelector
 
     private void OpenRaw(Tap tap)
     {
-        if (tap.Channel.UsualReading is not null || (tap.Channel.StatedCodec is not null && !IsPicked(tap)))
+        if (tap.Channel.StatedCodec is not null && !IsPicked(tap))
         {
             tap.Close();
             return;
@@ -130,7 +130,7 @@ internal sealed class ChannelSelector
 
         if (!wasKnown && tap.Finding is not null)
         {
-            Offer(BetterReading(tap));
+            Offer(tap);
         }
 
         if (tap == _secondChoice && tap.Waiting >= GraceBytes)
@@ -143,10 +143,10 @@ internal sealed class ChannelSelector
     {
         foreach (Tap tap in _taps.Values.Where(tap => tap.Channel.IsOpen && tap.Finding is null))
         {
-            tap.Complete(presumes: IsPicked(tap) && tap.Channel.UsualReading is null);
+            tap.Complete(presumes: IsPicked(tap));
             if (tap.Finding is not null)
             {
-                Offer(BetterReading(tap));
+                Offer(tap);
             }
         }
 
@@ -156,26 +156,7 @@ internal sealed class ChannelSelector
         }
     }
 
-    /// <summary>A stream shows through a wrong reading of its channel too, but less well.</summary>
-    private Tap BetterReading(Tap tap)
-    {
-        if (
-            _taps.Values.FirstOrDefault(each => each != tap && each.Track == tap.Track && each.Channel.IsOpen)
-            is not { } twin
-        )
-        {
-            return tap;
-        }
-
-        twin.Hurry();
-        bool isTwinBetter =
-            twin.Finding is { } other
-            && (other.Score, twin.Channel.UsualReading is not null).CompareTo(
-                (tap.Finding!.Score, tap.Channel.UsualReading is not null)
-            ) > 0;
-        (isTwinBetter ? tap : twin).Close();
-        return isTwinBetter ? twin : tap;
-    }
+    
 
     private void Offer(Tap tap)
     {

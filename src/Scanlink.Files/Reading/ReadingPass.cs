@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Scanlink.Links;
 
 namespace Scanlink.Files;
 
@@ -38,25 +39,27 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         LeadsTo(track) && (format is Codec ? context is not null : Wanted is not null || !track.IsEntered);
 
     /// <summary>Gives what <c>inspect</c> says; null if the input is nothing known.</summary>
-    public JsonObject? Read(Input input, Track track, Func<Input>? reopen)
+    public JsonObject? Read(Input input, Track track, Func<Input>? reopen) => Read(input, track, reopen, rules, new TrackSource(track.Id) { Choices = options.Link });
+
+    private JsonObject? Read(Input input, Track track, Func<Input>? reopen, SearchRules inside, TrackSource source)
     {
         // The head is gone by the time that the search has failed.
-        byte[] head = rules.IsLive ? [] : input.Head[..Math.Min(input.Head.Length, 1 << 13)].ToArray();
+        byte[] head = rules.IsLive ? [] : input.Head[..Math.Min(input.Head.Length, 1 << 15)].ToArray();
         if (head.Length == 0 && !rules.IsLive)
         {
             Refusal = $"{input.Name} is empty";
             return null;
         }
 
-        if (FileSearch.Locate(input, rules, reopen) is not var (finding, stream))
+        if (FileSearch.Locate(input, inside, reopen) is not var (finding, stream))
         {
             Refusal = $"{input.Name} {FileGuess.Refusal(head)}";
             return null;
         }
 
         using Input? opened = stream == input ? null : stream;
-        track.Note(finding);
-        return Follow(finding, stream, track, new TrackSource(track.Id));
+        track.Note(finding, _formats.AsEnumerable().Reverse().TakeWhile(format => format is Wrapper).Count());
+        return Follow(finding, stream, track, source with { Soft = input.Soft });
     }
 
     private JsonObject? Follow(Finding finding, Input input, Track track, TrackSource source)
@@ -75,7 +78,12 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
             return Decode(codec, finding, input, track, source);
         }
 
-        track.IsEntered = true;
+        track.IsEntered = finding.Format is not FormWrapper;
+        if (finding.Format is FormWrapper && context is { Writes: true })
+        {
+            log.Note($"the bits are read as {Track.Describe(finding)}");
+        }
+
         TellOfLead(finding, track);
         if (finding.Format is Carrier carrier)
         {
@@ -83,7 +91,15 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         }
 
         using Input inner = ((Wrapper)finding.Format).Unwrap(input, log);
-        return Read(inner, track, reopen: null);
+        if (finding.Format is not FormWrapper { Form: var form })
+        {
+            return Read(inner, track, reopen: null);
+        }
+
+        // A recorder's clock says nothing of a tape that is played backwards.
+        source.Channel?.Clock?.Enter(finding.FirstBit * (finding.Link.Form.Packing == Packing.BitPerByte ? 8 : 1), form is Reversal ? 0 : form.Expansion);
+        double expansion = form is MinorFrame ? form.Expansion : source.FrameExpansion;
+        return Read(inner, track, reopen: null, finding.Inside!, source with { Choices = default, FrameExpansion = expansion });
     }
 
     private JsonObject? Decode(Codec codec, Finding finding, Input input, Track track, TrackSource source)
@@ -106,10 +122,12 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
                 Formats = [.. _formats],
                 FirstBit = finding.FirstBit,
                 Unwired = finding.Undone.Form,
+                Wiring = finding.Link with { LeadBytes = 0 },
+                Hit = (int)Math.Clamp(finding.Hit - finding.Start, 0, 1 << 23),
                 IsPresumed = finding.Evidence != Evidence.Sure,
             }
         );
-        if (context.Writes && source.Channel is { } channel)
+        if (context.Writes && source.Channel is { } channel && _formats.Exists(format => format is Carrier { OffersRawBits: true }))
         {
             log.Note($"{codec.Name} in track {track.Id}{(channel.Selector is { } option ? $" ({option})" : "")}");
         }
@@ -134,9 +152,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         if (tap?.Finding is { } found)
         {
             using Input bytes = tap.Open(selector.Pump, $"track {tap.Track.Id} of {input.Name}");
-            var source = new TrackSource(tap.Track.Id)
-            {
-                Channel = tap.Channel,
+            var source = new TrackSource(tap.Track.Id) { Choices = options.Link, Channel = tap.Channel,
                 Packets = found.IsInPackets ? tap.Packets(selector.Pump) : null,
             };
             inner = Follow(found, bytes, tap.Track, source);
@@ -207,7 +223,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         IEnumerable<string> told = others
             .Take(MostOthersTold)
             .Select(tap =>
-                $"{tap.Finding!.Format.Name} in track {tap.Track.Id}{(tap.Channel.Selector is { } option ? $" ({option})" : "")}"
+                $"{tap.Track.Format!.Name} in track {tap.Track.Id}{(tap.Channel.Selector is { } option ? $" ({option})" : "")}"
             );
         log.Warn(
             $"there is more: {string.Join(", ", told)}{(others.Length > MostOthersTold ? " and others" : "")}; --track picks one, and a folder as the output takes all"

@@ -24,7 +24,7 @@ internal sealed class Tap(Channel channel, Track track, SearchRules rules)
     /// <summary>The bytes that wait for the codec.</summary>
     public long Waiting => _held.Length + channel.Bytes.Length;
 
-    private Search Search => _search ??= new Search(rules, isWholeFile: false);
+    private Search Search => _search ??= new Search(rules, isWholeFile: false, channel.Frames);
 
     /// <summary>Takes the channel for a format without a search.</summary>
     public void Assume(Format format) => Finding = new Finding(format);
@@ -51,7 +51,7 @@ internal sealed class Tap(Channel channel, Track track, SearchRules rules)
     }
 
     /// <summary>Decides by what has come so far.</summary>
-    public void Hurry() => Accept(Finding ?? InPackets() ?? Search.Glance());
+    public void Hurry() => Accept(Finding ?? InPackets() ?? Search.Complete());
 
     /// <param name="presumes">Whether to try a named codec that does not show.</param>
     public void Complete(bool presumes) =>

@@ -9,7 +9,7 @@ public sealed class Track
     internal const string FileId = "file";
 
     private readonly OrderedDictionary<string, Track> _children = [];
-    private readonly List<Format> _wrappers = [];
+    private readonly List<string> _wrappers = [];
 
     internal Track(Track? parent, string id, TrackKind kind, string name)
     {
@@ -84,14 +84,23 @@ public sealed class Track
         return child;
     }
 
-    internal void Note(Finding finding)
+    internal static string Describe(Finding wrapper) => wrapper.Link.Form == default ? wrapper.Format.Name : $"{wrapper.Format.Name} ({wrapper.Link.Form})";
+
+    /// <param name="finding">What it holds.</param>
+    /// <param name="depth">The wrappers around that.</param>
+    internal void Note(Finding finding, int depth = 0)
     {
-        if (finding.Format is Wrapper && !IsEntered)
+        if (finding.Format is Wrapper && _wrappers.Count <= depth)
         {
-            _wrappers.Add(finding.Format);
+            _wrappers.Add(Describe(finding));
         }
 
-        if (finding.Format is not Wrapper || Format is null)
+        // The search of a form has seen what is inside it.
+        if (finding.Inner is { } inner)
+        {
+            Note(inner, depth + 1);
+        }
+        else if (finding.Format is not Wrapper || Format is null)
         {
             Format = finding.Format;
             Link = finding.Link.Form;
@@ -105,10 +114,10 @@ public sealed class Track
             ["kind"] = Words.Of(Kind),
             ["name"] = Name,
             ["holds"] = Format?.Name,
-            ["inside"] = _wrappers.Count == 0 ? null : string.Join(", ", _wrappers),
+            ["inside"] = _wrappers.Count == 0 ? null : string.Join(" > ", _wrappers),
             ["link"] = Link == default ? null : Link.ToString(),
             ["tracks"] = Children.Count == 0 ? null : new JsonArray([.. Children.Select(child => child.ToJson())]),
         };
 
-    private string Holds() => string.Join(" > ", _wrappers.Append(Format).Distinct());
+    private string Holds() => string.Join(" > ", _wrappers.Append(Format?.Name).Distinct());
 }

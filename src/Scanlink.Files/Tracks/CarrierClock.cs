@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Scanlink.Bits;
 using Scanlink.Containers;
 
 namespace Scanlink.Files;
@@ -26,6 +27,8 @@ internal sealed class CarrierClock(bool isExact)
     private Mark? _current;
 
     public bool IsExact => isExact;
+
+    private (double Origin, double Scale) _inner = (0, 1);
 
     /// <summary>By the carrier's word; otherwise it is measured.</summary>
     public long? BitRate { get; init; }
@@ -57,9 +60,13 @@ internal sealed class CarrierClock(bool isExact)
         }
     }
 
+    /// <summary>From now on, bits are counted inside a form that starts at a bit and takes so many for each.</summary>
+    public void Enter(long firstBit, double expansion) => _inner = (_inner.Origin + (firstBit * _inner.Scale), _inner.Scale * expansion);
+
     /// <summary>Null if there is no mark, or for a time stamp that its neighbours do not bear out.</summary>
     public CarrierTime? TimeOf(long bit)
     {
+        bit = (long)(_inner.Origin + (bit * _inner.Scale));
         Mark? before = _current;
         while (_marks.TryPeek(out Mark due) && (due.Bit <= bit || _current is null) && _marks.TryDequeue(out due))
         {

@@ -41,8 +41,8 @@ internal sealed class Channel(string id, TrackKind kind, string name)
     /// <summary>Whether the carrier's own options pick it (true), pick another (false), or say nothing.</summary>
     public bool? IsWanted { get; init; }
 
-    /// <summary>The same track read in the usual way, if this is another reading of it.</summary>
-    public Channel? UsualReading { get; init; }
+    /// <summary>What the carrier says of the PCM frames in it.</summary>
+    public PcmReadOptions? Frames { get; init; }
 
     public CarrierClock? Clock { get; init; }
 

@@ -30,6 +30,21 @@ internal sealed record TrackSource(string Id)
     /// <summary>The wiring that has been undone.</summary>
     public LinkForm Unwired { get; init; }
 
+    /// <summary>The wiring that it was found in.</summary>
+    public LinkLock Wiring { get; init; }
+
+    /// <summary>The byte of the codec's input at which it showed.</summary>
+    public int Hit { get; init; }
+
+    /// <summary>What the user states of the wiring, unless that was a form's around it.</summary>
+    public LinkChoices Choices { get; init; }
+
+    /// <summary>How sure each bit is, if that is known.</summary>
+    public SoftBits? Soft { get; init; }
+
+    /// <summary>The link's bits for each of the stream's, where it shares PCM frames.</summary>
+    public double FrameExpansion { get; init; } = 1;
+
     /// <summary>Whether the codec is only being tried because of a name or an ending.</summary>
     public bool IsPresumed { get; init; }
 

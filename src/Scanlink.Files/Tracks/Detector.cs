@@ -9,6 +9,9 @@ internal enum Evidence
 
     /// <summary>Enough only where a name or a file's ending says the same.</summary>
     Likely,
+
+    /// <summary>Enough in a track as it is, but not as the best of many wirings and forms.</summary>
+    SureIfPlain,
     Sure,
 }
 

@@ -58,6 +58,9 @@ public abstract partial class Format
     internal virtual FormatOptions? ParseOptions(Settings settings) => null;
 }
 
+/// <summary>The sound and the faulty parts of some stream, in any unit.</summary>
+internal readonly record struct Soundness(double Sound, double Faulty);
+
 /// <summary>Reads a track, and gives frames, sound and side data; and writes the same.</summary>
 internal abstract class Codec(string name, string description, params string[] extensions)
     : Format(name, description, extensions)
@@ -88,6 +91,28 @@ internal abstract class Codec(string name, string description, params string[] e
 
     /// <summary>Whether it takes bits in this form as they are, and undoes the wiring itself.</summary>
     public virtual bool Undoes(LinkForm form) => false;
+
+    /// <summary>What some bytes in which nothing was found have of this codec, as words to follow a file's name; or null.</summary>
+    public virtual string? DescribeFailure(ReadOnlySpan<byte> head) => null;
+
+    /// <summary>How well some unwired bytes decode, for choosing between ways to take them out of a recording.</summary>
+    public virtual Soundness Measure(ReadOnlySpan<byte> bytes)
+    {
+        List<double> damage = [];
+        using var context = new DecodeContext(new ReadOptions { Threads = 1 }, new Journal(null)) { Viewer = info => damage.Add(info.Damage) };
+        using var input = new Input(bytes, Stream.Null, "");
+        try
+        {
+            return SoundnessOf(Decode(input, context), damage);
+        }
+        catch (ScanlinkException)
+        {
+            return default;
+        }
+    }
+
+    /// <summary>The first and the last picture are cut off, so their damage is no fault.</summary>
+    protected virtual Soundness SoundnessOf(JsonObject facts, List<double> damage) => new(damage.Sum(share => 1 - share), damage.Count > 2 ? damage[1..^1].Sum() : 1);
 
     /// <summary>Decodes a track into a context, and gives what <c>inspect</c> says of it.</summary>
     public abstract JsonObject Decode(Input input, DecodeContext context);
@@ -123,6 +148,9 @@ internal abstract class Wrapper(string name, string description) : Format(name, 
     public override IReadOnlyList<Setting> EncodeSettings => [];
 
     internal override bool IsOrdinary => true;
+
+    /// <summary>Its bits for each of the stream's, as far as a clock outside it is concerned.</summary>
+    public virtual double Expansion => 1;
 
     /// <summary>Closing the result leaves the input open.</summary>
     public abstract Input Unwrap(Input input, Journal log);

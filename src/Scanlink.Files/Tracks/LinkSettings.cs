@@ -18,7 +18,7 @@ internal static class LinkSettings
         "Whether the IRIG 106 randomizer is used."
     );
 
-    public static IReadOnlyList<Setting> All { get; } = [Polarity, Order, Code, Randomizer];
+    public static IReadOnlyList<Setting> All { get; } = [Polarity, Order, Code, Randomizer, .. FormSettings.All];
 
     public static LinkChoices Read(Settings settings) =>
         new()

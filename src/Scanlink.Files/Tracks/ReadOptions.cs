@@ -14,6 +14,9 @@ public sealed record ReadOptions
     /// <summary>What is known about the wiring of the codec's bits.</summary>
     public LinkChoices Link { get; init; }
 
+    /// <summary>The forms of the bits from the file inwards, as <c>--form</c> takes them; by default they are found.</summary>
+    public string? Form { get; init; }
+
     /// <summary>Whether to give one picture for each coded picture, sample for sample.</summary>
     public bool AsCoded { get; init; }
 

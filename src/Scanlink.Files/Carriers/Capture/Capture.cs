@@ -181,14 +181,21 @@ internal sealed class Capture : Demultiplexer
         string kind = transferFormat is null ? "UDP" : $"UDP with transfer headers of format {transferFormat}";
         Channel channel = Open(
             new Channel($"{++_channels}", TrackKind.Bits, $"{kind}, {first.From} to {first.To}")
-            {
-                IsWanted = _wanted is null ? null : false,
+            { Clock = transferFormat is null ? new CarrierClock(isExact: false) : null, IsWanted = _wanted is null ? null : false,
                 Label = facts => Label(facts, first),
             }
         );
         if (transferFormat is not { } format)
         {
-            return datagram => Fill(channel, datagram.Payload);
+            return datagram =>
+            {
+                if (channel.IsOpen)
+                {
+                    channel.Clock!.Add(8 * channel.Bytes.End, datagram.Time.Ticks);
+                }
+
+                Fill(channel, datagram.Payload);
+            };
         }
 
         var packets = new Chapter10Depacketizer(format, packet => Fill(channel, packet));

@@ -31,11 +31,8 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
     {
         if (!_reader.TryRead(out Chapter10Packet packet))
         {
-            foreach (
-                Reading reading in _tallies.Values.SelectMany(each => each.Readings).Where(each => each.Pcm is not null)
-            )
-            {
-                Fill(reading.Channel, reading.Pcm!.Complete());
+            foreach (Reading ended in _tallies.Values.Select(each => each.Reading).OfType<Reading>().Where(each => each.Pcm is not null))
+            {Fill(ended.Channel, ended.Pcm!.Complete());
             }
 
             return false;
@@ -44,7 +41,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
         if (!_tallies.TryGetValue(packet.Channel, out Tally? tally))
         {
             tally = _tallies[packet.Channel] = new Tally(packet.DataType, PcmChannel.ModeOf(packet));
-            OpenReadings(tally, packet);
+            OpenReading(tally, packet);
         }
 
         tally.Packets++;
@@ -52,7 +49,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
         _packets++;
         _firstClock ??= _reader.Clock;
         _lastCounter = packet.Counter;
-        foreach (Reading reading in tally.Readings)
+        if (tally.Reading is { } reading)
         {
             Deal(reading, tally, packet);
         }
@@ -88,7 +85,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
 
     public override string NothingFound()
     {
-        int[] readable = [.. _tallies.Where(pair => pair.Value.Readings.Count > 0).Select(pair => pair.Key)];
+        int[] readable = [.. _tallies.Where(pair => pair.Value.Reading is not null).Select(pair => pair.Key)];
         if (readable.Length == 0)
         {
             return _packets == 0
@@ -106,7 +103,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
             ? "TMATS"
             : TypeNames.ElementAtOrDefault(tally.DataType / 8) ?? $"type {tally.DataType}";
 
-    private void OpenReadings(Tally tally, Chapter10Packet packet)
+    private void OpenReading(Tally tally, Chapter10Packet packet)
     {
         int id = packet.Channel;
         string?[] words =
@@ -128,39 +125,32 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
             Channel video = Open(
                 NewChannel(id, name, codec: VideoChannel.IsProgramStream(packet) ? "mpeg-ps" : "mpeg-ts")
             );
-            tally.Readings.Add(new Reading(video, null, new VideoChannel()));
+            tally.Reading = new Reading(video, null, new VideoChannel());
             return;
         }
 
-        Channel whole = Open(NewChannel(id, name));
-        tally.Readings.Add(new Reading(whole, new PcmChannel(id, _reader.Setup), null));
-
-        // Framed PCM may carry its stream between the sync patterns, or have been framed on the stream's own bits.
-        if (tally.Mode != PcmMode.Throughput)
-        {
-            tally.Readings.Add(
-                new Reading(
-                    Open(NewChannel(id, name, usual: whole)),
-                    new PcmChannel(id, _reader.Setup, dropSync: true),
-                    null
-                )
-            );
-        }
+        tally.Reading = new Reading(Open(NewChannel(id, name)), new PcmChannel(id, _reader.Setup), null);
     }
 
-    private Channel NewChannel(int id, string name, string? codec = null, Channel? usual = null) =>
+    private Channel NewChannel(int id, string name, string? codec = null) =>
         new($"{id}", TrackKind.Bits, name)
         {
             StatedCodec = codec,
             Selector = $"--channel {id}",
             IsWanted = _wanted is null ? null : _wanted == id,
-            UsualReading = usual,
+            Frames = FramesOf(id),
             Clock = new CarrierClock(isExact: false)
             {
                 BitRate = codec is null && _reader.Setup.NumberOfPcm(id, "D2") is > 0 and long rate ? rate : null,
             },
             Label = facts => facts.Insert(Math.Min(1, facts.Count), "channel", id),
         };
+
+    private PcmReadOptions FramesOf(int id) => new()
+    {
+        Sync = FormSettings.ParseSync(_reader.Setup.OfPcm(id, "MF5") is { Length: >= 16 } digits ? digits : ""),
+        WordBits = _reader.Setup.NumberOfPcm(id, "F1") is >= 4 and <= 32 and long bits ? (int)bits : null,
+    };
 
     private void Deal(Reading reading, Tally tally, Chapter10Packet packet)
     {
@@ -197,12 +187,12 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
             ["bytes"] = tally.Bytes,
         };
 
-    /// <summary>One way to turn a channel's packets into bits, as PCM or as video.</summary>
+    /// <summary>What turns a channel's packets into bits, as PCM or as video.</summary>
     private sealed record Reading(Channel Channel, PcmChannel? Pcm, VideoChannel? Video);
 
     private sealed record Tally(int DataType, PcmMode? Mode)
     {
-        public List<Reading> Readings { get; } = [];
+        public Reading? Reading { get; set; }
 
         public long Packets { get; set; }
 

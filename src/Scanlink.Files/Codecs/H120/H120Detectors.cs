@@ -90,23 +90,8 @@ internal sealed class GraphicsDetector() : Detector(Rank.Codec)
         [GraphicsLayout.SyncZero, GraphicsLayout.SyncZero],
     ];
 
-    /// <summary>The eight bytes are so alike that they outlast a wrong order of bytes. The picture is then rougher.</summary>
-    public override Verdict Examine(Specimen specimen)
-    {
-        ReadOnlySpan<byte> bytes = specimen.FromHit;
-        if (!GraphicsDecoder.Recognises(bytes))
-        {
-            return default;
-        }
-
-        double roughness = 0;
-        for (int i = 1; i < bytes.Length; i++)
-        {
-            roughness += Math.Abs(bytes[i] - bytes[i - 1]);
-        }
-
-        return new Verdict(Evidence.Sure, -Math.Round(roughness / bytes.Length, 1));
-    }
+    /// <summary>The eight bytes are so alike that they outlast a wrong order of bytes. The order of the fields does not.</summary>
+    public override Verdict Examine(Specimen specimen) => Verdict.SureIf(GraphicsDecoder.Recognises(specimen.FromHit), GraphicsDecoder.CountInOrder(specimen.FromHit));
 }
 
 /// <summary>Finds section 3's error-correction frames (3.8.3) by their alignment pattern, and by whole code words.</summary>

@@ -10,10 +10,15 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
     /// <summary>Noise makes each link of a chain one time in sixteen.</summary>
     private const int Enough = 8;
 
+    /// <summary>With another counter, only the line type shows, which noise has one time in four.</summary>
+    private const int EnoughUncounted = 18;
+
     /// <summary>Tail codes and data may imitate start codes, so a chain of lines in one mode goes on past so many.</summary>
     private const int MostBetween = 8;
 
     /// <summary>Enough for a dozen of the longest lines of a T3 link.</summary>
+    public override int LookBack => 1 << 12;
+
     public override int Reach => LongestReach;
 
     public override bool OpensPlainly(ReadOnlySpan<byte> bytes) =>
@@ -32,6 +37,15 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
         {
             ordinary[count] = i;
             count += ((bits.Peek(codes[i]) >> 5) & 3) == (int)LineType.Ordinary ? 1 : 0;
+        }
+
+        for (int i = 0; i + EnoughUncounted <= count; i += EnoughUncounted / 2)
+        {
+            if (ordinary[i + EnoughUncounted - 1] - ordinary[i] < EnoughUncounted)
+            {
+                hits.Add(codes[ordinary[i]] - Syntax.StartCodeZeros);
+                break;
+            }
         }
 
         foreach (int i in ordinary.AsSpan(0, count))
@@ -53,5 +67,14 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
         ArrayPool<int>.Shared.Return(ordinary);
     }
 
-    public override Verdict Examine(Specimen specimen) => Verdict.SureIf(WiringFinder.Locks(specimen.FromHit));
+    public override Verdict Examine(Specimen specimen)
+    {
+        if (WiringFinder.Locks(specimen.FromHit))
+        {
+            return new Verdict(Evidence.Sure, 1);
+        }
+
+        var survey = new LineSurvey(specimen.Bytes);
+        return Verdict.SureIf(survey.HasOpening && WiringFinder.Locks(specimen.FromHit, survey.FindCounter()));
+    }
 }

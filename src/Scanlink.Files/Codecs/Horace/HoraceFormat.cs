@@ -1,9 +1,10 @@
 using System.Text.Json.Nodes;
+using Scanlink.Horace;
 using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>What can be chosen when reading HORACE. Times are time codes, or else the recorder's; both ends are included.</summary>
+/// <summary>What can be chosen when reading HORACE. Times are time codes, or else the recorder's; both ends are included. A reading left null is found.</summary>
 public sealed record HoraceReadOptions : FormatOptions
 {
     /// <summary>The first page to decode, from 0.</summary>
@@ -20,6 +21,42 @@ public sealed record HoraceReadOptions : FormatOptions
 
     /// <summary>Whether data lines have a length field; null to tell from the stream.</summary>
     public bool? VariableLengthData { get; init; }
+
+    /// <summary>The link's bits a second, which times the pages where no time code does.</summary>
+    public long? BitRate { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.StartValue"/>
+    public int? StartValue { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.StartCode"/>
+    public int? StartCode { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.SwapsTwoBitCodes"/>
+    public bool? SwapsTwoBitCodes { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.Width"/>
+    public int? Width { get; init; }
+
+    /// <summary>The codes that a line has besides its pixels', from -8 to 8.</summary>
+    public int? ExtraCodes { get; init; }
+
+    /// <summary>Whether a subsampled line has half of an odd width rounded down.</summary>
+    public bool? RoundsSubsampledDown { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.Counter"/>
+    public LineCounter? Counter { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.Lines"/>
+    public int? Lines { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.VerticalShift"/>
+    public int? VerticalShift { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.IsDataLengthPlain"/>
+    public bool? IsDataLengthPlain { get; init; }
+
+    /// <inheritdoc cref="HoraceDialect.HasTailCodes"/>
+    public bool? HasTailCodes { get; init; }
 }
 
 /// <summary>A HORACE bit stream on its own.</summary>
@@ -42,7 +79,19 @@ internal sealed class HoraceFormat()
     public override bool Undoes(LinkForm form) => true;
 
     public override JsonObject Decode(Input input, DecodeContext context) =>
-        new HoraceReading(context).Run(input) ?? throw NotRecognised(input);
+        new HoraceReading(context).Run(input);
+
+    public override Soundness Measure(ReadOnlySpan<byte> bytes)
+    {
+        var (sound, faulty) = new LineSurvey(bytes).CountLines();
+        return new Soundness(sound, faulty);
+    }
+
+    public override string? DescribeFailure(ReadOnlySpan<byte> head)
+    {
+        string? seen = new LineSurvey(head).Describe() ?? new LineSurvey(LinkReader.ReadAll(new LinkLock(new LinkForm { IsInverted = true }), head).Span).Describe();
+        return seen is null ? null : HoraceReading.Misfit(seen);
+    }
 
     public override void Encode(Input input, EncodeContext context) => HoraceEncoding.Run(input, context);
 

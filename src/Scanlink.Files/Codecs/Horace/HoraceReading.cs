@@ -1,7 +1,9 @@
+using System.Collections.Concurrent;
 using System.Text;
 using System.Text.Json.Nodes;
 using Scanlink.Bits;
 using Scanlink.Horace;
+using Scanlink.Links;
 
 namespace Scanlink.Files;
 
@@ -20,7 +22,10 @@ internal sealed class HoraceReading
     private readonly BitWriter _dataBits = new();
     private readonly HoraceSummary _summary = new();
     private readonly HoraceFrameInfo _frameInfo = new();
+    private readonly ConcurrentDictionary<long, CarrierTime?> _recorded = [];
     private long _pagesSeen;
+    private bool _isTimeGuessed;
+    private HoraceDialect _dialect = HoraceDialect.Standard;
 
     public HoraceReading(DecodeContext context)
     {
@@ -33,27 +38,40 @@ internal sealed class HoraceReading
         _tails = context.OpenSideData(HoraceSettings.TailsOut);
     }
 
-    /// <summary>Decodes the stream and sums it up; null if it holds no page.</summary>
-    public JsonObject? Run(Stream input)
+    /// <summary>Words to follow a file's name, for lines that no reading makes pages of.</summary>
+    public static string Misfit(string seen) => $"looks like HORACE in no reading that Scanlink knows: it has {seen}; --line-width, --line-counter and the like force one";
+
+    /// <summary>Decodes the stream and sums it up.</summary>
+    public JsonObject Run(Input input)
     {
         ReadOptions options = _context.Options;
+        HoraceReadOptions stated = options.For<HoraceReadOptions>();
+        LineSurvey survey = Survey(input);
+        _dialect = survey.Judge(found => DialectSettings.Force(found, stated), needsWidth: stated is not { ExtraCodes: null, RoundsSubsampledDown: null });
         var decoder = new HoraceDecoder(
             new HoraceDecoderOptions
             {
-                Link = options.Link,
+                Link = _context.Source.Choices,
+                Dialect = _dialect,
+                BitRate = stated.BitRate is { } rate ? Math.Max(1, (long)(rate / _context.Source.FrameExpansion)) : null,
+                Clock = _context.Source.Channel?.Clock is { } clock ? bit => (_recorded[bit] = clock.TimeOf(bit))?.Elapsed.TotalSeconds : null,
+                Soft = _context.Source.Soft,
                 Conceal = options.Conceal,
                 CheckConformance = options.Strict,
-                VariableLengthData = options.For<HoraceReadOptions>().VariableLengthData,
+                VariableLengthData = stated.VariableLengthData,
                 IsLive = _context.IsLive,
                 Origin = _context.Source.FirstBit / 8,
             }
         );
         decoder.Decode(input, Take, options.Threads);
+        if (_pagesSeen == 0)
+        {
+            throw survey.Describe() is { } seen ? new ScanlinkException(ErrorKind.Malformed, $"{input.Name} {Misfit(seen)}") : Codec.NotRecognised(input);
+        }
+
         if (_summary.Pages == 0)
         {
-            return _pagesSeen == 0
-                ? null
-                : throw new ScanlinkException(
+            throw new ScanlinkException(
                     ErrorKind.Malformed,
                     $"none of the stream's {Words.Count(_pagesSeen, "page")} lies between --from and --to"
                 );
@@ -63,13 +81,49 @@ internal sealed class HoraceReading
         _pictures?.Complete();
         _data?.Write(_dataBits.Bytes);
         Conclude(decoder.EndsInStrayBits);
-        return _context.Conclude(_summary.ToJson(checksConformance: options.Strict));
+        JsonObject facts = _summary.ToJson(checksConformance: options.Strict);
+        facts.Insert(2, "readings", ConcludeReadings());
+        return _context.Conclude(facts);
+    }
+
+    /// <summary>A live link cannot wait for pages, so it is judged by the lines that showed it.</summary>
+    private LineSurvey Survey(Input input)
+    {
+        const int Before = 1 << 13, After = 1 << 18;
+        TrackSource source = _context.Source;
+        int spread = source.Wiring.Form.Packing == Packing.BitPerByte ? 8 : 1;
+        int start = Math.Max(0, source.Hit - (Before * spread)) & ~7;
+        ReadOnlySpan<byte> head = _context.IsLive ? input.Head : input.Peek(start + (After * spread));
+        ReadOnlySpan<byte> bytes = head[Math.Min(start, head.Length)..];
+        return new LineSurvey(source.Wiring == default ? bytes : LinkReader.ReadAll(source.Wiring, bytes).Span);
+    }
+
+    private string? ConcludeReadings()
+    {
+        string readings = string.Join(' ', DialectSettings.Describe(_dialect));
+        string text = $"the encoder read IRIG 210 in another way, so the stream is decoded as by {readings}";
+        if (readings != "" && _context.Options.Strict)
+        {
+            _context.Log.Damage(DamageKind.Departure, Remedy.Corrected, text);
+        }
+        else if (readings != "" && _presenter is not null)
+        {
+            _context.Log.Note(text);
+        }
+
+        return readings == "" ? null : readings;
     }
 
     private bool Take(HoracePage page)
     {
         _pagesSeen++;
-        var recorded = _context.Source.Channel?.Clock?.TimeOf(page.BitOffset)?.Label;
+        _recorded.TryRemove(page.BitOffset, out CarrierTime? arrival);
+        var recorded = arrival?.Label;
+        _isTimeGuessed |= page.IsTimeGuessed;
+        if (_pagesSeen == 1 || (page.HasPlainLengths && _dialect.IsDataLengthPlain is null))
+        {
+            _dialect = _dialect with { Lines = page.Parameters.Lines, IsDataLengthPlain = page.HasPlainLengths ? true : _dialect.IsDataLengthPlain };
+        }
         int place = _range.Place(page, recorded?.TimeOfDay);
         if (place != 0)
         {
@@ -125,6 +179,11 @@ internal sealed class HoraceReading
         if (_presenter is not null)
         {
             _context.Log.Note(_summary.Describe());
+        }
+
+        if (_isTimeGuessed && !_context.Options.AsCoded)
+        {
+            _context.Log.Warn("no clock settles when the pages were taken, so the length may be wrong; --rate gives the link's bits a second");
         }
 
         if (_summary.Departures > MostDeparturesShown)

@@ -142,7 +142,7 @@ internal sealed class HoraceSummary
             ["scan"] = page.IsInterlaced ? "interlaced" : "progressive",
             ["skipping"] = page.Skipping.ToString(),
             ["stagger"] = page.Stagger.ToString().ToLowerInvariant(),
-            ["seconds"] = Math.Round((fields + FieldClock.Step(last.Parameters, last.IsFieldTwo)) / FieldsPerSecond, 3),
+            ["seconds"] = Math.Round((fields + last.Step) / FieldsPerSecond, 3),
             ["bit_rate"] =
                 fields > 0
                     ? (long)Math.Round((last.BitOffset - first.BitOffset) * FieldsPerSecond / PagedFields(first, last))

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Numerics;
 using Scanlink.Bits;
 using Scanlink.Sound;
@@ -8,8 +9,8 @@ namespace Scanlink.Files;
 /// <param name="Format">The variant, and whether the bytes are a stereo pair.</param>
 /// <param name="Offset">The bit of the first word, in its own stream.</param>
 /// <param name="Cost">The bits a word that a simple predictor would need.</param>
-/// <param name="IsSound">Whether nothing but sound would give such words.</param>
-internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost, bool IsSound)
+/// <param name="Evidence">How sure it is that nothing but sound would give such words.</param>
+internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost, Evidence Evidence)
 {
     private const int Studied = 2048;
     private const int LeastWords = 256;
@@ -35,12 +36,30 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
             }
         }
 
-        return best is { IsSound: true } && IsTable(bytes[..Math.Min(bytes.Length, Studied)])
-            ? best with
-            {
-                IsSound = false,
-            }
-            : best;
+        ReadOnlySpan<byte> first = bytes[..Math.Min(bytes.Length, Studied)];
+        if (best is not { Evidence: Evidence.Sure })
+        {
+            return best;
+        }
+
+        if (IsTable(first))
+        {
+            return best with { Evidence = Evidence.Likely };
+        }
+
+        return Repeats(first) ? best with { Evidence = Evidence.SureIfPlain } : best;
+    }
+
+    /// <summary>Whether bytes are mostly a few patterns, as a steady tone is in any wiring and form.</summary>
+    public static bool Repeats(ReadOnlySpan<byte> bytes)
+    {
+        HashSet<uint> seen = [];
+        for (int i = 0; i + 4 <= bytes.Length; i++)
+        {
+            seen.Add(BinaryPrimitives.ReadUInt32BigEndian(bytes[i..]));
+        }
+
+        return 6 * seen.Count < bytes.Length;
     }
 
     /// <summary>The byte before a place at which these words begin.</summary>
@@ -116,10 +135,10 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
 
     private static ALawWords Judge(byte[] stream, ProgrammeFormat format, int offset, int count, int faults)
     {
-        const double FaultBits = 100,
+        const double FaultBits = 40,
             Predictable = 7;
         const int Varied = 256,
-            LeastLevels = 12;
+            LeastLevels = 6;
         var bits = new BitSpan(stream);
         var samples = new float[count];
         var seen = new int[1 << 12];
@@ -155,7 +174,7 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
             && steady < 0.5
             && seen.Max() < 3 * count / 4
             && (levels >= Varied || (levels >= LeastLevels && cost < Predictable));
-        return new ALawWords(format, offset, cost, isSound);
+        return new ALawWords(format, offset, cost, isSound ? Evidence.Sure : Evidence.Likely);
     }
 
     /// <summary>With the best predictor from two samples before, and errors that fall off evenly to both sides.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Scanlink.H261;
 using Scanlink.Sound;
 
 namespace Scanlink.Files;
@@ -111,6 +112,12 @@ internal sealed class ProgrammeFile(int number, string description) : Codec($"j{
         context.Log.Note(
             $"{format.Name}, {Layout(format)}{(used < format.Channels ? " of which the second is silent" : "")}, {Words.Rate(format.BitRate)}"
         );
+    }
+
+    protected override Soundness SoundnessOf(JsonObject facts, List<double> damage)
+    {
+        double spoilt = (long)facts["concealed_samples"]! + (long)facts["muted_samples"]!;
+        return new Soundness(Math.Max(0, (32_000 * (double)facts["seconds"]!) - (4 * spoilt)), spoilt);
     }
 
     private static string NameOf(ProgrammeFormat format) => "j" + format.Name[2..];

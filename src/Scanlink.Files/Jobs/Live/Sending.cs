@@ -27,13 +27,13 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
     /// <summary>The format that a file is coded in; null for plain pictures, or what only ffmpeg knows.</summary>
     private static Format? CodedAs(Input input)
     {
-        Format? format = Search.Identify(input.Head)?.Format ?? Format.ByEnding(input.Ending);
+        Format? format = Search.Identify(input.Head)?.Innermost.Format ?? Format.ByEnding(input.Ending);
         return input.Head.Length > 0 && LiveSettings.Formats.Contains(format) ? format : null;
     }
 
     private void Run()
     {
-        using Input first = job.Source ?? new Input(job.InputPath);
+        using Input first = job.Source ?? TestPattern.Open(job.InputPath, usualSeconds: double.MaxValue) ?? new Input(job.InputPath);
         bool loops = _settings.Has(LiveSettings.Loop),
             isAsIs = _settings.Has(LiveSettings.AsIs);
         ScanlinkException.RequireSetting(
@@ -124,8 +124,7 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
             }
 
             long? rate = coding!.CodedRate ?? coding.Settings.Rate(Setting.Rate);
-            return rate * (coding.Form.Packing == Packing.BitPerByte ? 8 : 1)
-                ?? throw Settings.Wrong("these settings give the stream no rate of its own; give --rate");
+            return (long?)(rate * coding.Expansion) ?? throw Settings.Wrong("these settings give the stream no rate of its own; give --rate");
         }
 
         void Code(Input input)

@@ -11,6 +11,9 @@ namespace Scanlink.Files;
 internal sealed record Candidate(Format Format, Detector Detector, LinkLock Link, long Bit)
 {
     public Verdict Verdict { get; init; }
+
+    /// <summary>See <see cref="Finding.IsPlain"/>.</summary>
+    public bool IsPlain { get; init; }
 }
 
 /// <summary>Gives detectors their close look, and works out where the stream that they found starts.</summary>
@@ -26,7 +29,14 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     public Candidate Examine(Candidate candidate)
     {
         long start = StartOf(candidate, candidate.Detector.LookBack);
-        return candidate with { Verdict = candidate.Detector.Examine(Specimen(candidate, start)) };
+        Verdict verdict = candidate.Detector.Examine(Specimen(candidate, start));
+        if (verdict.Evidence == Evidence.SureIfPlain)
+        {
+            bool isPlain = candidate.Link == default && rules is { Depth: 0, IsInsideTrial: false };
+            verdict = verdict with { Evidence = isPlain ? Evidence.Sure : Evidence.Likely };
+        }
+
+        return candidate with { Verdict = verdict };
     }
 
     public Candidate ExamineOpening(Candidate candidate, bool isWholeFile)
@@ -51,6 +61,8 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
             Skip = restarted is null ? candidate.Detector.FindStart(specimen) : 0,
             Evidence = candidate.Verdict.Evidence,
             Score = candidate.Verdict.Score,
+            Hit = candidate.Link.Form.Packing == Packing.BitPerByte ? candidate.Bit : candidate.Bit / 8,
+            IsPlain = candidate.IsPlain,
         };
     }
 

@@ -53,6 +53,15 @@ internal static class FileGuess
     public static string Refusal(ReadOnlySpan<byte> head)
     {
         const string Nothing = "holds no stream that Scanlink recognises";
+        
+        foreach (Codec codec in IsNoRecording(head) ? [] : Format.All.OfType<Codec>())
+        {
+            if (codec.DescribeFailure(head) is { } seen)
+            {
+                return seen;
+            }
+        }
+
         return Guess(head) is var (kind, advice)
             ? $"{Nothing}: it seems to be {kind}; {advice}"
             : $"{Nothing}; 'scanlink formats' lists those that it does, and --codec tries one regardless";

@@ -29,6 +29,12 @@ internal static class FileSearch
             return null;
         }
 
+        // A form is not looked for everywhere, so its stream may have started long before.
+        if (finding is { Inside: not null, Start: > 0 } && reopen is not null)
+        {
+            finding = finding with { Start = 0 };
+        }
+
         if (search.Held(finding) is { } held)
         {
             return (finding, finding.Open(held, input, input.Name, input.Ending));

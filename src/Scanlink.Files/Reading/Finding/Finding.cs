@@ -19,6 +19,20 @@ internal sealed record Finding(Format Format)
 
     public double Score { get; init; }
 
+    /// <summary>The byte of the track at which it showed.</summary>
+    public long Hit { get; init; }
+
+    /// <summary>Whether it opens the track so plainly that it can be inside nothing.</summary>
+    public bool IsPlain { get; init; }
+
+    /// <summary>For a form of bits: what may be found inside it.</summary>
+    public SearchRules? Inside { get; init; }
+
+    /// <summary>For a form of bits: what showed inside it.</summary>
+    public Finding? Inner { get; init; }
+
+    public Finding Innermost => Inner?.Innermost ?? this;
+
     /// <summary>Whether it is a channel's packets that were recognised, and not their bytes.</summary>
     public bool IsInPackets { get; init; }
 

@@ -10,19 +10,27 @@ namespace Scanlink.Files;
 /// </summary>
 /// <param name="rules">What may be found.</param>
 /// <param name="isWholeFile">Whether the track is a file, and not one of many in a carrier.</param>
-internal sealed class Search(SearchRules rules, bool isWholeFile)
+/// <param name="frames">What its carrier says of PCM frames in it.</param>
+internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions? frames = null)
 {
     /// <summary>A clean stream shows within so many bytes, and pays for no more.</summary>
     private const int FirstLook = 1 << 16;
+
+    /// <summary>Forms that look like noise are tried at each doubling of the length, and then at this distance.</summary>
+    private const int TrialSpacing = 1 << 25;
 
     /// <summary>On a link, a codec that shows may be inside frames, which get this long to show too.</summary>
     private static readonly TimeSpan FrameTime = TimeSpan.FromMilliseconds(300);
 
     private readonly SearchLane _packed = new(rules, isSpread: false, isWholeFile);
     private readonly SearchLane _spread = new(rules, isSpread: true, isWholeFile);
+    private readonly FormSearch _forms = new(rules);
+    private readonly FrameChoice _frames = new(rules, frames);
     private readonly LinkDecoder _gatherer = new(new Wiring(Packing.BitPerByte, false, false, false));
     private (long Length, long Time)? _codecSeen;
     private long _lookedAt;
+    private long _countedTo;
+    private long _triedTo;
 
     /// <summary>The bytes given so far.</summary>
     public long Length => _packed.Bytes.End;
@@ -33,7 +41,7 @@ internal sealed class Search(SearchRules rules, bool isWholeFile)
     /// <summary>What some bytes show on their own, if anything.</summary>
     public static Finding? Identify(ReadOnlySpan<byte> bytes, SearchRules? rules = null)
     {
-        var search = new Search(rules ?? new SearchRules(new ReadOptions()), isWholeFile: true);
+        var search = new Search(rules ?? new SearchRules(new ReadOptions()), isWholeFile: rules is null);
         return search.Write(bytes) ?? search.Complete();
     }
 
@@ -42,16 +50,12 @@ internal sealed class Search(SearchRules rules, bool isWholeFile)
     {
         _packed.Bytes.Append(bytes);
         _gatherer.Decode(bytes, _spread.Bytes);
-        if (IsLookDue() && Look() is { } early)
-        {
-            return early;
-        }
-
-        return _packed.Advance(isFinal: false) ?? _spread.Advance(isFinal: false);
+        Finding? found = IsLookDue() ? Look() : null;
+        return Settle(found ?? _packed.Advance(isFinal: false) ?? _spread.Advance(isFinal: false), isFinal: false);
     }
 
     /// <summary>Says that the track has ended.</summary>
-    public Finding? Complete() => BySignature() ?? _packed.Advance(isFinal: true) ?? _spread.Advance(isFinal: true);
+    public Finding? Complete() => Settle(BySignature() ?? _packed.Advance(isFinal: true) ?? _spread.Advance(isFinal: true), isFinal: true);
 
     /// <summary>Looks at the latest bytes now, without waiting for those after them.</summary>
     public Finding? Glance() => BySignature() ?? _packed.Glance() ?? _spread.Glance();
@@ -77,6 +81,55 @@ internal sealed class Search(SearchRules rules, bool isWholeFile)
         spreader.Write(gathered.Span[(int)((finding.Start / 8) - gathered.Start)..]);
         bytes.Write(packed.Span[^(int)(Length % 8)..]);
         return bytes.ToArray();
+    }
+
+    /// <summary>What shows may be inside a form or frames, and so may what does not.</summary>
+    private Finding? Settle(Finding? bare, bool isFinal)
+    {
+        if (bare is { Format: not Codec { IsCarried: true } } || (bare is { IsPlain: true } && rules.TakesBare))
+        {
+            return bare;
+        }
+
+        bool isUrgent = isFinal || (bare is not null && rules.TakesBare);
+        if (!isUrgent && Length - _countedTo < (rules.IsLive ? Math.Clamp(_countedTo, 1 << 11, FirstLook) : 2 * FirstLook))
+        {
+            return null;
+        }
+
+        ByteWindow held = _packed.Bytes;
+        Finding? found = _forms.ByCounting(held.Span, (int)Math.Max(0, Math.Min(_countedTo, bare?.Hit ?? Length) - held.Start), isUrgent);
+        _countedTo = Length;
+        if (found is null && bare is not null)
+        {
+            found = _frames.Find(held.Span[(int)Math.Max(0, (bare.Hit & ~7) - held.Start)..], bare);
+        }
+        else if (found is null && (isFinal || Length - _triedTo >= Math.Min(_triedTo, TrialSpacing)))
+        {
+            found = TryUnseen(held.Span);
+        }
+
+        if (found is not null)
+        {
+            return found with { Start = held.Start };
+        }
+
+        return rules.TakesBare ? bare : null;
+    }
+
+    /// <summary>A trial looks at the latest bytes, and the first one at the track's start too.</summary>
+    private Finding? TryUnseen(ReadOnlySpan<byte> held)
+    {
+        ReadOnlySpan<byte> latest = held[(Math.Max(0, held.Length - FirstLook) & ~7)..];
+        Finding? found = null;
+        if (_triedTo == 0 && held.Length > 3 * FirstLook / 2)
+        {
+            found = _frames.Find(held, null) ?? _forms.ByTrial(held);
+        }
+
+        latest = _triedTo == 0 && held.Length <= 3 * FirstLook / 2 ? held : latest;
+        _triedTo = Length;
+        return found ?? _frames.Find(latest, null) ?? _forms.ByTrial(latest);
     }
 
     private Finding? BySignature() => _packed.Bytes.Start == 0 ? rules.BySignature(_packed.Bytes.Span) : null;

@@ -26,7 +26,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private readonly Dictionary<Detector, int> _wasted = [];
     private readonly Wiring[][] _packings =
     [
-        .. Wiring.Allowed(default).Where(wiring => wiring.Spread > 1 == isSpread).Chunk(4),
+        .. Wiring.Allowed(default).Where(wiring => wiring.Spread > 1 == isSpread && rules.Screens(wiring.Packing)).Chunk(4),
     ];
     private long _screened;
 
@@ -93,7 +93,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private Candidate? Best(long start, long end)
     {
         ReadOnlySpan<byte> window = Part(start, end);
-        if (IsIdle(window) || IsOtherwiseRead(window))
+        if (_packings.Length == 0 || IsIdle(window) || IsOtherwiseRead(window))
         {
             return null;
         }
@@ -132,7 +132,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         {
             if (rules.Allows(format, default, isInverted: false) && detector.OpensPlainly(window))
             {
-                return new Candidate(format, detector, default, 0) { Verdict = new Verdict(Evidence.Sure) };
+                return new Candidate(format, detector, default, 0) { Verdict = new Verdict(Evidence.Sure), IsPlain = true };
             }
         }
 
@@ -170,9 +170,14 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     /// <summary>Gives the best if it is sure. Of equals that is the plainest wiring in which bytes stay whole.</summary>
     private Candidate? Keep(IEnumerable<Candidate> examined)
     {
-        Candidate? best = examined
-            .Where(each => each.Verdict.Evidence != Evidence.None)
-            .MaxBy(each => (each.Verdict.Score, each.Bit % 8 == 0));
+        Candidate[] passed = [.. examined.Where(each => each.Verdict.Evidence != Evidence.None)];
+        Candidate? best = passed.MaxBy(each => (each.Verdict.Score, each.Bit % 8 == 0));
+
+        // A steady tone can look better in a wrong wiring, so a plain one that has held since the start keeps its place.
+        if (Likely is { Start: 0, Skip: 0 } && Likely.Link == default && best is not null && best.Link.Form with { IsInverted = false } != default)
+        {
+            best = Array.Find(passed, each => each.Link == default && each.Format.GetType() == Likely.Format.GetType()) ?? best;
+        }
         if (best?.Verdict.Evidence == Evidence.Likely)
         {
             Likely ??= Examiner.Settle(best);
@@ -186,7 +191,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private IEnumerable<Candidate> Screen(long start, long end)
     {
         int threads = _screened == 0 ? 1 : Math.Min(rules.Threads, _packings.Length);
-        WiringScreen[] screens = rules.Screens(threads);
+        WiringScreen[] screens = rules.Workspaces(threads);
         var found = new List<Candidate>[_packings.Length];
         int taken = -1;
         if (threads == 1)
@@ -362,9 +367,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         {
             return null;
         }
-        foreach (
-            var (format, detector) in rules.Detectors.Where(each =>
-                each.Detector.ExaminesOpening && (seen ?? each.Format).GetType() == each.Format.GetType()
+        foreach (var (format, detector) in rules.Detectors.Where(each => !rules.IsInsideTrial && each.Detector.ExaminesOpening && (seen ?? each.Format).GetType() == each.Format.GetType()
             )
         )
         {

@@ -6,9 +6,9 @@ namespace Scanlink.Files;
 internal sealed class SearchRules
 {
     private readonly Format? _suggested;
-    private readonly LinkChoices _link;
-    private readonly Wiring[] _chosenWirings;
-    private WiringScreen[] _screens = [];
+    private Wiring[] _chosenWirings;
+    private bool _isUnpacked;
+    private readonly List<WiringScreen> _screens = [];
 
     public SearchRules(ReadOptions options)
     {
@@ -20,9 +20,11 @@ internal sealed class SearchRules
         }
 
         _suggested = Array.Find(codecs, codec => codec.ImpliedBy(options) == Evidence.Likely);
-        _link = options.Link;
+        Link = options.Link;
+        Forms = FormSettings.Parse(options.Form);
+        Pcm = options.For<PcmReadOptions>();
         Threads = options.Threads;
-        _chosenWirings = Wiring.Allowed(_link);
+        _chosenWirings = Wiring.Allowed(Link);
         Codecs = Array.FindAll(codecs, Allows);
     }
 
@@ -44,19 +46,51 @@ internal sealed class SearchRules
 
     public int Threads { get; }
 
+    public LinkChoices Link { get; private set; }
+
+    /// <summary>The forms that are stated and not yet undone; null if they are left to be found.</summary>
+    public BitForm[]? Forms { get; private set; }
+
+    public PcmReadOptions Pcm { get; private set; }
+
+    /// <summary>The forms that have been undone.</summary>
+    public int Depth { get; private set; }
+
+    /// <summary>Whether one of those could only be tried, so that no more are.</summary>
+    public bool IsInsideTrial { get; private set; }
+
+    /// <summary>Whether a stream that shows without a form or frames may be taken.</summary>
+    public bool TakesBare => Forms is not { Length: > 0 } && Pcm.Words is null;
+
     /// <summary>Whether a search could find anything; if not, the named format is simply tried.</summary>
     public bool Searches => Named is not Codec { IsCarried: false };
 
     /// <summary>One for each thread.</summary>
-    public WiringScreen[] Screens(int count)
+    public WiringScreen[] Workspaces(int count)
     {
-        if (_screens.Length < count)
-        {
-            _screens = [.. _screens, .. Enumerable.Range(0, count - _screens.Length).Select(_ => new WiringScreen())];
-        }
-
-        return _screens;
+        _screens.AddRange(Enumerable.Range(0, Math.Max(0, count - _screens.Count)).Select(_ => new WiringScreen()));
+        return [.. _screens];
     }
+
+    /// <summary>Those for what a form gives. The stated wiring was the file's, and the form has packed its bits anew.</summary>
+    public SearchRules Inside(BitForm form)
+    {
+        _ = Detectors;
+        var inside = (SearchRules)MemberwiseClone();
+        inside.Link = default;
+        inside._chosenWirings = Wiring.Allowed(default);
+        inside._isUnpacked = _isUnpacked || form is not Reversal;
+        inside.Depth = form is Reversal ? Depth : Depth + 1;
+        inside.IsInsideTrial |= form is Reversal or ShortRandomizer;
+        inside.Forms = form is MinorFrame || Depth == 3 ? [] : Forms?[1..];
+        inside.Pcm = form is MinorFrame ? new PcmReadOptions { HasFrames = false } : Pcm;
+        return inside;
+    }
+
+    public bool Screens(Packing packing) => !_isUnpacked || packing == default;
+
+    /// <summary>Whether a form may be in a packing.</summary>
+    public bool Tries(Packing packing) => Screens(packing) && (Link.Packing ?? packing) == packing;
 
     public bool Allows(Format format)
     {
@@ -71,33 +105,34 @@ internal sealed class SearchRules
     /// <summary>The wiring options speak of a codec's bits, and not of the carrier's around them.</summary>
     public bool Allows(Format format, Wiring wiring, bool isInverted) =>
         format is not Codec
-        || (_chosenWirings.Contains(wiring) && (wiring.Polarity(_link) ?? isInverted) == isInverted);
+        || (_chosenWirings.Contains(wiring) && (wiring.Polarity(Link) ?? isInverted) == isInverted);
 
     /// <summary>The levels before the first bit that a line code may have started from.</summary>
     public bool[] FirstLevels(Format format) =>
-        format is Codec && _link.IsInverted is { } chosen ? [chosen] : [false, true];
+        format is Codec && Link.IsInverted is { } chosen ? [chosen] : [false, true];
 
     public Finding? BySignature(ReadOnlySpan<byte> head)
     {
-        if (!IsLive && Named is null && Format.Plain.HasSignature(head))
+        if (Depth == 0 && !IsInsideTrial && !IsLive && Named is null && Format.Plain.HasSignature(head))
         {
             return new Finding(Format.Plain);
         }
 
         Format? found = Format.BySignature(head);
-        return found is not null && Allows(found) && (!IsLive || found.IsVideo) ? new Finding(found) : null;
+        bool isSought = (Depth == 0 && !IsInsideTrial) || found is { Detectors.Count: > 0 };
+        return found is not null && isSought && Allows(found) && (!IsLive || found.IsVideo) ? new Finding(found) : null;
     }
 
     /// <summary>What to try from the first byte when nothing shows, by the options or a file's ending.</summary>
     public Finding? Presumed(string ending)
     {
         Format? byEnding = Format.ByEnding(ending) is Codec { IsCarried: true } codec ? codec : null;
-        if ((Named ?? _suggested ?? byEnding) is not { } format)
+        if (!TakesBare || (Named ?? _suggested ?? byEnding) is not { } format)
         {
             return null;
         }
 
-        LinkForm form = format is Codec { Detectors.Count: > 0 } ? LinkSettings.Plainest(_link) : default;
+        LinkForm form = format is Codec { Detectors.Count: > 0 } ? LinkSettings.Plainest(Link) : default;
         return new Finding(format) { Link = new LinkLock(form), Evidence = Evidence.None };
     }
 

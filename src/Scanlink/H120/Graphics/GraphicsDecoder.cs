@@ -49,6 +49,21 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
         return false;
     }
 
+    /// <summary>How many fields follow the one before by the same step.</summary>
+    public static int CountInOrder(ReadOnlySpan<byte> bytes)
+    {
+        var steps = new int[Fields];
+        for (int at = FindSync(bytes), last = -1; at >= 0; at = FindSync(bytes))
+        {
+            int field = NameOf(bytes[at..]).GetValueOrDefault();
+            steps[(field - last + Fields) % Fields]++;
+            last = field;
+            bytes = bytes[(at + SyncBytes)..];
+        }
+
+        return steps.Max();
+    }
+
     public void Write(ReadOnlySpan<byte> bytes)
     {
         _window.Append(bytes);

@@ -117,7 +117,7 @@ internal sealed class ConformanceCheck
         Bits.BitSpan bits = received.Store.Bits;
         LineShape shape = received.Store.ShapeOf(index);
         long origin = received.Store.Lines[index].Position - received.Store.Lines[index].Offset;
-        int samples = shape.Mode.Samples(received.Parameters.Width),
+        int samples = received.Width.Codes(shape.Mode),
             count = 0,
             at = shape.Start;
         for (; count < samples; count++)

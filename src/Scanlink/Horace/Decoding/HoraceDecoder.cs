@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Scanlink.Media;
+using Scanlink.Sound;
 using Scanlink.Threading;
 using Scanlink.Vectors;
 
@@ -30,9 +31,11 @@ public sealed class HoraceDecoder
     internal HoraceDecoder(HoraceDecoderOptions? options, VectorLevel level)
     {
         _options = options ?? new HoraceDecoderOptions();
+        _options.Dialect.Check();
+        ScanlinkException.RequireSetting(_options.BitRate is null or > 0, "the rate must be above 0");
         _level = level;
         _reader = new PageReader(_options);
-        _mender = new PageMender(_options.Conceal);
+        _mender = new PageMender(_options.Conceal, _options.Soft);
         _conformance = _options.CheckConformance ? new ConformanceCheck() : null;
     }
 

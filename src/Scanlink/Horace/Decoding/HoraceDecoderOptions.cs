@@ -14,6 +14,12 @@ public sealed record HoraceDecoderOptions
     /// <summary>Whether data lines have a length field; null to tell from where the next line starts.</summary>
     public bool? VariableLengthData { get; init; }
 
+    /// <summary>How the encoder read the standard. <see cref="HoraceDialect.Find"/> tells it from a stream's start.</summary>
+    public HoraceDialect Dialect { get; init; } = HoraceDialect.Standard;
+
+    /// <summary>The link's bits a second, which times the pages where no time code does.</summary>
+    public long? BitRate { get; init; }
+
     /// <summary>Whether to fill <see cref="HoracePage.Departures"/>.</summary>
     public bool CheckConformance { get; init; }
 
@@ -22,6 +28,12 @@ public sealed record HoraceDecoderOptions
     /// next. Where it ends in the fill after it then depends on how the input is cut.
     /// </summary>
     public bool IsLive { get; init; }
+
+    /// <summary>When a bit came, in seconds from any origin, by the recording's own clock. It is asked once for each page.</summary>
+    internal Func<long, double?>? Clock { get; init; }
+
+    /// <summary>How sure each bit is, if it was recorded as a level.</summary>
+    internal SoftBits? Soft { get; init; }
 
     /// <summary>The place in the recording of the first byte given, a multiple of 8.</summary>
     internal long Origin { get; init; }

@@ -62,6 +62,9 @@ public sealed class HoracePage
         );
         (Vertical, BufferBytes) = (received.Vertical, received.BufferLines * Parameters.BufferStep);
         FollowsStrayBits = first.IsAfterGap;
+        Step = received.Step;
+        IsTimeGuessed = received.IsTimeGuessed;
+        HasPlainLengths = received.Store.Packets is [.., { HasPlainLength: true }];
     }
 
     /// <summary>The page's place among those decoded, from 0.</summary>
@@ -94,7 +97,7 @@ public sealed class HoracePage
     /// <summary>Whether the page is the second field of an interlaced frame.</summary>
     public bool IsFieldTwo { get; }
 
-    /// <summary>The time code as received, or null if there is none or it is not a valid time.</summary>
+    /// <summary>The time code, or null if there is none, or the pages around it do not bear it out.</summary>
     public TimeCode? Time { get; }
 
     /// <summary>The level of the encoder's buffer (2.1.9.2.6).</summary>
@@ -117,6 +120,15 @@ public sealed class HoracePage
 
     /// <summary>What breaks the standard, if <see cref="HoraceDecoderOptions.CheckConformance"/> is set.</summary>
     public IReadOnlyList<Departure> Departures { get; internal set; } = [];
+
+    /// <summary>The fields to the next page that is due, or the fewest under variable skipping.</summary>
+    internal int Step { get; }
+
+    /// <summary>Whether no clock settled <see cref="Field"/>.</summary>
+    internal bool IsTimeGuessed { get; }
+
+    /// <summary>Whether its data lines send their lengths as themselves.</summary>
+    internal bool HasPlainLengths { get; }
 
     internal LineReport[] Reports { get; private set; }
 

@@ -20,6 +20,7 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
     private long _origin,
         _lastField,
         _lastStep;
+    private long _end;
     private bool _weaves,
         _startsOnFieldTwo;
 
@@ -35,6 +36,7 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         }
 
         _parameters = page.Parameters;
+        _end = page.Field + page.Step + (page.Parameters.SendsFrames && !page.IsFieldTwo ? (2 * page.Parameters.Skipping.Ratio) - 1 : 0);
         if (asCoded)
         {
             sink.Write(page.Picture, _format, isRepeat: false);
@@ -67,7 +69,7 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         ShowLoneField();
         if (_shown is not null && _parameters is { Skipping: var skipping })
         {
-            RepeatUntil(_lastField + (skipping.IsVariable ? _lastStep : skipping.Ratio * (_weaves ? 2 : 1)));
+            RepeatUntil(skipping.IsVariable ? _lastField + _lastStep : _end);
         }
 
         _shown = null;

@@ -34,6 +34,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
     private readonly SymbolExpander _expander = new(level);
     private readonly Reconstructor _reconstructor = new(level);
     private SymbolRows? _symbols;
+    private LineWidth _width;
     private LineMode[] _modes = [];
     private int[] _shown = [];
 
@@ -43,6 +44,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
     public HoracePage Decode(ReceivedPage received, Picture picture, LineReport[] reports)
     {
         var (width, height) = received.Parameters;
+        _width = received.Width;
         _symbols = SymbolRows.Reuse(_symbols, width, height);
         if (_modes.Length != height)
         {
@@ -87,7 +89,11 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             damaged += soundness >= Soundness.Broken ? 1 : 0;
         }
 
-        _reconstructor.Reconstruct(_symbols, _modes, picture);
+        _reconstructor.Reconstruct(_symbols, _modes, picture, received.Store.Dialect);
+        for (int row = 0; _width != LineWidth.Of(width) && row < height; row++)
+        {
+            HoldLastPixel(picture.Row(row), _modes[row].IsSubsampled() ? 2 * _width.SubsampledCodes : _width.FullCodes);
+        }
         for (int row = 0; damaged > 0 && row < height; row++)
         {
             picture.Row(row)[_shown[row]..].Clear();
@@ -99,6 +105,15 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             Data = Packets(received),
             DamagedLines = damaged,
         };
+    }
+
+    /// <summary>For an encoder that sends too few codes.</summary>
+    private static void HoldLastPixel(Span<byte> row, int sent)
+    {
+        if (sent < row.Length)
+        {
+            row[sent..].Fill(row[sent - 1]);
+        }
     }
 
     private static DataPacket[] Packets(ReceivedPage received) =>
@@ -114,7 +129,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             ];
 
     /// <summary>Gives a line whose mode bits are not to be trusted the mode that its length has; false if it has none.</summary>
-    private static bool Settle(LineStore store, int index, int width)
+    private static bool Settle(LineStore store, int index, LineWidth width)
     {
         LineShape shape = store.ShapeOf(index);
         for (int attempt = 0; attempt < 8; attempt++)
@@ -137,7 +152,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         LineMode mode = _modes[row] = line.Format.Mode;
         int end = line.Offset + line.Length;
         _shown[row] = width;
-        return line.Count == mode.Samples(width)
+        return line.Count == _width.Codes(mode)
             && !mode.IsTwoBit()
             && !line.IsUnsettled
             && Bit.At(bytes, end - 1) != 0
@@ -147,7 +162,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
     private Soundness Expand(LineStore store, int index, int row, BitString[] tails)
     {
         int width = _symbols!.Width;
-        if (store.Lines[index].IsUnsettled && !Settle(store, index, width) && tails.Length == 0)
+        if (store.Lines[index].IsUnsettled && !Settle(store, index, _width) && tails.Length == 0)
         {
             return Soundness.Missing;
         }
@@ -155,8 +170,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         BitSpan bits = store.Bits;
         LineShape shape = store.ShapeOf(index);
         LineMode mode = _modes[row] = shape.Mode;
-        int samples = mode.Samples(width),
-            surplus = shape.Surplus(width),
+        int samples = _width.Codes(mode), surplus = shape.Surplus(_width),
             count,
             end;
         bool valid = surplus >= 0;
@@ -176,7 +190,8 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             valid &= _expander.Expand(bits.Bytes, shape.Start, end, count, _symbols.Pointer(row));
         }
 
-        _shown[row] = Math.Min(width, mode.IsSubsampled() ? 2 * count : count);
+        int shown = mode.IsSubsampled() ? 2 * count : count;
+        _shown[row] = count == samples ? width : Math.Min(width, shown);
         if (tails.Length > 0)
         {
             tails[row] = BitString.Copy(bits.Bytes, end, Math.Min(shape.End - end, Syntax.MaxTailBits));

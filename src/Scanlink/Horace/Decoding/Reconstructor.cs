@@ -20,10 +20,19 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     private static readonly Table64 TwoBitJumps = Kernel.JumpTable(LineMode.TwoBit);
 
     private readonly Tile _tile = new();
+    private HoraceDialect _dialect = HoraceDialect.Standard;
     private readonly byte[] _samples = new byte[Syntax.MaxWidth];
 
-    public void Reconstruct(SymbolRows symbols, ReadOnlySpan<LineMode> modes, Picture picture)
+    public void Reconstruct(SymbolRows symbols, ReadOnlySpan<LineMode> modes, Picture picture, HoraceDialect dialect)
     {
+        _dialect = dialect;
+        for (int row = 0; dialect.SwapsTwoBitCodes && row < picture.Height; row++)
+        {
+            foreach (ref byte code in modes[row].IsTwoBit() ? symbols.Row(row)[..picture.Width] : [])
+            {
+                code = (byte)(((code & 1) << 1) | ((code >> 1) & 1));
+            }
+        }
         switch (level)
         {
             case VectorLevel.Bits512:
@@ -53,10 +62,10 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         }
     }
 
-    private static void Plain(ReadOnlySpan<byte> symbols, LineMode mode, Span<byte> samples)
+    private void Plain(ReadOnlySpan<byte> symbols, LineMode mode, Span<byte> samples)
     {
         ReadOnlySpan<sbyte> jumps = Kernel.Jumps(mode);
-        for (int i = 0, value = 0, code = Kernel.FirstCode; i < samples.Length; i++)
+        for (int i = 0, value = _dialect.StartValue, code = _dialect.StartCode - 1; i < samples.Length; i++)
         {
             code = mode.IsTwoBit() ? symbols[i] & 3 : Kernel.CodeOf(code, symbols[i] & 7);
             value = Kernel.Step(jumps, value, code);
@@ -176,8 +185,8 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     /// <summary>Sets each lane to the start of its line; true if any has other jumps than the normal ones.</summary>
     private bool StartLines(ReadOnlySpan<LineMode> modes)
     {
-        _tile.StateRow(ValueRow).Clear();
-        _tile.StateRow(CodeRow).Fill(Kernel.FirstCode * 8);
+        _tile.StateRow(ValueRow).Fill((byte)_dialect.StartValue);
+        _tile.StateRow(CodeRow).Fill((byte)((_dialect.StartCode - 1) * 8));
         bool isMixed = MemoryMarshal
             .Cast<LineMode, int>(modes)
             .ContainsAnyExcept((int)LineMode.Normal, (int)LineMode.Subsampled);

@@ -9,13 +9,19 @@ internal sealed class PageLadder
     /// <summary>The price of a bit when no rate sets one.</summary>
     private const int FreeLambda = 10;
 
+    private const int Flat = int.MaxValue;
+
     /// <summary>Every so many lines are tried to find the price that suits a page.</summary>
     private const int TrialLines = 16;
 
     /// <summary>Each saves about a twentieth of the bits. Past the last, subsampling loses less than a higher price would.</summary>
     private static readonly int[] Lambdas = [1, 3, 6, 10, 16, 25, 40, 64, 100, 160];
 
+    /// <summary>The prices after the last rung, for a rate at which that may not fit. At the last, each code is the shortest.</summary>
+    private static readonly int[] LastResorts = [10, 40, 160, 640, 2560, Flat];
+
     private readonly HoraceParameters _parameters;
+    private readonly bool _isSteered;
     private readonly ScanConverter _converter;
     private readonly Quantizer _quantizer;
     private readonly SymbolPacker _packer;
@@ -33,11 +39,16 @@ internal sealed class PageLadder
         _converter = new ScanConverter(plan, level);
         _quantizer = new Quantizer(level);
         _packer = new SymbolPacker(level);
-        _trellis = plan.Options.BestEffort ? new Trellis(_parameters.Width, level) : null;
-        _rungs =
-            _trellis is null ? [.. plan.Ladder.Select(mode => (mode, (int?)null))]
+        _isSteered = plan.Options.BestEffort;
+        _trellis = _isSteered || plan.MayOverflow ? new Trellis(_parameters.Width, level) : null;
+        _rungs = !_isSteered ? [.. plan.Ladder.Select(mode => (mode, (int?)null))]
             : plan.HasPageBudget ? [.. plan.Ladder.SelectMany(SearchedRungs)]
             : [(LineMode.Normal, FreeLambda)];
+        if (plan.MayOverflow)
+        {
+            _rungs = [.. _rungs, .. LastResorts.Select(lambda => (plan.CheapestMode, (int?)lambda)).Except(_rungs)];
+        }
+
         _coded = new CodedLines?[_rungs.Length];
     }
 
@@ -71,7 +82,7 @@ internal sealed class PageLadder
     /// <summary>When searching, starts the ladder at the highest price whose pixel codes still pass <paramref name="codeBits"/>.</summary>
     public void Steer(long codeBits)
     {
-        if (_trellis is null)
+        if (!_isSteered)
         {
             return;
         }
@@ -109,7 +120,15 @@ internal sealed class PageLadder
     private CodedLines Code(Plane pixels, int rung, CodedLines lines)
     {
         var (mode, lambda) = _rungs[rung];
-        if (lambda is { } price)
+        if (lambda == Flat)
+        {
+            SymbolRows symbols = lines.Begin(mode);
+            for (int row = 0; row < symbols.Rows; row++)
+            {
+                symbols.Row(row).Clear();
+            }
+        }
+        else if (lambda is { } price)
         {
             _trellis!.Search(pixels, mode, price, lines.Begin(mode));
         }

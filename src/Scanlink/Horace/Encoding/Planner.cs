@@ -55,7 +55,7 @@ internal static class Planner
             "variable skipping needs a rate"
         );
         RequireRate(plan);
-        return plan;
+        return plan with { MayOverflow = plan.HasPageBudget && !Fits(plan, plan.Parameters) };
     }
 
     private static void Check(HoraceEncoderOptions options)
@@ -216,8 +216,20 @@ internal static class Planner
         int longestLine = plan.Ladder.Min(mode =>
             mode.IsTwoBit() ? 2 * mode.Samples(width) : (Syntax.LongestCode * mode.Samples(width)) + 1
         );
+        return RateFor(plan, longestLine);
+    }
+
+    /// <summary>The rate at which the cheapest legal line fits: a bit for each sample.</summary>
+    private static long LeastRate(EncodingPlan plan)
+    {
+        LineMode cheapest = plan.CheapestMode;
+        return RateFor(plan, cheapest.Samples(plan.Parameters.Width) + (cheapest == LineMode.Normal ? 1 : 0));
+    }
+
+    private static long RateFor(EncodingPlan plan, int codeBitsPerLine)
+    {
         long divisor = plan.FieldRate.Denominator * plan.Parameters.Skipping.Ratio;
-        return (long)((((Int128)PageBits(plan, longestLine) * plan.FieldRate.Numerator) + divisor - 1) / divisor);
+        return (long)((((Int128)PageBits(plan, codeBitsPerLine) * plan.FieldRate.Numerator) + divisor - 1) / divisor);
     }
 
     private static long PageBits(EncodingPlan plan, int codeBitsPerLine) =>
@@ -226,14 +238,14 @@ internal static class Planner
 
     private static void RequireRate(EncodingPlan plan)
     {
-        if (!plan.HasPageBudget || Fits(plan, plan.Parameters))
+        if (!plan.HasPageBudget || plan.Options.Rate >= LeastRate(plan))
         {
             return;
         }
 
         // A higher rate can bring more data lines with it, so look for the rate that holds its own.
-        long lowest = LowestRate(plan);
-        for (long next; (next = LowestRate(plan with { Options = plan.Options with { Rate = lowest } })) > lowest; )
+        long lowest = LeastRate(plan);
+        for (long next; (next = LeastRate(plan with { Options = plan.Options with { Rate = lowest } })) > lowest; )
         {
             lowest = next;
         }

@@ -7,8 +7,7 @@ internal readonly record struct PacketEnd(
     Header Next,
     bool IsIdle = false,
     bool IsDamaged = false,
-    bool? ShowsVariable = null
-);
+    bool? ShowsVariable = null, bool? ShowsPlain = null);
 
 /// <summary>
 /// Finds the end of a data line, which may be full of start-of-line codes. Nothing says whether it has a length field
@@ -18,16 +17,41 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
 {
     private const int Unusable = int.MaxValue;
 
+    /// <summary>Nor does anything say whether lengths are sent less one, so the other way is tried when the usual fails.</summary>
     public PacketEnd Follow(ref BitView view, Header header)
+    {
+        bool isPlain = habits.IsLengthPlain;
+        PacketEnd? usual = Follow(ref view, header, isPlain);
+        if (habits.Dialect.IsDataLengthPlain is not null)
+        {
+            return usual ?? Search(ref view, header);
+        }
+
+        // A packet that ends in a one reads as well one bit shorter, with fill.
+        PacketEnd? other = Follow(ref view, header, !isPlain);
+        if (Faults(other) < Faults(usual) && other is { IsIdle: false, Next.Errors: 0 })
+        {
+            return other.Value with { ShowsPlain = !isPlain };
+        }
+
+        return usual is { } end ? end with { ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null } : Search(ref view, header);
+
+        static int Faults(PacketEnd? end) => end is { IsIdle: true } ? 0 : end?.Next.Errors ?? Unusable;
+    }
+
+    private PacketEnd? Follow(ref BitView view, Header header, bool isPlain)
     {
         int start = view.CodesOf(header.At),
             limit = header.At + BitView.Reach;
         var (latest, earlier) = habits.PacketBits;
         int longest = Math.Max(latest, earlier),
             stated = view.Has(start + Syntax.PacketLengthBits) ? view.Bits.Read(start, Syntax.PacketLengthBits) + 1 : 0;
+        stated = AsSent(stated, isPlain);
+        latest = AsSent(latest, isPlain);
+        earlier = AsSent(earlier, isPlain);
         bool mayBeVariable =
             habits.ForcedVariablePackets != false
-            && (longest == 0 || stated <= longest || habits.ForcedVariablePackets == true);
+            && (longest == 0 || stated <= Math.Max(longest, latest) || habits.ForcedVariablePackets == true);
         var (variable, variableRank) = Try(
             ref view,
             start + Syntax.PacketLengthBits,
@@ -52,10 +76,17 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
             (fixedLength, fixedRank) = other;
         }
 
-        return Math.Min(variableRank, fixedRank) == Unusable ? Search(ref view, start, longest)
-            : variableRank <= fixedRank ? variable with { ShowsVariable = fixedRank == Unusable ? true : null }
+        if (Math.Min(variableRank, fixedRank) == Unusable)
+        {
+            return null;
+        }
+
+        return variableRank <= fixedRank ? variable with { ShowsVariable = fixedRank == Unusable ? true : null }
             : fixedLength with { ShowsVariable = variableRank == Unusable ? false : null };
     }
+
+    /// <summary>A length that has been read as one more than its field. As itself, 1024 wraps round to 0.</summary>
+    private static int AsSent(int bits, bool isPlain) => isPlain && bits > 0 ? ((bits - 2) & (Syntax.MaxPacketBits - 1)) + 1 : bits;
 
     /// <summary>Ranks a reading by the errors in the header after it, then by the stream's habit, then by needing no fill.</summary>
     private (PacketEnd Packet, int Rank) Try(ref BitView view, int start, int bits, int limit, bool isVariable)
@@ -78,8 +109,10 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
     }
 
     /// <summary>The length is not known yet, or is damaged: the packet runs to the first header that proves real.</summary>
-    private PacketEnd Search(ref BitView view, int start, int announced)
+    private PacketEnd Search(ref BitView view, Header opening)
     {
+        int start = view.CodesOf(opening.At);
+        int announced = Math.Max(habits.PacketBits.Latest, habits.PacketBits.Earlier);
         int limit = start + Syntax.PacketLengthBits + Syntax.MaxPacketBits + Syntax.MaxLeadingFill,
             end = start;
         Header next = Header.None;

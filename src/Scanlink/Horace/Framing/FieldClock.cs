@@ -1,42 +1,59 @@
 using System.Numerics;
+using Scanlink.Media;
 
 namespace Scanlink.Horace;
 
-/// <summary>Says when each page was taken, in fields, from the skip ratio, the field number, the time code and the bits between pages.</summary>
-internal sealed class FieldClock
+/// <summary>
+/// Says when each page was taken, in fields. The time code, the link's clock, the field number and the skip ratio can
+/// each be wrong, by an error or by habit, so it takes the best that the pages around bear out.
+/// </summary>
+internal sealed class FieldClock(HoraceDecoderOptions options)
 {
-    private const int Wrap = 64,
-        FieldsPerSecond = 60;
+    private const int Wrap = 64;
+    private const double FieldsPerSecond = 60_000 / 1001.0;
 
+    private readonly TimeCodeJudge _times = new();
     private Mark? _last;
+    private (TimeCode Time, long Field)? _timed;
+    private (double Seconds, long Field)? _clocked;
     private double _bitsPerField;
+    private int? _shownRatio;
+    private int _strayNumbers;
 
-    /// <summary>Whether a page's field number is the one that is due, or none could be.</summary>
-    public bool Expects(ReceivedPage page) =>
-        _last is { } last
-        && (
-            last.Parameters.Skipping.IsVariable
-            || page.SaysFieldNumber == last.SaidNumber
-            || page.SaysFieldNumber == (last.Number + Step(last.Parameters, last.IsFieldTwo)) % Wrap
-        );
+    /// <summary>Whether the encoder numbers something else than fields.</summary>
+    private bool IgnoresNumbers => _strayNumbers >= 3;
 
-    /// <summary>The fields from a page to the next, or the fewest under variable skipping (2.1.8).</summary>
-    public static int Step(HoraceParameters parameters, bool isFieldTwo) =>
-        parameters.SendsFrames
-            ? (isFieldTwo ? (2 * Math.Max(1, parameters.Skipping.Ratio)) - 1 : 1)
-            : Math.Max(1, parameters.Skipping.Ratio);
+    /// <summary>Whether a page's field number and time code are those that are due, or none could be.</summary>
+    public bool Expects(ReceivedPage page)
+    {
+        if (_last is not { } last || !_times.Expects(page, PaceOf(last.Parameters)))
+        {
+            return false;
+        }
+
+        return last.Parameters.Skipping.IsVariable || page.SaysFieldNumber == last.SaidNumber || page.SaysFieldNumber == (last.Number + last.Step) % Wrap;
+    }
 
     public void Stamp(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool believesNumber)
     {
         HoraceParameters parameters = page.Parameters;
         page.IsFieldTwo = parameters.SendsBothFields && (page.SaysFieldTwo ?? _last is { IsFieldTwo: false });
-        int? number = believesNumber ? page.SaysFieldNumber : BelievedNumber(page, later);
+        _shownRatio = ShownRatio(page, later) ?? (_last?.Parameters.Skipping == parameters.Skipping ? _shownRatio : null);
+        Pace pace = PaceOf(parameters);
+        page.Step = pace.FieldsOver(1, page.IsFieldTwo);
+        page.Time = _times.Judge(page, later, pace);
+        double? seconds = (options.Clock?.Invoke(page.Position), options.BitRate) switch
+        {
+            (_, { } rate) => (double)page.Position / rate,
+            var (recorded, _) => recorded,
+        };
+        int? number = believesNumber ? page.SaysFieldNumber : BelievedNumber(page, later, pace);
         if (_last is { } last)
         {
-            long fields = FieldsSince(last, page, number);
+            long fields = FieldsSince(last, page, number, seconds);
             page.Field = last.Field + fields;
             number ??= (int)((last.Number + fields) % Wrap);
-            if (page.MissingLines == 0 && last.IsWhole && !page.Store.Lines[0].IsAfterGap)
+            if (IsJoined(last, page))
             {
                 double rate = (double)(page.Position - last.Position) / fields;
                 _bitsPerField = _bitsPerField == 0 ? rate : ((3 * _bitsPerField) + rate) / 4;
@@ -44,108 +61,176 @@ internal sealed class FieldClock
         }
 
         page.FieldNumber = number ?? 0;
-        _last = new Mark(
-            parameters,
-            page.Position,
-            page.Field,
-            page.FieldNumber,
-            page.SaysFieldNumber,
-            page.IsFieldTwo,
-            page.Time,
-            page.MissingLines == 0
-        );
+        _timed = page.Time is { } time ? (time, page.Field) : _timed;
+        if (seconds is { } now && (_clocked is null || page.Time is not null || !parameters.Skipping.IsVariable))
+        {
+            _clocked = (now, page.Field);
+        }
+
+        _last = new Mark(parameters, page.Position, Array.IndexOf(page.LineOfRow, 0), page.Field, page.Step, page.FieldNumber, page.SaysFieldNumber, page.IsFieldTwo, page.MissingLines == 0);
     }
 
-    /// <summary>The page's number, or the one that the pages on both sides, or the next two, agree that it has.</summary>
-    private int? BelievedNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
+    private static bool IsJoined(Mark last, ReceivedPage page) => last.IsWhole && IsWhole(page);
+
+    private static bool IsWhole(ReceivedPage page) => page.MissingLines == 0 && !page.Store.Lines[0].IsAfterGap;
+
+    /// <summary>The skip ratio that three pages running show, by their time codes or else their numbers.</summary>
+    private static int? ShownRatio(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
     {
-        HoraceParameters parameters = page.Parameters;
+        int announced = page.Parameters.Skipping.Ratio;
+        if (announced == 0 || later is not [var second, var third] || page.MissingLines > 0 || !IsWhole(second) || !IsWhole(third))
+        {
+            return null;
+        }
+
+        if (page.SaysTime is { } one && second.SaysTime is { } two && third.SaysTime is { } three && one.Frame is null)
+        {
+            return Ratio(TimeCodeJudge.FieldsBetween(one, two), TimeCodeJudge.FieldsBetween(two, three));
+        }
+
+        // Numbers that go slower than announced may count frames or pages, so only 3.1's way to name a ratio is taken.
+        int? byNumbers = Ratio((second.SaysFieldNumber - page.SaysFieldNumber) & (Wrap - 1), (third.SaysFieldNumber - second.SaysFieldNumber) & (Wrap - 1));
+        return byNumbers - announced is 0 or 1 ? byNumbers : null;
+
+        int? Ratio(double? first, double? next)
+        {
+            if (first is not { } a || next is not { } b || Math.Abs(page.Parameters.SendsFrames ? Math.Min(a, b) - 1 : a - b) > 0.1)
+            {
+                return null;
+            }
+
+            double ratio = (a + b) / 2;
+            return ratio is > 0.9 and < 33 && Math.Abs(ratio - Math.Round(ratio)) < 0.05 + (ratio / 100) ? (int)Math.Round(ratio) : null;
+        }
+    }
+
+    private Pace PaceOf(HoraceParameters parameters) => new(_shownRatio ?? parameters.Skipping.Ratio, parameters.SendsFrames, _bitsPerField);
+
+    /// <summary>The page's number, or the one that the pages on both sides, or the next two, agree that it has.</summary>
+    private int? BelievedNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
+    {
         int? said = page.SaysFieldNumber;
-        if (parameters.Skipping.IsVariable)
+        if (pace.Step == 0)
         {
             return said;
         }
 
-        int step = Step(parameters, page.IsFieldTwo),
-            nextStep = Step(parameters, !page.IsFieldTwo);
-        int? byNext = later.Length > 0 ? (later[0].SaysFieldNumber - step) & (Wrap - 1) : null;
-        int? bySecond = later.Length > 1 ? (later[1].SaysFieldNumber - step - nextStep) & (Wrap - 1) : null;
+        int? byNext = later.Length > 0 ? (later[0].SaysFieldNumber - pace.FieldsOver(1, page.IsFieldTwo)) & (Wrap - 1) : null;
+        int? bySecond = later.Length > 1 ? (later[1].SaysFieldNumber - pace.FieldsOver(2, page.IsFieldTwo)) & (Wrap - 1) : null;
         if (_last is not { } last)
         {
-            return
-                byNext is { } agreed
-                && (said is not { } own || (byNext == bySecond && BitOperations.PopCount((uint)(own ^ agreed)) == 1))
-                ? agreed
-                : said;
+            bool isOutvoted = said is not { } own || (byNext is { } agreed && agreed == bySecond && BitOperations.PopCount((uint)(own ^ agreed)) == 1);
+            return isOutvoted ? byNext ?? said : said;
         }
 
-        int due = (last.Number + Step(last.Parameters, last.IsFieldTwo)) % Wrap;
-        bool afterDamage = !last.IsWhole || page.MissingLines > 0 || page.Store.Lines[0].IsAfterGap;
-        return said is not null && (said == due || said == byNext || said == bySecond) ? said
-            : afterDamage && byNext != due && (said is null || later.IsEmpty) ? said ?? byNext
-            : null;
+        int due = (last.Number + last.Step) % Wrap;
+        if (IsJoined(last, page))
+        {
+            bool isStray = said != (last.SaidNumber + last.Step) % Wrap && page.Flaws == 0;
+            _strayNumbers = Math.Clamp(_strayNumbers + (isStray ? 2 : -1), 0, 6);
+
+            // With no damage to explain it, a jump needs every witness.
+            bool isBorneOut = !IgnoresNumbers && said == byNext && (later.Length < 2 || said == bySecond || later[1].Flaws > 0);
+            return said == due || isBorneOut ? said : null;
+        }
+
+        if (IgnoresNumbers)
+        {
+            return null;
+        }
+
+        if (said is not null && (said == due || said == byNext || said == bySecond))
+        {
+            return said;
+        }
+
+        if (byNext is not null && byNext == bySecond)
+        {
+            return byNext;
+        }
+
+        return byNext != due && (said is null || later.IsEmpty) ? said ?? byNext : null;
     }
 
-    private long FieldsSince(Mark last, ReceivedPage page, int? number)
+    private long FieldsSince(Mark last, ReceivedPage page, int? number, double? seconds)
     {
-        int step = Step(last.Parameters, last.IsFieldTwo);
-        bool isVariable = page.Parameters.Skipping.IsVariable,
-            isJoined = last.IsWhole && page.MissingLines == 0 && !page.Store.Lines[0].IsAfterGap;
+        bool isVariable = page.Parameters.Skipping.IsVariable;
+        bool isJoined = IsJoined(last, page);
 
         // A number that starts again from zero with no damage is two recordings joined.
-        if (number is null || (isJoined && !isVariable && (number == 0 || number == (last.Number + step) % Wrap)))
+        if (isJoined && !isVariable && (number is null or 0 || number == (last.Number + last.Step) % Wrap))
         {
-            return step;
+            page.IsTimeGuessed = IgnoresNumbers && page.Time is null;
+            return last.Step;
         }
 
-        long fields = step + ((number.Value - last.Number - step) & (Wrap - 1));
-        double byBits = _bitsPerField > 0 ? (page.Position - last.Position) / _bitsPerField : 0;
-        double byTime =
-            page.Time is { } now && last.Time is { } then
-                ? (now.Instant - then.Instant).TotalSeconds * FieldsPerSecond
-                : 0;
-
-        // Past a few minutes the field number can no longer tell a gap from a wrong bit in the time code, or from another recording.
-        double unbacked =
-            FieldsPerSecond
-            * Math.Max(Limits.UnbackedSeconds, isVariable ? (page.Position - last.Position) / Syntax.LowestRate : 0);
-        bool timeAgrees =
-            byTime > 0
-            && Math.Abs(Math.IEEERemainder(byTime - fields, Wrap)) <= 2 + (byTime / 500)
-            && byTime < (4 * byBits) + (isJoined && byBits > 0 ? Wrap : unbacked);
-        double estimate =
-            timeAgrees ? byTime
-            : isVariable || !isJoined ? byBits
-            : 0;
-        if (
-            isVariable
-            && isJoined
-            && !timeAgrees
-            && byTime > 0
-            && Math.Abs(byTime - byBits) < Math.Abs(fields - byBits)
-            && byTime < Wrap
-        )
+        long bits = page.Position - last.Position;
+        double? byBits = _bitsPerField > 0 ? bits / _bitsPerField : null;
+        double? byClock = _clocked is var (then, clockedField) ? ((seconds - then) * FieldsPerSecond) + clockedField - last.Field : null;
+        double? byLink = byClock >= -Wrap && byClock < Limits.SecondsPerPicture * FieldsPerSecond ? byClock : null;
+        long? byNumber = last.Step + ((number - last.Number - last.Step) & (Wrap - 1));
+        if (ByTimeCode(last, page, byLink ?? byBits, isJoined) is { } byTime)
         {
-            return Math.Max(step, (long)Math.Round(byTime));
+            bool numberAgrees = byNumber is { } counted && Math.Abs(Math.IEEERemainder(byTime - counted, Wrap)) <= 2 + (byTime / 500);
+            return Bounded(numberAgrees ? Nearest(byNumber!.Value, byTime) : (long)Math.Round(byTime));
         }
 
-        long wraps = Math.Max(
-            0,
-            (long)Math.Round((Math.Min(estimate, Limits.SecondsPerPicture * FieldsPerSecond) - fields) / Wrap)
-        );
-        return !timeAgrees && !isVariable && !isJoined && fields + (Wrap * wraps) > byBits + (Wrap / 2) + step
-            ? step
-            : fields + (Wrap * wraps);
+        if (isVariable)
+        {
+            page.IsTimeGuessed = byLink is null && _timed is null;
+            return Bounded(Variable(last, byNumber, byLink, byBits, isJoined));
+        }
+
+        // A fade keeps the link's time, and a cut does not, so bits tell only the least that has passed.
+        double passed = isJoined ? 0 : byLink ?? byBits ?? 0;
+        if (byNumber is { } fields && (isJoined || Nearest(fields, passed) <= passed + (Wrap / 2) + last.Step))
+        {
+            return Bounded(Nearest(fields, passed));
+        }
+
+        return Bounded(WholePages(last, page, passed));
+
+        long Bounded(long fields) => (long)Math.Clamp(fields, isVariable ? 1 : last.Step, Limits.SecondsPerPicture * FieldsPerSecond);
     }
 
-    private readonly record struct Mark(
-        HoraceParameters Parameters,
-        long Position,
-        long Field,
-        int Number,
-        int? SaidNumber,
-        bool IsFieldTwo,
-        TimeCode? Time,
-        bool IsWhole
-    );
+    /// <summary>Under variable skipping a page may wait in the buffer, so the link's clock only chooses among the wraps.</summary>
+    private static long Variable(Mark last, long? byNumber, double? byLink, double? byBits, bool isJoined)
+    {
+        double? estimate = byLink ?? byBits;
+        if (byNumber is not { } counted)
+        {
+            return (long)Math.Round(estimate ?? last.Step);
+        }
+
+        long fields = Nearest(counted, estimate ?? 0);
+        bool isDoubted = byLink is not null || (!isJoined && byBits is not null);
+        return isDoubted && Math.Abs(fields - estimate!.Value) > 2 + (estimate / 3) ? (long)Math.Round(estimate.Value) : fields;
+    }
+
+    /// <summary>A count of fields modulo 64, with the wraps that bring it nearest to an estimate.</summary>
+    private static long Nearest(long fields, double estimate) => fields + (Wrap * Math.Max(0, (long)Math.Round((estimate - fields) / Wrap)));
+
+    /// <summary>Each page's first line that arrived may lie anywhere in it.</summary>
+    private long WholePages(Mark last, ReceivedPage page, double fields)
+    {
+        Pace pace = PaceOf(page.Parameters);
+        double rows = (double)(Array.IndexOf(page.LineOfRow, 0) - last.FirstRow) / page.Height;
+        return pace.FieldsOver(Math.Max(1, (long)Math.Round((fields / pace.Step) - rows)), last.IsFieldTwo);
+    }
+
+    /// <summary>Null if there is none, or if it jumps so far that it must be another recording's.</summary>
+    private double? ByTimeCode(Mark last, ReceivedPage page, double? byLink, bool isJoined)
+    {
+        if (_timed is not var (then, field) || page.Time is not { } now)
+        {
+            return null;
+        }
+
+        double fields = TimeCodeJudge.FieldsBetween(then, now) + field - last.Field;
+        double slowest = page.Parameters.Skipping.IsVariable ? (page.Position - last.Position) / Syntax.LowestRate : 0;
+        double unbacked = isJoined && byLink is not null ? Wrap : FieldsPerSecond * Math.Max(Limits.UnbackedSeconds, slowest);
+        return fields > 0 && fields < (4 * (byLink ?? 0)) + unbacked ? fields : null;
+    }
+
+    private readonly record struct Mark(HoraceParameters Parameters, long Position, int FirstRow, long Field, int Step, int Number, int? SaidNumber, bool IsFieldTwo, bool IsWhole);
 }

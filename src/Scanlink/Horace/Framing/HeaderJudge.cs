@@ -42,7 +42,7 @@ internal sealed class HeaderJudge(StreamHabits habits)
 
         int bits = view.Bits.Read(at, Syntax.HeaderBits),
             counter = (_counter + 1) & 3;
-        var format = new FormatCode(bits & ((1 << FormatCode.Bits) - 1));
+        FormatCode format = view.FormatAt(at, counter);
         int startErrors = BitOperations.PopCount((uint)(bits >> FormatCode.Bits) ^ 1),
             errors = Errors(format, counter);
         if (format.IsAtPageEdge)
@@ -50,6 +50,12 @@ internal sealed class HeaderJudge(StreamHabits habits)
             // The counter starts again on a new page, whatever the page's height.
             bool afterLastLine =
                 _typeBefore == LineType.NextToLast || (_type < LineType.NextToLast && _typeBefore == LineType.Ordinary);
+            if (afterLastLine && !view.HasCounter && format != FormatCode.DataLine)
+            {
+                format = format.WithCounter(0);
+                errors = Errors(format, counter);
+            }
+
             (counter, errors) =
                 afterLastLine && Errors(format, 0) < errors ? (0, Errors(format, 0)) : (counter, errors);
             errors += _type == LineType.Ordinary && _typeBefore == LineType.Ordinary ? 1 : 0;

@@ -15,7 +15,7 @@ internal sealed class LineChain(StreamHabits habits)
         RelockScore = 8,
         LockScore = 12;
 
-    private static readonly int[] TwoBitWidths = [0, .. Syntax.Widths];
+    
 
     /// <summary>Whether a line with this format may follow one with that type and counter, some lines on (2.1.9.2.7).</summary>
     public static bool Follows(FormatCode next, LineType type, int counter, int lines = 1) =>
@@ -29,10 +29,10 @@ internal sealed class LineChain(StreamHabits habits)
         FormatCode last = view.FormatAt(header);
         bool spareBit = last.SpareBit,
             sawExactWidth = false;
-        int needed = habits.Width > 0 ? RelockScore : LockScore,
-            width = habits.Width,
-            score = 0,
-            misses = 0;
+        int needed = habits.Width.IsKnown ? RelockScore : LockScore;
+        LineWidth width = habits.Width;
+        int score = 0;
+        int misses = 0;
         LineShape? first = null;
         for (int steps = 0; score < needed && steps < 4 * LockScore; steps++)
         {
@@ -42,14 +42,14 @@ internal sealed class LineChain(StreamHabits habits)
                 return false;
             }
 
-            FormatCode format = view.FormatAt(next),
-                from = view.FormatAt(header);
+            FormatCode format = view.FormatAt(next, last.Counter + 1);
+            FormatCode from = view.FormatAt(header);
             var shape = LineShape.Of(view.Bits, from.Mode, view.CodesOf(header), next);
             first = steps == 0 && from != FormatCode.DataLine ? shape : first;
             bool isLine =
                 from == FormatCode.DataLine
                 || shape.Ones >= FewestOnes
-                || (from.Mode.IsTwoBit() && shape.Surplus(Syntax.Widths[0]) >= 0);
+                || (from.Mode.IsTwoBit() && shape.Surplus(habits.Dialect.Width is null ? LineWidth.Standard[0] : width) >= 0);
             if (isLine && format == FormatCode.DataLine)
             {
                 score += DataLineScore;
@@ -57,12 +57,12 @@ internal sealed class LineChain(StreamHabits habits)
             else if (
                 isLine
                 && format.SpareBit == spareBit
-                && (last == FormatCode.DataLine || FollowsExactly(format, last))
+                && (last == FormatCode.DataLine || (view.HasCounter ? FollowsExactly(format, last) : FollowsInType(format.Type, last.Type)))
             )
             {
-                int exact = shape.ExactWidth();
+                LineWidth exact = shape.ExactWidth(habits.Width);
                 if (
-                    exact > 0
+                    exact.IsKnown
                     && exact == habits.Width
                     && !sawExactWidth
                     && steps > 0
@@ -74,8 +74,8 @@ internal sealed class LineChain(StreamHabits habits)
                     return false;
                 }
 
-                score += exact > 0 && exact == width ? 1 + ExactWidthScore : 1;
-                (last, width, sawExactWidth) = (format, exact > 0 ? exact : width, sawExactWidth || exact > 0);
+                score += exact.IsKnown && exact == width ? 1 + ExactWidthScore : 1;
+                (last, width, sawExactWidth) = (format, exact.IsKnown ? exact : width, sawExactWidth || exact.IsKnown);
             }
             else if (++misses > ((score + 3) / 4) + (sawExactWidth ? 2 : 0))
             {
@@ -105,8 +105,8 @@ internal sealed class LineChain(StreamHabits habits)
             return mayMissOne && !view.Has(header + BitView.Reach);
         }
 
-        FormatCode from = view.FormatAt(header),
-            format = view.FormatAt(next);
+        FormatCode from = view.FormatAt(header);
+        FormatCode format = view.FormatAt(next, counter + 1);
         return format == FormatCode.DataLine
             || from == FormatCode.DataLine
             || (
@@ -116,6 +116,13 @@ internal sealed class LineChain(StreamHabits habits)
                 )
             );
     }
+
+    private static bool FollowsInType(LineType next, LineType last) => last switch
+    {
+        LineType.Ordinary => next >= LineType.NextToLast,
+        LineType.NextToLast => next < LineType.NextToLast,
+        _ => next != LineType.NextToLast,
+    };
 
     /// <summary>Whether both counter and type are as 2.1.9.2.5 and 2.1.9.2.7 have them.</summary>
     private static bool FollowsExactly(FormatCode next, FormatCode last) =>
@@ -139,7 +146,7 @@ internal sealed class LineChain(StreamHabits habits)
         if (format == FormatCode.DataLine && view.Has(codes + Syntax.PacketLengthBits))
         {
             int variable = Syntax.PacketLengthBits + view.Bits.Read(codes, Syntax.PacketLengthBits) + 1;
-            foreach (int length in (ReadOnlySpan<int>)[habits.PacketBits.Latest, variable])
+            foreach (int length in (ReadOnlySpan<int>)[habits.PacketBits.Latest, variable, variable - 1, habits.PacketBits.Latest - 1])
             {
                 if (length > 0 && view.SkipOnes(codes + length, limit) is int next && view.IsStart(next))
                 {
@@ -149,14 +156,14 @@ internal sealed class LineChain(StreamHabits habits)
         }
         else if (format.Mode.IsTwoBit())
         {
-            foreach (int width in TwoBitWidths.AsSpan(habits.Width > 0 ? ..1 : 1..))
+            foreach (LineWidth width in habits.Width.IsKnown ? [habits.Width] : LineWidth.Standard.AsSpan())
             {
-                int next = view.SkipOnes(codes + (2 * format.Mode.Samples(width > 0 ? width : habits.Width)), limit);
+                int next = view.SkipOnes(codes + (2 * width.Codes(format.Mode)), limit);
                 if (
                     view.IsStart(next)
                     && (
                         view.FormatAt(next) == FormatCode.DataLine
-                        || Follows(view.FormatAt(next), format.Type, format.Counter)
+                        || Follows(view.FormatAt(next, format.Counter + 1), format.Type, format.Counter)
                     )
                 )
                 {

@@ -39,11 +39,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             habits.Width,
             habits.HasTails && (next.At >= 0 || !EndsInZeros(ref view, shape))
         );
-        if (
-            next.Errors == 0
-            && (
-                misfit < Believed
-                || (
+        if (next.Errors == 0 && (misfit < Believed || (habits.MayHaveTails && shape.Ones >= ShortestLine - Syntax.OverheadBits && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: false) ) || (
                     shape.Surplus(habits.Width) > 0 && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: true)
                 )
             )
@@ -66,7 +62,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     public Header Overlapping(ref BitView view, Header header, LineShape shape)
     {
         int later =
-            habits.Width == 0
+            !habits.Width.IsKnown
             || habits.HasTails
             || !header.Format.IsAtPageEdge
             || (
@@ -94,7 +90,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     /// <summary>The line without the part of a header in which the recording ends, or null.</summary>
     private LineShape? BeforeCutHeader(Bits.BitSpan bits, LineShape line)
     {
-        int samples = line.Mode.Samples(habits.Width),
+        int samples = habits.Width.Codes(line.Mode),
             end = line.Mode.IsTwoBit() ? line.Start + (2 * samples) : bits.AfterOnes(line.Start, line.End, samples);
         int header = end <= line.Start || end >= line.End ? line.End : bits.SkipOnes(end, line.End),
             seen = Math.Min(line.End - header, Syntax.StartCodeBits);
@@ -106,9 +102,9 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
 
     private Header AfterTwoBitCodes(ref BitView view, LineMode mode, int codes, int limit)
     {
-        foreach (int width in habits.Width > 0 ? [habits.Width] : Syntax.Widths)
+        foreach (LineWidth width in habits.Width.IsKnown ? [habits.Width] : LineWidth.Standard.AsSpan())
         {
-            Header next = judge.Judge(ref view, view.SkipOnes(codes + (2 * mode.Samples(width)), limit));
+            Header next = judge.Judge(ref view, view.SkipOnes(codes + (2 * width.Codes(mode)), limit));
             if (next.Errors == 0)
             {
                 return next;

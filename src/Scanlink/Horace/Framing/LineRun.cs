@@ -23,15 +23,15 @@ internal static unsafe class LineRun
         BitSpan bits = view.Bits;
         int at = header.At,
             counter = header.Counter,
-            width = habits.Width,
             count = 0;
+        LineWidth width = habits.Width;
         int ordinary = (1 << FormatCode.Bits) | ((int)LineType.Ordinary << 4) | (habits.SpareBit ? 1 : 0);
         FormatCode format = header.Format;
         bool canDeposit = Simd.HasFastBitExtract;
         for (; count < lines.Length; count++)
         {
             int codes = view.CodesOf(at),
-                samples = format.Mode.Samples(width);
+                samples = width.Codes(format.Mode);
             int end = format.Mode.IsTwoBit()
                 ? codes + (2 * samples)
                 : AfterOnes(

@@ -29,7 +29,7 @@ internal sealed class LineScanner
     public LineScanner(Wiring wiring, long firstByte, HoraceDecoderOptions options)
     {
         Wiring = wiring;
-        Habits = new StreamHabits(options.VariableLengthData);
+        Habits = new StreamHabits(options);
         _window = new ByteWindow(firstByte / wiring.Spread);
         _link = new LinkDecoder(wiring);
         _forcedPolarity = wiring.Polarity(options.Link);
@@ -105,7 +105,7 @@ internal sealed class LineScanner
         line = default;
         if (
             _state != State.AtHeader
-            || Habits.Width == 0
+            || !Habits.Width.IsKnown
             || _header is not { Errors: 0, IsData: false, Format.IsAtPageEdge: true }
         )
         {
@@ -128,11 +128,9 @@ internal sealed class LineScanner
     /// <summary>Reads up to <paramref name="most"/> ordinary, flawless lines straight into a store; false if more must be written first.</summary>
     public bool TryReadRun(LineStore store, int most)
     {
-        if (
-            most <= 0
-            || _state != State.AtHeader
+        if (most <= 0 || Habits.Dialect.Counter != LineCounter.Standard || _state != State.AtHeader
             || _isAfterGap
-            || Habits.Width == 0
+            || !Habits.Width.IsKnown
             || Habits.HasTails
             || _header is not { Errors: 0, IsData: false, Format.Type: LineType.Ordinary }
         )
@@ -168,7 +166,7 @@ internal sealed class LineScanner
             IsUnsettled = _isUnsettled,
         };
 
-    private BitView View(bool inverted) => new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal);
+    private BitView View(bool inverted) => new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal, Habits.Dialect.Counter);
 
     private bool ReadPictureLine(ref BitView view, Header header, ref ReceivedLine line)
     {
@@ -222,7 +220,7 @@ internal sealed class LineScanner
     /// <summary>The first header of the other polarity near a doubtful line, or -1. Upside down, pixel codes are full of false headers.</summary>
     private int FindFlipped(ref BitView opposite, LineShape line)
     {
-        int limit = line.End + (2 * (Habits.Width + Syntax.MaxLeadingFill)),
+        int limit = line.End + (2 * (Habits.Width.Pixels + Syntax.MaxLeadingFill)),
             at = line.Start;
         while ((at = opposite.NextStart(at, limit)) >= 0 && !opposite.IsStarved && !_chain.Locks(ref opposite, at))
         {
@@ -246,6 +244,12 @@ internal sealed class LineScanner
             (byte)(end.IsDamaged ? LineShape.Unexplained : 0)
         );
         line.Length = line.Codes + end.Bits;
+        if (end.ShowsPlain is { } isPlain)
+        {
+            Habits.ObserveLength(isPlain);
+        }
+
+        line.HasPlainLength = Habits.IsLengthPlain;
         Habits.VariablePackets = end.ShowsVariable ?? Habits.VariablePackets;
         MoveOn(ref line, end.Next, end.IsIdle, end.Start + end.Bits);
         return true;

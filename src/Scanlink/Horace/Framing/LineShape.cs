@@ -16,10 +16,15 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
     public static LineShape Of(BitSpan bits, LineMode mode, int start, int end) =>
         new(mode, start, end, bits.CountOnes(start, end));
 
-    /// <summary>The one width that the line has exactly, with nothing after its codes, or 0.</summary>
-    public int ExactWidth()
+    /// <summary>The width that the line has exactly, with nothing after its codes: the likely one, a standard one, or none.</summary>
+    public LineWidth ExactWidth(LineWidth likely)
     {
-        foreach (int width in Syntax.Widths)
+        if (likely.IsKnown && Surplus(likely) == 0)
+        {
+            return likely;
+        }
+
+        foreach (LineWidth width in LineWidth.Standard)
         {
             if (Surplus(width) == 0)
             {
@@ -27,28 +32,28 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
             }
         }
 
-        return 0;
+        return default;
     }
 
     /// <summary>Codes too many on an entropy-coded line, or bits too many on a two-bit one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Surplus(int width) =>
-        Mode.IsTwoBit() ? End - Start - (2 * Mode.Samples(width)) : Ones - Mode.Samples(width);
+    public int Surplus(LineWidth width) =>
+        Mode.IsTwoBit() ? End - Start - (2 * width.Codes(Mode)) : Ones - width.Codes(Mode);
 
     /// <summary>Whether the line is its codes and then nothing but fill.</summary>
-    public bool Fits(BitSpan bits, int width) => Excess(bits, width, hasTails: false) == 0;
+    public bool Fits(BitSpan bits, LineWidth width) => Excess(bits, width, hasTails: false) == 0;
 
-    /// <summary>The fewest bit errors that explain the line's length, up to <see cref="Unexplained"/>. A width of 0 is any.</summary>
+    /// <summary>The fewest bit errors that explain the line's length, up to <see cref="Unexplained"/>. An unknown width is any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Misfit(BitSpan bits, int width, bool hasTails) =>
-        width > 0 && Surplus(width) == 0 ? 0 : Explain(bits, width, hasTails);
+    public int Misfit(BitSpan bits, LineWidth width, bool hasTails) =>
+        width.IsKnown && Surplus(width) == 0 ? 0 : Explain(bits, width, hasTails);
 
-    private int Explain(BitSpan bits, int width, bool hasTails)
+    private int Explain(BitSpan bits, LineWidth width, bool hasTails)
     {
         int least = Unexplained;
-        if (width == 0)
+        if (!width.IsKnown)
         {
-            foreach (int each in Syntax.Widths)
+            foreach (LineWidth each in LineWidth.Standard)
             {
                 least = Math.Min(least, Excess(bits, each, hasTails));
             }
@@ -72,7 +77,7 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
         return least;
     }
 
-    private int Excess(BitSpan bits, int width, bool hasTails)
+    private int Excess(BitSpan bits, LineWidth width, bool hasTails)
     {
         int surplus = Surplus(width);
         if (surplus <= 0 || hasTails)

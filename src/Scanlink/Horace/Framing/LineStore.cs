@@ -1,12 +1,16 @@
 using Scanlink.Bits;
+using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
 /// <summary>A packet, and the picture line of its store that it follows; -1 if it comes before them all.</summary>
-internal readonly record struct ReceivedPacket(int AfterLine, long Position, BitString Bits, bool IsDamaged);
+internal readonly record struct ReceivedPacket(int AfterLine, long Position, BitString Bits, bool IsDamaged)
+{
+    public bool HasPlainLength { get; init; }
+}
 
 /// <summary>Picture lines in the order received, with a copy of their bits the right way up, and the packets among them.</summary>
-internal sealed class LineStore
+internal sealed class LineStore(HoraceDialect dialect)
 {
     private ReceivedLine[] _lines = new ReceivedLine[512];
     private byte[] _bytes = new byte[1 << 15];
@@ -15,6 +19,8 @@ internal sealed class LineStore
     public Span<ReceivedLine> Lines => _lines.AsSpan(0, Count);
 
     public int Count { get; private set; }
+
+    public HoraceDialect Dialect => dialect;
 
     public List<ReceivedPacket> Packets { get; } = [];
 
@@ -99,15 +105,16 @@ internal sealed class LineStore
     public VerticalChannel LeadingVerticalBits(out int count)
     {
         VerticalChannel bits = default;
-        for (
-            count = 0;
-            count < Math.Min(Count, VerticalChannel.Length) && (count == 0 || !Lines[count].IsAfterGap);
-            count++
-        )
+        int lines = 0;
+        for (; lines < Math.Min(Count, VerticalChannel.Length + dialect.VerticalShift) && (lines == 0 || !Lines[lines].IsAfterGap); lines++)
         {
-            bits.Set(count + 1, Lines[count].Format.VerticalBit);
+            if (lines >= dialect.VerticalShift)
+            {
+                bits.Set(lines + 1 - dialect.VerticalShift, Lines[lines].Format.VerticalBit);
+            }
         }
 
+        count = lines - dialect.VerticalShift;
         return bits;
     }
 

@@ -17,6 +17,8 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         _lastWidth;
     private bool _lastHadTails;
 
+    private int Shift => _store.Dialect.VerticalShift;
+
     public void Add(in ReceivedLine line, LineScanner scanner)
     {
         if (line.IsData)
@@ -33,7 +35,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         }
 
         _ordinaryLines = line.Format.Type == LineType.Ordinary ? Math.Min(_ordinaryLines + 1, Syntax.MaxLines) : 0;
-        if (_store.HasStart && _store.Count <= VerticalCodes.TailCodes)
+        if (_store.HasStart && _store.Count <= VerticalCodes.TailCodes + Shift)
         {
             Announce(scanner.Habits);
         }
@@ -52,9 +54,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         foreach (
             int line in (ReadOnlySpan<int>)
                 [
-                    VerticalCodes.Width.Last,
-                    VerticalCodes.PacketLength.Last,
-                    VerticalCodes.TailCodes,
+                    VerticalCodes.Width.Last + Shift, VerticalCodes.PacketLength.Last + Shift, VerticalCodes.TailCodes + Shift,
                     _lastHeight + OpeningLines,
                 ]
         )
@@ -187,17 +187,14 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
                 _store.Count - 1,
                 line.Position,
                 BitString.Copy(bytes, start & 7, line.Count),
-                line.Misfit > 0
-            )
-        );
+                line.Misfit > 0) { HasPlainLength = line.HasPlainLength });
     }
 
     /// <summary>Tells the scanner what the vertical channel says as soon as it has said it, since later lines of the page need it.</summary>
     private void Announce(StreamHabits habits)
     {
-        int lines = _store.Count;
-        if (
-            lines != VerticalCodes.Width.Last
+        int lines = _store.Count - Shift;
+        if (lines !=  VerticalCodes.Width.Last
             && lines != VerticalCodes.PacketLength.Last
             && lines != VerticalCodes.TailCodes
         )
@@ -221,7 +218,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         else if (known == VerticalCodes.TailCodes)
         {
             bool hasTails = bits.Get(VerticalCodes.TailCodes);
-            habits.HasTails = hasTails == _lastHadTails || _lastHeight == 0 ? hasTails : habits.HasTails;
+            habits.AnnounceTails(hasTails == _lastHadTails || _lastHeight == 0 ? hasTails : habits.HasTails);
             _lastHadTails = hasTails;
         }
     }
@@ -285,7 +282,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         return plausible >= 2;
     }
 
-    private static (int Seen, int EdgeTypes, int Errors) CompareWithOpening(ReadOnlySpan<ReceivedLine> lines)
+    private (int Seen, int EdgeTypes, int Errors) CompareWithOpening(ReadOnlySpan<ReceivedLine> lines)
     {
         int seen = 0,
             edgeTypes = 0,
@@ -295,8 +292,8 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             FormatCode format = lines[seen].Format;
             edgeTypes += seen < 3 && format.IsAtPageEdge ? 1 : 0;
             errors += seen <= 3 && format.IsAtPageEdge != seen < 3 ? 1 : 0;
-            errors +=
-                format.VerticalBit != (((VerticalCodes.OpeningValue >> (OpeningLines - 1 - seen)) & 1) != 0) ? 1 : 0;
+            int later = OpeningLines - 1 - seen + Shift;
+            errors += later >= 0 && format.VerticalBit != (((VerticalCodes.OpeningValue >> later) & 1) != 0) ? 1 : 0;
         }
 
         return (seen, edgeTypes, errors);

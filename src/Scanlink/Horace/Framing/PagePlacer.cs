@@ -1,3 +1,5 @@
+using Scanlink.Links;
+
 namespace Scanlink.Horace;
 
 /// <summary>
@@ -34,7 +36,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
 
         _proven = isProven ? _proven : (piece.Wiring, PageProof.HasTails(piece));
         _waiting.Enqueue(piece);
-        _height = ShownHeight(piece) ?? _height;
+        _height = piece.Dialect.Lines ?? ShownHeight(piece) ?? _height;
         bool mayBeNewHeight =
             piece is { HasStart: true, HasEnd: true, Count: >= Syntax.MinExtendedLines }
             && piece.Count != _height
@@ -47,6 +49,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
 
     public void Complete()
     {
+        _height = _height > 0 ? _height : OddHeight() ?? 0;
         int height = _height > 0 ? _height : GuessHeight();
         while (_waiting.TryDequeue(out LineStore? piece))
         {
@@ -154,6 +157,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     /// <summary>The height that most of the waiting pieces declare, or that two whole ones nearly share, or else the least that holds their runs of lines.</summary>
     private int GuessHeight()
     {
+        
+
         int longest = _waiting.Select(LongestRun).DefaultIfEmpty().Max();
         var (declared, votes) = _waiting
             .Select(DeclaredHeight)
@@ -174,10 +179,19 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             : Math.Max(longest, Syntax.MinExtendedLines);
     }
 
+    /// <summary>A height near the standard's that every whole piece has, or most of several have by their counters.</summary>
+    private int? OddHeight()
+    {
+        LineStore[] whole = [.. _waiting.Where(piece => piece is { HasStart: true, HasEnd: true })];
+        var (height, votes) = whole.CountBy(piece => (int)CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1).OrderByDescending(pair => pair.Value).FirstOrDefault();
+        bool isSure = whole.All(piece => piece.Count == height && IsUnbroken(piece)) || (votes >= 3 && whole.All(piece => piece.Count != Syntax.StandardLines));
+        return isSure && height is >= Syntax.FewestLines and < Syntax.MinExtendedLines ? height : null;
+    }
+
     private int? ShownHeight(LineStore piece)
     {
         int count = piece.Count;
-        if (!piece.HasStart || !piece.HasEnd || count is not (Syntax.StandardLines or >= Syntax.MinExtendedLines))
+        if (!piece.HasStart || !piece.HasEnd || count < Syntax.FewestLines || (_height > 0 && count is not (Syntax.StandardLines or >= Syntax.MinExtendedLines)))
         {
             return null;
         }
@@ -196,7 +210,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             _waiting.Count > 1
             && _waiting.ElementAt(_waiting.Count - 2).Count == count
             && IsUnbroken(piece)
-            && _waiting.All(each => DeclaredHeight(each) == 0)
+            && _waiting.All(each => DeclaredHeight(each) == 0 && (count >= Syntax.MinExtendedLines || IsUnbroken(each)))
             ? count
             : null;
     }

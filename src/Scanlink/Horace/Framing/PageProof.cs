@@ -21,12 +21,12 @@ internal static class PageProof
     /// <param name="hadTails">Whether that page had tail codes.</param>
     public static bool Holds(LineStore piece, bool isProven, bool hadTails)
     {
-        bool hasTails = HasTails(piece) || (isProven && hadTails);
+        bool hasTails = piece.Dialect.HasTailCodes ?? (HasTails(piece) || (isProven && hadTails));
         int looked = Math.Min(piece.Count, MostLooked);
         int needed = isProven
             ? Math.Max(4, looked / 16)
             : Math.Max(piece.HasStart ? FewestAfterStart : FewestAnywhere, looked / 4);
-        foreach (int width in Syntax.Widths)
+        foreach (LineWidth width in piece.Dialect.Width is null ? LineWidth.Standard : [piece.Dialect.LineWidth])
         {
             int sound = 0;
             for (int line = 0; line < looked && sound < needed; line++)
@@ -49,7 +49,7 @@ internal static class PageProof
         && bits.Get(VerticalCodes.Opening) == VerticalCodes.OpeningValue
         && bits.Get(VerticalCodes.TailCodes);
 
-    private static bool IsSound(LineStore piece, int index, int width, bool hasTails)
+    private static bool IsSound(LineStore piece, int index, LineWidth width, bool hasTails)
     {
         const int MostErrors = 2;
         LineShape shape = PastErrorsInFill(piece.Bits, piece.ShapeOf(index), width);
@@ -62,12 +62,12 @@ internal static class PageProof
             )
             && (
                 shape.Mode.IsTwoBit()
-                || HasOnlyKnownCodes(piece.Bits, shape, Math.Min(shape.Ones, shape.Mode.Samples(width)))
+                || HasOnlyKnownCodes(piece.Bits, shape, Math.Min(shape.Ones, width.Codes(shape.Mode)))
             );
     }
 
     /// <summary>An error in long leading fill reads as its terminator. The codes then start after a later zero, if their count agrees.</summary>
-    private static LineShape PastErrorsInFill(BitSpan bits, LineShape shape, int width)
+    private static LineShape PastErrorsInFill(BitSpan bits, LineShape shape, LineWidth width)
     {
         const int FillPerError = 32,
             MostInFill = 16;

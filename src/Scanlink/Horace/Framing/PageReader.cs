@@ -11,11 +11,14 @@ internal sealed class PageReader
     private readonly PagePlacer _placer;
     private readonly PageVoter _voter;
     private readonly bool _isLive;
+    private readonly HoraceDialect _dialect;
     private bool _hasNewPage;
 
     public PageReader(HoraceDecoderOptions options)
     {
-        (_isLive, _voter) = (options.IsLive, new PageVoter(options.IsLive));
+        _isLive = options.IsLive;
+        _dialect = options.Dialect;
+        _voter = new PageVoter(options);
         _placer = new PagePlacer(NewStore, page =>
         {
             _voter.Add(page);
@@ -80,7 +83,7 @@ internal sealed class PageReader
 
     private LineStore NewStore()
     {
-        LineStore store = _spareStores.TryPop(out LineStore? spare) ? spare : new LineStore();
+        LineStore store = _spareStores.TryPop(out LineStore? spare) ? spare : new LineStore(_dialect);
         store.Clear();
         return store;
     }

@@ -4,13 +4,13 @@ namespace Scanlink.Horace;
 /// Settles each page's static bits and field number. A page that agrees with those before it passes at once; one that
 /// does not waits for the next two, so that one bad bit never changes the picture's format.
 /// </summary>
-/// <param name="isLive">Whether a flawless page is believed by itself where a stream starts, or starts again from field 0.</param>
-internal sealed class PageVoter(bool isLive)
+/// <param name="options">On a live link, a flawless page is believed by itself where a stream starts, or starts again.</param>
+internal sealed class PageVoter(HoraceDecoderOptions options)
 {
     private const int Witnesses = 2;
 
     private readonly List<ReceivedPage> _waiting = [];
-    private readonly FieldClock _clock = new();
+    private readonly FieldClock _clock = new(options);
     private VerticalChannel _settled;
     private HoraceParameters? _parameters;
 
@@ -27,8 +27,8 @@ internal sealed class PageVoter(bool isLive)
         ReceivedPage page = _waiting[0];
         bool continues = _parameters?.Lines == page.Height;
         bool agrees = continues && Dissent(page, _settled) == 0;
-        bool startsAgain = isLive && agrees && IsFlawless(page) && page.SaysFieldNumber == 0;
-        bool starts = isLive && _parameters is null && IsFlawless(_waiting[^1]);
+        bool startsAgain = options.IsLive && agrees && IsFlawless(page) && page.SaysFieldNumber == 0;
+        bool starts = options.IsLive && _parameters is null && IsFlawless(_waiting[^1]);
         if (!hasEnded && !starts && !startsAgain && _waiting.Count <= Witnesses && !(agrees && _clock.Expects(page)))
         {
             return null;
@@ -39,9 +39,10 @@ internal sealed class PageVoter(bool isLive)
             ..Math.Min(Witnesses, _waiting.Count)
         ];
         VerticalChannel voted = agrees ? _settled : Vote(page, later, continues);
-        int width = WidthOf(page, VerticalCodes.ReadWidth(voted), voted.Get(VerticalCodes.TailCodes));
+        bool hasTails = options.Dialect.HasTailCodes ?? voted.Get(VerticalCodes.TailCodes);
+        int width = options.Dialect.Width ?? WidthOf(page, VerticalCodes.ReadWidth(voted), hasTails);
         _parameters =
-            agrees && _parameters!.Width == width ? _parameters : VerticalCodes.Read(voted, width, page.Height);
+            agrees && _parameters!.Width == width ? _parameters : VerticalCodes.Read(voted, width, page.Height) with { HasTailCodes = hasTails };
         (page.Voted, page.Parameters, _settled) = (voted, _parameters, voted);
         _clock.Stamp(page, later, startsAgain);
         return page;
@@ -92,8 +93,8 @@ internal sealed class PageVoter(bool isLive)
         {
             LineShape shape = store.ShapeOf(line);
             fitting +=
-                shape.Surplus(announced) is int surplus
-                && (surplus == 0 || (surplus > 0 && (hasTails || shape.Fits(store.Bits, announced))))
+                shape.Surplus(LineWidth.Of(announced)) is int surplus
+                && (surplus == 0 || (surplus > 0 && (hasTails || shape.Fits(store.Bits, LineWidth.Of(announced)))))
                     ? 1
                     : 0;
         }
@@ -106,7 +107,7 @@ internal sealed class PageVoter(bool isLive)
         // Lines with trailing fill fit every smaller width as well, so an exact fit counts for more.
         int best = announced > 0 ? announced : _parameters?.Width ?? Syntax.Widths[0],
             most = (4 * fitting) + 2;
-        foreach (int width in Syntax.Widths)
+        foreach (LineWidth width in LineWidth.Standard)
         {
             int score = 0;
             for (int line = 0; line < store.Count; line++)
@@ -118,7 +119,7 @@ internal sealed class PageVoter(bool isLive)
                     : 0;
             }
 
-            (best, most) = score > most ? (width, score) : (best, most);
+            (best, most) = score > most ? (width.Pixels, score) : (best, most);
         }
 
         return best;

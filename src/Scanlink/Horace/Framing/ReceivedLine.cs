@@ -30,6 +30,9 @@ internal struct ReceivedLine
     public byte Misfit;
 
     public bool IsData;
+    /// <summary>A data line whose encoder sends lengths as themselves.</summary>
+    public bool HasPlainLength;
+
     public bool IsInverted;
 
     /// <summary>Lock was found at this line, after bits that were not idle or with a jump in the counter.</summary>

@@ -24,10 +24,11 @@ internal sealed class ReceivedPage
             ref readonly ReceivedLine line = ref lines[lineOfRow[row]];
             Flaws += line.HeaderErrors > 0 || line.Misfit is > 0 and < LineShape.Unexplained ? 1 : 0;
             BufferLines += line.Format.BufferBit ? 1 : 0;
-            if (row < VerticalChannel.Length)
+            int place = row - store.Dialect.VerticalShift;
+            if (place is >= 0 and < VerticalChannel.Length)
             {
-                bits[row >> 6] |= (line.Format.VerticalBit ? 1UL : 0) << row;
-                known[row >> 6] |= 1UL << row;
+                bits[place >> 6] |= (line.Format.VerticalBit ? 1UL : 0) << place;
+                known[place >> 6] |= 1UL << place;
             }
 
             if (line.Format.IsAtPageEdge && (row < 3 || row == lineOfRow.Length - 1))
@@ -72,13 +73,20 @@ internal sealed class ReceivedPage
 
     public bool IsFieldTwo { get; set; }
 
+    /// <summary>The codes that its lines are sent with.</summary>
+    public LineWidth Width => Store.Dialect.Width is null ? LineWidth.Of(Parameters.Width) : Store.Dialect.LineWidth;
+
     /// <summary>Null if none is sent: all zeros, without bit 59.</summary>
-    public TimeCode? Time =>
-        Has(VerticalCodes.Time)
-        && VerticalCodes.ReadTime(Vertical) is { } time
-        && (Voted.Get(VerticalCodes.VerticalData) || time != default)
-            ? time
-            : null;
+    public TimeCode? SaysTime => Has(VerticalCodes.Time) && VerticalCodes.ReadTime(Vertical) is { } time && (Vertical.Get(VerticalCodes.VerticalData) || time != default) ? time : null;
+
+    /// <summary>See <see cref="HoracePage.Time"/>.</summary>
+    public TimeCode? Time { get; set; }
+
+    /// <summary>See <see cref="HoracePage.Step"/>.</summary>
+    public int Step { get; set; }
+
+    /// <summary>See <see cref="HoracePage.IsTimeGuessed"/>.</summary>
+    public bool IsTimeGuessed { get; set; }
 
     /// <summary>See <see cref="HoracePage.Field"/>.</summary>
     public long Field { get; set; }

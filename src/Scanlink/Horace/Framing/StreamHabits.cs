@@ -1,15 +1,24 @@
 namespace Scanlink.Horace;
 
 /// <summary>What has been learned about a stream that helps to find the ends of its lines.</summary>
-/// <param name="forcedVariablePackets">Whether data lines have a length field, if the user says.</param>
-internal sealed class StreamHabits(bool? forcedVariablePackets)
+internal sealed class StreamHabits(HoraceDecoderOptions options)
 {
-    private int _otherWidth;
+    private LineWidth _otherWidth;
+    private int _announcedWidth;
+    private bool? _announcedTails;
+    private int _plainLengths;
 
-    /// <summary>0 until it is known.</summary>
-    public int Width { get; private set; }
+    public HoraceDialect Dialect => options.Dialect;
 
-    public bool HasTails { get; set; }
+    public LineWidth Width { get; private set; } = options.Dialect.LineWidth;
+
+    public bool HasTails => (Dialect.HasTailCodes ?? _announcedTails) == true;
+
+    /// <summary>Bit 99 comes long after the first lines that need it.</summary>
+    public bool MayHaveTails => (Dialect.HasTailCodes ?? _announcedTails) != false;
+
+    /// <summary>Whether a data line's length is sent as itself, as the last lines that left no doubt showed.</summary>
+    public bool IsLengthPlain => Dialect.IsDataLengthPlain ?? _plainLengths > 0;
 
     /// <summary>Format bit 10 as this encoder sends it.</summary>
     public bool SpareBit { get; set; }
@@ -20,19 +29,42 @@ internal sealed class StreamHabits(bool? forcedVariablePackets)
     /// <summary>Whether data lines have a length field, as the last one that left no doubt showed.</summary>
     public bool? VariablePackets { get; set; }
 
-    public bool? ForcedVariablePackets => forcedVariablePackets;
+    public bool? ForcedVariablePackets => options.VariableLengthData;
+
+    /// <summary>Lines that were measured with their tails have shown a wrong width.</summary>
+    public void AnnounceTails(bool hasTails)
+    {
+        _announcedTails = hasTails;
+        Width = HasTails && Dialect.Width is null && _announcedWidth > 0 ? LineWidth.Of(_announcedWidth) : Width;
+    }
+
+    public void ObserveLength(bool isPlain) => _plainLengths = Math.Clamp(_plainLengths + (isPlain ? 1 : -1), -2, 2);
 
     public void AnnouncePackets(int bits) => PacketBits = (bits, PacketBits.Latest);
 
     /// <summary>Takes the vertical channel's width unless lines have shown another. Two pages that agree are always believed.</summary>
-    public void AnnounceWidth(int width, bool isRepeated) =>
-        Width = width > 0 && (Width == 0 || isRepeated) ? width : Width;
+    public void AnnounceWidth(int width, bool isRepeated)
+    {
+        bool isGuessed = _announcedWidth == 0 && (_otherWidth != Width || HasTails);
+        if (width > 0 && Dialect.Width is null && (!Width.IsKnown || isRepeated || isGuessed))
+        {
+            Width = LineWidth.Of(width);
+        }
+
+        _announcedWidth = isRepeated || _announcedWidth == 0 ? width : _announcedWidth;
+    }
 
     /// <summary>Two lines in a row that have exactly another width change it.</summary>
     public void Observe(LineShape line)
     {
-        int exact = Width > 0 && line.Surplus(Width) == 0 ? Width : line.ExactWidth();
-        Width = exact > 0 && exact == _otherWidth ? exact : Width;
+        // A line and its tail may well add up to another width.
+        if (Dialect.Width is not null || HasTails)
+        {
+            return;
+        }
+
+        LineWidth exact = line.ExactWidth(Width);
+        Width = exact.IsKnown && exact == _otherWidth ? exact : Width;
         _otherWidth = exact;
     }
 }

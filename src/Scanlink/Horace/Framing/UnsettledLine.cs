@@ -40,10 +40,10 @@ internal static class UnsettledLine
 
         int codes = view.CodesOf(locked),
             third = view.NextStart(codes, locked + BitView.Reach);
-        int width = third < 0 ? 0 : LineShape.Of(view.Bits, second.Mode, codes, third).ExactWidth();
+        LineWidth width = third < 0 ? default : LineShape.Of(view.Bits, second.Mode, codes, third).ExactWidth(default);
         for (
-            int at = Math.Max(earliest, locked - (Syntax.LongestCode * width) - Syntax.MaxLeadingFill);
-            width > 0 && at + Syntax.OverheadBits < locked;
+            int at = Math.Max(earliest, locked - (Syntax.LongestCode * width.Pixels) - Syntax.MaxLeadingFill);
+            width.IsKnown && at + Syntax.OverheadBits < locked;
             at++
         )
         {

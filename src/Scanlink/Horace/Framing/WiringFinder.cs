@@ -49,9 +49,9 @@ internal sealed class WiringFinder
     public bool HasEnded { get; private set; }
 
     /// <summary>Whether lock is held anywhere in bytes of the plainest wiring.</summary>
-    public static bool Locks(ReadOnlySpan<byte> bytes)
+    public static bool Locks(ReadOnlySpan<byte> bytes, LineCounter? counter = null)
     {
-        var scanner = new LineScanner(default, 0, new HoraceDecoderOptions());
+        var scanner = new LineScanner(default, 0, new HoraceDecoderOptions { Dialect = new() { Counter = counter ?? LineCounter.Standard } });
         scanner.Write(bytes);
         while (!scanner.Health.IsHolding && scanner.TryRead(out _)) { }
 

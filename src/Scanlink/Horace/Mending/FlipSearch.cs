@@ -17,8 +17,7 @@ internal readonly record struct SearchPlan(
     int MostNet,
     bool IsOneWay,
     bool IsOpenEnded,
-    int FirstPixel = 0
-);
+    int FirstPixel = 0);
 
 /// <summary>
 /// Finds the bit flips that make a line likeliest, given a guess at it. Turning a zero into a one splits an entropy code
@@ -41,11 +40,17 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
     private readonly (byte Value, byte Parent)[] _history = new (byte, byte)[Syntax.MaxWidth * Slots];
     private readonly byte[]?[] _steps = new byte[8][];
 
+    /// <summary>How the encoder starts its lines; it is the same for a whole stream.</summary>
+    public HoraceDialect Dialect { get; set; } = HoraceDialect.Standard;
+
+    /// <summary>What each bit adds to the cost of a flip, from a place in the page's store on; null for hard bits.</summary>
+    public (int First, short[] Costs)? Sureness { get; set; }
+
     /// <summary>Writes the best line into <paramref name="pixels"/> and gives its cost and flips; null if no path ends where it must.</summary>
-    public (int Cost, int Flips)? Run(BitSpan bits, SearchPlan plan, int flipCost, Span<byte> pixels)
+    public (int Cost, int Flips)? Run(BitSpan bits, SearchPlan plan, int flipCost, Span<byte> pixels, LineWidth width)
     {
         LineMode mode = plan.Shape.Mode;
-        int samples = mode.Samples(pixels.Length),
+        int samples = width.Codes(mode),
             step = mode.IsSubsampled() ? 2 : 1,
             groups = plan.MostNet - plan.FewestNet + 1,
             home = -plan.FewestNet;
@@ -54,20 +59,21 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         Group* current = both,
             next = both + MostGroups;
         current[home].Count = 1;
-        current[home].Paths[0] = new Path { Position = plan.Shape.Start, Code = Kernel.FirstCode };
+        current[home].Paths[0] = new Path { Position = plan.Shape.Start, Value = (byte)Dialect.StartValue, Code = (byte)(Dialect.StartCode - 1) };
+        fixed (short* sureness = Sureness?.Costs)
         fixed (
             byte* codes = Codes,
                 steps =
                     _steps[(int)mode] ??= [
                         .. Enumerable
                             .Range(0, 128 * 8)
-                            .Select(i => (byte)Kernel.Step(Kernel.Jumps(mode), i / 8, i % Kernel.Jumps(mode).Length)),
+                            .Select(i => (byte)Kernel.Step(Kernel.Jumps(mode, Dialect), i / 8, i % Kernel.Jumps(mode).Length)),
                     ]
         )
         {
             for (int i = 0, least = 0; i < samples; i++)
             {
-                var pixel = new Step(costs.At(i * step, step), codes, steps, flipCost, plan.Shape.End);
+                var pixel = new Step(costs.At(Math.Min(i * step, pixels.Length - 1), step), codes, steps, flipCost, plan.Shape.End, sureness is null ? null : sureness - Sureness!.Value.First);
                 for (int group = 0; group < groups; group++)
                 {
                     next[group].Clear();
@@ -111,7 +117,7 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
             }
         }
 
-        return Finish(bits, plan, current, groups, 2 * flipCost, pixels);
+        return Finish(bits, plan, current, groups, 2 * flipCost, pixels, samples);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -135,9 +141,7 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         SearchPlan plan,
         Group* last,
         int groups,
-        int fillCost,
-        Span<byte> pixels
-    )
+        int fillCost, Span<byte> pixels, int samples)
     {
         int best = -1,
             least = int.MaxValue,
@@ -159,10 +163,11 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
 
         int flips = last[best / Beam].Paths[best % Beam].Flips,
             step = plan.Shape.Mode.IsSubsampled() ? 2 : 1;
-        for (int i = plan.Shape.Mode.Samples(pixels.Length) - 1; i >= 0; i--)
+        for (int i = samples - 1; i >= 0; i--)
         {
             (byte value, best) = _history[(i * groups * Beam) + best];
-            pixels[i * step] = pixels[Math.Min((i * step) + step, pixels.Length) - 1] = Kernel.ToEightBits(value);
+            Span<byte> rest = pixels[Math.Min(i * step, pixels.Length)..];
+            rest[..(i == samples - 1 ? rest.Length : Math.Min(step, rest.Length))].Fill(Kernel.ToEightBits(value));
         }
 
         return (least, flips);
@@ -234,7 +239,7 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
     }
 
     /// <summary>Extends paths by one pixel.</summary>
-    private readonly struct Step(PixelCost pixel, byte* codes, byte* steps, int flipCost, int end)
+    private readonly struct Step(PixelCost pixel, byte* codes, byte* steps, int flipCost, int end, short* sureness)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Continue(BitSpan bits, LineMode mode, Group* from, int slot, Group* to)
@@ -249,10 +254,7 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                         path,
                         slot,
                         to,
-                        mode.IsTwoBit() ? (int)(word >> 62) : codes[(8 * path->Code) + length - 1],
-                        length,
-                        0
-                    );
+                        mode.IsTwoBit() ? (int)(word >> 62) : codes[(8 * path->Code) + length - 1], length, flipped: -1);
                 }
             }
         }
@@ -261,7 +263,7 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Flip(BitSpan bits, LineMode mode, Group* from, int slot, Group* gained, Group* lost)
         {
-            int bar = Math.Max(gained is null ? 0 : gained->Bar, lost is null ? 0 : lost->Bar) - flipCost;
+            int bar = Math.Max(gained is null ? 0 : gained->Bar, lost is null ? 0 : lost->Bar) - (sureness is null ? flipCost : 0);
             for (Path* path = (Path*)from, last = path + from->Count; path < last && path->Cost < bar; path++, slot++)
             {
                 ulong word = bits.Peek(path->Position);
@@ -283,9 +285,7 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                         slot,
                         gained,
                         mode.IsTwoBit() ? (int)(word >> 62) ^ (choice + 1) : codes[(8 * path->Code) + choice],
-                        mode.IsTwoBit() ? 2 : choice + 1,
-                        1
-                    );
+                        mode.IsTwoBit() ? 2 : choice + 1, flipped: mode.IsTwoBit() ? 1 - choice : choice);
                 }
 
                 if (
@@ -296,16 +296,21 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                     && joined < room
                 )
                 {
-                    Offer(path, slot, lost, codes[(8 * path->Code) + joined], joined + 1, 1);
+                    Offer(path, slot, lost, codes[(8 * path->Code) + joined], joined + 1, flipped: zeros);
                 }
             }
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private void Offer(Path* from, int slot, Group* to, int code, int length, int flips)
+        private void Offer(Path* from, int slot, Group* to, int code, int length, int flipped)
         {
-            int value = steps[(8 * from->Value) + code],
-                cost = from->Cost + (flips * flipCost) + pixel.Of(2 * from->Value, 2 * value);
+            int flips = flipped < 0 ? 0 : 1;
+            int value = steps[(8 * from->Value) + code];
+            int cost = from->Cost + (flips * flipCost) + pixel.Of(2 * from->Value, 2 * value);
+            if (flipped >= 0 && sureness is not null)
+            {
+                cost += sureness[from->Position + flipped];
+            }
             if (cost < to->Bar)
             {
                 to->Insert(cost, from->Position + length, value, code, from->Flips + flips, slot);

@@ -1,4 +1,5 @@
 using Scanlink.Bits;
+using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
@@ -6,7 +7,7 @@ namespace Scanlink.Horace;
 internal readonly record struct Repair(int Cost, int Flips, LineMode Mode);
 
 /// <summary>Tries the ways in which a line's mode bits and fill may have been hit, and searches the codes of those that its length allows.</summary>
-internal sealed class LineRepairer(LineCosts costs)
+internal sealed class LineRepairer(LineCosts costs, SoftBits? soft)
 {
     /// <summary>A line that needs more flips than this is better made up.</summary>
     private const int MostFlips = 5;
@@ -28,10 +29,12 @@ internal sealed class LineRepairer(LineCosts costs)
     /// for errors that cancel in the count.
     /// </param>
     /// <param name="flipCost">The cost of assuming one more error.</param>
-    public Repair? Run(LineStore store, int index, int width, bool isOpenEnded, int? soundUntil, int flipCost)
+    public Repair? Run(LineStore store, int index, LineWidth width, bool isOpenEnded, int? soundUntil, int flipCost)
     {
         bool isThorough = soundUntil is null;
         BitSpan bits = store.Bits;
+        _search.Dialect = store.Dialect;
+        _search.Sureness = soft is null ? null : SurenessOf(store, index, soft, flipCost);
         ListReadings(bits, store.ShapeOf(index), store.Lines[index].Codes - Syntax.OverheadBits, width, isThorough);
         int fewest = _readings.Min(reading => reading.Flips + Needed(reading.Shape, width, isOpenEnded));
         Repair? best = null;
@@ -56,7 +59,7 @@ internal sealed class LineRepairer(LineCosts costs)
                     isOpenEnded,
                     flips == 0 ? soundUntil ?? 0 : 0
                 );
-            if (_search.Run(bits, plan, flipCost, _trial.AsSpan(0, width)) is var (cost, found))
+            if (_search.Run(bits, plan, flipCost, _trial.AsSpan(0, width.Pixels), width) is var (cost, found))
             {
                 // Half as many pixels are priced on a subsampled line.
                 int total = (shape.Mode.IsSubsampled() ? (2 * cost) - (found * flipCost) : cost) + (flips * flipCost);
@@ -71,8 +74,35 @@ internal sealed class LineRepairer(LineCosts costs)
         return best;
     }
 
+    /// <summary>A bit is as sure as the least sure of the levels that the line decoder and the derandomizer made it from.</summary>
+    private static (int First, short[] Costs) SurenessOf(LineStore store, int index, SoftBits soft, int flipCost)
+    {
+        ReceivedLine line = store.Lines[index];
+        ReadOnlySpan<int> taps = (store.Wiring.IsDifferential, store.Wiring.IsRandomized) switch
+        {
+            (true, true) => [0, 1, 14, 16],
+            (true, false) => [0, 1],
+            (false, true) => [0, 14, 15],
+            _ => [0],
+        };
+        var added = new short[line.Length + Syntax.LongestCode];
+        for (int bit = 0; bit < added.Length; bit++)
+        {
+            int least = byte.MaxValue;
+            foreach (int tap in taps)
+            {
+                least = Math.Min(least, soft[line.Position + bit - tap]);
+            }
+
+            // In Gaussian noise a level of the usual size is about three times as sure, in nats, as a bit of unknown level.
+            added[bit] = (short)Math.Min(short.MaxValue, (3 * flipCost * least / SoftBits.Usual) - flipCost);
+        }
+
+        return (line.Offset, added);
+    }
+
     /// <summary>The flips among the codes that a reading's length needs.</summary>
-    private static int Needed(LineShape shape, int width, bool isOpenEnded)
+    private static int Needed(LineShape shape, LineWidth width, bool isOpenEnded)
     {
         int surplus = shape.Surplus(width);
         return isOpenEnded && surplus >= 0 ? 0
@@ -80,7 +110,7 @@ internal sealed class LineRepairer(LineCosts costs)
             : Math.Abs(surplus);
     }
 
-    private void ListReadings(BitSpan bits, LineShape received, int fill, int width, bool isThorough)
+    private void ListReadings(BitSpan bits, LineShape received, int fill, LineWidth width, bool isThorough)
     {
         _readings.Clear();
         _readings.Add((received, 0));

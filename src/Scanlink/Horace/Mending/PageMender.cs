@@ -1,4 +1,7 @@
+using Scanlink.H261;
+using Scanlink.Links;
 using Scanlink.Media;
+using Scanlink.Sound;
 
 namespace Scanlink.Horace;
 
@@ -7,7 +10,8 @@ namespace Scanlink.Horace;
 /// order, and the last two must stay as they are.
 /// </summary>
 /// <param name="conceal">Whether to change the picture, or only to report.</param>
-internal sealed class PageMender(bool conceal)
+/// <param name="soft">How sure the bits are, if that is known.</param>
+internal sealed class PageMender(bool conceal, SoftBits? soft = null)
 {
     /// <summary>A reading whose worst stretch costs more than this for each pixel is not believed.</summary>
     private const int Believable = 2 * LineCosts.Nat;
@@ -27,7 +31,7 @@ internal sealed class PageMender(bool conceal)
     private Tools? _tools;
     private bool[] _isPending = [];
 
-    private Tools Kit => _tools ??= new Tools();
+    private Tools Kit => _tools ??= new Tools(soft);
 
     public void Mend(ReceivedPage received, HoracePage page, Soundness[] rows)
     {
@@ -161,8 +165,8 @@ internal sealed class PageMender(bool conceal)
     {
         Soundness soundness = patient.Rows[row];
         LineStore store = patient.Received.Store;
-        int index = patient.Received.LineOfRow[row],
-            width = patient.Picture.Width;
+        int index = patient.Received.LineOfRow[row];
+        LineWidth width = patient.Received.Width;
         LineShape shape = store.ShapeOf(index);
         bool isValid = soundness != Soundness.Broken;
         if (!isThorough && (soundness is not (Soundness.Broken or Soundness.Padded) || store.Lines[index].Misfit > 1))
@@ -193,7 +197,7 @@ internal sealed class PageMender(bool conceal)
                 && (patient.FillsLines || soundness == Soundness.Unchecked || row == patient.Rows.Length - 1)
                 && soundness != Soundness.Padded
             );
-        double bitsPerFlaw = _lines * Math.Min(store.Lines[index].Length, 4 * width) / Math.Max(1, _flaws);
+        double bitsPerFlaw = _lines * Math.Min(store.Lines[index].Length, 4 * width.Pixels) / Math.Max(1, _flaws);
         int flipCost = LineCosts.Nat * System.Numerics.BitOperations.Log2((ulong)bitsPerFlaw + 16) * 7 / 10;
         if (
             Kit.Repairer.Run(store, index, width, isOpenEnded, isThorough ? null : soundUntil, flipCost)
@@ -203,7 +207,7 @@ internal sealed class PageMender(bool conceal)
             return isValid && isThorough;
         }
 
-        ReadOnlySpan<byte> pixels = Kit.Repairer.Pixels[..width];
+        ReadOnlySpan<byte> pixels = Kit.Repairer.Pixels[..width.Pixels];
         var (cost, worst, _) = Kit.Costs.Of(pixels, repair.Mode);
 
         // A well-formed line is changed only on strong evidence, unless its surplus is a habit of the link and not the encoder.
@@ -239,10 +243,10 @@ internal sealed class PageMender(bool conceal)
         return true;
     }
 
-    private static bool IsFollowedByFill(Bits.BitSpan bits, LineShape shape, int width)
+    private static bool IsFollowedByFill(Bits.BitSpan bits, LineShape shape, LineWidth width)
     {
         const int Enough = 16;
-        int samples = shape.Mode.Samples(width),
+        int samples = width.Codes(shape.Mode),
             end = shape.Mode.IsTwoBit() ? shape.Start + (2 * samples) : bits.AfterOnes(shape.Start, shape.End, samples);
         return bits.SkipOnes(end, shape.End) >= end + Enough;
     }
@@ -277,10 +281,10 @@ internal sealed class PageMender(bool conceal)
     /// <summary>Made when the first damage is met, so that a clean stream never pays for it.</summary>
     private sealed class Tools
     {
-        public Tools()
+        public Tools(SoftBits? soft)
         {
             Costs = new LineCosts(Predictor);
-            Repairer = new LineRepairer(Costs);
+            Repairer = new LineRepairer(Costs, soft);
         }
 
         public LinePredictor Predictor { get; } = new();

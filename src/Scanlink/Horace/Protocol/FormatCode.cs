@@ -57,5 +57,7 @@ internal readonly record struct FormatCode(int Value)
         : row == lines - 2 ? LineType.NextToLast
         : LineType.Ordinary;
 
+    public FormatCode WithCounter(int counter) => new((Value & ~CounterMask) | CounterBits(counter));
+
     public FormatCode WithMode(LineMode mode) => new((Value & ~(7 << 6)) | ((int)mode << 6));
 }

@@ -22,6 +22,9 @@ internal static class Syntax
     /// <summary>2.1.3.</summary>
     public const int StandardLines = 240;
 
+    /// <summary>An encoder that counts its lines differently may send one fewer, or up to 255.</summary>
+    public const int FewestLines = StandardLines - 1;
+
     /// <summary>2.1.19; the count is sent in twelve bits.</summary>
     public const int MinExtendedLines = 256;
     public const int MaxLines = 4095;

@@ -96,6 +96,8 @@ internal static class VerticalCodes
     /// <summary>The width that bits 14 to 17 give, or 0.</summary>
     public static int ReadWidth(in VerticalChannel bits) => WidthOfCode[bits.Get(Width)];
 
+    public static int WidthOf(int code) => WidthOfCode[code];
+
     public static int ReadPacketBits(in VerticalChannel bits) => bits.Get(DataOn) ? bits.Get(PacketLength) + 1 : 0;
 
     public static HoraceParameters Read(in VerticalChannel bits, int width, int lines) =>

@@ -1,0 +1,157 @@
+using Scanlink.Links;
+
+namespace Scanlink.Files;
+
+/// <summary>
+/// Finds a form of bits. Counting says which to try, and one counts only if a stream shows inside it, by a search of
+/// its own.
+/// </summary>
+internal sealed class FormSearch(SearchRules rules)
+{
+    private const int SampleBytes = 1 << 10;
+    private const int SampleSpacing = 1 << 14;
+
+    /// <summary>The most of a stream that a trial looks at.</summary>
+    private const int TrialBytes = 1 << 16;
+
+    private static readonly Packing[] Packings = Enum.GetValues<Packing>();
+
+    private int _looksToSkip;
+    private int _failures;
+
+    /// <summary>Some bytes with a wiring and a form undone.</summary>
+    public static byte[] Undo(BitForm form, LinkLock link, ReadOnlySpan<byte> bytes) => form.NewReader().Write(link == default ? bytes : LinkReader.ReadAll(link, bytes).Span, isLast: true).ToArray();
+
+    /// <summary>Forms that show in how the bytes are made up.</summary>
+    /// <param name="bytes">What is held, from a multiple of 8 bytes.</param>
+    /// <param name="fresh">The first that has not been looked at.</param>
+    /// <param name="isUrgent">Whether this may be the last look.</param>
+    public Finding? ByCounting(ReadOnlySpan<byte> bytes, int fresh, bool isUrgent)
+    {
+        if (_looksToSkip-- > 0 && !isUrgent)
+        {
+            return null;
+        }
+
+        HashSet<(string, LinkForm)> tried = [];
+        for (int at = fresh & ~7; at < bytes.Length && tried.Count < 8; at += SampleSpacing)
+        {
+            foreach (var (form, wiring) in Guess(bytes[at..]))
+            {
+                if (tried.Add((form is Oversampling ? $"{form.Expansion:0.0}" : form.Name, wiring)) && Try(form, wiring, bytes, at) is { } found)
+                {
+                    return found;
+                }
+            }
+        }
+
+        // What merely looks like a form goes on doing so.
+        _looksToSkip = tried.Count == 0 ? 0 : (1 << Math.Min(_failures++, 5)) - 1;
+        return null;
+    }
+
+    /// <summary>Forms that look like noise, and so can only be tried.</summary>
+    public Finding? ByTrial(ReadOnlySpan<byte> bytes)
+    {
+        if (rules.Forms is not null || rules.IsInsideTrial)
+        {
+            return null;
+        }
+
+        foreach (Packing packing in Packings.Where(rules.Tries))
+        {
+            if (Try(new ShortRandomizer(), new LinkForm { Packing = packing }, bytes, 0) is { } randomized)
+            {
+                return randomized;
+            }
+        }
+
+        return rules.IsLive ? null : Try(new Reversal(), default, bytes, 0);
+    }
+
+    private static int Variety(ReadOnlySpan<byte> bytes)
+    {
+        Span<bool> isSeen = stackalloc bool[256];
+        foreach (byte value in bytes)
+        {
+            isSeen[value] = true;
+        }
+
+        return isSeen.Count(true);
+    }
+
+    private List<(BitForm Form, LinkForm Wiring)> Guess(ReadOnlySpan<byte> bytes)
+    {
+        if (rules.Forms is { } stated)
+        {
+            return [.. stated.Take(1).SelectMany(form => Packings.Where(packing => form.IsBytes ? packing == default : rules.Tries(packing)), (form, packing) => (form, new LinkForm { Packing = packing }))];
+        }
+
+        ReadOnlySpan<byte> sample = bytes[..Math.Min(bytes.Length, SampleBytes)];
+        List<(BitForm, LinkForm)> guesses = [];
+        int variety = Variety(sample);
+
+        // Two levels that differ in their lowest bit are a wiring: one bit in each byte.
+        bool isSpreadOut = variety == 2 && ((sample[0] ^ sample[sample.IndexOfAnyExcept(sample[0])]) & 1) == 1;
+        if (rules.Depth == 0 && variety > 1 && !isSpreadOut)
+        {
+            guesses.AddRange(SoftLevels.Find(bytes).Select(levels => ((BitForm)levels, default(LinkForm))));
+        }
+
+        if (Digits.Fits(sample))
+        {
+            return [(new Digits(), default)];
+        }
+
+        foreach (Packing packing in variety is > 1 and <= 112 ? Packings.Where(rules.Tries) : [])
+        {
+            bool isSpread = packing == Packing.BitPerByte;
+            if (isSpread == isSpreadOut)
+            {
+                guesses.AddRange(GuessCode(bytes[..Math.Min(bytes.Length, (isSpread ? 16 : 2) * SampleBytes)], new LinkForm { Packing = packing }));
+            }
+        }
+
+        return guesses;
+    }
+
+    private static List<(BitForm, LinkForm)> GuessCode(ReadOnlySpan<byte> bytes, LinkForm wiring)
+    {
+        List<(BitForm, LinkForm)> guesses = [];
+        foreach (LinkForm polarity in (ReadOnlySpan<LinkForm>)[wiring, wiring with { IsInverted = true }])
+        {
+            ReadOnlySpan<byte> levels = LinkReader.ReadAll(new LinkLock(polarity), bytes).Span;
+
+            // The bi-phase codes differ only in what their bits mean, which the stream inside will tell.
+            CellCode[] codes = polarity.IsInverted ? [CellCode.ReturnToZero, CellCode.Ami] : [CellCode.BiphaseL, CellCode.Miller, CellCode.ReturnToZero, CellCode.Ami];
+            foreach (CellCode code in Variety(levels) >= 8 ? codes : [])
+            {
+                guesses.AddRange(code.Fits(levels) ? [(code, polarity)] : []);
+            }
+
+            guesses.AddRange(!polarity.IsInverted && Oversampling.Find(levels) is { } samples ? [(samples, polarity)] : []);
+        }
+
+        return guesses;
+    }
+
+    private Finding? Try(BitForm form, LinkForm wiring, ReadOnlySpan<byte> bytes, int at)
+    {
+        double spread = form.Expansion * (wiring.Packing == Packing.BitPerByte ? 8 : 1);
+        int start = Math.Max(0, at - SampleSpacing) & ~7;
+        ReadOnlySpan<byte> part = bytes[start..(int)Math.Min(bytes.Length, at + (spread * TrialBytes))];
+        SearchRules inside = rules.Inside(form);
+        if (Search.Identify(Undo(form, new LinkLock(wiring), part), inside) is not { } inner)
+        {
+            return null;
+        }
+
+        if (form == CellCode.BiphaseL && rules.Forms is null && inner.Link.Form.Code != LineCode.NrzL)
+        {
+            form = inner.Link.Form.Code == LineCode.NrzM ? CellCode.BiphaseM : CellCode.BiphaseS;
+            inner = inner with { Link = new LinkLock(inner.Link.Form with { Code = LineCode.NrzL, IsInverted = false }) };
+        }
+
+        return new Finding(new FormWrapper(form)) { Link = new LinkLock(wiring), Inside = inside, Inner = inner };
+    }
+}

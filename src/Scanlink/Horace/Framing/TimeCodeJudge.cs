@@ -1,0 +1,114 @@
+namespace Scanlink.Horace;
+
+/// <summary>Nothing protects a time code, so one is believed only if the pages around it bear it out.</summary>
+internal sealed class TimeCodeJudge
+{
+    private const int Wrap = 64;
+
+    /// <summary>Three fields running have each of the ways in which 59.94 a second rounds to a code's 10 microseconds.</summary>
+    private const int Remembered = 3;
+
+    private static readonly double[] FieldSeconds = [1001 / 60_000.0, 1 / 60.0];
+
+    private readonly List<Reading> _believed = [];
+    private int _onGrid;
+    private long _pages;
+
+    /// <summary>The fields from one time to another, the shorter way round the clock.</summary>
+    public static double FieldsBetween(TimeCode earlier, TimeCode later) => SecondsBetween(earlier, later) / FieldSeconds[later.Frame is null ? 0 : 1];
+
+    /// <summary>Whether a page's code follows from the last, so that it needs no witness.</summary>
+    public bool Expects(ReceivedPage page, Pace pace)
+    {
+        if (page.SaysTime is not { } time)
+        {
+            return true;
+        }
+
+        var reading = new Reading(time, _pages, page);
+        return _believed.Count > 0 && Follows(_believed[^1], reading, pace) && (_onGrid <= 0 || IsOnGrid(_believed, reading));
+    }
+
+    /// <param name="page">The next page.</param>
+    /// <param name="later">Those after it, if it has waited for them.</param>
+    /// <param name="pace">What is due.</param>
+    public TimeCode? Judge(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
+    {
+        bool isExpected = Expects(page, pace);
+        long index = _pages++;
+        if (page.SaysTime is not { } time)
+        {
+            return null;
+        }
+
+        var reading = new Reading(time, index, page);
+        List<Reading> next = [];
+        for (int i = 0; i < later.Length; i++)
+        {
+            next.AddRange(later[i].SaysTime is { } code ? [new Reading(code, index + 1 + i, later[i])] : []);
+        }
+
+        List<Reading> witnesses = next.FindAll(witness => Follows(reading, witness, pace));
+        if (_believed.Count > 0 && Follows(_believed[^1], reading, pace))
+        {
+            CountGrid(IsOnGrid([_believed[^1]], reading));
+        }
+        else if (_believed.Count == 0 && next is [var first, var second] && Follows(first, second, pace))
+        {
+            CountGrid(IsOnGrid([first], second));
+        }
+
+        bool isWitnessed = witnesses.Count > 0 && (_onGrid <= 0 || IsOnGrid(witnesses, reading));
+        bool isSound = page is { Flaws: 0, MissingLines: 0 };
+
+        // A clock that stands still, or a page that stands alone, proves nothing either way.
+        bool isUnopposed = isSound && (next.Count > 0 ? next.TrueForAll(witness => witness.Time == time) : _believed.Count == 0 || _believed[^1].Time == time);
+        if (!isExpected && !isWitnessed && !isUnopposed && !(isSound && pace.Step == 0 && LiesBetween(reading, next)))
+        {
+            return null;
+        }
+
+        _believed.RemoveRange(0, isExpected ? Math.Max(0, _believed.Count + 1 - Remembered) : _believed.Count);
+        _believed.Add(reading);
+        return time;
+    }
+
+    private static double SecondsBetween(TimeCode earlier, TimeCode later) => Math.IEEERemainder((later.Instant - earlier.Instant).Ticks, TimeSpan.TicksPerDay) / TimeSpan.TicksPerSecond;
+
+    /// <summary>By the skip ratio, or by the field numbers with as many wraps as the bits between allow.</summary>
+    private static bool Follows(Reading earlier, Reading later, Pace pace)
+    {
+        double fields = FieldsBetween(earlier.Time, later.Time);
+        double slack = (later.Time.Frame is null ? 0.5 : 1.5) + (Math.Abs(fields) / 100);
+        long pages = later.Index - earlier.Index;
+        if (fields < 1 - slack || earlier.Time.IsGmt != later.Time.IsGmt || earlier.Time.Frame is null != later.Time.Frame is null)
+        {
+            return false;
+        }
+
+        if (pace.Step > 0 && Math.Abs(fields - pace.FieldsOver(pages, earlier.IsFieldTwo)) <= slack)
+        {
+            return true;
+        }
+
+        double usual = pace.Step > 0 ? pages * pace.Step : double.MaxValue;
+        double most = (2 * (pace.BitsPerField > 0 ? (later.Position - earlier.Position) / pace.BitsPerField : usual)) + (Wrap / 2);
+        return later.Number - earlier.Number is { } counted && Math.Abs(Math.IEEERemainder(fields - counted, Wrap)) <= Math.Min(slack, 3) && fields < most;
+    }
+
+    /// <summary>Whether a code is a whole number of fields from all the others, to its last digit.</summary>
+    private static bool IsOnGrid(List<Reading> others, Reading reading) =>
+        reading.Time.Frame is not null || FieldSeconds.Any(field => others.TrueForAll(other => Math.Abs(Math.IEEERemainder(SecondsBetween(other.Time, reading.Time), field)) < 9e-6));
+
+    private bool LiesBetween(Reading reading, List<Reading> next) =>
+        next.Count > 0 && SecondsBetween(reading.Time, next[0].Time) > 0 && (_believed.Count == 0 || SecondsBetween(_believed[^1].Time, reading.Time) > 0);
+
+    /// <summary>A camera that runs free has no such grid.</summary>
+    private void CountGrid(bool isOnGrid) => _onGrid = Math.Clamp(_onGrid + (isOnGrid ? 2 : -1), -4, 8);
+
+    private readonly record struct Reading(TimeCode Time, long Index, long Position, int? Number, bool IsFieldTwo)
+    {
+        public Reading(TimeCode time, long index, ReceivedPage page)
+            : this(time, index, page.Position, page.SaysFieldNumber, page.SaysFieldTwo == true) { }
+    }
+}

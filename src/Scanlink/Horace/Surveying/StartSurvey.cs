@@ -1,0 +1,155 @@
+using System.Numerics;
+using Scanlink.Bits;
+
+namespace Scanlink.Horace;
+
+/// <summary>
+/// Tells the state that an encoder starts its lines in, and its two-bit codes, by how plausible the picture is. A wrong
+/// reading shifts each line by a level of its own, and steps past black and white where no encoder would.
+/// </summary>
+internal sealed class StartSurvey
+{
+    /// <summary>The lines of a first look, which is all that a stream in our own reading pays for.</summary>
+    private const int Glance = 96;
+
+    private static readonly int[] LikelyValues = [0, 64, 63, 127, 32, 16, 8, 96];
+
+    private readonly List<(LineMode Mode, Lazy<byte[]> Symbols, bool FollowsOn)> _lines = [];
+    private readonly int _pixels;
+
+    public StartSurvey(byte[] bytes, List<SurveyedLine> lines, LineWidth width, bool hasTails)
+    {
+        var bits = new BitSpan(bytes);
+        _pixels = Math.Min(width.FullCodes, 2 * width.SubsampledCodes);
+        int last = int.MinValue / 2;
+        foreach (var (index, line) in lines.Index())
+        {
+            if (line.Shape.Fits(bits, width) || (hasTails && line.Shape.Surplus(width) > 0))
+            {
+                _lines.Add((line.Format.Mode, new(() => Symbols(new BitSpan(bytes), line.Shape, width.Codes(line.Format.Mode))), index - last <= 3));
+                last = index;
+            }
+        }
+    }
+
+    public HoraceDialect Judge(HoraceDialect ours, Func<HoraceDialect, HoraceDialect> force)
+    {
+        if (_lines.Count < Glance / 2 || !IsInDoubt(ours, force))
+        {
+            return ours;
+        }
+
+        HoraceDialect best = ours;
+        for (int round = 0; round < 2; round++)
+        {
+            best = Cheapest([best, best with { SwapsTwoBitCodes = !best.SwapsTwoBitCodes }], force, 2 * Glance);
+            best = Cheapest(from value in LikelyValues.Prepend(best.StartValue) from code in Enumerable.Range(1, 8).Prepend(best.StartCode) select best with { StartValue = value, StartCode = code }, force, 2 * Glance);
+            best = Cheapest(Enumerable.Range(0, Kernel.White + 1).Select(value => best with { StartValue = value }), force, 2 * Glance);
+        }
+
+        // Neighbouring values differ only where a maximum jump turns round, so all the lines are needed.
+        IEnumerable<int> near = Enumerable.Range(best.StartValue - 6, 13).Where(value => value is >= 0 and <= Kernel.White);
+        best = Cheapest(LikelyValues.Concat(near).Select(value => best with { StartValue = value }), force, _lines.Count, margin: 0.003);
+
+        // Each departure must earn its place.
+        best = Unless(best, best with { StartValue = ours.StartValue });
+        best = Unless(best, best with { StartCode = ours.StartCode });
+        return Unless(best, best with { SwapsTwoBitCodes = ours.SwapsTwoBitCodes });
+    }
+
+    private static byte[] Symbols(BitSpan bits, LineShape shape, int count)
+    {
+        var symbols = new byte[count];
+        for (int i = 0, at = shape.Start; i < count; i++)
+        {
+            int zeros = BitOperations.LeadingZeroCount(bits.Peek(at));
+            symbols[i] = (byte)(shape.Mode.IsTwoBit() ? bits.Read(at, 2) : Math.Min(zeros, Syntax.LongestCode - 1));
+            at += shape.Mode.IsTwoBit() ? 2 : zeros + 1;
+        }
+
+        return symbols;
+    }
+
+    private bool IsInDoubt(HoraceDialect ours, Func<HoraceDialect, HoraceDialect> force)
+    {
+        // Every other L-code has the row of table 2-2 of one of these, or nearly.
+        HoraceDialect[] probes =
+        [
+            ours with { SwapsTwoBitCodes = !ours.SwapsTwoBitCodes },
+            .. Enumerable.Range(1, 7).Select(code => ours with { StartCode = code }),
+            .. ((int[])[8, 16, 32, 64, 96, 127]).Select(value => ours with { StartValue = value }),
+            ours with { StartCode = 1, StartValue = 64 },
+        ];
+        long own = Costs(ours, Glance, Glance).Sum();
+        return probes.Select(force).Any(probe => probe != ours && Costs(probe, Glance, Glance).Sum() < 0.97 * own);
+    }
+
+    private HoraceDialect Cheapest(IEnumerable<HoraceDialect> candidates, Func<HoraceDialect, HoraceDialect> force, int lines, double margin = 0)
+    {
+        var priced = candidates.Select(force).Distinct().Select(each => (Dialect: each, Cost: Costs(each, lines, 512).Sum())).ToList();
+        long least = priced.Min(each => each.Cost);
+        return priced.First(each => each.Cost <= least * (1 + margin)).Dialect;
+    }
+
+    /// <summary>The other reading, if it is clearly better than the plainer: in all, and on line after line.</summary>
+    private HoraceDialect Unless(HoraceDialect other, HoraceDialect plainer)
+    {
+        long[] theirs = Costs(other, _lines.Count, _pixels);
+        long[] ours = Costs(plainer, _lines.Count, _pixels);
+        int wins = theirs.Zip(ours).Count(pair => 1.5 * (pair.First + _pixels) < pair.Second);
+        int losses = theirs.Zip(ours).Count(pair => 1.5 * (pair.Second + _pixels) < pair.First);
+        return theirs.Sum() < 0.95 * ours.Sum() && wins >= 8 + (4 * losses) ? other : plainer;
+    }
+
+    /// <summary>For each of some lines, taken in runs from all over, how unlike the line before it is.</summary>
+    private long[] Costs(HoraceDialect dialect, int count, int mostPixels)
+    {
+        const int Run = 8;
+        count = Math.Min(count, _lines.Count);
+        int pixels = Math.Min(_pixels, mostPixels) & ~1;
+        var costs = new long[count];
+        var row = new byte[pixels];
+        var above = new byte[pixels];
+        for (int i = 0, last = -2; i < count; i++)
+        {
+            int index = (int)((long)i / Run * Run * _lines.Count / count) + (i % Run);
+            var (mode, symbols, followsOn) = _lines[Math.Min(index, _lines.Count - 1)];
+            (row, above) = (above, row);
+            costs[i] = Draw(dialect, mode, symbols.Value, row);
+            for (int x = 0; followsOn && index == last + 1 && x < pixels; x++)
+            {
+                costs[i] += Math.Abs(row[x] - above[x]);
+            }
+
+            last = index;
+        }
+
+        return costs;
+    }
+
+    /// <summary>Decodes a line, and gives the cost of the jumps that end well past the scale, where a smaller would do.</summary>
+    private static int Draw(HoraceDialect dialect, LineMode mode, byte[] symbols, Span<byte> row)
+    {
+        const int WasteCost = 8;
+        ReadOnlySpan<sbyte> jumps = Kernel.Jumps(mode, dialect);
+        int step = mode.IsSubsampled() ? 2 : 1;
+        int value = dialect.StartValue;
+        int code = dialect.StartCode - 1;
+        int waste = 0;
+        for (int i = 0; step * i < row.Length; i++)
+        {
+            code = mode.IsTwoBit() ? symbols[i] : Kernel.CodeOf(code, symbols[i]);
+            int next = Kernel.Step(jumps, value, code);
+            if (next is 0 or Kernel.White && code != Kernel.MaximumJump && !mode.IsTwoBit())
+            {
+                waste += Math.Max(0, Math.Abs(jumps[code]) - (3 * Math.Abs(next - value)));
+            }
+
+            value = next;
+            row[step * i] = (byte)value;
+            row[(step * i) + step - 1] = (byte)value;
+        }
+
+        return WasteCost * waste;
+    }
+}
