@@ -27,7 +27,7 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
     /// <summary>The format that a file is coded in; null for plain pictures, or what only ffmpeg knows.</summary>
     private static Format? CodedAs(Input input)
     {
-        Format? format = Search.Identify(input.Head)?.Innermost.Format ?? Format.ByEnding(input.Ending);
+        Format? format = Search.Identify(input.Head)?.Innermost().Format ?? Format.ByEnding(input.Ending);
         return input.Head.Length > 0 && LiveSettings.Formats.Contains(format) ? format : null;
     }
 

@@ -31,7 +31,7 @@ internal sealed record Finding(Format Format)
     /// <summary>For a form of bits: what showed inside it.</summary>
     public Finding? Inner { get; init; }
 
-    public Finding Innermost => Inner?.Innermost ?? this;
+    public Finding Innermost() => Inner?.Innermost() ?? this;
 
     /// <summary>Whether it is a channel's packets that were recognised, and not their bytes.</summary>
     public bool IsInPackets { get; init; }
