@@ -80,7 +80,7 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
         }
 
         // In some wiring, sparse bytes of any kind read as tiny pages.
-        if (!RawFaxFormat.IsPlain(form) && (guess.Parameters.Columns < 64 || walk.Rows < 8))
+        if (!(isWholeFile && RawFaxFormat.IsPlain(form)) && (guess.Parameters.Columns < 64 || walk.Rows < 8))
         {
             return default;
         }

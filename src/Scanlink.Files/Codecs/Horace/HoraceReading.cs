@@ -122,7 +122,7 @@ internal sealed class HoraceReading
         _isTimeGuessed |= page.IsTimeGuessed;
         if (_pagesSeen == 1 || (page.HasPlainLengths && _dialect.IsDataLengthPlain is null))
         {
-            _dialect = _dialect with { Lines = page.Parameters.Lines, IsDataLengthPlain = page.HasPlainLengths ? true : _dialect.IsDataLengthPlain };
+            _dialect = _dialect with { HasTailCodes = page.Vertical.Get(VerticalCodes.TailCodes) ? null : _dialect.HasTailCodes, Lines = page.Parameters.Lines, IsDataLengthPlain = page.HasPlainLengths ? true : _dialect.IsDataLengthPlain };
         }
         int place = _range.Place(page, recorded?.TimeOfDay);
         if (place != 0)

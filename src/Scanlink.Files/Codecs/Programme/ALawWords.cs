@@ -37,7 +37,7 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
         }
 
         ReadOnlySpan<byte> first = bytes[..Math.Min(bytes.Length, Studied)];
-        if (best is not { Evidence: Evidence.Sure })
+        if (best is not { Evidence: > Evidence.Likely })
         {
             return best;
         }
@@ -174,7 +174,18 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
             && steady < 0.5
             && seen.Max() < 3 * count / 4
             && (levels >= Varied || (levels >= LeastLevels && cost < Predictable));
-        return new ALawWords(format, offset, cost, isSound ? Evidence.Sure : Evidence.Likely);
+        return new ALawWords(format, offset, cost, EvidenceOf(isSound, cost));
+    }
+
+    /// <summary>Words in a wrong order keep their parity, and cost as much as loud noise.</summary>
+    private static Evidence EvidenceOf(bool isSound, double cost)
+    {
+        if (!isSound)
+        {
+            return Evidence.Likely;
+        }
+
+        return cost < 9 ? Evidence.Sure : Evidence.SureIfPlain;
     }
 
     /// <summary>With the best predictor from two samples before, and errors that fall off evenly to both sides.</summary>

@@ -26,7 +26,8 @@ internal sealed class FormSearch(SearchRules rules)
     /// <param name="bytes">What is held, from a multiple of 8 bytes.</param>
     /// <param name="fresh">The first that has not been looked at.</param>
     /// <param name="isUrgent">Whether this may be the last look.</param>
-    public Finding? ByCounting(ReadOnlySpan<byte> bytes, int fresh, bool isUrgent)
+    /// <param name="samplesOnly">Whether a stream shows as it is, so that only what holds a bit in each sample may be around it.</param>
+    public Finding? ByCounting(ReadOnlySpan<byte> bytes, int fresh, bool isUrgent, bool samplesOnly)
     {
         if (_looksToSkip-- > 0 && !isUrgent)
         {
@@ -36,7 +37,7 @@ internal sealed class FormSearch(SearchRules rules)
         HashSet<(string, LinkForm)> tried = [];
         for (int at = fresh & ~7; at < bytes.Length && tried.Count < 8; at += SampleSpacing)
         {
-            foreach (var (form, wiring) in Guess(bytes[at..]))
+            foreach (var (form, wiring) in Guess(bytes[at..]).Where(guess => guess.Form.IsBytes || !samplesOnly))
             {
                 if (tried.Add((form is Oversampling ? $"{form.Expansion:0.0}" : form.Name, wiring)) && Try(form, wiring, bytes, at) is { } found)
                 {
@@ -47,6 +48,23 @@ internal sealed class FormSearch(SearchRules rules)
 
         // What merely looks like a form goes on doing so.
         _looksToSkip = tried.Count == 0 ? 0 : (1 << Math.Min(_failures++, 5)) - 1;
+        return null;
+    }
+
+    /// <summary>
+    /// A form that is stated, or that nothing else looks like, though no stream has shown in it. Samples of an
+    /// oversampled line code hold too little of one for a trial.
+    /// </summary>
+    public Finding? Presumed(ReadOnlySpan<byte> bytes)
+    {
+        foreach (var (form, wiring) in Guess(bytes))
+        {
+            if (rules.Forms is not null || form is Digits or SoftLevels { Type: LevelType.Float32 })
+            {
+                return new Finding(new FormWrapper(form)) { Link = new LinkLock(wiring), Inside = rules.Inside(form) };
+            }
+        }
+
         return null;
     }
 
@@ -82,6 +100,11 @@ internal sealed class FormSearch(SearchRules rules)
 
     private List<(BitForm Form, LinkForm Wiring)> Guess(ReadOnlySpan<byte> bytes)
     {
+        if (rules.Forms is [SoftLevels chosen, ..])
+        {
+            return [(SoftLevels.Find(bytes).FirstOrDefault(levels => levels.Name == chosen.Name) ?? chosen, default)];
+        }
+
         if (rules.Forms is { } stated)
         {
             return [.. stated.Take(1).SelectMany(form => Packings.Where(packing => form.IsBytes ? packing == default : rules.Tries(packing)), (form, packing) => (form, new LinkForm { Packing = packing }))];
@@ -148,7 +171,7 @@ internal sealed class FormSearch(SearchRules rules)
 
         if (form == CellCode.BiphaseL && rules.Forms is null && inner.Link.Form.Code != LineCode.NrzL)
         {
-            form = inner.Link.Form.Code == LineCode.NrzM ? CellCode.BiphaseM : CellCode.BiphaseS;
+            form = inner.Link.Form.Code == LineCode.NrzM ? CellCode.BiphaseS : CellCode.BiphaseM;
             inner = inner with { Link = new LinkLock(inner.Link.Form with { Code = LineCode.NrzL, IsInverted = false }) };
         }
 

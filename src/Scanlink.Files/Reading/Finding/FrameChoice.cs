@@ -25,7 +25,7 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
         List<(FrameSurvey Survey, LinkLock Link)> framings = [];
         foreach (LinkLock link in _pcm.HasFrames ? Wirings(plain) : [])
         {
-            if (Survey(Unwire(bytes, link, SurveyBytes)) is { } survey)
+            if (Survey(Unwire(bytes, link, SurveyBytes)) is { } survey && (survey.IsUsual || survey.Stretch?.Expansion < 16))
             {
                 framings.Add((survey, link));
             }

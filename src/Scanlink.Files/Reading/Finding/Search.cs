@@ -98,13 +98,19 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         }
 
         ByteWindow held = _packed.Bytes;
-        Finding? found = _forms.ByCounting(held.Span, (int)Math.Max(0, Math.Min(_countedTo, bare?.Hit ?? Length) - held.Start), isUrgent);
+        bool isBareLikely = rules.TakesBare && Likely is { Start: 0, Skip: 0 } likely && likely.Link == default;
+        int fresh = (int)Math.Max(0, Math.Min(_countedTo, bare?.Hit ?? Length) - held.Start);
+        Finding? found = _forms.ByCounting(held.Span, fresh, isUrgent, samplesOnly: bare is not null && rules.TakesBare);
+        if (found is null && bare is null && _countedTo < Detector.LongestRunUp && Length >= Detector.LongestRunUp)
+        {
+            found = _forms.Presumed(held.Span);
+        }
         _countedTo = Length;
         if (found is null && bare is not null)
         {
             found = _frames.Find(held.Span[(int)Math.Max(0, (bare.Hit & ~7) - held.Start)..], bare);
         }
-        else if (found is null && (isFinal || Length - _triedTo >= Math.Min(_triedTo, TrialSpacing)))
+        else if (found is null && !isBareLikely && (isFinal || Length - _triedTo >= Math.Min(_triedTo, TrialSpacing)))
         {
             found = TryUnseen(held.Span);
         }

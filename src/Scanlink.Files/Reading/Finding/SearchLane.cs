@@ -142,12 +142,13 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     /// <summary>Scores compare only where the wirings were looked at in the same place.</summary>
     private Candidate? FirstSure(Detector detector, IEnumerable<Candidate> candidates)
     {
+        int plainLooks = 2;
         foreach (var near in candidates.GroupBy(each => each.Bit / Hits.SpacingBits).OrderBy(near => near.Key))
         {
             // The tables in other files pass some screens everywhere, and must not hold the search up.
-            if (_wasted[detector] >= MostWasted)
+            if (_wasted[detector] >= MostWasted && !(plainLooks-- > 0 && near.Where(each => each.Link == default).Any(each => Examiner.Examine(each).Verdict.Evidence != Evidence.None)))
             {
-                break;
+                continue;
             }
 
             if (
@@ -161,7 +162,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
                 return sure;
             }
 
-            _wasted[detector] += Math.Min(near.Count(), MostWasted);
+            _wasted[detector] = Math.Min(2 * MostWasted, _wasted[detector] + Math.Min(near.Count(), MostWasted));
         }
 
         return null;
@@ -174,9 +175,10 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         Candidate? best = passed.MaxBy(each => (each.Verdict.Score, each.Bit % 8 == 0));
 
         // A steady tone can look better in a wrong wiring, so a plain one that has held since the start keeps its place.
-        if (Likely is { Start: 0, Skip: 0 } && Likely.Link == default && best is not null && best.Link.Form with { IsInverted = false } != default)
+        bool hasHeld = Likely is { Start: 0, Skip: 0 } && Likely.Link == default && Likely.Format.GetType() == best?.Format.GetType();
+        if (best?.Verdict.Evidence == Evidence.Likely || (hasHeld && best!.Link.Form with { IsInverted = false } != default))
         {
-            best = Array.Find(passed, each => each.Link == default && each.Format.GetType() == Likely.Format.GetType()) ?? best;
+            best = Array.Find(passed, each => each.Link == default && (hasHeld || each.Verdict.Evidence == Evidence.Likely)) ?? best;
         }
         if (best?.Verdict.Evidence == Evidence.Likely)
         {

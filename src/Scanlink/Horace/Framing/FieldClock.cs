@@ -14,7 +14,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
     private readonly TimeCodeJudge _times = new();
     private Mark? _last;
-    private (TimeCode Time, long Field)? _timed;
+    private (TimeCode Time, long Field, long Position)? _timed;
     private (double Seconds, long Field)? _clocked;
     private double _bitsPerField;
     private int? _shownRatio;
@@ -53,15 +53,18 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             long fields = FieldsSince(last, page, number, seconds);
             page.Field = last.Field + fields;
             number ??= (int)((last.Number + fields) % Wrap);
-            if (IsJoined(last, page))
+            if (IsJoined(last, page) && (page.Flaws == 0 || !parameters.Skipping.IsVariable))
             {
-                double rate = (double)(page.Position - last.Position) / fields;
-                _bitsPerField = _bitsPerField == 0 ? rate : ((3 * _bitsPerField) + rate) / 4;
+                MeasureRate(page.Position - last.Position, fields);
+            }
+            else if (page.Time is not null && _timed is { } timed && page.LineOfRow[0] >= 0 && page.Field - timed.Field is > 0 and var since && (since < Wrap || _bitsPerField == 0))
+            {
+                MeasureRate(page.Position - timed.Position, since);
             }
         }
 
         page.FieldNumber = number ?? 0;
-        _timed = page.Time is { } time ? (time, page.Field) : _timed;
+        _timed = page.Time is { } time ? (time, page.Field, page.Position) : _timed;
         if (seconds is { } now && (_clocked is null || page.Time is not null || !parameters.Skipping.IsVariable))
         {
             _clocked = (now, page.Field);
@@ -102,6 +105,12 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             double ratio = (a + b) / 2;
             return ratio is > 0.9 and < 33 && Math.Abs(ratio - Math.Round(ratio)) < 0.05 + (ratio / 100) ? (int)Math.Round(ratio) : null;
         }
+    }
+
+    private void MeasureRate(long bits, long fields)
+    {
+        double rate = (double)bits / fields;
+        _bitsPerField = _bitsPerField == 0 ? rate : ((3 * _bitsPerField) + rate) / 4;
     }
 
     private Pace PaceOf(HoraceParameters parameters) => new(_shownRatio ?? parameters.Skipping.Ratio, parameters.SendsFrames, _bitsPerField);
@@ -178,7 +187,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
         if (isVariable)
         {
             page.IsTimeGuessed = byLink is null && _timed is null;
-            return Bounded(Variable(last, byNumber, byLink, byBits, isJoined));
+            return Bounded(Variable(last, byNumber, byLink, byBits, isSound: isJoined && page.Flaws == 0));
         }
 
         // A fade keeps the link's time, and a cut does not, so bits tell only the least that has passed.
@@ -194,7 +203,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     }
 
     /// <summary>Under variable skipping a page may wait in the buffer, so the link's clock only chooses among the wraps.</summary>
-    private static long Variable(Mark last, long? byNumber, double? byLink, double? byBits, bool isJoined)
+    private static long Variable(Mark last, long? byNumber, double? byLink, double? byBits, bool isSound)
     {
         double? estimate = byLink ?? byBits;
         if (byNumber is not { } counted)
@@ -203,7 +212,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
         }
 
         long fields = Nearest(counted, estimate ?? 0);
-        bool isDoubted = byLink is not null || (!isJoined && byBits is not null);
+        bool isDoubted = byLink is not null || (!isSound && byBits is not null);
         return isDoubted && Math.Abs(fields - estimate!.Value) > 2 + (estimate / 3) ? (long)Math.Round(estimate.Value) : fields;
     }
 
@@ -221,7 +230,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     /// <summary>Null if there is none, or if it jumps so far that it must be another recording's.</summary>
     private double? ByTimeCode(Mark last, ReceivedPage page, double? byLink, bool isJoined)
     {
-        if (_timed is not var (then, field) || page.Time is not { } now)
+        if (_timed is not var (then, field, _) || page.Time is not { } now)
         {
             return null;
         }

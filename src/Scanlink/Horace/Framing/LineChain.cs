@@ -156,6 +156,13 @@ internal sealed class LineChain(StreamHabits habits)
         }
         else if (format.Mode.IsTwoBit())
         {
+            // A tail may follow the codes, and with the width in doubt a longer one may happen to end at a later line.
+            LineWidth least = habits.IsWidthSure ? habits.Width : LineWidth.Standard[0];
+            int first = habits.MayHaveTails ? view.NextStart(codes + (2 * least.Codes(format.Mode)), limit) : -1;
+            if (first >= 0 && view.HasCounter && FollowsExactly(view.FormatAt(first), format))
+            {
+                return first;
+            }
             foreach (LineWidth width in habits.Width.IsKnown ? [habits.Width] : LineWidth.Standard.AsSpan())
             {
                 int next = view.SkipOnes(codes + (2 * width.Codes(format.Mode)), limit);

@@ -22,7 +22,17 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         LineMode mode = header.Format.Mode;
         int codes = view.CodesOf(header.At),
             limit = header.At + BitView.Reach;
+        if (mode.IsTwoBit() && habits.Width.IsKnown && codes + (2 * habits.Width.Codes(mode)) is var end && view.Has(end) && view.SkipOnes(end, limit) == view.End)
+        {
+            return new LineEnd(LineShape.Of(view.Bits, mode, codes, view.End), 0, Header.None, IsIdle: true);
+        }
+
         Header next = mode.IsTwoBit() ? AfterTwoBitCodes(ref view, mode, codes, limit) : Header.None;
+        if (next.Errors > 0 && mode.IsTwoBit() && habits.MayHaveTails && habits.Width.IsKnown)
+        {
+            next = judge.Judge(ref view, view.NextStart(codes + (2 * habits.Width.Codes(mode)), limit));
+        }
+
         if (next.Errors > 0)
         {
             next = judge.Judge(ref view, view.NextStart(codes, limit));
@@ -102,6 +112,11 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
 
     private Header AfterTwoBitCodes(ref BitView view, LineMode mode, int codes, int limit)
     {
+        // With the width in doubt, a longer one may happen to end at a later line.
+        if (habits.MayHaveTails && !habits.IsWidthSure && judge.Judge(ref view, view.NextStart(codes + (2 * LineWidth.Standard[0].Codes(mode)), limit)) is { Errors: 0 } first && chain.Confirms(ref view, first.At, first.Counter, mayMissOne: false))
+        {
+            return first;
+        }
         foreach (LineWidth width in habits.Width.IsKnown ? [habits.Width] : LineWidth.Standard.AsSpan())
         {
             Header next = judge.Judge(ref view, view.SkipOnes(codes + (2 * width.Codes(mode)), limit));

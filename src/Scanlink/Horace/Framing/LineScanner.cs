@@ -183,7 +183,7 @@ internal sealed class LineScanner
 
         BitView opposite = View(!IsInverted);
         int flipped =
-            view.IsStarved || _forcedPolarity is not null || end.IsIdle || end.Misfit + end.Next.Errors < 2
+            view.IsStarved || _forcedPolarity is not null || end.IsIdle || (end.Next.Errors == 0 && Habits.MayHaveTails) || end.Misfit + end.Next.Errors < 2
                 ? -1
                 : FindFlipped(ref opposite, end.Shape);
         if (view.IsStarved || opposite.IsStarved)

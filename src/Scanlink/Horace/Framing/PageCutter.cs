@@ -220,6 +220,11 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             bool hasTails = bits.Get(VerticalCodes.TailCodes);
             habits.AnnounceTails(hasTails == _lastHadTails || _lastHeight == 0 ? hasTails : habits.HasTails);
             _lastHadTails = hasTails;
+            for (int line = 0; habits.HasTails && line < _store.Count; line++)
+            {
+                // Their tails were taken for errors.
+                _store.Lines[line].Misfit = (byte)Math.Min(_store.Lines[line].Misfit, _store.ShapeOf(line).Misfit(_store.Bits, habits.Width, hasTails: true));
+            }
         }
     }
 

@@ -183,8 +183,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     private int? OddHeight()
     {
         LineStore[] whole = [.. _waiting.Where(piece => piece is { HasStart: true, HasEnd: true })];
-        var (height, votes) = whole.CountBy(piece => (int)CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1).OrderByDescending(pair => pair.Value).FirstOrDefault();
-        bool isSure = whole.All(piece => piece.Count == height && IsUnbroken(piece)) || (votes >= 3 && whole.All(piece => piece.Count != Syntax.StandardLines));
+        var (height, votes) = whole.CountBy(piece => piece.Dialect.Counter.Counts ? (int)CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1 : piece.Count).OrderByDescending(pair => (pair.Value, pair.Key)).FirstOrDefault();
+        bool isSure = whole.All(piece => piece.Count == height && IsUnbroken(piece)) || (votes >= (height == Syntax.FewestLines ? 3 : 2) && whole.All(piece => piece.Count != Syntax.StandardLines));
         return isSure && height is >= Syntax.FewestLines and < Syntax.MinExtendedLines ? height : null;
     }
 

@@ -14,6 +14,8 @@ internal sealed class StreamHabits(HoraceDecoderOptions options)
 
     public bool HasTails => (Dialect.HasTailCodes ?? _announcedTails) == true;
 
+    public bool IsWidthSure => Dialect.Width is not null || (_announcedWidth > 0 && _announcedWidth == Width.Pixels);
+
     /// <summary>Bit 99 comes long after the first lines that need it.</summary>
     public bool MayHaveTails => (Dialect.HasTailCodes ?? _announcedTails) != false;
 

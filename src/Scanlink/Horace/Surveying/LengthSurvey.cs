@@ -2,11 +2,14 @@ using Scanlink.Bits;
 
 namespace Scanlink.Horace;
 
+/// <summary>What the vertical channel says of the lines; a width of 0 is none.</summary>
+internal readonly record struct Announcement(int Width, bool IsRepeated, bool HasTails);
+
 /// <summary>Tells from the lengths of lines how many codes an encoder sends, and whether tails follow them.</summary>
 /// <param name="bytes">The stream, padded.</param>
 /// <param name="lines">Its lines.</param>
-/// <param name="announced">What its vertical channel says; a width of 0 if nothing.</param>
-internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, (int Width, bool HasTails) announced)
+/// <param name="announced">What its vertical channel says.</param>
+internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Announcement announced)
 {
     private const int Most = LineWidth.MostExtraCodes;
 
@@ -53,10 +56,10 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, (int 
             return dialect.LineWidth;
         }
 
-        LineWidth usual = LineWidth.Standard.MaxBy(Exact);
-        return announced.Width > 0 && 4 * Exact(usual) < lines.Count ? LineWidth.Of(announced.Width) : usual;
+        LineWidth usual = LineWidth.Standard.MaxBy(Near);
+        return announced.Width > 0 && (announced.IsRepeated || 2 * Near(usual) < lines.Count) ? LineWidth.Of(announced.Width) : usual;
 
-        int Exact(LineWidth width) => lines.Count(line => line.Shape.Surplus(width) == 0);
+        int Near(LineWidth width) => lines.Count(line => Math.Abs(line.Shape.Surplus(width)) <= Most / 2);
     }
 
     /// <summary>
@@ -143,6 +146,6 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, (int 
             }
         }
 
-        return 4 * longer >= lines.Count && 8 * shorter <= longer;
+        return lines.Count >= 128 && 4 * longer >= lines.Count && 8 * shorter <= longer;
     }
 }

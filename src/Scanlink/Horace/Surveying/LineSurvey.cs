@@ -127,7 +127,7 @@ internal sealed class LineSurvey
             steps[_lines[i - 1].CounterCode, _lines[i].CounterCode]++;
         }
 
-        int[] firsts = [.. _pageStarts.Select(start => _lines[start].CounterCode)];
+        int[] firsts = [.. _pageStarts.Where(start => Opens(start, FindShift())).Select(start => _lines[start].CounterCode)];
         int first = firsts.Length > 0 && firsts.All(code => code == firsts[0]) && _pageStarts.Exists(CountsOn) ? firsts[0] : 0;
         int codes = 0;
         int agreeing = 0;
@@ -152,17 +152,24 @@ internal sealed class LineSurvey
         bool CountsOn(int start) => _lines[start].CounterCode == _lines[start + 4].CounterCode;
     }
 
-    private int Openings(int shift) => _pageStarts.Count(start => Field(start, shift, new VerticalField(2, VerticalCodes.Opening.Last)) == VerticalCodes.OpeningValue);
+    private bool Opens(int start, int shift) => Field(start, shift, new VerticalField(2, VerticalCodes.Opening.Last)) == VerticalCodes.OpeningValue;
 
-    private int FindShift() => Openings(0) > 0 ? 0 : Math.Sign(Openings(1) - Openings(-1));
+    private int Openings(int shift) => _pageStarts.Count(start => Opens(start, shift));
 
-    private (int Width, bool HasTails) Announced(int shift)
+    /// <summary>A line that is lost moves the channel too, so on a link with errors it takes two pages.</summary>
+    private int FindShift()
+    {
+        int needed = _lines.TrueForAll(line => line.Format.SpareBit == _lines[0].Format.SpareBit) && _pageStarts.Count == 1 ? 1 : 2;
+        return Openings(0) > 0 ? 0 : Array.Find([1, -1], shift => Openings(shift) >= needed);
+    }
+
+    private Announcement Announced(int shift)
     {
         int[] widths = [.. _pageStarts.Select(start => VerticalCodes.WidthOf(Field(start, shift, VerticalCodes.Width)))];
         var tailBit = new VerticalField(VerticalCodes.TailCodes, VerticalCodes.TailCodes);
         int[] whole = [.. _pageStarts.Where(start => start + tailBit.Last + 1 < _lines.Count)];
-        int width = widths.CountBy(each => each).OrderByDescending(pair => pair.Value).FirstOrDefault().Key;
-        return (width, 2 * whole.Sum(start => Field(start, shift, tailBit)) > whole.Length);
+        var (width, votes) = widths.CountBy(each => each).OrderByDescending(pair => pair.Value).FirstOrDefault();
+        return new Announcement(width, IsRepeated: votes > 1, HasTails: 2 * whole.Sum(start => Field(start, shift, tailBit)) > whole.Length);
     }
 
     private int Field(int start, int shift, VerticalField field)

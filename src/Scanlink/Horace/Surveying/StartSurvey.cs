@@ -39,6 +39,28 @@ internal sealed class StartSurvey
             return ours;
         }
 
+        HoraceDialect found = Search(ours, force);
+        if (found.StartValue != ours.StartValue && !EndsWaste(found))
+        {
+            return Search(ours, each => force(each with { StartValue = ours.StartValue }));
+        }
+
+        return found;
+    }
+
+    /// <summary>
+    /// Whether lines that start from 0 keep stepping past the scale, and others do not. Clipping can make any picture
+    /// smoother, so smoothness alone does not prove a start value.
+    /// </summary>
+    private bool EndsWaste(HoraceDialect other)
+    {
+        var row = new byte[_pixels & ~1];
+        int Wasteful(HoraceDialect dialect) => _lines.Count(line => Draw(dialect, line.Mode, line.Symbols.Value, row) > 0);
+        return Wasteful(other with { StartValue = 0 }) >= 8 + (_lines.Count / 50) + (4 * Wasteful(other));
+    }
+
+    private HoraceDialect Search(HoraceDialect ours, Func<HoraceDialect, HoraceDialect> force)
+    {
         HoraceDialect best = ours;
         for (int round = 0; round < 2; round++)
         {
@@ -47,14 +69,25 @@ internal sealed class StartSurvey
             best = Cheapest(Enumerable.Range(0, Kernel.White + 1).Select(value => best with { StartValue = value }), force, 2 * Glance);
         }
 
+        best = Cheapest(Enumerable.Range(1, 8).Prepend(ours.StartCode).Select(code => best with { StartCode = code }), force, _lines.Count);
+
         // Neighbouring values differ only where a maximum jump turns round, so all the lines are needed.
         IEnumerable<int> near = Enumerable.Range(best.StartValue - 6, 13).Where(value => value is >= 0 and <= Kernel.White);
         best = Cheapest(LikelyValues.Concat(near).Select(value => best with { StartValue = value }), force, _lines.Count, margin: 0.003);
 
-        // Each departure must earn its place.
-        best = Unless(best, best with { StartValue = ours.StartValue });
-        best = Unless(best, best with { StartCode = ours.StartCode });
-        return Unless(best, best with { SwapsTwoBitCodes = ours.SwapsTwoBitCodes });
+        if (!IsBetter(best, ours, isClearly: true))
+        {
+            return ours;
+        }
+
+        // Each departure must earn its place, though less is asked once the encoder is known to differ.
+        Func<HoraceDialect, HoraceDialect>[] returns =
+        [
+            each => each with { StartValue = ours.StartValue },
+            each => each with { StartCode = ours.StartCode },
+            each => each with { SwapsTwoBitCodes = ours.SwapsTwoBitCodes },
+        ];
+        return returns.Aggregate(best, (other, back) => IsBetter(other, back(other), isClearly: false) ? other : back(other));
     }
 
     private static byte[] Symbols(BitSpan bits, LineShape shape, int count)
@@ -91,18 +124,23 @@ internal sealed class StartSurvey
         return priced.First(each => each.Cost <= least * (1 + margin)).Dialect;
     }
 
-    /// <summary>The other reading, if it is clearly better than the plainer: in all, and on line after line.</summary>
-    private HoraceDialect Unless(HoraceDialect other, HoraceDialect plainer)
+    /// <summary>Whether one reading is better than a plainer: in all, and on line after line.</summary>
+    private bool IsBetter(HoraceDialect other, HoraceDialect plainer, bool isClearly)
     {
-        long[] theirs = Costs(other, _lines.Count, _pixels);
-        long[] ours = Costs(plainer, _lines.Count, _pixels);
+        long[] theirs = Costs(other, _lines.Count, _pixels, countsWaste: !isClearly);
+        long[] ours = Costs(plainer, _lines.Count, _pixels, countsWaste: !isClearly);
         int wins = theirs.Zip(ours).Count(pair => 1.5 * (pair.First + _pixels) < pair.Second);
         int losses = theirs.Zip(ours).Count(pair => 1.5 * (pair.Second + _pixels) < pair.First);
-        return theirs.Sum() < 0.95 * ours.Sum() && wins >= 8 + (4 * losses) ? other : plainer;
+        if (isClearly)
+        {
+            return theirs.Sum() < 0.95 * ours.Sum() && wins >= 8 + (4 * losses);
+        }
+
+        return theirs.Sum() < ours.Sum() && wins >= 4 + (2 * losses);
     }
 
     /// <summary>For each of some lines, taken in runs from all over, how unlike the line before it is.</summary>
-    private long[] Costs(HoraceDialect dialect, int count, int mostPixels)
+    private long[] Costs(HoraceDialect dialect, int count, int mostPixels, bool countsWaste = true)
     {
         const int Run = 8;
         count = Math.Min(count, _lines.Count);
@@ -115,7 +153,8 @@ internal sealed class StartSurvey
             int index = (int)((long)i / Run * Run * _lines.Count / count) + (i % Run);
             var (mode, symbols, followsOn) = _lines[Math.Min(index, _lines.Count - 1)];
             (row, above) = (above, row);
-            costs[i] = Draw(dialect, mode, symbols.Value, row);
+            int waste = Draw(dialect, mode, symbols.Value, row);
+            costs[i] = countsWaste ? waste : 0;
             for (int x = 0; followsOn && index == last + 1 && x < pixels; x++)
             {
                 costs[i] += Math.Abs(row[x] - above[x]);
@@ -127,7 +166,7 @@ internal sealed class StartSurvey
         return costs;
     }
 
-    /// <summary>Decodes a line, and gives the cost of the jumps that end well past the scale, where a smaller would do.</summary>
+    /// <summary>Decodes a line, and gives the cost of the jumps that end well past the scale, where a shorter code would do.</summary>
     private static int Draw(HoraceDialect dialect, LineMode mode, byte[] symbols, Span<byte> row)
     {
         const int WasteCost = 8;
@@ -138,9 +177,10 @@ internal sealed class StartSurvey
         int waste = 0;
         for (int i = 0; step * i < row.Length; i++)
         {
+            bool isDear = !mode.IsTwoBit() && symbols[i] > Kernel.SymbolOf(code, 0);
             code = mode.IsTwoBit() ? symbols[i] : Kernel.CodeOf(code, symbols[i]);
             int next = Kernel.Step(jumps, value, code);
-            if (next is 0 or Kernel.White && code != Kernel.MaximumJump && !mode.IsTwoBit())
+            if (next is 0 or Kernel.White && code != Kernel.MaximumJump && isDear)
             {
                 waste += Math.Max(0, Math.Abs(jumps[code]) - (3 * Math.Abs(next - value)));
             }

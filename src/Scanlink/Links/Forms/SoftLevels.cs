@@ -37,6 +37,7 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
     /// <summary>The readings of some bytes in which the levels gather round two values, or three.</summary>
     public static IEnumerable<SoftLevels> Find(ReadOnlySpan<byte> bytes)
     {
+        bytes = bytes[..Math.Min(bytes.Length, 2048 + 4)];
         List<SoftLevels> found = [];
         foreach (LevelType type in (ReadOnlySpan<LevelType>)[LevelType.Float32, LevelType.Int8, LevelType.UInt8, LevelType.Int16])
         {
@@ -46,7 +47,17 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
             }
         }
 
-        return found;
+        
+        // Signed and unsigned bytes differ in which levels are the unsure ones. Levels keep to half the scale, or are clipped.
+        bool isSignedClipped = 32 * (bytes.Count((byte)0x7F) + bytes.Count((byte)0x80) + bytes.Count((byte)0x81)) > bytes.Length;
+        bool isUnsignedClipped = 32 * (bytes.Count((byte)0) + bytes.Count((byte)0xFF)) > bytes.Length;
+        return found.OrderBy(form => form.Type switch
+        {
+            LevelType.Float32 => -2,
+            LevelType.Int8 => isSignedClipped ? -1 : form.Size,
+            LevelType.UInt8 => isUnsignedClipped ? -1 : form.Size,
+            _ => 128,
+        });
     }
 
     public override FormCoder NewReader(SoftBits? soft = null) => new Reader(this, soft);
@@ -148,7 +159,7 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
                 // The size follows a receiver's gain slowly, so that a fade shows as doubt.
                 if (isOne || !form.IsTernary)
                 {
-                    _size = _size == 0 || _size > 1e6 * size + 1e12 ? size : _size + ((Math.Min(size, 4 * _size) - _size) / 8192);
+                    _size = _size == 0 ? size : _size + ((Math.Min(size, 4 * _size) - _size) / 8192);
                 }
 
                 soft?.Add(form.IsTernary ? SoftBits.Usual : (int)(SoftBits.Usual * size / _size));
