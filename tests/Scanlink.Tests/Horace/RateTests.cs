@@ -82,7 +82,7 @@ public class RateTests
             Regex.Match(refusal.Message, @"(\d+) bit/s").Groups[1].Value,
             CultureInfo.InvariantCulture
         );
-        Assert.Equal((23 + 512) * 240 * 60, lowest);
+        Assert.Equal((23 + 256) * 240 * 60, lowest);
         Assert.Single(clip.Encode(new() { Rate = lowest, Width = 512 }).DecodeStrictly());
         Assert.Throws<ScanlinkException>(() => clip.Encode(new() { Rate = lowest - 1, Width = 512 }));
     }

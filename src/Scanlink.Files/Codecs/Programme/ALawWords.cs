@@ -174,19 +174,10 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
             && steady < 0.5
             && seen.Max() < 3 * count / 4
             && (levels >= Varied || (levels >= LeastLevels && cost < Predictable));
-        return new ALawWords(format, offset, cost, EvidenceOf(isSound, cost));
+        return new ALawWords(format, offset, cost, isSound ? Evidence.Sure : Evidence.Likely);
     }
 
-    /// <summary>Words in a wrong order keep their parity, and cost as much as loud noise.</summary>
-    private static Evidence EvidenceOf(bool isSound, double cost)
-    {
-        if (!isSound)
-        {
-            return Evidence.Likely;
-        }
-
-        return cost < 9 ? Evidence.Sure : Evidence.SureIfPlain;
-    }
+    
 
     /// <summary>With the best predictor from two samples before, and errors that fall off evenly to both sides.</summary>
     private static double CostOf(float[] samples, int lag)

@@ -14,6 +14,9 @@ internal sealed record Candidate(Format Format, Detector Detector, LinkLock Link
 
     /// <summary>See <see cref="Finding.IsPlain"/>.</summary>
     public bool IsPlain { get; init; }
+
+    /// <summary>Whether its wiring is more than a polarity.</summary>
+    public bool IsRewired => Link.Form with { IsInverted = false } != default;
 }
 
 /// <summary>Gives detectors their close look, and works out where the stream that they found starts.</summary>
@@ -29,14 +32,23 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     public Candidate Examine(Candidate candidate)
     {
         long start = StartOf(candidate, candidate.Detector.LookBack);
-        Verdict verdict = candidate.Detector.Examine(Specimen(candidate, start));
-        if (verdict.Evidence == Evidence.SureIfPlain)
+        Specimen specimen = Specimen(candidate, start);
+        bool isPeriodic = !candidate.Format.IsVideo && IsPeriodic(specimen.FromHit[..Math.Min(specimen.FromHit.Length, 1 << 12)]);
+        Verdict verdict = isPeriodic && candidate.IsRewired ? default : candidate.Detector.Examine(specimen);
+        if (verdict.Evidence == Evidence.SureIfPlain || (verdict.Evidence == Evidence.Sure && isPeriodic))
         {
             bool isPlain = candidate.Link == default && rules is { Depth: 0, IsInsideTrial: false };
             verdict = verdict with { Evidence = isPlain ? Evidence.Sure : Evidence.Likely };
         }
 
         return candidate with { Verdict = verdict };
+    }
+
+    /// <summary>Whether bytes are one short pattern over and over.</summary>
+    public static bool IsPeriodic(ReadOnlySpan<byte> bytes)
+    {
+        const int Probe = 64;
+        return bytes.Length >= 2048 && bytes[(Probe + 1)..1024].IndexOf(bytes.Slice(Probe, Probe)) + 1 is > 0 and int period && bytes[Probe..^(period + Probe)].SequenceEqual(bytes[(Probe + period)..^Probe]);
     }
 
     public Candidate ExamineOpening(Candidate candidate, bool isWholeFile)

@@ -1,3 +1,4 @@
+using Scanlink.Bits;
 using Scanlink.Links;
 
 namespace Scanlink.Files;
@@ -29,13 +30,13 @@ internal sealed class FormSearch(SearchRules rules)
     /// <param name="samplesOnly">Whether a stream shows as it is, so that only what holds a bit in each sample may be around it.</param>
     public Finding? ByCounting(ReadOnlySpan<byte> bytes, int fresh, bool isUrgent, bool samplesOnly)
     {
-        if (_looksToSkip-- > 0 && !isUrgent)
+        if ((_looksToSkip-- > 0 && !isUrgent) || Examiner.IsPeriodic(bytes))
         {
             return null;
         }
 
         HashSet<(string, LinkForm)> tried = [];
-        for (int at = fresh & ~7; at < bytes.Length && tried.Count < 8; at += SampleSpacing)
+        for (int at = fresh & ~7; at < bytes.Length && tried.Count < 4; at += SampleSpacing)
         {
             foreach (var (form, wiring) in Guess(bytes[at..]).Where(guess => guess.Form.IsBytes || !samplesOnly))
             {
@@ -71,12 +72,16 @@ internal sealed class FormSearch(SearchRules rules)
     /// <summary>Forms that look like noise, and so can only be tried.</summary>
     public Finding? ByTrial(ReadOnlySpan<byte> bytes)
     {
-        if (rules.Forms is not null || rules.IsInsideTrial)
+        if (rules.Forms is not null || rules.IsInsideTrial || Examiner.IsPeriodic(bytes))
         {
             return null;
         }
 
-        foreach (Packing packing in Packings.Where(rules.Tries))
+        ReadOnlySpan<byte> middle = bytes[Math.Max(0, (bytes.Length / 2) - (4 * SampleBytes))..Math.Min(bytes.Length, (bytes.Length / 2) + (4 * SampleBytes))];
+        int variety = Variety(middle[..Math.Min(middle.Length, SampleBytes)]);
+        int gathered = variety == 2 ? Variety(LinkReader.ReadAll(new LinkLock(new LinkForm { Packing = Packing.BitPerByte }), middle).Span) : 0;
+
+        foreach (Packing packing in Packings.Where(packing => rules.Tries(packing) && LooksRandom(packing == Packing.BitPerByte ? gathered : variety)))
         {
             if (Try(new ShortRandomizer(), new LinkForm { Packing = packing }, bytes, 0) is { } randomized)
             {
@@ -84,10 +89,13 @@ internal sealed class FormSearch(SearchRules rules)
             }
         }
 
-        return rules.IsLive ? null : Try(new Reversal(), default, bytes, 0);
+        return rules.IsLive || !rules.MayBeReversed ? null : Try(new Reversal(), default, bytes, 0);
     }
 
-    private static int Variety(ReadOnlySpan<byte> bytes)
+    /// <summary>Noise has some 251 values in a sample.</summary>
+    private static bool LooksRandom(int variety) => variety >= 238;
+
+    public static int Variety(ReadOnlySpan<byte> bytes)
     {
         Span<bool> isSeen = stackalloc bool[256];
         foreach (byte value in bytes)
@@ -118,7 +126,7 @@ internal sealed class FormSearch(SearchRules rules)
         bool isSpreadOut = variety == 2 && ((sample[0] ^ sample[sample.IndexOfAnyExcept(sample[0])]) & 1) == 1;
         if (rules.Depth == 0 && variety > 1 && !isSpreadOut)
         {
-            guesses.AddRange(SoftLevels.Find(bytes).Select(levels => ((BitForm)levels, default(LinkForm))));
+            guesses.AddRange(SoftLevels.Find(bytes, mayBeWhole: !LooksRandom(variety)).Select(levels => ((BitForm)levels, default(LinkForm))));
         }
 
         if (Digits.Fits(sample))
@@ -147,6 +155,13 @@ internal sealed class FormSearch(SearchRules rules)
 
             // The bi-phase codes differ only in what their bits mean, which the stream inside will tell.
             CellCode[] codes = polarity.IsInverted ? [CellCode.ReturnToZero, CellCode.Ami] : [CellCode.BiphaseL, CellCode.Miller, CellCode.ReturnToZero, CellCode.Ami];
+            // Sparse tables keep some codes by having nothing in them.
+            int ones = new BitSpan([.. levels, .. new byte[BitSpan.Padding]]).CountOnes(0, 8 * levels.Length);
+            if (Variety(levels) < 4 || ones < levels.Length || ones > 7 * levels.Length)
+            {
+                continue;
+            }
+
             foreach (CellCode code in Variety(levels) >= 8 ? codes : [])
             {
                 guesses.AddRange(code.Fits(levels) ? [(code, polarity)] : []);
@@ -164,7 +179,7 @@ internal sealed class FormSearch(SearchRules rules)
         int start = Math.Max(0, at - SampleSpacing) & ~7;
         ReadOnlySpan<byte> part = bytes[start..(int)Math.Min(bytes.Length, at + (spread * TrialBytes))];
         SearchRules inside = rules.Inside(form);
-        if (Search.Identify(Undo(form, new LinkLock(wiring), part), inside) is not { } inner)
+        if (Search.Identify(Undo(form, new LinkLock(wiring), part), inside.ForTrial()) is not { } inner)
         {
             return null;
         }

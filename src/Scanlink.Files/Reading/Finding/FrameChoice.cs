@@ -10,7 +10,7 @@ namespace Scanlink.Files;
 /// <param name="stated">What TMATS says of the frames.</param>
 internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
 {
-    private const int SurveyBytes = 1 << 15;
+    private const int SurveyBytes = 1 << 14;
     private const int TrialBytes = 1 << 16;
 
     /// <summary>How many words at each end of a frame may be other data that looks like the stream.</summary>
@@ -23,9 +23,12 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
     public Finding? Find(ReadOnlySpan<byte> bytes, Finding? plain)
     {
         List<(FrameSurvey Survey, LinkLock Link)> framings = [];
-        foreach (LinkLock link in _pcm.HasFrames ? Wirings(plain) : [])
+        
+        // A codec's own frames would not show through others.
+        bool mayHaveFrames = _pcm.HasFrames && !Examiner.IsPeriodic(bytes) && !(plain?.Format.Detectors is [{ Rank: >= Rank.Frames }, ..] && _pcm.Words is null);
+        foreach (LinkLock link in mayHaveFrames ? Wirings(plain) : [])
         {
-            if (Survey(Unwire(bytes, link, SurveyBytes)) is { } survey && (survey.IsUsual || survey.Stretch?.Expansion < 16))
+            if (Survey(Unwire(bytes, link, SurveyBytes)) is { } survey && (survey.IsUsual || (survey.Stretch is { } stretch && (plain is not null || survey.IsLively(stretch)))))
             {
                 framings.Add((survey, link));
             }
@@ -44,9 +47,9 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
 
         // A pattern shows under wrong wirings too, but shorter.
         bool hasUsual = framings.Exists(each => each.Survey.IsUsual);
-        foreach (var (survey, link) in framings.Where(each => each.Survey.IsUsual == hasUsual).OrderByDescending(each => each.Survey.Frame.SyncBits).Take(3))
+        foreach (var (survey, link) in framings.Where(each => each.Survey.IsUsual == hasUsual).OrderByDescending(each => each.Survey.Frame.SyncBits).Take(hasUsual ? 3 : 2))
         {
-            var trial = new Trial(Unwire(bytes, link, TrialBytes).ToArray(), rules.Inside(survey.Frame));
+            var trial = new Trial(Unwire(bytes, link, TrialBytes).ToArray(), survey, rules.Inside(survey.Frame).ForTrial());
             Choose(survey, trial);
             if (trial.Best is { } frame && (_pcm.Words is not null || trial.Soundness.Sound > 1.003 * bare.Sound))
             {
@@ -103,7 +106,7 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
     }
 
     /// <summary>Keeps the best of some choices of words.</summary>
-    private sealed class Trial(byte[] frames, SearchRules inside)
+    private sealed class Trial(byte[] frames, FrameSurvey survey, SearchRules inside)
     {
         private readonly HashSet<MinorFrame> _tried = [];
 
@@ -122,8 +125,13 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
                     continue;
                 }
 
+                if (survey.HasFixedWord(choice))
+                {
+                    continue;
+                }
+
                 byte[] stream = FormSearch.Undo(choice, default, frames);
-                if (Search.Identify(stream, inside) is { } found && Measure(found.Format, LinkReader.ReadAll(found.Link, stream).Span) is var measured && (Best is null || measured.Sound > Soundness.Sound))
+                if (Search.Identify(stream, inside) is { } found && (found.Format.IsVideo || survey.IsLively(choice)) && Measure(found.Format, LinkReader.ReadAll(found.Link, stream).Span) is var measured && measured.Sound > Math.Max(Soundness.Sound, measured.Faulty / 8) )
                 {
                     Best = choice;
                     Found = found;

@@ -16,8 +16,8 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
     /// <summary>A clean stream shows within so many bytes, and pays for no more.</summary>
     private const int FirstLook = 1 << 16;
 
-    /// <summary>Forms that look like noise are tried at each doubling of the length, and then at this distance.</summary>
-    private const int TrialSpacing = 1 << 25;
+    /// <summary>Forms that look like noise are tried whenever the length has grown fourfold, and then at this distance.</summary>
+    private const int TrialSpacing = 1 << 26;
 
     /// <summary>On a link, a codec that shows may be inside frames, which get this long to show too.</summary>
     private static readonly TimeSpan FrameTime = TimeSpan.FromMilliseconds(300);
@@ -27,7 +27,7 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
     private readonly FormSearch _forms = new(rules);
     private readonly FrameChoice _frames = new(rules, frames);
     private readonly LinkDecoder _gatherer = new(new Wiring(Packing.BitPerByte, false, false, false));
-    private (long Length, long Time)? _codecSeen;
+    private (long Length, long Time, Finding Codec)? _codecSeen;
     private long _lookedAt;
     private long _countedTo;
     private long _triedTo;
@@ -110,7 +110,7 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         {
             found = _frames.Find(held.Span[(int)Math.Max(0, (bare.Hit & ~7) - held.Start)..], bare);
         }
-        else if (found is null && !isBareLikely && (isFinal || Length - _triedTo >= Math.Min(_triedTo, TrialSpacing)))
+        else if (found is null && !isBareLikely && (isFinal || Length - _triedTo >= Math.Clamp(3 * _triedTo, rules.IsLive ? FirstLook / 4 : 5 * FirstLook, TrialSpacing)))
         {
             found = TryUnseen(held.Span);
         }
@@ -164,7 +164,9 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
             return found;
         }
 
-        var (length, time) = _codecSeen ??= (Length, Stopwatch.GetTimestamp());
+        // The first sight of it is the nearest to its start.
+        var (length, time, first) = _codecSeen ??= (Length, Stopwatch.GetTimestamp(), found);
+        found = first.Format == found.Format && Held(first) is not null ? first : found;
         return Length - length >= FirstLook || Stopwatch.GetElapsedTime(time) > FrameTime ? found : null;
     }
 }

@@ -20,7 +20,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private const int DeepBytes = 1 << 21;
 
     /// <summary>The close looks that a detector may waste. It gets some back in each window.</summary>
-    private const int MostWasted = 16;
+    private int MostWasted => rules.IsTrial ? 4 : 16;
     private const int Regained = 1;
 
     private readonly Dictionary<Detector, int> _wasted = [];
@@ -29,6 +29,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         .. Wiring.Allowed(default).Where(wiring => wiring.Spread > 1 == isSpread && rules.Screens(wiring.Packing)).Chunk(4),
     ];
     private long _screened;
+    private long _glanced;
 
     public ByteWindow Bytes { get; } = new();
 
@@ -66,7 +67,12 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     public Finding? LookAtStart(int length) =>
         Best(0, length) is { Bit: < 8 * NearStart } best ? Examiner.Settle(best) : null;
 
-    public Finding? Glance() => Outermost(Math.Max(Bytes.Start, (Bytes.End - Window) & ~7), Bytes.End);
+    public Finding? Glance()
+    {
+        long start = Math.Max(Bytes.Start, Math.Min(_glanced - Overlap, Bytes.End - Window) & ~7);
+        _glanced = Bytes.End;
+        return Outermost(start, Bytes.End);
+    }
 
     /// <summary>Framing patterns are tried only now and then, so a codec may show before the frames that it is in.</summary>
     private Finding? Outermost(long start, long end)
@@ -109,8 +115,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         }
 
         Candidate? best = null;
-        foreach (
-            var alike in Screen(start, end).GroupBy(each => each.Detector).OrderByDescending(alike => alike.Key.Rank)
+        foreach (var alike in Screen(start, end).Where(each => rules.Trusts(each.Detector)).GroupBy(each => each.Detector).OrderByDescending(alike => alike.Key.Rank)
         )
         {
             if (best?.Detector.Rank > alike.Key.Rank)
@@ -142,7 +147,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     /// <summary>Scores compare only where the wirings were looked at in the same place.</summary>
     private Candidate? FirstSure(Detector detector, IEnumerable<Candidate> candidates)
     {
-        int plainLooks = 2;
+        int plainLooks = rules.IsTrial ? 0 : 2;
         foreach (var near in candidates.GroupBy(each => each.Bit / Hits.SpacingBits).OrderBy(near => near.Key))
         {
             // The tables in other files pass some screens everywhere, and must not hold the search up.
@@ -153,7 +158,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 
             if (
                 Keep(
-                    near.Take(_screened == 0 && _wasted[detector] == 0 ? 3 * MostWasted : MostWasted)
+                    near.Take(_screened == 0 && _wasted[detector] == 0 && !rules.IsTrial ? 3 * MostWasted : MostWasted)
                         .Select(Examiner.Examine)
                 ) is
                 { } sure
@@ -176,7 +181,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 
         // A steady tone can look better in a wrong wiring, so a plain one that has held since the start keeps its place.
         bool hasHeld = Likely is { Start: 0, Skip: 0 } && Likely.Link == default && Likely.Format.GetType() == best?.Format.GetType();
-        if (best?.Verdict.Evidence == Evidence.Likely || (hasHeld && best!.Link.Form with { IsInverted = false } != default))
+        if (best is { IsRewired: true } && (hasHeld || best.Verdict.Evidence == Evidence.Likely))
         {
             best = Array.Find(passed, each => each.Link == default && (hasHeld || each.Verdict.Evidence == Evidence.Likely)) ?? best;
         }
@@ -365,11 +370,12 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     /// <param name="seen">A format that has been seen later on, and may have begun in a way that no screen sees.</param>
     private Finding? ExamineOpening(Format? seen)
     {
+        bool isPeriodic = Examiner.IsPeriodic(Bytes.Span[..Math.Min(Bytes.Length, 1 << 15)]);
         if (IsOtherwiseRead(Bytes.Span[..Math.Min(Bytes.Length, NearStart)]))
         {
             return null;
         }
-        foreach (var (format, detector) in rules.Detectors.Where(each => !rules.IsInsideTrial && each.Detector.ExaminesOpening && (seen ?? each.Format).GetType() == each.Format.GetType()
+        foreach (var (format, detector) in rules.Detectors.Where(each => !rules.IsTrial && each.Detector.ExaminesOpening && (seen ?? each.Format).GetType() == each.Format.GetType()
             )
         )
         {
@@ -377,7 +383,8 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
                 from wiring in _packings.SelectMany(alike => alike)
                 from isInverted in (bool[])[false, true]
                 from candidate in Readings(format, detector, wiring, isInverted, 0)
-                select Examiner.ExamineOpening(candidate, isWholeFile);
+                where !isPeriodic || candidate.Link == default
+                select Examiner.ExamineOpening(candidate, isWholeFile && rules.Depth == 0);
             if (Keep(examined) is { } sure)
             {
                 return Examiner.Settle(sure);

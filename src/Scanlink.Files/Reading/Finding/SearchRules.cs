@@ -56,6 +56,12 @@ internal sealed class SearchRules
     /// <summary>The forms that have been undone.</summary>
     public int Depth { get; private set; }
 
+    /// <summary>See <see cref="ForTrial"/>.</summary>
+    public bool IsTrial { get; private set; }
+
+    /// <summary>Whether the bits may yet be backwards. Inside a line code they are not, as that is tried backwards too.</summary>
+    public bool MayBeReversed { get; private set; } = true;
+
     /// <summary>Whether one of those could only be tried, so that no more are.</summary>
     public bool IsInsideTrial { get; private set; }
 
@@ -78,6 +84,7 @@ internal sealed class SearchRules
         _ = Detectors;
         var inside = (SearchRules)MemberwiseClone();
         inside.Link = default;
+        inside.MayBeReversed &= form.IsBytes;
         inside._chosenWirings = Wiring.Allowed(default);
         inside._isUnpacked = _isUnpacked || form is not Reversal;
         inside.Depth = form is Reversal ? Depth : Depth + 1;
@@ -86,6 +93,17 @@ internal sealed class SearchRules
         inside.Pcm = form is MinorFrame ? new PcmReadOptions { HasFrames = false } : Pcm;
         return inside;
     }
+
+    /// <summary>The same for a quick look, which may waste little.</summary>
+    public SearchRules ForTrial()
+    {
+        var trial = (SearchRules)MemberwiseClone();
+        trial.IsTrial = true;
+        return trial;
+    }
+
+    /// <summary>Parity and runs of light rows outlast a wrong shift register, and a wrong direction.</summary>
+    public bool Trusts(Detector detector) => !IsInsideTrial || detector.Rank > Rank.Unframed || Forms is not null || Named is not null;
 
     public bool Screens(Packing packing) => !_isUnpacked || packing == default;
 

@@ -184,7 +184,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     {
         LineStore[] whole = [.. _waiting.Where(piece => piece is { HasStart: true, HasEnd: true })];
         var (height, votes) = whole.CountBy(piece => piece.Dialect.Counter.Counts ? (int)CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1 : piece.Count).OrderByDescending(pair => (pair.Value, pair.Key)).FirstOrDefault();
-        bool isSure = whole.All(piece => piece.Count == height && IsUnbroken(piece)) || (votes >= (height == Syntax.FewestLines ? 3 : 2) && whole.All(piece => piece.Count != Syntax.StandardLines));
+        bool isSure = whole.All(piece => piece.Count == height && IsUnbroken(piece) && (whole.Length > 1 || piece.Lines.ToArray().All(line => line is { HeaderErrors: 0, Misfit: 0 }))) || (votes >= (whole[0].Dialect.Counter == LineCounter.Standard ? 3 : 2) && whole.All(piece => piece.Count != Syntax.StandardLines));
         return isSure && height is >= Syntax.FewestLines and < Syntax.MinExtendedLines ? height : null;
     }
 

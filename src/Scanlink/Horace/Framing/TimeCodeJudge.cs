@@ -12,6 +12,9 @@ internal sealed class TimeCodeJudge
 
     private readonly List<Reading> _believed = [];
     private int _onGrid;
+
+    /// <summary>Whether any two codes have agreed with the counters. If none do, the clock is not the camera's.</summary>
+    private bool _keepsPace;
     private long _pages;
 
     /// <summary>The fields from one time to another, the shorter way round the clock.</summary>
@@ -63,7 +66,9 @@ internal sealed class TimeCodeJudge
 
         // A clock that stands still, or a page that stands alone, proves nothing either way.
         bool isUnopposed = isSound && (next.Count > 0 ? next.TrueForAll(witness => witness.Time == time) : _believed.Count == 0 || _believed[^1].Time == time);
-        if (!isExpected && !isWitnessed && !isUnopposed && !(isSound && pace.Step == 0 && LiesBetween(reading, next)))
+        _keepsPace |= isExpected || witnesses.Count > 0 || (next is [var one, var two] && Follows(one, two, pace));
+        bool isFree = isSound && (!_keepsPace || (pace.Step == 0 && LiesBetween(reading, next)));
+        if (!isExpected && !isWitnessed && !isUnopposed && !isFree)
         {
             return null;
         }

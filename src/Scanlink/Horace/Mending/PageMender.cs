@@ -1,4 +1,3 @@
-using Scanlink.H261;
 using Scanlink.Links;
 using Scanlink.Media;
 using Scanlink.Sound;

@@ -91,6 +91,12 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
             return announced.Width;
         }
 
+        // A tail may be a fixed number of codes too, but it does not go on with the picture.
+        if (announced.Width > 0 && codes > announced.Width && codes <= Syntax.MaxWidth && !new StartSurvey(bytes, lines, LineWidth.Of(codes), hasTails: false).GoesOnAfter(announced.Width))
+        {
+            return 0;
+        }
+
         int nearest = HoraceParameters.Widths.MinBy(width => Math.Abs(width - codes));
         if (Math.Abs(nearest - codes) <= slack)
         {

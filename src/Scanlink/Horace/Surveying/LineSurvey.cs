@@ -88,7 +88,9 @@ internal sealed class LineSurvey
         int[] codes = [.. _lines.Select(line => line.Codes).Order()];
         int low = _lines.Count / 4;
         int high = _lines.Count - 1 - low;
-        if (spacings[high] > 3 * spacings[low] || codes[low] < 16)
+        int valid = _lines.Count(line => line.Format.Mode.IsTwoBit() || PageProof.HasOnlyKnownCodes(Bits, line.Shape, line.Codes));
+        int twoBit = _lines.Count(line => line.Format.Mode.IsTwoBit());
+        if (spacings[high] > 3 * spacings[low] || codes[low] < 48 || spacings[high] < 200 || 2 * valid < _lines.Count || 2 * twoBit > _lines.Count)
         {
             return null;
         }

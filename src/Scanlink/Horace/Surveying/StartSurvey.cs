@@ -56,6 +56,15 @@ internal sealed class StartSurvey
     {
         var row = new byte[_pixels & ~1];
         int Wasteful(HoraceDialect dialect) => _lines.Count(line => Draw(dialect, line.Mode, line.Symbols.Value, row) > 0);
+        int Clipped(HoraceDialect dialect) => _lines.Sum(line =>
+        {
+            Draw(dialect, line.Mode, line.Symbols.Value, row);
+            return row.AsSpan().Count((byte)0) + row.AsSpan().Count((byte)Kernel.White);
+        });
+        if (Clipped(other) > Clipped(other with { StartValue = 0 }) + (_lines.Count * row.Length / 10))
+        {
+            return false;
+        }
         return Wasteful(other with { StartValue = 0 }) >= 8 + (_lines.Count / 50) + (4 * Wasteful(other));
     }
 
@@ -88,6 +97,14 @@ internal sealed class StartSurvey
             each => each with { SwapsTwoBitCodes = ours.SwapsTwoBitCodes },
         ];
         return returns.Aggregate(best, (other, back) => IsBetter(other, back(other), isClearly: false) ? other : back(other));
+    }
+
+    /// <summary>Whether lines are about as like their neighbours after so many pixels as before.</summary>
+    public bool GoesOnAfter(int pixels)
+    {
+        double before = Costs(HoraceDialect.Standard, Glance, pixels, countsWaste: false).Sum();
+        double after = Costs(HoraceDialect.Standard, Glance, _pixels, countsWaste: false).Sum() - before;
+        return after / (_pixels - pixels) <= (2.5 * before / pixels) + Glance;
     }
 
     private static byte[] Symbols(BitSpan bits, LineShape shape, int count)
@@ -133,7 +150,9 @@ internal sealed class StartSurvey
         int losses = theirs.Zip(ours).Count(pair => 1.5 * (pair.Second + _pixels) < pair.First);
         if (isClearly)
         {
-            return theirs.Sum() < 0.95 * ours.Sum() && wins >= 8 + (4 * losses);
+            // A blank picture has nothing to judge by, and one that is rough in every reading is no camera's.
+            bool isPicture = ours.Order().ElementAt(ours.Length / 2) > _pixels / 8 && theirs.Average() < 6 * _pixels;
+            return isPicture && theirs.Sum() < 0.95 * ours.Sum() && wins >= 8 + (4 * losses);
         }
 
         return theirs.Sum() < ours.Sum() && wins >= 4 + (2 * losses);

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using Scanlink.Bits;
-using Scanlink.H261;
 
 namespace Scanlink.Links;
 
@@ -35,11 +34,13 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
     private int Bytes => Type switch { LevelType.Float32 => 4, LevelType.Int16 => 2, _ => 1 };
 
     /// <summary>The readings of some bytes in which the levels gather round two values, or three.</summary>
-    public static IEnumerable<SoftLevels> Find(ReadOnlySpan<byte> bytes)
+    /// <param name="bytes">Some of the recording.</param>
+    /// <param name="mayBeWhole">False if the bytes have too many values for whole numbers near two levels.</param>
+    public static IEnumerable<SoftLevels> Find(ReadOnlySpan<byte> bytes, bool mayBeWhole = true)
     {
         bytes = bytes[..Math.Min(bytes.Length, 2048 + 4)];
         List<SoftLevels> found = [];
-        foreach (LevelType type in (ReadOnlySpan<LevelType>)[LevelType.Float32, LevelType.Int8, LevelType.UInt8, LevelType.Int16])
+        foreach (LevelType type in mayBeWhole ? Enum.GetValues<LevelType>() : [LevelType.Float32])
         {
             for (var form = new SoftLevels(type); form.Skip < form.Bytes; form = form with { Skip = form.Skip + 1 })
             {
@@ -49,6 +50,11 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
 
         
         // Signed and unsigned bytes differ in which levels are the unsure ones. Levels keep to half the scale, or are clipped.
+        if (found.Count < 2)
+        {
+            return found;
+        }
+
         bool isSignedClipped = 32 * (bytes.Count((byte)0x7F) + bytes.Count((byte)0x80) + bytes.Count((byte)0x81)) > bytes.Length;
         bool isUnsignedClipped = 32 * (bytes.Count((byte)0) + bytes.Count((byte)0xFF)) > bytes.Length;
         return found.OrderBy(form => form.Type switch
@@ -97,6 +103,11 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
         for (int i = 0; i < count; i++)
         {
             double level = Level(bytes[(Skip + (i * Bytes))..]);
+            if (!(Math.Abs(level) < 1e9))
+            {
+                return null;
+            }
+
             sum += Math.Abs(level);
             power += level * level;
             positive += level > 0 ? 1 : 0;

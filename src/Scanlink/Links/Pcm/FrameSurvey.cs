@@ -60,6 +60,12 @@ internal sealed class FrameSurvey
         return frame.SyncBits < 16 ? null : new FrameSurvey(padded, [.. starts.SkipLast(1).Select(start => start + first)], frame, isUsual) { Stretch = FindStretch(frame, fromSync) };
     }
 
+    /// <summary>Whether some words change from frame to frame as coded data does, and not as counters and readings.</summary>
+    public bool IsLively(MinorFrame choice) => Octets(choice).Average(column => TraitsOf(column, 8).Z) < 0.66;
+
+    /// <summary>Whether some of them never change, which a stream's always do.</summary>
+    public bool HasFixedWord(MinorFrame choice) => choice.WordBits > 1 && choice.Runs().Any(run => run.Bits >= 8 && (TraitsOf(run.Start, 8).Z == 1 || TraitsOf(run.Start + run.Bits - 8, 8).Z == 1));
+
     /// <summary>Each set of evenly spaced words that are alike, as the words of one stream are.</summary>
     public IEnumerable<MinorFrame> Groups(int wordBits)
     {
@@ -74,6 +80,8 @@ internal sealed class FrameSurvey
             .OrderByDescending(pair => pair.Value)
             .Select(pair => pair.Key);
     }
+
+    private static IEnumerable<int> Octets(MinorFrame choice) => choice.Runs().SelectMany(run => Enumerable.Range(0, (run.Bits + 7) / 8).Select(i => run.Start + (8 * i))).Take(64);
 
     private static int UsualStep(int[] words) => words.Length == 1 ? 1 : words.Zip(words.Skip(1), (word, next) => next - word).CountBy(step => step).MaxBy(pair => pair.Value).Key;
 
