@@ -18,7 +18,11 @@ internal static class ReadSettings
             Strict = settings.Has(Setting.Strict),
             Threads = threads,
             Form = FormSettings.Text(settings),
-        Formats = [FormSettings.Frames(settings), .. Format.All.Select(format => format.ParseOptions(settings)).OfType<FormatOptions>()],
+            Formats =
+            [
+                FormSettings.Frames(settings),
+                .. Format.All.Select(format => format.ParseOptions(settings)).OfType<FormatOptions>(),
+            ],
         };
 
     /// <summary>Those that do something for a codec inside these carriers.</summary>

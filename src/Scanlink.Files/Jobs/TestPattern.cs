@@ -1,6 +1,5 @@
 using System.Text;
 using Scanlink.Bits;
-using Scanlink.H261;
 
 namespace Scanlink.Files;
 
@@ -19,7 +18,8 @@ internal sealed class TestPattern : ForwardStream
     private readonly double _pictures;
     private long _number;
 
-    private TestPattern(double seconds) : base(FileAccess.Read)
+    private TestPattern(double seconds)
+        : base(FileAccess.Read)
     {
         _pictures = Math.Max(1, Math.Round(seconds * Rate));
         _ready.Append(Encoding.ASCII.GetBytes($"YUV4MPEG2 W{Width} H{Height} F30000:1001 Ip A1:1 Cmono\n"));
@@ -70,12 +70,13 @@ internal sealed class TestPattern : ForwardStream
         }
     }
 
-    private double Level(int band, int x) => band switch
-    {
-        0 => x * 8 / Width * 255.0 / 7,
-        1 => x * 255.0 / (Width - 1),
-        2 => 128 + (64 * Math.Sin(Math.Tau * x / (64 >> (x * 5 / Width)))),
-        3 => Math.Abs(x - (_number % 60 * Width / 60)) < 8 ? 235 : 32,
-        _ => 32 + (192 * ((_number >> (15 - (x * 16 / Width))) & 1)),
-    };
+    private double Level(int band, int x) =>
+        band switch
+        {
+            0 => x * 8 / Width * 255.0 / 7,
+            1 => x * 255.0 / (Width - 1),
+            2 => 128 + (64 * Math.Sin(Math.Tau * x / (64 >> (x * 5 / Width)))),
+            3 => Math.Abs(x - (_number % 60 * Width / 60)) < 8 ? 235 : 32,
+            _ => 32 + (192 * ((_number >> (15 - (x * 16 / Width))) & 1)),
+        };
 }

@@ -26,8 +26,7 @@ internal sealed class ChannelSelector
     }
 
     /// <summary>The channels that hold something and were not picked, as far as they were searched.</summary>
-    public IEnumerable<Tap> Others =>
-        _taps.Values.Where(tap => tap.Finding is not null && tap.Track != _chosen?.Track);
+    public IEnumerable<Tap> Others => _taps.Values.Where(tap => tap.Finding is not null && tap.Track != _chosen?.Track);
 
     /// <summary>The channels whose raw bits could have been meant.</summary>
     public List<Channel> RawChannels { get; } = [];
@@ -155,8 +154,6 @@ internal sealed class ChannelSelector
             Pick(_secondChoice);
         }
     }
-
-    
 
     private void Offer(Tap tap)
     {

@@ -39,7 +39,8 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         LeadsTo(track) && (format is Codec ? context is not null : Wanted is not null || !track.IsEntered);
 
     /// <summary>Gives what <c>inspect</c> says; null if the input is nothing known.</summary>
-    public JsonObject? Read(Input input, Track track, Func<Input>? reopen) => Read(input, track, reopen, rules, new TrackSource(track.Id) { Choices = options.Link });
+    public JsonObject? Read(Input input, Track track, Func<Input>? reopen) =>
+        Read(input, track, reopen, rules, new TrackSource(track.Id) { Choices = options.Link });
 
     private JsonObject? Read(Input input, Track track, Func<Input>? reopen, SearchRules inside, TrackSource source)
     {
@@ -97,9 +98,22 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         }
 
         // A recorder's clock says nothing of a tape that is played backwards.
-        source.Channel?.Clock?.Enter(finding.FirstBit * (finding.Link.Form.Packing == Packing.BitPerByte ? 8 : 1), form is Reversal ? 0 : form.Expansion);
+        source.Channel?.Clock?.Enter(
+            finding.FirstBit * (finding.Link.Form.Packing == Packing.BitPerByte ? 8 : 1),
+            form is Reversal ? 0 : form.Expansion
+        );
         double expansion = form is MinorFrame ? form.Expansion : source.FrameExpansion;
-        return Read(inner, track, reopen: null, finding.Inside!, source with { Choices = default, FrameExpansion = expansion });
+        return Read(
+            inner,
+            track,
+            reopen: null,
+            finding.Inside!,
+            source with
+            {
+                Choices = default,
+                FrameExpansion = expansion,
+            }
+        );
     }
 
     private JsonObject? Decode(Codec codec, Finding finding, Input input, Track track, TrackSource source)
@@ -127,7 +141,11 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
                 IsPresumed = finding.Evidence != Evidence.Sure,
             }
         );
-        if (context.Writes && source.Channel is { } channel && _formats.Exists(format => format is Carrier { OffersRawBits: true }))
+        if (
+            context.Writes
+            && source.Channel is { } channel
+            && _formats.Exists(format => format is Carrier { OffersRawBits: true })
+        )
         {
             log.Note($"{codec.Name} in track {track.Id}{(channel.Selector is { } option ? $" ({option})" : "")}");
         }
@@ -152,7 +170,10 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         if (tap?.Finding is { } found)
         {
             using Input bytes = tap.Open(selector.Pump, $"track {tap.Track.Id} of {input.Name}");
-            var source = new TrackSource(tap.Track.Id) { Choices = options.Link, Channel = tap.Channel,
+            var source = new TrackSource(tap.Track.Id)
+            {
+                Choices = options.Link,
+                Channel = tap.Channel,
                 Packets = found.IsInPackets ? tap.Packets(selector.Pump) : null,
             };
             inner = Follow(found, bytes, tap.Track, source);

@@ -84,7 +84,8 @@ public sealed class Track
         return child;
     }
 
-    internal static string Describe(Finding wrapper) => wrapper.Link.Form == default ? wrapper.Format.Name : $"{wrapper.Format.Name} ({wrapper.Link.Form})";
+    internal static string Describe(Finding wrapper) =>
+        wrapper.Link.Form == default ? wrapper.Format.Name : $"{wrapper.Format.Name} ({wrapper.Link.Form})";
 
     /// <param name="finding">What it holds.</param>
     /// <param name="depth">The wrappers around that.</param>

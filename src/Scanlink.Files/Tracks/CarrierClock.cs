@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Scanlink.Bits;
 using Scanlink.Containers;
 
 namespace Scanlink.Files;
@@ -61,7 +60,8 @@ internal sealed class CarrierClock(bool isExact)
     }
 
     /// <summary>From now on, bits are counted inside a form that starts at a bit and takes so many for each.</summary>
-    public void Enter(long firstBit, double expansion) => _inner = (_inner.Origin + (firstBit * _inner.Scale), _inner.Scale * expansion);
+    public void Enter(long firstBit, double expansion) =>
+        _inner = (_inner.Origin + (firstBit * _inner.Scale), _inner.Scale * expansion);
 
     /// <summary>Null if there is no mark, or for a time stamp that its neighbours do not bear out.</summary>
     public CarrierTime? TimeOf(long bit)

@@ -99,7 +99,10 @@ internal abstract class Codec(string name, string description, params string[] e
     public virtual Soundness Measure(ReadOnlySpan<byte> bytes)
     {
         List<double> damage = [];
-        using var context = new DecodeContext(new ReadOptions { Threads = 1 }, new Journal(null)) { Viewer = info => damage.Add(info.Damage) };
+        using var context = new DecodeContext(new ReadOptions { Threads = 1 }, new Journal(null))
+        {
+            Viewer = info => damage.Add(info.Damage),
+        };
         using var input = new Input(bytes, Stream.Null, "");
         try
         {
@@ -112,7 +115,8 @@ internal abstract class Codec(string name, string description, params string[] e
     }
 
     /// <summary>The first and the last picture are cut off, so their damage is no fault.</summary>
-    protected virtual Soundness SoundnessOf(JsonObject facts, List<double> damage) => new(damage.Sum(share => 1 - share), damage.Count > 2 ? damage[1..^1].Sum() : 1);
+    protected virtual Soundness SoundnessOf(JsonObject facts, List<double> damage) =>
+        new(damage.Sum(share => 1 - share), damage.Count > 2 ? damage[1..^1].Sum() : 1);
 
     /// <summary>Decodes a track into a context, and gives what <c>inspect</c> says of it.</summary>
     public abstract JsonObject Decode(Input input, DecodeContext context);

@@ -14,7 +14,9 @@ internal sealed class FileEncoding(Settings settings, Journal log, OutputTarget 
     private readonly List<Stream> _opened = [];
 
     /// <summary>The bits on the link for each of the codec's.</summary>
-    public double Expansion => (Frames?.Expansion ?? 1) * Forms.Aggregate(Form.Packing == Packing.BitPerByte ? 8.0 : 1, (product, form) => product * form.Expansion);
+    public double Expansion =>
+        (Frames?.Expansion ?? 1)
+        * Forms.Aggregate(Form.Packing == Packing.BitPerByte ? 8.0 : 1, (product, form) => product * form.Expansion);
 
     private LinkForm Form => LinkSettings.Plainest(LinkSettings.Read(Settings));
 
@@ -29,7 +31,10 @@ internal sealed class FileEncoding(Settings settings, Journal log, OutputTarget 
         if (carrier is not null)
         {
             BitTiming own = timing ?? new BitTiming(CodedRate ?? UsualRate);
-            layers.Insert(0, carrier.Record(layers[0], own with { BitRate = (long)Math.Round(own.BitRate * Expansion) }, form));
+            layers.Insert(
+                0,
+                carrier.Record(layers[0], own with { BitRate = (long)Math.Round(own.BitRate * Expansion) }, form)
+            );
         }
 
         // The packing is the file's, and the rest of the wiring comes before any form.

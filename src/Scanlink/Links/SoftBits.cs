@@ -11,14 +11,11 @@ internal sealed class SoftBits
     private readonly byte[] _sureness = GC.AllocateUninitializedArray<byte>(Kept);
     private long _end;
 
-    
-
     /// <summary>From 0 for a toss of a coin, in proportion to the level.</summary>
     public int this[long place]
     {
         get
         {
-            
             long end = Volatile.Read(ref _end);
             return place < end && place >= Math.Max(0, end - Kept) ? _sureness[place & (Kept - 1)] : Usual;
         }

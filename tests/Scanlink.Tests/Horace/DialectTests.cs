@@ -32,9 +32,25 @@ public class DialectTests : Workspace
         ["--vertical-channel late"] = (new() { VerticalShift = 1 }, 256, 240),
         ["--length-field itself"] = (new() { IsDataLengthPlain = true }, 128, 240),
         ["--tail-codes on"] = (new() { HasTails = true }, 256, 240),
-        ["--start-value 64 --two-bit-codes exchanged --extra-codes 1 --line-counter 00,01,10,11 --page-lines 242 --vertical-channel late"] =
-            (new() { StartValue = 64, SwapsTwoBitCodes = true, ExtraCodes = 1, Counter = "00,01,10,11", VerticalShift = 1 }, 512, 242),
-        ["--start-code 1 --line-width 384 --line-counter none --page-lines 244"] = (new() { StartCode = 1, Counter = "11,11,11,11" }, 384, 244),
+        [
+            "--start-value 64 --two-bit-codes exchanged --extra-codes 1 --line-counter 00,01,10,11 --page-lines 242 --vertical-channel late"
+        ] = (
+            new()
+            {
+                StartValue = 64,
+                SwapsTwoBitCodes = true,
+                ExtraCodes = 1,
+                Counter = "00,01,10,11",
+                VerticalShift = 1,
+            },
+            512,
+            242
+        ),
+        ["--start-code 1 --line-width 384 --line-counter none --page-lines 244"] = (
+            new() { StartCode = 1, Counter = "11,11,11,11" },
+            384,
+            244
+        ),
     };
 
     public static TheoryData<string> Options => [.. Readings.Keys];
@@ -47,7 +63,7 @@ public class DialectTests : Workspace
         var (stream, samples) = encoder.Encode(Foreman(width, lines, 4));
         Write("a", stream);
         Assert.Equal(options, (string)Inspect("@a")["readings"] ?? "");
-        
+
         Assert.DoesNotContain("damage", Run("decode @a @a.y4m --as-coded"), StringComparison.Ordinal);
         Assert.Equal(samples, Clip.Samples(Clip.FromY4m(Read("a.y4m")).Pictures));
         Run($"decode @a @b.y4m --as-coded {options}");
@@ -60,7 +76,10 @@ public class DialectTests : Workspace
     {
         var (encoder, width, lines) = Readings[options];
         var (stream, samples) = encoder.Encode(Foreman(width, lines, 6));
-        byte[] wired = Wrap.Wire(stream.Spoil(new Impairments { ErrorRatio = 1e-4 }), new LinkForm { IsInverted = true, Packing = Packing.LsbFirst });
+        byte[] wired = Wrap.Wire(
+            stream.Spoil(new Impairments { ErrorRatio = 1e-4 }),
+            new LinkForm { IsInverted = true, Packing = Packing.LsbFirst }
+        );
         Write("a", [.. BitText.RandomBytes(20_000, 1), .. wired]);
         Assert.Equal(options, (string)Inspect("@a")["readings"] ?? "");
         Run("decode @a @a.y4m --as-coded");
@@ -75,16 +94,34 @@ public class DialectTests : Workspace
         var random = new Random(1);
         Clip[] clips =
         [
-            Clip.Foreman(3), Clip.Scene(225, 3), Clip.Noise(128, 3, 1), Clip.Draw(256, 240, 3, (_, _, _) => 255), Clip.Draw(256, 240, 3, (_, _, _) => 0),
-            Clip.Draw(256, 240, 3, (x, y, _) => (x + y) % 2 * 255), Clip.Draw(256, 240, 3, (x, y, _) => y % 2 * x), Clip.Draw(320, 240, 3, (x, y, _) => x * y % 256),
+            Clip.Foreman(3),
+            Clip.Scene(225, 3),
+            Clip.Noise(128, 3, 1),
+            Clip.Draw(256, 240, 3, (_, _, _) => 255),
+            Clip.Draw(256, 240, 3, (_, _, _) => 0),
+            Clip.Draw(256, 240, 3, (x, y, _) => (x + y) % 2 * 255),
+            Clip.Draw(256, 240, 3, (x, y, _) => y % 2 * x),
+            Clip.Draw(320, 240, 3, (x, y, _) => x * y % 256),
         ];
         foreach (Clip clip in clips)
         {
             foreach (double errors in (double[])[0, 1e-4, 1e-3, 3e-3, 1e-2])
             {
-                var options = new HoraceEncoderOptions { Width = clip.Format.Width, Rate = random.Next(3) == 0 ? null : (long)(clip.Format.Width * 14_400 * (1 + (4 * random.NextDouble()))) };
-                HoraceDialect found = HoraceDialect.Find(clip.Encode(options).Spoil(new Impairments { ErrorRatio = errors, Seed = random.Next()}));
-                Assert.True(found == HoraceDialect.Standard, $"{string.Join(' ', DialectSettings.Describe(found))} for clip {Array.IndexOf(clips, clip)} at {errors}, {options.Rate}");
+                var options = new HoraceEncoderOptions
+                {
+                    Width = clip.Format.Width,
+                    Rate =
+                        random.Next(3) == 0
+                            ? null
+                            : (long)(clip.Format.Width * 14_400 * (1 + (4 * random.NextDouble()))),
+                };
+                HoraceDialect found = HoraceDialect.Find(
+                    clip.Encode(options).Spoil(new Impairments { ErrorRatio = errors, Seed = random.Next() })
+                );
+                Assert.True(
+                    found == HoraceDialect.Standard,
+                    $"{string.Join(' ', DialectSettings.Describe(found))} for clip {Array.IndexOf(clips, clip)} at {errors}, {options.Rate}"
+                );
             }
         }
     }
@@ -93,17 +130,42 @@ public class DialectTests : Workspace
     public void Lines_that_fit_no_reading_are_described()
     {
         var random = new Random(1);
-        Write("a", BitText.ToBytes(string.Concat(Enumerable.Range(0, 400).Select(_ => $"000000000001000011{random.Next(16):b4}0" + string.Concat(Enumerable.Repeat("01", random.Next(300, 400)))))));
-        Assert.Matches(@"\d+ start-of-line codes, mostly 6\d\d to 7\d\d bits apart, with 3\d\d to 3\d\d codes a line", Refused("decode @a @a.y4m"));
+        Write(
+            "a",
+            BitText.ToBytes(
+                string.Concat(
+                    Enumerable
+                        .Range(0, 400)
+                        .Select(_ =>
+                            $"000000000001000011{random.Next(16):b4}0"
+                            + string.Concat(Enumerable.Repeat("01", random.Next(300, 400)))
+                        )
+                )
+            )
+        );
+        Assert.Matches(
+            @"\d+ start-of-line codes, mostly 6\d\d to 7\d\d bits apart, with 3\d\d to 3\d\d codes a line",
+            Refused("decode @a @a.y4m")
+        );
     }
 
     [Theory]
     [InlineData(1, 1, 2, 20)]
     [InlineData(3, 4, 1, 80)]
     [InlineData(4, 4, 4, 80)]
-    public void The_time_code_overrules_a_skip_ratio_or_field_numbers_that_are_wrong_by_habit(int announced, int ratio, int fieldsPerNumber, int fields)
+    public void The_time_code_overrules_a_skip_ratio_or_field_numbers_that_are_wrong_by_habit(
+        int announced,
+        int ratio,
+        int fieldsPerNumber,
+        int fields
+    )
     {
-        var encoder = new OtherEncoder { Skip = announced, FieldNumber = page => page * ratio / fieldsPerNumber, Seconds = page => page * ratio * 1.001 / 60 };
+        var encoder = new OtherEncoder
+        {
+            Skip = announced,
+            FieldNumber = page => page * ratio / fieldsPerNumber,
+            Seconds = page => page * ratio * 1.001 / 60,
+        };
         Write("a", encoder.Encode(Clip.Scene(128, 20).Pictures).Stream);
         Assert.DoesNotContain("no clock", Run("decode @a @a.y4m"), StringComparison.Ordinal);
         Assert.Equal(fields, Clip.FromY4m(Read("a.y4m")).Pictures.Count);
@@ -114,7 +176,9 @@ public class DialectTests : Workspace
     {
         List<Picture> pictures = Clip.Scene(128, 5).Pictures;
         double bitsPerPage = 8.0 * new OtherEncoder().Encode(pictures).Stream.Length / 5;
-        byte[] stream = new OtherEncoder { Skip = 0, FieldNumber = page => 150 * page }.Encode(pictures).Stream;
+        byte[] stream = new OtherEncoder { Skip = 0, FieldNumber = page => 150 * page }
+            .Encode(pictures)
+            .Stream;
         long rate = (long)(bitsPerPage * 59.94 / 150);
         Write("a", stream);
         using (Stream file = File.Create(At("b")))
@@ -139,7 +203,16 @@ public class DialectTests : Workspace
     public void Through_errors_and_fades_a_clip_keeps_its_length_and_its_time_codes(int skip, bool hasTime)
     {
         TimeCode? start = hasTime ? TimeCode.Irig(new TimeSpan(13, 47, 2), isGmt: true) : null;
-        byte[] stream = Clip.Scene(128, 40 * (skip == 1 ? 1 : 4)).Encode(new() { Width = 128, Rate = skip == 1 ? 4_000_000 : 1_000_000, Skipping = new(skip), StartTime = start });
+        byte[] stream = Clip.Scene(128, 40 * (skip == 1 ? 1 : 4))
+            .Encode(
+                new()
+                {
+                    Width = 128,
+                    Rate = skip == 1 ? 4_000_000 : 1_000_000,
+                    Skipping = new(skip),
+                    StartTime = start,
+                }
+            );
         List<HoracePage> clean = stream.Decode();
         for (int seed = 0; seed < 6; seed++)
         {
@@ -147,8 +220,14 @@ public class DialectTests : Workspace
             byte[] spoilt = stream.InForm(form).Spoil(new Impairments { ErrorRatio = 1e-3, Seed = seed });
             BitText.RandomBytes(30_000, seed).CopyTo(spoilt, 50_000 + (21_111 * seed));
             List<HoracePage> pages = spoilt.Decode();
-            Assert.True(Math.Abs(pages[^1].Field - clean[^1].Field) <= 1, $"{string.Join(' ', pages.Select(page => $"{page.Field}/{page.FieldNumber}{(page.Time is null ? "?" : "")}"))} for {string.Join(' ', clean.Select(page => page.Field))}");
-            Assert.Subset(clean.Select(page => page.Time).Append(null).ToHashSet(), pages.Select(page => page.Time).ToHashSet());
+            Assert.True(
+                Math.Abs(pages[^1].Field - clean[^1].Field) <= 1,
+                $"{string.Join(' ', pages.Select(page => $"{page.Field}/{page.FieldNumber}{(page.Time is null ? "?" : "")}"))} for {string.Join(' ', clean.Select(page => page.Field))}"
+            );
+            Assert.Subset(
+                clean.Select(page => page.Time).Append(null).ToHashSet(),
+                pages.Select(page => page.Time).ToHashSet()
+            );
             Assert.Equal(hasTime, pages.Count(page => page.Time is not null) > pages.Count / 3);
         }
     }
@@ -174,48 +253,112 @@ public class DialectTests : Workspace
         Run("encode test-pattern:0.2 @a.hor");
         List<HoracePage> pages = Read("a.hor").DecodeStrictly();
         Assert.Equal(12, pages.Count);
-        Assert.All(Enumerable.Range(0, 8), step => Assert.InRange(pages[0].Picture.Row(20)[(80 * step) + 40] - (step * 255 / 7), -4, 4));
+        Assert.All(Enumerable.Range(0, 8), step =>
+            Assert.InRange(pages[0].Picture.Row(20)[(80 * step) + 40] - (step * 255 / 7), -4, 4)
+        );
         Assert.NotEqual(pages[0].Picture.Row(170).ToArray(), pages[4].Picture.Row(170).ToArray());
     }
 
     [Fact]
     public void Whatever_the_encoder_writes_decodes_exactly_with_no_damage()
     {
-        for (int seed = 0; seed < (int.TryParse(Environment.GetEnvironmentVariable("SCANLINK_CASES"), out int cases) ? cases : 120); seed++)
+        for (
+            int seed = 0;
+            seed < (int.TryParse(Environment.GetEnvironmentVariable("SCANLINK_CASES"), out int cases) ? cases : 120);
+            seed++
+        )
         {
             var random = new Random(seed);
             T Any<T>(params T[] values) => values[random.Next(values.Length)];
             int width = Any(128, 160, 225, 256, 320);
             int longestTail = Any(0, 0, 7, 32, 64, 200);
             bool isFixedTail = Any(false, true);
-            string[] tails = [.. Enumerable.Range(0, 97).Select(i => BitText.Random(isFixedTail ? longestTail : random.Next(longestTail + 1), (100 * seed) + i).Replace("000000", "000001", StringComparison.Ordinal))];
-            BitString[] packets = [.. Enumerable.Range(0, Any(0, 0, 9)).Select(i => BitString.Parse(BitText.Random(random.Next(1, 300), i)))];
-            Clip clip = Any<Func<Clip>>(() => Clip.Scene(width, 4), () => Clip.Noise(width, 4, seed), () => Clip.Draw(width, 240, 4, (x, y, _) => (x / 9 % 2 * 255) ^ y))();
+            string[] tails =
+            [
+                .. Enumerable
+                    .Range(0, 97)
+                    .Select(i =>
+                        BitText
+                            .Random(isFixedTail ? longestTail : random.Next(longestTail + 1), (100 * seed) + i)
+                            .Replace("000000", "000001", StringComparison.Ordinal)
+                    ),
+            ];
+            BitString[] packets =
+            [
+                .. Enumerable
+                    .Range(0, Any(0, 0, 9))
+                    .Select(i => BitString.Parse(BitText.Random(random.Next(1, 300), i))),
+            ];
+            Clip clip = Any<Func<Clip>>(
+                () => Clip.Scene(width, 4),
+                () => Clip.Noise(width, 4, seed),
+                () => Clip.Draw(width, 240, 4, (x, y, _) => (x / 9 % 2 * 255) ^ y)
+            )();
             var options = new HoraceEncoderOptions
             {
                 Width = width,
-                Rate = Any(true, true, true, false) ? (long)(14_400 * (50 + longestTail + (width * Any(0.6, 1, 1.5, 2.2, 4, 9)))) : null,
+                Rate = Any(true, true, true, false)
+                    ? (long)(14_400 * (50 + longestTail + (width * Any(0.6, 1, 1.5, 2.2, 4, 9))))
+                    : null,
                 Skipping = Skipping.None,
                 Interlaced = Any(false, true),
                 Stagger = Any(Stagger.None, Stagger.Line),
-                Fallback = Any<LineMode[]>([LineMode.Coarse, LineMode.Subsampled, LineMode.TwoBit], [LineMode.TwoBit, LineMode.Subsampled], [LineMode.Subsampled]),
+                Fallback = Any<LineMode[]>(
+                    [LineMode.Coarse, LineMode.Subsampled, LineMode.TwoBit],
+                    [LineMode.TwoBit, LineMode.Subsampled],
+                    [LineMode.Subsampled]
+                ),
                 StartTime = Any(true, false) ? TimeCode.Irig(TimeSpan.FromHours(seed % 24), isGmt: false) : null,
-                Tails = longestTail == 0 ? null : new TailCodeOptions(longestTail, (page, row) => BitString.Parse(tails[((240 * page) + row) % tails.Length])),
-                Data = packets.Length == 0 ? null : new DataLineOptions(packets) { PacketBits = 300, AfterLines = [Any(1, 98, 240), 240, 240] },
+                Tails =
+                    longestTail == 0
+                        ? null
+                        : new TailCodeOptions(longestTail, (page, row) =>
+                            BitString.Parse(tails[((240 * page) + row) % tails.Length])
+                        ),
+                Data =
+                    packets.Length == 0
+                        ? null
+                        : new DataLineOptions(packets) { PacketBits = 300, AfterLines = [Any(1, 98, 240), 240, 240] },
             };
             byte[] stream = clip.Encode(options);
-            List<HoracePage> pages = stream.Decode(new() { CheckConformance = true, Dialect = seed % 2 == 0 ? HoraceDialect.Standard : HoraceDialect.Find(stream) });
-            string what = $"seed {seed}, {string.Join(' ', DialectSettings.Describe(HoraceDialect.Find(stream)))}, tails {longestTail} {isFixedTail}, width {width}, rate {options.Rate}: {pages.Count} pages, {string.Join(' ', pages.SelectMany(page => page.Departures).Take(2))}";
-            Assert.True(pages.Count == 4 && pages.TrueForAll(page => page is { DamagedLines: 0, Departures: [] }), what);
+            List<HoracePage> pages = stream.Decode(
+                new()
+                {
+                    CheckConformance = true,
+                    Dialect = seed % 2 == 0 ? HoraceDialect.Standard : HoraceDialect.Find(stream),
+                }
+            );
+            string what =
+                $"seed {seed}, {string.Join(' ', DialectSettings.Describe(HoraceDialect.Find(stream)))}, tails {longestTail} {isFixedTail}, width {width}, rate {options.Rate}: {pages.Count} pages, {string.Join(' ', pages.SelectMany(page => page.Departures).Take(2))}";
+            Assert.True(
+                pages.Count == 4 && pages.TrueForAll(page => page is { DamagedLines: 0, Departures: [] }),
+                what
+            );
             Assert.Equal(packets, pages.SelectMany(page => page.Data).Select(packet => packet.Bits));
-            Assert.All(Enumerable.Range(0, longestTail == 0 ? 0 : 4 * 240), line => Assert.StartsWith(tails[line % tails.Length], pages[line / 240].Tails[line % 240].ToString(), StringComparison.Ordinal));
+            Assert.All(Enumerable.Range(0, longestTail == 0 ? 0 : 4 * 240), line =>
+                Assert.StartsWith(
+                    tails[line % tails.Length],
+                    pages[line / 240].Tails[line % 240].ToString(),
+                    StringComparison.Ordinal
+                )
+            );
             if (packets.Length == 0 && longestTail == 0)
             {
-                Assert.True(ReferenceDecoder.Decode(stream, width).SelectMany(line => line.Pixels).SequenceEqual(pages.Samples()), what);
+                Assert.True(
+                    ReferenceDecoder
+                        .Decode(stream, width)
+                        .SelectMany(line => line.Pixels)
+                        .SequenceEqual(pages.Samples()),
+                    what
+                );
             }
         }
     }
 
     private List<Picture> Foreman(int width, int lines, int count) =>
-        Clip.FromY4m(Ffmpeg($"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames {count} -vf scale={width}:{lines} -pix_fmt gray -f yuv4mpegpipe -")).Pictures;
+        Clip.FromY4m(
+            Ffmpeg(
+                $"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames {count} -vf scale={width}:{lines} -pix_fmt gray -f yuv4mpegpipe -"
+            )
+        ).Pictures;
 }

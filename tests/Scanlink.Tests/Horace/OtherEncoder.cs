@@ -47,18 +47,39 @@ internal sealed record OtherEncoder
             string vertical = Vertical(page, picture.Width);
             for (int row = 0; row < picture.Height; row++)
             {
-                string mode = (row % 7) switch { 2 => "001", 4 => "010", 5 => "100", _ => "000" };
-                string type = (picture.Height - row) switch { 1 => "01", 2 => "10", _ => row < 3 ? "00" : "11" };
+                string mode = (row % 7) switch
+                {
+                    2 => "001",
+                    4 => "010",
+                    5 => "100",
+                    _ => "000",
+                };
+                string type = (picture.Height - row) switch
+                {
+                    1 => "01",
+                    2 => "10",
+                    _ => row < 3 ? "00" : "11",
+                };
                 char bit = vertical.ElementAtOrDefault(row - VerticalShift) == '1' ? '1' : '0';
-                bits.Append("000000000001").Append(bit).Append(mode).Append(type).Append('0').Append(Counter.Split(',')[row % 4]).Append("010");
+                bits.Append("000000000001")
+                    .Append(bit)
+                    .Append(mode)
+                    .Append(type)
+                    .Append('0')
+                    .Append(Counter.Split(',')[row % 4])
+                    .Append("010");
                 Code(picture.Row(row).ToArray(), mode, bits, samples, random);
-                bits.AppendJoin("", Enumerable.Range(0, HasTails ? random.Next(1, 12) : 0).Select(_ => $"{random.Next(8):b3}1"));
+                bits.AppendJoin(
+                    "",
+                    Enumerable.Range(0, HasTails ? random.Next(1, 12) : 0).Select(_ => $"{random.Next(8):b3}1")
+                );
             }
 
             for (int i = 0; IsDataLengthPlain is { } isPlain && page > 0 && i < 6; i++)
             {
                 int length = 8 * random.Next(1, 30);
-                bits.Append($"00000000000111010101100{length - (isPlain ? 0 : 1):b10}".AsSpan()).Append(BitText.Random(length, i));
+                bits.Append($"00000000000111010101100{length - (isPlain ? 0 : 1):b10}".AsSpan())
+                    .Append(BitText.Random(length, i));
             }
         }
 
@@ -69,7 +90,8 @@ internal sealed record OtherEncoder
     {
         string skip = Skip == 1 ? "000000" : $"10{Math.Max(1, Skip):b4}";
         string data = IsDataLengthPlain is null ? "00000000000" : "10011111111";
-        string text = $"0000101010010{(Array.IndexOf(WidthOfCode, width) + 16) % 16:b4}{skip}{0:b18}{data}{FieldNumber(page) % 64:b6}";
+        string text =
+            $"0000101010010{(Array.IndexOf(WidthOfCode, width) + 16) % 16:b4}{skip}{0:b18}{data}{FieldNumber(page) % 64:b6}";
         if (Seconds is null)
         {
             return text;
@@ -95,7 +117,8 @@ internal sealed record OtherEncoder
         for (int i = 0; i < count; i++)
         {
             int wanted = i * step < pixels.Length ? pixels[i * step] / 2 : random.Next(128);
-            int After(int code) => Math.Clamp(code == 7 && value >= 64 ? value - jumps[7] : value + jumps[code], 0, 127);
+            int After(int code) =>
+                Math.Clamp(code == 7 && value >= 64 ? value - jumps[7] : value + jumps[code], 0, 127);
             int best = Enumerable.Range(0, jumps.Length).MinBy(code => Math.Abs(After(code) - wanted));
             bits.Append(mode == "100" ? $"{best:b2}" : "1".PadLeft(CodeLengths[previous][best], '0'));
             value = After(best);

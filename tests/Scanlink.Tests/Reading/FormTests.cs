@@ -13,7 +13,31 @@ public class FormTests : Workspace
     private const string Sync = "11111110011010110010100001000000";
 
     public static TheoryData<string, string> Forms =>
-        [.. from form in (string[])["biphase-l", "biphase-m", "biphase-s", "miller", "rz", "ami", "samples=3", "samples=2.5", "samples=4,miller", "reversed", "randomizer-11", "digits", "int8", "uint8", "int16", "float32", "ami-int8", "float32,samples=2,biphase-l"] from ending in (string[])["hor", "h261"] select (form, ending)];
+        [
+            .. from form in (string[])
+                [
+                    "biphase-l",
+                    "biphase-m",
+                    "biphase-s",
+                    "miller",
+                    "rz",
+                    "ami",
+                    "samples=3",
+                    "samples=2.5",
+                    "samples=4,miller",
+                    "reversed",
+                    "randomizer-11",
+                    "digits",
+                    "int8",
+                    "uint8",
+                    "int16",
+                    "float32",
+                    "ami-int8",
+                    "float32,samples=2,biphase-l",
+                ]
+            from ending in (string[])["hor", "h261"]
+            select (form, ending),
+        ];
 
     [Theory]
     [MemberData(nameof(Forms))]
@@ -23,7 +47,10 @@ public class FormTests : Workspace
         byte[] expected = Decoded(stream, "");
         byte[] formed = form.Split(',').Reverse().Aggregate(stream, InForm);
         Assert.Equal(expected, Decoded(formed, ""));
-        Assert.Equal(form.Replace(",", " > ", StringComparison.Ordinal), Regex.Replace((string)Inspect("@recording")["tracks"][0]["inside"], @"2\.(5|49)\d*", "2.5"));
+        Assert.Equal(
+            form.Replace(",", " > ", StringComparison.Ordinal),
+            Regex.Replace((string)Inspect("@recording")["tracks"][0]["inside"], @"2\.(5|49)\d*", "2.5")
+        );
         Assert.Equal(expected, Decoded(formed, $"--form {form}"));
         if (form != "reversed")
         {
@@ -38,7 +65,13 @@ public class FormTests : Workspace
     public void A_form_is_found_after_noise_in_a_recorder_s_channel_and_held_through_a_slip(string form)
     {
         string levels = BitText.Of(InForm(Wrap.Wire(Make("hor", ""), new LinkForm { IsRandomized = true }), form));
-        Write("a", Wrap.Chapter10([.. BitText.RandomBytes(300_001, 1), .. BitText.ToBytes(levels.Remove(levels.Length / 2, 1))]));
+        Write(
+            "a",
+            Wrap.Chapter10([
+                .. BitText.RandomBytes(300_001, 1),
+                .. BitText.ToBytes(levels.Remove(levels.Length / 2, 1)),
+            ])
+        );
         JsonNode facts = Inspect("@a")["horace"];
         Assert.Equal(4, (int)facts["pages"]);
         Assert.InRange((int)facts["damage"]["concealed_lines"], 0, 4);
@@ -56,13 +89,27 @@ public class FormTests : Workspace
     [InlineData("h261", Sync, 16, 63, "3-63/3", true)]
     [InlineData("j43", Sync, 16, 30, "1-30", false)]
     [InlineData("g3", Sync, 16, 30, "2-30", false)]
-    public void A_stream_is_found_among_the_words_of_PCM_frames(string ending, string sync, int wordBits, int words, string range, bool isRandomized)
+    public void A_stream_is_found_among_the_words_of_PCM_frames(
+        string ending,
+        string sync,
+        int wordBits,
+        int words,
+        string range,
+        bool isRandomized
+    )
     {
         byte[] stream = Make(ending, "");
-        byte[] framed = Wrap.Wire(BitText.ToBytes(InFrames(stream, sync, wordBits, words, range)), new LinkForm { IsRandomized = isRandomized });
+        byte[] framed = Wrap.Wire(
+            BitText.ToBytes(InFrames(stream, sync, wordBits, words, range)),
+            new LinkForm { IsRandomized = isRandomized }
+        );
         byte[] expected = Decoded(stream, "");
         Assert.Equal(expected[100..^2000], Decoded(framed, "")[100..(expected.Length - 2000)]);
-        Assert.Contains($"{wordBits}-bit words {range}", (string)Inspect("@recording")["tracks"][0]["inside"], StringComparison.Ordinal);
+        Assert.Contains(
+            $"{wordBits}-bit words {range}",
+            (string)Inspect("@recording")["tracks"][0]["inside"],
+            StringComparison.Ordinal
+        );
         string options = $"--sync {sync} --word-bits {wordBits} --frame-words {words} --words {range}";
         Assert.Equal(Read("decoded"), Decoded(framed, options));
         Assert.Equal(Read("decoded"), Decoded(Make(ending, options), ""));
@@ -86,9 +133,22 @@ public class FormTests : Workspace
         byte[] stream = Make("hor", "");
         var random = new Random(1);
         double Noise() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
-        byte[] levels = [.. BitText.Of(stream).Select(bit => (byte)(sbyte)Math.Round((bit == '1' ? 31 : -31) + (10 * Noise())))];
-        int WrongLines(byte[] recording) => stream.Decode().Samples().Chunk(256).Zip(Clip.Samples(Clip.FromY4m(Decoded(recording, "")).Pictures).Chunk(256)).Count(rows => !rows.First.SequenceEqual(rows.Second));
-        Assert.InRange(WrongLines(levels), 0, 0.7 * WrongLines(BitText.ToBytes(string.Concat(levels.Select(level => (sbyte)level > 0 ? '1' : '0')))));
+        byte[] levels =
+        [
+            .. BitText.Of(stream).Select(bit => (byte)(sbyte)Math.Round((bit == '1' ? 31 : -31) + (10 * Noise()))),
+        ];
+        int WrongLines(byte[] recording) =>
+            stream
+                .Decode()
+                .Samples()
+                .Chunk(256)
+                .Zip(Clip.Samples(Clip.FromY4m(Decoded(recording, "")).Pictures).Chunk(256))
+                .Count(rows => !rows.First.SequenceEqual(rows.Second));
+        Assert.InRange(
+            WrongLines(levels),
+            0,
+            0.7 * WrongLines(BitText.ToBytes(string.Concat(levels.Select(level => (sbyte)level > 0 ? '1' : '0'))))
+        );
     }
 
     private static string InFrames(byte[] stream, string sync, int wordBits, int words, string range)
@@ -102,8 +162,13 @@ public class FormTests : Workspace
             for (int word = 1; word <= words; word++)
             {
                 bool isStream = word >= parts[0] && word <= parts[1] && (word - parts[0]) % parts[2] == 0;
-                string other = word == 1 ? $"{frame:b32}"[^wordBits..] : BitText.Random(wordBits, (1000 * frame) + word);
-                frames.Append(isStream ? bits[Math.Min(at, bits.Length)..Math.Min(at += wordBits, bits.Length)].PadRight(wordBits, '1') : other);
+                string other =
+                    word == 1 ? $"{frame:b32}"[^wordBits..] : BitText.Random(wordBits, (1000 * frame) + word);
+                frames.Append(
+                    isStream
+                        ? bits[Math.Min(at, bits.Length)..Math.Min(at += wordBits, bits.Length)].PadRight(wordBits, '1')
+                        : other
+                );
             }
         }
 
@@ -128,8 +193,12 @@ public class FormTests : Workspace
             "rz" => Packed((bit, _) => [bit, 0]),
             "ami" => Packed((bit, _) => [bit & Turn(bit == 1), bit & (1 - level)]),
             "reversed" => Packed((_, i) => [bits[^(i + 1)]]),
-            "randomizer-11" => Packed((_, i) => [bits[i] ^= bits.ElementAtOrDefault(i - 9) ^ bits.ElementAtOrDefault(i - 11)]),
-            "digits" => Encoding.ASCII.GetBytes(string.Join("\r\n", bits.Chunk(61).Select(line => string.Concat(line)))),
+            "randomizer-11" => Packed(
+                (_, i) => [bits[i] ^= bits.ElementAtOrDefault(i - 9) ^ bits.ElementAtOrDefault(i - 11)]
+            ),
+            "digits" => Encoding.ASCII.GetBytes(
+                string.Join("\r\n", bits.Chunk(61).Select(line => string.Concat(line)))
+            ),
             "int8" or "ami-int8" => [.. bits.Select((bit, i) => (byte)(sbyte)(60 * Soft(bit, i)))],
             "uint8" => [.. bits.Select((bit, i) => (byte)(128 + (60 * Soft(bit, i))))],
             "int16" => [.. bits.SelectMany((bit, i) => BitConverter.GetBytes((short)(3000 * Soft(bit, i))))],
@@ -148,7 +217,8 @@ public class FormTests : Workspace
         }
         else
         {
-            string video = $"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames 4 -vf scale=256:240,setpts=N/60/TB -r 60 -f yuv4mpegpipe";
+            string video =
+                $"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames 4 -vf scale=256:240,setpts=N/60/TB -r 60 -f yuv4mpegpipe";
             Ffmpeg($"-y {(ending == "j43" ? "-f lavfi -i anoisesrc=d=1:c=pink:a=0.2:seed=1 -f wav" : video)} @source");
         }
 

@@ -181,7 +181,9 @@ internal sealed class Capture : Demultiplexer
         string kind = transferFormat is null ? "UDP" : $"UDP with transfer headers of format {transferFormat}";
         Channel channel = Open(
             new Channel($"{++_channels}", TrackKind.Bits, $"{kind}, {first.From} to {first.To}")
-            { Clock = transferFormat is null ? new CarrierClock(isExact: false) : null, IsWanted = _wanted is null ? null : false,
+            {
+                Clock = transferFormat is null ? new CarrierClock(isExact: false) : null,
+                IsWanted = _wanted is null ? null : false,
                 Label = facts => Label(facts, first),
             }
         );

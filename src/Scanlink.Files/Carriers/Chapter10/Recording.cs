@@ -31,8 +31,14 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
     {
         if (!_reader.TryRead(out Chapter10Packet packet))
         {
-            foreach (Reading ended in _tallies.Values.Select(each => each.Reading).OfType<Reading>().Where(each => each.Pcm is not null))
-            {Fill(ended.Channel, ended.Pcm!.Complete());
+            foreach (
+                Reading ended in _tallies
+                    .Values.Select(each => each.Reading)
+                    .OfType<Reading>()
+                    .Where(each => each.Pcm is not null)
+            )
+            {
+                Fill(ended.Channel, ended.Pcm!.Complete());
             }
 
             return false;
@@ -146,11 +152,12 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
             Label = facts => facts.Insert(Math.Min(1, facts.Count), "channel", id),
         };
 
-    private PcmReadOptions FramesOf(int id) => new()
-    {
-        Sync = FormSettings.ParseSync(_reader.Setup.OfPcm(id, "MF5") is { Length: >= 16 } digits ? digits : ""),
-        WordBits = _reader.Setup.NumberOfPcm(id, "F1") is >= 4 and <= 32 and long bits ? (int)bits : null,
-    };
+    private PcmReadOptions FramesOf(int id) =>
+        new()
+        {
+            Sync = FormSettings.ParseSync(_reader.Setup.OfPcm(id, "MF5") is { Length: >= 16 } digits ? digits : ""),
+            WordBits = _reader.Setup.NumberOfPcm(id, "F1") is >= 4 and <= 32 and long bits ? (int)bits : null,
+        };
 
     private void Deal(Reading reading, Tally tally, Chapter10Packet packet)
     {

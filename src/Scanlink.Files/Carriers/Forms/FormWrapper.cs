@@ -18,7 +18,11 @@ internal sealed class FormWrapper(BitForm form) : Wrapper(form.Name, "A form of 
     public override Input Unwrap(Input input, Journal log)
     {
         SoftBits? soft = form is SoftLevels ? new SoftBits() : null;
-        var decoded = new Decoded(form is Reversal ? new Backwards(input) : input, form.NewReader(soft), ownsSource: form is Reversal);
+        var decoded = new Decoded(
+            form is Reversal ? new Backwards(input) : input,
+            form.NewReader(soft),
+            ownsSource: form is Reversal
+        );
         return new Input(decoded, input.Name) { Stop = input.Stop, Soft = soft };
     }
 
@@ -59,7 +63,8 @@ internal sealed class FormWrapper(BitForm form) : Wrapper(form.Name, "A form of 
         private readonly ByteSource _bytes;
         private long _end;
 
-        public Backwards(Input input) : base(FileAccess.Read)
+        public Backwards(Input input)
+            : base(FileAccess.Read)
         {
             _copy = new Input(input.PathOrCopy(_spool));
             _bytes = _copy.OpenSource();

@@ -91,7 +91,8 @@ internal sealed class GraphicsDetector() : Detector(Rank.Codec)
     ];
 
     /// <summary>The eight bytes are so alike that they outlast a wrong order of bytes. The order of the fields does not.</summary>
-    public override Verdict Examine(Specimen specimen) => Verdict.SureIf(GraphicsDecoder.Recognises(specimen.FromHit), GraphicsDecoder.CountInOrder(specimen.FromHit));
+    public override Verdict Examine(Specimen specimen) =>
+        Verdict.SureIf(GraphicsDecoder.Recognises(specimen.FromHit), GraphicsDecoder.CountInOrder(specimen.FromHit));
 }
 
 /// <summary>Finds section 3's error-correction frames (3.8.3) by their alignment pattern, and by whole code words.</summary>

@@ -6,34 +6,72 @@ namespace Scanlink.Files;
 /// <summary>The settings that force each reading of IRIG 210, and the words for those that were found.</summary>
 internal static class DialectSettings
 {
-    private static readonly Setting StartValue = new("start-value", "0-127", "The value that a HORACE line starts from; ours is 0.");
-    private static readonly Setting StartCode = new("start-code", "1-8", "The L-code that a HORACE line starts from; ours is 6.");
-    private static readonly Setting TwoBit = new("two-bit-codes", "normal|exchanged", "Whether the two-bit codes 01 and 10 are exchanged.");
-    private static readonly Setting Width = new("line-width", "pixels", "The pixels in a HORACE line, whatever the stream says.");
-    private static readonly Setting ExtraCodes = new("extra-codes", "n", "The codes that a line has more than pixels, from -8 to 8.");
+    private static readonly Setting StartValue = new(
+        "start-value",
+        "0-127",
+        "The value that a HORACE line starts from; ours is 0."
+    );
+    private static readonly Setting StartCode = new(
+        "start-code",
+        "1-8",
+        "The L-code that a HORACE line starts from; ours is 6."
+    );
+    private static readonly Setting TwoBit = new(
+        "two-bit-codes",
+        "normal|exchanged",
+        "Whether the two-bit codes 01 and 10 are exchanged."
+    );
+    private static readonly Setting Width = new(
+        "line-width",
+        "pixels",
+        "The pixels in a HORACE line, whatever the stream says."
+    );
+    private static readonly Setting ExtraCodes = new(
+        "extra-codes",
+        "n",
+        "The codes that a line has more than pixels, from -8 to 8."
+    );
     private static readonly Setting Subsampled = new("subsampled", "up|down", "How half of an odd width is rounded.");
-    private static readonly Setting Counter = new("line-counter", "order", "standard, binary, none, or format bits 8 and 9 of lines 1 to 4, such as 00,01,11,10.");
+    private static readonly Setting Counter = new(
+        "line-counter",
+        "order",
+        "standard, binary, none, or format bits 8 and 9 of lines 1 to 4, such as 00,01,11,10."
+    );
     private static readonly Setting Lines = new("page-lines", "n", "The lines in a HORACE page, from 239.");
-    private static readonly Setting Vertical = new("vertical-channel", "early|on-time|late", "Whether the vertical channel is a line off.");
-    private static readonly Setting Length = new("length-field", "minus-one|itself", "How a data line's length is sent.");
-    private static readonly Setting Tails = new("tail-codes", "off|on", "Whether lines have tail codes, whatever bit 99 says.");
+    private static readonly Setting Vertical = new(
+        "vertical-channel",
+        "early|on-time|late",
+        "Whether the vertical channel is a line off."
+    );
+    private static readonly Setting Length = new(
+        "length-field",
+        "minus-one|itself",
+        "How a data line's length is sent."
+    );
+    private static readonly Setting Tails = new(
+        "tail-codes",
+        "off|on",
+        "Whether lines have tail codes, whatever bit 99 says."
+    );
 
-    public static IReadOnlyList<Setting> All { get; } = [StartValue, StartCode, TwoBit, Width, ExtraCodes, Subsampled, Counter, Lines, Vertical, Length, Tails];
+    public static IReadOnlyList<Setting> All { get; } =
+    [StartValue, StartCode, TwoBit, Width, ExtraCodes, Subsampled, Counter, Lines, Vertical, Length, Tails];
 
-    public static HoraceReadOptions Read(Settings settings) => new()
-    {
-        StartValue = (int?)settings.Number(StartValue, 0, Kernel.White),
-        StartCode = (int?)settings.Number(StartCode, 1, 8),
-        SwapsTwoBitCodes = settings.Choice(TwoBit, false, true),
-        Width = (int?)settings.Number(Width, 64, Syntax.MaxWidth),
-        ExtraCodes = (int?)settings.Number(ExtraCodes, -LineWidth.MostExtraCodes, LineWidth.MostExtraCodes),
-        RoundsSubsampledDown = settings.Choice(Subsampled, false, true),
-        Counter = settings.Read(Counter, ParseCounter, "standard, binary, none, or an order such as 00,01,11,10"),
-        Lines = (int?)settings.Number(Lines, Syntax.FewestLines, Syntax.MaxLines),
-        VerticalShift = settings.Choice(Vertical, -1, 0, 1),
-        IsDataLengthPlain = settings.Choice(Length, false, true),
-        HasTailCodes = settings.Choice(Tails, false, true),
-    };
+    public static HoraceReadOptions Read(Settings settings) =>
+        new()
+        {
+            StartValue = (int?)settings.Number(StartValue, 0, Kernel.White),
+            StartCode = (int?)settings.Number(StartCode, 1, 8),
+            SwapsTwoBitCodes = settings.Choice(TwoBit, false, true),
+            Width = (int?)settings.Number(Width, 64, Syntax.MaxWidth),
+            ExtraCodes = (int?)settings.Number(ExtraCodes, -LineWidth.MostExtraCodes, LineWidth.MostExtraCodes),
+            RoundsSubsampledDown = settings.Choice(Subsampled, false, true),
+            Counter = settings.Read(Counter, ParseCounter, "standard, binary, none, or an order such as 00,01,11,10"),
+            Lines = (int?)settings.Number(Lines, Syntax.FewestLines, Syntax.MaxLines),
+            VerticalShift = settings.Choice(Vertical, -1, 0, 1),
+            IsDataLengthPlain = settings.Choice(Length, false, true),
+            HasTailCodes = settings.Choice(Tails, false, true),
+        };
 
     /// <summary>What has been found, with what is stated in its place.</summary>
     public static HoraceDialect Force(HoraceDialect found, HoraceReadOptions stated)
@@ -57,7 +95,11 @@ internal static class DialectSettings
 
         int extra = stated.ExtraCodes ?? dialect.ExtraCodes;
         int rounding = stated.RoundsSubsampledDown == true ? width % 2 : 0;
-        return dialect with { ExtraCodes = extra, ExtraSubsampledCodes = Math.Max(-LineWidth.MostExtraCodes, extra - rounding) };
+        return dialect with
+        {
+            ExtraCodes = extra,
+            ExtraSubsampledCodes = Math.Max(-LineWidth.MostExtraCodes, extra - rounding),
+        };
     }
 
     /// <summary>Each reading that is not ours, as the option that forces it.</summary>
@@ -78,7 +120,9 @@ internal static class DialectSettings
             (dialect.IsDataLengthPlain == true, Length, "itself"),
             (dialect.HasTailCodes == true, Tails, "on"),
         ];
-        return readings.Where(each => each.Differs).Select(each => FormattableString.Invariant($"--{each.Setting.Name} {each.Value}"));
+        return readings
+            .Where(each => each.Differs)
+            .Select(each => FormattableString.Invariant($"--{each.Setting.Name} {each.Value}"));
     }
 
     private static LineCounter? ParseCounter(string text)
@@ -90,7 +134,10 @@ internal static class DialectSettings
             "none" => "00000000",
             _ => text.Replace(",", "", StringComparison.Ordinal),
         };
-        if (digits.Length != 8 || !byte.TryParse(digits, NumberStyles.BinaryNumber, CultureInfo.InvariantCulture, out byte codes))
+        if (
+            digits.Length != 8
+            || !byte.TryParse(digits, NumberStyles.BinaryNumber, CultureInfo.InvariantCulture, out byte codes)
+        )
         {
             return null;
         }

@@ -78,8 +78,7 @@ internal sealed class HoraceFormat()
     /// <summary>Its decoder follows a link whose wiring changes.</summary>
     public override bool Undoes(LinkForm form) => true;
 
-    public override JsonObject Decode(Input input, DecodeContext context) =>
-        new HoraceReading(context).Run(input);
+    public override JsonObject Decode(Input input, DecodeContext context) => new HoraceReading(context).Run(input);
 
     public override Soundness Measure(ReadOnlySpan<byte> bytes)
     {
@@ -89,7 +88,10 @@ internal sealed class HoraceFormat()
 
     public override string? DescribeFailure(ReadOnlySpan<byte> head)
     {
-        string? seen = new LineSurvey(head).Describe() ?? new LineSurvey(LinkReader.ReadAll(new LinkLock(new LinkForm { IsInverted = true }), head).Span).Describe();
+        string? seen = new LineSurvey(head).Describe()
+            ?? new LineSurvey(
+                LinkReader.ReadAll(new LinkLock(new LinkForm { IsInverted = true }), head).Span
+            ).Describe();
         return seen is null ? null : HoraceReading.Misfit(seen);
     }
 

@@ -39,7 +39,8 @@ internal sealed class HoraceReading
     }
 
     /// <summary>Words to follow a file's name, for lines that no reading makes pages of.</summary>
-    public static string Misfit(string seen) => $"looks like HORACE in no reading that Scanlink knows: it has {seen}; --line-width, --line-counter and the like force one";
+    public static string Misfit(string seen) =>
+        $"looks like HORACE in no reading that Scanlink knows: it has {seen}; --line-width, --line-counter and the like force one";
 
     /// <summary>Decodes the stream and sums it up.</summary>
     public JsonObject Run(Input input)
@@ -47,14 +48,21 @@ internal sealed class HoraceReading
         ReadOptions options = _context.Options;
         HoraceReadOptions stated = options.For<HoraceReadOptions>();
         LineSurvey survey = Survey(input);
-        _dialect = survey.Judge(found => DialectSettings.Force(found, stated), needsWidth: stated is not { ExtraCodes: null, RoundsSubsampledDown: null });
+        _dialect = survey.Judge(
+            found => DialectSettings.Force(found, stated),
+            needsWidth: stated is not { ExtraCodes: null, RoundsSubsampledDown: null }
+        );
         var decoder = new HoraceDecoder(
             new HoraceDecoderOptions
             {
                 Link = _context.Source.Choices,
                 Dialect = _dialect,
-                BitRate = stated.BitRate is { } rate ? Math.Max(1, (long)(rate / _context.Source.FrameExpansion)) : null,
-                Clock = _context.Source.Channel?.Clock is { } clock ? bit => (_recorded[bit] = clock.TimeOf(bit))?.Elapsed.TotalSeconds : null,
+                BitRate = stated.BitRate is { } rate
+                    ? Math.Max(1, (long)(rate / _context.Source.FrameExpansion))
+                    : null,
+                Clock = _context.Source.Channel?.Clock is { } clock
+                    ? bit => (_recorded[bit] = clock.TimeOf(bit))?.Elapsed.TotalSeconds
+                    : null,
                 Soft = _context.Source.Soft,
                 Conceal = options.Conceal,
                 CheckConformance = options.Strict,
@@ -66,15 +74,17 @@ internal sealed class HoraceReading
         decoder.Decode(input, Take, options.Threads);
         if (_pagesSeen == 0)
         {
-            throw survey.Describe() is { } seen ? new ScanlinkException(ErrorKind.Malformed, $"{input.Name} {Misfit(seen)}") : Codec.NotRecognised(input);
+            throw survey.Describe() is { } seen
+                ? new ScanlinkException(ErrorKind.Malformed, $"{input.Name} {Misfit(seen)}")
+                : Codec.NotRecognised(input);
         }
 
         if (_summary.Pages == 0)
         {
             throw new ScanlinkException(
-                    ErrorKind.Malformed,
-                    $"none of the stream's {Words.Count(_pagesSeen, "page")} lies between --from and --to"
-                );
+                ErrorKind.Malformed,
+                $"none of the stream's {Words.Count(_pagesSeen, "page")} lies between --from and --to"
+            );
         }
 
         _presenter?.Complete();
@@ -89,7 +99,8 @@ internal sealed class HoraceReading
     /// <summary>A live link cannot wait for pages, so it is judged by the lines that showed it.</summary>
     private LineSurvey Survey(Input input)
     {
-        const int Before = 1 << 13, After = 1 << 18;
+        const int Before = 1 << 13,
+            After = 1 << 18;
         TrackSource source = _context.Source;
         int spread = source.Wiring.Form.Packing == Packing.BitPerByte ? 8 : 1;
         int start = Math.Max(0, source.Hit - (Before * spread)) & ~7;
@@ -122,7 +133,12 @@ internal sealed class HoraceReading
         _isTimeGuessed |= page.IsTimeGuessed;
         if (_pagesSeen == 1 || (page.HasPlainLengths && _dialect.IsDataLengthPlain is null))
         {
-            _dialect = _dialect with { HasTailCodes = page.Vertical.Get(VerticalCodes.TailCodes) ? null : _dialect.HasTailCodes, Lines = page.Parameters.Lines, IsDataLengthPlain = page.HasPlainLengths ? true : _dialect.IsDataLengthPlain };
+            _dialect = _dialect with
+            {
+                HasTailCodes = page.Vertical.Get(VerticalCodes.TailCodes) ? null : _dialect.HasTailCodes,
+                Lines = page.Parameters.Lines,
+                IsDataLengthPlain = page.HasPlainLengths ? true : _dialect.IsDataLengthPlain,
+            };
         }
         int place = _range.Place(page, recorded?.TimeOfDay);
         if (place != 0)
@@ -183,7 +199,9 @@ internal sealed class HoraceReading
 
         if (_isTimeGuessed && !_context.Options.AsCoded)
         {
-            _context.Log.Warn("no clock settles when the pages were taken, so the length may be wrong; --rate gives the link's bits a second");
+            _context.Log.Warn(
+                "no clock settles when the pages were taken, so the length may be wrong; --rate gives the link's bits a second"
+            );
         }
 
         if (_summary.Departures > MostDeparturesShown)

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Scanlink.Bits;
 using Scanlink.Horace;
-using Scanlink.Media;
 
 namespace Scanlink.Files;
 
@@ -90,7 +89,8 @@ internal static class HoraceSettings
         "Tail codes: a line of 0s and 1s for each picture line, used round and round."
     );
 
-    public static IReadOnlyList<Setting> ForDecoding { get; } = [From, To, Setting.Rate, DataOut, DataLength, TailsOut, .. DialectSettings.All, .. LinkSettings.All];
+    public static IReadOnlyList<Setting> ForDecoding { get; } =
+    [From, To, Setting.Rate, DataOut, DataLength, TailsOut, .. DialectSettings.All, .. LinkSettings.All];
 
     public static IReadOnlyList<Setting> ForEncoding { get; } =
     [
@@ -120,7 +120,10 @@ internal static class HoraceSettings
         var first = settings.Read(From, ParseBound, Expected);
         var last = settings.Read(To, ParseBound, Expected);
         ScanlinkException.RequireSetting(!(first?.Page > last?.Page), "--from lies after --to");
-        return DialectSettings.Read(settings) with { BitRate = settings.Rate(Setting.Rate), FirstPage = first?.Page,
+        return DialectSettings.Read(settings) with
+        {
+            BitRate = settings.Rate(Setting.Rate),
+            FirstPage = first?.Page,
             LastPage = last?.Page,
             From = first?.Time,
             To = last?.Time,

@@ -37,7 +37,9 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
             ProgrammeSearch.ShareOf(window, format),
             ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format)
         );
-        return share > 0.8 ? new Verdict(ALawWords.Repeats(window) ? Evidence.SureIfPlain : Evidence.Sure, share) : default;
+        return share > 0.8
+            ? new Verdict(ALawWords.Repeats(window) ? Evidence.SureIfPlain : Evidence.Sure, share)
+            : default;
     }
 
     public override string? NameOf(Specimen specimen) => ProgrammeFile.NameOf(specimen.FromHit);
@@ -89,9 +91,7 @@ internal sealed class ALawDetector() : Detector(Rank.Unframed)
     }
 
     public override Verdict Examine(Specimen specimen) =>
-        ALawWords.Best(specimen.FromHit) is { } words
-            ? new Verdict(words.Evidence, -words.Cost)
-            : default;
+        ALawWords.Best(specimen.FromHit) is { } words ? new Verdict(words.Evidence, -words.Cost) : default;
 
     /// <summary>Digital silence. An idle link is that in one variant, so it counts only upright.</summary>
     public override Verdict ExamineOpening(ReadOnlySpan<byte> bytes, LinkForm form, bool isWholeFile)

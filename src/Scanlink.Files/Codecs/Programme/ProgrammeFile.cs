@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Scanlink.H261;
 using Scanlink.Sound;
 
 namespace Scanlink.Files;

@@ -30,7 +30,9 @@ internal static class OwnRate
 
             // A file with a byte for each bit takes eight times the rate that it states.
             double? stated =
-                Number(facts["bit_rate"] ?? facts["rate"]) * context.Source.Formats.OfType<Wrapper>().Aggregate(1.0, (product, each) => product * each.Expansion) * (reader.Root.Link.Packing == Packing.BitPerByte ? 8 : 1);
+                Number(facts["bit_rate"] ?? facts["rate"])
+                * context.Source.Formats.OfType<Wrapper>().Aggregate(1.0, (product, each) => product * each.Expansion)
+                * (reader.Root.Link.Packing == Packing.BitPerByte ? 8 : 1);
             double? measured = Number(facts["seconds"]) is > 0 and double seconds ? 8 * bytes.Length / seconds : null;
             return (stated ?? measured) is >= 1 and double rate ? (long)Math.Round(rate) : null;
         }

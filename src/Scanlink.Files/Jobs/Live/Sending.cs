@@ -1,5 +1,4 @@
 using System.Globalization;
-using Scanlink.Links;
 
 namespace Scanlink.Files;
 
@@ -33,7 +32,9 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
 
     private void Run()
     {
-        using Input first = job.Source ?? TestPattern.Open(job.InputPath, usualSeconds: double.MaxValue) ?? new Input(job.InputPath);
+        using Input first = job.Source
+            ?? TestPattern.Open(job.InputPath, usualSeconds: double.MaxValue)
+            ?? new Input(job.InputPath);
         bool loops = _settings.Has(LiveSettings.Loop),
             isAsIs = _settings.Has(LiveSettings.AsIs);
         ScanlinkException.RequireSetting(
@@ -124,7 +125,8 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
             }
 
             long? rate = coding!.CodedRate ?? coding.Settings.Rate(Setting.Rate);
-            return (long?)(rate * coding.Expansion) ?? throw Settings.Wrong("these settings give the stream no rate of its own; give --rate");
+            return (long?)(rate * coding.Expansion)
+                ?? throw Settings.Wrong("these settings give the stream no rate of its own; give --rate");
         }
 
         void Code(Input input)

@@ -49,7 +49,10 @@ internal sealed class WatchedStream(Backlog backlog, ReadOptions options) : Forw
     {
         var search = new Search(_rules, isWholeFile: false);
         Format? found = (search.Write(_sample.Span) ?? search.Glance())?.Format;
-        if (found is not null && (found.GetType() == format.GetType() || format is not Codec || found is Wrapper || format.Carries(found)))
+        if (
+            found is not null
+            && (found.GetType() == format.GetType() || format is not Codec || found is Wrapper || format.Carries(found))
+        )
         {
             found = null;
         }

@@ -33,7 +33,8 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     {
         long start = StartOf(candidate, candidate.Detector.LookBack);
         Specimen specimen = Specimen(candidate, start);
-        bool isPeriodic = !candidate.Format.IsVideo && IsPeriodic(specimen.FromHit[..Math.Min(specimen.FromHit.Length, 1 << 12)]);
+        bool isPeriodic =
+            !candidate.Format.IsVideo && IsPeriodic(specimen.FromHit[..Math.Min(specimen.FromHit.Length, 1 << 12)]);
         Verdict verdict = isPeriodic && candidate.IsRewired ? default : candidate.Detector.Examine(specimen);
         if (verdict.Evidence == Evidence.SureIfPlain || (verdict.Evidence == Evidence.Sure && isPeriodic))
         {
@@ -41,14 +42,19 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
             verdict = verdict with { Evidence = isPlain ? Evidence.Sure : Evidence.Likely };
         }
 
-        return candidate with { Verdict = verdict };
+        return candidate with
+        {
+            Verdict = verdict,
+        };
     }
 
     /// <summary>Whether bytes are one short pattern over and over.</summary>
     public static bool IsPeriodic(ReadOnlySpan<byte> bytes)
     {
         const int Probe = 64;
-        return bytes.Length >= 2048 && bytes[(Probe + 1)..1024].IndexOf(bytes.Slice(Probe, Probe)) + 1 is > 0 and int period && bytes[Probe..^(period + Probe)].SequenceEqual(bytes[(Probe + period)..^Probe]);
+        return bytes.Length >= 2048
+            && bytes[(Probe + 1)..1024].IndexOf(bytes.Slice(Probe, Probe)) + 1 is > 0 and int period
+            && bytes[Probe..^(period + Probe)].SequenceEqual(bytes[(Probe + period)..^Probe]);
     }
 
     public Candidate ExamineOpening(Candidate candidate, bool isWholeFile)

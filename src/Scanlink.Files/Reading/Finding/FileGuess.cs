@@ -53,7 +53,7 @@ internal static class FileGuess
     public static string Refusal(ReadOnlySpan<byte> head)
     {
         const string Nothing = "holds no stream that Scanlink recognises";
-        
+
         foreach (Codec codec in IsNoRecording(head) ? [] : Format.All.OfType<Codec>())
         {
             if (codec.DescribeFailure(head) is { } seen)

@@ -21,7 +21,8 @@ internal sealed class FormSearch(SearchRules rules)
     private int _failures;
 
     /// <summary>Some bytes with a wiring and a form undone.</summary>
-    public static byte[] Undo(BitForm form, LinkLock link, ReadOnlySpan<byte> bytes) => form.NewReader().Write(link == default ? bytes : LinkReader.ReadAll(link, bytes).Span, isLast: true).ToArray();
+    public static byte[] Undo(BitForm form, LinkLock link, ReadOnlySpan<byte> bytes) =>
+        form.NewReader().Write(link == default ? bytes : LinkReader.ReadAll(link, bytes).Span, isLast: true).ToArray();
 
     /// <summary>Forms that show in how the bytes are made up.</summary>
     /// <param name="bytes">What is held, from a multiple of 8 bytes.</param>
@@ -40,7 +41,10 @@ internal sealed class FormSearch(SearchRules rules)
         {
             foreach (var (form, wiring) in Guess(bytes[at..]).Where(guess => guess.Form.IsBytes || !samplesOnly))
             {
-                if (tried.Add((form is Oversampling ? $"{form.Expansion:0.0}" : form.Name, wiring)) && Try(form, wiring, bytes, at) is { } found)
+                if (
+                    tried.Add((form is Oversampling ? $"{form.Expansion:0.0}" : form.Name, wiring))
+                    && Try(form, wiring, bytes, at) is { } found
+                )
                 {
                     return found;
                 }
@@ -77,11 +81,23 @@ internal sealed class FormSearch(SearchRules rules)
             return null;
         }
 
-        ReadOnlySpan<byte> middle = bytes[Math.Max(0, (bytes.Length / 2) - (4 * SampleBytes))..Math.Min(bytes.Length, (bytes.Length / 2) + (4 * SampleBytes))];
+        ReadOnlySpan<byte> middle = bytes[
+            Math.Max(0, (bytes.Length / 2) - (4 * SampleBytes))..Math.Min(
+                bytes.Length,
+                (bytes.Length / 2) + (4 * SampleBytes)
+            )
+        ];
         int variety = Variety(middle[..Math.Min(middle.Length, SampleBytes)]);
-        int gathered = variety == 2 ? Variety(LinkReader.ReadAll(new LinkLock(new LinkForm { Packing = Packing.BitPerByte }), middle).Span) : 0;
+        int gathered =
+            variety == 2
+                ? Variety(LinkReader.ReadAll(new LinkLock(new LinkForm { Packing = Packing.BitPerByte }), middle).Span)
+                : 0;
 
-        foreach (Packing packing in Packings.Where(packing => rules.Tries(packing) && LooksRandom(packing == Packing.BitPerByte ? gathered : variety)))
+        foreach (
+            Packing packing in Packings.Where(packing =>
+                rules.Tries(packing) && LooksRandom(packing == Packing.BitPerByte ? gathered : variety)
+            )
+        )
         {
             if (Try(new ShortRandomizer(), new LinkForm { Packing = packing }, bytes, 0) is { } randomized)
             {
@@ -89,7 +105,8 @@ internal sealed class FormSearch(SearchRules rules)
             }
         }
 
-        return rules.IsLive || !rules.MayBeReversed ? null : Try(new Reversal(), default, bytes, 0);
+        bool isTable = variety > 2 && 3 * middle.Count((byte)0) > middle.Length;
+        return rules.IsLive || !rules.MayBeReversed || isTable ? null : Try(new Reversal(), default, bytes, 0);
     }
 
     /// <summary>Noise has some 251 values in a sample.</summary>
@@ -115,7 +132,15 @@ internal sealed class FormSearch(SearchRules rules)
 
         if (rules.Forms is { } stated)
         {
-            return [.. stated.Take(1).SelectMany(form => Packings.Where(packing => form.IsBytes ? packing == default : rules.Tries(packing)), (form, packing) => (form, new LinkForm { Packing = packing }))];
+            return
+            [
+                .. stated
+                    .Take(1)
+                    .SelectMany(
+                        form => Packings.Where(packing => form.IsBytes ? packing == default : rules.Tries(packing)),
+                        (form, packing) => (form, new LinkForm { Packing = packing })
+                    ),
+            ];
         }
 
         ReadOnlySpan<byte> sample = bytes[..Math.Min(bytes.Length, SampleBytes)];
@@ -126,7 +151,11 @@ internal sealed class FormSearch(SearchRules rules)
         bool isSpreadOut = variety == 2 && ((sample[0] ^ sample[sample.IndexOfAnyExcept(sample[0])]) & 1) == 1;
         if (rules.Depth == 0 && variety > 1 && !isSpreadOut)
         {
-            guesses.AddRange(SoftLevels.Find(bytes, mayBeWhole: !LooksRandom(variety)).Select(levels => ((BitForm)levels, default(LinkForm))));
+            guesses.AddRange(
+                SoftLevels
+                    .Find(bytes, mayBeWhole: !LooksRandom(variety))
+                    .Select(levels => ((BitForm)levels, default(LinkForm)))
+            );
         }
 
         if (Digits.Fits(sample))
@@ -139,7 +168,12 @@ internal sealed class FormSearch(SearchRules rules)
             bool isSpread = packing == Packing.BitPerByte;
             if (isSpread == isSpreadOut)
             {
-                guesses.AddRange(GuessCode(bytes[..Math.Min(bytes.Length, (isSpread ? 16 : 2) * SampleBytes)], new LinkForm { Packing = packing }));
+                guesses.AddRange(
+                    GuessCode(
+                        bytes[..Math.Min(bytes.Length, (isSpread ? 16 : 2) * SampleBytes)],
+                        new LinkForm { Packing = packing }
+                    )
+                );
             }
         }
 
@@ -154,7 +188,9 @@ internal sealed class FormSearch(SearchRules rules)
             ReadOnlySpan<byte> levels = LinkReader.ReadAll(new LinkLock(polarity), bytes).Span;
 
             // The bi-phase codes differ only in what their bits mean, which the stream inside will tell.
-            CellCode[] codes = polarity.IsInverted ? [CellCode.ReturnToZero, CellCode.Ami] : [CellCode.BiphaseL, CellCode.Miller, CellCode.ReturnToZero, CellCode.Ami];
+            CellCode[] codes = polarity.IsInverted
+                ? [CellCode.ReturnToZero, CellCode.Ami]
+                : [CellCode.BiphaseL, CellCode.Miller, CellCode.ReturnToZero, CellCode.Ami];
             // Sparse tables keep some codes by having nothing in them.
             int ones = new BitSpan([.. levels, .. new byte[BitSpan.Padding]]).CountOnes(0, 8 * levels.Length);
             if (Variety(levels) < 4 || ones < levels.Length || ones > 7 * levels.Length)
@@ -167,7 +203,9 @@ internal sealed class FormSearch(SearchRules rules)
                 guesses.AddRange(code.Fits(levels) ? [(code, polarity)] : []);
             }
 
-            guesses.AddRange(!polarity.IsInverted && Oversampling.Find(levels) is { } samples ? [(samples, polarity)] : []);
+            guesses.AddRange(
+                !polarity.IsInverted && Oversampling.Find(levels) is { } samples ? [(samples, polarity)] : []
+            );
         }
 
         return guesses;
@@ -187,9 +225,17 @@ internal sealed class FormSearch(SearchRules rules)
         if (form == CellCode.BiphaseL && rules.Forms is null && inner.Link.Form.Code != LineCode.NrzL)
         {
             form = inner.Link.Form.Code == LineCode.NrzM ? CellCode.BiphaseS : CellCode.BiphaseM;
-            inner = inner with { Link = new LinkLock(inner.Link.Form with { Code = LineCode.NrzL, IsInverted = false }) };
+            inner = inner with
+            {
+                Link = new LinkLock(inner.Link.Form with { Code = LineCode.NrzL, IsInverted = false }),
+            };
         }
 
-        return new Finding(new FormWrapper(form)) { Link = new LinkLock(wiring), Inside = inside, Inner = inner };
+        return new Finding(new FormWrapper(form))
+        {
+            Link = new LinkLock(wiring),
+            Inside = inside,
+            Inner = inner,
+        };
     }
 }

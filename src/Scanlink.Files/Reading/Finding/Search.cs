@@ -55,7 +55,8 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
     }
 
     /// <summary>Says that the track has ended.</summary>
-    public Finding? Complete() => Settle(BySignature() ?? _packed.Advance(isFinal: true) ?? _spread.Advance(isFinal: true), isFinal: true);
+    public Finding? Complete() =>
+        Settle(BySignature() ?? _packed.Advance(isFinal: true) ?? _spread.Advance(isFinal: true), isFinal: true);
 
     /// <summary>Looks at the latest bytes now, without waiting for those after them.</summary>
     public Finding? Glance() => BySignature() ?? _packed.Glance() ?? _spread.Glance();
@@ -92,7 +93,10 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         }
 
         bool isUrgent = isFinal || (bare is not null && rules.TakesBare);
-        if (!isUrgent && Length - _countedTo < (rules.IsLive ? Math.Clamp(_countedTo, 1 << 11, FirstLook) : 2 * FirstLook))
+        if (
+            !isUrgent
+            && Length - _countedTo < (rules.IsLive ? Math.Clamp(_countedTo, 1 << 11, FirstLook) : 2 * FirstLook)
+        )
         {
             return null;
         }
@@ -100,7 +104,12 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         ByteWindow held = _packed.Bytes;
         bool isBareLikely = rules.TakesBare && Likely is { Start: 0, Skip: 0 } likely && likely.Link == default;
         int fresh = (int)Math.Max(0, Math.Min(_countedTo, bare?.Hit ?? Length) - held.Start);
-        Finding? found = _forms.ByCounting(held.Span, fresh, isUrgent, samplesOnly: bare is not null && rules.TakesBare);
+        Finding? found = _forms.ByCounting(
+            held.Span,
+            fresh,
+            isUrgent,
+            samplesOnly: bare is not null && rules.TakesBare
+        );
         if (found is null && bare is null && _countedTo < Detector.LongestRunUp && Length >= Detector.LongestRunUp)
         {
             found = _forms.Presumed(held.Span);
@@ -110,7 +119,15 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         {
             found = _frames.Find(held.Span[(int)Math.Max(0, (bare.Hit & ~7) - held.Start)..], bare);
         }
-        else if (found is null && !isBareLikely && (isFinal || Length - _triedTo >= Math.Clamp(3 * _triedTo, rules.IsLive ? FirstLook / 4 : 5 * FirstLook, TrialSpacing)))
+        else if (
+            found is null
+            && !isBareLikely
+            && (
+                isFinal
+                || Length - _triedTo
+                    >= Math.Clamp(3 * _triedTo, rules.IsLive ? FirstLook / 4 : 5 * FirstLook, TrialSpacing)
+            )
+        )
         {
             found = TryUnseen(held.Span);
         }

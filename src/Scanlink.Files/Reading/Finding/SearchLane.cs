@@ -26,7 +26,10 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private readonly Dictionary<Detector, int> _wasted = [];
     private readonly Wiring[][] _packings =
     [
-        .. Wiring.Allowed(default).Where(wiring => wiring.Spread > 1 == isSpread && rules.Screens(wiring.Packing)).Chunk(4),
+        .. Wiring
+            .Allowed(default)
+            .Where(wiring => wiring.Spread > 1 == isSpread && rules.Screens(wiring.Packing))
+            .Chunk(4),
     ];
     private long _screened;
     private long _glanced;
@@ -115,7 +118,11 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         }
 
         Candidate? best = null;
-        foreach (var alike in Screen(start, end).Where(each => rules.Trusts(each.Detector)).GroupBy(each => each.Detector).OrderByDescending(alike => alike.Key.Rank)
+        foreach (
+            var alike in Screen(start, end)
+                .Where(each => rules.Trusts(each.Detector))
+                .GroupBy(each => each.Detector)
+                .OrderByDescending(alike => alike.Key.Rank)
         )
         {
             if (best?.Detector.Rank > alike.Key.Rank)
@@ -137,7 +144,11 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         {
             if (rules.Allows(format, default, isInverted: false) && detector.OpensPlainly(window))
             {
-                return new Candidate(format, detector, default, 0) { Verdict = new Verdict(Evidence.Sure), IsPlain = true };
+                return new Candidate(format, detector, default, 0)
+                {
+                    Verdict = new Verdict(Evidence.Sure),
+                    IsPlain = true,
+                };
             }
         }
 
@@ -151,7 +162,14 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         foreach (var near in candidates.GroupBy(each => each.Bit / Hits.SpacingBits).OrderBy(near => near.Key))
         {
             // The tables in other files pass some screens everywhere, and must not hold the search up.
-            if (_wasted[detector] >= MostWasted && !(plainLooks-- > 0 && near.Where(each => each.Link == default).Any(each => Examiner.Examine(each).Verdict.Evidence != Evidence.None)))
+            if (
+                _wasted[detector] >= MostWasted
+                && !(
+                    plainLooks-- > 0
+                    && near.Where(each => each.Link == default)
+                        .Any(each => Examiner.Examine(each).Verdict.Evidence != Evidence.None)
+                )
+            )
             {
                 continue;
             }
@@ -180,10 +198,15 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         Candidate? best = passed.MaxBy(each => (each.Verdict.Score, each.Bit % 8 == 0));
 
         // A steady tone can look better in a wrong wiring, so a plain one that has held since the start keeps its place.
-        bool hasHeld = Likely is { Start: 0, Skip: 0 } && Likely.Link == default && Likely.Format.GetType() == best?.Format.GetType();
+        bool hasHeld =
+            Likely is { Start: 0, Skip: 0 }
+            && Likely.Link == default
+            && Likely.Format.GetType() == best?.Format.GetType();
         if (best is { IsRewired: true } && (hasHeld || best.Verdict.Evidence == Evidence.Likely))
         {
-            best = Array.Find(passed, each => each.Link == default && (hasHeld || each.Verdict.Evidence == Evidence.Likely)) ?? best;
+            best = Array.Find(passed, each =>
+                each.Link == default && (hasHeld || each.Verdict.Evidence == Evidence.Likely)
+            ) ?? best;
         }
         if (best?.Verdict.Evidence == Evidence.Likely)
         {
@@ -375,7 +398,11 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         {
             return null;
         }
-        foreach (var (format, detector) in rules.Detectors.Where(each => !rules.IsTrial && each.Detector.ExaminesOpening && (seen ?? each.Format).GetType() == each.Format.GetType()
+        foreach (
+            var (format, detector) in rules.Detectors.Where(each =>
+                !rules.IsTrial
+                && each.Detector.ExaminesOpening
+                && (seen ?? each.Format).GetType() == each.Format.GetType()
             )
         )
         {

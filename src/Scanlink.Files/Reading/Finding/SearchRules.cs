@@ -103,7 +103,8 @@ internal sealed class SearchRules
     }
 
     /// <summary>Parity and runs of light rows outlast a wrong shift register, and a wrong direction.</summary>
-    public bool Trusts(Detector detector) => !IsInsideTrial || detector.Rank > Rank.Unframed || Forms is not null || Named is not null;
+    public bool Trusts(Detector detector) =>
+        !IsInsideTrial || detector.Rank > Rank.Unframed || Forms is not null || Named is not null;
 
     public bool Screens(Packing packing) => !_isUnpacked || packing == default;
 
@@ -122,8 +123,7 @@ internal sealed class SearchRules
 
     /// <summary>The wiring options speak of a codec's bits, and not of the carrier's around them.</summary>
     public bool Allows(Format format, Wiring wiring, bool isInverted) =>
-        format is not Codec
-        || (_chosenWirings.Contains(wiring) && (wiring.Polarity(Link) ?? isInverted) == isInverted);
+        format is not Codec || (_chosenWirings.Contains(wiring) && (wiring.Polarity(Link) ?? isInverted) == isInverted);
 
     /// <summary>The levels before the first bit that a line code may have started from.</summary>
     public bool[] FirstLevels(Format format) =>

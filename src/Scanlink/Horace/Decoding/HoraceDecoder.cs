@@ -1,6 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
 using Scanlink.Media;
-using Scanlink.Sound;
 using Scanlink.Threading;
 using Scanlink.Vectors;
 

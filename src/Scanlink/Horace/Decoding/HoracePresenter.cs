@@ -36,7 +36,10 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         }
 
         _parameters = page.Parameters;
-        _end = page.Field + page.Step + (page.Parameters.SendsFrames && !page.IsFieldTwo ? (2 * page.Parameters.Skipping.Ratio) - 1 : 0);
+        _end =
+            page.Field
+            + page.Step
+            + (page.Parameters.SendsFrames && !page.IsFieldTwo ? (2 * page.Parameters.Skipping.Ratio) - 1 : 0);
         if (asCoded)
         {
             sink.Write(page.Picture, _format, isRepeat: false);

@@ -170,7 +170,8 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         BitSpan bits = store.Bits;
         LineShape shape = store.ShapeOf(index);
         LineMode mode = _modes[row] = shape.Mode;
-        int samples = _width.Codes(mode), surplus = shape.Surplus(_width),
+        int samples = _width.Codes(mode),
+            surplus = shape.Surplus(_width),
             count,
             end;
         bool valid = surplus >= 0;

@@ -41,7 +41,8 @@ internal sealed class PageLadder
         _packer = new SymbolPacker(level);
         _isSteered = plan.Options.BestEffort;
         _trellis = _isSteered || plan.MayOverflow ? new Trellis(_parameters.Width, level) : null;
-        _rungs = !_isSteered ? [.. plan.Ladder.Select(mode => (mode, (int?)null))]
+        _rungs =
+            !_isSteered ? [.. plan.Ladder.Select(mode => (mode, (int?)null))]
             : plan.HasPageBudget ? [.. plan.Ladder.SelectMany(SearchedRungs)]
             : [(LineMode.Normal, FreeLambda)];
         if (plan.MayOverflow)

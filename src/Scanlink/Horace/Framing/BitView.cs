@@ -56,7 +56,8 @@ internal ref struct BitView(BitSpan bits, int end, bool isFinal, LineCounter cou
     public bool IsStart(int position) =>
         Has(position + Syntax.HeaderBits) && Bits.Read(position, Syntax.StartCodeBits) == 1;
 
-    public readonly FormatCode FormatAt(int header) => Standardise(Bits.Read(header + Syntax.StartCodeBits, FormatCode.Bits));
+    public readonly FormatCode FormatAt(int header) =>
+        Standardise(Bits.Read(header + Syntax.StartCodeBits, FormatCode.Bits));
 
     /// <summary>The format code in a header's low bits, with the standard's counter.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,7 +7,9 @@ internal readonly record struct PacketEnd(
     Header Next,
     bool IsIdle = false,
     bool IsDamaged = false,
-    bool? ShowsVariable = null, bool? ShowsPlain = null);
+    bool? ShowsVariable = null,
+    bool? ShowsPlain = null
+);
 
 /// <summary>
 /// Finds the end of a data line, which may be full of start-of-line codes. Nothing says whether it has a length field
@@ -34,7 +36,12 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
             return other.Value with { ShowsPlain = !isPlain };
         }
 
-        return usual is { } end ? end with { ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null } : Search(ref view, header);
+        return usual is { } end
+            ? end with
+            {
+                ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null,
+            }
+            : Search(ref view, header);
 
         static int Faults(PacketEnd? end) => end is { IsIdle: true } ? 0 : end?.Next.Errors ?? Unusable;
     }
@@ -81,12 +88,20 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
             return null;
         }
 
-        return variableRank <= fixedRank ? variable with { ShowsVariable = fixedRank == Unusable ? true : null }
-            : fixedLength with { ShowsVariable = variableRank == Unusable ? false : null };
+        return variableRank <= fixedRank
+            ? variable with
+            {
+                ShowsVariable = fixedRank == Unusable ? true : null,
+            }
+            : fixedLength with
+            {
+                ShowsVariable = variableRank == Unusable ? false : null,
+            };
     }
 
     /// <summary>A length that has been read as one more than its field. As itself, 1024 wraps round to 0.</summary>
-    private static int AsSent(int bits, bool isPlain) => isPlain && bits > 0 ? ((bits - 2) & (Syntax.MaxPacketBits - 1)) + 1 : bits;
+    private static int AsSent(int bits, bool isPlain) =>
+        isPlain && bits > 0 ? ((bits - 2) & (Syntax.MaxPacketBits - 1)) + 1 : bits;
 
     /// <summary>Ranks a reading by the errors in the header after it, then by the stream's habit, then by needing no fill.</summary>
     private (PacketEnd Packet, int Rank) Try(ref BitView view, int start, int bits, int limit, bool isVariable)

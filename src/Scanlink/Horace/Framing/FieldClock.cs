@@ -1,5 +1,4 @@
 using System.Numerics;
-using Scanlink.Media;
 
 namespace Scanlink.Horace;
 
@@ -31,14 +30,17 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             return false;
         }
 
-        return last.Parameters.Skipping.IsVariable || page.SaysFieldNumber == last.SaidNumber || page.SaysFieldNumber == (last.Number + last.Step) % Wrap;
+        return last.Parameters.Skipping.IsVariable
+            || page.SaysFieldNumber == last.SaidNumber
+            || page.SaysFieldNumber == (last.Number + last.Step) % Wrap;
     }
 
     public void Stamp(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool believesNumber)
     {
         HoraceParameters parameters = page.Parameters;
         page.IsFieldTwo = parameters.SendsBothFields && (page.SaysFieldTwo ?? _last is { IsFieldTwo: false });
-        _shownRatio = ShownRatio(page, later) ?? (_last?.Parameters.Skipping == parameters.Skipping ? _shownRatio : null);
+        _shownRatio = ShownRatio(page, later)
+            ?? (_last?.Parameters.Skipping == parameters.Skipping ? _shownRatio : null);
         Pace pace = PaceOf(parameters);
         page.Step = pace.FieldsOver(1, page.IsFieldTwo);
         page.Time = _times.Judge(page, later, pace);
@@ -57,7 +59,13 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             {
                 MeasureRate(page.Position - last.Position, fields);
             }
-            else if (page.Time is not null && _timed is { } timed && page.LineOfRow[0] >= 0 && page.Field - timed.Field is > 0 and var since && (since < Wrap || _bitsPerField == 0))
+            else if (
+                page.Time is not null
+                && _timed is { } timed
+                && page.LineOfRow[0] >= 0
+                && page.Field - timed.Field is > 0 and var since
+                && (since < Wrap || _bitsPerField == 0)
+            )
             {
                 MeasureRate(page.Position - timed.Position, since);
             }
@@ -70,7 +78,17 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             _clocked = (now, page.Field);
         }
 
-        _last = new Mark(parameters, page.Position, Array.IndexOf(page.LineOfRow, 0), page.Field, page.Step, page.FieldNumber, page.SaysFieldNumber, page.IsFieldTwo, page.MissingLines == 0);
+        _last = new Mark(
+            parameters,
+            page.Position,
+            Array.IndexOf(page.LineOfRow, 0),
+            page.Field,
+            page.Step,
+            page.FieldNumber,
+            page.SaysFieldNumber,
+            page.IsFieldTwo,
+            page.MissingLines == 0
+        );
     }
 
     private static bool IsJoined(Mark last, ReceivedPage page) => last.IsWhole && IsWhole(page);
@@ -81,7 +99,13 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     private static int? ShownRatio(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
     {
         int announced = page.Parameters.Skipping.Ratio;
-        if (announced == 0 || later is not [var second, var third] || page.MissingLines > 0 || !IsWhole(second) || !IsWhole(third))
+        if (
+            announced == 0
+            || later is not [var second, var third]
+            || page.MissingLines > 0
+            || !IsWhole(second)
+            || !IsWhole(third)
+        )
         {
             return null;
         }
@@ -92,18 +116,27 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
         }
 
         // Numbers that go slower than announced may count frames or pages, so only 3.1's way to name a ratio is taken.
-        int? byNumbers = Ratio((second.SaysFieldNumber - page.SaysFieldNumber) & (Wrap - 1), (third.SaysFieldNumber - second.SaysFieldNumber) & (Wrap - 1));
+        int? byNumbers = Ratio(
+            (second.SaysFieldNumber - page.SaysFieldNumber) & (Wrap - 1),
+            (third.SaysFieldNumber - second.SaysFieldNumber) & (Wrap - 1)
+        );
         return byNumbers - announced is 0 or 1 ? byNumbers : null;
 
         int? Ratio(double? first, double? next)
         {
-            if (first is not { } a || next is not { } b || Math.Abs(page.Parameters.SendsFrames ? Math.Min(a, b) - 1 : a - b) > 0.1)
+            if (
+                first is not { } a
+                || next is not { } b
+                || Math.Abs(page.Parameters.SendsFrames ? Math.Min(a, b) - 1 : a - b) > 0.1
+            )
             {
                 return null;
             }
 
             double ratio = (a + b) / 2;
-            return ratio is > 0.9 and < 33 && Math.Abs(ratio - Math.Round(ratio)) < 0.05 + (ratio / 100) ? (int)Math.Round(ratio) : null;
+            return ratio is > 0.9 and < 33 && Math.Abs(ratio - Math.Round(ratio)) < 0.05 + (ratio / 100)
+                ? (int)Math.Round(ratio)
+                : null;
         }
     }
 
@@ -113,7 +146,8 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
         _bitsPerField = _bitsPerField == 0 ? rate : ((3 * _bitsPerField) + rate) / 4;
     }
 
-    private Pace PaceOf(HoraceParameters parameters) => new(_shownRatio ?? parameters.Skipping.Ratio, parameters.SendsFrames, _bitsPerField);
+    private Pace PaceOf(HoraceParameters parameters) =>
+        new(_shownRatio ?? parameters.Skipping.Ratio, parameters.SendsFrames, _bitsPerField);
 
     /// <summary>The page's number, or the one that the pages on both sides, or the next two, agree that it has.</summary>
     private int? BelievedNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
@@ -124,11 +158,15 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             return said;
         }
 
-        int? byNext = later.Length > 0 ? (later[0].SaysFieldNumber - pace.FieldsOver(1, page.IsFieldTwo)) & (Wrap - 1) : null;
-        int? bySecond = later.Length > 1 ? (later[1].SaysFieldNumber - pace.FieldsOver(2, page.IsFieldTwo)) & (Wrap - 1) : null;
+        int? byNext =
+            later.Length > 0 ? (later[0].SaysFieldNumber - pace.FieldsOver(1, page.IsFieldTwo)) & (Wrap - 1) : null;
+        int? bySecond =
+            later.Length > 1 ? (later[1].SaysFieldNumber - pace.FieldsOver(2, page.IsFieldTwo)) & (Wrap - 1) : null;
         if (_last is not { } last)
         {
-            bool isOutvoted = said is not { } own || (byNext is { } agreed && agreed == bySecond && BitOperations.PopCount((uint)(own ^ agreed)) == 1);
+            bool isOutvoted =
+                said is not { } own
+                || (byNext is { } agreed && agreed == bySecond && BitOperations.PopCount((uint)(own ^ agreed)) == 1);
             return isOutvoted ? byNext ?? said : said;
         }
 
@@ -139,7 +177,8 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             _strayNumbers = Math.Clamp(_strayNumbers + (isStray ? 2 : -1), 0, 6);
 
             // With no damage to explain it, a jump needs every witness.
-            bool isBorneOut = !IgnoresNumbers && said == byNext && (later.Length < 2 || said == bySecond || later[1].Flaws > 0);
+            bool isBorneOut =
+                !IgnoresNumbers && said == byNext && (later.Length < 2 || said == bySecond || later[1].Flaws > 0);
             return said == due || isBorneOut ? said : null;
         }
 
@@ -175,12 +214,15 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
         long bits = page.Position - last.Position;
         double? byBits = _bitsPerField > 0 ? bits / _bitsPerField : null;
-        double? byClock = _clocked is var (then, clockedField) ? ((seconds - then) * FieldsPerSecond) + clockedField - last.Field : null;
+        double? byClock = _clocked is var (then, clockedField)
+            ? ((seconds - then) * FieldsPerSecond) + clockedField - last.Field
+            : null;
         double? byLink = byClock >= -Wrap && byClock < Limits.SecondsPerPicture * FieldsPerSecond ? byClock : null;
         long? byNumber = last.Step + ((number - last.Number - last.Step) & (Wrap - 1));
         if (ByTimeCode(last, page, byLink ?? byBits, isJoined) is { } byTime)
         {
-            bool numberAgrees = byNumber is { } counted && Math.Abs(Math.IEEERemainder(byTime - counted, Wrap)) <= 2 + (byTime / 500);
+            bool numberAgrees =
+                byNumber is { } counted && Math.Abs(Math.IEEERemainder(byTime - counted, Wrap)) <= 2 + (byTime / 500);
             return Bounded(numberAgrees ? Nearest(byNumber!.Value, byTime) : (long)Math.Round(byTime));
         }
 
@@ -199,7 +241,8 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
         return Bounded(WholePages(last, page, passed));
 
-        long Bounded(long fields) => (long)Math.Clamp(fields, isVariable ? 1 : last.Step, Limits.SecondsPerPicture * FieldsPerSecond);
+        long Bounded(long fields) =>
+            (long)Math.Clamp(fields, isVariable ? 1 : last.Step, Limits.SecondsPerPicture * FieldsPerSecond);
     }
 
     /// <summary>Under variable skipping a page may wait in the buffer, so the link's clock only chooses among the wraps.</summary>
@@ -213,11 +256,14 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
         long fields = Nearest(counted, estimate ?? 0);
         bool isDoubted = byLink is not null || (!isSound && byBits is not null);
-        return isDoubted && Math.Abs(fields - estimate!.Value) > 2 + (estimate / 3) ? (long)Math.Round(estimate.Value) : fields;
+        return isDoubted && Math.Abs(fields - estimate!.Value) > 2 + (estimate / 3)
+            ? (long)Math.Round(estimate.Value)
+            : fields;
     }
 
     /// <summary>A count of fields modulo 64, with the wraps that bring it nearest to an estimate.</summary>
-    private static long Nearest(long fields, double estimate) => fields + (Wrap * Math.Max(0, (long)Math.Round((estimate - fields) / Wrap)));
+    private static long Nearest(long fields, double estimate) =>
+        fields + (Wrap * Math.Max(0, (long)Math.Round((estimate - fields) / Wrap)));
 
     /// <summary>Each page's first line that arrived may lie anywhere in it.</summary>
     private long WholePages(Mark last, ReceivedPage page, double fields)
@@ -237,9 +283,20 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
         double fields = TimeCodeJudge.FieldsBetween(then, now) + field - last.Field;
         double slowest = page.Parameters.Skipping.IsVariable ? (page.Position - last.Position) / Syntax.LowestRate : 0;
-        double unbacked = isJoined && byLink is not null ? Wrap : FieldsPerSecond * Math.Max(Limits.UnbackedSeconds, slowest);
+        double unbacked =
+            isJoined && byLink is not null ? Wrap : FieldsPerSecond * Math.Max(Limits.UnbackedSeconds, slowest);
         return fields > 0 && fields < (4 * (byLink ?? 0)) + unbacked ? fields : null;
     }
 
-    private readonly record struct Mark(HoraceParameters Parameters, long Position, int FirstRow, long Field, int Step, int Number, int? SaidNumber, bool IsFieldTwo, bool IsWhole);
+    private readonly record struct Mark(
+        HoraceParameters Parameters,
+        long Position,
+        int FirstRow,
+        long Field,
+        int Step,
+        int Number,
+        int? SaidNumber,
+        bool IsFieldTwo,
+        bool IsWhole
+    );
 }

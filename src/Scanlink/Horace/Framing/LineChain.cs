@@ -15,8 +15,6 @@ internal sealed class LineChain(StreamHabits habits)
         RelockScore = 8,
         LockScore = 12;
 
-    
-
     /// <summary>Whether a line with this format may follow one with that type and counter, some lines on (2.1.9.2.7).</summary>
     public static bool Follows(FormatCode next, LineType type, int counter, int lines = 1) =>
         next.IsAtPageEdge && type != LineType.Ordinary
@@ -49,7 +47,10 @@ internal sealed class LineChain(StreamHabits habits)
             bool isLine =
                 from == FormatCode.DataLine
                 || shape.Ones >= FewestOnes
-                || (from.Mode.IsTwoBit() && shape.Surplus(habits.Dialect.Width is null ? LineWidth.Standard[0] : width) >= 0);
+                || (
+                    from.Mode.IsTwoBit()
+                    && shape.Surplus(habits.Dialect.Width is null ? LineWidth.Standard[0] : width) >= 0
+                );
             if (isLine && format == FormatCode.DataLine)
             {
                 score += DataLineScore;
@@ -57,7 +58,10 @@ internal sealed class LineChain(StreamHabits habits)
             else if (
                 isLine
                 && format.SpareBit == spareBit
-                && (last == FormatCode.DataLine || (view.HasCounter ? FollowsExactly(format, last) : FollowsInType(format.Type, last.Type)))
+                && (
+                    last == FormatCode.DataLine
+                    || (view.HasCounter ? FollowsExactly(format, last) : FollowsInType(format.Type, last.Type))
+                )
             )
             {
                 LineWidth exact = shape.ExactWidth(habits.Width);
@@ -117,12 +121,13 @@ internal sealed class LineChain(StreamHabits habits)
             );
     }
 
-    private static bool FollowsInType(LineType next, LineType last) => last switch
-    {
-        LineType.Ordinary => next >= LineType.NextToLast,
-        LineType.NextToLast => next < LineType.NextToLast,
-        _ => next != LineType.NextToLast,
-    };
+    private static bool FollowsInType(LineType next, LineType last) =>
+        last switch
+        {
+            LineType.Ordinary => next >= LineType.NextToLast,
+            LineType.NextToLast => next < LineType.NextToLast,
+            _ => next != LineType.NextToLast,
+        };
 
     /// <summary>Whether both counter and type are as 2.1.9.2.5 and 2.1.9.2.7 have them.</summary>
     private static bool FollowsExactly(FormatCode next, FormatCode last) =>
@@ -146,7 +151,10 @@ internal sealed class LineChain(StreamHabits habits)
         if (format == FormatCode.DataLine && view.Has(codes + Syntax.PacketLengthBits))
         {
             int variable = Syntax.PacketLengthBits + view.Bits.Read(codes, Syntax.PacketLengthBits) + 1;
-            foreach (int length in (ReadOnlySpan<int>)[habits.PacketBits.Latest, variable, variable - 1, habits.PacketBits.Latest - 1])
+            foreach (
+                int length in (ReadOnlySpan<int>)
+                    [habits.PacketBits.Latest, variable, variable - 1, habits.PacketBits.Latest - 1]
+            )
             {
                 if (length > 0 && view.SkipOnes(codes + length, limit) is int next && view.IsStart(next))
                 {

@@ -22,7 +22,13 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         LineMode mode = header.Format.Mode;
         int codes = view.CodesOf(header.At),
             limit = header.At + BitView.Reach;
-        if (mode.IsTwoBit() && habits.Width.IsKnown && codes + (2 * habits.Width.Codes(mode)) is var end && view.Has(end) && view.SkipOnes(end, limit) == view.End)
+        if (
+            mode.IsTwoBit()
+            && habits.Width.IsKnown
+            && codes + (2 * habits.Width.Codes(mode)) is var end
+            && view.Has(end)
+            && view.SkipOnes(end, limit) == view.End
+        )
         {
             return new LineEnd(LineShape.Of(view.Bits, mode, codes, view.End), 0, Header.None, IsIdle: true);
         }
@@ -49,7 +55,16 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             habits.Width,
             habits.HasTails && (next.At >= 0 || !EndsInZeros(ref view, shape))
         );
-        if (next.Errors == 0 && (misfit < Believed || (habits.MayHaveTails && shape.Ones >= ShortestLine - Syntax.OverheadBits && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: false) ) || (
+        if (
+            next.Errors == 0
+            && (
+                misfit < Believed
+                || (
+                    habits.MayHaveTails
+                    && shape.Ones >= ShortestLine - Syntax.OverheadBits
+                    && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: false)
+                )
+                || (
                     shape.Surplus(habits.Width) > 0 && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: true)
                 )
             )
@@ -113,7 +128,13 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     private Header AfterTwoBitCodes(ref BitView view, LineMode mode, int codes, int limit)
     {
         // With the width in doubt, a longer one may happen to end at a later line.
-        if (habits.MayHaveTails && !habits.IsWidthSure && judge.Judge(ref view, view.NextStart(codes + (2 * LineWidth.Standard[0].Codes(mode)), limit)) is { Errors: 0 } first && chain.Confirms(ref view, first.At, first.Counter, mayMissOne: false))
+        if (
+            habits.MayHaveTails
+            && !habits.IsWidthSure
+            && judge.Judge(ref view, view.NextStart(codes + (2 * LineWidth.Standard[0].Codes(mode)), limit))
+                is { Errors: 0 } first
+            && chain.Confirms(ref view, first.At, first.Counter, mayMissOne: false)
+        )
         {
             return first;
         }

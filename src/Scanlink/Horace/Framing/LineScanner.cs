@@ -128,7 +128,10 @@ internal sealed class LineScanner
     /// <summary>Reads up to <paramref name="most"/> ordinary, flawless lines straight into a store; false if more must be written first.</summary>
     public bool TryReadRun(LineStore store, int most)
     {
-        if (most <= 0 || Habits.Dialect.Counter != LineCounter.Standard || _state != State.AtHeader
+        if (
+            most <= 0
+            || Habits.Dialect.Counter != LineCounter.Standard
+            || _state != State.AtHeader
             || _isAfterGap
             || !Habits.Width.IsKnown
             || Habits.HasTails
@@ -166,7 +169,8 @@ internal sealed class LineScanner
             IsUnsettled = _isUnsettled,
         };
 
-    private BitView View(bool inverted) => new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal, Habits.Dialect.Counter);
+    private BitView View(bool inverted) =>
+        new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal, Habits.Dialect.Counter);
 
     private bool ReadPictureLine(ref BitView view, Header header, ref ReceivedLine line)
     {
@@ -183,7 +187,11 @@ internal sealed class LineScanner
 
         BitView opposite = View(!IsInverted);
         int flipped =
-            view.IsStarved || _forcedPolarity is not null || end.IsIdle || (end.Next.Errors == 0 && Habits.MayHaveTails) || end.Misfit + end.Next.Errors < 2
+            view.IsStarved
+            || _forcedPolarity is not null
+            || end.IsIdle
+            || (end.Next.Errors == 0 && Habits.MayHaveTails)
+            || end.Misfit + end.Next.Errors < 2
                 ? -1
                 : FindFlipped(ref opposite, end.Shape);
         if (view.IsStarved || opposite.IsStarved)

@@ -1,5 +1,4 @@
 using Scanlink.Bits;
-using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
@@ -106,7 +105,12 @@ internal sealed class LineStore(HoraceDialect dialect)
     {
         VerticalChannel bits = default;
         int lines = 0;
-        for (; lines < Math.Min(Count, VerticalChannel.Length + dialect.VerticalShift) && (lines == 0 || !Lines[lines].IsAfterGap); lines++)
+        for (
+            ;
+            lines < Math.Min(Count, VerticalChannel.Length + dialect.VerticalShift)
+                && (lines == 0 || !Lines[lines].IsAfterGap);
+            lines++
+        )
         {
             if (lines >= dialect.VerticalShift)
             {

@@ -54,7 +54,9 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         foreach (
             int line in (ReadOnlySpan<int>)
                 [
-                    VerticalCodes.Width.Last + Shift, VerticalCodes.PacketLength.Last + Shift, VerticalCodes.TailCodes + Shift,
+                    VerticalCodes.Width.Last + Shift,
+                    VerticalCodes.PacketLength.Last + Shift,
+                    VerticalCodes.TailCodes + Shift,
                     _lastHeight + OpeningLines,
                 ]
         )
@@ -187,14 +189,20 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
                 _store.Count - 1,
                 line.Position,
                 BitString.Copy(bytes, start & 7, line.Count),
-                line.Misfit > 0) { HasPlainLength = line.HasPlainLength });
+                line.Misfit > 0
+            )
+            {
+                HasPlainLength = line.HasPlainLength,
+            }
+        );
     }
 
     /// <summary>Tells the scanner what the vertical channel says as soon as it has said it, since later lines of the page need it.</summary>
     private void Announce(StreamHabits habits)
     {
         int lines = _store.Count - Shift;
-        if (lines !=  VerticalCodes.Width.Last
+        if (
+            lines != VerticalCodes.Width.Last
             && lines != VerticalCodes.PacketLength.Last
             && lines != VerticalCodes.TailCodes
         )
@@ -223,7 +231,11 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             for (int line = 0; habits.HasTails && line < _store.Count; line++)
             {
                 // Their tails were taken for errors.
-                _store.Lines[line].Misfit = (byte)Math.Min(_store.Lines[line].Misfit, _store.ShapeOf(line).Misfit(_store.Bits, habits.Width, hasTails: true));
+                _store.Lines[line].Misfit = (byte)
+                    Math.Min(
+                        _store.Lines[line].Misfit,
+                        _store.ShapeOf(line).Misfit(_store.Bits, habits.Width, hasTails: true)
+                    );
             }
         }
     }

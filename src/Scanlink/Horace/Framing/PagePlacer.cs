@@ -1,5 +1,3 @@
-using Scanlink.Links;
-
 namespace Scanlink.Horace;
 
 /// <summary>
@@ -157,8 +155,6 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     /// <summary>The height that most of the waiting pieces declare, or that two whole ones nearly share, or else the least that holds their runs of lines.</summary>
     private int GuessHeight()
     {
-        
-
         int longest = _waiting.Select(LongestRun).DefaultIfEmpty().Max();
         var (declared, votes) = _waiting
             .Select(DeclaredHeight)
@@ -183,15 +179,34 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     private int? OddHeight()
     {
         LineStore[] whole = [.. _waiting.Where(piece => piece is { HasStart: true, HasEnd: true })];
-        var (height, votes) = whole.CountBy(piece => piece.Dialect.Counter.Counts ? (int)CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1 : piece.Count).OrderByDescending(pair => (pair.Value, pair.Key)).FirstOrDefault();
-        bool isSure = whole.All(piece => piece.Count == height && IsUnbroken(piece) && (whole.Length > 1 || piece.Lines.ToArray().All(line => line is { HeaderErrors: 0, Misfit: 0 }))) || (votes >= (whole[0].Dialect.Counter == LineCounter.Standard ? 3 : 2) && whole.All(piece => piece.Count != Syntax.StandardLines));
+        var (height, votes) = whole
+            .CountBy(piece =>
+                piece.Dialect.Counter.Counts ? (int)CountRows(piece.Lines, Syntax.MaxLines + 1)[^1] + 1 : piece.Count
+            )
+            .OrderByDescending(pair => (pair.Value, pair.Key))
+            .FirstOrDefault();
+        bool isSure =
+            whole.All(piece =>
+                piece.Count == height
+                && IsUnbroken(piece)
+                && (whole.Length > 1 || piece.Lines.ToArray().All(line => line is { HeaderErrors: 0, Misfit: 0 }))
+            )
+            || (
+                votes >= (whole[0].Dialect.Counter == LineCounter.Standard ? 3 : 2)
+                && whole.All(piece => piece.Count != Syntax.StandardLines)
+            );
         return isSure && height is >= Syntax.FewestLines and < Syntax.MinExtendedLines ? height : null;
     }
 
     private int? ShownHeight(LineStore piece)
     {
         int count = piece.Count;
-        if (!piece.HasStart || !piece.HasEnd || count < Syntax.FewestLines || (_height > 0 && count is not (Syntax.StandardLines or >= Syntax.MinExtendedLines)))
+        if (
+            !piece.HasStart
+            || !piece.HasEnd
+            || count < Syntax.FewestLines
+            || (_height > 0 && count is not (Syntax.StandardLines or >= Syntax.MinExtendedLines))
+        )
         {
             return null;
         }

@@ -42,7 +42,12 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
         bool hasTails = options.Dialect.HasTailCodes ?? voted.Get(VerticalCodes.TailCodes);
         int width = options.Dialect.Width ?? WidthOf(page, VerticalCodes.ReadWidth(voted), hasTails);
         _parameters =
-            agrees && _parameters!.Width == width ? _parameters : VerticalCodes.Read(voted, width, page.Height) with { HasTailCodes = hasTails };
+            agrees && _parameters!.Width == width
+                ? _parameters
+                : VerticalCodes.Read(voted, width, page.Height) with
+                {
+                    HasTailCodes = hasTails,
+                };
         (page.Voted, page.Parameters, _settled) = (voted, _parameters, voted);
         _clock.Stamp(page, later, startsAgain);
         return page;

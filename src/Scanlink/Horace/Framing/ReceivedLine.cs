@@ -30,6 +30,7 @@ internal struct ReceivedLine
     public byte Misfit;
 
     public bool IsData;
+
     /// <summary>A data line whose encoder sends lengths as themselves.</summary>
     public bool HasPlainLength;
 

@@ -77,7 +77,12 @@ internal sealed class ReceivedPage
     public LineWidth Width => Store.Dialect.Width is null ? LineWidth.Of(Parameters.Width) : Store.Dialect.LineWidth;
 
     /// <summary>Null if none is sent: all zeros, without bit 59.</summary>
-    public TimeCode? SaysTime => Has(VerticalCodes.Time) && VerticalCodes.ReadTime(Vertical) is { } time && (Vertical.Get(VerticalCodes.VerticalData) || time != default) ? time : null;
+    public TimeCode? SaysTime =>
+        Has(VerticalCodes.Time)
+        && VerticalCodes.ReadTime(Vertical) is { } time
+        && (Vertical.Get(VerticalCodes.VerticalData) || time != default)
+            ? time
+            : null;
 
     /// <summary>See <see cref="HoracePage.Time"/>.</summary>
     public TimeCode? Time { get; set; }

@@ -18,7 +18,8 @@ internal sealed class TimeCodeJudge
     private long _pages;
 
     /// <summary>The fields from one time to another, the shorter way round the clock.</summary>
-    public static double FieldsBetween(TimeCode earlier, TimeCode later) => SecondsBetween(earlier, later) / FieldSeconds[later.Frame is null ? 0 : 1];
+    public static double FieldsBetween(TimeCode earlier, TimeCode later) =>
+        SecondsBetween(earlier, later) / FieldSeconds[later.Frame is null ? 0 : 1];
 
     /// <summary>Whether a page's code follows from the last, so that it needs no witness.</summary>
     public bool Expects(ReceivedPage page, Pace pace)
@@ -29,7 +30,9 @@ internal sealed class TimeCodeJudge
         }
 
         var reading = new Reading(time, _pages, page);
-        return _believed.Count > 0 && Follows(_believed[^1], reading, pace) && (_onGrid <= 0 || IsOnGrid(_believed, reading));
+        return _believed.Count > 0
+            && Follows(_believed[^1], reading, pace)
+            && (_onGrid <= 0 || IsOnGrid(_believed, reading));
     }
 
     /// <param name="page">The next page.</param>
@@ -65,7 +68,13 @@ internal sealed class TimeCodeJudge
         bool isSound = page is { Flaws: 0, MissingLines: 0 };
 
         // A clock that stands still, or a page that stands alone, proves nothing either way.
-        bool isUnopposed = isSound && (next.Count > 0 ? next.TrueForAll(witness => witness.Time == time) : _believed.Count == 0 || _believed[^1].Time == time);
+        bool isUnopposed =
+            isSound
+            && (
+                next.Count > 0
+                    ? next.TrueForAll(witness => witness.Time == time)
+                    : _believed.Count == 0 || _believed[^1].Time == time
+            );
         _keepsPace |= isExpected || witnesses.Count > 0 || (next is [var one, var two] && Follows(one, two, pace));
         bool isFree = isSound && (!_keepsPace || (pace.Step == 0 && LiesBetween(reading, next)));
         if (!isExpected && !isWitnessed && !isUnopposed && !isFree)
@@ -78,7 +87,8 @@ internal sealed class TimeCodeJudge
         return time;
     }
 
-    private static double SecondsBetween(TimeCode earlier, TimeCode later) => Math.IEEERemainder((later.Instant - earlier.Instant).Ticks, TimeSpan.TicksPerDay) / TimeSpan.TicksPerSecond;
+    private static double SecondsBetween(TimeCode earlier, TimeCode later) =>
+        Math.IEEERemainder((later.Instant - earlier.Instant).Ticks, TimeSpan.TicksPerDay) / TimeSpan.TicksPerSecond;
 
     /// <summary>By the skip ratio, or by the field numbers with as many wraps as the bits between allow.</summary>
     private static bool Follows(Reading earlier, Reading later, Pace pace)
@@ -86,7 +96,11 @@ internal sealed class TimeCodeJudge
         double fields = FieldsBetween(earlier.Time, later.Time);
         double slack = (later.Time.Frame is null ? 0.5 : 1.5) + (Math.Abs(fields) / 100);
         long pages = later.Index - earlier.Index;
-        if (fields < 1 - slack || earlier.Time.IsGmt != later.Time.IsGmt || earlier.Time.Frame is null != later.Time.Frame is null)
+        if (
+            fields < 1 - slack
+            || earlier.Time.IsGmt != later.Time.IsGmt
+            || earlier.Time.Frame is null != later.Time.Frame is null
+        )
         {
             return false;
         }
@@ -97,16 +111,27 @@ internal sealed class TimeCodeJudge
         }
 
         double usual = pace.Step > 0 ? pages * pace.Step : double.MaxValue;
-        double most = (2 * (pace.BitsPerField > 0 ? (later.Position - earlier.Position) / pace.BitsPerField : usual)) + (Wrap / 2);
-        return later.Number - earlier.Number is { } counted && Math.Abs(Math.IEEERemainder(fields - counted, Wrap)) <= Math.Min(slack, 3) && fields < most;
+        double most =
+            (2 * (pace.BitsPerField > 0 ? (later.Position - earlier.Position) / pace.BitsPerField : usual))
+            + (Wrap / 2);
+        return later.Number - earlier.Number is { } counted
+            && Math.Abs(Math.IEEERemainder(fields - counted, Wrap)) <= Math.Min(slack, 3)
+            && fields < most;
     }
 
     /// <summary>Whether a code is a whole number of fields from all the others, to its last digit.</summary>
     private static bool IsOnGrid(List<Reading> others, Reading reading) =>
-        reading.Time.Frame is not null || FieldSeconds.Any(field => others.TrueForAll(other => Math.Abs(Math.IEEERemainder(SecondsBetween(other.Time, reading.Time), field)) < 9e-6));
+        reading.Time.Frame is not null
+        || FieldSeconds.Any(field =>
+            others.TrueForAll(other =>
+                Math.Abs(Math.IEEERemainder(SecondsBetween(other.Time, reading.Time), field)) < 9e-6
+            )
+        );
 
     private bool LiesBetween(Reading reading, List<Reading> next) =>
-        next.Count > 0 && SecondsBetween(reading.Time, next[0].Time) > 0 && (_believed.Count == 0 || SecondsBetween(_believed[^1].Time, reading.Time) > 0);
+        next.Count > 0
+        && SecondsBetween(reading.Time, next[0].Time) > 0
+        && (_believed.Count == 0 || SecondsBetween(_believed[^1].Time, reading.Time) > 0);
 
     /// <summary>A camera that runs free has no such grid.</summary>
     private void CountGrid(bool isOnGrid) => _onGrid = Math.Clamp(_onGrid + (isOnGrid ? 2 : -1), -4, 8);

@@ -51,7 +51,15 @@ internal sealed class WiringFinder
     /// <summary>Whether lock is held anywhere in bytes of the plainest wiring.</summary>
     public static bool Locks(ReadOnlySpan<byte> bytes, LineCounter? counter = null)
     {
-        var scanner = new LineScanner(default, 0, new HoraceDecoderOptions { Link = new() { IsInverted = false }, Dialect = new() { Counter = counter ?? LineCounter.Standard } });
+        var scanner = new LineScanner(
+            default,
+            0,
+            new HoraceDecoderOptions
+            {
+                Link = new() { IsInverted = false },
+                Dialect = new() { Counter = counter ?? LineCounter.Standard },
+            }
+        );
         scanner.Write(bytes);
         while (!scanner.Health.IsHolding && scanner.TryRead(out _)) { }
 

@@ -17,7 +17,8 @@ internal readonly record struct SearchPlan(
     int MostNet,
     bool IsOneWay,
     bool IsOpenEnded,
-    int FirstPixel = 0);
+    int FirstPixel = 0
+);
 
 /// <summary>
 /// Finds the bit flips that make a line likeliest, given a guess at it. Turning a zero into a one splits an entropy code
@@ -59,7 +60,12 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         Group* current = both,
             next = both + MostGroups;
         current[home].Count = 1;
-        current[home].Paths[0] = new Path { Position = plan.Shape.Start, Value = (byte)Dialect.StartValue, Code = (byte)(Dialect.StartCode - 1) };
+        current[home].Paths[0] = new Path
+        {
+            Position = plan.Shape.Start,
+            Value = (byte)Dialect.StartValue,
+            Code = (byte)(Dialect.StartCode - 1),
+        };
         fixed (short* sureness = Sureness?.Costs)
         fixed (
             byte* codes = Codes,
@@ -67,13 +73,22 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                     _steps[(int)mode] ??= [
                         .. Enumerable
                             .Range(0, 128 * 8)
-                            .Select(i => (byte)Kernel.Step(Kernel.Jumps(mode, Dialect), i / 8, i % Kernel.Jumps(mode).Length)),
+                            .Select(i =>
+                                (byte)Kernel.Step(Kernel.Jumps(mode, Dialect), i / 8, i % Kernel.Jumps(mode).Length)
+                            ),
                     ]
         )
         {
             for (int i = 0, least = 0; i < samples; i++)
             {
-                var pixel = new Step(costs.At(Math.Min(i * step, pixels.Length - 1), step), codes, steps, flipCost, plan.Shape.End, sureness is null ? null : sureness - Sureness!.Value.First);
+                var pixel = new Step(
+                    costs.At(Math.Min(i * step, pixels.Length - 1), step),
+                    codes,
+                    steps,
+                    flipCost,
+                    plan.Shape.End,
+                    sureness is null ? null : sureness - Sureness!.Value.First
+                );
                 for (int group = 0; group < groups; group++)
                 {
                     next[group].Clear();
@@ -141,7 +156,10 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         SearchPlan plan,
         Group* last,
         int groups,
-        int fillCost, Span<byte> pixels, int samples)
+        int fillCost,
+        Span<byte> pixels,
+        int samples
+    )
     {
         int best = -1,
             least = int.MaxValue,
@@ -254,7 +272,10 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                         path,
                         slot,
                         to,
-                        mode.IsTwoBit() ? (int)(word >> 62) : codes[(8 * path->Code) + length - 1], length, flipped: -1);
+                        mode.IsTwoBit() ? (int)(word >> 62) : codes[(8 * path->Code) + length - 1],
+                        length,
+                        flipped: -1
+                    );
                 }
             }
         }
@@ -263,7 +284,9 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Flip(BitSpan bits, LineMode mode, Group* from, int slot, Group* gained, Group* lost)
         {
-            int bar = Math.Max(gained is null ? 0 : gained->Bar, lost is null ? 0 : lost->Bar) - (sureness is null ? flipCost : 0);
+            int bar =
+                Math.Max(gained is null ? 0 : gained->Bar, lost is null ? 0 : lost->Bar)
+                - (sureness is null ? flipCost : 0);
             for (Path* path = (Path*)from, last = path + from->Count; path < last && path->Cost < bar; path++, slot++)
             {
                 ulong word = bits.Peek(path->Position);
@@ -285,7 +308,9 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
                         slot,
                         gained,
                         mode.IsTwoBit() ? (int)(word >> 62) ^ (choice + 1) : codes[(8 * path->Code) + choice],
-                        mode.IsTwoBit() ? 2 : choice + 1, flipped: mode.IsTwoBit() ? 1 - choice : choice);
+                        mode.IsTwoBit() ? 2 : choice + 1,
+                        flipped: mode.IsTwoBit() ? 1 - choice : choice
+                    );
                 }
 
                 if (

@@ -1,6 +1,5 @@
 using Scanlink.Links;
 using Scanlink.Media;
-using Scanlink.Sound;
 
 namespace Scanlink.Horace;
 

@@ -13,7 +13,8 @@ public readonly record struct LineCounter(byte Codes)
     internal bool Counts => ((1 << CodeOf(0)) | (1 << CodeOf(1)) | (1 << CodeOf(2)) | (1 << CodeOf(3))) == 0b1111;
 
     /// <summary>Such as <c>00,10,01,11</c>, or <c>none</c>.</summary>
-    public override string ToString() => Counts ? $"{CodeOf(0):b2},{CodeOf(1):b2},{CodeOf(2):b2},{CodeOf(3):b2}" : "none";
+    public override string ToString() =>
+        Counts ? $"{CodeOf(0):b2},{CodeOf(1):b2},{CodeOf(2):b2},{CodeOf(3):b2}" : "none";
 
     internal int CodeOf(int count) => (Codes >> (6 - (2 * (count & 3)))) & 3;
 
@@ -78,7 +79,8 @@ public sealed record HoraceDialect
     public bool? HasTailCodes { get; init; }
 
     /// <summary>Unknown unless it is stated.</summary>
-    internal LineWidth LineWidth => Width is { } pixels ? new(pixels, pixels + ExtraCodes, ((pixels + 1) / 2) + ExtraSubsampledCodes) : default;
+    internal LineWidth LineWidth =>
+        Width is { } pixels ? new(pixels, pixels + ExtraCodes, ((pixels + 1) / 2) + ExtraSubsampledCodes) : default;
 
     /// <summary>Judges the readings by the first pages of a stream. It keeps Scanlink's unless another is clearly better.</summary>
     /// <param name="bits">The stream's start with its wiring undone; a few pages are enough.</param>
@@ -87,11 +89,29 @@ public sealed record HoraceDialect
     internal void Check()
     {
         const int Most = LineWidth.MostExtraCodes;
-        ScanlinkException.RequireSetting(StartValue is >= 0 and <= Kernel.White && StartCode is >= 1 and <= 8, "a line starts from a value of 0 to 127, and an L-code of 1 to 8");
-        ScanlinkException.RequireSetting(Width is null or (>= 64 and <= Syntax.MaxWidth), "a line has 64 to 1800 pixels");
-        ScanlinkException.RequireSetting(ExtraCodes is >= -Most and <= Most && ExtraSubsampledCodes is >= -Most and <= Most, "a line has up to 8 codes more or fewer than its pixels");
-        ScanlinkException.RequireSetting(Width is not null || (ExtraCodes == 0 && ExtraSubsampledCodes == 0), "extra codes need a width");
-        ScanlinkException.RequireSetting(Lines is null or (>= Syntax.FewestLines and <= Syntax.MaxLines), "a page has 239 to 4095 lines");
-        ScanlinkException.RequireSetting(VerticalShift is >= -1 and <= 1, "the vertical channel is at most a line early or late");
+        ScanlinkException.RequireSetting(
+            StartValue is >= 0 and <= Kernel.White && StartCode is >= 1 and <= 8,
+            "a line starts from a value of 0 to 127, and an L-code of 1 to 8"
+        );
+        ScanlinkException.RequireSetting(
+            Width is null or (>= 64 and <= Syntax.MaxWidth),
+            "a line has 64 to 1800 pixels"
+        );
+        ScanlinkException.RequireSetting(
+            ExtraCodes is >= -Most and <= Most && ExtraSubsampledCodes is >= -Most and <= Most,
+            "a line has up to 8 codes more or fewer than its pixels"
+        );
+        ScanlinkException.RequireSetting(
+            Width is not null || (ExtraCodes == 0 && ExtraSubsampledCodes == 0),
+            "extra codes need a width"
+        );
+        ScanlinkException.RequireSetting(
+            Lines is null or (>= Syntax.FewestLines and <= Syntax.MaxLines),
+            "a page has 239 to 4095 lines"
+        );
+        ScanlinkException.RequireSetting(
+            VerticalShift is >= -1 and <= 1,
+            "the vertical channel is at most a line early or late"
+        );
     }
 }

@@ -57,7 +57,8 @@ internal static class Kernel
         : mode.IsCoarse() ? CoarseJumps
         : NormalJumps;
 
-    public static ReadOnlySpan<sbyte> Jumps(LineMode mode, HoraceDialect dialect) => mode.IsTwoBit() && dialect.SwapsTwoBitCodes ? [-26, -4, +26, +4] : Jumps(mode);
+    public static ReadOnlySpan<sbyte> Jumps(LineMode mode, HoraceDialect dialect) =>
+        mode.IsTwoBit() && dialect.SwapsTwoBitCodes ? [-26, -4, +26, +4] : Jumps(mode);
 
     public static byte SymbolOf(int previousCode, int code) => Symbols[(previousCode * 8) + code];
 

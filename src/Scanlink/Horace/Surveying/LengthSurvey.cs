@@ -29,7 +29,12 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
         int width = dialect.Width ?? ChooseWidth(full, half);
         if (width == 0)
         {
-            return dialect.HasTailCodes is null && HasTails(WidthOf(dialect)) ? dialect with { HasTailCodes = true } : dialect;
+            return dialect.HasTailCodes is null && HasTails(WidthOf(dialect))
+                ? dialect with
+                {
+                    HasTailCodes = true,
+                }
+                : dialect;
         }
 
         int? extra = Extra(full, width, isSubsampled: false);
@@ -45,7 +50,12 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
             return found;
         }
 
-        return dialect.HasTailCodes is null && HasTails(found.LineWidth) ? dialect with { HasTailCodes = true } : dialect;
+        return dialect.HasTailCodes is null && HasTails(found.LineWidth)
+            ? dialect with
+            {
+                HasTailCodes = true,
+            }
+            : dialect;
     }
 
     /// <summary>The stated or announced width, or else the standard one that most lines have.</summary>
@@ -57,7 +67,9 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
         }
 
         LineWidth usual = LineWidth.Standard.MaxBy(Near);
-        return announced.Width > 0 && (announced.IsRepeated || 2 * Near(usual) < lines.Count) ? LineWidth.Of(announced.Width) : usual;
+        return announced.Width > 0 && (announced.IsRepeated || 2 * Near(usual) < lines.Count)
+            ? LineWidth.Of(announced.Width)
+            : usual;
 
         int Near(LineWidth width) => lines.Count(line => Math.Abs(line.Shape.Surplus(width)) <= Most / 2);
     }
@@ -67,7 +79,10 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
     /// </summary>
     private int? UsualCodes(bool isSubsampled)
     {
-        int[] counts = [.. lines.Where(line => line.Format.Mode.IsSubsampled() == isSubsampled).Select(line => line.Codes)];
+        int[] counts =
+        [
+            .. lines.Where(line => line.Format.Mode.IsSubsampled() == isSubsampled).Select(line => line.Codes),
+        ];
         if (counts.Length < Math.Max(12, lines.Count / 40))
         {
             return null;
@@ -92,7 +107,14 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
         }
 
         // A tail may be a fixed number of codes too, but it does not go on with the picture.
-        if (announced.Width > 0 && codes > announced.Width && codes <= Syntax.MaxWidth && !new StartSurvey(bytes, lines, LineWidth.Of(codes), hasTails: false).GoesOnAfter(announced.Width))
+        bool isShownHalved = full is not null && half is not null && Math.Abs((2 * half.Value) - codes) <= 2;
+        if (
+            announced.Width > 0
+            && !isShownHalved
+            && codes > announced.Width
+            && codes <= Syntax.MaxWidth
+            && !new StartSurvey(bytes, lines, LineWidth.Of(codes), hasTails: false).GoesOnAfter(announced.Width)
+        )
         {
             return 0;
         }
@@ -105,7 +127,9 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
 
         // A fixed tail, or fill, adds as many ones to a subsampled line as to a whole one.
         bool isHalved = half is null || Math.Abs((2 * half.Value) - codes) <= 2;
-        return codes is >= 64 and <= Syntax.MaxWidth && isHalved && !EndAlike(codes, isSubsampled: full is null) ? codes : 0;
+        return codes is >= 64 and <= Syntax.MaxWidth && isHalved && !EndAlike(codes, isSubsampled: full is null)
+            ? codes
+            : 0;
     }
 
     /// <summary>Null if the lines do not say. Ones after the last code are fill, which the standard allows.</summary>
@@ -122,7 +146,13 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
         return isFill || Math.Abs(extra) > Most ? 0 : extra;
     }
 
-    private SurveyedLine[] Having(int codes, bool isSubsampled) => [.. lines.Where(line => line.Format.Mode.IsSubsampled() == isSubsampled && (line.Codes == codes || (isSubsampled && 2 * line.Codes == codes)))];
+    private SurveyedLine[] Having(int codes, bool isSubsampled) =>
+        [
+            .. lines.Where(line =>
+                line.Format.Mode.IsSubsampled() == isSubsampled
+                && (line.Codes == codes || (isSubsampled && 2 * line.Codes == codes))
+            ),
+        ];
 
     /// <summary>Whether the lines end in the same bits, or in fill after an announced width.</summary>
     private bool EndAlike(int codes, bool isSubsampled)
@@ -141,7 +171,9 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
         {
             // An error in leading fill makes the rest of that look like codes.
             bool opensWithFill = Bits.SkipOnes(shape.Start, shape.End) - shape.Start >= 24;
-            int end = shape.Mode.IsTwoBit() ? shape.Start + (2 * width.Codes(shape.Mode)) : Bits.AfterOnes(shape.Start, shape.End, width.Codes(shape.Mode));
+            int end = shape.Mode.IsTwoBit()
+                ? shape.Start + (2 * width.Codes(shape.Mode))
+                : Bits.AfterOnes(shape.Start, shape.End, width.Codes(shape.Mode));
             if (shape.Surplus(width) < 0)
             {
                 shorter++;

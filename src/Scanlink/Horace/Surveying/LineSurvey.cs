@@ -23,7 +23,7 @@ internal sealed class LineSurvey
         _bytes = new byte[bytes.Length + BitSpan.Padding];
         bytes.CopyTo(_bytes);
         var view = new BitView(Bits, 8 * bytes.Length, isFinal: true, LineCounter.Standard);
-        for (int header = view.NextStart(0, view.End); header >= 0 && _lines.Count < MostLines;)
+        for (int header = view.NextStart(0, view.End); header >= 0 && _lines.Count < MostLines; )
         {
             int codes = view.CodesOf(header);
             int next = view.NextStart(codes, view.End);
@@ -37,7 +37,9 @@ internal sealed class LineSurvey
         }
 
         DropNoise();
-        _pageStarts.AddRange(Enumerable.Range(0, Math.Max(0, _lines.Count - VerticalCodes.Width.Last - 1)).Where(OpensPage));
+        _pageStarts.AddRange(
+            Enumerable.Range(0, Math.Max(0, _lines.Count - VerticalCodes.Width.Last - 1)).Where(OpensPage)
+        );
     }
 
     /// <summary>Whether a page opens with the alignment code, which nothing but HORACE has.</summary>
@@ -58,7 +60,14 @@ internal sealed class LineSurvey
         var length = new LengthSurvey(_bytes, _lines, Announced(dialect.VerticalShift));
         dialect = length.Judge(dialect);
         dialect = force(needsWidth ? dialect with { Width = length.WidthOf(dialect).Pixels } : dialect);
-        return force(new StartSurvey(_bytes, _lines, length.WidthOf(dialect), dialect.HasTailCodes ?? length.AnnouncesTails).Judge(dialect, force));
+        return force(
+            new StartSurvey(
+                _bytes,
+                _lines,
+                length.WidthOf(dialect),
+                dialect.HasTailCodes ?? length.AnnouncesTails
+            ).Judge(dialect, force)
+        );
     }
 
     /// <summary>The lines whose length is right for their stream, and the others.</summary>
@@ -72,7 +81,10 @@ internal sealed class LineSurvey
         var length = new LengthSurvey(_bytes, _lines, Announced(FindShift()));
         HoraceDialect dialect = length.Judge(HoraceDialect.Standard);
         LineWidth width = length.WidthOf(dialect);
-        int sound = _lines.Count(line => line.Shape.Fits(Bits, width) || (length.AnnouncesTails && line.Shape.Surplus(width) is > 0 and var surplus && surplus < width.Pixels / 2));
+        int sound = _lines.Count(line =>
+            line.Shape.Fits(Bits, width)
+            || (length.AnnouncesTails && line.Shape.Surplus(width) is > 0 and var surplus && surplus < width.Pixels / 2)
+        );
         return (sound, _lines.Count - sound);
     }
 
@@ -88,14 +100,25 @@ internal sealed class LineSurvey
         int[] codes = [.. _lines.Select(line => line.Codes).Order()];
         int low = _lines.Count / 4;
         int high = _lines.Count - 1 - low;
-        int valid = _lines.Count(line => line.Format.Mode.IsTwoBit() || PageProof.HasOnlyKnownCodes(Bits, line.Shape, line.Codes));
+        int valid = _lines.Count(line =>
+            line.Format.Mode.IsTwoBit() || PageProof.HasOnlyKnownCodes(Bits, line.Shape, line.Codes)
+        );
         int twoBit = _lines.Count(line => line.Format.Mode.IsTwoBit());
-        if (spacings[high] > 3 * spacings[low] || codes[low] < 48 || spacings[high] < 200 || 2 * valid < _lines.Count || 2 * twoBit > _lines.Count)
+        if (
+            spacings[high] > 3 * spacings[low]
+            || codes[low] < 48
+            || spacings[high] < 200
+            || 2 * valid < _lines.Count
+            || 2 * twoBit > _lines.Count
+        )
         {
             return null;
         }
 
-        return string.Create(CultureInfo.InvariantCulture, $"{_lines.Count} start-of-line codes, mostly {spacings[low]} to {spacings[high]} bits apart, with {codes[low]} to {codes[high]} codes a line");
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"{_lines.Count} start-of-line codes, mostly {spacings[low]} to {spacings[high]} bits apart, with {codes[low]} to {codes[high]} codes a line"
+        );
     }
 
     /// <summary>Noise has start codes too, but only one in four is of an ordinary line.</summary>
@@ -118,7 +141,10 @@ internal sealed class LineSurvey
     private bool OpensPage(int line)
     {
         LineType type = _lines[line].Format.Type;
-        return _lines[line].Format.IsAtPageEdge && _lines[line + 1].Format.Type == type && _lines[line + 2].Format.Type == type && _lines[line + 3].Format.Type == LineType.Ordinary;
+        return _lines[line].Format.IsAtPageEdge
+            && _lines[line + 1].Format.Type == type
+            && _lines[line + 2].Format.Type == type
+            && _lines[line + 3].Format.Type == LineType.Ordinary;
     }
 
     public LineCounter FindCounter()
@@ -129,8 +155,12 @@ internal sealed class LineSurvey
             steps[_lines[i - 1].CounterCode, _lines[i].CounterCode]++;
         }
 
-        int[] firsts = [.. _pageStarts.Where(start => Opens(start, FindShift())).Select(start => _lines[start].CounterCode)];
-        int first = firsts.Length > 0 && firsts.All(code => code == firsts[0]) && _pageStarts.Exists(CountsOn) ? firsts[0] : 0;
+        int[] firsts =
+        [
+            .. _pageStarts.Where(start => Opens(start, FindShift())).Select(start => _lines[start].CounterCode),
+        ];
+        int first =
+            firsts.Length > 0 && firsts.All(code => code == firsts[0]) && _pageStarts.Exists(CountsOn) ? firsts[0] : 0;
         int codes = 0;
         int agreeing = 0;
         for (int count = 0, code = first; count < 4; count++)
@@ -142,7 +172,9 @@ internal sealed class LineSurvey
         }
 
         var counter = new LineCounter((byte)codes);
-        int asStandard = Enumerable.Range(0, 4).Sum(count => steps[LineCounter.Standard.CodeOf(count), LineCounter.Standard.CodeOf(count + 1)]);
+        int asStandard = Enumerable
+            .Range(0, 4)
+            .Sum(count => steps[LineCounter.Standard.CodeOf(count), LineCounter.Standard.CodeOf(count + 1)]);
         if (counter.Counts && 2 * agreeing > _lines.Count)
         {
             return counter;
@@ -154,24 +186,35 @@ internal sealed class LineSurvey
         bool CountsOn(int start) => _lines[start].CounterCode == _lines[start + 4].CounterCode;
     }
 
-    private bool Opens(int start, int shift) => Field(start, shift, new VerticalField(2, VerticalCodes.Opening.Last)) == VerticalCodes.OpeningValue;
+    private bool Opens(int start, int shift) =>
+        Field(start, shift, new VerticalField(2, VerticalCodes.Opening.Last)) == VerticalCodes.OpeningValue;
 
     private int Openings(int shift) => _pageStarts.Count(start => Opens(start, shift));
 
     /// <summary>A line that is lost moves the channel too, so on a link with errors it takes two pages.</summary>
     private int FindShift()
     {
-        int needed = _lines.TrueForAll(line => line.Format.SpareBit == _lines[0].Format.SpareBit) && _pageStarts.Count == 1 ? 1 : 2;
+        int needed =
+            _lines.TrueForAll(line => line.Format.SpareBit == _lines[0].Format.SpareBit) && _pageStarts.Count == 1
+                ? 1
+                : 2;
         return Openings(0) > 0 ? 0 : Array.Find([1, -1], shift => Openings(shift) >= needed);
     }
 
     private Announcement Announced(int shift)
     {
-        int[] widths = [.. _pageStarts.Select(start => VerticalCodes.WidthOf(Field(start, shift, VerticalCodes.Width)))];
+        int[] widths =
+        [
+            .. _pageStarts.Select(start => VerticalCodes.WidthOf(Field(start, shift, VerticalCodes.Width))),
+        ];
         var tailBit = new VerticalField(VerticalCodes.TailCodes, VerticalCodes.TailCodes);
         int[] whole = [.. _pageStarts.Where(start => start + tailBit.Last + 1 < _lines.Count)];
         var (width, votes) = widths.CountBy(each => each).OrderByDescending(pair => pair.Value).FirstOrDefault();
-        return new Announcement(width, IsRepeated: votes > 1, HasTails: 2 * whole.Sum(start => Field(start, shift, tailBit)) > whole.Length);
+        return new Announcement(
+            width,
+            IsRepeated: votes > 1,
+            HasTails: 2 * whole.Sum(start => Field(start, shift, tailBit)) > whole.Length
+        );
     }
 
     private int Field(int start, int shift, VerticalField field)

@@ -26,7 +26,13 @@ internal sealed class StartSurvey
         {
             if (line.Shape.Fits(bits, width) || (hasTails && line.Shape.Surplus(width) > 0))
             {
-                _lines.Add((line.Format.Mode, new(() => Symbols(new BitSpan(bytes), line.Shape, width.Codes(line.Format.Mode))), index - last <= 3));
+                _lines.Add(
+                    (
+                        line.Format.Mode,
+                        new(() => Symbols(new BitSpan(bytes), line.Shape, width.Codes(line.Format.Mode))),
+                        index - last <= 3
+                    )
+                );
                 last = index;
             }
         }
@@ -55,12 +61,14 @@ internal sealed class StartSurvey
     private bool EndsWaste(HoraceDialect other)
     {
         var row = new byte[_pixels & ~1];
-        int Wasteful(HoraceDialect dialect) => _lines.Count(line => Draw(dialect, line.Mode, line.Symbols.Value, row) > 0);
-        int Clipped(HoraceDialect dialect) => _lines.Sum(line =>
-        {
-            Draw(dialect, line.Mode, line.Symbols.Value, row);
-            return row.AsSpan().Count((byte)0) + row.AsSpan().Count((byte)Kernel.White);
-        });
+        int Wasteful(HoraceDialect dialect) =>
+            _lines.Count(line => Draw(dialect, line.Mode, line.Symbols.Value, row) > 0);
+        int Clipped(HoraceDialect dialect) =>
+            _lines.Sum(line =>
+            {
+                Draw(dialect, line.Mode, line.Symbols.Value, row);
+                return row.AsSpan().Count((byte)0) + row.AsSpan().Count((byte)Kernel.White);
+            });
         if (Clipped(other) > Clipped(other with { StartValue = 0 }) + (_lines.Count * row.Length / 10))
         {
             return false;
@@ -74,15 +82,40 @@ internal sealed class StartSurvey
         for (int round = 0; round < 2; round++)
         {
             best = Cheapest([best, best with { SwapsTwoBitCodes = !best.SwapsTwoBitCodes }], force, 2 * Glance);
-            best = Cheapest(from value in LikelyValues.Prepend(best.StartValue) from code in Enumerable.Range(1, 8).Prepend(best.StartCode) select best with { StartValue = value, StartCode = code }, force, 2 * Glance);
-            best = Cheapest(Enumerable.Range(0, Kernel.White + 1).Select(value => best with { StartValue = value }), force, 2 * Glance);
+            best = Cheapest(
+                from value in LikelyValues.Prepend(best.StartValue)
+                from code in Enumerable.Range(1, 8).Prepend(best.StartCode)
+                select best with
+                {
+                    StartValue = value,
+                    StartCode = code,
+                },
+                force,
+                2 * Glance
+            );
+            best = Cheapest(
+                Enumerable.Range(0, Kernel.White + 1).Select(value => best with { StartValue = value }),
+                force,
+                2 * Glance
+            );
         }
 
-        best = Cheapest(Enumerable.Range(1, 8).Prepend(ours.StartCode).Select(code => best with { StartCode = code }), force, _lines.Count);
+        best = Cheapest(
+            Enumerable.Range(1, 8).Prepend(ours.StartCode).Select(code => best with { StartCode = code }),
+            force,
+            _lines.Count
+        );
 
         // Neighbouring values differ only where a maximum jump turns round, so all the lines are needed.
-        IEnumerable<int> near = Enumerable.Range(best.StartValue - 6, 13).Where(value => value is >= 0 and <= Kernel.White);
-        best = Cheapest(LikelyValues.Concat(near).Select(value => best with { StartValue = value }), force, _lines.Count, margin: 0.003);
+        IEnumerable<int> near = Enumerable
+            .Range(best.StartValue - 6, 13)
+            .Where(value => value is >= 0 and <= Kernel.White);
+        best = Cheapest(
+            LikelyValues.Concat(near).Select(value => best with { StartValue = value }),
+            force,
+            _lines.Count,
+            margin: 0.003
+        );
 
         if (!IsBetter(best, ours, isClearly: true))
         {
@@ -96,7 +129,9 @@ internal sealed class StartSurvey
             each => each with { StartCode = ours.StartCode },
             each => each with { SwapsTwoBitCodes = ours.SwapsTwoBitCodes },
         ];
-        return returns.Aggregate(best, (other, back) => IsBetter(other, back(other), isClearly: false) ? other : back(other));
+        return returns.Aggregate(best, (other, back) =>
+            IsBetter(other, back(other), isClearly: false) ? other : back(other)
+        );
     }
 
     /// <summary>Whether lines are about as like their neighbours after so many pixels as before.</summary>
@@ -104,7 +139,7 @@ internal sealed class StartSurvey
     {
         double before = Costs(HoraceDialect.Standard, Glance, pixels, countsWaste: false).Sum();
         double after = Costs(HoraceDialect.Standard, Glance, _pixels, countsWaste: false).Sum() - before;
-        return after / (_pixels - pixels) <= (2.5 * before / pixels) + Glance;
+        return after / (_pixels - pixels) <= (1.4 * before / pixels) + Glance;
     }
 
     private static byte[] Symbols(BitSpan bits, LineShape shape, int count)
@@ -125,18 +160,34 @@ internal sealed class StartSurvey
         // Every other L-code has the row of table 2-2 of one of these, or nearly.
         HoraceDialect[] probes =
         [
-            ours with { SwapsTwoBitCodes = !ours.SwapsTwoBitCodes },
+            ours with
+            {
+                SwapsTwoBitCodes = !ours.SwapsTwoBitCodes,
+            },
             .. Enumerable.Range(1, 7).Select(code => ours with { StartCode = code }),
             .. ((int[])[8, 16, 32, 64, 96, 127]).Select(value => ours with { StartValue = value }),
-            ours with { StartCode = 1, StartValue = 64 },
+            ours with
+            {
+                StartCode = 1,
+                StartValue = 64,
+            },
         ];
         long own = Costs(ours, Glance, Glance).Sum();
         return probes.Select(force).Any(probe => probe != ours && Costs(probe, Glance, Glance).Sum() < 0.97 * own);
     }
 
-    private HoraceDialect Cheapest(IEnumerable<HoraceDialect> candidates, Func<HoraceDialect, HoraceDialect> force, int lines, double margin = 0)
+    private HoraceDialect Cheapest(
+        IEnumerable<HoraceDialect> candidates,
+        Func<HoraceDialect, HoraceDialect> force,
+        int lines,
+        double margin = 0
+    )
     {
-        var priced = candidates.Select(force).Distinct().Select(each => (Dialect: each, Cost: Costs(each, lines, 512).Sum())).ToList();
+        var priced = candidates
+            .Select(force)
+            .Distinct()
+            .Select(each => (Dialect: each, Cost: Costs(each, lines, 512).Sum()))
+            .ToList();
         long least = priced.Min(each => each.Cost);
         return priced.First(each => each.Cost <= least * (1 + margin)).Dialect;
     }
@@ -158,7 +209,7 @@ internal sealed class StartSurvey
         return theirs.Sum() < ours.Sum() && wins >= 4 + (2 * losses);
     }
 
-    /// <summary>For each of some lines, taken in runs from all over, how unlike the line before it is.</summary>
+    /// <summary>For each of some lines, taken in runs from all over, how unlike the lines before it is.</summary>
     private long[] Costs(HoraceDialect dialect, int count, int mostPixels, bool countsWaste = true)
     {
         const int Run = 8;
@@ -167,22 +218,34 @@ internal sealed class StartSurvey
         var costs = new long[count];
         var row = new byte[pixels];
         var above = new byte[pixels];
-        for (int i = 0, last = -2; i < count; i++)
+        var further = new byte[pixels];
+        for (int i = 0, last = -2, run = 0; i < count; i++)
         {
             int index = (int)((long)i / Run * Run * _lines.Count / count) + (i % Run);
             var (mode, symbols, followsOn) = _lines[Math.Min(index, _lines.Count - 1)];
-            (row, above) = (above, row);
+            (row, above, further) = (further, row, above);
             int waste = Draw(dialect, mode, symbols.Value, row);
             costs[i] = countsWaste ? waste : 0;
-            for (int x = 0; followsOn && index == last + 1 && x < pixels; x++)
-            {
-                costs[i] += Math.Abs(row[x] - above[x]);
-            }
+            run = followsOn && index == last + 1 ? run + 1 : 0;
+
+            // Lines may differ in turn by design, as in a test card or between fields.
+            costs[i] += run < 2 ? 0 : Math.Min(Distance(row, above), Distance(row, further));
 
             last = index;
         }
 
         return costs;
+    }
+
+    private static int Distance(byte[] row, byte[] other)
+    {
+        int sum = 0;
+        for (int x = 0; x < row.Length; x++)
+        {
+            sum += Math.Abs(row[x] - other[x]);
+        }
+
+        return sum;
     }
 
     /// <summary>Decodes a line, and gives the cost of the jumps that end well past the scale, where a shorter code would do.</summary>

@@ -19,18 +19,32 @@ internal sealed record CellCode : BitForm
         }
     }
 
-    public static CellCode BiphaseL { get; } = new("biphase-l", (_, _, first, second) => first == second, (first, _) => first);
+    public static CellCode BiphaseL { get; } =
+        new("biphase-l", (_, _, first, second) => first == second, (first, _) => first);
 
-    public static CellCode BiphaseM { get; } = new("biphase-m", (_, before, first, _) => before == first, (first, second) => first ^ second);
+    public static CellCode BiphaseM { get; } =
+        new("biphase-m", (_, before, first, _) => before == first, (first, second) => first ^ second);
 
-    public static CellCode BiphaseS { get; } = new("biphase-s", (_, before, first, _) => before == first, (first, second) => first ^ second ^ 1);
+    public static CellCode BiphaseS { get; } =
+        new("biphase-s", (_, before, first, _) => before == first, (first, second) => first ^ second ^ 1);
 
     /// <summary>A one changes level in its middle, and a zero at its end if another follows.</summary>
-    public static CellCode Miller { get; } = new("miller", (earlier, before, first, second) => (before != first) != (earlier == before && first == second), (first, second) => first ^ second);
+    public static CellCode Miller { get; } =
+        new(
+            "miller",
+            (earlier, before, first, second) => (before != first) != (earlier == before && first == second),
+            (first, second) => first ^ second
+        );
 
     public static CellCode ReturnToZero { get; } = new("rz", (_, _, _, second) => second == 1, (first, _) => first);
 
-    public static CellCode Ami { get; } = new("ami", (earlier, before, first, second) => first + second == 2 || (first != second && (earlier, before) == (first, second)), (first, second) => first | second);
+    public static CellCode Ami { get; } =
+        new(
+            "ami",
+            (earlier, before, first, second) =>
+                first + second == 2 || (first != second && (earlier, before) == (first, second)),
+            (first, second) => first | second
+        );
 
     public static IReadOnlyList<CellCode> All { get; } = [BiphaseL, BiphaseM, BiphaseS, Miller, ReturnToZero, Ami];
 
@@ -51,19 +65,21 @@ internal sealed record CellCode : BitForm
     {
         int history = 0;
         int rail = 1;
-        return new Expander((bit, output) =>
-        {
-            // Of the four cells, only one gives the bit and keeps the code; where two do, as in AMI, they take turns.
-            rail ^= bit;
-            int cell = rail + 1;
-            while (((_violations >> (history + cell)) & 1) != 0 || ((_bits >> cell) & 1) != bit)
+        return new Expander(
+            (bit, output) =>
             {
-                cell = (cell + 1) & 3;
-            }
+                // Of the four cells, only one gives the bit and keeps the code; where two do, as in AMI, they take turns.
+                rail ^= bit;
+                int cell = rail + 1;
+                while (((_violations >> (history + cell)) & 1) != 0 || ((_bits >> cell) & 1) != bit)
+                {
+                    cell = (cell + 1) & 3;
+                }
 
-            history = cell << 2;
-            output.Write((ulong)cell, 2);
-        });
+                history = cell << 2;
+                output.Write((ulong)cell, 2);
+            }
+        );
     }
 
     private int Violations(ReadOnlySpan<byte> levels, int start, int end)

@@ -15,21 +15,24 @@ internal sealed record Digits : BitForm
 
     public override bool IsBytes => true;
 
-    public static bool Fits(ReadOnlySpan<byte> bytes) => !bytes.ContainsAnyExcept(Usual) && bytes.Contains((byte)'0') && bytes.Contains((byte)'1');
+    public static bool Fits(ReadOnlySpan<byte> bytes) =>
+        !bytes.ContainsAnyExcept(Usual) && bytes.Contains((byte)'0') && bytes.Contains((byte)'1');
 
     public override FormCoder NewReader(SoftBits? soft = null) => new Reader();
 
     public override FormCoder NewWriter()
     {
         long count = 0;
-        return new Expander((bit, output) =>
-        {
-            output.Write((ulong)('0' + bit), 8);
-            if (++count % PerLine == 0)
+        return new Expander(
+            (bit, output) =>
             {
-                output.Write('\n', 8);
+                output.Write((ulong)('0' + bit), 8);
+                if (++count % PerLine == 0)
+                {
+                    output.Write('\n', 8);
+                }
             }
-        });
+        );
     }
 
     private sealed class Reader : FormCoder

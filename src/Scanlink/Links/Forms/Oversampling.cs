@@ -1,6 +1,5 @@
 using System.Globalization;
 using Scanlink.Bits;
-using Scanlink.H120;
 
 namespace Scanlink.Links;
 
@@ -44,13 +43,15 @@ internal sealed record Oversampling(double Samples) : BitForm
     public override FormCoder NewWriter()
     {
         double owed = 0.5;
-        return new Expander((bit, output) =>
-        {
-            for (owed += Samples; owed >= 1; owed--)
+        return new Expander(
+            (bit, output) =>
             {
-                output.Write((ulong)bit, 1);
+                for (owed += Samples; owed >= 1; owed--)
+                {
+                    output.Write((ulong)bit, 1);
+                }
             }
-        });
+        );
     }
 
     private static Oversampling? Refined(List<int> runs, double period)

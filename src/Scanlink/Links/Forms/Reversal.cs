@@ -14,7 +14,8 @@ internal sealed record Reversal : BitForm
 
     public override FormCoder NewReader(SoftBits? soft = null) => new Coder();
 
-    public override FormCoder NewWriter() => throw new ScanlinkException(ErrorKind.InvalidSettings, "a stream is not written backwards");
+    public override FormCoder NewWriter() =>
+        throw new ScanlinkException(ErrorKind.InvalidSettings, "a stream is not written backwards");
 
     private sealed class Coder : FormCoder
     {

@@ -31,7 +31,13 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
 
     public override bool IsBytes => true;
 
-    private int Bytes => Type switch { LevelType.Float32 => 4, LevelType.Int16 => 2, _ => 1 };
+    private int Bytes =>
+        Type switch
+        {
+            LevelType.Float32 => 4,
+            LevelType.Int16 => 2,
+            _ => 1,
+        };
 
     /// <summary>The readings of some bytes in which the levels gather round two values, or three.</summary>
     /// <param name="bytes">Some of the recording.</param>
@@ -48,22 +54,24 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
             }
         }
 
-        
         // Signed and unsigned bytes differ in which levels are the unsure ones. Levels keep to half the scale, or are clipped.
         if (found.Count < 2)
         {
             return found;
         }
 
-        bool isSignedClipped = 32 * (bytes.Count((byte)0x7F) + bytes.Count((byte)0x80) + bytes.Count((byte)0x81)) > bytes.Length;
+        bool isSignedClipped =
+            32 * (bytes.Count((byte)0x7F) + bytes.Count((byte)0x80) + bytes.Count((byte)0x81)) > bytes.Length;
         bool isUnsignedClipped = 32 * (bytes.Count((byte)0) + bytes.Count((byte)0xFF)) > bytes.Length;
-        return found.OrderBy(form => form.Type switch
-        {
-            LevelType.Float32 => -2,
-            LevelType.Int8 => isSignedClipped ? -1 : form.Size,
-            LevelType.UInt8 => isUnsignedClipped ? -1 : form.Size,
-            _ => 128,
-        });
+        return found.OrderBy(form =>
+            form.Type switch
+            {
+                LevelType.Float32 => -2,
+                LevelType.Int8 => isSignedClipped ? -1 : form.Size,
+                LevelType.UInt8 => isUnsignedClipped ? -1 : form.Size,
+                _ => 128,
+            }
+        );
     }
 
     public override FormCoder NewReader(SoftBits? soft = null) => new Reader(this, soft);
@@ -71,28 +79,31 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
     public override FormCoder NewWriter()
     {
         int mark = -1;
-        return new Expander((bit, output) =>
-        {
-            mark = bit == 1 ? -mark : mark;
-            int level = IsTernary ? bit * mark : (2 * bit) - 1;
-            uint stored = Type switch
+        return new Expander(
+            (bit, output) =>
             {
-                LevelType.Float32 => BitConverter.SingleToUInt32Bits(level),
-                LevelType.Int16 => (ushort)(level << 14),
-                LevelType.UInt8 => (uint)(128 + (level << 6)),
-                _ => (byte)(level << 6),
-            };
-            output.Write(BinaryPrimitives.ReverseEndianness(stored) >> (32 - (8 * Bytes)), 8 * Bytes);
-        });
+                mark = bit == 1 ? -mark : mark;
+                int level = IsTernary ? bit * mark : (2 * bit) - 1;
+                uint stored = Type switch
+                {
+                    LevelType.Float32 => BitConverter.SingleToUInt32Bits(level),
+                    LevelType.Int16 => (ushort)(level << 14),
+                    LevelType.UInt8 => (uint)(128 + (level << 6)),
+                    _ => (byte)(level << 6),
+                };
+                output.Write(BinaryPrimitives.ReverseEndianness(stored) >> (32 - (8 * Bytes)), 8 * Bytes);
+            }
+        );
     }
 
-    private double Level(ReadOnlySpan<byte> bytes) => Type switch
-    {
-        LevelType.Float32 => BinaryPrimitives.ReadSingleLittleEndian(bytes),
-        LevelType.Int16 => BinaryPrimitives.ReadInt16LittleEndian(bytes),
-        LevelType.UInt8 => bytes[0] - 127.5,
-        _ => (sbyte)bytes[0],
-    };
+    private double Level(ReadOnlySpan<byte> bytes) =>
+        Type switch
+        {
+            LevelType.Float32 => BinaryPrimitives.ReadSingleLittleEndian(bytes),
+            LevelType.Int16 => BinaryPrimitives.ReadInt16LittleEndian(bytes),
+            LevelType.UInt8 => bytes[0] - 127.5,
+            _ => (sbyte)bytes[0],
+        };
 
     private SoftLevels? Measured(ReadOnlySpan<byte> bytes)
     {
@@ -125,7 +136,13 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
             return this with { Size = size };
         }
 
-        return Alternates(bytes, count, threshold: power / sum / 2) ? this with { IsTernary = true, Size = power / sum } : null;
+        return Alternates(bytes, count, threshold: power / sum / 2)
+            ? this with
+            {
+                IsTernary = true,
+                Size = power / sum,
+            }
+            : null;
     }
 
     /// <summary>Whether pulses take turns to be above and below zero.</summary>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Scanlink.Bilevel;
 using Scanlink.Bits;
 
 namespace Scanlink.Links;
@@ -12,7 +11,14 @@ internal sealed class FrameSurvey
     private const int ShortestFrame = 48;
 
     /// <summary>The usual patterns of IRIG 106 and CCSDS. Any other is taken to be the bits that never change.</summary>
-    private static readonly (ulong Sync, int Bits)[] Usual = [(0xFE6B_2840, 32), (0x1ACF_FC1D, 32), (0xFA_F320, 24), (0xE_DE20, 20), (0xEB90, 16)];
+    private static readonly (ulong Sync, int Bits)[] Usual =
+    [
+        (0xFE6B_2840, 32),
+        (0x1ACF_FC1D, 32),
+        (0xFA_F320, 24),
+        (0xE_DE20, 20),
+        (0xEB90, 16),
+    ];
 
     [ThreadStatic]
     private static (int Place, int Gap, int Covered)[]? _seen;
@@ -57,33 +63,61 @@ internal sealed class FrameSurvey
         int[] columns = [.. Enumerable.Range(0, length).Select(column => FixedValue(padded, starts, column))];
         var (first, frame, isUsual) = FindPattern(columns, stated is { } own ? [own, .. Usual] : Usual);
         int[] fromSync = [.. columns[first..], .. columns[..first]];
-        return frame.SyncBits < 16 ? null : new FrameSurvey(padded, [.. starts.SkipLast(1).Select(start => start + first)], frame, isUsual) { Stretch = FindStretch(frame, fromSync) };
+        return frame.SyncBits < 16
+            ? null
+            : new FrameSurvey(padded, [.. starts.SkipLast(1).Select(start => start + first)], frame, isUsual)
+            {
+                Stretch = FindStretch(frame, fromSync),
+            };
     }
 
     /// <summary>Whether some words change from frame to frame as coded data does, and not as counters and readings.</summary>
     public bool IsLively(MinorFrame choice) => Octets(choice).Average(column => TraitsOf(column, 8).Z) < 0.66;
 
     /// <summary>Whether some of them never change, which a stream's always do.</summary>
-    public bool HasFixedWord(MinorFrame choice) => choice.WordBits > 1 && choice.Runs().Any(run => run.Bits >= 8 && (TraitsOf(run.Start, 8).Z == 1 || TraitsOf(run.Start + run.Bits - 8, 8).Z == 1));
+    public bool HasFixedWord(MinorFrame choice) =>
+        choice.WordBits > 1
+        && choice
+            .Runs()
+            .Any(run =>
+                run.Bits >= 8 && (TraitsOf(run.Start, 8).Z == 1 || TraitsOf(run.Start + run.Bits - 8, 8).Z == 1)
+            );
 
     /// <summary>Each set of evenly spaced words that are alike, as the words of one stream are.</summary>
     public IEnumerable<MinorFrame> Groups(int wordBits)
     {
         MinorFrame frame = Frame with { WordBits = wordBits };
-        Vector3[] traits = [.. Enumerable.Range(0, (frame.FrameBits - frame.SyncBits) / wordBits).Select(word => TraitsOf(frame.SyncBits + (word * wordBits), wordBits))];
+        Vector3[] traits =
+        [
+            .. Enumerable
+                .Range(0, (frame.FrameBits - frame.SyncBits) / wordBits)
+                .Select(word => TraitsOf(frame.SyncBits + (word * wordBits), wordBits)),
+        ];
         double tolerance = 0.015 + (4.5 / Math.Sqrt(_starts.Length * wordBits));
         return traits
             .Where((seed, word) => seed.Z < 0.99 && word % (1 + (traits.Length / 128 * 2)) == 0)
-            .Select(seed => Enumerable.Range(0, traits.Length).Where(word => Vector3.Distance(traits[word], seed) < tolerance).ToArray())
+            .Select(seed =>
+                Enumerable
+                    .Range(0, traits.Length)
+                    .Where(word => Vector3.Distance(traits[word], seed) < tolerance)
+                    .ToArray()
+            )
             .Select(words => frame with { First = words[0] + 1, Last = words[^1] + 1, Step = UsualStep(words) })
             .CountBy(group => group)
             .OrderByDescending(pair => pair.Value)
             .Select(pair => pair.Key);
     }
 
-    private static IEnumerable<int> Octets(MinorFrame choice) => choice.Runs().SelectMany(run => Enumerable.Range(0, (run.Bits + 7) / 8).Select(i => run.Start + (8 * i))).Take(64);
+    private static IEnumerable<int> Octets(MinorFrame choice) =>
+        choice
+            .Runs()
+            .SelectMany(run => Enumerable.Range(0, (run.Bits + 7) / 8).Select(i => run.Start + (8 * i)))
+            .Take(64);
 
-    private static int UsualStep(int[] words) => words.Length == 1 ? 1 : words.Zip(words.Skip(1), (word, next) => next - word).CountBy(step => step).MaxBy(pair => pair.Value).Key;
+    private static int UsualStep(int[] words) =>
+        words.Length == 1
+            ? 1
+            : words.Zip(words.Skip(1), (word, next) => next - word).CountBy(step => step).MaxBy(pair => pair.Value).Key;
 
     /// <summary>The 16-bit word that comes round at one distance over most of the bits.</summary>
     private static (int Word, int Length)? FindRecurring(ReadOnlySpan<byte> bytes)
@@ -113,14 +147,19 @@ internal sealed class FrameSurvey
     }
 
     /// <summary>Fill and start codes come round too.</summary>
-    private static bool HasLongRun(int word) => Enumerable.Range(0, 7).Any(shift => ((word >> shift) & 0x3FF) is 0 or 0x3FF);
+    private static bool HasLongRun(int word) =>
+        Enumerable.Range(0, 7).Any(shift => ((word >> shift) & 0x3FF) is 0 or 0x3FF);
 
     /// <summary>Where the word has itself a frame before and after it.</summary>
     private static int[] Places(byte[] padded, int word, int length)
     {
         var bits = new BitSpan(padded);
         List<int> places = [];
-        for (int at = length; at + length + 16 <= 8 * (padded.Length - BitSpan.Padding) && places.Count < MostFrames; at++)
+        for (
+            int at = length;
+            at + length + 16 <= 8 * (padded.Length - BitSpan.Padding) && places.Count < MostFrames;
+            at++
+        )
         {
             if (bits.Read(at, 16) == word && bits.Read(at - length, 16) == word && bits.Read(at + length, 16) == word)
             {
@@ -143,10 +182,17 @@ internal sealed class FrameSurvey
         return Math.Min(ones, starts.Length - ones) > starts.Length / 24 ? -1 : 2 * ones / (starts.Length + 1);
     }
 
-    private static (int First, MinorFrame Frame, bool IsUsual) FindPattern(int[] columns, (ulong Sync, int Bits)[] usual)
+    private static (int First, MinorFrame Frame, bool IsUsual) FindPattern(
+        int[] columns,
+        (ulong Sync, int Bits)[] usual
+    )
     {
         int[] round = [.. columns, .. columns[..33]];
-        foreach (var (sync, bits) in usual.SelectMany(each => (IEnumerable<(ulong, int)>)[each, (~each.Sync & ((1UL << each.Bits) - 1), each.Bits)]))
+        foreach (
+            var (sync, bits) in usual.SelectMany(each =>
+                (IEnumerable<(ulong, int)>)[each, (~each.Sync & ((1UL << each.Bits) - 1), each.Bits)]
+            )
+        )
         {
             int[] sought = [.. Enumerable.Range(0, bits).Select(i => (int)(sync >> (bits - 1 - i)) & 1)];
             if (round.AsSpan().IndexOf(sought) is >= 0 and int at)
@@ -159,7 +205,15 @@ internal sealed class FrameSurvey
         int first = Math.Max(middle - 17, Array.LastIndexOf(columns, -1, middle) + 1);
         int[] pattern = [.. round.Skip(first).TakeWhile(value => value >= 0).Take(32)];
         int length = pattern.Length & ~3;
-        return (first, new MinorFrame(pattern.Take(length).Aggregate(0UL, (sync, bit) => (sync << 1) | (uint)bit), length, columns.Length), false);
+        return (
+            first,
+            new MinorFrame(
+                pattern.Take(length).Aggregate(0UL, (sync, bit) => (sync << 1) | (uint)bit),
+                length,
+                columns.Length
+            ),
+            false
+        );
     }
 
     private static MinorFrame? FindStretch(MinorFrame frame, int[] columns)
@@ -175,7 +229,14 @@ internal sealed class FrameSurvey
             }
         }
 
-        return best.End == 0 ? null : frame with { WordBits = 1, First = best.Start - frame.SyncBits + 1, Last = best.End - frame.SyncBits };
+        return best.End == 0
+            ? null
+            : frame with
+            {
+                WordBits = 1,
+                First = best.Start - frame.SyncBits + 1,
+                Last = best.End - frame.SyncBits,
+            };
     }
 
     /// <summary>The shares of its bits that are ones, that differ from the next, and that are as in the frame before.</summary>
@@ -188,7 +249,11 @@ internal sealed class FrameSurvey
         {
             ulong word = bits.Peek(start + column) >> (64 - wordBits);
             ulong same = start == _starts[0] ? (1UL << wordBits) - 1 : ~(word ^ before) & ((1UL << wordBits) - 1);
-            sum += new Vector3(BitOperations.PopCount(word), BitOperations.PopCount((word ^ (word >> 1)) << (65 - wordBits)), BitOperations.PopCount(same));
+            sum += new Vector3(
+                BitOperations.PopCount(word),
+                BitOperations.PopCount((word ^ (word >> 1)) << (65 - wordBits)),
+                BitOperations.PopCount(same)
+            );
             before = word;
         }
 

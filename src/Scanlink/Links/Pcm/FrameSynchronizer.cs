@@ -57,7 +57,9 @@ internal sealed class FrameSynchronizer(MinorFrame frame) : FormCoder
     }
 
     /// <summary>A pattern with errors in it still holds if the next is where it should be.</summary>
-    private bool Holds(BitSpan bits, int at, int end) => frame.Errors(bits, at) <= (_tolerance + 1) / 2 || (at + frame.FrameBits + frame.SyncBits <= end && frame.Errors(bits, at + frame.FrameBits) <= 1);
+    private bool Holds(BitSpan bits, int at, int end) =>
+        frame.Errors(bits, at) <= (_tolerance + 1) / 2
+        || (at + frame.FrameBits + frame.SyncBits <= end && frame.Errors(bits, at + frame.FrameBits) <= 1);
 
     /// <summary>The best pattern within a frame's length that the next bear out, as far as the bits go.</summary>
     private int? Hunt(BitSpan bits, int from, int end)
