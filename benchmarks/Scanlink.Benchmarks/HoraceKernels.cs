@@ -101,5 +101,5 @@ public unsafe class HoraceKernels : Kernels
     }
 
     [Benchmark]
-    public void Reconstruct() => _kernels.Reconstructor.Reconstruct(_symbols, _modes, _output);
+    public void Reconstruct() => _kernels.Reconstructor.Reconstruct(_symbols, _modes, _output, HoraceDialect.Standard);
 }

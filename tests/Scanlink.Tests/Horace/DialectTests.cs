@@ -1,7 +1,6 @@
 using Scanlink.Bits;
 using Scanlink.Containers;
 using Scanlink.Files;
-using Scanlink.H261;
 using Scanlink.Horace;
 using Scanlink.Links;
 using Scanlink.Media;

@@ -1,5 +1,4 @@
 using System.Text;
-using Scanlink.H120;
 using Scanlink.Media;
 
 namespace Scanlink.Tests;

@@ -2,8 +2,6 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Scanlink.Files;
-using Scanlink.H120;
 using Scanlink.Links;
 
 namespace Scanlink.Tests;
