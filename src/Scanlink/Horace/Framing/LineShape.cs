@@ -43,6 +43,9 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
     /// <summary>Whether the line is its codes and then nothing but fill.</summary>
     public bool Fits(BitSpan bits, LineWidth width) => Excess(bits, width, hasTails: false) == 0;
 
+    /// <summary>An error in leading fill makes the rest of that look like codes.</summary>
+    public bool OpensWithFill(BitSpan bits) => bits.SkipOnes(Start, End) - Start >= 8;
+
     /// <summary>The fewest bit errors that explain the line's length, up to <see cref="Unexplained"/>. An unknown width is any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Misfit(BitSpan bits, LineWidth width, bool hasTails) =>

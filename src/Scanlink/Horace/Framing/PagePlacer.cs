@@ -194,6 +194,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             || (
                 votes >= (whole[0].Dialect.Counter == LineCounter.Standard ? 3 : 2)
                 && whole.All(piece => piece.Count != Syntax.StandardLines)
+                && whole.Any(piece => piece.Count == height)
             );
         return isSure && height is >= Syntax.FewestLines and < Syntax.MinExtendedLines ? height : null;
     }

@@ -3,13 +3,14 @@ using Scanlink.Bits;
 namespace Scanlink.Horace;
 
 /// <summary>What the vertical channel says of the lines; a width of 0 is none.</summary>
-internal readonly record struct Announcement(int Width, bool IsRepeated, bool HasTails);
+internal readonly record struct Announcement(int Width, bool IsSure, bool HasTails);
 
 /// <summary>Tells from the lengths of lines how many codes an encoder sends, and whether tails follow them.</summary>
 /// <param name="bytes">The stream, padded.</param>
 /// <param name="lines">Its lines.</param>
 /// <param name="announced">What its vertical channel says.</param>
-internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Announcement announced)
+/// <param name="isClean">Whether its headers show no errors.</param>
+internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Announcement announced, bool isClean)
 {
     private const int Most = LineWidth.MostExtraCodes;
 
@@ -66,13 +67,16 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
             return dialect.LineWidth;
         }
 
-        LineWidth usual = LineWidth.Standard.MaxBy(Near);
-        return announced.Width > 0 && (announced.IsRepeated || 2 * Near(usual) < lines.Count)
-            ? LineWidth.Of(announced.Width)
-            : usual;
+        if (announced is { Width: > 0, IsSure: true })
+        {
+            return LineWidth.Of(announced.Width);
+        }
 
-        int Near(LineWidth width) => lines.Count(line => Math.Abs(line.Shape.Surplus(width)) <= Most / 2);
+        LineWidth usual = LineWidth.Standard.MaxBy(Near);
+        return announced.Width > 0 && 2 * Near(usual) < lines.Count ? LineWidth.Of(announced.Width) : usual;
     }
+
+    private int Near(LineWidth width) => lines.Count(line => Math.Abs(line.Shape.Surplus(width)) <= Most / 2);
 
     /// <summary>
     /// The count that most lines have. Errors spread counts out, and never leave over 37% of them on one wrong value.
@@ -165,12 +169,17 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
     /// <summary>Errors take codes away about as often as they add them, and tails only add.</summary>
     private bool HasTails(LineWidth width)
     {
+        // With errors, counts that gather round any standard width are that width's.
+        if (!isClean && LineWidth.Standard.Any(usual => 3 * Near(usual) > lines.Count))
+        {
+            return false;
+        }
+
         int longer = 0;
         int shorter = 0;
         foreach (LineShape shape in lines.Select(line => line.Shape))
         {
-            // An error in leading fill makes the rest of that look like codes.
-            bool opensWithFill = Bits.SkipOnes(shape.Start, shape.End) - shape.Start >= 24;
+            bool opensWithFill = shape.OpensWithFill(Bits);
             int end = shape.Mode.IsTwoBit()
                 ? shape.Start + (2 * width.Codes(shape.Mode))
                 : Bits.AfterOnes(shape.Start, shape.End, width.Codes(shape.Mode));
@@ -184,6 +193,10 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
             }
         }
 
-        return lines.Count >= 128 && 4 * longer >= lines.Count && 8 * shorter <= longer;
+        return announced.IsSure
+            && announced.Width == width.Pixels
+            && lines.Count >= 128
+            && 4 * longer >= lines.Count
+            && 8 * shorter <= longer;
     }
 }

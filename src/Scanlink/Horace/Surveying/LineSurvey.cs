@@ -17,6 +17,8 @@ internal sealed class LineSurvey
     private readonly byte[] _bytes;
     private readonly List<SurveyedLine> _lines = [];
     private readonly List<int> _pageStarts = [];
+    private readonly bool _countsInFours;
+    private readonly bool _isClean;
 
     public LineSurvey(ReadOnlySpan<byte> bytes)
     {
@@ -37,6 +39,11 @@ internal sealed class LineSurvey
         }
 
         DropNoise();
+        int inFours = _lines.Skip(4).Zip(_lines).Count(pair => pair.First.CounterCode == pair.Second.CounterCode);
+        _countsInFours = 2 * inFours > _lines.Count;
+        _isClean =
+            _lines.TrueForAll(line => line.Format.SpareBit == _lines[0].Format.SpareBit)
+            && (!_countsInFours || inFours > 0.96 * _lines.Count);
         _pageStarts.AddRange(
             Enumerable.Range(0, Math.Max(0, _lines.Count - VerticalCodes.Width.Last - 1)).Where(OpensPage)
         );
@@ -57,7 +64,7 @@ internal sealed class LineSurvey
         }
 
         HoraceDialect dialect = force(new HoraceDialect { Counter = FindCounter(), VerticalShift = FindShift() });
-        var length = new LengthSurvey(_bytes, _lines, Announced(dialect.VerticalShift));
+        var length = new LengthSurvey(_bytes, _lines, Announced(dialect.VerticalShift), _isClean);
         dialect = length.Judge(dialect);
         dialect = force(needsWidth ? dialect with { Width = length.WidthOf(dialect).Pixels } : dialect);
         return force(
@@ -78,7 +85,7 @@ internal sealed class LineSurvey
             return (0, _lines.Count);
         }
 
-        var length = new LengthSurvey(_bytes, _lines, Announced(FindShift()));
+        var length = new LengthSurvey(_bytes, _lines, Announced(FindShift()), _isClean);
         HoraceDialect dialect = length.Judge(HoraceDialect.Standard);
         LineWidth width = length.WidthOf(dialect);
         int sound = _lines.Count(line =>
@@ -155,12 +162,9 @@ internal sealed class LineSurvey
             steps[_lines[i - 1].CounterCode, _lines[i].CounterCode]++;
         }
 
-        int[] firsts =
-        [
-            .. _pageStarts.Where(start => Opens(start, FindShift())).Select(start => _lines[start].CounterCode),
-        ];
-        int first =
-            firsts.Length > 0 && firsts.All(code => code == firsts[0]) && _pageStarts.Exists(CountsOn) ? firsts[0] : 0;
+        int shift = FindShift();
+        int[] firsts = [.. _pageStarts.Where(start => Opens(start, shift)).Select(start => _lines[start].CounterCode)];
+        int first = firsts.Length > (_isClean ? 0 : 1) && firsts.All(code => code == firsts[0]) ? firsts[0] : 0;
         int codes = 0;
         int agreeing = 0;
         for (int count = 0, code = first; count < 4; count++)
@@ -181,23 +185,22 @@ internal sealed class LineSurvey
         }
 
         return 5 * asStandard > 2 * _lines.Count ? LineCounter.Standard : LineCounter.None;
-
-        // A wrong bit in the first line's counter must not turn the whole order round.
-        bool CountsOn(int start) => _lines[start].CounterCode == _lines[start + 4].CounterCode;
     }
 
+    /// <summary>With no line lost among the first, as far as the counter shows.</summary>
     private bool Opens(int start, int shift) =>
-        Field(start, shift, new VerticalField(2, VerticalCodes.Opening.Last)) == VerticalCodes.OpeningValue;
+        Field(start, shift, new VerticalField(2, VerticalCodes.Opening.Last)) == VerticalCodes.OpeningValue
+        && (shift == 0 || HasNoLoss(start, 12));
+
+    private bool HasNoLoss(int start, int lines) =>
+        !_countsInFours || _lines[start].CounterCode == _lines[start + lines].CounterCode;
 
     private int Openings(int shift) => _pageStarts.Count(start => Opens(start, shift));
 
     /// <summary>A line that is lost moves the channel too, so on a link with errors it takes two pages.</summary>
     private int FindShift()
     {
-        int needed =
-            _lines.TrueForAll(line => line.Format.SpareBit == _lines[0].Format.SpareBit) && _pageStarts.Count == 1
-                ? 1
-                : 2;
+        int needed = _isClean && _pageStarts.Count == 1 ? 1 : 2;
         return Openings(0) > 0 ? 0 : Array.Find([1, -1], shift => Openings(shift) >= needed);
     }
 
@@ -205,14 +208,16 @@ internal sealed class LineSurvey
     {
         int[] widths =
         [
-            .. _pageStarts.Select(start => VerticalCodes.WidthOf(Field(start, shift, VerticalCodes.Width))),
+            .. _pageStarts
+                .Where(start => Opens(start, shift) && HasNoLoss(start, 16))
+                .Select(start => VerticalCodes.WidthOf(Field(start, shift, VerticalCodes.Width))),
         ];
         var tailBit = new VerticalField(VerticalCodes.TailCodes, VerticalCodes.TailCodes);
         int[] whole = [.. _pageStarts.Where(start => start + tailBit.Last + 1 < _lines.Count)];
         var (width, votes) = widths.CountBy(each => each).OrderByDescending(pair => pair.Value).FirstOrDefault();
         return new Announcement(
             width,
-            IsRepeated: votes > 1,
+            IsSure: votes > 1 || (votes == 1 && _isClean),
             HasTails: 2 * whole.Sum(start => Field(start, shift, tailBit)) > whole.Length
         );
     }

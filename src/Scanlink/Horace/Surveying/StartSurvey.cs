@@ -10,7 +10,7 @@ namespace Scanlink.Horace;
 internal sealed class StartSurvey
 {
     /// <summary>The lines of a first look, which is all that a stream in our own reading pays for.</summary>
-    private const int Glance = 96;
+    private const int Glance = 64;
 
     private static readonly int[] LikelyValues = [0, 64, 63, 127, 32, 16, 8, 96];
 
@@ -24,7 +24,11 @@ internal sealed class StartSurvey
         int last = int.MinValue / 2;
         foreach (var (index, line) in lines.Index())
         {
-            if (line.Shape.Fits(bits, width) || (hasTails && line.Shape.Surplus(width) > 0))
+            int surplus = line.Shape.Surplus(width);
+            if (
+                surplus == 0
+                || (surplus > 0 && !line.Shape.OpensWithFill(bits) && (hasTails || line.Shape.Fits(bits, width)))
+            )
             {
                 _lines.Add(
                     (

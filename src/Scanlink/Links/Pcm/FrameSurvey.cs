@@ -63,7 +63,16 @@ internal sealed class FrameSurvey
         int[] columns = [.. Enumerable.Range(0, length).Select(column => FixedValue(padded, starts, column))];
         var (first, frame, isUsual) = FindPattern(columns, stated is { } own ? [own, .. Usual] : Usual);
         int[] fromSync = [.. columns[first..], .. columns[..first]];
-        return frame.SyncBits < 16
+
+        // Lines of one length come round as frames do. A counter's zeros may follow a pattern, but do not open it.
+        bool hasStartCode =
+            !isUsual
+            && frame.SyncBits >= 16
+            && (
+                HasLongRun((int)(frame.Sync >> (frame.SyncBits - 16)))
+                || $"{frame.Sync:b32}"[^frame.SyncBits..].Contains("000000000001", StringComparison.Ordinal)
+            );
+        return frame.SyncBits < 16 || hasStartCode
             ? null
             : new FrameSurvey(padded, [.. starts.SkipLast(1).Select(start => start + first)], frame, isUsual)
             {
