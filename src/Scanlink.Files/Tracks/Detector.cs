@@ -42,6 +42,9 @@ internal readonly ref struct Specimen(ReadOnlySpan<byte> bytes, int hit)
 
     public int Hit => hit;
 
+    /// <summary>Whether its wiring is more than a polarity, and so one of many that are tried.</summary>
+    public bool IsRewired { get; init; }
+
     public ReadOnlySpan<byte> FromHit => Bytes[Math.Min(hit / 8, Bytes.Length)..];
 }
 

@@ -89,7 +89,7 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
     }
 
     /// <summary>Sound cannot repeat at a distance that is no whole number of words, and the tables in other files do.</summary>
-    private static bool IsTable(ReadOnlySpan<byte> bytes)
+    public static bool IsTable(ReadOnlySpan<byte> bytes)
     {
         foreach (int lag in (ReadOnlySpan<int>)[2, 4, 8, 10, 14, 16, 20, 28, 32, 40, 56, 64])
         {

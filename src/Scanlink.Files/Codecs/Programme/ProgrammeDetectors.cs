@@ -26,6 +26,10 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
     public override Verdict Examine(Specimen specimen)
     {
         byte[] window = specimen.FromHit[..Math.Min(specimen.FromHit.Length, TrialBytes)].ToArray();
+        if (specimen.IsRewired && ALawWords.IsTable(window))
+        {
+            return default;
+        }
         ProgrammeFormat? format = Array.Find(Formats, format => ProgrammeSearch.ShareOf(window, format) > 0.5);
         if (format is null)
         {

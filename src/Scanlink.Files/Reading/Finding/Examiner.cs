@@ -98,7 +98,10 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     private Specimen Specimen(Candidate candidate, long start)
     {
         ReadOnlySpan<byte> unwired = Unwire(candidate.Link, start, (candidate.Bit / 8) + candidate.Detector.Reach);
-        return new Specimen(unwired, (int)(candidate.Bit - (8 * start)) - candidate.Link.Shift);
+        return new Specimen(unwired, (int)(candidate.Bit - (8 * start)) - candidate.Link.Shift)
+        {
+            IsRewired = candidate.IsRewired,
+        };
     }
 
     private ReadOnlySpan<byte> Unwire(LinkLock link, long start, long end)

@@ -49,7 +49,9 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
     public Finding? Write(ReadOnlySpan<byte> bytes)
     {
         _packed.Bytes.Append(bytes);
-        _gatherer.Decode(bytes, _spread.Bytes);
+
+        // The low bits of text are no stream, unless it is made of 0s and 1s.
+        _gatherer.Decode(IsProse(bytes) ? new byte[bytes.Length] : bytes, _spread.Bytes);
         Finding? found = IsLookDue() ? Look() : null;
         return Settle(found ?? _packed.Advance(isFinal: false) ?? _spread.Advance(isFinal: false), isFinal: false);
     }
@@ -122,6 +124,7 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         else if (
             found is null
             && !isBareLikely
+            && !IsProse(held.Span)
             && (
                 isFinal
                 || Length - _triedTo
@@ -154,6 +157,9 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         _triedTo = Length;
         return found ?? _frames.Find(latest, null) ?? _forms.ByTrial(latest);
     }
+
+    private static bool IsProse(ReadOnlySpan<byte> bytes) =>
+        bytes.Length >= 256 && TextFiles.Recognises(bytes) && bytes.ContainsAnyExcept((byte)'0', (byte)'1');
 
     private Finding? BySignature() => _packed.Bytes.Start == 0 ? rules.BySignature(_packed.Bytes.Span) : null;
 

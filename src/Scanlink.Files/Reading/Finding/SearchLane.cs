@@ -1,9 +1,8 @@
 using Scanlink.Bits;
-using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>Takes a track through every detector's screen under every wiring, a window at a time.</summary>
+/// <summary>Takes a track through the screen a window at a time, and chooses among the places that pass.</summary>
 /// <param name="rules">What may be found.</param>
 /// <param name="isSpread">Whether its bytes were gathered from a recording with one bit in each.</param>
 /// <param name="isWholeFile">Whether the track is a file.</param>
@@ -11,32 +10,24 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 {
     private const int Window = 1 << 17;
 
-    /// <summary>Room for a chain of start codes that begins at a window's end.</summary>
-    private const int Overlap = 1 << 13;
+    private const int Overlap = LaneScreen.Overlap;
 
     /// <summary>A hit so near a window's start has had every framing pattern tried on it.</summary>
     private const int NearStart = 1 << 12;
-
-    private const int DeepBytes = 1 << 21;
 
     /// <summary>The close looks that a detector may waste. It gets some back in each window.</summary>
     private int MostWasted => rules.IsTrial ? 4 : 16;
     private const int Regained = 1;
 
     private readonly Dictionary<Detector, int> _wasted = [];
-    private readonly Wiring[][] _packings =
-    [
-        .. Wiring
-            .Allowed(default)
-            .Where(wiring => wiring.Spread > 1 == isSpread && rules.Screens(wiring.Packing))
-            .Chunk(4),
-    ];
     private long _screened;
     private long _glanced;
 
     public ByteWindow Bytes { get; } = new();
 
     public Finding? Likely { get; private set; }
+
+    private LaneScreen LaneScreen => field ??= new LaneScreen(rules, Bytes, isSpread);
 
     private Examiner Examiner => field ??= new Examiner(rules, Bytes);
 
@@ -102,7 +93,7 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private Candidate? Best(long start, long end)
     {
         ReadOnlySpan<byte> window = Part(start, end);
-        if (_packings.Length == 0 || IsIdle(window) || IsOtherwiseRead(window))
+        if (!LaneScreen.Wirings.Any() || IsIdle(window) || IsOtherwiseRead(window))
         {
             return null;
         }
@@ -119,7 +110,8 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 
         Candidate? best = null;
         foreach (
-            var alike in Screen(start, end)
+            var alike in LaneScreen
+                .Screen(start, end, _screened)
                 .Where(each => rules.Trusts(each.Detector))
                 .GroupBy(each => each.Detector)
                 .OrderByDescending(alike => alike.Key.Rank)
@@ -217,113 +209,6 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         return best;
     }
 
-    /// <summary>A clean file never comes to a second window, and starts no thread.</summary>
-    private IEnumerable<Candidate> Screen(long start, long end)
-    {
-        int threads = _screened == 0 ? 1 : Math.Min(rules.Threads, _packings.Length);
-        WiringScreen[] screens = rules.Workspaces(threads);
-        var found = new List<Candidate>[_packings.Length];
-        int taken = -1;
-        if (threads == 1)
-        {
-            Work(0);
-        }
-        else
-        {
-            Parallel.For(0, threads, Work);
-        }
-
-        return found.SelectMany(candidates => candidates);
-
-        void Work(int thread)
-        {
-            for (
-                int next = Interlocked.Increment(ref taken);
-                next < found.Length;
-                next = Interlocked.Increment(ref taken)
-            )
-            {
-                found[next] = Screen(screens[thread], _packings[next], start, end);
-            }
-        }
-    }
-
-    /// <summary>Under the wirings that share one packing.</summary>
-    private List<Candidate> Screen(WiringScreen screen, Wiring[] wirings, long start, long end)
-    {
-        List<Candidate> candidates = [];
-        var hits = new Hits();
-        screen.Unpack(Part(start, end), wirings[0]);
-        foreach (Wiring wiring in wirings)
-        {
-            screen.Unscramble(wiring);
-            foreach (var (format, detector) in rules.Detectors)
-            {
-                foreach (FramingPattern pattern in detector.Patterns)
-                {
-                    foreach (int place in Trials(pattern, start, (int)(end - start)))
-                    {
-                        var (upright, inverted) = pattern.Find(screen.Bits(isInverted: false), place);
-                        Add(format, detector, wiring, isInverted: false, upright);
-                        Add(format, detector, wiring, isInverted: true, inverted);
-                    }
-                }
-
-                foreach (bool isInverted in (ReadOnlySpan<bool>)[false, true])
-                {
-                    hits.Places.Clear();
-                    detector.Screen(screen.Bits(isInverted), hits);
-                    foreach (int bit in hits.Places)
-                    {
-                        Add(format, detector, wiring, isInverted, bit);
-                    }
-                }
-            }
-
-            if (start == 0 && wiring.IsDifferential)
-            {
-                screen.Unscramble(wiring, levelBefore: true);
-                candidates.InsertRange(0, OpeningFrames(screen, wiring));
-            }
-        }
-
-        return candidates;
-
-        void Add(Format format, Detector detector, Wiring wiring, bool isInverted, int bit)
-        {
-            if (bit >= 0)
-            {
-                candidates.AddRange(Readings(format, detector, wiring, isInverted, (8 * start) + bit));
-            }
-        }
-    }
-
-    /// <summary>Frames from the very first bit on, if a line code started from its high level.</summary>
-    private List<Candidate> OpeningFrames(WiringScreen screen, Wiring wiring)
-    {
-        List<Candidate> candidates = [];
-        foreach (var (format, detector) in rules.Detectors.Where(each => rules.FirstLevels(each.Format).Contains(true)))
-        {
-            foreach (FramingPattern pattern in detector.Patterns)
-            {
-                var (upright, inverted) = pattern.Find(screen.Bits(isInverted: false), 0);
-                if ((upright == 0 || inverted == 0) && rules.Allows(format, wiring, inverted == 0))
-                {
-                    candidates.Add(
-                        new Candidate(
-                            format,
-                            detector,
-                            new LinkLock(wiring.Form(inverted == 0) with { IsInverted = true }, wiring.WordsStartOdd),
-                            0
-                        )
-                    );
-                }
-            }
-        }
-
-        return candidates;
-    }
-
     private static bool IsIdle(ReadOnlySpan<byte> bytes) => bytes.IsEmpty || !bytes.ContainsAnyExcept(bytes[0]);
 
     /// <summary>Text is no stream, and bytes of two values are the other lane's.</summary>
@@ -340,55 +225,6 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 
     private ReadOnlySpan<byte> Part(long start, long end) =>
         Bytes.Span[(int)(start - Bytes.Start)..(int)(end - Bytes.Start)];
-
-    /// <summary>The bytes of a window at which a pattern is tried: at even steps, and at the end for a short last stream.</summary>
-    private IEnumerable<int> Trials(FramingPattern pattern, long start, int length)
-    {
-        // Deep in a file a stream is a second or more long, or else the codec inside its frames shows.
-        bool isRoutine = start == _screened && start > 0;
-        int spacing = isRoutine && start >= DeepBytes ? 8 * pattern.Spacing : pattern.Spacing;
-
-        int first = isRoutine ? (int)(-start & (spacing - 1)) : 0;
-        for (int place = first; place == 0 || place < length - Overlap; place += spacing)
-        {
-            yield return place;
-        }
-
-        if (start + length == Bytes.End && length > 4 * pattern.TrialBytes)
-        {
-            yield return length - (2 * pattern.TrialBytes);
-        }
-    }
-
-    /// <summary>A line code's very first bit depends on the level before it, so there both are tried.</summary>
-    private IEnumerable<Candidate> Readings(Format format, Detector detector, Wiring wiring, bool isInverted, long bit)
-    {
-        if (!rules.Allows(format, wiring, isInverted))
-        {
-            return [];
-        }
-
-        var link = new LinkLock(wiring.Form(isInverted), wiring.WordsStartOdd)
-        {
-            Shift = detector.IsByteAligned ? (int)(bit % 8) : 0,
-        };
-        if (!wiring.IsDifferential || bit >= 64)
-        {
-            return [new Candidate(format, detector, link, bit)];
-        }
-
-        return rules
-            .FirstLevels(format)
-            .Select(level => new Candidate(
-                format,
-                detector,
-                link with
-                {
-                    Form = link.Form with { IsInverted = level },
-                },
-                bit
-            ));
-    }
 
     /// <param name="seen">A format that has been seen later on, and may have begun in a way that no screen sees.</param>
     private Finding? ExamineOpening(Format? seen)
@@ -407,9 +243,9 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         )
         {
             IEnumerable<Candidate> examined =
-                from wiring in _packings.SelectMany(alike => alike)
+                from wiring in LaneScreen.Wirings
                 from isInverted in (bool[])[false, true]
-                from candidate in Readings(format, detector, wiring, isInverted, 0)
+                from candidate in LaneScreen.Readings(format, detector, wiring, isInverted, 0)
                 where !isPeriodic || candidate.Link == default
                 select Examiner.ExamineOpening(candidate, isWholeFile && rules.Depth == 0);
             if (Keep(examined) is { } sure)
