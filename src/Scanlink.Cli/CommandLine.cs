@@ -79,7 +79,10 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
     private static string Described(string summary, params string[] examples) =>
         $"{summary}\nExample: {string.Join("\n         ", examples.Select(example => "scanlink " + example))}";
 
-    /// <summary>One option serves every format that has a setting of its name. A long list of values goes into the description, which keeps the help narrow.</summary>
+    /// <summary>
+    /// One option serves every format that has a setting of its name. A long list of values goes into the description,
+    /// which keeps the help narrow.
+    /// </summary>
     private static Option OptionFor(Setting[] alike)
     {
         const int WidestHint = 18;

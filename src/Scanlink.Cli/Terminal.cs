@@ -59,7 +59,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
     public void PrintJson(JsonObject facts) =>
         Output.WriteLine(facts.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
 
-    /// <summary>Prints a name and value a line, groups indented, and lists of groups a line each. What is null is left out.</summary>
+    /// <summary>
+    /// Prints a name and value a line, groups indented, and lists of groups a line each. What is null is left out.
+    /// </summary>
     public void Print(JsonObject facts, string indent = "")
     {
         KeyValuePair<string, JsonNode?>[] known = [.. facts.Where(fact => fact.Value is not null)];

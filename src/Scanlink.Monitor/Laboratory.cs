@@ -69,7 +69,10 @@ internal sealed class Laboratory(string name, Func<Sample> load)
         }
     }
 
-    /// <summary>The source's picture and what was seen in its place, which until a trial has worked is the same; null past the end.</summary>
+    /// <summary>
+    /// The source's picture and what was seen in its place, which until a trial has worked is the same; null past the
+    /// end.
+    /// </summary>
     public ShownFrame[]? Pair(int number) =>
         _sample.Value is var sample && number < sample.Count
             ?

@@ -10,7 +10,9 @@ internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDi
     private readonly Lock _lock = new();
     private IDisposable? _file;
 
-    /// <summary>Changes with the source. It starts anywhere, so that a page left open sees a new run of the command as a change.</summary>
+    /// <summary>
+    /// Changes with the source. It starts anywhere, so that a page left open sees a new run of the command as a change.
+    /// </summary>
     private int _generation = Random.Shared.Next(int.MaxValue / 2);
 
     public Feed? Feed { get; private set; }

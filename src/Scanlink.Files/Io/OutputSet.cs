@@ -1,11 +1,17 @@
 namespace Scanlink.Files;
 
-/// <summary>The files that a job writes. Each has a temporary name until all are whole; devices and pipes are written directly.</summary>
+/// <summary>
+/// The files that a job writes. Each has a temporary name until all are whole; devices and pipes are written directly.
+/// </summary>
 /// <param name="standardOutput">What <c>-</c> stands for, if not the process's own output.</param>
-/// <param name="isDirect">Whether files are written under their own names too, as a live capture is, so that a kill loses nothing.</param>
+/// <param name="isDirect">
+/// Whether files are written under their own names too, as a live capture is, so that a kill loses nothing.
+/// </param>
 internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = false) : IDisposable
 {
-    /// <summary>The temporary files of every set. It is also the lock under which they are made, renamed and removed.</summary>
+    /// <summary>
+    /// The temporary files of every set. It is also the lock under which they are made, renamed and removed.
+    /// </summary>
     private static readonly HashSet<string> Unfinished = [];
 
     private static int _abandonments;
@@ -76,7 +82,9 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
         return stream;
     }
 
-    /// <summary>Makes an empty file that will take the place of <paramref name="path"/>, and has the same extension.</summary>
+    /// <summary>
+    /// Makes an empty file that will take the place of <paramref name="path"/>, and has the same extension.
+    /// </summary>
     public string Reserve(string path)
     {
         CheckSpared(path);

@@ -1,6 +1,8 @@
 namespace Scanlink.Files;
 
-/// <summary>Decodes every track of one file of a batch. The first has the file's name, and the others their ids after it.</summary>
+/// <summary>
+/// Decodes every track of one file of a batch. The first has the file's name, and the others their ids after it.
+/// </summary>
 /// <param name="file">The input.</param>
 /// <param name="batch">Has the options.</param>
 /// <param name="names">Gives the outputs' names.</param>

@@ -11,10 +11,16 @@ public static class BatchJob
         "What to write into a folder, such as mp4, png or pdf; by default y4m for video and tif for pages."
     );
 
-    /// <summary>The settings that <see cref="Decode"/> takes besides those of <see cref="Job.Decode"/>. A format's own apply to the files in that format.</summary>
+    /// <summary>
+    /// The settings that <see cref="Decode"/> takes besides those of <see cref="Job.Decode"/>. A format's own apply to
+    /// the files in that format.
+    /// </summary>
     public static IReadOnlyList<Setting> Settings { get; } = [Type];
 
-    /// <summary>Decodes every track, and names each output after its input. A file that a setting names, such as a report, gets the input's name in front of its own.</summary>
+    /// <summary>
+    /// Decodes every track, and names each output after its input. A file that a setting names, such as a report, gets
+    /// the input's name in front of its own.
+    /// </summary>
     /// <param name="inputs">Files, folders whose files are all taken, or names with <c>*</c> and <c>?</c>.</param>
     /// <param name="folder">Is made if it does not exist.</param>
     /// <param name="job">Has the options, threads and log. Its own file names are not used.</param>

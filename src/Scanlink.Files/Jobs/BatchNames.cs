@@ -31,7 +31,9 @@ internal sealed class BatchNames
         ];
     }
 
-    /// <summary>Each file's path without an ending: its own name, or else with its old ending kept, or else with a number.</summary>
+    /// <summary>
+    /// Each file's path without an ending: its own name, or else with its old ending kept, or else with a number.
+    /// </summary>
     public string[] Stems { get; }
 
     /// <summary>A further path, with a number if it is not free.</summary>

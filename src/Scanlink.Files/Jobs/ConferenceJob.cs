@@ -6,7 +6,10 @@ namespace Scanlink.Files;
 /// <summary>Runs H.140's multipoint unit on files.</summary>
 public static class ConferenceJob
 {
-    /// <summary>Writes what each site receives into a folder, under the name of what it sends. A job that fails leaves existing files as they were.</summary>
+    /// <summary>
+    /// Writes what each site receives into a folder, under the name of what it sends. A job that fails leaves existing
+    /// files as they were.
+    /// </summary>
     /// <param name="inputs">The sites' lines.</param>
     /// <param name="folder">Is made if it does not exist.</param>
     /// <param name="log">Is told what happens.</param>

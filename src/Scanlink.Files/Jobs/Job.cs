@@ -118,14 +118,18 @@ public sealed class Job(string input, string output = "-")
     /// Sends a stream at its link rate to a <c>udp://</c> or <c>tcp://</c> address, or pictures and fax pages to one
     /// such as <c>t38://127.0.0.1:4000</c>.
     /// </summary>
-    /// <exception cref="ScanlinkException">The input or the settings cannot be used, or a page was not confirmed.</exception>
+    /// <exception cref="ScanlinkException">
+    /// The input or the settings cannot be used, or a page was not confirmed.
+    /// </exception>
     public void Send() => Run(IsAddress(output) ? () => Sending.Run(this) : () => FaxCall.Send(this));
 
     /// <summary>
     /// Decodes what comes to a <c>udp://</c> or <c>tcp://</c> address until <see cref="Stop"/>, or takes one call at one
     /// such as <c>t38://127.0.0.1:4000</c>.
     /// </summary>
-    /// <exception cref="ScanlinkException">The settings cannot be used, or the call failed. Pages that came are written.</exception>
+    /// <exception cref="ScanlinkException">
+    /// The settings cannot be used, or the call failed. Pages that came are written.
+    /// </exception>
     public void Receive() => Run(IsAddress(input) ? () => Receiving.Run(this) : () => FaxCall.Receive(this));
 
     /// <summary>Writes a test signal for a sound-programme circuit as WAV. The input is not used.</summary>

@@ -88,7 +88,9 @@ public sealed class Frame
         return new Frame(new Still(raster));
     }
 
-    /// <summary>The same with a fourth byte of opacity, which is not multiplied in. What is transparent is laid over white.</summary>
+    /// <summary>
+    /// The same with a fourth byte of opacity, which is not multiplied in. What is transparent is laid over white.
+    /// </summary>
     /// <exception cref="ArgumentException">There are not as many bytes as the size needs.</exception>
     public static Frame FromRgba32(ReadOnlySpan<byte> pixels, int width, int height)
     {

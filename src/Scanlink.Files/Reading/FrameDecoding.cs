@@ -49,7 +49,9 @@ internal sealed class FrameDecoding(ReadOptions options, Journal log, Action<Fra
         }
     }
 
-    /// <summary>A frame is timed as a video file would show it, and has the damage of the coded pictures that make it.</summary>
+    /// <summary>
+    /// A frame is timed as a video file would show it, and has the damage of the coded pictures that make it.
+    /// </summary>
     private sealed class Frames(DecodeContext context, Action<Frame> give) : PictureOutput
     {
         private double _seconds;

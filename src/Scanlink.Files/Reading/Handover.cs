@@ -3,7 +3,9 @@ using System.Threading.Channels;
 
 namespace Scanlink.Files;
 
-/// <summary>Turns work that calls back into a sequence. The work has a thread of its own, and keeps a result or two ahead.</summary>
+/// <summary>
+/// Turns work that calls back into a sequence. The work has a thread of its own, and keeps a result or two ahead.
+/// </summary>
 /// <param name="work">Gives its results to a callback, and ends with an exception when a token is cancelled.</param>
 /// <param name="closing">Ends every enumeration.</param>
 internal sealed class Handover<T>(Action<Action<T>, CancellationToken> work, CancellationToken closing)

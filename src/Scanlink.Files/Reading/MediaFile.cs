@@ -38,7 +38,9 @@ public sealed class MediaFile : IDisposable
     public IReadOnlyList<Damage> Damage => _latest.Records;
 
     /// <summary>Opens a file.</summary>
-    /// <exception cref="ScanlinkException">It holds nothing that Scanlink recognises, or the options cannot be used.</exception>
+    /// <exception cref="ScanlinkException">
+    /// It holds nothing that Scanlink recognises, or the options cannot be used.
+    /// </exception>
     /// <exception cref="IOException">It cannot be read.</exception>
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The first argument always tells the two apart.")]
     public static MediaFile Open(string path, ReadOptions? options = null, CancellationToken cancellation = default)
@@ -51,7 +53,9 @@ public sealed class MediaFile : IDisposable
     /// Opens what a stream holds from its position on, and leaves the stream open. One that cannot seek is looked at
     /// only when it is read, and can be read once, unless <see cref="Tracks"/> is asked for first.
     /// </summary>
-    /// <exception cref="ScanlinkException">It holds nothing that Scanlink recognises, or the options cannot be used.</exception>
+    /// <exception cref="ScanlinkException">
+    /// It holds nothing that Scanlink recognises, or the options cannot be used.
+    /// </exception>
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The first argument always tells the two apart.")]
     public static MediaFile Open(Stream stream, ReadOptions? options = null, CancellationToken cancellation = default)
     {
@@ -81,8 +85,12 @@ public sealed class MediaFile : IDisposable
         return _tracks;
     }
 
-    /// <summary>Decodes pictures as they are asked for. One that is only held on the screen comes once. Sound alone has none.</summary>
-    /// <exception cref="ScanlinkException">There is no stream that Scanlink recognises, or it is broken beyond use.</exception>
+    /// <summary>
+    /// Decodes pictures as they are asked for. One that is only held on the screen comes once. Sound alone has none.
+    /// </summary>
+    /// <exception cref="ScanlinkException">
+    /// There is no stream that Scanlink recognises, or it is broken beyond use.
+    /// </exception>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     public IEnumerable<Frame> ReadFrames(CancellationToken cancellation = default) =>
         Frames(_options.Track).Read(cancellation);
@@ -92,7 +100,9 @@ public sealed class MediaFile : IDisposable
         Frames(_options.Track).ReadAsync(cancellation);
 
     /// <summary>Decodes the sound of a call, a line or a sound programme as it is asked for.</summary>
-    /// <exception cref="ScanlinkException">There is no stream that Scanlink recognises, or it is broken beyond use.</exception>
+    /// <exception cref="ScanlinkException">
+    /// There is no stream that Scanlink recognises, or it is broken beyond use.
+    /// </exception>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     public IEnumerable<SoundBlock> ReadSound(CancellationToken cancellation = default) =>
         Sound(_options.Track).Read(cancellation);

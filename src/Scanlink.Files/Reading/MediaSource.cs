@@ -2,7 +2,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Files;
 
-/// <summary>A file or a stream that is read any number of times, also at once. One that cannot seek is read once, unless it is kept.</summary>
+/// <summary>
+/// A file or a stream that is read any number of times, also at once. One that cannot seek is read once, unless it is
+/// kept.
+/// </summary>
 internal sealed class MediaSource : IDisposable
 {
     private readonly OutputSet _spool = new();

@@ -19,7 +19,9 @@ public sealed class Track
         Name = name;
     }
 
-    /// <summary>What <c>--track</c> and <see cref="ReadOptions.Track"/> call it, such as <c>3</c>, or <c>1/3</c> inside track 1.</summary>
+    /// <summary>
+    /// What <c>--track</c> and <see cref="ReadOptions.Track"/> call it, such as <c>3</c>, or <c>1/3</c> inside track 1.
+    /// </summary>
     public string Id { get; }
 
     /// <summary>What kind of thing it holds.</summary>

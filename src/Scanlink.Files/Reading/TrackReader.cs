@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Scanlink.Files;
 
-/// <summary>Reads one file as often as it takes to reach a track or to list them all, and keeps the tree of what it met.</summary>
+/// <summary>
+/// Reads one file as often as it takes to reach a track or to list them all, and keeps the tree of what it met.
+/// </summary>
 /// <param name="options">How to read.</param>
 /// <param name="log">Takes messages and damage.</param>
 /// <param name="reopen">Gives the file afresh; null for a pipe, which is read once.</param>
@@ -26,7 +28,9 @@ internal sealed class TrackReader(ReadOptions options, Journal log, Func<Input>?
 
     private string? Wanted => options.Track is null or Track.FileId ? null : options.Track;
 
-    /// <summary>Decodes the chosen track, or the first that holds a known stream, and gives what <c>inspect</c> says.</summary>
+    /// <summary>
+    /// Decodes the chosen track, or the first that holds a known stream, and gives what <c>inspect</c> says.
+    /// </summary>
     /// <param name="input">The file.</param>
     /// <param name="context">Takes the results; null to list the tracks and decode none.</param>
     /// <exception cref="ScanlinkException">There is no such track, or for a listing, no known format.</exception>

@@ -14,7 +14,9 @@ internal readonly record struct CarrierTime(TimeSpan Elapsed, RecorderClock? Clo
             : null;
 }
 
-/// <summary>The marks for time in a track of bits. One thread adds them, and another may ask, in the order of the bits.</summary>
+/// <summary>
+/// The marks for time in a track of bits. One thread adds them, and another may ask, in the order of the bits.
+/// </summary>
 /// <param name="isExact">Whether they say when pictures are shown, and not only when their bits arrived.</param>
 internal sealed class CarrierClock(bool isExact)
 {
@@ -59,13 +61,20 @@ internal sealed class CarrierClock(bool isExact)
         }
     }
 
-    /// <summary>From now on, bits are counted inside a form that starts at a bit and takes so many for each.</summary>
+    /// <summary>
+    /// From now on, bits are counted inside a form that starts at a bit and takes so many for each; 0 if unknown.
+    /// </summary>
     public void Enter(long firstBit, double expansion) =>
         _inner = (_inner.Origin + (firstBit * _inner.Scale), _inner.Scale * expansion);
 
     /// <summary>Null if there is no mark, or for a time stamp that its neighbours do not bear out.</summary>
     public CarrierTime? TimeOf(long bit)
     {
+        if (_inner.Scale == 0)
+        {
+            return null;
+        }
+
         bit = (long)(_inner.Origin + (bit * _inner.Scale));
         Mark? before = _current;
         while (_marks.TryPeek(out Mark due) && (due.Bit <= bit || _current is null) && _marks.TryDequeue(out due))

@@ -7,7 +7,9 @@ namespace Scanlink.Files;
 /// <param name="Start">The time of day of the first.</param>
 internal readonly record struct BitTiming(long BitRate, TimeSpan Start = default);
 
-/// <summary>All that a codec sees of whoever is writing: the settings, the source's pictures, and where its bits go.</summary>
+/// <summary>
+/// All that a codec sees of whoever is writing: the settings, the source's pictures, and where its bits go.
+/// </summary>
 internal abstract class EncodeContext(Settings settings, Journal log, OutputTarget target)
 {
     public Settings Settings => settings;
@@ -18,7 +20,9 @@ internal abstract class EncodeContext(Settings settings, Journal log, OutputTarg
 
     public int Threads { get; init; } = 1;
 
-    /// <summary>The bits a second that the stream takes, if it has a rate of its own. It is set before the first is written.</summary>
+    /// <summary>
+    /// The bits a second that the stream takes, if it has a rate of its own. It is set before the first is written.
+    /// </summary>
     public long? CodedRate { get; set; }
 
     /// <summary>A file of the codec's own, or with the wiring and inside the carrier that were asked for.</summary>

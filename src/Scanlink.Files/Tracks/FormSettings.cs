@@ -18,7 +18,9 @@ public sealed record PcmReadOptions : FormatOptions
     /// <summary>The words in a frame after the pattern.</summary>
     public int? FrameWords { get; init; }
 
-    /// <summary>The stream's words, counted from 1 after the pattern: one in <c>Step</c> from the first to the last.</summary>
+    /// <summary>
+    /// The stream's words, counted from 1 after the pattern: one in <c>Step</c> from the first to the last.
+    /// </summary>
     public (int First, int Last, int Step)? Words { get; init; }
 
     internal MinorFrame Choose(MinorFrame frame) =>
@@ -33,7 +35,9 @@ public sealed record PcmReadOptions : FormatOptions
             : frame;
 }
 
-/// <summary>The settings of the forms of bits and of PCM frames, which every bit stream takes for reading and for writing.</summary>
+/// <summary>
+/// The settings of the forms of bits and of PCM frames, which every bit stream takes for reading and for writing.
+/// </summary>
 internal static class FormSettings
 {
     private static readonly BitForm[] Named =

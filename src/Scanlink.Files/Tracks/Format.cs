@@ -28,7 +28,9 @@ public abstract partial class Format
     /// <summary>The settings that encoding takes.</summary>
     public abstract IReadOnlyList<Setting> EncodeSettings { get; }
 
-    /// <summary>How it is found among bits. A format with none is known by its signature, or by its carrier's word.</summary>
+    /// <summary>
+    /// How it is found among bits. A format with none is known by its signature, or by its carrier's word.
+    /// </summary>
     internal virtual IReadOnlyList<Detector> Detectors => [];
 
     /// <summary>Whether it is moving pictures that a link can carry, and a receiver can join anywhere.</summary>
@@ -37,7 +39,9 @@ public abstract partial class Format
     /// <summary>Whether other programs know it as well, so that as a source it goes to ffmpeg.</summary>
     internal virtual bool IsOrdinary => false;
 
-    /// <summary>The rate to send at, if none is given and the encoder would take as many bits as each picture needs.</summary>
+    /// <summary>
+    /// The rate to send at, if none is given and the encoder would take as many bits as each picture needs.
+    /// </summary>
     internal virtual string? UsualRate => null;
 
     /// <inheritdoc/>
@@ -83,7 +87,9 @@ internal abstract class Codec(string name, string description, params string[] e
             $"{input.Name} holds no stream that Scanlink recognises; 'scanlink formats' lists those that it does"
         );
 
-    /// <summary>Sure if some options choose it as its name would, and likely if they say what to try when nothing shows.</summary>
+    /// <summary>
+    /// Sure if some options choose it as its name would, and likely if they say what to try when nothing shows.
+    /// </summary>
     public virtual Evidence ImpliedBy(ReadOptions options) => Evidence.None;
 
     /// <summary>Whether a track of packets or signals is its own, by what the channel holds so far.</summary>
@@ -92,7 +98,9 @@ internal abstract class Codec(string name, string description, params string[] e
     /// <summary>Whether it takes bits in this form as they are, and undoes the wiring itself.</summary>
     public virtual bool Undoes(LinkForm form) => false;
 
-    /// <summary>What some bytes in which nothing was found have of this codec, as words to follow a file's name; or null.</summary>
+    /// <summary>
+    /// What some bytes in which nothing was found have of this codec, as words to follow a file's name; or null.
+    /// </summary>
     public virtual string? DescribeFailure(ReadOnlySpan<byte> head) => null;
 
     /// <summary>How well some unwired bytes decode, for choosing between ways to take them out of a recording.</summary>

@@ -16,7 +16,9 @@ internal readonly record struct RowMark(int? Mode, LineStatus Status);
 /// <param name="IsMismatched">Whether the level disagrees with the bits that arrived.</param>
 internal readonly record struct BufferReading(int Bytes, int Capacity, bool IsMisread, bool IsMismatched);
 
-/// <summary>What is known about one coded picture. It is lent for the call, and has either a still or a colour picture.</summary>
+/// <summary>
+/// What is known about one coded picture. It is lent for the call, and has either a still or a colour picture.
+/// </summary>
 /// <param name="Codec">What it was coded with, in a word or two.</param>
 /// <param name="Format">Its shape.</param>
 internal sealed record FrameInfo(string Codec, VideoFormat Format)

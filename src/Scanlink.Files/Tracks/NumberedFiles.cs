@@ -12,7 +12,10 @@ internal sealed class NumberedFiles(OutputTarget target, Journal log, bool holds
     /// <summary>Opens each file.</summary>
     public Func<string, Stream> Open { get; init; } = target.Files.Open;
 
-    /// <summary>Moves on to the next picture. If that takes a new file, <paramref name="finish"/> ends the old and <paramref name="start"/> is given the new.</summary>
+    /// <summary>
+    /// Moves on to the next picture. If that takes a new file, <paramref name="finish"/> ends the old and
+    /// <paramref name="start"/> is given the new.
+    /// </summary>
     public void Next(Action finish, Action<Stream> start)
     {
         string path = target.Path,

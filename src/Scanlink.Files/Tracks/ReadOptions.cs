@@ -5,16 +5,22 @@ namespace Scanlink.Files;
 /// <summary>How to read a file. The defaults read any.</summary>
 public sealed record ReadOptions
 {
-    /// <summary>The <see cref="Format.Name"/> of the only codec to look for, which is then tried even if it does not show.</summary>
+    /// <summary>
+    /// The <see cref="Format.Name"/> of the only codec to look for, which is then tried even if it does not show.
+    /// </summary>
     public string? Codec { get; init; }
 
-    /// <summary>The <see cref="Files.Track.Id"/> of the track to read; by default the first that holds a known stream.</summary>
+    /// <summary>
+    /// The <see cref="Files.Track.Id"/> of the track to read; by default the first that holds a known stream.
+    /// </summary>
     public string? Track { get; init; }
 
     /// <summary>What is known about the wiring of the codec's bits.</summary>
     public LinkChoices Link { get; init; }
 
-    /// <summary>The forms of the bits from the file inwards, as <c>--form</c> takes them; by default they are found.</summary>
+    /// <summary>
+    /// The forms of the bits from the file inwards, as <c>--form</c> takes them; by default they are found.
+    /// </summary>
     public string? Form { get; init; }
 
     /// <summary>Whether to give one picture for each coded picture, sample for sample.</summary>
@@ -29,7 +35,9 @@ public sealed record ReadOptions
     /// <summary>The most threads to use.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>The options of single formats, such as <c>HoraceReadOptions</c>. Those of other formats are ignored.</summary>
+    /// <summary>
+    /// The options of single formats, such as <c>HoraceReadOptions</c>. Those of other formats are ignored.
+    /// </summary>
     public IReadOnlyList<FormatOptions> Formats { get; init; } = [];
 
     /// <summary>Takes what a stream carries in its data lines or data channel. It is left open.</summary>

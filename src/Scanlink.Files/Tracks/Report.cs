@@ -73,7 +73,8 @@ internal sealed class Report : IDisposable
     {
         string text = value is JsonArray list ? string.Join(' ', list.Select(Plain)) : Plain(value);
 
-        // A terminal would obey text from a file as an escape, and a spreadsheet would run it as a formula. Some of those split rows at semicolons.
+        // A terminal would obey text from a file as an escape, and a spreadsheet would run it as a formula. Some of
+        // those split rows at semicolons.
         text = string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
         text =
             value?.GetValueKind() == JsonValueKind.Number

@@ -21,7 +21,9 @@ public enum DocumentKind
 /// <summary>How a <see cref="DocumentWriter"/> writes.</summary>
 public sealed record DocumentOptions
 {
-    /// <summary>0 for one-dimensional coding, more for two-dimensional, -1 for Group 4. By default -1, and 4 in NITF.</summary>
+    /// <summary>
+    /// 0 for one-dimensional coding, more for two-dimensional, -1 for Group 4. By default -1, and 4 in NITF.
+    /// </summary>
     public int? K { get; init; }
 
     /// <summary>Whether a TIFF's bi-level pages are left uncoded.</summary>

@@ -3,7 +3,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Any video that ffmpeg writes, made to play anywhere: square pixels, 4:2:0, and little further loss. Sound is added in a second run.</summary>
+/// <summary>
+/// Any video that ffmpeg writes, made to play anywhere: square pixels, 4:2:0, and little further loss. Sound is added
+/// in a second run.
+/// </summary>
 internal sealed class FfmpegOutput(PictureTarget target, bool mayHaveSound) : PictureOutput
 {
     private readonly OutputSet _spool = new();
@@ -69,7 +72,10 @@ internal sealed class FfmpegOutput(PictureTarget target, bool mayHaveSound) : Pi
         }
     }
 
-    /// <summary>A terminal's Ctrl-C reaches ffmpeg too, perhaps first. It then closes its file properly, but with a status of failure.</summary>
+    /// <summary>
+    /// A terminal's Ctrl-C reaches ffmpeg too, perhaps first. It then closes its file properly, but with a status of
+    /// failure.
+    /// </summary>
     private bool WasInterrupted() =>
         target.IsStreaming
         && target.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(0.5))

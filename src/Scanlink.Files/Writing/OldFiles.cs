@@ -3,10 +3,14 @@ using Scanlink.Containers;
 
 namespace Scanlink.Files;
 
-/// <summary>Tells which files <c>decode</c> must not simply replace: coded files, and documents that it did not write.</summary>
+/// <summary>
+/// Tells which files <c>decode</c> must not simply replace: coded files, and documents that it did not write.
+/// </summary>
 internal static class OldFiles
 {
-    /// <summary>Ends each TIFF and PDF that <c>decode</c> writes. A program that changes the file drops it or writes after it.</summary>
+    /// <summary>
+    /// Ends each TIFF and PDF that <c>decode</c> writes. A program that changes the file drops it or writes after it.
+    /// </summary>
     public const string Mark = "Decoded by Scanlink";
 
     private const int EndBytes = 1 << 20;

@@ -16,7 +16,9 @@ internal sealed record PictureTarget(OutputTarget File, ReadOptions Options, Jou
 
     public static bool HoldsOne(string? ending) => ending is ".png" or ".bmp" or ".jpg" or ".jpeg";
 
-    /// <summary>The size with square pixels that loses no sample. Rows are only multiplied, which keeps fields apart.</summary>
+    /// <summary>
+    /// The size with square pixels that loses no sample. Rows are only multiplied, which keeps fields apart.
+    /// </summary>
     public static (int Width, int Height) SquareSize(VideoFormat format)
     {
         int mostTimes = Math.Max(1, Limits.PictureSide / format.Height);

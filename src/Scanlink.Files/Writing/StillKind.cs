@@ -9,7 +9,9 @@ internal sealed record StillFile(Action<Still> Write, Action? Complete = null);
 /// <summary>A kind of file that stills are written to.</summary>
 /// <param name="Create">Starts one.</param>
 /// <param name="HoldsMany">Whether one file can take every picture.</param>
-/// <param name="KeepsSamples">Which pictures need no square pixels, as it states their shape or is meant for programs.</param>
+/// <param name="KeepsSamples">
+/// Which pictures need no square pixels, as it states their shape or is meant for programs.
+/// </param>
 internal sealed record StillKind(Func<Stream, StillFile> Create, bool HoldsMany, Func<Still, bool>? KeepsSamples = null)
 {
     /// <summary>Null unless the ending is that of stills.</summary>

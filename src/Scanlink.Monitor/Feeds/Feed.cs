@@ -21,7 +21,9 @@ internal abstract class Feed(string name) : IDisposable
 
     protected CancellationToken Stopping => _stop.Token;
 
-    /// <summary>Starts reading, and waits until there is something to show. If there never will be, the reason is thrown.</summary>
+    /// <summary>
+    /// Starts reading, and waits until there is something to show. If there never will be, the reason is thrown.
+    /// </summary>
     public async Task StartAsync(CancellationToken cancel)
     {
         _reading = Task.Factory.StartNew(

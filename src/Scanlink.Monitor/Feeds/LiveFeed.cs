@@ -4,7 +4,10 @@ using Scanlink.Files;
 
 namespace Scanlink.Monitor;
 
-/// <summary>A link or a pipe. Its latest pictures are held, on the clock of their arrival, so that they can be paused and stepped through.</summary>
+/// <summary>
+/// A link or a pipe. Its latest pictures are held, on the clock of their arrival, so that they can be paused and
+/// stepped through.
+/// </summary>
 internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string> options)
     : Feed(source == "-" ? "standard input" : source)
 {

@@ -83,7 +83,10 @@ internal sealed class PictureIndex
                 : (long?)null
         );
 
-    /// <summary>The picture with the nearest time code, or with no time codes the one shown that long after the start; null if none is near.</summary>
+    /// <summary>
+    /// The picture with the nearest time code, or with no time codes the one shown that long after the start; null if
+    /// none is near.
+    /// </summary>
     public long? Find(TimeSpan time) =>
         Locked(() =>
         {

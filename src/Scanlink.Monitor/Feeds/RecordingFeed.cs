@@ -6,7 +6,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Monitor;
 
-/// <summary>A file. One pass indexes it and leaves checkpoints, and a picture that is asked for is decoded again from the one before it.</summary>
+/// <summary>
+/// A file. One pass indexes it and leaves checkpoints, and a picture that is asked for is decoded again from the one
+/// before it.
+/// </summary>
 internal sealed class RecordingFeed(string path, string name, IReadOnlyDictionary<string, string> options) : Feed(name)
 {
     /// <summary>The pictures before a wanted one that are kept too, for stepping back.</summary>

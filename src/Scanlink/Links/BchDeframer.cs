@@ -104,7 +104,9 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
         _video.Clear();
     }
 
-    /// <summary>The alignment bits of the next eight frames, or of as many as there are, that differ from those of a phase.</summary>
+    /// <summary>
+    /// The alignment bits of the next eight frames, or of as many as there are, that differ from those of a phase.
+    /// </summary>
     private int Mismatch(int phase, int firstFrame = 0)
     {
         ReadOnlySpan<byte> bytes = _window.Span;
@@ -156,7 +158,9 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
         }
     }
 
-    /// <summary>Whether at one of the next places the bits vary, and come again after eight frames as the pattern does.</summary>
+    /// <summary>
+    /// Whether at one of the next places the bits vary, and come again after eight frames as the pattern does.
+    /// </summary>
     private bool MayAlignSoon(BitSpan bits)
     {
         int here = Here;

@@ -30,7 +30,9 @@ public sealed class LinkWriter(Stream output, LinkForm form) : ForwardStream(Fil
         }
     }
 
-    /// <summary>Ends the recording, with ones to make up the last 16-bit word if the packing has words. Disposing does this too.</summary>
+    /// <summary>
+    /// Ends the recording, with ones to make up the last 16-bit word if the packing has words. Disposing does this too.
+    /// </summary>
     public void Complete()
     {
         if (_held > 0)

@@ -1,6 +1,8 @@
 namespace Scanlink.Links;
 
-/// <summary>How sure the latest bits of a track are, where they were recorded as levels. One thread adds, and any may ask.</summary>
+/// <summary>
+/// How sure the latest bits of a track are, where they were recorded as levels. One thread adds, and any may ask.
+/// </summary>
 internal sealed class SoftBits
 {
     /// <summary>The sureness of a level of the usual size.</summary>

@@ -78,7 +78,10 @@ internal sealed record Still
             Raster = Raster is null ? null : new Raster(width, height, Raster.Channels, Raster.White),
         };
 
-    /// <summary>With square pixels, by repeating rows or columns. Within 8%, as for 204 x 98, each is repeated equally, which keeps strokes even.</summary>
+    /// <summary>
+    /// With square pixels, by repeating rows or columns. Within 8%, as for 204 x 98, each is repeated equally, which
+    /// keeps strokes even.
+    /// </summary>
     public Still Squared()
     {
         double stretch = 1 / PixelAspect.Value;

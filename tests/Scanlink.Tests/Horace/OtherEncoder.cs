@@ -3,7 +3,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Tests;
 
-/// <summary>An encoder written from the standard's text, in any of the ways to read it. It shares nothing with the product.</summary>
+/// <summary>
+/// An encoder written from the standard's text, in any of the ways to read it. It shares nothing with the product.
+/// </summary>
 internal sealed record OtherEncoder
 {
     // csharpier-ignore

@@ -4,7 +4,9 @@ namespace Scanlink.Tests;
 
 public class FloorTests
 {
-    /// <summary>The folders of Scanlink.Files from the bottom up. It has one namespace, so it is types that are looked for.</summary>
+    /// <summary>
+    /// The folders of Scanlink.Files from the bottom up. It has one namespace, so it is types that are looked for.
+    /// </summary>
     private static readonly string[][] Floors =
     [
         ["Io"],

@@ -9,6 +9,10 @@ public class SearchTests : Workspace
 {
     private static readonly string[] Carriers = ["file", "gzip", "chapter10", "udp"];
 
+    /// <summary>In a recorder's file, the wiring is that of the stream inside.</summary>
+    public static TheoryData<string, string> BareStreams =>
+        [.. Streams.Where<TheoryDataRow<string, string>>(row => row.Data.Item1 != "c10")];
+
     public static TheoryData<string, string> Streams =>
         new()
         {
@@ -73,10 +77,9 @@ public class SearchTests : Workspace
     }
 
     [Theory]
-    [MemberData(nameof(Streams))]
+    [MemberData(nameof(BareStreams))]
     public void Any_stream_is_written_in_any_wiring(string ending, string options)
     {
-        Assert.SkipWhen(ending == "c10", "The wiring is that of the stream inside.");
         byte[] plain = Make(ending, options);
         byte[] wired = Make(ending, options + " --packing swapped-lsb --line-code nrz-s --randomizer on");
         var form = new LinkForm

@@ -4,7 +4,9 @@ using Scanlink.Fax;
 
 namespace Scanlink.Files;
 
-/// <summary>A capture being read. Each RTP source and each other UDP flow is a channel, and all fax calls together are one.</summary>
+/// <summary>
+/// A capture being read. Each RTP source and each other UDP flow is a channel, and all fax calls together are one.
+/// </summary>
 internal sealed class Capture : Demultiplexer
 {
     /// <summary>These bound the memory that a capture can ask for.</summary>

@@ -14,7 +14,9 @@ internal enum FlowKind
     T38,
 }
 
-/// <summary>The first datagrams from one port to another, which are held until there are enough to tell what they are.</summary>
+/// <summary>
+/// The first datagrams from one port to another, which are held until there are enough to tell what they are.
+/// </summary>
 internal sealed class YoungFlow
 {
     private const int EnoughDatagrams = 8;

@@ -4,7 +4,9 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>A form of bits that has been found in a track. The search makes it, so it is not in the list of formats.</summary>
+/// <summary>
+/// A form of bits that has been found in a track. The search makes it, so it is not in the list of formats.
+/// </summary>
 internal sealed class FormWrapper(BitForm form) : Wrapper(form.Name, "A form of bits")
 {
     private const int Piece = 1 << 15;

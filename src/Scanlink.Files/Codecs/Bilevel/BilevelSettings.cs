@@ -107,7 +107,10 @@ internal static class BilevelSettings
                 );
     }
 
-    /// <summary>The resolution to write. Where none is known, a page of fax width is taken as a fax, and any other picture as 200 pixels an inch.</summary>
+    /// <summary>
+    /// The resolution to write. Where none is known, a page of fax width is taken as a fax, and any other picture as
+    /// 200 pixels an inch.
+    /// </summary>
     public static Resolution ResolutionOf(Still still) =>
         still.Resolution
         ?? (
@@ -118,7 +121,9 @@ internal static class BilevelSettings
                 : new(200, 200 * still.PixelAspect.Value)
         );
 
-    /// <summary>Null unless the width is one of T.4's. A4 has some 1150 rows at standard resolution, and twice that at fine.</summary>
+    /// <summary>
+    /// Null unless the width is one of T.4's. A4 has some 1150 rows at standard resolution, and twice that at fine.
+    /// </summary>
     public static Resolution? FaxResolution(int width, int height) =>
         width is not (1728 or 2048 or 2432) ? null
         : height >= 0.5 * width && height <= 0.85 * width ? Media.Resolution.Standard

@@ -3,7 +3,9 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>Finds Group 3 by its light rows, whose EOLs come far thicker than noise has them, and by rows of one width.</summary>
+/// <summary>
+/// Finds Group 3 by its light rows, whose EOLs come far thicker than noise has them, and by rows of one width.
+/// </summary>
 internal sealed class Group3Detector() : Detector(Rank.Unframed)
 {
     private const int Crowd = 16;
@@ -41,7 +43,9 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
         }
     }
 
-    /// <summary>A table in a program can read as one row over and over, so a blank stretch counts only at a usual width.</summary>
+    /// <summary>
+    /// A table in a program can read as one row over and over, so a blank stretch counts only at a usual width.
+    /// </summary>
     public override Verdict Examine(Specimen specimen)
     {
         ReadOnlySpan<byte> bytes = specimen.FromHit;

@@ -51,7 +51,9 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
 
     public override int FindStart(Specimen withRunUp) => PageStart(withRunUp) ?? 0;
 
-    /// <summary>Also for one-dimensional rows without EOLs. Every width is tried only in a file that is plainly wired.</summary>
+    /// <summary>
+    /// Also for one-dimensional rows without EOLs. Every width is tried only in a file that is plainly wired.
+    /// </summary>
     public override Verdict ExamineOpening(ReadOnlySpan<byte> bytes, LinkForm form, bool isWholeFile)
     {
         if (bytes.IsEmpty)
@@ -85,7 +87,9 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
         );
     }
 
-    /// <summary>Among so many wirings one makes rows of almost anything, so it must read to the end at a usual width.</summary>
+    /// <summary>
+    /// Among so many wirings one makes rows of almost anything, so it must read to the end at a usual width.
+    /// </summary>
     private static bool IsFlawless(FaxGuess guess, ReadOnlySpan<byte> bytes)
     {
         WalkResult walk = guess.Walk;

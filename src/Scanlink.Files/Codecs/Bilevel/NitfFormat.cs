@@ -22,7 +22,9 @@ internal sealed class NitfFormat()
     internal override Document Open(Input input, ReadOptions options) =>
         HasSignature(input.Head) ? new NitfDocument(new NitfFile(input.OpenSource())) : throw NotThis(input);
 
-    /// <summary>GDAL reads a C1 block only if its rows are whole bytes, and NITF lets a block be wider than its image.</summary>
+    /// <summary>
+    /// GDAL reads a C1 block only if its rows are whole bytes, and NITF lets a block be wider than its image.
+    /// </summary>
     internal static FaxParameters InBlock(FaxParameters coding, Still still)
     {
         NitfWriter.CheckSize(still.Width, still.Height);

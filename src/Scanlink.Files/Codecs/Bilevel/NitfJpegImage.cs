@@ -4,7 +4,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Reads a NITF image that is coded by MIL-STD-188-198: C3, or M3 with a mask. Each block is a JPEG, which may leave its tables out.</summary>
+/// <summary>
+/// Reads a NITF image that is coded by MIL-STD-188-198: C3, or M3 with a mask. Each block is a JPEG, which may leave
+/// its tables out.
+/// </summary>
 internal static class NitfJpegImage
 {
     private const byte StartOfImage = 0xD8,
@@ -90,7 +93,10 @@ internal static class NitfJpegImage
         return new Still(raster);
     }
 
-    /// <summary>The length up to and with the end-of-image marker. A block's own tables, if it has any, become those of the blocks after it.</summary>
+    /// <summary>
+    /// The length up to and with the end-of-image marker. A block's own tables, if it has any, become those of the
+    /// blocks after it.
+    /// </summary>
     private static int Measure(ReadOnlySpan<byte> jpeg, ref byte[] tables)
     {
         List<byte> own = [];

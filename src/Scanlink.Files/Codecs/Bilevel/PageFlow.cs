@@ -7,7 +7,9 @@ using Scanlink.Threading;
 
 namespace Scanlink.Files;
 
-/// <summary>One page on its way through a <see cref="PageFlow"/>, and the memory that the next page on its thread uses again.</summary>
+/// <summary>
+/// One page on its way through a <see cref="PageFlow"/>, and the memory that the next page on its thread uses again.
+/// </summary>
 internal sealed class PageJob(FaxDecoder decoder, FaxEncoder encoder)
 {
     public PageWorkspace Workspace { get; } = new(decoder);
@@ -27,7 +29,10 @@ internal sealed class PageJob(FaxDecoder decoder, FaxEncoder encoder)
     public ScanlinkException? Refusal { get; set; }
 }
 
-/// <summary>Takes the pages of a document through decoding and recoding on several threads, and delivers and reports them in order.</summary>
+/// <summary>
+/// Takes the pages of a document through decoding and recoding on several threads, and delivers and reports them in
+/// order.
+/// </summary>
 /// <param name="document">The pages.</param>
 /// <param name="context">How to read them, and who is told.</param>
 /// <param name="prepare">Runs on any thread, for each page that could be read.</param>

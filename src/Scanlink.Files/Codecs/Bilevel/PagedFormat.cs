@@ -10,7 +10,10 @@ public sealed record PageReadOptions : FormatOptions
     /// <summary>The pages' pixels an inch, in place of what the file states.</summary>
     public Resolution? Resolution { get; init; }
 
-    /// <summary>For raw data: 0 for one-dimensional coding, more for two-dimensional, and -1 for Group 4. By default it is found.</summary>
+    /// <summary>
+    /// For raw data: 0 for one-dimensional coding, more for two-dimensional, and -1 for Group 4. By default it is
+    /// found.
+    /// </summary>
     public int? K { get; init; }
 
     /// <summary>For raw data: the pixels in a row. By default it is found.</summary>
@@ -113,7 +116,10 @@ internal abstract class PagedFormat(string name, string description, params stri
         }
     }
 
-    /// <summary>Reads the job's settings, and gives what chooses each page's parameters. Their Columns may be more than the page's width.</summary>
+    /// <summary>
+    /// Reads the job's settings, and gives what chooses each page's parameters. Their Columns may be more than the
+    /// page's width.
+    /// </summary>
     protected abstract Func<Still, FaxParameters> Coding(EncodeContext context);
 
     protected abstract PageFile Create(Stream output, Document source, Input input, EncodeContext context);

@@ -6,7 +6,9 @@ using UglyToad.PdfPig.Tokens;
 
 namespace Scanlink.Files;
 
-/// <summary>One image of a PDF, which is read if its last filter is CCITTFaxDecode. An inline image's keys are abbreviated.</summary>
+/// <summary>
+/// One image of a PDF, which is read if its last filter is CCITTFaxDecode. An inline image's keys are abbreviated.
+/// </summary>
 internal sealed class PdfFaxImage(PdfDocument pdf, DictionaryToken dictionary, Memory<byte> raw)
 {
     public string[] Filters => [.. List(Get("Filter") ?? Get("F")).OfType<NameToken>().Select(name => name.Data)];
@@ -30,7 +32,8 @@ internal sealed class PdfFaxImage(PdfDocument pdf, DictionaryToken dictionary, M
             EncodedByteAlign = Parameter("EncodedByteAlign") is BooleanToken { Data: true },
         };
 
-        // Black runs are sample 0 unless BlackIs1, and sample 0 is the darker unless Decode or the colour space turns that round.
+        // Black runs are sample 0 unless BlackIs1, and sample 0 is the darker unless Decode or the colour space turns
+        // that round.
         bool isNegative =
             Parameter("BlackIs1") is BooleanToken { Data: true }
             ^ (List(Get("Decode") ?? Get("D")) is [NumericToken low, NumericToken high, ..] && low.Double > high.Double)

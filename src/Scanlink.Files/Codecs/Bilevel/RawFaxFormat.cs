@@ -71,7 +71,9 @@ internal sealed class RawFaxFormat()
         );
     }
 
-    /// <summary>Noise after a Group 4 page has what look like EOLs, so the bytes up to the first EOFB are tried alone too.</summary>
+    /// <summary>
+    /// Noise after a Group 4 page has what look like EOLs, so the bytes up to the first EOFB are tried alone too.
+    /// </summary>
     private static FaxGuess? Guess(byte[] data, FaxHints hints)
     {
         FaxGuess? guess = RawFax.Detect(data, hints);

@@ -3,7 +3,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Freeze frames, the newest picture whenever the link is free. The link is one-way, so nothing is sent again as it would be in a T.30 call.</summary>
+/// <summary>
+/// Freeze frames, the newest picture whenever the link is free. The link is one-way, so nothing is sent again as it
+/// would be in a T.30 call.
+/// </summary>
 internal sealed class FreezeFrameContender() : Contender("freeze", "Freeze-frame JPEG", 2400, 2_048_000)
 {
     /// <summary>Baseline JPEG's frame header, as far as its size of 480 rows of 512.</summary>

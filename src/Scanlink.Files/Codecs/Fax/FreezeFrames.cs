@@ -4,7 +4,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>The freeze frame of NCS TIB 90-10, section 4.3: JPEG of 512 x 480 in 64 levels, with 256 x 240 colour difference.</summary>
+/// <summary>
+/// The freeze frame of NCS TIB 90-10, section 4.3: JPEG of 512 x 480 in 64 levels, with 256 x 240 colour difference.
+/// </summary>
 internal static class FreezeFrames
 {
     public static readonly Setting Progressive = new(
@@ -113,7 +115,10 @@ internal static class FreezeFrames
         return (new Still(raster) { PixelAspect = JpegPictures.PixelAspectOf(jpeg) }, damage);
     }
 
-    /// <summary>The picture for a plain fax machine, as large as fits on A4 at fine resolution. Dots of 2 x 2 pixels are still finer than a freeze frame, and take a third of the time of single ones.</summary>
+    /// <summary>
+    /// The picture for a plain fax machine, as large as fits on A4 at fine resolution. Dots of 2 x 2 pixels are still
+    /// finer than a freeze frame, and take a third of the time of single ones.
+    /// </summary>
     public static BilevelPicture Dither(Still frame)
     {
         const int PageWidth = 1728,

@@ -3,7 +3,10 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>H.120's video channel with the whole link to itself: conditional replenishment, or section 3 in its error-correction frames.</summary>
+/// <summary>
+/// H.120's video channel with the whole link to itself: conditional replenishment, or section 3 in its error-correction
+/// frames.
+/// </summary>
 internal sealed class H120Contender(bool isPredictive)
     : Contender(
         isPredictive ? H120Settings.Predictive : "h120",
@@ -15,7 +18,9 @@ internal sealed class H120Contender(bool isPredictive)
     /// <summary>Section 2's 29.67 frames a second suit a source that is nearer to that than to section 1's 25.</summary>
     public static bool Suits525Lines(Sample sample) => sample.Clock.Value > 27 && Math.Abs(sample.Clock.Value - 50) > 1;
 
-    /// <summary>Both fields of a frame are given the same picture, as the screen is measured a whole picture at a time.</summary>
+    /// <summary>
+    /// Both fields of a frame are given the same picture, as the screen is measured a whole picture at a time.
+    /// </summary>
     public static (H120Encoder Encoder, Camera Camera) Prepare(
         Sample sample,
         H120EncoderOptions options,

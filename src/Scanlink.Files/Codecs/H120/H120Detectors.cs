@@ -3,7 +3,9 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>Finds conditional replenishment by line start codes whose numbers follow each other, and by lines that parse.</summary>
+/// <summary>
+/// Finds conditional replenishment by line start codes whose numbers follow each other, and by lines that parse.
+/// </summary>
 internal sealed class ReplenishmentDetector() : Detector(Rank.Codec)
 {
     private const int Zeros = 12;
@@ -63,7 +65,10 @@ internal sealed class ReplenishmentDetector() : Detector(Rank.Codec)
         return Verdict.SureIf(sound >= Enough && 10 * sound > all, (double)sound / Math.Max(all, 1));
     }
 
-    /// <summary>Noise would give stray lines, so unless the track starts within the run-up, that is cut to a field start's length.</summary>
+    /// <summary>
+    /// Noise would give stray lines, so unless the track starts within the run-up, that is cut to a field start's
+    /// length.
+    /// </summary>
     public override int FindStart(Specimen withRunUp) =>
         withRunUp.Hit / 8 < RunUp ? 0 : (withRunUp.Hit - ReplenishmentCodes.FieldStartBits) / 8;
 }
@@ -90,7 +95,9 @@ internal sealed class GraphicsDetector() : Detector(Rank.Codec)
         [GraphicsLayout.SyncZero, GraphicsLayout.SyncZero],
     ];
 
-    /// <summary>The eight bytes are so alike that they outlast a wrong order of bytes. The order of the fields does not.</summary>
+    /// <summary>
+    /// The eight bytes are so alike that they outlast a wrong order of bytes. The order of the fields does not.
+    /// </summary>
     public override Verdict Examine(Specimen specimen) =>
         Verdict.SureIf(GraphicsDecoder.Recognises(specimen.FromHit), GraphicsDecoder.CountInOrder(specimen.FromHit));
 }

@@ -61,7 +61,9 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
         }
     }
 
-    /// <summary>Ends the output, holding the last picture up to a frame, and adds the video's facts to the container's.</summary>
+    /// <summary>
+    /// Ends the output, holding the last picture up to a frame, and adds the video's facts to the container's.
+    /// </summary>
     public JsonObject Conclude(JsonObject facts, Corrections? corrections, long alignmentLosses, long endTick)
     {
         Hold(endTick);

@@ -6,7 +6,9 @@ namespace Scanlink.Files;
 /// <summary>What can be chosen when reading H.120, alone or in a line.</summary>
 public sealed record H120ReadOptions : FormatOptions
 {
-    /// <summary>Whether to be a 525-line terminal: frames come at 29.67 a second, and 625-line graphics lose their edges.</summary>
+    /// <summary>
+    /// Whether to be a 525-line terminal: frames come at 29.67 a second, and 625-line graphics lose their edges.
+    /// </summary>
     public bool Is525Lines { get; init; }
 }
 

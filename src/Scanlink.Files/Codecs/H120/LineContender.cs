@@ -4,7 +4,10 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>Conditional replenishment with error correction. That is part of H.130's frames, so it takes the fastest line that fits the link, sound channel and all.</summary>
+/// <summary>
+/// Conditional replenishment with error correction. That is part of H.130's frames, so it takes the fastest line that
+/// fits the link, sound channel and all.
+/// </summary>
 internal sealed class LineContender() : Contender("h120-fec", "H.120 sections 1, 2, FEC", 768_000, E1Rate)
 {
     private const int E1Rate = 2_048_000,

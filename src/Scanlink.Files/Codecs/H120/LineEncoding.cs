@@ -6,7 +6,10 @@ using Scanlink.Sound;
 
 namespace Scanlink.Files;
 
-/// <summary>Puts a file's picture and sound, and any data, on a line. The last picture is held until the sound and data have ended.</summary>
+/// <summary>
+/// Puts a file's picture and sound, and any data, on a line. The last picture is held until the sound and data have
+/// ended.
+/// </summary>
 internal sealed class LineEncoding(EncodeContext context, H130Structure structure, H130Writer writer) : IDisposable
 {
     private readonly H130Block _block = new();

@@ -3,7 +3,10 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>Multiplexes a file's picture and sound, and any data, into a call. Each picture enters the channel at the time of its sound.</summary>
+/// <summary>
+/// Multiplexes a file's picture and sound, and any data, into a call. Each picture enters the channel at the time of
+/// its sound.
+/// </summary>
 internal sealed class CallEncoding(EncodeContext context) : IDisposable
 {
     private readonly List<IDisposable?> _open = [];

@@ -5,7 +5,9 @@ namespace Scanlink.Files;
 /// <summary>The modes of a call that is to be written, and the submultiframe at which each starts.</summary>
 internal sealed class CallPlan
 {
-    /// <summary>A receiver needs two multiframes to align, so a framed mode lasts at least this long before an unframed one.</summary>
+    /// <summary>
+    /// A receiver needs two multiframes to align, so a framed mode lasts at least this long before an unframed one.
+    /// </summary>
     private const int LeastFramed = FrameSearch.Witnesses + 2;
 
     private static readonly Dictionary<string, H221Sound> Sounds = new(StringComparer.OrdinalIgnoreCase)

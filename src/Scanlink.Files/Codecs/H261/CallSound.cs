@@ -3,7 +3,10 @@ using Scanlink.Sound;
 
 namespace Scanlink.Files;
 
-/// <summary>One direction of a call's sound, a submultiframe at a time, in whichever mode is in force. A call with any G.722 runs at 16 kHz throughout.</summary>
+/// <summary>
+/// One direction of a call's sound, a submultiframe at a time, in whichever mode is in force. A call with any G.722
+/// runs at 16 kHz throughout.
+/// </summary>
 internal sealed class CallSound(bool isWide)
 {
     private const int Octets = ServiceChannel.Octets;

@@ -10,7 +10,10 @@ internal sealed class H221Detector() : Detector(Rank.Frames)
 
     public override int Reach => LongestReach;
 
-    /// <summary>The signal is one bit of an octet, so it outlasts a wrong order of bits or bytes. What the frames carry does not.</summary>
+    /// <summary>
+    /// The signal is one bit of an octet, so it outlasts a wrong order of bits or bytes. What the frames carry does
+    /// not.
+    /// </summary>
     public override Verdict Examine(Specimen specimen)
     {
         const int Judged = 2 * FrameSearch.Witnesses;

@@ -4,7 +4,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Files;
 
-/// <summary>H.261 at a constant rate. Without its error-correction frames it shows what they cost and what they save.</summary>
+/// <summary>
+/// H.261 at a constant rate. Without its error-correction frames it shows what they cost and what they save.
+/// </summary>
 internal sealed class H261Contender(bool isFramed)
     : Contender(isFramed ? "h261" : "h261-bare", isFramed ? "H.261" : "H.261, no BCH", 6000, 1_920_000)
 {

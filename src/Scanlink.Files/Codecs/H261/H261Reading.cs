@@ -107,7 +107,10 @@ internal sealed class H261Reading
         );
     }
 
-    /// <summary>Ends the output, holding the last picture up to a tick if one is given, and adds the video's facts to the container's.</summary>
+    /// <summary>
+    /// Ends the output, holding the last picture up to a tick if one is given, and adds the video's facts to the
+    /// container's.
+    /// </summary>
     public JsonObject Conclude(JsonObject facts, BchCounts? framing, long endTick = 0)
     {
         _presenter.Complete();

@@ -3,7 +3,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>The Hadamard codec. Its bits a pixel are fixed, so it meets a rate by its picture size and by leaving pictures out.</summary>
+/// <summary>
+/// The Hadamard codec. Its bits a pixel are fixed, so it meets a rate by its picture size and by leaving pictures out.
+/// </summary>
 internal sealed class HadamardContender() : Contender("hadamard", "Hadamard", 1200, 44_736_000)
 {
     private const int LeastPixels = 64 * 48;
@@ -33,7 +35,10 @@ internal sealed class HadamardContender() : Contender("hadamard", "Hadamard", 12
             select Encode(sample, format, options, rate, step, stop);
     }
 
-    /// <summary>The largest picture of about the sample's shape that the rate carries, in whole subpictures, up to the sample's own.</summary>
+    /// <summary>
+    /// The largest picture of about the sample's shape that the rate carries, in whole subpictures, up to the sample's
+    /// own.
+    /// </summary>
     private static VideoFormat? Largest(Sample sample, HadamardOptions options, long rate, int step)
     {
         VideoFormat whole = sample.Format with { Rate = sample.Clock.Times(1, step) };

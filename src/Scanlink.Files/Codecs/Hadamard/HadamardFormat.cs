@@ -9,7 +9,9 @@ namespace Scanlink.Files;
 /// <summary>What can be chosen when reading Hadamard video.</summary>
 public sealed record HadamardReadOptions : FormatOptions
 {
-    /// <summary>Whether to interpolate the finer components between reference frames, even if the stream does not ask for it.</summary>
+    /// <summary>
+    /// Whether to interpolate the finer components between reference frames, even if the stream does not ask for it.
+    /// </summary>
     public bool Interpolate { get; init; }
 }
 
@@ -132,7 +134,10 @@ internal sealed class HadamardFormat()
             ? (width, height)
             : null;
 
-    /// <summary>A stretched picture is still shown in the source's shape. Otherwise pixels are square, but for the study's, which fill 4:3.</summary>
+    /// <summary>
+    /// A stretched picture is still shown in the source's shape. Otherwise pixels are square, but for the study's,
+    /// which fill 4:3.
+    /// </summary>
     private static VideoFormat Target(VideoFormat source, int width, int height, Fit fit)
     {
         Limits.CheckPicture(width, height);

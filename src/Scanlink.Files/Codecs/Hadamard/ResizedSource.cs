@@ -2,7 +2,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Grey pictures at another size. Interlaced ones are scaled a field at a time, which keeps the fields apart.</summary>
+/// <summary>
+/// Grey pictures at another size. Interlaced ones are scaled a field at a time, which keeps the fields apart.
+/// </summary>
 internal sealed class ResizedSource(IPictureSource source, VideoFormat format, Fit fit) : IPictureSource
 {
     private readonly Picture _whole = new(source.Format.Width, source.Format.Height);

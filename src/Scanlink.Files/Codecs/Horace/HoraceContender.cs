@@ -3,7 +3,10 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>HORACE, with the width and skipping that its encoder picks for the rate, or with narrower pages twice as often, which suits movement.</summary>
+/// <summary>
+/// HORACE, with the width and skipping that its encoder picks for the rate, or with narrower pages twice as often,
+/// which suits movement.
+/// </summary>
 internal sealed class HoraceContender() : Contender("horace", "HORACE", 300, 44_736_000)
 {
     /// <summary>The receiver is wired for its link, so noise cannot pass for another form of recording.</summary>

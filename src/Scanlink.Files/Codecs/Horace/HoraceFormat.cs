@@ -4,7 +4,10 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>What can be chosen when reading HORACE. Times are time codes, or else the recorder's; both ends are included. A reading left null is found.</summary>
+/// <summary>
+/// What can be chosen when reading HORACE. Times are time codes, or else the recorder's; both ends are included. A
+/// reading left null is found.
+/// </summary>
 public sealed record HoraceReadOptions : FormatOptions
 {
     /// <summary>The first page to decode, from 0.</summary>

@@ -170,7 +170,10 @@ internal sealed class HoraceSummary
         };
     }
 
-    /// <summary>The link's time between two pages. The fields of a frame are taken together, but each is sent in its own share of the time.</summary>
+    /// <summary>
+    /// The link's time between two pages. The fields of a frame are taken together, but each is sent in its own share
+    /// of the time.
+    /// </summary>
     private static long PagedFields(HoracePage first, HoracePage last)
     {
         static long Sent(HoracePage page) =>

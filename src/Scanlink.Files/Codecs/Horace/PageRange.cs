@@ -29,7 +29,10 @@ internal sealed class PageRange(HoraceReadOptions range)
     private static TimeSpan? Since(TimeSpan? mark, TimeSpan? time) =>
         time - mark is { } span ? TimeSpan.FromTicks((long)Math.IEEERemainder(span.Ticks, TimeSpan.TicksPerDay)) : null;
 
-    /// <summary>The page's time code, unless the page is damaged and the code jumps: then the time goes on from the last good one.</summary>
+    /// <summary>
+    /// The page's time code, unless the page is damaged and the code jumps: then the time goes on from the last good
+    /// one.
+    /// </summary>
     private TimeSpan? TimeOf(HoracePage page)
     {
         TimeSpan? Onward((TimeSpan Time, long Field)? mark) =>

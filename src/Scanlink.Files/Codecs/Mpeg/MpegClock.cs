@@ -16,7 +16,9 @@ internal sealed class MpegClock(CarrierClock? recorder, long firstBit)
     private const int HeaderBytes = 14;
     private const int MostWaiting = 1 << 14;
 
-    /// <summary>A picture may be recorded so many seconds before it is due, since it waits in the decoder's buffer.</summary>
+    /// <summary>
+    /// A picture may be recorded so many seconds before it is due, since it waits in the decoder's buffer.
+    /// </summary>
     private const double Slack = 2;
 
     private readonly OrderedDictionary<long, CarrierTime> _arrivals = [];

@@ -137,7 +137,9 @@ internal sealed partial class MpegReading(DecodeContext context, string demuxer)
         }
     }
 
-    /// <summary>A recording starts in the middle of a stream, so faults before the first picture are none of its own.</summary>
+    /// <summary>
+    /// A recording starts in the middle of a stream, so faults before the first picture are none of its own.
+    /// </summary>
     private void Hear(string line)
     {
         if (PictureLine().Match(line) is { Success: true } picture)

@@ -112,7 +112,10 @@ internal static class JpegPictures
         return bytes.ToArray();
     }
 
-    /// <summary>A progressive file may be cut off among the tables between two scans. The scans before that still make a picture.</summary>
+    /// <summary>
+    /// A progressive file may be cut off among the tables between two scans. The scans before that still make a
+    /// picture.
+    /// </summary>
     private static int UsableLength(byte[] file)
     {
         int start = Math.Max(

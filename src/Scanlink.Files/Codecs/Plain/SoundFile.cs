@@ -5,7 +5,9 @@ internal sealed class SoundFile(WavReader reader, Ffmpeg? ffmpeg) : IDisposable
 {
     public WavReader Reader => reader;
 
-    /// <summary>Null if the file has no sound. A WAV is read from the input itself, and any other file is opened again.</summary>
+    /// <summary>
+    /// Null if the file has no sound. A WAV is read from the input itself, and any other file is opened again.
+    /// </summary>
     /// <param name="input">The file.</param>
     /// <param name="conversion">What ffmpeg is to do to the sound, if it is needed anyway.</param>
     public static SoundFile? Open(Input input, params string[] conversion)

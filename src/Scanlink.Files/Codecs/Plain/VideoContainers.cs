@@ -1,6 +1,9 @@
 namespace Scanlink.Files;
 
-/// <summary>Knows the usual files of ordinary video by their signatures. None of them is a playlist that would lead ffmpeg to other files.</summary>
+/// <summary>
+/// Knows the usual files of ordinary video by their signatures. None of them is a playlist that would lead ffmpeg to
+/// other files.
+/// </summary>
 internal static class VideoContainers
 {
     private const int TransportPacket = 188;

@@ -3,7 +3,9 @@ using NAudio.Wave;
 
 namespace Scanlink.Files;
 
-/// <summary>Writes 16-bit WAV. Its header is only known at the end, so it waits in a temporary file unless its output can seek.</summary>
+/// <summary>
+/// Writes 16-bit WAV. Its header is only known at the end, so it waits in a temporary file unless its output can seek.
+/// </summary>
 internal sealed class WavOutput : SoundOutput, IDisposable
 {
     private readonly OutputSet _spool = new();

@@ -5,7 +5,10 @@ using Scanlink.Sound;
 
 namespace Scanlink.Files;
 
-/// <summary>Reads WAV in one pass. NAudio's reader has to seek and believes the lengths, which a tool that writes to a pipe cannot fill in.</summary>
+/// <summary>
+/// Reads WAV in one pass. NAudio's reader has to seek and believes the lengths, which a tool that writes to a pipe
+/// cannot fill in.
+/// </summary>
 internal sealed class WavReader : ISampleProvider
 {
     private const int Pcm = 1,

@@ -88,7 +88,9 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
         return first < 16 ? 0 : (place % group) + ((first + 1) / 2 * group / 2);
     }
 
-    /// <summary>Sound cannot repeat at a distance that is no whole number of words, and the tables in other files do.</summary>
+    /// <summary>
+    /// Sound cannot repeat at a distance that is no whole number of words, and the tables in other files do.
+    /// </summary>
     public static bool IsTable(ReadOnlySpan<byte> bytes)
     {
         foreach (int lag in (ReadOnlySpan<int>)[2, 4, 8, 10, 14, 16, 20, 28, 32, 40, 56, 64])

@@ -3,7 +3,9 @@ using Scanlink.Sound;
 
 namespace Scanlink.Files;
 
-/// <summary>Finds the framed codings, J.41's near-instantaneous and J.43's differential, alone or as a stereo pair.</summary>
+/// <summary>
+/// Finds the framed codings, J.41's near-instantaneous and J.43's differential, alone or as a stereo pair.
+/// </summary>
 internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
 {
     private const int TrialBytes = 3000;
@@ -70,7 +72,8 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
 
 /// <summary>
 /// Finds J.41's A-law words, which have no frame, by their parity. Parity outlasts inversion and holds in much that
-/// merely repeats, so the words must also be sound: varied, centred on zero, and cheaper to predict than in any other reading.
+/// merely repeats, so the words must also be sound: varied, centred on zero, and cheaper to predict than in any other
+/// reading.
 /// </summary>
 internal sealed class ALawDetector() : Detector(Rank.Unframed)
 {
@@ -122,7 +125,10 @@ internal sealed class ALawDetector() : Detector(Rank.Unframed)
         }
     }
 
-    /// <summary>At each of a word's offsets at once. Variant A has odd parity over its even bits, and B even parity over the first seven and the last.</summary>
+    /// <summary>
+    /// At each of a word's offsets at once. Variant A has odd parity over its even bits, and B even parity over the
+    /// first seven and the last.
+    /// </summary>
     private static bool HasParity(in WiredBits bits, int at, int streams)
     {
         ulong variantA = (1UL << (12 * streams)) - 1;

@@ -9,7 +9,10 @@ internal sealed class StillPhoneReading(DecodeContext context, PictureOutput? ou
 {
     private const int Frames = 1 << 14;
 
-    /// <summary>The same transmission may be in two channels, one of them an echo. It is held until the longest picture could have ended in both.</summary>
+    /// <summary>
+    /// The same transmission may be in two channels, one of them an echo. It is held until the longest picture could
+    /// have ended in both.
+    /// </summary>
     private static readonly TimeSpan LongestEcho = TimeSpan.FromSeconds(0.3),
         Hold = TimeSpan.FromSeconds(30);
 

@@ -6,7 +6,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Runs every codec that can work at a link's rate through the same channel, and measures what a viewer would see.</summary>
+/// <summary>
+/// Runs every codec that can work at a link's rate through the same channel, and measures what a viewer would see.
+/// </summary>
 public static class CompareJob
 {
     private const double UsualSeconds = 10,
@@ -33,7 +35,10 @@ public static class CompareJob
     public static IReadOnlyList<Setting> Settings { get; } =
     [Setting.Rate, .. ChannelJob.All, Codecs, Duration, Page, NoPage];
 
-    /// <summary>Compares the codecs, writes the report, and gives the figures. A job that fails leaves existing files as they were.</summary>
+    /// <summary>
+    /// Compares the codecs, writes the report, and gives the figures. A job that fails leaves existing files as they
+    /// were.
+    /// </summary>
     /// <param name="input">A picture or clip, or <c>-</c> for standard input.</param>
     /// <param name="job">Has the options, threads and log. Its own file names are not used.</param>
     /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>

@@ -1,6 +1,9 @@
 namespace Scanlink.Files;
 
-/// <summary>The look of <see cref="ComparisonPage"/>, in light and dark. <c>s0</c> and so on are the colours of <see cref="Contender.All"/>.</summary>
+/// <summary>
+/// The look of <see cref="ComparisonPage"/>, in light and dark. <c>s0</c> and so on are the colours of
+/// <see cref="Contender.All"/>.
+/// </summary>
 internal static class ComparisonStyle
 {
     public const string Sheet = """

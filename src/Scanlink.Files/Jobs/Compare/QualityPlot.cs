@@ -4,7 +4,10 @@ using System.Text;
 
 namespace Scanlink.Files;
 
-/// <summary>An SVG plot of one measure against the error ratio. The clean link, which a log axis has no place for, stands apart on the left.</summary>
+/// <summary>
+/// An SVG plot of one measure against the error ratio. The clean link, which a log axis has no place for, stands apart
+/// on the left.
+/// </summary>
 internal sealed class QualityPlot
 {
     private const int Width = 560,

@@ -15,7 +15,10 @@ public static class Demo
     private const long T1 = 1_544_000;
     private const double ErrorRatio = 3e-4;
 
-    /// <summary>Writes <c>side-by-side.png</c>, <c>figures.txt</c>, <c>clean.hor</c> and <c>noisy.hor</c> into a folder, and returns the figures.</summary>
+    /// <summary>
+    /// Writes <c>side-by-side.png</c>, <c>figures.txt</c>, <c>clean.hor</c> and <c>noisy.hor</c> into a folder, and
+    /// returns the figures.
+    /// </summary>
     public static string Run(string folder, int threads)
     {
         var scene = new TestScene(Pictures);

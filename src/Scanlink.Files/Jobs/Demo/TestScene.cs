@@ -2,7 +2,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>A moving picture drawn from formulas: a rocket climbing past hills and cloud, over a grey scale and a frequency sweep.</summary>
+/// <summary>
+/// A moving picture drawn from formulas: a rocket climbing past hills and cloud, over a grey scale and a frequency
+/// sweep.
+/// </summary>
 /// <param name="pictures">How many to draw, at 30 a second.</param>
 internal sealed class TestScene(int pictures) : IPictureSource
 {

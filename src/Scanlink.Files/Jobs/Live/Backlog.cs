@@ -2,7 +2,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Files;
 
-/// <summary>The bytes between the thread that listens and the one that decodes, with the places where one stream ends and the next starts.</summary>
+/// <summary>
+/// The bytes between the thread that listens and the one that decodes, with the places where one stream ends and the
+/// next starts.
+/// </summary>
 internal sealed class Backlog
 {
     private const int CapacityBytes = 1 << 24;
@@ -15,7 +18,9 @@ internal sealed class Backlog
 
     public Backlog(LinkState link) => (_link = link).CapacityBytes = CapacityBytes;
 
-    /// <summary>Never waits. When it is full, all that waits is dropped, so that the decoder goes on from the present.</summary>
+    /// <summary>
+    /// Never waits. When it is full, all that waits is dropped, so that the decoder goes on from the present.
+    /// </summary>
     public void Write(ReadOnlySpan<byte> bytes)
     {
         lock (_bytes)

@@ -70,7 +70,8 @@ internal sealed class LinkAddress
 
             if (IsGroup)
             {
-                // Several receivers may share a group. Bound to it, each hears no other on the port; Windows does not allow that, nor need it.
+                // Several receivers may share a group. Bound to it, each hears no other on the port; Windows does not
+                // allow that, nor need it.
                 socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
                 socket.Bind(
                     IsVersion6 || OperatingSystem.IsWindows()

@@ -3,7 +3,10 @@ using System.Net.Sockets;
 
 namespace Scanlink.Files;
 
-/// <summary>The thread that empties a receiver's socket into a <see cref="Backlog"/>, whatever the decoder and its output are doing.</summary>
+/// <summary>
+/// The thread that empties a receiver's socket into a <see cref="Backlog"/>, whatever the decoder and its output are
+/// doing.
+/// </summary>
 internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, string> log)
 {
     /// <summary>How often the clocks are looked at while nothing comes.</summary>

@@ -2,10 +2,14 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>The one output that every stream on a link goes to. It outlasts their decoders, and passes each picture on at once.</summary>
+/// <summary>
+/// The one output that every stream on a link goes to. It outlasts their decoders, and passes each picture on at once.
+/// </summary>
 /// <param name="output">Where the pictures go.</param>
 /// <param name="files">The files under it.</param>
-/// <param name="keepsRate">Whether the output has one picture rate, so that a later stream with another must be retimed.</param>
+/// <param name="keepsRate">
+/// Whether the output has one picture rate, so that a later stream with another must be retimed.
+/// </param>
 /// <param name="log">Is told what happens.</param>
 internal sealed class LivePictures(
     PictureOutput output,

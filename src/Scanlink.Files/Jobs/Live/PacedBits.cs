@@ -5,7 +5,9 @@ namespace Scanlink.Files;
 /// <param name="pacer">The clock.</param>
 /// <param name="settings">The job's settings.</param>
 /// <param name="rate">Gives the bits a second, once the first are written.</param>
-/// <param name="isPrompt">Whether the next write may be long in coming, so that the end of this one must not wait for it.</param>
+/// <param name="isPrompt">
+/// Whether the next write may be long in coming, so that the end of this one must not wait for it.
+/// </param>
 internal sealed class PacedBits(Transmitter link, Pacer pacer, Settings settings, Func<long> rate, bool isPrompt)
     : PacedOutput
 {

@@ -2,7 +2,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Files;
 
-/// <summary>What a sender writes its stream to. Writing waits for the link, and closing it does nothing, since a loop goes on.</summary>
+/// <summary>
+/// What a sender writes its stream to. Writing waits for the link, and closing it does nothing, since a loop goes on.
+/// </summary>
 internal abstract class PacedOutput() : ForwardStream(FileAccess.Write)
 {
     /// <summary>With the headers of IPv6 and UDP it is still under Ethernet's 1500.</summary>

@@ -2,10 +2,14 @@ using Scanlink.Containers;
 
 namespace Scanlink.Files;
 
-/// <summary>Sends Chapter 10 packets when their counters say: under transfer headers over UDP, and as they are over TCP.</summary>
+/// <summary>
+/// Sends Chapter 10 packets when their counters say: under transfer headers over UDP, and as they are over TCP.
+/// </summary>
 internal sealed class PacedPackets : PacedOutput
 {
-    /// <summary>Channels are recorded up to a second out of order. A longer step either way is a break in the recording.</summary>
+    /// <summary>
+    /// Channels are recorded up to a second out of order. A longer step either way is a break in the recording.
+    /// </summary>
     private const long LongestStep = 5 * TimeSpan.TicksPerSecond;
 
     /// <summary>A packet may be half a megabyte, which at once would overflow a receiver's socket.</summary>

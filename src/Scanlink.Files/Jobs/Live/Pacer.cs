@@ -2,10 +2,14 @@ using System.Diagnostics;
 
 namespace Scanlink.Files;
 
-/// <summary>Holds a sender to its stream's own time. Every wait is reckoned from the start, so that errors do not add up.</summary>
+/// <summary>
+/// Holds a sender to its stream's own time. Every wait is reckoned from the start, so that errors do not add up.
+/// </summary>
 internal sealed class Pacer(Job job)
 {
-    /// <summary>A sender that is later than this goes on from where it is, since a burst to catch up would swamp the receiver.</summary>
+    /// <summary>
+    /// A sender that is later than this goes on from where it is, since a burst to catch up would swamp the receiver.
+    /// </summary>
     private const double MostLate = 0.5;
 
     private readonly double _duration = LiveSettings.Limit(job.Settings, LiveSettings.Duration).TotalSeconds;

@@ -174,7 +174,9 @@ internal sealed class Receiving
         }
     }
 
-    /// <summary>A report or a WAV describes one stream, so those of later streams are numbered, and go over no other file.</summary>
+    /// <summary>
+    /// A report or a WAV describes one stream, so those of later streams are numbered, and go over no other file.
+    /// </summary>
     private string SideFile(string path)
     {
         if (!_sideFiles.Contains(path) || !File.Exists(path) || new FileInfo(path).Length == 0)

@@ -2,7 +2,10 @@ using System.Net.Sockets;
 
 namespace Scanlink.Files;
 
-/// <summary>Takes one connection after another, each as a stream. The next waits while this one speaks, since a dead sender may never close its own.</summary>
+/// <summary>
+/// Takes one connection after another, each as a stream. The next waits while this one speaks, since a dead sender may
+/// never close its own.
+/// </summary>
 internal sealed class TcpReceiver(Job job, Backlog backlog, Action<MessageKind, string> log)
     : Listener(job, backlog, log)
 {

@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace Scanlink.Files;
 
-/// <summary>Follows one sender at a time. Silence ends a stream, and so does a new sender that the old one does not answer back.</summary>
+/// <summary>
+/// Follows one sender at a time. Silence ends a stream, and so does a new sender that the old one does not answer back.
+/// </summary>
 internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, string> log)
     : Listener(job, backlog, log)
 {

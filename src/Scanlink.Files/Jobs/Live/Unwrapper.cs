@@ -3,7 +3,10 @@ using Scanlink.Containers;
 
 namespace Scanlink.Files;
 
-/// <summary>Turns one sender's datagrams into its stream: bare bits as they are, and Chapter 10 packets without their transfer headers.</summary>
+/// <summary>
+/// Turns one sender's datagrams into its stream: bare bits as they are, and Chapter 10 packets without their transfer
+/// headers.
+/// </summary>
 internal sealed class Unwrapper(
     LinkState link,
     Action<ReadOnlySpan<byte>> take,

@@ -28,7 +28,9 @@ internal sealed class FormSearch(SearchRules rules)
     /// <param name="bytes">What is held, from a multiple of 8 bytes.</param>
     /// <param name="fresh">The first that has not been looked at.</param>
     /// <param name="isUrgent">Whether this may be the last look.</param>
-    /// <param name="samplesOnly">Whether a stream shows as it is, so that only what holds a bit in each sample may be around it.</param>
+    /// <param name="samplesOnly">
+    /// Whether a stream shows as it is, so that only what holds a bit in each sample may be around it.
+    /// </param>
     public Finding? ByCounting(ReadOnlySpan<byte> bytes, int fresh, bool isUrgent, bool samplesOnly)
     {
         if ((_looksToSkip-- > 0 && !isUrgent) || Examiner.IsPeriodic(bytes))

@@ -133,7 +133,9 @@ internal sealed class LaneScreen(SearchRules rules, ByteWindow bytes, bool isSpr
         return candidates;
     }
 
-    /// <summary>The bytes of a window at which a pattern is tried: at even steps, and at the end for a short last stream.</summary>
+    /// <summary>
+    /// The bytes of a window at which a pattern is tried: at even steps, and at the end for a short last stream.
+    /// </summary>
     private IEnumerable<int> Trials(FramingPattern pattern, long start, int length)
     {
         // Deep in a file a stream is a second or more long, or else the codec inside its frames shows.

@@ -16,7 +16,9 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
     /// <summary>A clean stream shows within so many bytes, and pays for no more.</summary>
     private const int FirstLook = 1 << 16;
 
-    /// <summary>Forms that look like noise are tried whenever the length has grown fourfold, and then at this distance.</summary>
+    /// <summary>
+    /// Forms that look like noise are tried whenever the length has grown fourfold, and then at this distance.
+    /// </summary>
     private const int TrialSpacing = 1 << 26;
 
     /// <summary>On a link, a codec that shows may be inside frames, which get this long to show too.</summary>

@@ -31,7 +31,9 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
 
     private Examiner Examiner => field ??= new Examiner(rules, Bytes);
 
-    /// <summary>Screens each window that has enough bytes after it for a close look, or at the end all that is left.</summary>
+    /// <summary>
+    /// Screens each window that has enough bytes after it for a close look, or at the end all that is left.
+    /// </summary>
     public Finding? Advance(bool isFinal)
     {
         const int Needed = Window + Overlap + Detector.LongestReach;

@@ -2,7 +2,9 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>What one reading of a file may find, by its options. It also holds the work space that its searches share.</summary>
+/// <summary>
+/// What one reading of a file may find, by its options. It also holds the work space that its searches share.
+/// </summary>
 internal sealed class SearchRules
 {
     private readonly Format? _suggested;
@@ -59,7 +61,9 @@ internal sealed class SearchRules
     /// <summary>See <see cref="ForTrial"/>.</summary>
     public bool IsTrial { get; private set; }
 
-    /// <summary>Whether the bits may yet be backwards. Inside a line code they are not, as that is tried backwards too.</summary>
+    /// <summary>
+    /// Whether the bits may yet be backwards. Inside a line code they are not, as that is tried backwards too.
+    /// </summary>
     public bool MayBeReversed { get; private set; } = true;
 
     /// <summary>Whether one of those could only be tried, so that no more are.</summary>
@@ -78,7 +82,9 @@ internal sealed class SearchRules
         return [.. _screens];
     }
 
-    /// <summary>Those for what a form gives. The stated wiring was the file's, and the form has packed its bits anew.</summary>
+    /// <summary>
+    /// Those for what a form gives. The stated wiring was the file's, and the form has packed its bits anew.
+    /// </summary>
     public SearchRules Inside(BitForm form)
     {
         _ = Detectors;

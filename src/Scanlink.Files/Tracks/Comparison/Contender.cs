@@ -13,7 +13,9 @@ internal abstract partial class Contender(string name, string label, long leastR
     /// <summary>On a faster link it takes only this much.</summary>
     public long MostRate => mostRate;
 
-    /// <summary>Codes the sample. Of the settings that suit the rate, the one with the best PSNR on a clean link is kept.</summary>
+    /// <summary>
+    /// Codes the sample. Of the settings that suit the rate, the one with the best PSNR on a clean link is kept.
+    /// </summary>
     /// <exception cref="ScanlinkException">The codec cannot work at this rate.</exception>
     public Trial Encode(Sample sample, long rate, CancellationToken stop)
     {

@@ -3,7 +3,10 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>What comes out of a noisy link, a little at a time. It keeps the link's own time, in bits sent, whatever is lost or gained.</summary>
+/// <summary>
+/// What comes out of a noisy link, a little at a time. It keeps the link's own time, in bits sent, whatever is lost or
+/// gained.
+/// </summary>
 internal sealed class Reception : ForwardStream
 {
     private const int PiecesPerSecond = 250;
@@ -28,7 +31,10 @@ internal sealed class Reception : ForwardStream
 
     public long Now => 8L * _sent;
 
-    /// <summary>Whether what is read goes to the decoder as it is. If framing is taken off first, <see cref="Deliver"/> must be told of the rest.</summary>
+    /// <summary>
+    /// Whether what is read goes to the decoder as it is. If framing is taken off first, <see cref="Deliver"/> must be
+    /// told of the rest.
+    /// </summary>
     public bool IsFramed { get; set; }
 
     /// <summary>Sends so many more bytes, and lends what comes of them.</summary>

@@ -2,7 +2,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>The pictures that every codec is given and measured against: progressive, in memory, with luma from 16 to 235. Any thread may read them.</summary>
+/// <summary>
+/// The pictures that every codec is given and measured against: progressive, in memory, with luma from 16 to 235. Any
+/// thread may read them.
+/// </summary>
 internal sealed partial class Sample
 {
     public const int LongestSeconds = 60;

@@ -2,7 +2,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>A receiver's screen, of the sample's size. It holds each picture until the next, and is measured at every picture of the sample.</summary>
+/// <summary>
+/// A receiver's screen, of the sample's size. It holds each picture until the next, and is measured at every picture of
+/// the sample.
+/// </summary>
 /// <param name="sample">What the screen should show.</param>
 /// <param name="timing">Says which of the camera's pictures one is, from when it came and which it claims to be.</param>
 /// <param name="shown">Is lent the screen at each picture of the sample. Without it, colour is not drawn.</param>
@@ -16,7 +19,9 @@ internal sealed class Screen(Sample sample, Func<long, long, long> timing, Actio
 
     /// <param name="picture">A grey picture, at full range.</param>
     /// <param name="time">When it came, by <see cref="Reception"/>.</param>
-    /// <param name="shot">Which of the camera's pictures it is, by the stream's own count. Only a clean stream is believed.</param>
+    /// <param name="shot">
+    /// Which of the camera's pictures it is, by the stream's own count. Only a clean stream is believed.
+    /// </param>
     public void Show(Picture picture, long time, long shot)
     {
         HoldUntil(timing(time, shot));
@@ -35,7 +40,9 @@ internal sealed class Screen(Sample sample, Func<long, long, long> timing, Actio
         LumaRange.Clip(_picture.Luma);
     }
 
-    /// <summary>The last of the sample's pictures is measured only now, so a still has had all its time to build up.</summary>
+    /// <summary>
+    /// The last of the sample's pictures is measured only now, so a still has had all its time to build up.
+    /// </summary>
     public Quality Complete()
     {
         HoldUntil(sample.Count);

@@ -2,7 +2,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Makes a source's pictures into a <see cref="Sample"/>'s. An interlaced one gives its first field, since two instants in one picture suit no codec's scaler.</summary>
+/// <summary>
+/// Makes a source's pictures into a <see cref="Sample"/>'s. An interlaced one gives its first field, since two instants
+/// in one picture suit no codec's scaler.
+/// </summary>
 internal sealed class SourceFitter
 {
     private readonly VideoFormat _target;

@@ -1,7 +1,8 @@
 namespace Scanlink.Files;
 
 /// <summary>
-/// When each picture comes on a clean link, and which of the camera's it is. A receiver shows a picture as it arrives, so one from a
+/// When each picture comes on a clean link, and which of the camera's it is. A receiver shows a picture as it arrives,
+/// so one from a
 /// damaged link is timed by that, and neither a lost picture nor a wrong number puts the rest out of step.
 /// </summary>
 internal sealed class Timetable

@@ -9,7 +9,9 @@ namespace Scanlink.Files;
 /// <param name="Errors">The single bits that the channel flipped.</param>
 internal sealed record Outcome(double Psnr, double Ssim, long Errors);
 
-/// <summary>A sample coded by one codec, which can be received through any number of channels, on several threads at once.</summary>
+/// <summary>
+/// A sample coded by one codec, which can be received through any number of channels, on several threads at once.
+/// </summary>
 internal sealed class Trial
 {
     private readonly Sample _sample;

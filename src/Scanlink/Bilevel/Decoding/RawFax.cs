@@ -72,7 +72,9 @@ internal static class RawFax
         };
     }
 
-    /// <summary>The pages that follow each other. Each has its own parameters, and bytes that are no page are left out.</summary>
+    /// <summary>
+    /// The pages that follow each other. Each has its own parameters, and bytes that are no page are left out.
+    /// </summary>
     public static IEnumerable<(Range Bytes, FaxParameters Parameters)> Pages(
         byte[] data,
         FaxParameters parameters,
@@ -103,7 +105,9 @@ internal static class RawFax
         }
     }
 
-    /// <summary>The byte after each RTC or EOFB that more data follows. In Group 3 the last of the EOLs opens the next page.</summary>
+    /// <summary>
+    /// The byte after each RTC or EOFB that more data follows. In Group 3 the last of the EOLs opens the next page.
+    /// </summary>
     public static IEnumerable<int> PageEnds(FaxBits bits, int k)
     {
         long position = 0;

@@ -6,7 +6,9 @@ namespace Scanlink.Bilevel;
 /// <param name="Lengths">How many different numbers of bits they have.</param>
 internal readonly record struct EvenRows(int Width, bool IsTagged, int Lengths);
 
-/// <summary>Quick tests of whether unlabelled data is fax at all. Unlike a <see cref="PageWalk"/>, they stop at the first doubt.</summary>
+/// <summary>
+/// Quick tests of whether unlabelled data is fax at all. Unlike a <see cref="PageWalk"/>, they stop at the first doubt.
+/// </summary>
 internal sealed class RowTrial
 {
     private const int Widest = SyntaxSearch.WidestGuess;
@@ -47,7 +49,9 @@ internal sealed class RowTrial
     }
 
     /// <summary>Reads rows without EOLs until one is wrong or enough bits have been read.</summary>
-    /// <returns>The place after the last whole row, their number, and the bits in those that do not just repeat a blank row.</returns>
+    /// <returns>
+    /// The place after the last whole row, their number, and the bits in those that do not just repeat a blank row.
+    /// </returns>
     public (long End, int Rows, long Detail) ReadBare(FaxSyntax syntax, long start, long enough)
     {
         _reader.Reset(syntax.Width);

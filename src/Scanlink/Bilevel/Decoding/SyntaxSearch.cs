@@ -16,7 +16,10 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
 
     private readonly RowReader _reader = new();
 
-    /// <summary>The declared syntax, unless another one reads perfectly or far better. The <paramref name="likely"/> one is tried first.</summary>
+    /// <summary>
+    /// The declared syntax, unless another one reads perfectly or far better. The <paramref name="likely"/> one is
+    /// tried first.
+    /// </summary>
     public FaxSyntax Correct(FaxSyntax declared, WalkResult asDeclared, int height, int pictureWidth, FaxSyntax? likely)
     {
         if (asDeclared.Faults > 0 && asDeclared.SoundBits > 4096 + (2 * asDeclared.SpoiltBits))
@@ -47,7 +50,10 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         return best;
     }
 
-    /// <summary>The likeliest syntax of unlabelled data among those that <paramref name="hints"/> allow, or null if no row reads.</summary>
+    /// <summary>
+    /// The likeliest syntax of unlabelled data among those that <paramref name="hints"/> allow, or null if no row
+    /// reads.
+    /// </summary>
     public (FaxSyntax Syntax, WalkResult Result)? Guess(FaxHints hints, long budget = GuessBudget)
     {
         (FaxSyntax Syntax, WalkResult Result)? best = null;
@@ -74,12 +80,16 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         return best is ({ K: < 0 } found, var itsResult) && hints.Columns is null ? Narrowest(found, itsResult) : best;
     }
 
-    /// <summary>Noise can pass for some hundred bits of two-dimensional rows, and seldom for any one-dimensional row.</summary>
+    /// <summary>
+    /// Noise can pass for some hundred bits of two-dimensional rows, and seldom for any one-dimensional row.
+    /// </summary>
     public static bool IsConvincing(FaxSyntax syntax, WalkResult result) =>
         result.SoundBits > 4096
         || (result.SoundBits > result.SpoiltBits && result.SoundBits > (syntax.K < 0 ? 512 : 64));
 
-    /// <summary>A width measured on a row or two proves little: Group 4's runs of ones read as one long one-dimensional row.</summary>
+    /// <summary>
+    /// A width measured on a row or two proves little: Group 4's runs of ones read as one long one-dimensional row.
+    /// </summary>
     private static bool EndsTheSearch(WalkResult best, bool wasMeasured) =>
         best.SoundBits > 256 + (2 * best.SpoiltBits)
         && (wasMeasured ? best.Rows - best.Faults >= 8 : best.SpoiltBits < 64);
@@ -171,7 +181,10 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
         }
     }
 
-    /// <summary>Group 4 can read perfectly at too great a width, with rows run together or split. The true edge then shows as some row's last change.</summary>
+    /// <summary>
+    /// Group 4 can read perfectly at too great a width, with rows run together or split. The true edge then shows as
+    /// some row's last change.
+    /// </summary>
     private (FaxSyntax, WalkResult) Narrowest(FaxSyntax syntax, WalkResult result)
     {
         const int Tried = 64;
@@ -203,7 +216,9 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
             );
     }
 
-    /// <summary>The syntax at the width that most of the first one-dimensional rows between EOLs have, if there are any.</summary>
+    /// <summary>
+    /// The syntax at the width that most of the first one-dimensional rows between EOLs have, if there are any.
+    /// </summary>
     private IEnumerable<FaxSyntax> WithMeasuredWidth(FaxSyntax syntax)
     {
         const int Sampled = 200;

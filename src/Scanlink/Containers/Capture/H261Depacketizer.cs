@@ -4,7 +4,10 @@ using Scanlink.H261;
 
 namespace Scanlink.Containers;
 
-/// <summary>Joins the payloads of RFC 4587. After a loss, a packet's own header lets the decoder go on from inside a group of blocks.</summary>
+/// <summary>
+/// Joins the payloads of RFC 4587. After a loss, a packet's own header lets the decoder go on from inside a group of
+/// blocks.
+/// </summary>
 internal sealed class H261Depacketizer(H261Decoder decoder)
 {
     private const int PayloadType = 31,

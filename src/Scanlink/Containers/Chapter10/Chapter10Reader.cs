@@ -3,7 +3,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Containers;
 
-/// <summary>Reads the packets of an IRIG 106 Chapter 10 recording, going on at the next good one after damage. It never seeks.</summary>
+/// <summary>
+/// Reads the packets of an IRIG 106 Chapter 10 recording, going on at the next good one after damage. It never seeks.
+/// </summary>
 /// <param name="input">The recording; it is left open.</param>
 public sealed class Chapter10Reader(Stream input)
 {

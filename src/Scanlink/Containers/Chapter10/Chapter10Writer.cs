@@ -7,7 +7,10 @@ using Scanlink.Links;
 
 namespace Scanlink.Containers;
 
-/// <summary>Records a bit stream as IRIG 106 Chapter 10: a setup record, a time packet each second, and one throughput PCM channel.</summary>
+/// <summary>
+/// Records a bit stream as IRIG 106 Chapter 10: a setup record, a time packet each second, and one throughput PCM
+/// channel.
+/// </summary>
 public sealed class Chapter10Writer : ForwardStream
 {
     private const int TimeChannel = 1,

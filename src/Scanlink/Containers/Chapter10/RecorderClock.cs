@@ -31,7 +31,9 @@ public readonly record struct RecorderClock(long Counter, DateTime Time, bool Ha
             _ => null,
         };
 
-    /// <summary>NTP counts from 1900 in binary fractions, and PTP from 1970 in nanoseconds. PTP's TAI is left as it is.</summary>
+    /// <summary>
+    /// NTP counts from 1900 in binary fractions, and PTP from 1970 in nanoseconds. PTP's TAI is left as it is.
+    /// </summary>
     private static RecorderClock? ReadNetworkTime(Chapter10Packet packet)
     {
         if (packet.Data.Length < 8)

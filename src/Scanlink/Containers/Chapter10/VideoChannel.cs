@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Scanlink.Containers;
 
-/// <summary>Turns the packets of one channel in video formats 0 to 2 back into its MPEG transport or program stream.</summary>
+/// <summary>
+/// Turns the packets of one channel in video formats 0 to 2 back into its MPEG transport or program stream.
+/// </summary>
 internal sealed class VideoChannel
 {
     private const int Format0 = 0x40;

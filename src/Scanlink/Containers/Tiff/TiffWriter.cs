@@ -6,7 +6,8 @@ using Scanlink.Media;
 namespace Scanlink.Containers;
 
 /// <summary>
-/// Writes TIFF with one strip a page and each directory before its strip, as Class F (RFC 2306) asks. Only the end shows which
+/// Writes TIFF with one strip a page and each directory before its strip, as Class F (RFC 2306) asks. Only the end
+/// shows which
 /// page is the last, so a file is amended then, and a pipe is kept one page behind and never learns the number of pages.
 /// </summary>
 internal sealed class TiffWriter(Stream output)

@@ -4,7 +4,10 @@ using static Scanlink.H120.GraphicsLayout;
 
 namespace Scanlink.H120;
 
-/// <summary>Reads any graphics mode, which it tells by the length of a field, and gives a picture each time the store has been replaced.</summary>
+/// <summary>
+/// Reads any graphics mode, which it tells by the length of a field, and gives a picture each time the store has been
+/// replaced.
+/// </summary>
 /// <param name="take">Takes the pictures.</param>
 /// <param name="conceals">Whether the samples of a lost field are taken from their neighbours.</param>
 /// <param name="shows525">Whether to show a 625-line picture as a 525-line terminal does, without its edges (C.5).</param>
@@ -197,7 +200,10 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
         );
     }
 
-    /// <summary>Each lost unit is taken from the nearest to its left that came. In mode 1, its colour bits come from a whole number of colour samples to the left.</summary>
+    /// <summary>
+    /// Each lost unit is taken from the nearest to its left that came. In mode 1, its colour bits come from a whole
+    /// number of colour samples to the left.
+    /// </summary>
     private byte[][] Concealed(GraphicsLayout layout)
     {
         byte[][] stores = [.. _stores.Select(store => store.ToArray())];

@@ -2,7 +2,10 @@ using Scanlink.Media;
 
 namespace Scanlink.H261;
 
-/// <summary>Shows decoded pictures at 29.97 a second, repeating them where others were skipped, and puts the stills of annex D together.</summary>
+/// <summary>
+/// Shows decoded pictures at 29.97 a second, repeating them where others were skipped, and puts the stills of annex D
+/// together.
+/// </summary>
 /// <param name="sink">Where the pictures go.</param>
 /// <param name="asCoded">Whether to give just one picture for each coded picture.</param>
 public sealed class H261Presenter(IColourSink sink, bool asCoded = false)

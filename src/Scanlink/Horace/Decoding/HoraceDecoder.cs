@@ -6,7 +6,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Reads a HORACE stream (IRIG 210) of any form, from any bit, through any damage. Either call <see cref="Decode(Stream, HoraceDecoderOptions?)"/>,
+/// Reads a HORACE stream (IRIG 210) of any form, from any bit, through any damage. Either call
+/// <see cref="Decode(Stream, HoraceDecoderOptions?)"/>,
 /// or hand over bytes with <see cref="Write"/> and take pages with <see cref="TryRead"/>.
 /// </summary>
 public sealed class HoraceDecoder
@@ -61,7 +62,9 @@ public sealed class HoraceDecoder
     /// <summary>Whether the bytes so far hold a page for <see cref="TryRead"/>.</summary>
     public bool HasPage() => (_found ??= _reader.Read()) is not null;
 
-    /// <summary>Gives the next page, which is the caller's to keep; false if that needs more bytes, or there are no more pages.</summary>
+    /// <summary>
+    /// Gives the next page, which is the caller's to keep; false if that needs more bytes, or there are no more pages.
+    /// </summary>
     public bool TryRead([NotNullWhen(true)] out HoracePage? page)
     {
         page = Read(null) is { } received ? DecodeToKeep(received) : null;
@@ -117,7 +120,9 @@ public sealed class HoraceDecoder
         return page;
     }
 
-    /// <summary>One thread's work space. It writes to several pictures in turn, since the last two pages are still looked at.</summary>
+    /// <summary>
+    /// One thread's work space. It writes to several pictures in turn, since the last two pages are still looked at.
+    /// </summary>
     private sealed class Workspace(VectorLevel level, int pictures)
     {
         private readonly (Picture? Picture, LineReport[]? Reports)[] _buffers = new (Picture?, LineReport[]?)[pictures];

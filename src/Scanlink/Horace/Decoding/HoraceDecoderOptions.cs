@@ -8,13 +8,17 @@ public sealed record HoraceDecoderOptions
     /// <summary>What is known about the recording's form.</summary>
     public LinkChoices Link { get; init; }
 
-    /// <summary>Whether damaged lines are repaired or made up. If not, they show what arrived, and black where nothing did.</summary>
+    /// <summary>
+    /// Whether damaged lines are repaired or made up. If not, they show what arrived, and black where nothing did.
+    /// </summary>
     public bool Conceal { get; init; } = true;
 
     /// <summary>Whether data lines have a length field; null to tell from where the next line starts.</summary>
     public bool? VariableLengthData { get; init; }
 
-    /// <summary>How the encoder read the standard. <see cref="HoraceDialect.Find"/> tells it from a stream's start.</summary>
+    /// <summary>
+    /// How the encoder read the standard. <see cref="HoraceDialect.Find"/> tells it from a stream's start.
+    /// </summary>
     public HoraceDialect Dialect { get; init; } = HoraceDialect.Standard;
 
     /// <summary>The link's bits a second, which times the pages where no time code does.</summary>
@@ -24,12 +28,15 @@ public sealed record HoraceDecoderOptions
     public bool CheckConformance { get; init; }
 
     /// <summary>
-    /// Whether the bits come from a live link. A sound page is then given as soon as its last code has come, without a look at the
+    /// Whether the bits come from a live link. A sound page is then given as soon as its last code has come, without a
+    /// look at the
     /// next. Where it ends in the fill after it then depends on how the input is cut.
     /// </summary>
     public bool IsLive { get; init; }
 
-    /// <summary>When a bit came, in seconds from any origin, by the recording's own clock. It is asked once for each page.</summary>
+    /// <summary>
+    /// When a bit came, in seconds from any origin, by the recording's own clock. It is asked once for each page.
+    /// </summary>
     internal Func<long, double?>? Clock { get; init; }
 
     /// <summary>How sure each bit is, if it was recorded as a level.</summary>

@@ -115,7 +115,10 @@ public sealed class HoracePage
     /// <summary>The data lines inside the page and after it.</summary>
     public IReadOnlyList<DataPacket> Data { get; internal set; } = [];
 
-    /// <summary>For each row, the bits from its last pixel code to the next line, trailing fill included; empty if no tails are announced.</summary>
+    /// <summary>
+    /// For each row, the bits from its last pixel code to the next line, trailing fill included; empty if no tails are
+    /// announced.
+    /// </summary>
     public IReadOnlyList<BitString> Tails { get; internal set; } = [];
 
     /// <summary>What breaks the standard, if <see cref="HoraceDecoderOptions.CheckConformance"/> is set.</summary>

@@ -128,7 +128,9 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
                 )),
             ];
 
-    /// <summary>Gives a line whose mode bits are not to be trusted the mode that its length has; false if it has none.</summary>
+    /// <summary>
+    /// Gives a line whose mode bits are not to be trusted the mode that its length has; false if it has none.
+    /// </summary>
     private static bool Settle(LineStore store, int index, LineWidth width)
     {
         LineShape shape = store.ShapeOf(index);

@@ -22,7 +22,9 @@ internal sealed record EncodingPlan(
     /// <summary>For each data line of a page, the picture line that it follows, in order.</summary>
     public IReadOnlyList<int> DataPlaces { get; init; } = [];
 
-    /// <summary>Whether some pictures do not fit on the ladder's last rung, so that their lines must be searched for fewer bits.</summary>
+    /// <summary>
+    /// Whether some pictures do not fit on the ladder's last rung, so that their lines must be searched for fewer bits.
+    /// </summary>
     public bool MayOverflow { get; init; }
 
     /// <summary>The entropy-coded mode with the fewest samples that the ladder has the steps for.</summary>

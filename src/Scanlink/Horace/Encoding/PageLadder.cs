@@ -3,7 +3,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>The ways that a page can be coded, from the best to the cheapest. A rung is worked out when it is first asked for.</summary>
+/// <summary>
+/// The ways that a page can be coded, from the best to the cheapest. A rung is worked out when it is first asked for.
+/// </summary>
 internal sealed class PageLadder
 {
     /// <summary>The price of a bit when no rate sets one.</summary>
@@ -14,10 +16,14 @@ internal sealed class PageLadder
     /// <summary>Every so many lines are tried to find the price that suits a page.</summary>
     private const int TrialLines = 16;
 
-    /// <summary>Each saves about a twentieth of the bits. Past the last, subsampling loses less than a higher price would.</summary>
+    /// <summary>
+    /// Each saves about a twentieth of the bits. Past the last, subsampling loses less than a higher price would.
+    /// </summary>
     private static readonly int[] Lambdas = [1, 3, 6, 10, 16, 25, 40, 64, 100, 160];
 
-    /// <summary>The prices after the last rung, for a rate at which that may not fit. At the last, each code is the shortest.</summary>
+    /// <summary>
+    /// The prices after the last rung, for a rate at which that may not fit. At the last, each code is the shortest.
+    /// </summary>
     private static readonly int[] LastResorts = [10, 40, 160, 640, 2560, Flat];
 
     private readonly HoraceParameters _parameters;
@@ -80,7 +86,9 @@ internal sealed class PageLadder
         (_picture, _task) = (picture, task);
     }
 
-    /// <summary>When searching, starts the ladder at the highest price whose pixel codes still pass <paramref name="codeBits"/>.</summary>
+    /// <summary>
+    /// When searching, starts the ladder at the highest price whose pixel codes still pass <paramref name="codeBits"/>.
+    /// </summary>
     public void Steer(long codeBits)
     {
         if (!_isSteered)

@@ -101,7 +101,9 @@ internal static class Planner
     /// <summary>2.1.1.1.</summary>
     private static bool IsFieldRate(double rate) => rate is >= 59.4 and <= 60.6;
 
-    /// <summary>A whole multiple of the source's rate if one is allowed, so that no picture is held longer than the rest.</summary>
+    /// <summary>
+    /// A whole multiple of the source's rate if one is allowed, so that no picture is held longer than the rest.
+    /// </summary>
     private static Ratio FieldRateFor(Ratio? sourceRate) =>
         sourceRate is { } rate
         && (long)Math.Round(60 / rate.Value) is >= 1 and <= 60 and long times
@@ -130,7 +132,9 @@ internal static class Planner
         return [.. ladder.Distinct()];
     }
 
-    /// <summary>Takes the first choice, from best to worst, at which an ordinary scene is mostly normal and coarse lines.</summary>
+    /// <summary>
+    /// Takes the first choice, from best to worst, at which an ordinary scene is mostly normal and coarse lines.
+    /// </summary>
     private static HoraceParameters ChooseForRate(EncodingPlan plan)
     {
         var (source, options, given, _, picturesAreFields) = plan;

@@ -19,7 +19,9 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
 {
     private const int Unusable = int.MaxValue;
 
-    /// <summary>Nor does anything say whether lengths are sent less one, so the other way is tried when the usual fails.</summary>
+    /// <summary>
+    /// Nor does anything say whether lengths are sent less one, so the other way is tried when the usual fails.
+    /// </summary>
     public PacketEnd Follow(ref BitView view, Header header)
     {
         bool isPlain = habits.IsLengthPlain;
@@ -103,7 +105,9 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
     private static int AsSent(int bits, bool isPlain) =>
         isPlain && bits > 0 ? ((bits - 2) & (Syntax.MaxPacketBits - 1)) + 1 : bits;
 
-    /// <summary>Ranks a reading by the errors in the header after it, then by the stream's habit, then by needing no fill.</summary>
+    /// <summary>
+    /// Ranks a reading by the errors in the header after it, then by the stream's habit, then by needing no fill.
+    /// </summary>
     private (PacketEnd Packet, int Rank) Try(ref BitView view, int start, int bits, int limit, bool isVariable)
     {
         if (bits == 0 || !view.Has(start + bits))

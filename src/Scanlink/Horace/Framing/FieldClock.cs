@@ -245,7 +245,9 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             (long)Math.Clamp(fields, isVariable ? 1 : last.Step, Limits.SecondsPerPicture * FieldsPerSecond);
     }
 
-    /// <summary>Under variable skipping a page may wait in the buffer, so the link's clock only chooses among the wraps.</summary>
+    /// <summary>
+    /// Under variable skipping a page may wait in the buffer, so the link's clock only chooses among the wraps.
+    /// </summary>
     private static long Variable(Mark last, long? byNumber, double? byLink, double? byBits, bool isSound)
     {
         double? estimate = byLink ?? byBits;

@@ -9,13 +9,18 @@ internal sealed class LineChain(StreamHabits habits)
     /// <summary>Under the shortest line, 64 codes, by a few errors.</summary>
     private const int FewestOnes = 56;
 
-    /// <summary>A right counter, type and spare bit come by chance about once in 16 times, and scores 1. The rest are scaled to that.</summary>
+    /// <summary>
+    /// A right counter, type and spare bit come by chance about once in 16 times, and scores 1. The rest are scaled to
+    /// that.
+    /// </summary>
     private const int ExactWidthScore = 3,
         DataLineScore = 4,
         RelockScore = 8,
         LockScore = 12;
 
-    /// <summary>Whether a line with this format may follow one with that type and counter, some lines on (2.1.9.2.7).</summary>
+    /// <summary>
+    /// Whether a line with this format may follow one with that type and counter, some lines on (2.1.9.2.7).
+    /// </summary>
     public static bool Follows(FormatCode next, LineType type, int counter, int lines = 1) =>
         next.IsAtPageEdge && type != LineType.Ordinary
             ? next.Counter == ((counter + lines) & 3) || next.Counter == lines - 1
@@ -100,7 +105,9 @@ internal sealed class LineChain(StreamHabits habits)
         return score >= needed;
     }
 
-    /// <summary>Whether the next header agrees that the one at <paramref name="header"/> is real and has this counter.</summary>
+    /// <summary>
+    /// Whether the next header agrees that the one at <paramref name="header"/> is real and has this counter.
+    /// </summary>
     public bool Confirms(ref BitView view, int header, int counter, bool mayMissOne)
     {
         int next = Successor(ref view, header);

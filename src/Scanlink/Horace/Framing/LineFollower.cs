@@ -5,10 +5,14 @@ namespace Scanlink.Horace;
 /// <summary>Where a picture line ends: at the next header, or else somewhere in fill or damage.</summary>
 internal readonly record struct LineEnd(LineShape Shape, int Misfit, Header Next, bool IsIdle = false);
 
-/// <summary>Finds the end of a picture line. It goes by position first, since a start-of-line code can be imitated or damaged.</summary>
+/// <summary>
+/// Finds the end of a picture line. It goes by position first, since a start-of-line code can be imitated or damaged.
+/// </summary>
 internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineChain chain)
 {
-    /// <summary>Errors in a header and in the length before it that are believed outright, and if the next header agrees.</summary>
+    /// <summary>
+    /// Errors in a header and in the length before it that are believed outright, and if the next header agrees.
+    /// </summary>
     private const int Believed = 3,
         BelievedIfConfirmed = 6;
 
@@ -83,7 +87,10 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             : Search(ref view, shape, limit);
     }
 
-    /// <summary>A header that is cut short is made whole by the zeros of the next. Gives that next one, if the line is exactly its.</summary>
+    /// <summary>
+    /// A header that is cut short is made whole by the zeros of the next. Gives that next one, if the line is exactly
+    /// its.
+    /// </summary>
     public Header Overlapping(ref BitView view, Header header, LineShape shape)
     {
         int later =
@@ -150,7 +157,9 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         return Header.None;
     }
 
-    /// <summary>Tries every place that is within two errors of a start-of-line code, up to the first that is surely one.</summary>
+    /// <summary>
+    /// Tries every place that is within two errors of a start-of-line code, up to the first that is surely one.
+    /// </summary>
     private LineEnd Search(ref BitView view, LineShape first, int limit)
     {
         LineEnd best = new(first, LineShape.Unexplained, Header.None);

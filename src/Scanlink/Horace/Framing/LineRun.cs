@@ -13,10 +13,15 @@ namespace Scanlink.Horace;
 /// </summary>
 internal static unsafe class LineRun
 {
-    /// <summary>The header bits that are known beforehand: the start code, the type, the counter and the spare bit.</summary>
+    /// <summary>
+    /// The header bits that are known beforehand: the start code, the type, the counter and the spare bit.
+    /// </summary>
     private const int Known = (0xFFF << FormatCode.Bits) | 0b11_0111;
 
-    /// <summary>Reads lines from <paramref name="header"/> on and moves it past them. Their positions are left relative to the view.</summary>
+    /// <summary>
+    /// Reads lines from <paramref name="header"/> on and moves it past them. Their positions are left relative to the
+    /// view.
+    /// </summary>
     /// <returns>The number of lines read.</returns>
     public static int Read(ref BitView view, ref Header header, StreamHabits habits, Span<ReceivedLine> lines)
     {
@@ -69,7 +74,9 @@ internal static unsafe class LineRun
         return count;
     }
 
-    /// <summary>As <see cref="BitSpan.AfterOnes"/>, by whole words, but giving <paramref name="limit"/> if the ones run out.</summary>
+    /// <summary>
+    /// As <see cref="BitSpan.AfterOnes"/>, by whole words, but giving <paramref name="limit"/> if the ones run out.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int AfterOnes(BitSpan bits, int start, int limit, int count, bool canDeposit)
     {

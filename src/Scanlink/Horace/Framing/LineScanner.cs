@@ -3,7 +3,9 @@ using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
-/// <summary>Cuts a recording with one wiring into lines. It hunts for lock in both polarities, and then holds it line by line.</summary>
+/// <summary>
+/// Cuts a recording with one wiring into lines. It hunts for lock in both polarities, and then holds it line by line.
+/// </summary>
 internal sealed class LineScanner
 {
     private const int HuntSlice = 2048;
@@ -99,7 +101,9 @@ internal sealed class LineScanner
         return header.IsData ? ReadDataLine(ref view, header, ref line) : ReadPictureLine(ref view, header, ref line);
     }
 
-    /// <summary>Reads a page's last line, with no header after it, if all its codes have come and nothing but fill since.</summary>
+    /// <summary>
+    /// Reads a page's last line, with no header after it, if all its codes have come and nothing but fill since.
+    /// </summary>
     public bool TryReadLastLine(out ReceivedLine line)
     {
         line = default;
@@ -125,7 +129,10 @@ internal sealed class LineScanner
         return true;
     }
 
-    /// <summary>Reads up to <paramref name="most"/> ordinary, flawless lines straight into a store; false if more must be written first.</summary>
+    /// <summary>
+    /// Reads up to <paramref name="most"/> ordinary, flawless lines straight into a store; false if more must be
+    /// written first.
+    /// </summary>
     public bool TryReadRun(LineStore store, int most)
     {
         if (
@@ -225,7 +232,10 @@ internal sealed class LineScanner
         return true;
     }
 
-    /// <summary>The first header of the other polarity near a doubtful line, or -1. Upside down, pixel codes are full of false headers.</summary>
+    /// <summary>
+    /// The first header of the other polarity near a doubtful line, or -1. Upside down, pixel codes are full of false
+    /// headers.
+    /// </summary>
     private int FindFlipped(ref BitView opposite, LineShape line)
     {
         int limit = line.End + (2 * (Habits.Width.Pixels + Syntax.MaxLeadingFill)),

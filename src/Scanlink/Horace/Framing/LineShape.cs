@@ -3,7 +3,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Horace;
 
-/// <summary>The bits of a picture line after its fill terminator. Every entropy code has one one, so ones count pixels.</summary>
+/// <summary>
+/// The bits of a picture line after its fill terminator. Every entropy code has one one, so ones count pixels.
+/// </summary>
 /// <param name="Mode">The mode that the header gives.</param>
 /// <param name="Start">Where the pixel codes start.</param>
 /// <param name="End">Where the line ends.</param>
@@ -16,7 +18,9 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
     public static LineShape Of(BitSpan bits, LineMode mode, int start, int end) =>
         new(mode, start, end, bits.CountOnes(start, end));
 
-    /// <summary>The width that the line has exactly, with nothing after its codes: the likely one, a standard one, or none.</summary>
+    /// <summary>
+    /// The width that the line has exactly, with nothing after its codes: the likely one, a standard one, or none.
+    /// </summary>
     public LineWidth ExactWidth(LineWidth likely)
     {
         if (likely.IsKnown && Surplus(likely) == 0)
@@ -46,7 +50,9 @@ internal readonly record struct LineShape(LineMode Mode, int Start, int End, int
     /// <summary>An error in leading fill makes the rest of that look like codes.</summary>
     public bool OpensWithFill(BitSpan bits) => bits.SkipOnes(Start, End) - Start >= 8;
 
-    /// <summary>The fewest bit errors that explain the line's length, up to <see cref="Unexplained"/>. An unknown width is any.</summary>
+    /// <summary>
+    /// The fewest bit errors that explain the line's length, up to <see cref="Unexplained"/>. An unknown width is any.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Misfit(BitSpan bits, LineWidth width, bool hasTails) =>
         width.IsKnown && Surplus(width) == 0 ? 0 : Explain(bits, width, hasTails);

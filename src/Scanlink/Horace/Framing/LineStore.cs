@@ -8,7 +8,9 @@ internal readonly record struct ReceivedPacket(int AfterLine, long Position, Bit
     public bool HasPlainLength { get; init; }
 }
 
-/// <summary>Picture lines in the order received, with a copy of their bits the right way up, and the packets among them.</summary>
+/// <summary>
+/// Picture lines in the order received, with a copy of their bits the right way up, and the packets among them.
+/// </summary>
 internal sealed class LineStore(HoraceDialect dialect)
 {
     private ReceivedLine[] _lines = new ReceivedLine[512];
@@ -63,7 +65,10 @@ internal sealed class LineStore(HoraceDialect dialect)
         return _lines.AsSpan(Count, count);
     }
 
-    /// <summary>Takes lines that lie end to end in <paramref name="source"/>, whose first bit is bit <paramref name="origin"/> of the stream.</summary>
+    /// <summary>
+    /// Takes lines that lie end to end in <paramref name="source"/>, whose first bit is bit <paramref name="origin"/>
+    /// of the stream.
+    /// </summary>
     public void AddRun(int count, ReadOnlySpan<byte> source, long origin, bool invert)
     {
         Span<ReceivedLine> run = _lines.AsSpan(Count, count);
@@ -76,7 +81,9 @@ internal sealed class LineStore(HoraceDialect dialect)
         Count += count;
     }
 
-    /// <summary>Moves the lines from <paramref name="first"/> on, and the packets that follow any of them, to an empty store.</summary>
+    /// <summary>
+    /// Moves the lines from <paramref name="first"/> on, and the packets that follow any of them, to an empty store.
+    /// </summary>
     public void MoveTail(int first, LineStore target)
     {
         foreach (ReceivedLine line in Lines[first..])

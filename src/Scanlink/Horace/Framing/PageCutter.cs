@@ -46,7 +46,9 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         }
     }
 
-    /// <summary>Takes as many ordinary lines at once as need no looking at; false if the scanner needs more input first.</summary>
+    /// <summary>
+    /// Takes as many ordinary lines at once as need no looking at; false if the scanner needs more input first.
+    /// </summary>
     public bool TryAddRun(LineScanner scanner)
     {
         int count = _store.Count,
@@ -72,7 +74,10 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         return isFed;
     }
 
-    /// <summary>Ends a page that has all its lines, without waiting for the next to open. Tail codes and data lines may yet follow, so a page with either waits.</summary>
+    /// <summary>
+    /// Ends a page that has all its lines, without waiting for the next to open. Tail codes and data lines may yet
+    /// follow, so a page with either waits.
+    /// </summary>
     public void CutIfWhole(LineScanner scanner)
     {
         if (
@@ -106,7 +111,9 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             && _store.Lines[line] is { Format.Type: LineType.NextToLast, HeaderErrors: 0 };
     }
 
-    /// <summary>Goes on in another store, and gives the one in use back. A thread's own store is still in its core's cache.</summary>
+    /// <summary>
+    /// Goes on in another store, and gives the one in use back. A thread's own store is still in its core's cache.
+    /// </summary>
     public LineStore Exchange(LineStore store)
     {
         if (_store.Count > OpeningLines)
@@ -146,7 +153,9 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         Cut(_store.Count, hasEnd: false, hasStart: false);
     }
 
-    /// <summary>A whole line that was read with the wrong counter in mind loses lock after it, though the gap lies before it.</summary>
+    /// <summary>
+    /// A whole line that was read with the wrong counter in mind loses lock after it, though the gap lies before it.
+    /// </summary>
     private static void MoveGapBack(ref ReceivedLine before, ref ReceivedLine line)
     {
         if (
@@ -197,7 +206,10 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         );
     }
 
-    /// <summary>Tells the scanner what the vertical channel says as soon as it has said it, since later lines of the page need it.</summary>
+    /// <summary>
+    /// Tells the scanner what the vertical channel says as soon as it has said it, since later lines of the page need
+    /// it.
+    /// </summary>
     private void Announce(StreamHabits habits)
     {
         int lines = _store.Count - Shift;
@@ -287,7 +299,10 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         }
     }
 
-    /// <summary>Long pixel codes are mostly zeros, and so are a page's first headers, so a few of them are believed only with lines between.</summary>
+    /// <summary>
+    /// Long pixel codes are mostly zeros, and so are a page's first headers, so a few of them are believed only with
+    /// lines between.
+    /// </summary>
     private static bool HasPlausibleLines(ReadOnlySpan<ReceivedLine> lines)
     {
         int plausible = 0;

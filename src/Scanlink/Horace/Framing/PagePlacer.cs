@@ -65,7 +65,9 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             ? lines
             : HeightFromEnd(piece);
 
-    /// <summary>The height at which the lines, counted back from a page's end, have that very number in bits 245 to 256; or 0.</summary>
+    /// <summary>
+    /// The height at which the lines, counted back from a page's end, have that very number in bits 245 to 256; or 0.
+    /// </summary>
     private static int HeightFromEnd(LineStore piece)
     {
         bool isExtended = piece.HasEnd && piece.Count > Syntax.StandardLines + FewestLines;
@@ -152,7 +154,10 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         return rows;
     }
 
-    /// <summary>The height that most of the waiting pieces declare, or that two whole ones nearly share, or else the least that holds their runs of lines.</summary>
+    /// <summary>
+    /// The height that most of the waiting pieces declare, or that two whole ones nearly share, or else the least that
+    /// holds their runs of lines.
+    /// </summary>
     private int GuessHeight()
     {
         int longest = _waiting.Select(LongestRun).DefaultIfEmpty().Max();
@@ -175,7 +180,9 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             : Math.Max(longest, Syntax.MinExtendedLines);
     }
 
-    /// <summary>A height near the standard's that every whole piece has, or most of several have by their counters.</summary>
+    /// <summary>
+    /// A height near the standard's that every whole piece has, or most of several have by their counters.
+    /// </summary>
     private int? OddHeight()
     {
         LineStore[] whole = [.. _waiting.Where(piece => piece is { HasStart: true, HasEnd: true })];
@@ -293,7 +300,9 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         return false;
     }
 
-    /// <summary>Moves the lines after the weakest join, or all if no start was seen, so that the last one ends a page.</summary>
+    /// <summary>
+    /// Moves the lines after the weakest join, or all if no start was seen, so that the last one ends a page.
+    /// </summary>
     private static void MeetEnd(LineStore piece, long[] rows, int height)
     {
         // A few lines too many are imitations found in noise; the lines counted from the end take their rows.

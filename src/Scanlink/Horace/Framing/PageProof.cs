@@ -66,7 +66,10 @@ internal static class PageProof
             );
     }
 
-    /// <summary>An error in long leading fill reads as its terminator. The codes then start after a later zero, if their count agrees.</summary>
+    /// <summary>
+    /// An error in long leading fill reads as its terminator. The codes then start after a later zero, if their count
+    /// agrees.
+    /// </summary>
     private static LineShape PastErrorsInFill(BitSpan bits, LineShape shape, LineWidth width)
     {
         const int FillPerError = 32,

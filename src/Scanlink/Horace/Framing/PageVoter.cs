@@ -4,7 +4,9 @@ namespace Scanlink.Horace;
 /// Settles each page's static bits and field number. A page that agrees with those before it passes at once; one that
 /// does not waits for the next two, so that one bad bit never changes the picture's format.
 /// </summary>
-/// <param name="options">On a live link, a flawless page is believed by itself where a stream starts, or starts again.</param>
+/// <param name="options">
+/// On a live link, a flawless page is believed by itself where a stream starts, or starts again.
+/// </param>
 internal sealed class PageVoter(HoraceDecoderOptions options)
 {
     private const int Witnesses = 2;

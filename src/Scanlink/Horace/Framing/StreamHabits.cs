@@ -25,7 +25,9 @@ internal sealed class StreamHabits(HoraceDecoderOptions options)
     /// <summary>Format bit 10 as this encoder sends it.</summary>
     public bool SpareBit { get; set; }
 
-    /// <summary>The packet lengths in the last two vertical channels; the standard applies each to its own page and the next.</summary>
+    /// <summary>
+    /// The packet lengths in the last two vertical channels; the standard applies each to its own page and the next.
+    /// </summary>
     public (int Latest, int Earlier) PacketBits { get; private set; }
 
     /// <summary>Whether data lines have a length field, as the last one that left no doubt showed.</summary>
@@ -44,7 +46,9 @@ internal sealed class StreamHabits(HoraceDecoderOptions options)
 
     public void AnnouncePackets(int bits) => PacketBits = (bits, PacketBits.Latest);
 
-    /// <summary>Takes the vertical channel's width unless lines have shown another. Two pages that agree are always believed.</summary>
+    /// <summary>
+    /// Takes the vertical channel's width unless lines have shown another. Two pages that agree are always believed.
+    /// </summary>
     public void AnnounceWidth(int width, bool isRepeated)
     {
         bool isGuessed = _announcedWidth == 0 && (_otherWidth != Width || HasTails);

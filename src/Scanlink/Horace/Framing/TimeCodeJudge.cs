@@ -5,7 +5,9 @@ internal sealed class TimeCodeJudge
 {
     private const int Wrap = 64;
 
-    /// <summary>Three fields running have each of the ways in which 59.94 a second rounds to a code's 10 microseconds.</summary>
+    /// <summary>
+    /// Three fields running have each of the ways in which 59.94 a second rounds to a code's 10 microseconds.
+    /// </summary>
     private const int Remembered = 3;
 
     private static readonly double[] FieldSeconds = [1001 / 60_000.0, 1 / 60.0];

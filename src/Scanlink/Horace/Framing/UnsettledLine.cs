@@ -8,7 +8,9 @@ namespace Scanlink.Horace;
 /// </summary>
 internal static class UnsettledLine
 {
-    /// <summary>The header of line 1, given the first that was locked on; <see cref="Header.None"/> if there is no such line.</summary>
+    /// <summary>
+    /// The header of line 1, given the first that was locked on; <see cref="Header.None"/> if there is no such line.
+    /// </summary>
     /// <param name="view">The bits.</param>
     /// <param name="locked">The place of the locked header.</param>
     /// <param name="earliest">The first place to look at.</param>

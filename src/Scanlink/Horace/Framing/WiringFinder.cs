@@ -9,7 +9,9 @@ namespace Scanlink.Horace;
 /// </summary>
 internal sealed class WiringFinder
 {
-    /// <summary>Races are judged at multiples of this many bytes, so that their result does not depend on how input is cut.</summary>
+    /// <summary>
+    /// Races are judged at multiples of this many bytes, so that their result does not depend on how input is cut.
+    /// </summary>
     private const int Block = 8192;
 
     /// <summary>How far back a race may start, and how far back a winner may have found its first line.</summary>

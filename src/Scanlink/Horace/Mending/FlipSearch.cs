@@ -47,7 +47,10 @@ internal sealed unsafe class FlipSearch(LineCosts costs)
     /// <summary>What each bit adds to the cost of a flip, from a place in the page's store on; null for hard bits.</summary>
     public (int First, short[] Costs)? Sureness { get; set; }
 
-    /// <summary>Writes the best line into <paramref name="pixels"/> and gives its cost and flips; null if no path ends where it must.</summary>
+    /// <summary>
+    /// Writes the best line into <paramref name="pixels"/> and gives its cost and flips; null if no path ends where it
+    /// must.
+    /// </summary>
     public (int Cost, int Flips)? Run(BitSpan bits, SearchPlan plan, int flipCost, Span<byte> pixels, LineWidth width)
     {
         LineMode mode = plan.Shape.Mode;

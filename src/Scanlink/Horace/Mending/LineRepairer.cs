@@ -6,7 +6,10 @@ namespace Scanlink.Horace;
 /// <summary>The likeliest reading of a line.</summary>
 internal readonly record struct Repair(int Cost, int Flips, LineMode Mode);
 
-/// <summary>Tries the ways in which a line's mode bits and fill may have been hit, and searches the codes of those that its length allows.</summary>
+/// <summary>
+/// Tries the ways in which a line's mode bits and fill may have been hit, and searches the codes of those that its
+/// length allows.
+/// </summary>
 internal sealed class LineRepairer(LineCosts costs, SoftBits? soft)
 {
     /// <summary>A line that needs more flips than this is better made up.</summary>
@@ -74,7 +77,9 @@ internal sealed class LineRepairer(LineCosts costs, SoftBits? soft)
         return best;
     }
 
-    /// <summary>A bit is as sure as the least sure of the levels that the line decoder and the derandomizer made it from.</summary>
+    /// <summary>
+    /// A bit is as sure as the least sure of the levels that the line decoder and the derandomizer made it from.
+    /// </summary>
     private static (int First, short[] Costs) SurenessOf(LineStore store, int index, SoftBits soft, int flipCost)
     {
         ReceivedLine line = store.Lines[index];

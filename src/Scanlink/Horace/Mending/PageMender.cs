@@ -17,7 +17,9 @@ internal sealed class PageMender(bool conceal, SoftBits? soft = null)
     /// <summary>How far away a sound line is still of use.</summary>
     private const int Reach = 12;
 
-    /// <summary>Recent flaws from which on a link is taken to be noisy, so that lines which pass their count are doubted too.</summary>
+    /// <summary>
+    /// Recent flaws from which on a link is taken to be noisy, so that lines which pass their count are doubted too.
+    /// </summary>
     private const double NoisyFlaws = 4,
         Memory = 0.9;
 
@@ -37,7 +39,8 @@ internal sealed class PageMender(bool conceal, SoftBits? soft = null)
         _flaws = (_flaws * Memory) + received.Flaws;
         _lines = (_lines * Memory) + rows.Length;
 
-        // A few ones after a page's last line are usual, as at the end of a file, so only errors elsewhere put them in doubt.
+        // A few ones after a page's last line are usual, as at the end of a file, so only errors elsewhere put them in
+        // doubt.
         rows[^1] = rows[^1] == Soundness.Padded && _flaws < 1 ? Soundness.Unchecked : rows[^1];
         _padded = (_padded * Memory) + kinds.Count((byte)Soundness.Padded) + (2 * CountFilled(page, rows));
         bool isNoisy = _flaws >= NoisyFlaws && (received.Flaws > 0 || _flaws >= 1.5 * NoisyFlaws),
@@ -208,7 +211,8 @@ internal sealed class PageMender(bool conceal, SoftBits? soft = null)
         ReadOnlySpan<byte> pixels = Kit.Repairer.Pixels[..width.Pixels];
         var (cost, worst, _) = Kit.Costs.Of(pixels, repair.Mode);
 
-        // A well-formed line is changed only on strong evidence, unless its surplus is a habit of the link and not the encoder.
+        // A well-formed line is changed only on strong evidence, unless its surplus is a habit of the link and not the
+        // encoder.
         bool isExpected = soundness == Soundness.Padded && _flaws >= 1 && !patient.FillsLines;
         bool hidesErrors = soundness == Soundness.Unchecked;
         if (

@@ -1,7 +1,9 @@
 namespace Scanlink.Horace;
 
 /// <summary>The order in which format bits 8 and 9 count lines (2.1.9.2.7).</summary>
-/// <param name="Codes">The two bits as sent on lines 1 to 4, as a byte with line 1 on top. Four alike are no counter.</param>
+/// <param name="Codes">
+/// The two bits as sent on lines 1 to 4, as a byte with line 1 on top. Four alike are no counter.
+/// </param>
 public readonly record struct LineCounter(byte Codes)
 {
     /// <summary>00, 10, 01, 11.</summary>
@@ -82,7 +84,9 @@ public sealed record HoraceDialect
     internal LineWidth LineWidth =>
         Width is { } pixels ? new(pixels, pixels + ExtraCodes, ((pixels + 1) / 2) + ExtraSubsampledCodes) : default;
 
-    /// <summary>Judges the readings by the first pages of a stream. It keeps Scanlink's unless another is clearly better.</summary>
+    /// <summary>
+    /// Judges the readings by the first pages of a stream. It keeps Scanlink's unless another is clearly better.
+    /// </summary>
     /// <param name="bits">The stream's start with its wiring undone; a few pages are enough.</param>
     public static HoraceDialect Find(ReadOnlySpan<byte> bits) => new LineSurvey(bits).Judge(dialect => dialect);
 

@@ -18,7 +18,9 @@ internal static class Kernel
     public const int FirstCode = 5;
 
     // csharpier-ignore
-    /// <summary>Table 2-2: a row for each previous L-code, a column for each next. Row 1, column 7 is misprinted there.</summary>
+    /// <summary>
+    /// Table 2-2: a row for each previous L-code, a column for each next. Row 1, column 7 is misprinted there.
+    /// </summary>
     private static readonly string[][] EntropyCodes =
     [
         ["1", "001", "01", "00001", "0001", "0000001", "000001", "00000001"],
@@ -70,7 +72,9 @@ internal static class Kernel
 
     public static byte ToEightBits(int value) => (byte)((value << 1) | (value >> 6));
 
-    /// <summary>A 16-entry table in each block of a vector: the jumps below <see cref="UpperHalf"/>, then those from it up.</summary>
+    /// <summary>
+    /// A 16-entry table in each block of a vector: the jumps below <see cref="UpperHalf"/>, then those from it up.
+    /// </summary>
     public static Vectors.Table64 JumpTable(LineMode mode) =>
         new(i =>
             (i & 15) == 8 + MaximumJump && !mode.IsTwoBit()

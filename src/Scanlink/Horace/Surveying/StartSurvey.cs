@@ -252,7 +252,9 @@ internal sealed class StartSurvey
         return sum;
     }
 
-    /// <summary>Decodes a line, and gives the cost of the jumps that end well past the scale, where a shorter code would do.</summary>
+    /// <summary>
+    /// Decodes a line, and gives the cost of the jumps that end well past the scale, where a shorter code would do.
+    /// </summary>
     private static int Draw(HoraceDialect dialect, LineMode mode, byte[] symbols, Span<byte> row)
     {
         const int WasteCost = 8;

@@ -23,7 +23,9 @@ internal abstract class FormCoder
     protected abstract void Take(ReadOnlySpan<byte> bytes, bool isLast);
 }
 
-/// <summary>One step between a recording and its bits that is more than a wiring: a line code, a sampling, a frame.</summary>
+/// <summary>
+/// One step between a recording and its bits that is more than a wiring: a line code, a sampling, a frame.
+/// </summary>
 internal abstract record BitForm
 {
     /// <summary>What <c>--form</c> calls it, or a description.</summary>

@@ -2,10 +2,14 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>The line codes of IRIG 106 that have two levels for each bit, and AMI as its two rails (IRIG 210, 2.2.1.2).</summary>
+/// <summary>
+/// The line codes of IRIG 106 that have two levels for each bit, and AMI as its two rails (IRIG 210, 2.2.1.2).
+/// </summary>
 internal sealed record CellCode : BitForm
 {
-    /// <summary>A bit for each value of the last four levels: whether they break the code, and the bit that they end in.</summary>
+    /// <summary>
+    /// A bit for each value of the last four levels: whether they break the code, and the bit that they end in.
+    /// </summary>
     private readonly int _violations;
     private readonly int _bits;
 

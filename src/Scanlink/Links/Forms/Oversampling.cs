@@ -72,7 +72,9 @@ internal sealed record Oversampling(double Samples) : BitForm
         return new Oversampling(Math.Abs(period - Math.Round(period)) < 0.002 * period ? Math.Round(period) : period);
     }
 
-    /// <summary>A bit synchronizer: each change of level pulls its clock, and each bit is the majority of its samples.</summary>
+    /// <summary>
+    /// A bit synchronizer: each change of level pulls its clock, and each bit is the majority of its samples.
+    /// </summary>
     private sealed class Reader(double nominal) : FormCoder
     {
         private const double PhaseGain = 0.25;

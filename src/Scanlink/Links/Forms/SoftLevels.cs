@@ -54,7 +54,8 @@ internal sealed record SoftLevels(LevelType Type) : BitForm
             }
         }
 
-        // Signed and unsigned bytes differ in which levels are the unsure ones. Levels keep to half the scale, or are clipped.
+        // Signed and unsigned bytes differ in which levels are the unsure ones. Levels keep to half the scale, or are
+        // clipped.
         if (found.Count < 2)
         {
             return found;

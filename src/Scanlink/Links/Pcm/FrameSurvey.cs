@@ -3,7 +3,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>Minor frames as found in some bits: their pattern and length, and what each word is like from frame to frame.</summary>
+/// <summary>
+/// Minor frames as found in some bits: their pattern and length, and what each word is like from frame to frame.
+/// </summary>
 internal sealed class FrameSurvey
 {
     private const int FewestFrames = 6;
@@ -80,7 +82,9 @@ internal sealed class FrameSurvey
             };
     }
 
-    /// <summary>Whether some words change from frame to frame as coded data does, and not as counters and readings.</summary>
+    /// <summary>
+    /// Whether some words change from frame to frame as coded data does, and not as counters and readings.
+    /// </summary>
     public bool IsLively(MinorFrame choice) => Octets(choice).Average(column => TraitsOf(column, 8).Z) < 0.66;
 
     /// <summary>Whether some of them never change, which a stream's always do.</summary>
@@ -248,7 +252,9 @@ internal sealed class FrameSurvey
             };
     }
 
-    /// <summary>The shares of its bits that are ones, that differ from the next, and that are as in the frame before.</summary>
+    /// <summary>
+    /// The shares of its bits that are ones, that differ from the next, and that are as in the frame before.
+    /// </summary>
     private Vector3 TraitsOf(int column, int wordBits)
     {
         var bits = new BitSpan(_padded);

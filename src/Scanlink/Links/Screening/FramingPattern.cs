@@ -20,7 +20,9 @@ internal sealed class FramingPattern
     private readonly int _periodBytes;
 
     /// <param name="periodBits">The most bits from one frame's start to the next.</param>
-    /// <param name="fixedBits">Each one's place from a frame's start, and its value: 32 or more, from several frames.</param>
+    /// <param name="fixedBits">
+    /// Each one's place from a frame's start, and its value: 32 or more, from several frames.
+    /// </param>
     public FramingPattern(int periodBits, IEnumerable<(int Offset, int Value)> fixedBits)
     {
         _taps = [.. fixedBits.Select(bit => (bit.Offset, bit.Value == 0 ? ulong.MaxValue : 0))];

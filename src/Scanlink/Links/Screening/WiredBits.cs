@@ -64,7 +64,9 @@ internal readonly ref struct WiredBits
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool FollowsZeros(int at, int count) => (Peek(at - count) & ((1UL << count) - 1)) == 0;
 
-    /// <summary>The first of some places, up to 56, at which a word is sent, highest bit first; null if it is at none.</summary>
+    /// <summary>
+    /// The first of some places, up to 56, at which a word is sent, highest bit first; null if it is at none.
+    /// </summary>
     public int? Find(uint word, int wordBits, int first, int places)
     {
         ulong matches = (1UL << places) - 1;

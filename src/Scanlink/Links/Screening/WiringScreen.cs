@@ -19,7 +19,9 @@ internal sealed class WiringScreen(bool usesVectors = true)
     private readonly bool _usesVectors = usesVectors && Vector.IsHardwareAccelerated && BitConverter.IsLittleEndian;
     private readonly int[] _counts = new int[4];
 
-    /// <summary>Four lists of equal room: the ends of runs of ones and of zeros, and then of the long ones among them.</summary>
+    /// <summary>
+    /// Four lists of equal room: the ends of runs of ones and of zeros, and then of the long ones among them.
+    /// </summary>
     private int[] _runs = [];
     private byte[] _levels = [];
     private byte[] _unscrambled = [];
@@ -69,7 +71,9 @@ internal sealed class WiringScreen(bool usesVectors = true)
     public WiredBits Bits(bool isInverted) =>
         new(_current.AsSpan(0, _length + (2 * Margin)), isInverted, Runs(isInverted ? 0 : 1), Runs(isInverted ? 2 : 3));
 
-    /// <summary>A one wherever a bit differs from the eleven before it. The low 11 bits of the result mean nothing.</summary>
+    /// <summary>
+    /// A one wherever a bit differs from the eleven before it. The low 11 bits of the result mean nothing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong RunEnds(ulong bits)
     {
@@ -112,7 +116,9 @@ internal sealed class WiringScreen(bool usesVectors = true)
         }
     }
 
-    /// <summary>NRZ-M adds the bit before, the derandomizer those 14 and 15 before, and both together 1, 14 and 16.</summary>
+    /// <summary>
+    /// NRZ-M adds the bit before, the derandomizer those 14 and 15 before, and both together 1, 14 and 16.
+    /// </summary>
     private void AddDelayed(Wiring wiring)
     {
         ulong once = wiring.IsDifferential ? ulong.MaxValue : 0;
