@@ -116,4 +116,16 @@ internal abstract class Detector(Rank rank)
 
     /// <summary>For a detector that serves several formats: the name of the one that it found.</summary>
     public virtual string? NameOf(Specimen specimen) => null;
+
+    /// <summary>How many of the 256 values occur.</summary>
+    public static int Variety(ReadOnlySpan<byte> bytes)
+    {
+        Span<bool> isSeen = stackalloc bool[256];
+        foreach (byte value in bytes)
+        {
+            isSeen[value] = true;
+        }
+
+        return isSeen.Count(true);
+    }
 }

@@ -107,17 +107,6 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
         return walk.Faults <= 1 && walk.SoundBits > 7L * bytes.Length && Variety(bytes) >= 192;
     }
 
-    private static int Variety(ReadOnlySpan<byte> bytes)
-    {
-        Span<bool> isSeen = stackalloc bool[256];
-        foreach (byte value in bytes)
-        {
-            isSeen[value] = true;
-        }
-
-        return isSeen.Count(true);
-    }
-
     private static bool Reads(RowTrial trial, FaxSyntax syntax, long length)
     {
         var (end, rows, detail) = trial.ReadBare(syntax, 0, enough: 8 * ConvincingBits);

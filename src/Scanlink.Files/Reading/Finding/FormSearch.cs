@@ -89,10 +89,12 @@ internal sealed class FormSearch(SearchRules rules)
                 (bytes.Length / 2) + (4 * SampleBytes)
             )
         ];
-        int variety = Variety(middle[..Math.Min(middle.Length, SampleBytes)]);
+        int variety = Detector.Variety(middle[..Math.Min(middle.Length, SampleBytes)]);
         int gathered =
             variety == 2
-                ? Variety(LinkReader.ReadAll(new LinkLock(new LinkForm { Packing = Packing.BitPerByte }), middle).Span)
+                ? Detector.Variety(
+                    LinkReader.ReadAll(new LinkLock(new LinkForm { Packing = Packing.BitPerByte }), middle).Span
+                )
                 : 0;
 
         foreach (
@@ -113,17 +115,6 @@ internal sealed class FormSearch(SearchRules rules)
 
     /// <summary>Noise has some 251 values in a sample.</summary>
     private static bool LooksRandom(int variety) => variety >= 238;
-
-    public static int Variety(ReadOnlySpan<byte> bytes)
-    {
-        Span<bool> isSeen = stackalloc bool[256];
-        foreach (byte value in bytes)
-        {
-            isSeen[value] = true;
-        }
-
-        return isSeen.Count(true);
-    }
 
     private List<(BitForm Form, LinkForm Wiring)> Guess(ReadOnlySpan<byte> bytes)
     {
@@ -147,7 +138,7 @@ internal sealed class FormSearch(SearchRules rules)
 
         ReadOnlySpan<byte> sample = bytes[..Math.Min(bytes.Length, SampleBytes)];
         List<(BitForm, LinkForm)> guesses = [];
-        int variety = Variety(sample);
+        int variety = Detector.Variety(sample);
 
         // Two levels that differ in their lowest bit are a wiring: one bit in each byte.
         bool isSpreadOut = variety == 2 && ((sample[0] ^ sample[sample.IndexOfAnyExcept(sample[0])]) & 1) == 1;
@@ -195,12 +186,13 @@ internal sealed class FormSearch(SearchRules rules)
                 : [CellCode.BiphaseL, CellCode.Miller, CellCode.ReturnToZero, CellCode.Ami];
             // Sparse tables keep some codes by having nothing in them.
             int ones = new BitSpan([.. levels, .. new byte[BitSpan.Padding]]).CountOnes(0, 8 * levels.Length);
-            if (Variety(levels) < 4 || ones < levels.Length || ones > 7 * levels.Length)
+            int levelVariety = Detector.Variety(levels);
+            if (levelVariety < 4 || ones < levels.Length || ones > 7 * levels.Length)
             {
                 continue;
             }
 
-            foreach (CellCode code in Variety(levels) >= 8 ? codes : [])
+            foreach (CellCode code in levelVariety >= 8 ? codes : [])
             {
                 guesses.AddRange(code.Fits(levels) ? [(code, polarity)] : []);
             }

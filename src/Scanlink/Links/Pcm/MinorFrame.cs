@@ -9,8 +9,6 @@ namespace Scanlink.Links;
 /// <param name="FrameBits">The frame's length, with the pattern.</param>
 internal sealed record MinorFrame(ulong Sync, int SyncBits, int FrameBits) : BitForm
 {
-    public const int LongestFrame = 1 << 16;
-
     public int WordBits { get; init; } = 16;
 
     /// <summary>The first word of the stream, counted from 1 after the pattern.</summary>
