@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Scanlink.Vectors;
 
 /// <summary>
@@ -33,21 +35,24 @@ internal unsafe interface ILanes<T>
 
     static abstract T AddSaturate(T a, T b);
 
-    /// <summary>Halves each lane, taken as unsigned.</summary>
-    static abstract T Halve(T value);
+    /// <summary>The mean of lanes taken as unsigned, rounded up.</summary>
+    static abstract T Average(T a, T b);
+
+    /// <summary>Negates the lanes whose <paramref name="sign"/> is negative. Where it is zero, so must the value be.</summary>
+    static abstract T ApplySign(T value, T sign);
 
     static abstract T Greater(T a, T b);
 
     static abstract T Select(T mask, T whenSet, T whenClear);
 
-    /// <summary>Looks indices 0 to 15 up in the <see cref="Table64.Pointer"/> of a table that repeats every 16. A negative index gives 0.</summary>
-    static abstract T Lookup16(byte* table, T index);
-}
+    /// <summary>Looks indices 0 to 15 up in the same 16-byte block of a table. A negative index gives 0.</summary>
+    static abstract T Lookup16(T table, T index);
 
-/// <summary>Lanes that are one register, and so can be rearranged.</summary>
-internal unsafe interface IRegister<T> : ILanes<T>
-    where T : unmanaged, IRegister<T>
-{
+    /// <summary>Shifts each 64-bit word by the count, 0 to 64, in the same word of <paramref name="counts"/>.</summary>
+    static abstract T ShiftWordsLeft(T words, T counts);
+
+    static abstract T ShiftWordsRight(T words, [ConstantExpected] byte count);
+
     /// <summary>Loads each 16-byte block from <paramref name="step"/> bytes after the one before.</summary>
     static abstract T LoadBlocks(byte* source, nint step);
 

@@ -1,5 +1,7 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using Arm64 = System.Runtime.Intrinsics.Arm.AdvSimd.Arm64;
 
@@ -7,7 +9,7 @@ namespace Scanlink.Vectors;
 
 /// <summary>Sixteen lanes, on SSE or on Arm's Advanced SIMD.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lanes128>
+internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes128>
 {
     public readonly Vector128<sbyte> Value = value;
 
@@ -53,7 +55,11 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lan
     public static Lanes128 AddSaturate(Lanes128 a, Lanes128 b) => new(Vector128.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Halve(Lanes128 value) => new(value.Value >>> 1);
+    public static Lanes128 Average(Lanes128 a, Lanes128 b) => new(
+ Sse2.IsSupported ? Sse2.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte() : AdvSimd.FusedAddRoundedHalving(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 ApplySign(Lanes128 value, Lanes128 sign) => new(Ssse3.IsSupported ? Ssse3.Sign(value.Value, sign.Value) : value.Value * ((sign.Value >> 7) | Vector128<sbyte>.One));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Greater(Lanes128 a, Lanes128 b) => new(Vector128.GreaterThan(a.Value, b.Value));
@@ -63,7 +69,25 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lan
         new(Vector128.ConditionalSelect(mask.Value, whenSet.Value, whenClear.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Lookup16(byte* table, Lanes128 index) => Shuffle(Load(table), index);
+    public static Lanes128 Lookup16(Lanes128 table, Lanes128 index) => new(Ssse3.IsSupported ? Ssse3.Shuffle(table.Value, index.Value) : Arm64.VectorTableLookup(table.Value, index.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 ShiftWordsLeft(Lanes128 words, Lanes128 counts)
+    {
+        if (AdvSimd.IsSupported)
+        {
+            return new(AdvSimd.ShiftLogical(words.Value.AsUInt64(), counts.Value.AsInt64()).AsSByte());
+        }
+
+        // SSE shifts both words by one count.
+        Vector128<ulong> both = counts.Value.AsUInt64();
+        Vector128<ulong> low = Sse2.ShiftLeftLogical(words.Value.AsUInt64(), both);
+        Vector128<ulong> high = Sse2.ShiftLeftLogical(words.Value.AsUInt64(), Sse2.UnpackHigh(both, both));
+        return new(Sse2.MoveScalar(high.AsDouble(), low.AsDouble()).AsSByte());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 ShiftWordsRight(Lanes128 words, [ConstantExpected] byte count) => new((words.Value.AsUInt64() >>> count).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes128, Lanes128, Lanes128, Lanes128) LoadTable(byte* table) =>
@@ -71,9 +95,9 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Lookup64((Lanes128, Lanes128, Lanes128, Lanes128) table, Lanes128 index) =>
-        Shuffle(table.Item1, index)
-        ^ Shuffle(table.Item2, index - Splat(16))
-        ^ (Shuffle(table.Item3, index - Splat(32)) ^ Shuffle(table.Item4, index - Splat(48)));
+        Lookup16(table.Item1, index)
+        ^ Lookup16(table.Item2, index - Splat(16))
+        ^ (Lookup16(table.Item3, index - Splat(32)) ^ Lookup16(table.Item4, index - Splat(48)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes128 Low, Lanes128 High) Interleave8(Lanes128 a, Lanes128 b) =>
@@ -119,9 +143,5 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : IRegister<Lan
 
     // Arm's TBL gives zero past 15 as well as below 0, so there the quarters need no chaining.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes128 Quarter(byte* table, int start) => Load(table + Table64.Chained + start);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes128 Shuffle(Lanes128 table, Lanes128 index) =>
-        new(Vector128.ShuffleNative(table.Value, index.Value));
+    private static Lanes128 Quarter(byte* table, int start) => Load(table + (Arm64.IsSupported ? 0 : Table64.Chained) + start);
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -6,7 +7,7 @@ namespace Scanlink.Vectors;
 
 /// <summary>Thirty-two lanes, on AVX2.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lanes256>
+internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes256>
 {
     public readonly Vector256<sbyte> Value = value;
 
@@ -59,7 +60,10 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lan
     public static Lanes256 AddSaturate(Lanes256 a, Lanes256 b) => new(Vector256.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Halve(Lanes256 value) => new(value.Value >>> 1);
+    public static Lanes256 Average(Lanes256 a, Lanes256 b) => new(Avx2.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 ApplySign(Lanes256 value, Lanes256 sign) => new(Avx2.Sign(value.Value, sign.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Greater(Lanes256 a, Lanes256 b) => new(Vector256.GreaterThan(a.Value, b.Value));
@@ -69,7 +73,13 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lan
         new(Avx2.BlendVariable(whenClear.Value, whenSet.Value, mask.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Lookup16(byte* table, Lanes256 index) => Shuffle(Load(table), index);
+    public static Lanes256 Lookup16(Lanes256 table, Lanes256 index) => new(Avx2.Shuffle(table.Value, index.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 ShiftWordsLeft(Lanes256 words, Lanes256 counts) => new(Avx2.ShiftLeftLogicalVariable(words.Value.AsUInt64(), counts.Value.AsUInt64()).AsSByte());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 ShiftWordsRight(Lanes256 words, [ConstantExpected] byte count) => new((words.Value.AsUInt64() >>> count).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes256, Lanes256, Lanes256, Lanes256) LoadTable(byte* table) =>
@@ -77,9 +87,9 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lan
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Lookup64((Lanes256, Lanes256, Lanes256, Lanes256) table, Lanes256 index) =>
-        Shuffle(table.Item1, index)
-        ^ Shuffle(table.Item2, index - Splat(16))
-        ^ (Shuffle(table.Item3, index - Splat(32)) ^ Shuffle(table.Item4, index - Splat(48)));
+        Lookup16(table.Item1, index)
+        ^ Lookup16(table.Item2, index - Splat(16))
+        ^ (Lookup16(table.Item3, index - Splat(32)) ^ Lookup16(table.Item4, index - Splat(48)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes256 Low, Lanes256 High) Interleave8(Lanes256 a, Lanes256 b) =>
@@ -109,7 +119,4 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : IRegister<Lan
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes256 Quarter(byte* table, int start) =>
         new(Avx2.BroadcastVector128ToVector256((sbyte*)table + Table64.Chained + start));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes256 Shuffle(Lanes256 table, Lanes256 index) => new(Avx2.Shuffle(table.Value, index.Value));
 }

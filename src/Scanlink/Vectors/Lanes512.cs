@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -6,7 +7,7 @@ namespace Scanlink.Vectors;
 
 /// <summary>Sixty-four lanes, on AVX-512 with VBMI.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : IRegister<Lanes512>
+internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : ILanes<Lanes512>
 {
     public readonly Vector512<sbyte> Value = value;
 
@@ -61,7 +62,10 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : IRegister<Lan
     public static Lanes512 AddSaturate(Lanes512 a, Lanes512 b) => new(Vector512.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Halve(Lanes512 value) => new(value.Value >>> 1);
+    public static Lanes512 Average(Lanes512 a, Lanes512 b) => new(Avx512BW.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 ApplySign(Lanes512 value, Lanes512 sign) => new(Vector512.ConditionalSelect(Vector512.LessThan(sign.Value, Vector512<sbyte>.Zero), -value.Value, value.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Greater(Lanes512 a, Lanes512 b) => new(Vector512.GreaterThan(a.Value, b.Value));
@@ -71,8 +75,13 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : IRegister<Lan
         new(Vector512.ConditionalSelect(mask.Value, whenSet.Value, whenClear.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Lookup16(byte* table, Lanes512 index) =>
-        new(Avx512BW.Shuffle(Load(table).Value, index.Value));
+    public static Lanes512 Lookup16(Lanes512 table, Lanes512 index) => new(Avx512BW.Shuffle(table.Value, index.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 ShiftWordsLeft(Lanes512 words, Lanes512 counts) => new(Avx512F.ShiftLeftLogicalVariable(words.Value.AsUInt64(), counts.Value.AsUInt64()).AsSByte());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 ShiftWordsRight(Lanes512 words, [ConstantExpected] byte count) => new((words.Value.AsUInt64() >>> count).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes512, Lanes512, Lanes512, Lanes512) LoadTable(byte* table) =>

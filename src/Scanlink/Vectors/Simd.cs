@@ -30,17 +30,4 @@ public static class Simd
         : Avx2.IsSupported ? VectorLevel.Bits256
         : Ssse3.IsSupported || AdvSimd.Arm64.IsSupported ? VectorLevel.Bits128
         : VectorLevel.Plain;
-
-    /// <summary>Whether PEXT pays: AMD before Zen 3 runs it in microcode, slower than a plain loop.</summary>
-    internal static bool HasFastBitExtract { get; } = Bmi2.X64.IsSupported && !IsAmdBeforeZen3();
-
-    private static bool IsAmdBeforeZen3()
-    {
-        const int Auth = 0x68747541,
-            Hygo = 0x6F677948,
-            Zen3Family = 0x19;
-        int signature = X86Base.CpuId(1, 0).Eax;
-        int family = ((signature >> 8) & 0xF) + ((signature >> 20) & 0xFF);
-        return X86Base.CpuId(0, 0).Ebx is Auth or Hygo && family < Zen3Family;
-    }
 }

@@ -1,6 +1,6 @@
 namespace Scanlink.Vectors;
 
-/// <summary>A 64-byte table, laid out for <see cref="IRegister{T}.Lookup64"/>.</summary>
+/// <summary>A 64-byte table, laid out for <see cref="ILanes{T}.Lookup64"/>.</summary>
 internal sealed unsafe class Table64
 {
     /// <summary>

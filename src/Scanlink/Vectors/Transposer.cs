@@ -55,21 +55,34 @@ internal static unsafe class Transposer
         int rows,
         int columns
     )
-        where T : unmanaged, IRegister<T>
+        where T : unmanaged, ILanes<T>
     {
-        for (int top = 0; top < rows; top += T.Count)
+        // The inner loop goes along the longer rows, so that it finishes their cache lines before it leaves them.
+        // A last block that would stick out is moved back over the one before.
+        nint lastRow = rows - T.Count;
+        nint lastColumn = columns - Block;
+        if (sourceStride >= targetStride)
         {
-            // A last block that would stick out is moved back over the one before.
-            int row = Math.Min(top, rows - T.Count);
-            for (int left = 0; left < columns; left += Block)
+            for (nint top = 0; top < rows; top += T.Count)
             {
-                int column = Math.Min(left, columns - Block);
-                TransposeBlocks<T>(
-                    source + (row * sourceStride) + column,
-                    sourceStride,
-                    target + (column * targetStride) + row,
-                    targetStride
-                );
+                nint row = Math.Min(top, lastRow);
+                for (nint left = 0; left < columns; left += Block)
+                {
+                    nint column = Math.Min(left, lastColumn);
+                    TransposeBlocks<T>(source + (row * sourceStride) + column, sourceStride, target + (column * targetStride) + row, targetStride);
+                }
+            }
+
+            return;
+        }
+
+        for (nint left = 0; left < columns; left += Block)
+        {
+            nint column = Math.Min(left, lastColumn);
+            for (nint top = 0; top < rows; top += T.Count)
+            {
+                nint row = Math.Min(top, lastRow);
+                TransposeBlocks<T>(source + (row * sourceStride) + column, sourceStride, target + (column * targetStride) + row, targetStride);
             }
         }
     }
@@ -77,7 +90,7 @@ internal static unsafe class Transposer
     /// <summary>Sixteen columns of as many rows as there are lanes: each 16-byte block of a vector holds one 16 x 16 square.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void TransposeBlocks<T>(byte* source, nint stride, byte* target, nint targetStride)
-        where T : unmanaged, IRegister<T>
+        where T : unmanaged, ILanes<T>
     {
         var (a0, a1, a2, a3) = FourRows<T>(source, stride);
         var (b0, b1, b2, b3) = FourRows<T>(source + (4 * stride), stride);
@@ -91,7 +104,7 @@ internal static unsafe class Transposer
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (T, T, T, T) FourRows<T>(byte* source, nint stride)
-        where T : unmanaged, IRegister<T>
+        where T : unmanaged, ILanes<T>
     {
         nint square = Block * stride;
         var (low01, high01) = T.Interleave8(T.LoadBlocks(source, square), T.LoadBlocks(source + stride, square));
@@ -106,7 +119,7 @@ internal static unsafe class Transposer
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void StoreFourColumns<T>(T a, T b, T c, T d, byte* target, nint stride)
-        where T : unmanaged, IRegister<T>
+        where T : unmanaged, ILanes<T>
     {
         var (lowTop, highTop) = T.Interleave32(a, b);
         var (lowBottom, highBottom) = T.Interleave32(c, d);

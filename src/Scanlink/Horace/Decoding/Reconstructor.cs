@@ -13,11 +13,17 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         CoarseRow = 2,
         TwoBitRow = 3;
 
-    private static readonly Table64 Codes = new(i => Kernel.CodeOf(i / 8, i % 8));
-    private static readonly Table64 TimesEight = new(i => i % 8 * 8);
-    private static readonly Table64 NormalJumps = Kernel.JumpTable(LineMode.Normal);
-    private static readonly Table64 CoarseJumps = Kernel.JumpTable(LineMode.Coarse);
-    private static readonly Table64 TwoBitJumps = Kernel.JumpTable(LineMode.TwoBit);
+    /// <summary>The vector path keeps a value as twice that less 128: saturation then clips, but may set the lowest bit.</summary>
+    private const int Black = -128;
+
+    /// <summary>The vectors that a kernel steps side by side, since each waits on its own last result.</summary>
+    private const int Chains = 4;
+
+    /// <summary>An L-code is kept times eight, as the start of its row in this table.</summary>
+    private static readonly Table64 Codes = new(i => 8 * Kernel.CodeOf(i / 8, i % 8));
+    private static readonly Table64 NormalJumps = JumpTable(LineMode.Normal);
+    private static readonly Table64 CoarseJumps = JumpTable(LineMode.Coarse);
+    private static readonly Table64 TwoBitJumps = new(i => 2 * Kernel.TwoBitJumps[i % 4]);
 
     private readonly Tile _tile = new();
     private HoraceDialect _dialect = HoraceDialect.Standard;
@@ -73,73 +79,107 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         }
     }
 
+    /// <summary>For each L-code, its doubled jump in the upper half of the scale and then in the lower.</summary>
+    private static Table64 JumpTable(LineMode mode) =>
+        new(i => (i % 16 == 2 * Kernel.MaximumJump ? -2 : 2) * Kernel.Jumps(mode)[i % 16 / 2]);
+
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepNormal<T>(byte* cells, byte* state, int rows, int count)
-        where T : unmanaged, IRegister<T>
+    private static void SymbolsToCodes<T>(byte* cells, byte* state, nint rows, int count)
+        where T : unmanaged, ILanes<T>
     {
-        byte* jumps = NormalJumps.Pointer,
-            timesEight = TimesEight.Pointer;
-        var codeTable = T.LoadTable(Codes.Pointer);
-        for (byte* column = cells, end = cells + (count * Tile.Lanes); column < end; column += Tile.Lanes)
+        var codes = T.LoadTable(Codes.Pointer);
+        for (nint lane = 0; lane < rows; lane += Chains * T.Count)
         {
-            for (nint lane = 0; lane < rows; lane += T.Count)
+            byte* carried = state + (CodeRow * Tile.Lanes) + lane;
+            T a = T.Load(carried);
+            T b = T.Load(carried + T.Count);
+            T c = T.Load(carried + (2 * T.Count));
+            T d = T.Load(carried + (3 * T.Count));
+            for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += Tile.Lanes)
             {
-                T value = T.Load(state + lane),
-                    code = T.Lookup64(codeTable, T.Load(state + Tile.Lanes + lane) | T.Load(column + lane));
-                T.Store(T.Lookup16(timesEight, code), state + Tile.Lanes + lane);
-                Advance(value, T.Lookup16(jumps, code | (IsUpper(value) & T.Splat(8))), state + lane, column + lane);
+                a = NextCode(a, cell, codes);
+                b = NextCode(b, cell + T.Count, codes);
+                c = NextCode(c, cell + (2 * T.Count), codes);
+                d = NextCode(d, cell + (3 * T.Count), codes);
             }
+
+            StoreChains(a, b, c, d, carried);
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepMixed<T>(byte* cells, byte* state, int rows, int count)
-        where T : unmanaged, IRegister<T>
+    private static void CodesToPixels<T>(byte* cells, byte* state, nint rows, int count)
+        where T : unmanaged, ILanes<T>
     {
-        byte* normal = NormalJumps.Pointer,
-            coarse = CoarseJumps.Pointer,
-            twoBit = TwoBitJumps.Pointer,
-            timesEight = TimesEight.Pointer;
-        var codeTable = T.LoadTable(Codes.Pointer);
+        T jumps = T.Load(NormalJumps.Pointer);
+        for (nint lane = 0; lane < rows; lane += Chains * T.Count)
+        {
+            byte* carried = state + (ValueRow * Tile.Lanes) + lane;
+            var a = new Value<T>(carried);
+            var b = new Value<T>(carried + T.Count);
+            var c = new Value<T>(carried + (2 * T.Count));
+            var d = new Value<T>(carried + (3 * T.Count));
+            for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += Tile.Lanes)
+            {
+                a.Step(jumps, cell);
+                b.Step(jumps, cell + T.Count);
+                c.Step(jumps, cell + (2 * T.Count));
+                d.Step(jumps, cell + (3 * T.Count));
+            }
+
+            StoreChains(a.Kept, b.Kept, c.Kept, d.Kept, carried);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void StepMixed<T>(byte* cells, byte* state, nint rows, int count)
+        where T : unmanaged, ILanes<T>
+    {
+        T normal = T.Load(NormalJumps.Pointer);
+        T coarse = T.Load(CoarseJumps.Pointer);
+        T twoBit = T.Load(TwoBitJumps.Pointer);
+        var codes = T.LoadTable(Codes.Pointer);
         for (byte* column = cells, end = cells + (count * Tile.Lanes); column < end; column += Tile.Lanes)
         {
             for (nint lane = 0; lane < rows; lane += T.Count)
             {
-                T value = T.Load(state + lane),
-                    symbol = T.Load(column + lane),
-                    code = T.Lookup64(codeTable, T.Load(state + Tile.Lanes + lane) | symbol);
-                T.Store(T.Lookup16(timesEight, code), state + Tile.Lanes + lane);
-                code |= IsUpper(value) & T.Splat(8);
-                T jump = T.Select(
-                    T.Load(state + (CoarseRow * Tile.Lanes) + lane),
-                    T.Lookup16(coarse, code),
-                    T.Lookup16(normal, code)
-                );
-                Advance(
-                    value,
-                    T.Select(T.Load(state + (TwoBitRow * Tile.Lanes) + lane), T.Lookup16(twoBit, symbol), jump),
-                    state + lane,
-                    column + lane
-                );
+                byte* carried = state + lane;
+                var value = new Value<T>(carried + (ValueRow * Tile.Lanes));
+                T symbol = T.Load(column + lane);
+                T code = T.Lookup64(codes, symbol | T.Load(carried + (CodeRow * Tile.Lanes)));
+                T.Store(code, carried + (CodeRow * Tile.Lanes));
+
+                T index = value.JumpIndex(code);
+                T isCoarse = T.Load(carried + (CoarseRow * Tile.Lanes));
+                T isTwoBit = T.Load(carried + (TwoBitRow * Tile.Lanes));
+                T jump = T.Select(isCoarse, T.Lookup16(coarse, index), T.Lookup16(normal, index));
+                value.Add(T.Select(isTwoBit, T.Lookup16(twoBit, symbol), jump), column + lane);
+                T.Store(value.Kept, carried + (ValueRow * Tile.Lanes));
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T IsUpper<T>(T value)
-        where T : unmanaged, IRegister<T> => T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
+    private static T NextCode<T>(T previous, byte* cell, (T, T, T, T) codes)
+        where T : unmanaged, ILanes<T>
+    {
+        T code = T.Lookup64(codes, previous | T.Load(cell));
+        T.Store(code, cell);
+        return code;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Advance<T>(T value, T jump, byte* state, byte* pixels)
-        where T : unmanaged, IRegister<T>
+    private static void StoreChains<T>(T a, T b, T c, T d, byte* target)
+        where T : unmanaged, ILanes<T>
     {
-        value = T.Max(T.AddSaturate(value, jump), T.Splat(0));
-        T.Store(value, state);
-        T.Store(value + value - IsUpper(value), pixels);
+        T.Store(a, target);
+        T.Store(b, target + T.Count);
+        T.Store(c, target + (2 * T.Count));
+        T.Store(d, target + (3 * T.Count));
     }
 
     private void Vector<T>(SymbolRows symbols, ReadOnlySpan<LineMode> modes, Picture picture)
-        where T : unmanaged, IRegister<T>
+        where T : unmanaged, ILanes<T>
     {
         fixed (byte* samples = picture.Samples)
         {
@@ -165,7 +205,8 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
                     }
                     else
                     {
-                        StepNormal<T>(_tile.Cells, _tile.State, rows, columns);
+                        SymbolsToCodes<T>(_tile.Cells, _tile.State, rows, columns);
+                        CodesToPixels<T>(_tile.Cells, _tile.State, rows, columns);
                     }
 
                     Transposer.Transpose(
@@ -185,7 +226,7 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     /// <summary>Sets each lane to the start of its line; true if any has other jumps than the normal ones.</summary>
     private bool StartLines(ReadOnlySpan<LineMode> modes)
     {
-        _tile.StateRow(ValueRow).Fill((byte)_dialect.StartValue);
+        _tile.StateRow(ValueRow).Fill((byte)(Black + (2 * _dialect.StartValue)));
         _tile.StateRow(CodeRow).Fill((byte)((_dialect.StartCode - 1) * 8));
         bool isMixed = MemoryMarshal
             .Cast<LineMode, int>(modes)
@@ -214,6 +255,39 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         for (; x < row.Length; x++)
         {
             row[x] = _samples[x / 2];
+        }
+    }
+
+    /// <summary>The value of each lane's last pixel.</summary>
+    private struct Value<T>
+        where T : unmanaged, ILanes<T>
+    {
+        /// <summary>See <see cref="Black"/>.</summary>
+        public T Kept;
+
+        /// <summary>-1 in the lower half of the scale.</summary>
+        private T _isLower;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Value(byte* kept)
+        {
+            Kept = T.Load(kept);
+            _isLower = T.Greater(T.Splat(0), Kept);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly T JumpIndex(T code) => T.ShiftWordsRight(code, 2) - _isLower;
+
+        /// <summary>Puts a pixel in the place of its L-code.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Step(T jumps, byte* cell) => Add(T.Lookup16(jumps, JumpIndex(T.Load(cell))), cell);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(T jump, byte* pixel)
+        {
+            Kept = T.AddSaturate(Kept, jump);
+            _isLower = T.Greater(T.Splat(0), Kept);
+            T.Store(((Kept | T.Splat(1)) + _isLower) ^ T.Splat(Black), pixel);
         }
     }
 }

@@ -13,11 +13,14 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
 {
     private const int LongestSymbol = Syntax.LongestCode - 1;
 
-    private const int EntryBytes = 64,
-        Margin = 24;
+    /// <summary>Where an entry of <see cref="Places"/> has its number of ones.</summary>
+    private const int CountShift = 60;
 
-    /// <summary>For each byte, a cache line of zeros with, from <see cref="Margin"/> on, the gap before each of its ones and that after the last.</summary>
-    private readonly AlignedBuffer _table = MakeTable();
+    /// <summary>For each byte, the places of its ones from the top, a byte each.</summary>
+    private static readonly AlignedBuffer Places = MakePlaces();
+
+    /// <summary>The places of a line's ones in their bytes, with room for the one before them and for overrun.</summary>
+    private readonly AlignedBuffer _places = new(Syntax.MaxWidth + (4 * Lanes512.Count));
 
     private static readonly uint[] Pairs =
     [
@@ -57,7 +60,7 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
                 {
                     VectorLevel.Plain => Plain(bytes, start, count, symbols),
                     VectorLevel.Bits512 => Compress(bytes, start, end, count, symbols),
-                    _ => ByTable(bytes, start, end, symbols, _table.Pointer + Margin),
+                    _ => ByPlaces(bytes, start, end, count, symbols) || Plain(bytes, start, count, symbols),
                 };
         }
 
@@ -69,16 +72,18 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
         return valid;
     }
 
-    private static AlignedBuffer MakeTable()
+    private static AlignedBuffer MakePlaces()
     {
-        var table = new AlignedBuffer(256 * EntryBytes);
+        var table = new AlignedBuffer(256 * sizeof(ulong));
         for (int bits = 0; bits < 256; bits++)
         {
-            for (int bit = 7, at = (bits * EntryBytes) + Margin; bit >= 0; bit--)
+            ulong places = 0;
+            for (int place = 7; place >= 0; place--)
             {
-                table.Span[at] += (byte)((~bits >> bit) & 1);
-                at += (bits >> bit) & 1;
+                places = (bits & (0x80 >> place)) == 0 ? places : (places << 8) | (uint)place;
             }
+
+            ((ulong*)table.Pointer)[bits] = places | ((ulong)int.PopCount(bits) << CountShift);
         }
 
         return table;
@@ -101,40 +106,66 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
         return valid;
     }
 
-    /// <summary>Adds up the gaps of four bytes, each read from the table so many places early as there are ones before it. A gap across bytes sums itself.</summary>
-    private static bool ByTable(byte* bytes, int start, int end, byte* symbols, byte* table)
+    /// <summary>Lists the places of the ones, a byte of codes at a store. Up to seven bytes past the end are listed too.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void ListPlaces(byte* bytes, int start, int end, byte* places)
     {
-        byte* next = bytes + (start >> 3),
-            last = bytes + ((end - 1) >> 3);
-        uint word = Read(next) & (uint.MaxValue >> (start & 7)),
-            carried = (byte)-(start & 7);
-        Vector256<byte> all = Vector256<byte>.Zero;
-        for (; next + 3 < last; word = Read(next += 4))
+        ulong* table = (ulong*)Places.Pointer;
+        byte* next = bytes + (start >> 3);
+        byte* last = bytes + ((end - 1) >> 3);
+        places = Append(table[*next & (0xFF >> (start & 7))], places);
+        for (; next < last; next += 8)
         {
-            all |= Take(word, carried, table, symbols);
-            symbols += uint.PopCount(word);
-            carried = uint.TrailingZeroCount(word);
+            places = Append(table[next[1]], places);
+            places = Append(table[next[2]], places);
+            places = Append(table[next[3]], places);
+            places = Append(table[next[4]], places);
+            places = Append(table[next[5]], places);
+            places = Append(table[next[6]], places);
+            places = Append(table[next[7]], places);
+            places = Append(table[next[8]], places);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* Append(ulong entry, byte* places)
+    {
+        Unsafe.WriteUnaligned(places, entry);
+        return places + (entry >> CountShift);
+    }
+
+    /// <summary>
+    /// No gap is over seven, so the places of two ones in their bytes are enough to tell it. One that is longer comes out
+    /// short by eights, and then so does the line.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool ByPlaces(byte* bytes, int start, int end, int count, byte* symbols)
+    {
+        // A byte lane holds the sum of so many symbols.
+        const int SymbolsPerSum = byte.MaxValue / LongestSymbol;
+
+        byte* places = _places.Pointer + Lanes512.Count;
+        places[-1] = (byte)(start - 1);
+        ListPlaces(bytes, start, end, places);
+
+        // Ones in a row after the last give symbols of zero.
+        (new Vector<byte>((byte)end) + Vector<byte>.Indices).Store(places + count);
+        var longest = new Vector<byte>(LongestSymbol);
+        int length = count;
+        for (nint i = 0; i < count; )
+        {
+            Vector<byte> sum = Vector<byte>.Zero;
+            for (nint stop = Math.Min(count, i + (SymbolsPerSum * Vector<byte>.Count)); i < stop; i += Vector<byte>.Count)
+            {
+                Vector<byte> gaps = Vector.AndNot(longest, Vector.Load(places + i - 1) - Vector.Load(places + i));
+                gaps.Store(symbols + i);
+                sum += gaps;
+            }
+
+            length += Vector.Sum(Vector.WidenLower(sum) + Vector.WidenUpper(sum));
         }
 
-        // Ones stand in for the bytes after the last, so that the end needs no branch.
-        all |= Take(word | (0xFF_FFFFu >> (int)(8 * (last - next))), carried, table, symbols);
-        return (all & Vector256.Create((byte)(0xFF ^ LongestSymbol))) == Vector256<byte>.Zero;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static uint Read(byte* four) => BinaryPrimitives.ReverseEndianness(Unsafe.ReadUnaligned<uint>(four));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector256<byte> Take(ulong word, uint carried, byte* table, byte* symbols)
-        {
-            Vector256<byte> gaps =
-                Vector256.CreateScalar(carried).AsByte()
-                + Vector256.Load(table + ((word >> 24) * EntryBytes))
-                + Vector256.Load(table + (((word >> 10) & (0xFF * EntryBytes)) - ulong.PopCount(word >> 24)))
-                + Vector256.Load(table + (((word >> 2) & (0xFF * EntryBytes)) - ulong.PopCount(word >> 16)))
-                + Vector256.Load(table + (((word & 0xFF) * EntryBytes) - ulong.PopCount(word >> 8)));
-            gaps.Store(symbols);
-            return gaps;
-        }
+        return length == end - start;
     }
 
     /// <summary>Spreads 64 bits over the lanes, and packs together the numbers of the lanes that got a one.</summary>

@@ -7,21 +7,23 @@ namespace Scanlink.Horace;
 /// <summary>Writes the parts of a line around its pixel codes, and keeps them from imitating a start-of-line code.</summary>
 internal static class LineWriter
 {
-    /// <summary>The start-of-line code, the format code, fill and its terminator (2.1.9): writes what is too long for a word, and gives the rest.</summary>
+    /// <summary>The start-of-line code, the format code, fill and its terminator (2.1.9).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (ulong Bits, int Count) Open(BitWriter output, FormatCode format, int fill)
+    public static void Open(FormatCode format, int fill, ref LineCursor cursor)
     {
         if (fill <= BitWriter.MaxWrite - Syntax.OverheadBits)
         {
-            return ((((ulong)Syntax.Header(format) + 1) << (fill + 1)) - 2, Syntax.OverheadBits + fill);
+            cursor.Put((((ulong)Syntax.Header(format) + 1) << (fill + 1)) - 2, (uint)(Syntax.OverheadBits + fill));
+            return;
         }
 
-        output.Write((ulong)Syntax.Header(format), Syntax.HeaderBits);
-        output.WriteOnes(fill);
-        return (0, 1);
+        cursor.Put((ulong)Syntax.Header(format), Syntax.HeaderBits);
+        cursor.PutOnes(fill);
+        cursor.Put(0, 1);
     }
 
     /// <summary>1 if the format code, the terminator and the first pixel code would make eleven zeros, which a fill bit breaks up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int LeastFill(FormatCode format, int firstSymbol) =>
         !format.Mode.IsTwoBit()
         && BitOperations.TrailingZeroCount(Syntax.Header(format)) + 1 + firstSymbol >= Syntax.StartCodeZeros
@@ -29,7 +31,7 @@ internal static class LineWriter
             : 0;
 
     /// <summary>Changes a two-bit line's last code if its zeros and the tail's would make eleven.</summary>
-    public static void SeparateFromTail(Span<byte> twoBitCodes, BitString tail)
+    public static void SeparateFromTail(CodedLines twoBitLines, int row, BitString tail)
     {
         int zeros = 0;
         while (zeros < tail.Length && !tail[zeros])
@@ -37,18 +39,9 @@ internal static class LineWriter
             zeros++;
         }
 
-        for (int i = twoBitCodes.Length - 1; (twoBitCodes[i] & 1) == 0; i--)
+        if (zeros + twoBitLines.TrailingZeros(row) >= Syntax.StartCodeZeros)
         {
-            zeros += twoBitCodes[i] == 0 ? 2 : 1;
-            if (twoBitCodes[i] != 0 || i == 0)
-            {
-                break;
-            }
-        }
-
-        if (zeros >= Syntax.StartCodeZeros)
-        {
-            twoBitCodes[^1] = 0b11;
+            twoBitLines.EndWithOnes(row);
         }
     }
 

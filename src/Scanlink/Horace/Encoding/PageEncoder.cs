@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Scanlink.Bits;
 using Scanlink.Media;
 using Scanlink.Vectors;
@@ -8,12 +9,13 @@ namespace Scanlink.Horace;
 /// <summary>Codes one page at a time. Pages share no state, so each thread has an encoder of its own.</summary>
 internal sealed unsafe class PageEncoder : IRungCosts
 {
+    /// <summary>The lines for which room is made at once.</summary>
+    private const int LinesPerReserve = 64;
+
     private readonly EncodingPlan _plan;
     private readonly PageLadder _ladder;
-    private readonly SymbolPacker _packer;
     private readonly RateControl _control;
     private readonly FormatCode[] _formats;
-    private readonly int[] _costs;
     private BitString[]? _tails;
     private VerticalChannel _vertical;
     private bool? _isFieldTwo;
@@ -21,14 +23,14 @@ internal sealed unsafe class PageEncoder : IRungCosts
     public PageEncoder(EncodingPlan plan, VectorLevel level)
     {
         _plan = plan;
-        _packer = new SymbolPacker(level);
-        _ladder = new PageLadder(plan, level);
         _control = new RateControl(plan.Parameters);
+        _ladder = new PageLadder(plan, _control.FallbackOrder, level);
         _formats = new FormatCode[plan.Parameters.Lines];
-        _costs = new int[plan.Parameters.Lines];
     }
 
     public int Rungs => _ladder.Count;
+
+    public ReadOnlySpan<int> FirstRungs => _ladder.FirstRungs;
 
     /// <param name="picture">The source picture.</param>
     /// <param name="isSamePicture">Whether it is that of the page before, so that work on it may be kept.</param>
@@ -77,55 +79,118 @@ internal sealed unsafe class PageEncoder : IRungCosts
             );
             _control.Fit(this, budget, dataBits);
         }
-
-        CodedLines best = _ladder[0];
-        for (int row = 0, packet = 0; row < _formats.Length; row++)
+        else
         {
-            CodedLines lines = _control.Rung[row] == 0 ? best : _ladder[_control.Rung[row]];
-            WriteLine(lines, row, output);
-            linesByMode[(int)lines.Mode]++;
-            for (; packet < task.Packets.Length && _plan.DataPlaces[packet] == row + 1; packet++)
+            _ladder.CodeFirstRung();
+        }
+
+        for (int row = 0, packet = 0; row < _formats.Length; )
+        {
+            // Tails and data lines come between runs of lines.
+            int end = Math.Min(_formats.Length, row + (_tails is null ? LinesPerReserve : 1));
+            if (packet < task.Packets.Length)
+            {
+                end = Math.Min(end, _plan.DataPlaces[packet]);
+            }
+
+            if (_tails is null)
+            {
+                WriteLines(row, end, output);
+            }
+            else
+            {
+                WriteWithTail(row, _tails[row], output);
+            }
+
+            row = end;
+            for (; packet < task.Packets.Length && _plan.DataPlaces[packet] == row; packet++)
             {
                 LineWriter.WriteDataLine(output, task.Packets[packet], _plan.Options.Data!);
             }
         }
 
         output.WriteOnes(_control.Idle);
+        CountModes(linesByMode);
     }
 
-    public ReadOnlySpan<int> Costs(int rung)
+    public int Cost(int rung, int row)
     {
-        CodedLines lines = _ladder[rung];
-        ReadOnlySpan<int> codeBits = lines.CodeBits(_packer);
-        for (int row = 0; row < _costs.Length; row++)
+        CodedLines lines = _ladder.Measure(rung, row);
+        int leastFill = LineWriter.LeastFill(_formats[row].WithMode(lines.Mode), lines.FirstSymbol(row));
+        return Syntax.OverheadBits + leastFill + lines.CodeBits(row) + (_tails?[row].Length ?? 0);
+    }
+
+    private void CountModes(Span<long> linesByMode)
+    {
+        for (int rung = 0, left = _formats.Length; left > 0; rung++)
         {
-            int leastFill = LineWriter.LeastFill(_formats[row].WithMode(lines.Mode), *lines.Symbols.Pointer(row));
-            _costs[row] = Syntax.OverheadBits + leastFill + codeBits[row] + (_tails?[row].Length ?? 0);
+            int count = _control.Rung.AsSpan().Count(rung);
+            linesByMode[(int)_ladder.ModeOf(rung)] += count;
+            left -= count;
+        }
+    }
+
+    private void WriteLines(int firstRow, int endRow, BitWriter output)
+    {
+        long room = (endRow - firstRow) * (Syntax.OverheadBits + 1L + (Syntax.LongestCode * _plan.Parameters.Width));
+        foreach (int fill in _plan.HasPageBudget ? _control.Fill.AsSpan(firstRow..endRow) : [])
+        {
+            room += fill;
         }
 
-        return _costs;
+        fixed (byte* start = output.Reserve(room))
+        {
+            var cursor = new LineCursor(start, output.Length);
+            cursor = WriteLines(firstRow, endRow, cursor);
+            output.Advance(cursor.Added(start, output.Length));
+        }
     }
 
-    private void WriteLine(CodedLines lines, int row, BitWriter output)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private LineCursor WriteLines(int firstRow, int endRow, LineCursor start)
+    {
+        LineCursor cursor = start;
+        for (int row = firstRow; row < endRow; row++)
+        {
+            int trailingFill = WriteLine(_ladder[_control.Rung[row]], row, ref cursor);
+            if (trailingFill > 0)
+            {
+                cursor.PutOnes(trailingFill);
+            }
+        }
+
+        return cursor;
+    }
+
+    private void WriteWithTail(int row, BitString tail, BitWriter output)
+    {
+        CodedLines lines = _ladder[_control.Rung[row]];
+        if (lines.Mode.IsTwoBit())
+        {
+            LineWriter.SeparateFromTail(lines, row, tail);
+        }
+
+        int trailingFill;
+        fixed (byte* start = output.Reserve(Syntax.OverheadBits + Syntax.MaxLeadingFill + (Syntax.LongestCode * lines.Samples)))
+        {
+            var cursor = new LineCursor(start, output.Length);
+            trailingFill = WriteLine(lines, row, ref cursor);
+            output.Advance(cursor.Added(start, output.Length));
+        }
+
+        output.Append(tail.Bytes, tail.Length);
+        output.WriteOnes(trailingFill);
+    }
+
+    /// <summary>Writes a line up to the end of its pixel codes, and gives the fill that could not go before them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int WriteLine(CodedLines lines, int row, ref LineCursor cursor)
     {
         FormatCode format = _formats[row].WithMode(lines.Mode);
-        byte* symbols = lines.Symbols.Pointer(row);
-        int fill = LineWriter.LeastFill(format, *symbols) + _control.Fill[row],
-            leadingFill = Math.Min(fill, Syntax.MaxLeadingFill);
-        if (_tails is not null && lines.Mode.IsTwoBit())
-        {
-            LineWriter.SeparateFromTail(new Span<byte>(symbols, lines.Samples), _tails[row]);
-        }
-
-        _packer.Pack(LineWriter.Open(output, format, leadingFill), symbols, lines.Samples, lines.Mode, output);
-        if (_tails is not null)
-        {
-            output.Append(_tails[row].Bytes, _tails[row].Length);
-        }
-
-        if (fill > leadingFill)
-        {
-            output.WriteOnes(fill - leadingFill);
-        }
+        int fill = LineWriter.LeastFill(format, lines.FirstSymbol(row)) + _control.Fill[row];
+        int leadingFill = Math.Min(fill, Syntax.MaxLeadingFill);
+        LineWriter.Open(format, leadingFill, ref cursor);
+        cursor = lines.Write(row, cursor);
+        return fill - leadingFill;
     }
 }

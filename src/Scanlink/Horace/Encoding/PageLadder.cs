@@ -1,10 +1,12 @@
+using System.Runtime.CompilerServices;
 using Scanlink.Media;
 using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
 /// <summary>
-/// The ways that a page can be coded, from the best to the cheapest. A rung is worked out when it is first asked for.
+/// The ways that a page can be coded, from the best to the cheapest. A rung is worked out when it is first asked for,
+/// and one that is searched, a batch of lines at a time.
 /// </summary>
 internal sealed class PageLadder
 {
@@ -12,9 +14,6 @@ internal sealed class PageLadder
     private const int FreeLambda = 10;
 
     private const int Flat = int.MaxValue;
-
-    /// <summary>Every so many lines are tried to find the price that suits a page.</summary>
-    private const int TrialLines = 16;
 
     /// <summary>
     /// Each saves about a twentieth of the bits. Past the last, subsampling loses less than a higher price would.
@@ -27,136 +26,192 @@ internal sealed class PageLadder
     private static readonly int[] LastResorts = [10, 40, 160, 640, 2560, Flat];
 
     private readonly HoraceParameters _parameters;
-    private readonly bool _isSteered;
+    private readonly VectorLevel _level;
     private readonly ScanConverter _converter;
     private readonly Quantizer _quantizer;
-    private readonly SymbolPacker _packer;
     private readonly Trellis? _trellis;
+    private readonly Steering? _steering;
     private readonly (LineMode Mode, int? Lambda)[] _rungs;
     private readonly CodedLines?[] _coded;
-    private CodedLines? _trial;
+
+    /// <summary>Searched lines take their lanes in this order, so that those that fall back first share a batch.</summary>
+    private readonly int[] _fallbackOrder;
+    private readonly int[] _batchOfRow;
+    private readonly int[] _firstRungs;
+    private readonly int _batches;
+
+    /// <summary>For each rung, whether each batch holds the current page.</summary>
+    private readonly bool[] _isCoded;
     private PageTask? _task;
     private Picture? _picture;
-    private int _first;
 
-    public PageLadder(EncodingPlan plan, VectorLevel level)
+    public PageLadder(EncodingPlan plan, ReadOnlySpan<int> fallbackOrder, VectorLevel level)
     {
+        bool searches = plan.Options.BestEffort;
         _parameters = plan.Parameters;
+        _level = level;
         _converter = new ScanConverter(plan, level);
         _quantizer = new Quantizer(level);
-        _packer = new SymbolPacker(level);
-        _isSteered = plan.Options.BestEffort;
-        _trellis = _isSteered || plan.MayOverflow ? new Trellis(_parameters.Width, level) : null;
-        _rungs =
-            !_isSteered ? [.. plan.Ladder.Select(mode => (mode, (int?)null))]
-            : plan.HasPageBudget ? [.. plan.Ladder.SelectMany(SearchedRungs)]
-            : [(LineMode.Normal, FreeLambda)];
+        _trellis = searches || plan.MayOverflow ? new Trellis(_parameters.Width, level) : null;
+        _rungs = RungsOf(plan);
+        if (searches && plan.HasPageBudget)
+        {
+            // Two-bit lines may be longer than the searched ones before them, so rate control alone goes that far.
+            int steered = _rungs.TakeWhile(rung => rung.Lambda is not null).Count();
+            _steering = new Steering(steered, _parameters.Lines, BatchBits);
+        }
+
         if (plan.MayOverflow)
         {
             _rungs = [.. _rungs, .. LastResorts.Select(lambda => (plan.CheapestMode, (int?)lambda)).Except(_rungs)];
         }
 
         _coded = new CodedLines?[_rungs.Length];
-    }
-
-    public int Count => _rungs.Length - _first;
-
-    private Plane Pixels => _converter.Samples(_picture!);
-
-    public CodedLines this[int rung]
-    {
-        get
+        _batches = Trellis.BatchesFor(_parameters.Lines);
+        _isCoded = new bool[_rungs.Length * _batches];
+        _firstRungs = new int[_parameters.Lines];
+        _fallbackOrder = [.. fallbackOrder];
+        _batchOfRow = new int[_parameters.Lines];
+        for (int lane = 0; lane < fallbackOrder.Length; lane++)
         {
-            CodedLines lines = _coded[_first + rung] ??= new CodedLines(_parameters.Width, _parameters.Lines);
-            return lines.IsCurrent ? lines : Code(Pixels, _first + rung, lines);
+            _batchOfRow[fallbackOrder[lane]] = lane / Trellis.BatchLines;
         }
     }
+
+    public int Count => _rungs.Length;
+
+    /// <summary>The rung that each line starts on.</summary>
+    public ReadOnlySpan<int> FirstRungs => _firstRungs;
+
+    /// <summary>A rung's lines, of which only those that have been asked for are good.</summary>
+    public CodedLines this[int rung] => _coded[rung]!;
+
+    public LineMode ModeOf(int rung) => _rungs[rung].Mode;
 
     public void Load(Picture picture, bool isSamePicture, PageTask task)
     {
         if (!isSamePicture || _task is null || !_converter.SamplesAlike(_task, task))
         {
             _converter.Convert(picture, task);
-            foreach (CodedLines? lines in _coded)
-            {
-                lines?.IsCurrent = false;
-            }
+            Array.Clear(_isCoded);
         }
 
-        (_picture, _task) = (picture, task);
+        _picture = picture;
+        _task = task;
     }
 
-    /// <summary>
-    /// When searching, starts the ladder at the highest price whose pixel codes still pass <paramref name="codeBits"/>.
-    /// </summary>
+    /// <summary>Codes every line on the first rung, for a page that has no budget.</summary>
+    public void CodeFirstRung()
+    {
+        for (int batch = 0; batch < _batches; batch++)
+        {
+            Require(0, batch);
+        }
+    }
+
+    /// <summary>A rung's lines, with this one coded and counted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public CodedLines Measure(int rung, int row) => Require(rung, _batchOfRow[row]);
+
+    /// <summary>When searching, starts the lines on rungs whose pixel codes just pass <paramref name="codeBits"/>.</summary>
     public void Steer(long codeBits)
     {
-        if (!_isSteered)
+        if (_steering is null)
         {
             return;
         }
 
-        Plane page = Pixels;
-        int step = page.Height / TrialLines,
-            low = 0,
-            high = Lambdas.Length - 1;
-        var sample = new Plane(page.Samples[(step / 2 * page.Stride)..], page.Width, TrialLines, step * page.Stride);
-        _trial ??= new CodedLines(page.Width, TrialLines);
-        while (low < high)
+        ReadOnlySpan<int> rungOfBatch = _steering.Steer(codeBits);
+        for (int row = 0; row < _firstRungs.Length; row++)
         {
-            int middle = (low + high + 1) / 2;
-            (low, high) =
-                Bits(Code(sample, middle, _trial)) * page.Height > codeBits * TrialLines
-                    ? (middle, high)
-                    : (low, middle - 1);
-        }
-
-        for (_first = low; _first > 0 && Bits(this[0]) <= codeBits; )
-        {
-            _first--;
+            _firstRungs[row] = rungOfBatch[_batchOfRow[row]];
         }
     }
 
-    private static IEnumerable<(LineMode, int?)> SearchedRungs(LineMode mode) =>
-        mode.IsTwoBit()
-            ? [(mode, null)]
-            : (
-                mode == LineMode.Normal ? Lambdas
-                : mode.IsSubsampled() ? Lambdas[^3..]
-                : Lambdas[^1..]
-            ).Select(lambda => (mode, (int?)lambda));
+    private static (LineMode, int?)[] RungsOf(EncodingPlan plan)
+    {
+        if (!plan.Options.BestEffort)
+        {
+            return [.. plan.Ladder.Select(mode => (mode, (int?)null))];
+        }
 
-    private CodedLines Code(Plane pixels, int rung, CodedLines lines)
+        return plan.HasPageBudget ? [.. plan.Ladder.SelectMany(SearchedRungs)] : [(LineMode.Normal, FreeLambda)];
+    }
+
+    private static IEnumerable<(LineMode, int?)> SearchedRungs(LineMode mode)
+    {
+        if (mode.IsTwoBit())
+        {
+            return [(mode, null)];
+        }
+
+        int count = mode switch
+        {
+            LineMode.Normal => Lambdas.Length,
+            LineMode.Coarse => 1,
+            _ => 3,
+        };
+        return Lambdas[^count..].Select(lambda => (mode, (int?)lambda));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private CodedLines Require(int rung, int batch)
+    {
+        if (!_isCoded[(rung * _batches) + batch])
+        {
+            Code(rung, batch);
+        }
+
+        return this[rung];
+    }
+
+    private void Code(int rung, int batch)
     {
         var (mode, lambda) = _rungs[rung];
+        Plane pixels = _converter.Samples(_picture!);
+        CodedLines lines = _coded[rung] ??= new CodedLines(
+            pixels.Width,
+            mode,
+            lambda is null ? [.. Enumerable.Range(0, pixels.Height)] : _fallbackOrder
+        );
+        if (lambda is null)
+        {
+            _quantizer.Quantize(pixels, lines);
+            lines.Count(0, _task!.Budget is null ? 0 : pixels.Height, _level);
+            _isCoded.AsSpan(rung * _batches, _batches).Fill(true);
+            return;
+        }
+
+        int firstLane = batch * Trellis.BatchLines;
+        ReadOnlySpan<int> rows = RowsOf(batch);
         if (lambda == Flat)
         {
-            SymbolRows symbols = lines.Begin(mode);
-            for (int row = 0; row < symbols.Rows; row++)
-            {
-                symbols.Row(row).Clear();
-            }
-        }
-        else if (lambda is { } price)
-        {
-            _trellis!.Search(pixels, mode, price, lines.Begin(mode));
+            _trellis!.Flatten(rows.Length, lines, firstLane);
         }
         else
         {
-            _quantizer.Quantize(pixels, mode, lines.Begin(mode));
+            _trellis!.Search(pixels, rows, lambda.Value, lines, firstLane);
         }
 
-        return lines;
+        lines.Count(firstLane, rows.Length, _level);
+        _isCoded[(rung * _batches) + batch] = true;
     }
 
-    private long Bits(CodedLines lines)
+    private ReadOnlySpan<int> RowsOf(int batch)
     {
-        long total = 0;
-        foreach (int bits in lines.CodeBits(_packer))
+        ReadOnlySpan<int> rest = _fallbackOrder.AsSpan(batch * Trellis.BatchLines);
+        return rest[..Math.Min(rest.Length, Trellis.BatchLines)];
+    }
+
+    private long BatchBits(int rung, int batch)
+    {
+        CodedLines lines = Require(rung, batch);
+        long bits = 0;
+        foreach (int row in RowsOf(batch))
         {
-            total += bits;
+            bits += lines.CodeBits(row);
         }
 
-        return total;
+        return bits;
     }
 }

@@ -4,7 +4,7 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>Turns lines of pixels into symbols by taking the nearest jump at each pixel, the smaller of two as near (2.1.9.5).</summary>
+/// <summary>Turns lines of pixels into codes by taking the nearest jump at each pixel, the smaller of two as near (2.1.9.5).</summary>
 internal sealed unsafe class Quantizer(VectorLevel level)
 {
     /// <summary>Five two-bit codes 00 in a row could complete a start code, so the fifth is sent as 10.</summary>
@@ -13,32 +13,46 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private const int TwoBitFall = 0b00,
         TwoBitThreshold = (4 + 26) / 2;
 
-    private static readonly Table64 Symbols = new(i => Kernel.SymbolOf(i / 8, i % 8));
-    private static readonly Table64 TimesEight = new(i => i % 8 * 8);
+    /// <summary>The vector path numbers a pixel's jump as a step, from 0 for the maximum fall to 8 for the maximum rise.</summary>
+    private const int NoStep = 4;
+
+    /// <summary>It keeps a value as 127 less twice that: the sign tells the half of the scale, and saturation clips.</summary>
+    private const int Black = 127;
+
+    /// <summary>A row of eight for each previous step but the maximum. A row's maximum rise is the next one's maximum fall.</summary>
+    private static readonly Table64 Symbols = new(i => Kernel.SymbolOf(CodeOfStep[(i / 8) + 1], CodeOfStep[i % 8]));
+
+    /// <summary>Where each step's row starts. Table 2-2 has the same row after the maximum jump as after none.</summary>
+    private static readonly Table64 SymbolRowStarts = new(i => 8 * ((i % 8 == 0 ? NoStep : i % 8) - 1));
+
     private static readonly EntropyTables Normal = new(LineMode.Normal),
         Coarse = new(LineMode.Coarse);
-    private static readonly Table64 TwoBitJumps = Kernel.JumpTable(LineMode.TwoBit);
+    private static readonly Table64 TwoBitJumps = new(i => -2 * Kernel.TwoBitJumps[i % 4]);
 
     private readonly Tile _tile = new();
 
-    /// <summary>Codes every row of <paramref name="pixels"/> in one mode.</summary>
-    public void Quantize(Plane pixels, LineMode mode, SymbolRows symbols)
+    private static ReadOnlySpan<byte> CodeOfStep => [Kernel.MaximumJump, 6, 4, 2, 0, 1, 3, 5, Kernel.MaximumJump];
+
+    /// <summary>Codes every row of <paramref name="pixels"/> into the lane of the same number.</summary>
+    public void Quantize(Plane pixels, CodedLines lines)
     {
         switch (level)
         {
             case VectorLevel.Bits512:
-                Vector<Lanes512>(pixels, mode, symbols);
+                Vector<Lanes512>(pixels, lines);
                 break;
             case VectorLevel.Bits256:
-                Vector<Lanes256>(pixels, mode, symbols);
+                Vector<Lanes256>(pixels, lines);
                 break;
             case VectorLevel.Bits128:
-                Vector<Lanes128>(pixels, mode, symbols);
+                Vector<Lanes128>(pixels, lines);
                 break;
             default:
+                Span<byte> symbols = stackalloc byte[Syntax.MaxWidth];
                 for (int row = 0; row < pixels.Height; row++)
                 {
-                    Plain(pixels.Row(row), mode, symbols.Row(row));
+                    Plain(pixels.Row(row), lines.Mode, symbols);
+                    SymbolPacker.Plain(symbols, lines, row);
                 }
 
                 break;
@@ -98,56 +112,36 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private static int Threshold(ReadOnlySpan<sbyte> jumps, int code) =>
         (jumps[Math.Max(0, code - 2)] + jumps[code]) / 2;
 
-    private void Vector<T>(Plane pixels, LineMode mode, SymbolRows symbols)
-        where T : unmanaged, IRegister<T>
+    private void Vector<T>(Plane pixels, CodedLines lines)
+        where T : unmanaged, ILanes<T>
     {
+        LineMode mode = lines.Mode;
         int step = mode.IsSubsampled() ? 2 : 1;
+        int firstRowStart = SymbolRowStarts.Pointer[CodeOfStep.IndexOf((byte)Kernel.FirstCode)];
         fixed (byte* samples = pixels.Samples)
         {
             for (int top = 0; top < pixels.Height; top += Tile.Lanes)
             {
                 int rows = Math.Min(Tile.Lanes, pixels.Height - top);
-                _tile.StateRow(0).Clear();
-                _tile.StateRow(1).Fill((byte)(mode.IsTwoBit() ? 0 : Kernel.FirstCode * 8));
+                _tile.StateRow(0).Fill(Black);
+                _tile.StateRow(1).Fill((byte)(mode.IsTwoBit() ? 0 : firstRowStart));
                 for (int left = 0; left < pixels.Width; left += Tile.Columns)
                 {
-                    int columns = Math.Min(Tile.Columns, pixels.Width - left),
-                        count = mode.Samples(columns);
-                    Transposer.Transpose(
-                        samples + (top * pixels.Stride) + left,
-                        pixels.Stride,
-                        _tile.Cells,
-                        Tile.Lanes,
-                        rows,
-                        columns,
-                        level
-                    );
+                    int columns = Math.Min(Tile.Columns, pixels.Width - left);
+                    int count = mode.Samples(columns);
+                    byte* corner = samples + (top * pixels.Stride) + left;
+                    Transposer.Transpose(corner, pixels.Stride, _tile.Cells, Tile.Lanes, rows, columns, level);
                     if (mode.IsTwoBit())
                     {
-                        StepTwoBit<Pair<T>>(_tile.Cells, _tile.State, rows, count, step);
+                        StepTwoBit<T>(_tile.Cells, _tile.State, rows, count, step);
                     }
                     else
                     {
-                        StepEntropy<Pair<T>>(
-                            _tile.Cells,
-                            _tile.State,
-                            rows,
-                            count,
-                            step,
-                            mode.IsCoarse() ? Coarse : Normal
-                        );
-                        CodesToSymbols<T>(_tile.Cells, _tile.State + Tile.Lanes, rows, count);
+                        StepEntropy<T>(_tile.Cells, _tile.State, rows, count, step, mode.IsCoarse() ? Coarse : Normal);
+                        StepsToSymbols<T>(_tile.Cells, _tile.State + Tile.Lanes, rows, count);
                     }
 
-                    Transposer.Transpose(
-                        _tile.Cells,
-                        Tile.Lanes,
-                        symbols.Pointer(top) + (left / step),
-                        symbols.Stride,
-                        Tile.Columns / step,
-                        rows,
-                        level
-                    );
+                    SymbolPacker.Pack<T>(_tile, rows, lines, top, left / step, count);
                 }
             }
         }
@@ -155,83 +149,91 @@ internal sealed unsafe class Quantizer(VectorLevel level)
 
     // Each pixel waits on the one before, so the inner loop goes down the column, where the vectors are independent.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepEntropy<T>(byte* cells, byte* state, int rows, int count, int step, EntropyTables tables)
+    private static void StepEntropy<T>(byte* cells, byte* state, nint rows, int count, int step, EntropyTables tables)
         where T : unmanaged, ILanes<T>
     {
-        byte* jumps = tables.Jumps.Pointer,
-            rises = tables.Rises.Pointer,
-            limits = tables.Limits.Pointer;
-        for (
-            byte* pixels = cells, codes = cells, end = cells + (count * Tile.Lanes);
-            codes < end;
-            pixels += step * Tile.Lanes, codes += Tile.Lanes
-        )
+        T jumps = T.Load(tables.Jumps.Pointer);
+        T sizes = T.Load(tables.Sizes.Pointer);
+        T leastRise = T.Splat(tables.LeastRise);
+        T maximumThreshold = T.Splat(tables.MaximumThreshold);
+        T signBit = T.Splat(0x80);
+        T lastSize = T.Splat(15);
+        T noStep = T.Splat(NoStep);
+        T odd = T.Splat(1);
+        byte* pixels = cells;
+        for (byte* end = cells + (count * Tile.Lanes); cells < end; cells += Tile.Lanes)
         {
-            for (nint lane = 0; lane < rows; lane += T.Count)
+            for (nint lane = 0; lane < rows; lane += Pair<T>.Count)
             {
-                T value = T.Load(state + lane),
-                    wanted = T.Halve(T.Load(pixels + lane)) - value,
-                    upper = T.Greater(value, T.Splat(Kernel.UpperHalf - 1));
-                T code = T.Lookup16(rises, T.Min(T.Abs(wanted) + T.Load(limits), T.Splat(15)));
+                // The mean of a pixel and 255 less twice a value is 128 more than the jump that is wanted.
+                Pair<T> value = Pair<T>.Load(state + lane);
+                Pair<T> wanted = Pair<T>.Average(value ^ signBit, Pair<T>.Load(pixels + lane)) ^ signBit;
+                Pair<T> size = Pair<T>.Lookup16(sizes, Pair<T>.Min(Pair<T>.Abs(wanted) - leastRise, lastSize));
 
-                // Comparisons give -1, and a fall's code is one more than the rise of its size.
-                code -= T.Greater(T.Load(limits + EntropyTables.Fall), wanted);
-                code |=
-                    T.Greater((wanted ^ upper) - upper, T.Load(limits + EntropyTables.Maximum))
-                    & T.Splat(Kernel.MaximumJump);
-                T.Store(code, codes + lane);
-                T.Store(
-                    T.Max(T.AddSaturate(value, T.Lookup16(jumps, code | (upper & T.Splat(8)))), T.Splat(0)),
-                    state + lane
-                );
+                // The maximum jump goes only towards the other half of the scale. Comparisons give -1.
+                size -= Pair<T>.Greater(Pair<T>.ApplySign(wanted, value), maximumThreshold);
+                Pair<T> taken = Pair<T>.ApplySign(size, wanted) + noStep;
+                Pair<T>.Store(Pair<T>.AddSaturate(value, Pair<T>.Lookup16(jumps, taken)) | odd, state + lane);
+                Pair<T>.Store(taken, cells + lane);
             }
+
+            pixels += step * Tile.Lanes;
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void CodesToSymbols<T>(byte* cells, byte* state, int rows, int count)
-        where T : unmanaged, IRegister<T>
+    private static void StepsToSymbols<T>(byte* cells, byte* state, nint rows, int count)
+        where T : unmanaged, ILanes<T>
     {
         var symbols = T.LoadTable(Symbols.Pointer);
-        byte* timesEight = TimesEight.Pointer;
+        T rowStarts = T.Load(SymbolRowStarts.Pointer);
         for (nint lane = 0; lane < rows; lane += T.Count)
         {
-            T previous = T.Load(state + lane);
-            for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += 2 * Tile.Lanes)
+            // Only a line's last tile can have a count that four does not divide, and nothing uses what is past that.
+            T rowStart = T.Load(state + lane);
+            for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += 4 * Tile.Lanes)
             {
-                // Only a line's last tile can have an odd count, and nothing reads past that.
-                T first = T.Load(cell),
-                    second = T.Load(cell + Tile.Lanes);
-                T.Store(T.Lookup64(symbols, previous | first), cell);
-                T.Store(T.Lookup64(symbols, T.Lookup16(timesEight, first) | second), cell + Tile.Lanes);
-                previous = T.Lookup16(timesEight, second);
+                rowStart = StepToSymbol(cell, rowStart, symbols, rowStarts);
+                rowStart = StepToSymbol(cell + Tile.Lanes, rowStart, symbols, rowStarts);
+                rowStart = StepToSymbol(cell + (2 * Tile.Lanes), rowStart, symbols, rowStarts);
+                rowStart = StepToSymbol(cell + (3 * Tile.Lanes), rowStart, symbols, rowStarts);
             }
 
-            T.Store(previous, state + lane);
+            T.Store(rowStart, state + lane);
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepTwoBit<T>(byte* cells, byte* state, int rows, int count, int step)
+    /// <summary>Gives the start of the row for the next symbol.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T StepToSymbol<T>(byte* cell, T rowStart, (T, T, T, T) symbols, T rowStarts)
         where T : unmanaged, ILanes<T>
     {
-        byte* jumps = TwoBitJumps.Pointer;
+        T step = T.Load(cell);
+        T.Store(T.Lookup64(symbols, rowStart + step), cell);
+        return T.Lookup16(rowStarts, step);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void StepTwoBit<T>(byte* cells, byte* state, nint rows, int count, int step)
+        where T : unmanaged, ILanes<T>
+    {
+        T jumps = T.Load(TwoBitJumps.Pointer);
+        T signBit = T.Splat(0x80);
         for (int i = 0; i < count; i++)
         {
-            byte* pixels = cells + (i * step * Tile.Lanes),
-                symbols = cells + (i * Tile.Lanes);
+            byte* pixels = cells + (i * step * Tile.Lanes);
+            byte* symbols = cells + (i * Tile.Lanes);
             for (nint lane = 0; lane < rows; lane += T.Count)
             {
-                T value = T.Load(state + lane),
-                    falls = T.Load(state + Tile.Lanes + lane),
-                    wanted = T.Halve(T.Load(pixels + lane)) - value;
+                T value = T.Load(state + lane);
+                T falls = T.Load(state + Tile.Lanes + lane);
+                T wanted = T.Average(value ^ signBit, T.Load(pixels + lane)) ^ signBit;
                 T fall = T.Greater(T.Splat(-TwoBitThreshold), wanted) & T.Greater(T.Splat(MostFallsInARow), falls);
                 T far = fall | T.Greater(wanted, T.Splat(TwoBitThreshold));
-                T code =
-                    ((far & T.Splat(2)) ^ T.Splat(2))
-                    - T.Greater(wanted, T.Greater(value, T.Splat(Kernel.UpperHalf - 1)));
+                T rises = T.Greater(wanted, T.Greater(T.Splat(0), value));
+                T code = ((far & T.Splat(2)) ^ T.Splat(2)) - rises;
 
-                T.Store(T.Max(T.AddSaturate(value, T.Lookup16(jumps, code)), T.Splat(0)), state + lane);
+                T.Store(T.AddSaturate(value, T.Lookup16(jumps, code)) | T.Splat(1), state + lane);
                 T.Store((falls - fall) & fall, state + Tile.Lanes + lane);
                 T.Store(code, symbols + lane);
             }
@@ -240,26 +242,23 @@ internal sealed unsafe class Quantizer(VectorLevel level)
 
     private sealed class EntropyTables
     {
-        /// <summary>Where <see cref="Limits"/> has the thresholds of a fall and of the maximum jump.</summary>
-        public const int Fall = 128,
-            Maximum = 256;
-
         public EntropyTables(LineMode mode)
         {
-            int least = Threshold(Kernel.Jumps(mode), 1) + 1;
-            Jumps = Kernel.JumpTable(mode);
-            Rises = new Table64(i => NearestCode(Kernel.Jumps(mode), least + (i % 16), 0));
-            Limits.Span.Fill((byte)-least);
-            Limits.Span[Fall..].Fill((byte)(1 - least));
-            Limits.Span[Maximum..].Fill((byte)Threshold(Kernel.Jumps(mode), Kernel.MaximumJump));
+            LeastRise = Threshold(Kernel.Jumps(mode), 1) + 1;
+            MaximumThreshold = Threshold(Kernel.Jumps(mode), Kernel.MaximumJump);
+            Sizes = new Table64(i => (NearestCode(Kernel.Jumps(mode), LeastRise + (i % 16), 0) + 1) / 2);
+            Jumps = new Table64(i => (i % 16 == 0 ? 2 : -2) * Kernel.Jumps(mode)[CodeOfStep[i % 8]]);
         }
 
+        /// <summary>The least rise that gets a jump.</summary>
+        public int LeastRise { get; }
+
+        public int MaximumThreshold { get; }
+
+        /// <summary>The steps up for each rise from the least; the last is that of all larger ones but the maximum.</summary>
+        public Table64 Sizes { get; }
+
+        /// <summary>What each step adds to a value as it is kept.</summary>
         public Table64 Jumps { get; }
-
-        /// <summary>The code for each rise from the least that gets a jump; the last is that of all larger ones.</summary>
-        public Table64 Rises { get; }
-
-        /// <summary>Minus that least rise in every lane, and then the thresholds.</summary>
-        public AlignedBuffer Limits { get; } = new(Maximum + Fall);
     }
 }

@@ -5,8 +5,11 @@ internal interface IRungCosts
 {
     int Rungs { get; }
 
-    /// <summary>The bits of every line on a rung, whole but for optional fill.</summary>
-    ReadOnlySpan<int> Costs(int rung);
+    /// <summary>The best rung that each line is offered.</summary>
+    ReadOnlySpan<int> FirstRungs { get; }
+
+    /// <summary>The bits of a line on a rung, whole but for optional fill.</summary>
+    int Cost(int rung, int row);
 }
 
 /// <summary>
@@ -31,6 +34,9 @@ internal sealed class RateControl
         Rung = new int[parameters.Lines];
         Fill = new int[parameters.Lines];
     }
+
+    /// <summary>The rows in the order in which they move down the ladder.</summary>
+    public ReadOnlySpan<int> FallbackOrder => _fallbackOrder;
 
     /// <summary>The rung chosen for each line.</summary>
     public int[] Rung { get; }
@@ -82,24 +88,31 @@ internal sealed class RateControl
     /// <summary>Moves lines down the ladder until they fit, and returns the bits left over.</summary>
     private long ChooseRungs(IRungCosts costs, int first, int count, long budget)
     {
-        costs.Costs(0).Slice(first, count).CopyTo(_bits.AsSpan(first));
-        Rung.AsSpan(first, count).Clear();
+        ReadOnlySpan<int> firstRungs = costs.FirstRungs;
         long spare = budget;
-        foreach (int bits in _bits.AsSpan(first, count))
+        for (int row = first; row < first + count; row++)
         {
-            spare -= bits;
+            Rung[row] = firstRungs[row];
+            _bits[row] = costs.Cost(Rung[row], row);
+            spare -= _bits[row];
         }
 
         for (int rung = 1; spare < 0 && rung < costs.Rungs; rung++)
         {
-            ReadOnlySpan<int> cheaper = costs.Costs(rung);
             for (int i = 0; spare < 0 && i < _fallbackOrder.Length; i++)
             {
                 int row = _fallbackOrder[i];
-                if ((uint)(row - first) < (uint)count && cheaper[row] < _bits[row])
+                if ((uint)(row - first) >= (uint)count || rung <= Rung[row])
                 {
-                    spare += _bits[row] - cheaper[row];
-                    (_bits[row], Rung[row]) = (cheaper[row], rung);
+                    continue;
+                }
+
+                int bits = costs.Cost(rung, row);
+                if (bits < _bits[row])
+                {
+                    spare += _bits[row] - bits;
+                    _bits[row] = bits;
+                    Rung[row] = rung;
                 }
             }
         }

@@ -1,168 +1,245 @@
-using System.Buffers.Binary;
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
-using Scanlink.Bits;
 using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>Writes a line's symbols as pixel codes, and counts their bits.</summary>
-internal sealed unsafe class SymbolPacker(VectorLevel level)
+/// <summary>
+/// Turns symbols into pixel codes and joins them as <see cref="CodeGroup"/>s, with a line in each lane. Every entropy code
+/// is zeros and a one, so four codes are four ones, which look-ups set. Variable shifts then join four such runs.
+/// </summary>
+internal static unsafe class SymbolPacker
 {
-    /// <summary>Not a constant, which the compiler would load again at every use.</summary>
-    private static readonly ulong LowBits = 0x0101_0101_0101_0101;
+    /// <summary>The codes in a run. Joined, a vector of runs takes the place of their four vectors of symbols.</summary>
+    private const int Run = 4;
 
-    private static readonly Vector256<byte> MaskOfSymbol = Vector256.Create(0xFF7F_3F1F_0F07_0301).AsByte();
+    // The ones before a run's last fall in three bytes. Each table gives a byte's bit for the zeros that follow a one.
+    private static readonly Table64 ThirdOne = OneAt(0);
+    private static readonly Table64 SecondOneLow = OneAt(1);
+    private static readonly Table64 SecondOneMiddle = OneAt(1 - 8);
+    private static readonly Table64 FirstOneLow = OneAt(2);
+    private static readonly Table64 FirstOneMiddle = OneAt(2 - 8);
 
-    private readonly AlignedBuffer _masks = new(2 * Syntax.MaxWidth);
-    private readonly bool _canExtract = level >= VectorLevel.Bits256 && Simd.HasFastBitExtract;
+    /// <summary>For each row of a group's words, the shuffle that widens their lanes' bytes to words.</summary>
+    private static readonly AlignedBuffer Widenings = MakeWidenings();
 
-    public int CountBits(ReadOnlySpan<byte> symbols, LineMode mode)
+    /// <summary>Packs the symbols of a whole line.</summary>
+    public static void Plain(ReadOnlySpan<byte> symbols, CodedLines lines, int lane)
     {
-        if (mode.IsTwoBit())
+        lines.GroupAt(lane, 0)[CodeGroup.FirstSymbol] = symbols[0];
+        for (int start = 0; start < lines.Samples; start += CodeGroup.Codes)
         {
-            return 2 * symbols.Length;
-        }
-
-        int bits = symbols.Length,
-            i = 0;
-        if (level != VectorLevel.Plain)
-        {
-            // A symbol is at most 7, so a byte lane holds the sum of 32.
-            for (int whole = symbols.Length - (symbols.Length % Vector<byte>.Count); i < whole; )
-            {
-                Vector<byte> sum = Vector<byte>.Zero;
-                for (int end = Math.Min(whole, i + (32 * Vector<byte>.Count)); i < end; i += Vector<byte>.Count)
-                {
-                    sum += Vector.LoadUnsafe(in symbols[i]);
-                }
-
-                Vector.Widen(sum, out Vector<ushort> low, out Vector<ushort> high);
-                bits += Vector.Sum(low + high);
-            }
-        }
-
-        for (; i < symbols.Length; i++)
-        {
-            bits += symbols[i];
-        }
-
-        return bits;
-    }
-
-    /// <param name="opening">Bits to go before the codes.</param>
-    /// <param name="symbols">A row of <see cref="SymbolRows"/>, which may be read past its end.</param>
-    /// <param name="count">The number of symbols.</param>
-    /// <param name="mode">The line's mode.</param>
-    /// <param name="output">Where the codes go.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Pack((ulong Bits, int Count) opening, byte* symbols, int count, LineMode mode, BitWriter output)
-    {
-        fixed (byte* first = output.Reserve(BitWriter.MaxWrite + ((long)count * Syntax.LongestCode)))
-        {
-            var cursor = new BitCursor(first, output.Length);
-            cursor.Put(opening.Bits, (uint)opening.Count);
-            cursor =
-                mode.IsTwoBit() ? PackTwoBit(symbols, count, cursor)
-                : _canExtract ? PackByExtraction(symbols, count, cursor, _masks.Pointer)
-                : PackPlain(symbols, count, cursor);
-            output.Advance(cursor.Added(first, output.Length));
-        }
-    }
-
-    private static BitCursor PackPlain(byte* symbols, int count, BitCursor cursor)
-    {
-        const int CodesPerWrite = BitWriter.MaxWrite / Syntax.LongestCode;
-        for (int i = 0; i < count; )
-        {
+            byte* group = lines.GroupAt(lane, start);
+            byte* word = group + CodeGroup.WordFromLength(lane);
             ulong codes = 0;
-            int bits = 0;
-            for (int end = Math.Min(count, i + CodesPerWrite); i < end; i++)
+            int length = 0;
+            for (int i = 0; i < CodeGroup.Codes; i++)
             {
-                codes = (codes << (symbols[i] + 1)) | 1;
-                bits += symbols[i] + 1;
+                int symbol = start + i < lines.Samples ? symbols[start + i] : 0;
+                int bits = lines.Mode.IsTwoBit() ? 2 : symbol + 1;
+                codes = (codes << bits) | (lines.Mode.IsTwoBit() ? (uint)symbol : 1);
+                length += bits;
+                if (i == (CodeGroup.Codes / 2) - 1)
+                {
+                    *(ulong*)(word + (CodeGroup.FirstWord - CodeGroup.Word)) = codes << CodeGroup.Lift;
+                    group[CodeGroup.SecondLength] = (byte)-length;
+                }
             }
 
-            cursor.Put(codes, (uint)bits);
+            *(ulong*)word = codes & (ulong.MaxValue >> CodeGroup.Lift);
+            group[CodeGroup.Length] = (byte)length;
+            group[CodeGroup.SecondLength] += (byte)length;
         }
-
-        return cursor;
     }
 
-    private static BitCursor PackTwoBit(byte* symbols, int count, BitCursor cursor)
+    /// <summary>Packs a tile of symbols, and spoils it.</summary>
+    /// <param name="tile">The symbols.</param>
+    /// <param name="lanes">The lanes in use. As many more as fill a vector are packed too.</param>
+    /// <param name="lines">Where the codes go.</param>
+    /// <param name="firstLane">The lane there of the tile's first.</param>
+    /// <param name="firstSample">The place in the line of the tile's first column.</param>
+    /// <param name="count">The columns in use.</param>
+    public static void Pack<T>(Tile tile, int lanes, CodedLines lines, int firstLane, int firstSample, int count)
+        where T : unmanaged, ILanes<T>
     {
-        int i = 0;
-        for (; i + 4 <= count; i += 4)
+        if (firstSample == 0)
         {
-            // The product's top byte is the four codes side by side.
-            cursor.Put(
-                (BinaryPrimitives.ReadUInt32LittleEndian(new ReadOnlySpan<byte>(symbols + i, 4)) * 0x4010_0401u) >> 24,
-                8
-            );
+            Buffer.MemoryCopy(tile.Cells, lines.GroupAt(firstLane, 0) + CodeGroup.FirstSymbol, lanes, lanes);
         }
 
-        for (; i < count; i++)
+        int padding = -count & (CodeGroup.Codes - 1);
+        new Span<byte>(tile.Cells + (count * Tile.Lanes), padding * Tile.Lanes).Clear();
+        for (int column = 0; column < count; column += CodeGroup.Codes)
         {
-            cursor.Put(symbols[i], 2);
-        }
+            byte* cells = tile.Cells + (column * Tile.Lanes);
+            if (lines.Mode.IsTwoBit())
+            {
+                JoinTwoBitRuns<T>(cells, tile.RunLengths, lanes);
+            }
+            else
+            {
+                JoinRuns<T>(cells, tile.RunLengths, lanes);
+            }
 
-        return cursor;
+            JoinGroups<T>(cells, tile.RunLengths, lanes, lines.GroupAt(firstLane, firstSample + column));
+        }
     }
 
-    /// <summary>Every code is zeros and a one, so extracting each byte's low bits from <see cref="LowBits"/> joins eight codes at once.</summary>
+    private static Table64 OneAt(int bit) => new(i => (uint)((i % 16) + bit) < 8 ? 1 << ((i % 16) + bit) : 0);
+
+    private static AlignedBuffer MakeWidenings()
+    {
+        var shuffles = new AlignedBuffer(sizeof(ulong) * Lanes512.Count);
+        shuffles.Span.Fill(0xFF);
+        for (int lane = 0; lane < Lanes512.Count; lane++)
+        {
+            int place = lane + (int)CodeGroup.WordFromLength(lane) - CodeGroup.Word;
+            shuffles.Span[(place / Tile.Lanes * Lanes512.Count) + (place % Tile.Lanes)] = (byte)(lane % 16);
+        }
+
+        return shuffles;
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static BitCursor PackByExtraction(byte* symbols, nint count, BitCursor start, byte* masks)
+    private static void JoinRuns<T>(byte* cells, byte* lengths, nint lanes)
+        where T : unmanaged, ILanes<T>
     {
-        // Each 32 symbols become 32 masks, and then the length of each eight's codes.
-        const int Group = 64;
-        Vector256<byte> maskOfSymbol = MaskOfSymbol;
-        // csharpier-ignore
-        var firstOnTop = Vector256.Create(
-            (byte)7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8,
-            7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
-        byte* end = masks,
-            last = symbols + (count & ~31);
-        for (; symbols < last; symbols += 32, end += Group)
+        // The first one is in the top byte if so many zeros follow it.
+        const int FarZeros = 14;
+        T thirdOne = T.Load(ThirdOne.Pointer);
+        T secondOneLow = T.Load(SecondOneLow.Pointer);
+        T secondOneMiddle = T.Load(SecondOneMiddle.Pointer);
+        T firstOneLow = T.Load(FirstOneLow.Pointer);
+        T firstOneMiddle = T.Load(FirstOneMiddle.Pointer);
+        T lastOne = T.Splat(1 << CodeGroup.Lift);
+        T farZeros = T.Splat(FarZeros);
+        T ones = T.Splat(Run);
+        for (int run = 0; run < CodeGroup.Codes / Run; run++)
         {
-            Vector256<byte> loaded = Vector256.Load(symbols);
-            Avx2.Shuffle(maskOfSymbol, Avx2.Shuffle(loaded, firstOnTop)).Store(end);
-            Avx2.SumAbsoluteDifferences(loaded + Vector256<byte>.One, Vector256<byte>.Zero).Store((ushort*)(end + 32));
-        }
-
-        BitCursor cursor = start;
-        ulong lowBits = Volatile.Read(in LowBits);
-        for (ulong* four = (ulong*)masks; four < end; four += Group / sizeof(ulong))
-        {
-            // Sixteen codes nearly always fit one write. The inner loop has no other branch, and a rare group leaves it.
-            for (
-                ulong first, second;
-                four < end
-                    && (first = four[4] + four[5]) <= BitWriter.MaxWrite
-                    && (second = four[6] + four[7]) <= BitWriter.MaxWrite;
-                four += Group / sizeof(ulong)
-            )
+            for (nint lane = 0; lane < lanes; lane += T.Count)
             {
-                cursor.Put(
-                    (Bmi2.X64.ParallelBitExtract(lowBits, four[0]) << (int)four[5])
-                        | Bmi2.X64.ParallelBitExtract(lowBits, four[1]),
-                    first
-                );
-                cursor.Put(
-                    (Bmi2.X64.ParallelBitExtract(lowBits, four[2]) << (int)four[7])
-                        | Bmi2.X64.ParallelBitExtract(lowBits, four[3]),
-                    second
-                );
+                byte* cell = cells + lane;
+                T afterThird = T.Load(cell + (3 * Tile.Lanes));
+                T afterSecond = afterThird + T.Load(cell + (2 * Tile.Lanes));
+                T afterFirst = afterSecond + T.Load(cell + Tile.Lanes);
+                T.Store(afterFirst + T.Load(cell) + ones, lengths + lane);
+
+                T near = T.Min(afterFirst, farZeros);
+                T low =
+                    T.Lookup16(thirdOne, afterThird)
+                    | T.Lookup16(secondOneLow, afterSecond)
+                    | T.Lookup16(firstOneLow, near);
+                T middle = T.Lookup16(secondOneMiddle, afterSecond) | T.Lookup16(firstOneMiddle, near);
+                T high = T.Lookup16(thirdOne, afterFirst - farZeros);
+                StoreRuns(lastOne, low, middle, high, cell);
             }
 
-            for (int half = 0; four < end && half < 8; half++)
-            {
-                uint fourMasks = ((uint*)four)[half ^ 1];
-                cursor.Put(Bmi2.X64.ParallelBitExtract(lowBits, fourMasks), uint.PopCount(fourMasks));
-            }
+            cells += Run * Tile.Lanes;
+            lengths += Tile.Lanes;
         }
-
-        return (count & 31) == 0 ? cursor : PackPlain(symbols, (int)count & 31, cursor);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void JoinTwoBitRuns<T>(byte* cells, byte* lengths, nint lanes)
+        where T : unmanaged, ILanes<T>
+    {
+        T zero = T.Splat(0);
+        for (int run = 0; run < CodeGroup.Codes / Run; run++)
+        {
+            for (nint lane = 0; lane < lanes; lane += T.Count)
+            {
+                byte* cell = cells + lane;
+                T codes = TimesFour(T.Load(cell)) | T.Load(cell + Tile.Lanes);
+                codes = TimesFour(codes) | T.Load(cell + (2 * Tile.Lanes));
+                codes = TimesFour(codes) | T.Load(cell + (3 * Tile.Lanes));
+                T last = T.Greater(codes & T.Splat(1), zero) & T.Splat(1 << CodeGroup.Lift);
+                T others = T.ShiftWordsRight(codes, 1) & T.Splat(0x7F);
+                StoreRuns(last, others, zero, zero, cell);
+                T.Store(T.Splat(2 * Run), lengths + lane);
+            }
+
+            cells += Run * Tile.Lanes;
+            lengths += Tile.Lanes;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T TimesFour<T>(T value)
+        where T : unmanaged, ILanes<T>
+    {
+        T twice = value + value;
+        return twice + twice;
+    }
+
+    /// <summary>Puts the four bytes of each lane's run side by side, the lowest first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StoreRuns<T>(T a, T b, T c, T d, byte* cell)
+        where T : unmanaged, ILanes<T>
+    {
+        var (lowFront, lowBack) = T.Interleave8(a, b);
+        var (highFront, highBack) = T.Interleave8(c, d);
+        var (first, second) = T.Interleave16(lowFront, highFront);
+        T.Store(first, cell);
+        T.Store(second, cell + Tile.Lanes);
+        var (third, fourth) = T.Interleave16(lowBack, highBack);
+        T.Store(third, cell + (2 * Tile.Lanes));
+        T.Store(fourth, cell + (3 * Tile.Lanes));
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void JoinGroups<T>(byte* cells, byte* lengths, nint lanes, byte* group)
+        where T : unmanaged, ILanes<T>
+    {
+        byte* widenings = Widenings.Pointer;
+        T lowHalf = T.ShiftWordsRight(T.Splat(-1), 32);
+        for (byte* end = cells + lanes; cells < end; cells += T.Count, lengths += T.Count, group += T.Count)
+        {
+            T second = T.Load(lengths + Tile.Lanes);
+            T fourth = T.Load(lengths + (3 * Tile.Lanes));
+            T lastTwo = fourth + T.Load(lengths + (2 * Tile.Lanes));
+            T.Store(lastTwo, group + CodeGroup.SecondLength);
+            T.Store(lastTwo + second + T.Load(lengths), group + CodeGroup.Length);
+            JoinQuarter(0, cells, second, fourth, lastTwo, lowHalf, widenings, group);
+            JoinQuarter(1, cells, second, fourth, lastTwo, lowHalf, widenings, group);
+            JoinQuarter(2, cells, second, fourth, lastTwo, lowHalf, widenings, group);
+            JoinQuarter(3, cells, second, fourth, lastTwo, lowHalf, widenings, group);
+        }
+    }
+
+    /// <summary>Joins the runs of a quarter of the lanes. A word holds those of an even lane and an odd one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void JoinQuarter<T>(
+        int quarter,
+        byte* cells,
+        T second,
+        T fourth,
+        T lastTwo,
+        T lowHalf,
+        byte* widenings,
+        byte* group
+    )
+        where T : unmanaged, ILanes<T>
+    {
+        T a = T.Load(cells + (quarter * Tile.Lanes));
+        T b = T.Load(cells + ((quarter + Run) * Tile.Lanes));
+        T c = T.Load(cells + ((quarter + (2 * Run)) * Tile.Lanes));
+        T d = T.Load(cells + ((quarter + (3 * Run)) * Tile.Lanes));
+
+        T even = T.Load(widenings + (2 * quarter * Lanes512.Count));
+        T front = Join(a & lowHalf, b & lowHalf, second, even);
+        T back = Join(c & lowHalf, d & lowHalf, fourth, even);
+        T.Store(front, group + (CodeGroup.FirstWord + (2 * quarter * Tile.Lanes)));
+        T all = T.ShiftWordsRight(Join(front, back, lastTwo, even), CodeGroup.Lift);
+        T.Store(all, group + (CodeGroup.Word + (2 * quarter * Tile.Lanes)));
+
+        T odd = T.Load(widenings + (((2 * quarter) + 1) * Lanes512.Count));
+        front = Join(T.ShiftWordsRight(a, 32), T.ShiftWordsRight(b, 32), second, odd);
+        back = Join(T.ShiftWordsRight(c, 32), T.ShiftWordsRight(d, 32), fourth, odd);
+        T.Store(front, group + (CodeGroup.FirstWord + (((2 * quarter) + 1) * Tile.Lanes)));
+        all = T.ShiftWordsRight(Join(front, back, lastTwo, odd), CodeGroup.Lift);
+        T.Store(all, group + (CodeGroup.Word + (((2 * quarter) + 1) * Tile.Lanes)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Join<T>(T front, T back, T backLengths, T widening)
+        where T : unmanaged, ILanes<T> => T.ShiftWordsLeft(front, T.Lookup16(backLengths, widening)) | back;
 }

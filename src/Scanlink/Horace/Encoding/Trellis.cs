@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using Scanlink.Vectors;
 using Plane = Scanlink.Media.Plane;
 
@@ -7,54 +6,63 @@ namespace Scanlink.Horace;
 
 /// <summary>
 /// Searches each line for the entropy codes with the least squared error plus lambda times bits. At every pixel it keeps
-/// the best path for each L-code and each pixel value modulo <see cref="Residues"/>. Those states have fixed
+/// the best path for each L-code and each pixel value modulo <see cref="TrellisStep.Residues"/>. Those states have fixed
 /// predecessors, so there is nothing to sort and a vector lane takes a line.
 /// </summary>
 internal sealed unsafe class Trellis(int width, VectorLevel level)
 {
-    private const int Codes = 8,
-        Residues = 8,
-        States = Codes * Residues;
+    /// <summary>The lines that are searched at one call.</summary>
+    public const int BatchLines = 16;
 
-    /// <summary>Values are kept doubled, to compare with 8-bit pixels; a survivor is one, with the previous L-code in its high byte.</summary>
-    private const int White = 2 * Kernel.White,
-        ValueMask = 0xFF;
+    private const int States = TrellisStep.States;
 
     private readonly int _lanes = level == VectorLevel.Plain ? 1 : Vector<ushort>.Count;
+    private readonly TrellisStep _step = new(level);
     private readonly AlignedBuffer _survivors = new((width + 1) * States * Vector<byte>.Count);
     private readonly AlignedBuffer _targets = new(width * Vector<byte>.Count);
-    private readonly AlignedBuffer _costs = new(4 * States * Vector<byte>.Count);
-    private readonly ushort[] _prices = new ushort[Codes * Codes];
 
-    /// <summary>Codes every row in one entropy-coded mode. A bit costs as much as <paramref name="lambda"/> of squared 8-bit error.</summary>
-    public void Search(Plane pixels, LineMode mode, int lambda, SymbolRows symbols)
+    /// <summary>The batch's symbols, a column after another.</summary>
+    private readonly AlignedBuffer _symbols = new(width * BatchLines);
+    private readonly Tile _tile = new();
+
+    public static int BatchesFor(int lines) => (lines + BatchLines - 1) / BatchLines;
+
+    /// <summary>Codes a batch of rows in an entropy-coded mode.</summary>
+    /// <param name="pixels">The page.</param>
+    /// <param name="rows">The rows.</param>
+    /// <param name="lambda">The squared 8-bit error that costs as much as a bit.</param>
+    /// <param name="lines">Where the codes go.</param>
+    /// <param name="firstLane">The lane there of the first row.</param>
+    public void Search(Plane pixels, ReadOnlySpan<int> rows, int lambda, CodedLines lines, int firstLane)
     {
-        ReadOnlySpan<sbyte> jumps = Kernel.Jumps(mode);
-        int count = mode.Samples(width);
-        for (int i = 0; i < _prices.Length; i++)
+        _step.Price(lines.Mode, lambda);
+        for (int first = 0; first < rows.Length; first += _lanes)
         {
-            // A subsampled line's error is shown twice.
-            _prices[i] = (ushort)(Kernel.SymbolOf(i % Codes, i / Codes) * lambda / (mode.IsSubsampled() ? 2 : 1));
-        }
-
-        for (int top = 0; top < pixels.Height; top += _lanes)
-        {
-            int rows = Math.Min(_lanes, pixels.Height - top);
-            for (int lane = 0; lane < rows; lane++)
+            int count = Math.Min(_lanes, rows.Length - first);
+            for (int lane = 0; lane < count; lane++)
             {
-                LoadTargets(pixels.Row(top + lane), mode, lane);
+                LoadTargets(pixels.Row(rows[first + lane]), lines.Mode, lane);
             }
 
-            ushort* costs = Advance(count, jumps);
-            for (int lane = 0; lane < rows; lane++)
+            _step.Begin();
+            ushort* survivors = (ushort*)_survivors.Pointer;
+            for (int x = 0; x < lines.Samples; x++, survivors += States * _lanes)
             {
-                TraceBack(costs, lane, jumps, symbols.Row(top + lane)[..count]);
+                _step.Advance((ushort*)_targets.Pointer + (x * _lanes), survivors);
             }
+
+            TraceBack(count, lines, _symbols.Pointer + first);
         }
+
+        Pack(rows.Length, lines, firstLane);
     }
 
-    /// <summary>The residue before a jump. Every maximum jump leads to the same one whether it rises or falls.</summary>
-    private static int ResidueBefore(int residue, int jump) => (residue - jump) & (Residues - 1);
+    /// <summary>Gives a batch of lines the shortest code at every pixel.</summary>
+    public void Flatten(int rows, CodedLines lines, int firstLane)
+    {
+        _symbols.Span.Clear();
+        Pack(rows, lines, firstLane);
+    }
 
     private void LoadTargets(ReadOnlySpan<byte> pixels, LineMode mode, int lane)
     {
@@ -68,185 +76,62 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
         }
     }
 
-    /// <summary>Steps through the line and returns the costs of the last states.</summary>
-    private ushort* Advance(int count, ReadOnlySpan<sbyte> jumps)
+    /// <summary>The lanes go back side by side, so that their waits for memory overlap.</summary>
+    private void TraceBack(int lanes, CodedLines lines, byte* symbols)
     {
-        int size = States * _lanes;
-        ushort* costs = (ushort*)_costs.Pointer,
-            next = costs + size,
-            survivors = (ushort*)_survivors.Pointer;
-        new Span<ushort>(costs, size).Fill(ushort.MaxValue);
-        new Span<ushort>(costs + (Kernel.FirstCode * Residues * _lanes), _lanes).Clear();
-        fixed (ushort* prices = _prices)
+        ReadOnlySpan<sbyte> jumps = Kernel.Jumps(lines.Mode);
+        Span<int> states = stackalloc int[lanes];
+        for (int lane = 0; lane < lanes; lane++)
         {
-            for (int x = 0; x < count; x++, survivors += size)
+            states[lane] = _step.Cheapest(lane);
+        }
+
+        for (int x = lines.Samples - 1; x >= 0; x--)
+        {
+            ushort* survivors = (ushort*)_survivors.Pointer + ((x + 1) * States * _lanes);
+            for (int lane = 0; lane < states.Length; lane++)
             {
-                ushort* target = (ushort*)_targets.Pointer + (x * _lanes);
-                if (level == VectorLevel.Plain)
-                {
-                    StepPlain(*target, jumps, prices, costs, next, survivors);
-                }
-                else
-                {
-                    StepVector(
-                        Vector.Load(target),
-                        jumps,
-                        prices,
-                        (Vector<ushort>*)costs,
-                        (Vector<ushort>*)next,
-                        (Vector<ushort>*)survivors
-                    );
-                }
+                int state = states[lane];
+                int code = state / TrellisStep.Residues;
+                int previous = x == 0 ? Kernel.FirstCode : survivors[(state * _lanes) + lane] >> 8;
+                symbols[(x * BatchLines) + lane] = Kernel.SymbolOf(previous, code);
+                states[lane] = (previous * TrellisStep.Residues) + TrellisStep.ResidueBefore(state, jumps[code]);
             }
         }
-
-        return costs;
     }
 
-    private static void StepPlain(
-        int target,
-        ReadOnlySpan<sbyte> jumps,
-        ushort* prices,
-        ushort* costs,
-        ushort* next,
-        ushort* survivors
-    )
+    private void Pack(int rows, CodedLines lines, int firstLane)
     {
-        int least = ushort.MaxValue;
-        for (int state = 0; state < States; state++)
+        if (level == VectorLevel.Plain)
         {
-            int code = state / Residues,
-                best = int.MaxValue;
-            for (int previous = 0; previous < Codes; previous++)
+            PackPlain(rows, lines, firstLane);
+            return;
+        }
+
+        for (int left = 0; left < lines.Samples; left += Tile.Columns)
+        {
+            int count = Math.Min(Tile.Columns, lines.Samples - left);
+            for (int x = 0; x < count; x++)
             {
-                int from = (previous * Residues) + ResidueBefore(state, jumps[code]);
-                int value = 2 * Kernel.Step(jumps, (survivors[from] & ValueMask) / 2, code),
-                    error = target - value;
-                int cost = Math.Min(costs[from] + prices[(code * Codes) + previous] + (error * error), ushort.MaxValue);
-                if (cost <= best)
-                {
-                    best = cost;
-                    survivors[States + state] = (ushort)(value | (previous << 8));
-                }
+                Lanes128 column = Lanes128.Load(_symbols.Pointer + ((left + x) * BatchLines));
+                Lanes128.Store(column, _tile.Cells + (x * Tile.Lanes));
             }
 
-            next[state] = (ushort)best;
-            least = Math.Min(least, best);
-        }
-
-        for (int state = 0; state < States; state++)
-        {
-            costs[state] = (ushort)(next[state] - least);
+            SymbolPacker.Pack<Lanes128>(_tile, rows, lines, firstLane, left, count);
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepVector(
-        Vector<ushort> target,
-        ReadOnlySpan<sbyte> jumps,
-        ushort* prices,
-        Vector<ushort>* costs,
-        Vector<ushort>* next,
-        Vector<ushort>* survivors
-    )
+    private void PackPlain(int rows, CodedLines lines, int firstLane)
     {
-        // The work space after the next costs holds each state's value, and that value after a maximum jump.
-        Vector<short>* values = (Vector<short>*)next + States,
-            afterMaximum = values + States;
-        Vector<short> maximum = new((short)(2 * jumps[Kernel.MaximumJump])),
-            mask = new(ValueMask);
-        for (int state = 0; state < States; state++)
+        Span<byte> symbols = stackalloc byte[lines.Samples];
+        for (int lane = 0; lane < rows; lane++)
         {
-            Vector<short> value = values[state] = Vector.AsVectorInt16(survivors[state]) & mask;
-            afterMaximum[state] =
-                value
-                + Vector.ConditionalSelect(
-                    Vector.LessThan(value, new Vector<short>(2 * Kernel.UpperHalf)),
-                    maximum,
-                    -maximum
-                );
-        }
+            for (int x = 0; x < symbols.Length; x++)
+            {
+                symbols[x] = _symbols.Pointer[(x * BatchLines) + lane];
+            }
 
-        Vector<ushort> least = Vector<ushort>.AllBitsSet;
-        Vector<short> wanted = Vector.AsVectorInt16(target),
-            atWhite = wanted - new Vector<short>(White);
-        for (int state = 0; state < States; state++)
-        {
-            int code = state / Residues;
-            nint from = ResidueBefore(state, jumps[code]);
-            Vector<short>* before = (code == Kernel.MaximumJump ? afterMaximum : values) + from;
-            Vector<short> jump = new((short)(code == Kernel.MaximumJump ? 0 : 2 * jumps[code])),
-                aim = wanted - jump,
-                chosen = default;
-            Vector<ushort> best = Vector<ushort>.AllBitsSet;
-            ushort* price = prices + (code * Codes);
-            Vector<ushort>* cost = costs + from;
-            Offer(0, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Offer(1, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Offer(2, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Offer(3, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Offer(4, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Offer(5, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Offer(6, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Offer(7, before, cost, price, aim, atWhite, wanted, ref best, ref chosen);
-            Vector<short> stepped = Vector.Min(
-                Vector.Max((chosen & mask) + jump, Vector<short>.Zero),
-                new Vector<short>(White)
-            );
-            survivors[States + state] = Vector.AsVectorUInt16(Vector.AndNot(chosen, mask) | stepped);
-            next[state] = best;
-            least = Vector.Min(least, best);
-        }
-
-        for (int state = 0; state < States; state++)
-        {
-            costs[state] = next[state] - least;
-        }
-    }
-
-    /// <summary>Weighs the path through one previous L-code. Clipping the value is the same as bounding its error by those at white and black.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Offer(
-        int previous,
-        Vector<short>* values,
-        Vector<ushort>* costs,
-        ushort* prices,
-        Vector<short> aim,
-        Vector<short> atWhite,
-        Vector<short> atBlack,
-        ref Vector<ushort> best,
-        ref Vector<short> chosen
-    )
-    {
-        Vector<short> value = values[previous * Residues],
-            error = Vector.Min(Vector.Max(aim - value, atWhite), atBlack);
-        Vector<ushort> cost = Vector.AddSaturate(
-            Vector.AddSaturate(costs[previous * Residues], new Vector<ushort>(prices[previous])),
-            Vector.AsVectorUInt16(error * error)
-        );
-        best = Vector.Min(best, cost);
-        chosen = Vector.ConditionalSelect(
-            Vector.AsVectorInt16(Vector.Equals(best, cost)),
-            value | new Vector<short>((short)(previous << 8)),
-            chosen
-        );
-    }
-
-    private void TraceBack(ushort* costs, int lane, ReadOnlySpan<sbyte> jumps, Span<byte> symbols)
-    {
-        int state = 0;
-        while (costs[(state * _lanes) + lane] != 0)
-        {
-            state++;
-        }
-
-        ushort* survivors = (ushort*)_survivors.Pointer + lane;
-        for (int x = symbols.Length - 1; x >= 0; x--)
-        {
-            int code = state / Residues,
-                previous = x == 0 ? Kernel.FirstCode : survivors[(((x + 1) * States) + state) * _lanes] >> 8;
-            symbols[x] = Kernel.SymbolOf(previous, code);
-            state = (previous * Residues) + ResidueBefore(state, jumps[code]);
+            SymbolPacker.Plain(symbols, lines, firstLane + lane);
         }
     }
 }

@@ -1,9 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using Scanlink.Bits;
-using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
@@ -32,7 +30,6 @@ internal static unsafe class LineRun
         LineWidth width = habits.Width;
         int ordinary = (1 << FormatCode.Bits) | ((int)LineType.Ordinary << 4) | (habits.SpareBit ? 1 : 0);
         FormatCode format = header.Format;
-        bool canDeposit = Simd.HasFastBitExtract;
         for (; count < lines.Length; count++)
         {
             int codes = view.CodesOf(at),
@@ -43,8 +40,7 @@ internal static unsafe class LineRun
                     bits,
                     codes,
                     Math.Min(view.End, codes + (Syntax.LongestCode * samples)),
-                    samples,
-                    canDeposit
+                    samples
                 );
             if (!view.Has(end + Syntax.HeaderBits) || view.IsStarved)
             {
@@ -59,26 +55,30 @@ internal static unsafe class LineRun
 
             ref ReceivedLine line = ref lines[count];
             line = default;
-            (line.Offset, line.Length, line.Codes, line.Format, line.Counter) = (
-                at,
-                end - at,
-                codes - at,
-                format,
-                (byte)counter
-            );
-            line.Count = format.Mode.IsTwoBit() ? bits.CountOnes(codes, end) : samples;
-            (at, counter, format) = (end, (counter + 1) & 3, new FormatCode(next & ((1 << FormatCode.Bits) - 1)));
+            line.Offset = at;
+            line.Length = end - at;
+            line.Codes = codes - at;
+            line.Format = format;
+            line.Counter = (byte)counter;
+            line.Count = format.Mode.IsTwoBit() ? CountOnes(bits, codes, end) : samples;
+            at = end;
+            counter = (counter + 1) & 3;
+            format = new FormatCode(next & ((1 << FormatCode.Bits) - 1));
         }
 
         header = new Header(at, format, counter, 0, IsData: false);
         return count;
     }
 
+    /// <summary>Takes a copy of the span, so that the caller's stays in registers.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int CountOnes(BitSpan bits, int start, int end) => bits.CountOnes(start, end);
+
     /// <summary>
     /// As <see cref="BitSpan.AfterOnes"/>, by whole words, but giving <paramref name="limit"/> if the ones run out.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int AfterOnes(BitSpan bits, int start, int limit, int count, bool canDeposit)
+    private static int AfterOnes(BitSpan bits, int start, int limit, int count)
     {
         ulong flip = bits.IsInverted ? ulong.MaxValue : 0;
         fixed (byte* bytes = bits.Bytes[..((limit >> 3) + sizeof(ulong))])
@@ -86,29 +86,45 @@ internal static unsafe class LineRun
             byte* next = bytes + (start >> 3),
                 last = bytes + (limit >> 3);
             int left = count + BitOperations.PopCount((uint)(*next ^ (byte)flip) >> (8 - (start & 7)));
-            while ((left -= BitOperations.PopCount(Unsafe.ReadUnaligned<ulong>(next) ^ flip)) > 0)
+            for (; next <= last; next += sizeof(ulong))
             {
-                if ((next += sizeof(ulong)) > last)
+                left -= BitOperations.PopCount(Unsafe.ReadUnaligned<ulong>(next) ^ flip);
+                if (left <= 0)
                 {
-                    return limit;
+                    break;
                 }
+            }
+
+            if (next > last)
+            {
+                return limit;
             }
 
             // The word has as many ones too many, at its low end, as the count is below zero.
             ulong word = BinaryPrimitives.ReadUInt64BigEndian(new ReadOnlySpan<byte>(next, sizeof(ulong))) ^ flip;
-            for (; !canDeposit && left < 0; left++)
-            {
-                word &= word - 1;
-            }
-
-            return Math.Min(
-                limit,
-                (8 * (int)(next - bytes))
-                    + 64
-                    - BitOperations.TrailingZeroCount(
-                        canDeposit ? Bmi2.X64.ParallelBitDeposit(1UL << -left, word) : word
-                    )
-            );
+            return Math.Min(limit, (8 * (int)(next - bytes)) + 64 - PlaceOfOne(word, -left));
         }
+    }
+
+    /// <summary>The place in a word of the one that has so many ones below it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int PlaceOfOne(ulong word, int below)
+    {
+        // On a clean line it is the first one with eight zeros after it, or none but zeros: no code has as many.
+        ulong two = (word << 1) | (word << 2);
+        ulong four = two | (two << 2);
+        ulong eight = four | (four << 4);
+        int guess = BitOperations.Log2(word & ~eight);
+        if (BitOperations.PopCount(word & ((1UL << guess) - 1)) == below)
+        {
+            return guess;
+        }
+
+        for (; below > 0; below--)
+        {
+            word &= word - 1;
+        }
+
+        return BitOperations.TrailingZeroCount(word);
     }
 }

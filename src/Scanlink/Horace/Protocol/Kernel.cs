@@ -71,14 +71,4 @@ internal static class Kernel
         Math.Clamp(code == MaximumJump && value >= UpperHalf ? value - jumps[code] : value + jumps[code], 0, White);
 
     public static byte ToEightBits(int value) => (byte)((value << 1) | (value >> 6));
-
-    /// <summary>
-    /// A 16-entry table in each block of a vector: the jumps below <see cref="UpperHalf"/>, then those from it up.
-    /// </summary>
-    public static Vectors.Table64 JumpTable(LineMode mode) =>
-        new(i =>
-            (i & 15) == 8 + MaximumJump && !mode.IsTwoBit()
-                ? -Jumps(mode)[MaximumJump]
-                : Jumps(mode)[i % Jumps(mode).Length]
-        );
 }
