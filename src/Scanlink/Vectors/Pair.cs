@@ -16,7 +16,7 @@ internal readonly unsafe struct Pair<T>(T low, T high)
     public static int Count => 2 * T.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Pair<T> Load(byte* source) => new(T.Load(source), T.Load(source + T.Count));
+    public static Pair<T> Load(byte* source, nint offset) => new(T.Load(source + offset), T.Load(source + offset + T.Count));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Pair<T> operator -(Pair<T> a, Pair<T> b) => new(a._low - b._low, a._high - b._high);
@@ -55,9 +55,9 @@ internal readonly unsafe struct Pair<T>(T low, T high)
     public static Pair<T> Lookup16(T table, Pair<T> index) => new(T.Lookup16(table, index._low), T.Lookup16(table, index._high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(Pair<T> value, byte* target)
+    public static void Store(Pair<T> value, byte* target, nint offset)
     {
-        T.Store(value._low, target);
-        T.Store(value._high, target + T.Count);
+        T.Store(value._low, target + offset);
+        T.Store(value._high, target + offset + T.Count);
     }
 }

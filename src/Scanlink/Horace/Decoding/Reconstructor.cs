@@ -79,9 +79,9 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         }
     }
 
-    /// <summary>For each L-code, its doubled jump in the upper half of the scale and then in the lower.</summary>
+    /// <summary>For each L-code, its doubled jump in the lower half of the scale and then in the upper.</summary>
     private static Table64 JumpTable(LineMode mode) =>
-        new(i => (i % 16 == 2 * Kernel.MaximumJump ? -2 : 2) * Kernel.Jumps(mode)[i % 16 / 2]);
+        new(i => (i % 16 == (2 * Kernel.MaximumJump) + 1 ? -2 : 2) * Kernel.Jumps(mode)[i % 16 / 2]);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void SymbolsToCodes<T>(byte* cells, byte* state, nint rows, int count)
@@ -97,10 +97,10 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
             T d = T.Load(carried + (3 * T.Count));
             for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += Tile.Lanes)
             {
-                a = NextCode(a, cell, codes);
-                b = NextCode(b, cell + T.Count, codes);
-                c = NextCode(c, cell + (2 * T.Count), codes);
-                d = NextCode(d, cell + (3 * T.Count), codes);
+                a = NextCode(a, cell, 0, codes);
+                b = NextCode(b, cell, 1, codes);
+                c = NextCode(c, cell, 2, codes);
+                d = NextCode(d, cell, 3, codes);
             }
 
             StoreChains(a, b, c, d, carried);
@@ -121,10 +121,10 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
             var d = new Value<T>(carried + (3 * T.Count));
             for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += Tile.Lanes)
             {
-                a.Step(jumps, cell);
-                b.Step(jumps, cell + T.Count);
-                c.Step(jumps, cell + (2 * T.Count));
-                d.Step(jumps, cell + (3 * T.Count));
+                a.Step(jumps, cell, 0);
+                b.Step(jumps, cell, 1);
+                c.Step(jumps, cell, 2);
+                d.Step(jumps, cell, 3);
             }
 
             StoreChains(a.Kept, b.Kept, c.Kept, d.Kept, carried);
@@ -153,18 +153,19 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
                 T isCoarse = T.Load(carried + (CoarseRow * Tile.Lanes));
                 T isTwoBit = T.Load(carried + (TwoBitRow * Tile.Lanes));
                 T jump = T.Select(isCoarse, T.Lookup16(coarse, index), T.Lookup16(normal, index));
-                value.Add(T.Select(isTwoBit, T.Lookup16(twoBit, symbol), jump), column + lane);
+                jump = T.Select(isTwoBit, T.Lookup16(twoBit, symbol), jump);
+                T.Store(value.Add(jump), column + lane);
                 T.Store(value.Kept, carried + (ValueRow * Tile.Lanes));
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T NextCode<T>(T previous, byte* cell, (T, T, T, T) codes)
+    private static T NextCode<T>(T previous, byte* cell, nint chain, (T, T, T, T) codes)
         where T : unmanaged, ILanes<T>
     {
-        T code = T.Lookup64(codes, previous | T.Load(cell));
-        T.Store(code, cell);
+        T code = T.Lookup64(codes, previous | T.Load(cell + (chain * T.Count)));
+        T.Store(code, cell + (chain * T.Count));
         return code;
     }
 
@@ -265,29 +266,35 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         /// <summary>See <see cref="Black"/>.</summary>
         public T Kept;
 
-        /// <summary>-1 in the lower half of the scale.</summary>
-        private T _isLower;
+        /// <summary>-1 in the upper half of the scale.</summary>
+        private T _isUpper;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Value(byte* kept)
         {
             Kept = T.Load(kept);
-            _isLower = T.Greater(T.Splat(0), Kept);
+            _isUpper = T.Greater(Kept, T.Splat(-1));
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly T JumpIndex(T code) => T.ShiftWordsRight(code, 2) - _isLower;
+        public readonly T JumpIndex(T code) => T.ShiftWordsRight(code, 2) - _isUpper;
 
         /// <summary>Puts a pixel in the place of its L-code.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Step(T jumps, byte* cell) => Add(T.Lookup16(jumps, JumpIndex(T.Load(cell))), cell);
+        public void Step(T jumps, byte* cell, nint chain)
+        {
+            T index = JumpIndex(T.Load(cell + (chain * T.Count)));
+            T pixel = Add(T.Lookup16(jumps, index));
+            T.Store(pixel, cell + (chain * T.Count));
+        }
 
+        /// <summary>Gives the pixel after a jump.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(T jump, byte* pixel)
+        public T Add(T jump)
         {
             Kept = T.AddSaturate(Kept, jump);
-            _isLower = T.Greater(T.Splat(0), Kept);
-            T.Store(((Kept | T.Splat(1)) + _isLower) ^ T.Splat(Black), pixel);
+            _isUpper = T.Greater(Kept, T.Splat(-1));
+            return ((Kept & T.Splat(~1)) ^ T.Splat(Black)) - _isUpper;
         }
     }
 }

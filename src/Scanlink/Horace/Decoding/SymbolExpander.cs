@@ -13,35 +13,35 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
 {
     private const int LongestSymbol = Syntax.LongestCode - 1;
 
-    /// <summary>Where an entry of <see cref="Places"/> has its number of ones.</summary>
-    private const int CountShift = 60;
-
-    /// <summary>For each byte, the places of its ones from the top, a byte each.</summary>
-    private static readonly AlignedBuffer Places = MakePlaces();
-
-    /// <summary>The places of a line's ones in their bytes, with room for the one before them and for overrun.</summary>
-    private readonly AlignedBuffer _places = new(Syntax.MaxWidth + (4 * Lanes512.Count));
-
-    private static readonly uint[] Pairs =
-    [
-        .. Enumerable
-            .Range(0, 256)
-            .Select(bits => (uint)((bits >> 6) | ((bits & 0x30) << 4) | ((bits & 0xC) << 14) | ((bits & 3) << 24))),
-    ];
+    private readonly GapReader _gaps = new();
 
     /// <summary>Reads <paramref name="count"/> two-bit codes into a row of <see cref="SymbolRows"/>.</summary>
     public static void ExpandTwoBit(BitSpan bits, int start, int count, byte* symbols)
     {
-        for (int i = 0; i < count; i += 16)
+        if (Simd.Best == VectorLevel.Plain)
         {
-            ulong word = bits.Peek(start + (2 * i));
-            uint* four = (uint*)(symbols + i);
-            (four[0], four[1], four[2], four[3]) = (
-                Pairs[word >> 56],
-                Pairs[(byte)(word >> 48)],
-                Pairs[(byte)(word >> 40)],
-                Pairs[(byte)(word >> 32)]
-            );
+            TwoBitPlain(bits, start, count, symbols);
+            return;
+        }
+
+        // Each byte of codes goes to four lanes. A lane keeps its own code, which is then in one nibble or the other.
+        Vector128<byte> byteOfLane = Vector128.Create(0x0606_0606_0707_0707, 0x0404_0404_0505_0505).AsByte();
+        Vector128<byte> codeOfLane = Vector128.Create(0x030C_30C0).AsByte();
+        Vector128<byte> codeOfNibble = Vector128.Create((byte)0, 1, 2, 3, 1, 0, 0, 0, 2, 0, 0, 0, 3, 0, 0, 0);
+        for (int i = 0; i < count; i += Vector128<byte>.Count)
+        {
+            Vector128<byte> word = Vector128.CreateScalar(bits.Peek(start + (2 * i))).AsByte();
+            Vector128<byte> codes = Vector128.ShuffleNative(word, byteOfLane) & codeOfLane;
+            Vector128<byte> nibbles = (codes | (codes >> 4)) & Vector128.Create((byte)0x0F);
+            Vector128.ShuffleNative(codeOfNibble, nibbles).Store(symbols + i);
+        }
+    }
+
+    public static void TwoBitPlain(BitSpan bits, int start, int count, byte* symbols)
+    {
+        for (int i = 0; i < count; i++)
+        {
+            symbols[i] = (byte)bits.Read(start + (2 * i), 2);
         }
     }
 
@@ -49,123 +49,52 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
     /// Reads the <paramref name="count"/> entropy codes that end at <paramref name="end"/> into a row of
     /// <see cref="SymbolRows"/>. False if any is too long; such a code is read as the longest.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool Expand(ReadOnlySpan<byte> bits, int start, int end, int count, byte* symbols)
     {
-        bool valid;
-        fixed (byte* bytes = bits[..((end >> 3) + 16)])
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, Syntax.MaxWidth + LineWidth.MostExtraCodes);
+        fixed (byte* bytes = bits[..((end >> 3) + Vector<byte>.Count + 1)])
         {
-            valid =
-                count == 0
-                || level switch
-                {
-                    VectorLevel.Plain => Plain(bytes, start, count, symbols),
-                    VectorLevel.Bits512 => Compress(bytes, start, end, count, symbols),
-                    _ => ByPlaces(bytes, start, end, count, symbols) || Plain(bytes, start, count, symbols),
-                };
-        }
-
-        for (int i = 0; !valid && i < count; i++)
-        {
-            symbols[i] = Math.Min(symbols[i], (byte)LongestSymbol);
-        }
-
-        return valid;
-    }
-
-    private static AlignedBuffer MakePlaces()
-    {
-        var table = new AlignedBuffer(256 * sizeof(ulong));
-        for (int bits = 0; bits < 256; bits++)
-        {
-            ulong places = 0;
-            for (int place = 7; place >= 0; place--)
+            if (level == VectorLevel.Plain || count == 0)
             {
-                places = (bits & (0x80 >> place)) == 0 ? places : (places << 8) | (uint)place;
+                return Plain(bytes, start, count, symbols);
             }
 
-            ((ulong*)table.Pointer)[bits] = places | ((ulong)int.PopCount(bits) << CountShift);
+            bool isValid =
+                Avx512Vbmi2.IsSupported && level == VectorLevel.Bits512
+                    ? Compress(bytes, start, end, count, symbols)
+                    : _gaps.TryRead(bytes, start, end, count, symbols);
+            return isValid || Plain(bytes, start, count, symbols);
         }
-
-        return table;
     }
 
-    private static bool Plain(byte* bytes, int position, int count, byte* symbols)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool Plain(byte* bytes, int start, int count, byte* symbols)
     {
-        bool valid = true;
-        for (int i = 0; i < count; i++)
+        const int WordBits = 64;
+        bool isValid = true;
+        int wordEnd = (start & ~7) + WordBits;
+        ulong word = Word(bytes, wordEnd) & (ulong.MaxValue >> (start & 7));
+        for (int i = 0, position = start; i < count; i++)
         {
-            int zeros = 0;
-            for (; (bytes[position >> 3] & (0x80 >> (position++ & 7))) == 0; zeros++)
+            while (word == 0)
             {
-                valid &= zeros < LongestSymbol;
+                wordEnd += WordBits;
+                word = Word(bytes, wordEnd);
             }
 
+            int bit = BitOperations.Log2(word);
+            word ^= 1UL << bit;
+            int zeros = wordEnd - bit - 1 - position;
+            position = wordEnd - bit;
+            isValid &= zeros <= LongestSymbol;
             symbols[i] = (byte)Math.Min(zeros, LongestSymbol);
         }
 
-        return valid;
-    }
+        return isValid;
 
-    /// <summary>Lists the places of the ones, a byte of codes at a store. Up to seven bytes past the end are listed too.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void ListPlaces(byte* bytes, int start, int end, byte* places)
-    {
-        ulong* table = (ulong*)Places.Pointer;
-        byte* next = bytes + (start >> 3);
-        byte* last = bytes + ((end - 1) >> 3);
-        places = Append(table[*next & (0xFF >> (start & 7))], places);
-        for (; next < last; next += 8)
-        {
-            places = Append(table[next[1]], places);
-            places = Append(table[next[2]], places);
-            places = Append(table[next[3]], places);
-            places = Append(table[next[4]], places);
-            places = Append(table[next[5]], places);
-            places = Append(table[next[6]], places);
-            places = Append(table[next[7]], places);
-            places = Append(table[next[8]], places);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* Append(ulong entry, byte* places)
-    {
-        Unsafe.WriteUnaligned(places, entry);
-        return places + (entry >> CountShift);
-    }
-
-    /// <summary>
-    /// No gap is over seven, so the places of two ones in their bytes are enough to tell it. One that is longer comes out
-    /// short by eights, and then so does the line.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool ByPlaces(byte* bytes, int start, int end, int count, byte* symbols)
-    {
-        // A byte lane holds the sum of so many symbols.
-        const int SymbolsPerSum = byte.MaxValue / LongestSymbol;
-
-        byte* places = _places.Pointer + Lanes512.Count;
-        places[-1] = (byte)(start - 1);
-        ListPlaces(bytes, start, end, places);
-
-        // Ones in a row after the last give symbols of zero.
-        (new Vector<byte>((byte)end) + Vector<byte>.Indices).Store(places + count);
-        var longest = new Vector<byte>(LongestSymbol);
-        int length = count;
-        for (nint i = 0; i < count; )
-        {
-            Vector<byte> sum = Vector<byte>.Zero;
-            for (nint stop = Math.Min(count, i + (SymbolsPerSum * Vector<byte>.Count)); i < stop; i += Vector<byte>.Count)
-            {
-                Vector<byte> gaps = Vector.AndNot(longest, Vector.Load(places + i - 1) - Vector.Load(places + i));
-                gaps.Store(symbols + i);
-                sum += gaps;
-            }
-
-            length += Vector.Sum(Vector.WidenLower(sum) + Vector.WidenUpper(sum));
-        }
-
-        return length == end - start;
+        static ulong Word(byte* bytes, int end) =>
+            BinaryPrimitives.ReadUInt64BigEndian(new ReadOnlySpan<byte>(bytes + ((end - WordBits) >> 3), sizeof(ulong)));
     }
 
     /// <summary>Spreads 64 bits over the lanes, and packs together the numbers of the lanes that got a one.</summary>

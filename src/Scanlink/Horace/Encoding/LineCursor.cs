@@ -21,8 +21,8 @@ internal unsafe struct LineCursor(byte* start, long written)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Put(ulong bits, ulong count)
     {
-        ulong address = ~_inverse >> 3;
         _bits = (_bits << (int)count) | bits;
+        ulong address = ~_inverse >> 3;
         _inverse -= count;
 
         // Minus the bits from that byte's start on; a shift takes its count modulo 64.

@@ -152,32 +152,20 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private static void StepEntropy<T>(byte* cells, byte* state, nint rows, int count, int step, EntropyTables tables)
         where T : unmanaged, ILanes<T>
     {
-        T jumps = T.Load(tables.Jumps.Pointer);
-        T sizes = T.Load(tables.Sizes.Pointer);
-        T leastRise = T.Splat(tables.LeastRise);
-        T maximumThreshold = T.Splat(tables.MaximumThreshold);
-        T signBit = T.Splat(0x80);
-        T lastSize = T.Splat(15);
-        T noStep = T.Splat(NoStep);
-        T odd = T.Splat(1);
-        byte* pixels = cells;
-        for (byte* end = cells + (count * Tile.Lanes); cells < end; cells += Tile.Lanes)
+        var stepper = new Stepper<T>(tables);
+        byte* stateEnd = state + rows;
+        for (nint column = 0; column < count; column++)
         {
-            for (nint lane = 0; lane < rows; lane += Pair<T>.Count)
+            byte* pixels = cells + (column * step * Tile.Lanes);
+            byte* steps = cells + (column * Tile.Lanes);
+            for (byte* values = state; values < stateEnd; )
             {
-                // The mean of a pixel and 255 less twice a value is 128 more than the jump that is wanted.
-                Pair<T> value = Pair<T>.Load(state + lane);
-                Pair<T> wanted = Pair<T>.Average(value ^ signBit, Pair<T>.Load(pixels + lane)) ^ signBit;
-                Pair<T> size = Pair<T>.Lookup16(sizes, Pair<T>.Min(Pair<T>.Abs(wanted) - leastRise, lastSize));
-
-                // The maximum jump goes only towards the other half of the scale. Comparisons give -1.
-                size -= Pair<T>.Greater(Pair<T>.ApplySign(wanted, value), maximumThreshold);
-                Pair<T> taken = Pair<T>.ApplySign(size, wanted) + noStep;
-                Pair<T>.Store(Pair<T>.AddSaturate(value, Pair<T>.Lookup16(jumps, taken)) | odd, state + lane);
-                Pair<T>.Store(taken, cells + lane);
+                stepper.Step(pixels, values, steps, 0);
+                stepper.Step(pixels, values, steps, Pair<T>.Count);
+                pixels += 2 * Pair<T>.Count;
+                values += 2 * Pair<T>.Count;
+                steps += 2 * Pair<T>.Count;
             }
-
-            pixels += step * Tile.Lanes;
         }
     }
 
@@ -193,10 +181,10 @@ internal sealed unsafe class Quantizer(VectorLevel level)
             T rowStart = T.Load(state + lane);
             for (byte* cell = cells + lane, end = cell + (count * Tile.Lanes); cell < end; cell += 4 * Tile.Lanes)
             {
-                rowStart = StepToSymbol(cell, rowStart, symbols, rowStarts);
-                rowStart = StepToSymbol(cell + Tile.Lanes, rowStart, symbols, rowStarts);
-                rowStart = StepToSymbol(cell + (2 * Tile.Lanes), rowStart, symbols, rowStarts);
-                rowStart = StepToSymbol(cell + (3 * Tile.Lanes), rowStart, symbols, rowStarts);
+                rowStart = StepToSymbol(cell, 0, rowStart, symbols, rowStarts);
+                rowStart = StepToSymbol(cell, 1, rowStart, symbols, rowStarts);
+                rowStart = StepToSymbol(cell, 2, rowStart, symbols, rowStarts);
+                rowStart = StepToSymbol(cell, 3, rowStart, symbols, rowStarts);
             }
 
             T.Store(rowStart, state + lane);
@@ -205,11 +193,11 @@ internal sealed unsafe class Quantizer(VectorLevel level)
 
     /// <summary>Gives the start of the row for the next symbol.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T StepToSymbol<T>(byte* cell, T rowStart, (T, T, T, T) symbols, T rowStarts)
+    private static T StepToSymbol<T>(byte* cell, nint column, T rowStart, (T, T, T, T) symbols, T rowStarts)
         where T : unmanaged, ILanes<T>
     {
-        T step = T.Load(cell);
-        T.Store(T.Lookup64(symbols, rowStart + step), cell);
+        T step = T.Load(cell + (column * Tile.Lanes));
+        T.Store(T.Lookup64(symbols, rowStart + step), cell + (column * Tile.Lanes));
         return T.Lookup16(rowStarts, step);
     }
 
@@ -237,6 +225,36 @@ internal sealed unsafe class Quantizer(VectorLevel level)
                 T.Store((falls - fall) & fall, state + Tile.Lanes + lane);
                 T.Store(code, symbols + lane);
             }
+        }
+    }
+
+    /// <summary>Takes the nearest step in each lane. Its fields stay in registers.</summary>
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly struct Stepper<T>(EntropyTables tables)
+        where T : unmanaged, ILanes<T>
+    {
+        private readonly T _jumps = T.Load(tables.Jumps.Pointer);
+        private readonly T _sizes = T.Load(tables.Sizes.Pointer);
+        private readonly T _leastRise = T.Splat(tables.LeastRise);
+        private readonly T _maximumThreshold = T.Splat(tables.MaximumThreshold);
+        private readonly T _signBit = T.Splat(0x80);
+        private readonly T _lastSize = T.Splat(15);
+        private readonly T _noStep = T.Splat(NoStep);
+        private readonly T _odd = T.Splat(1);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Step(byte* pixels, byte* values, byte* steps, nint lane)
+        {
+            // The mean of a pixel and 255 less twice a value is 128 more than the jump that is wanted.
+            Pair<T> value = Pair<T>.Load(values, lane);
+            Pair<T> wanted = Pair<T>.Average(value ^ _signBit, Pair<T>.Load(pixels, lane)) ^ _signBit;
+            Pair<T> size = Pair<T>.Lookup16(_sizes, Pair<T>.Min(Pair<T>.Abs(wanted) - _leastRise, _lastSize));
+
+            // The maximum jump goes only towards the other half of the scale. Comparisons give -1.
+            size -= Pair<T>.Greater(Pair<T>.ApplySign(wanted, value), _maximumThreshold);
+            Pair<T> step = Pair<T>.ApplySign(size, wanted) + _noStep;
+            Pair<T>.Store(Pair<T>.AddSaturate(value, Pair<T>.Lookup16(_jumps, step)) | _odd, values, lane);
+            Pair<T>.Store(step, steps, lane);
         }
     }
 
