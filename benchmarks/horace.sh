@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # HORACE's speed beside FFmpeg's ffvhuff, its memory, its quality, and what survives a noisy link.
+started_in=$PWD
 source "$(dirname "$0")/common.sh"
 foreman=$corpus/video/foreman_cif.mp4
 $ffmpeg -i "$foreman" -vf scale=512:240,setpts=N/60/TB -r 60 -pix_fmt gray 300.y4m
@@ -11,11 +12,27 @@ scanlink encode -q 2400.y4m 2400.hor
 echo "Speed: 2,400 pages of 512 x 240"
 encode="scanlink encode -q 2400.y4m /dev/null"
 decode="scanlink decode -q 2400.hor /dev/null"
-race "encode, ffvhuff" "$encode --threads 1" "$ffmpeg -i 2400.y4m -c:v ffvhuff -threads 1 -f nut /dev/null"
-race "encode --rate 12.624M, ffvhuff" "$encode --threads 1 --rate 12.624M" "$ffmpeg -i 2400.y4m -c:v ffvhuff -threads 1 -f nut /dev/null"
-race "decode, ffvhuff" "$decode --threads 1" "$ffmpeg -i 2400.nut -pix_fmt gray -f yuv4mpegpipe /dev/null"
+against_ffvhuff() {
+  local ffvhuff="$ffmpeg -i 2400.y4m -c:v ffvhuff -threads 1 -f nut /dev/null"
+  race "encode, ffvhuff" "$1 encode -q 2400.y4m /dev/null --threads 1" "$ffvhuff"
+  race "encode --rate 12.624M, ffvhuff" "$1 encode -q 2400.y4m /dev/null --threads 1 --rate 12.624M" "$ffvhuff"
+  race "decode, ffvhuff" "$1 decode -q 2400.hor /dev/null --threads 1" "$ffmpeg -i 2400.nut -pix_fmt gray -f yuv4mpegpipe /dev/null"
+}
+against_ffvhuff scanlink
 race "encode, two threads and one" "$encode --threads 2" "$encode --threads 1"
 race "decode, two threads and one" "$decode --threads 2" "$decode --threads 1"
+
+# A native build uses only the instructions that it was built for. SCANLINK_128 names one for SSE 4.2; without it, one is built.
+if [ "$(uname -m)" = x86_64 ]; then
+  if [ -z "${SCANLINK_128:-}" ]; then
+    dotnet publish "$root/src/Scanlink.Cli" -c Release -r linux-x64 -o "$work/build-128" -p:IlcInstructionSet=x86-64-v2 -v quiet >&2
+    SCANLINK_128=$work/build-128/scanlink
+  fi
+  narrow=$(cd "$started_in" && realpath "$SCANLINK_128")
+  echo "The same with $("$narrow" --version); FFmpeg keeps its wider vectors"
+  against_ffvhuff "$narrow"
+  race "--effort best --rate 10M, real time" "$narrow encode -q 60.y4m - --threads 1 --effort best --rate 10M" "sleep 1"
+fi
 
 echo "Memory"
 echo "2,400 pages: encode $(peak_memory $encode), decode $(peak_memory $decode)"
@@ -40,7 +57,9 @@ for options in "--effort fast" "--effort best" "--effort fast --rate 10M" "--eff
   echo "$options: $(psnr search.y4m 60.y4m) dB at $(stat -c %s search.hor | awk '{ printf "%.3f", 8 * $1 / (60 * 512 * 240) }') bit/pixel"
 done
 race "--effort best, real time" "scanlink encode -q 60.y4m - --threads 1 --effort best" "sleep 1"
-race "--effort best --rate 10M, real time" "scanlink encode -q 60.y4m - --threads 1 --effort best --rate 10M" "sleep 1"
+for rate in 12.624M 10M 6M; do
+  race "--effort best --rate $rate, real time" "scanlink encode -q 60.y4m - --threads 1 --effort best --width 512 --rate $rate" "sleep 1"
+done
 
 echo "Damage: 300 pages, against the clean decode"
 scanlink encode -q 300.y4m clean.hor

@@ -55,11 +55,20 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes1
     public static Lanes128 AddSaturate(Lanes128 a, Lanes128 b) => new(Vector128.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Average(Lanes128 a, Lanes128 b) => new(
- Sse2.IsSupported ? Sse2.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte() : AdvSimd.FusedAddRoundedHalving(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
+    public static Lanes128 Average(Lanes128 a, Lanes128 b) =>
+        new(
+            Sse2.IsSupported
+                ? Sse2.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte()
+                : AdvSimd.FusedAddRoundedHalving(a.Value.AsByte(), b.Value.AsByte()).AsSByte()
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 ApplySign(Lanes128 value, Lanes128 sign) => new(Ssse3.IsSupported ? Ssse3.Sign(value.Value, sign.Value) : value.Value * ((sign.Value >> 7) | Vector128<sbyte>.One));
+    public static Lanes128 ApplySign(Lanes128 value, Lanes128 sign) =>
+        new(
+            Ssse3.IsSupported
+                ? Ssse3.Sign(value.Value, sign.Value)
+                : value.Value * ((sign.Value >> 7) | Vector128<sbyte>.One)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Greater(Lanes128 a, Lanes128 b) => new(Vector128.GreaterThan(a.Value, b.Value));
@@ -69,7 +78,12 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes1
         new(Vector128.ConditionalSelect(mask.Value, whenSet.Value, whenClear.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Lookup16(Lanes128 table, Lanes128 index) => new(Ssse3.IsSupported ? Ssse3.Shuffle(table.Value, index.Value) : Arm64.VectorTableLookup(table.Value, index.Value));
+    public static Lanes128 Lookup16(Lanes128 table, Lanes128 index) =>
+        new(
+            Ssse3.IsSupported
+                ? Ssse3.Shuffle(table.Value, index.Value)
+                : Arm64.VectorTableLookup(table.Value, index.Value)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 ShiftWordsLeft(Lanes128 words, Lanes128 counts)
@@ -87,7 +101,8 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes1
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 ShiftWordsRight(Lanes128 words, [ConstantExpected] byte count) => new((words.Value.AsUInt64() >>> count).AsSByte());
+    public static Lanes128 ShiftWordsRight(Lanes128 words, [ConstantExpected] byte count) =>
+        new((words.Value.AsUInt64() >>> count).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes128, Lanes128, Lanes128, Lanes128) LoadTable(byte* table) =>
@@ -143,5 +158,6 @@ internal readonly unsafe struct Lanes128(Vector128<sbyte> value) : ILanes<Lanes1
 
     // Arm's TBL gives zero past 15 as well as below 0, so there the quarters need no chaining.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes128 Quarter(byte* table, int start) => Load(table + (Arm64.IsSupported ? 0 : Table64.Chained) + start);
+    private static Lanes128 Quarter(byte* table, int start) =>
+        Load(table + (Arm64.IsSupported ? 0 : Table64.Chained) + start);
 }

@@ -60,7 +60,8 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes2
     public static Lanes256 AddSaturate(Lanes256 a, Lanes256 b) => new(Vector256.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Average(Lanes256 a, Lanes256 b) => new(Avx2.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
+    public static Lanes256 Average(Lanes256 a, Lanes256 b) =>
+        new(Avx2.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 ApplySign(Lanes256 value, Lanes256 sign) => new(Avx2.Sign(value.Value, sign.Value));
@@ -76,10 +77,12 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes2
     public static Lanes256 Lookup16(Lanes256 table, Lanes256 index) => new(Avx2.Shuffle(table.Value, index.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 ShiftWordsLeft(Lanes256 words, Lanes256 counts) => new(Avx2.ShiftLeftLogicalVariable(words.Value.AsUInt64(), counts.Value.AsUInt64()).AsSByte());
+    public static Lanes256 ShiftWordsLeft(Lanes256 words, Lanes256 counts) =>
+        new(Avx2.ShiftLeftLogicalVariable(words.Value.AsUInt64(), counts.Value.AsUInt64()).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 ShiftWordsRight(Lanes256 words, [ConstantExpected] byte count) => new((words.Value.AsUInt64() >>> count).AsSByte());
+    public static Lanes256 ShiftWordsRight(Lanes256 words, [ConstantExpected] byte count) =>
+        new((words.Value.AsUInt64() >>> count).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes256, Lanes256, Lanes256, Lanes256) LoadTable(byte* table) =>

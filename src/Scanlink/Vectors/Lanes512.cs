@@ -62,10 +62,18 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : ILanes<Lanes5
     public static Lanes512 AddSaturate(Lanes512 a, Lanes512 b) => new(Vector512.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Average(Lanes512 a, Lanes512 b) => new(Avx512BW.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
+    public static Lanes512 Average(Lanes512 a, Lanes512 b) =>
+        new(Avx512BW.Average(a.Value.AsByte(), b.Value.AsByte()).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 ApplySign(Lanes512 value, Lanes512 sign) => new(Vector512.ConditionalSelect(Vector512.LessThan(sign.Value, Vector512<sbyte>.Zero), -value.Value, value.Value));
+    public static Lanes512 ApplySign(Lanes512 value, Lanes512 sign) =>
+        new(
+            Vector512.ConditionalSelect(
+                Vector512.LessThan(sign.Value, Vector512<sbyte>.Zero),
+                -value.Value,
+                value.Value
+            )
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Greater(Lanes512 a, Lanes512 b) => new(Vector512.GreaterThan(a.Value, b.Value));
@@ -78,10 +86,12 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : ILanes<Lanes5
     public static Lanes512 Lookup16(Lanes512 table, Lanes512 index) => new(Avx512BW.Shuffle(table.Value, index.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 ShiftWordsLeft(Lanes512 words, Lanes512 counts) => new(Avx512F.ShiftLeftLogicalVariable(words.Value.AsUInt64(), counts.Value.AsUInt64()).AsSByte());
+    public static Lanes512 ShiftWordsLeft(Lanes512 words, Lanes512 counts) =>
+        new(Avx512F.ShiftLeftLogicalVariable(words.Value.AsUInt64(), counts.Value.AsUInt64()).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 ShiftWordsRight(Lanes512 words, [ConstantExpected] byte count) => new((words.Value.AsUInt64() >>> count).AsSByte());
+    public static Lanes512 ShiftWordsRight(Lanes512 words, [ConstantExpected] byte count) =>
+        new((words.Value.AsUInt64() >>> count).AsSByte());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Lanes512, Lanes512, Lanes512, Lanes512) LoadTable(byte* table) =>

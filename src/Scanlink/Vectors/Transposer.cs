@@ -69,7 +69,12 @@ internal static unsafe class Transposer
                 for (nint left = 0; left < columns; left += Block)
                 {
                     nint column = Math.Min(left, lastColumn);
-                    TransposeBlocks<T>(source + (row * sourceStride) + column, sourceStride, target + (column * targetStride) + row, targetStride);
+                    TransposeBlocks<T>(
+                        source + (row * sourceStride) + column,
+                        sourceStride,
+                        target + (column * targetStride) + row,
+                        targetStride
+                    );
                 }
             }
 
@@ -82,7 +87,12 @@ internal static unsafe class Transposer
             for (nint top = 0; top < rows; top += T.Count)
             {
                 nint row = Math.Min(top, lastRow);
-                TransposeBlocks<T>(source + (row * sourceStride) + column, sourceStride, target + (column * targetStride) + row, targetStride);
+                TransposeBlocks<T>(
+                    source + (row * sourceStride) + column,
+                    sourceStride,
+                    target + (column * targetStride) + row,
+                    targetStride
+                );
             }
         }
     }

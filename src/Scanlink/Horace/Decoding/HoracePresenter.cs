@@ -1,4 +1,5 @@
 using Scanlink.Media;
+using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
@@ -83,16 +84,6 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         || (a.Width, a.Lines, a.SendsFrames, a.Stagger, a.Aspect)
             == (b.Width, b.Lines, b.SendsFrames, b.Stagger, b.Aspect);
 
-    /// <summary>Puts a line's samples on every other pixel of a row twice as long, and their means between them.</summary>
-    private static void Spread(ReadOnlySpan<byte> samples, Span<byte> row, int delay)
-    {
-        for (int x = 0; x < row.Length; x++)
-        {
-            int at = Math.Max(0, x - delay);
-            row[x] = (byte)((samples[at / 2] + samples[Math.Min((at + 1) / 2, samples.Length - 1)] + 1) / 2);
-        }
-    }
-
     private void Start(HoracePage page)
     {
         Complete();
@@ -153,10 +144,11 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
                 }
                 else
                 {
-                    Spread(
+                    StaggeredLine.Spread(
                         page.Picture.Row(row),
                         _frame.Row(y),
-                        page.Parameters.IsDelayed(row, page.IsFieldTwo) ? 1 : 0
+                        page.Parameters.IsDelayed(row, page.IsFieldTwo) ? 1 : 0,
+                        Simd.Best
                     );
                 }
             }

@@ -23,7 +23,8 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     private static readonly Table64 Codes = new(i => 8 * Kernel.CodeOf(i / 8, i % 8));
     private static readonly Table64 NormalJumps = JumpTable(LineMode.Normal);
     private static readonly Table64 CoarseJumps = JumpTable(LineMode.Coarse);
-    private static readonly Table64 TwoBitJumps = new(i => 2 * Kernel.TwoBitJumps[i % 4]);
+    private static readonly Table64 TwoBitJumps = TwoBitTable(HoraceDialect.Standard);
+    private static readonly Table64 SwappedJumps = TwoBitTable(new HoraceDialect { SwapsTwoBitCodes = true });
 
     private readonly Tile _tile = new();
     private HoraceDialect _dialect = HoraceDialect.Standard;
@@ -32,13 +33,6 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     public void Reconstruct(SymbolRows symbols, ReadOnlySpan<LineMode> modes, Picture picture, HoraceDialect dialect)
     {
         _dialect = dialect;
-        for (int row = 0; dialect.SwapsTwoBitCodes && row < picture.Height; row++)
-        {
-            foreach (ref byte code in modes[row].IsTwoBit() ? symbols.Row(row)[..picture.Width] : [])
-            {
-                code = (byte)(((code & 1) << 1) | ((code >> 1) & 1));
-            }
-        }
         switch (level)
         {
             case VectorLevel.Bits512:
@@ -70,7 +64,7 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
 
     private void Plain(ReadOnlySpan<byte> symbols, LineMode mode, Span<byte> samples)
     {
-        ReadOnlySpan<sbyte> jumps = Kernel.Jumps(mode);
+        ReadOnlySpan<sbyte> jumps = Kernel.Jumps(mode, _dialect);
         for (int i = 0, value = _dialect.StartValue, code = _dialect.StartCode - 1; i < samples.Length; i++)
         {
             code = mode.IsTwoBit() ? symbols[i] & 3 : Kernel.CodeOf(code, symbols[i] & 7);
@@ -82,6 +76,9 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     /// <summary>For each L-code, its doubled jump in the lower half of the scale and then in the upper.</summary>
     private static Table64 JumpTable(LineMode mode) =>
         new(i => (i % 16 == (2 * Kernel.MaximumJump) + 1 ? -2 : 2) * Kernel.Jumps(mode)[i % 16 / 2]);
+
+    private static Table64 TwoBitTable(HoraceDialect dialect) =>
+        new(i => 2 * Kernel.Jumps(LineMode.TwoBit, dialect)[i % 4]);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void SymbolsToCodes<T>(byte* cells, byte* state, nint rows, int count)
@@ -132,12 +129,12 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void StepMixed<T>(byte* cells, byte* state, nint rows, int count)
+    private static void StepMixed<T>(byte* cells, byte* state, nint rows, int count, Table64 twoBitJumps)
         where T : unmanaged, ILanes<T>
     {
         T normal = T.Load(NormalJumps.Pointer);
         T coarse = T.Load(CoarseJumps.Pointer);
-        T twoBit = T.Load(TwoBitJumps.Pointer);
+        T twoBit = T.Load(twoBitJumps.Pointer);
         var codes = T.LoadTable(Codes.Pointer);
         for (byte* column = cells, end = cells + (count * Tile.Lanes); column < end; column += Tile.Lanes)
         {
@@ -182,6 +179,7 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     private void Vector<T>(SymbolRows symbols, ReadOnlySpan<LineMode> modes, Picture picture)
         where T : unmanaged, ILanes<T>
     {
+        Table64 twoBitJumps = _dialect.SwapsTwoBitCodes ? SwappedJumps : TwoBitJumps;
         fixed (byte* samples = picture.Samples)
         {
             for (int top = 0; top < picture.Height; top += Tile.Lanes)
@@ -202,7 +200,7 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
                     );
                     if (isMixed)
                     {
-                        StepMixed<T>(_tile.Cells, _tile.State, rows, columns);
+                        StepMixed<T>(_tile.Cells, _tile.State, rows, columns, twoBitJumps);
                     }
                     else
                     {
@@ -232,10 +230,12 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         bool isMixed = MemoryMarshal
             .Cast<LineMode, int>(modes)
             .ContainsAnyExcept((int)LineMode.Normal, (int)LineMode.Subsampled);
+        Span<byte> isCoarse = _tile.StateRow(CoarseRow);
+        Span<byte> isTwoBit = _tile.StateRow(TwoBitRow);
         for (int lane = 0; isMixed && lane < modes.Length; lane++)
         {
-            _tile.StateRow(CoarseRow)[lane] = (byte)(modes[lane].IsCoarse() ? 0xFF : 0);
-            _tile.StateRow(TwoBitRow)[lane] = (byte)(modes[lane].IsTwoBit() ? 0xFF : 0);
+            isCoarse[lane] = (byte)(modes[lane].IsCoarse() ? 0xFF : 0);
+            isTwoBit[lane] = (byte)(modes[lane].IsTwoBit() ? 0xFF : 0);
         }
 
         return isMixed;

@@ -94,7 +94,9 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
         return isValid;
 
         static ulong Word(byte* bytes, int end) =>
-            BinaryPrimitives.ReadUInt64BigEndian(new ReadOnlySpan<byte>(bytes + ((end - WordBits) >> 3), sizeof(ulong)));
+            BinaryPrimitives.ReadUInt64BigEndian(
+                new ReadOnlySpan<byte>(bytes + ((end - WordBits) >> 3), sizeof(ulong))
+            );
     }
 
     /// <summary>Spreads 64 bits over the lanes, and packs together the numbers of the lanes that got a one.</summary>

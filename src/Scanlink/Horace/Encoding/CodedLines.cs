@@ -51,7 +51,10 @@ internal sealed unsafe class CodedLines
 
     /// <summary>The group that holds a lane's sample.</summary>
     public byte* GroupAt(int lane, int sample) =>
-        _groups.Pointer + (lane / Tile.Lanes * _bandBytes) + (lane % Tile.Lanes) + (sample / CodeGroup.Codes * CodeGroup.Bytes);
+        _groups.Pointer
+        + (lane / Tile.Lanes * _bandBytes)
+        + (lane % Tile.Lanes)
+        + (sample / CodeGroup.Codes * CodeGroup.Bytes);
 
     /// <summary>Adds up the code bits of some lanes, from a multiple of 16 on.</summary>
     public void Count(int firstLane, int lanes, VectorLevel level)

@@ -171,7 +171,11 @@ internal sealed unsafe class PageEncoder : IRungCosts
         }
 
         int trailingFill;
-        fixed (byte* start = output.Reserve(Syntax.OverheadBits + Syntax.MaxLeadingFill + (Syntax.LongestCode * lines.Samples)))
+        fixed (
+            byte* start = output.Reserve(
+                Syntax.OverheadBits + Syntax.MaxLeadingFill + (Syntax.LongestCode * lines.Samples)
+            )
+        )
         {
             var cursor = new LineCursor(start, output.Length);
             trailingFill = WriteLine(lines, row, ref cursor);

@@ -63,7 +63,10 @@ internal sealed class PageLadder
 
         if (plan.MayOverflow)
         {
-            _rungs = [.. _rungs, .. LastResorts.Select(lambda => (plan.CheapestMode, (int?)lambda)).Except(_rungs)];
+            // A price below one that the mode already has would save nothing.
+            int highest = _rungs.Where(rung => rung.Mode == plan.CheapestMode).Max(rung => rung.Lambda) ?? 0;
+            IEnumerable<int> higher = LastResorts.Where(lambda => lambda > highest);
+            _rungs = [.. _rungs, .. higher.Select(lambda => (plan.CheapestMode, (int?)lambda))];
         }
 
         _coded = new CodedLines?[_rungs.Length];

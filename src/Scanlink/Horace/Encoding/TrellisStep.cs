@@ -174,7 +174,10 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
                 int from = (previous * Residues) + ResidueBefore(state, jumps[code]);
                 int value = 2 * Kernel.Step(jumps, (survivors[from] & ValueMask) / 2, code);
                 int error = target - value;
-                int cost = Math.Min(before[from] + _prices[(code * Codes) + previous] + (error * error), ushort.MaxValue);
+                int cost = Math.Min(
+                    before[from] + _prices[(code * Codes) + previous] + (error * error),
+                    ushort.MaxValue
+                );
                 if (cost <= best)
                 {
                     best = cost;

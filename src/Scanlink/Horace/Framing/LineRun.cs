@@ -42,7 +42,13 @@ internal static unsafe class LineRun
                 int samples = width.Codes(format.Mode);
                 int end = format.Mode.IsTwoBit()
                     ? codes + (2 * samples)
-                    : AfterOnes(bytes, flip, codes, Math.Min(view.End, codes + (Syntax.LongestCode * samples)), samples);
+                    : AfterOnes(
+                        bytes,
+                        flip,
+                        codes,
+                        Math.Min(view.End, codes + (Syntax.LongestCode * samples)),
+                        samples
+                    );
                 if (!view.Has(end + Syntax.HeaderBits) || view.IsStarved)
                 {
                     break;
