@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Scanlink.Bits;
 
-/// <summary>Writes into room reserved in a <see cref="BitWriter"/>, gathering up to 56 bits in a register between stores.</summary>
+/// <summary>
+/// Writes into room reserved in a <see cref="BitWriter"/>, gathering up to 56 bits in a register between stores.
+/// </summary>
 /// <param name="next">The start of the room.</param>
 /// <param name="written">The writer's length.</param>
 internal unsafe struct BitCursor(byte* next, long written)
@@ -25,15 +27,6 @@ internal unsafe struct BitCursor(byte* next, long written)
     {
         _bits = (_bits << (int)entry) | (entry >> 6);
         _count += entry & 63;
-    }
-
-    /// <summary>Adds and stores.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Put(ulong bits, ulong count)
-    {
-        _bits = (_bits << (int)count) | bits;
-        _count += count;
-        Store();
     }
 
     /// <summary>Takes back bits that have not been stored.</summary>
@@ -58,10 +51,6 @@ internal unsafe struct BitCursor(byte* next, long written)
     {
         Store();
         *_next &= (byte)(0xFF00 >> (int)_count);
-        return Added(start, written);
+        return (8 * (_next - start)) + (long)_count - (written & 7);
     }
-
-    /// <summary>The same straight after <see cref="Put"/>, which leaves nothing to finish.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly long Added(byte* start, long written) => (8 * (_next - start)) + (long)_count - (written & 7);
 }

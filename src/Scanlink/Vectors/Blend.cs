@@ -8,7 +8,9 @@ namespace Scanlink.Vectors;
 /// <summary>Chooses between the lanes of two vectors.</summary>
 internal static class Blend
 {
-    /// <summary>For a mask from a comparison. On AVX2 that takes one instruction, where a choice of single bits takes three.</summary>
+    /// <summary>
+    /// For a mask from a comparison. On AVX2 that takes one instruction, where a choice of single bits takes three.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<short> Select(Vector<short> mask, Vector<short> whenSet, Vector<short> whenClear) =>
         Avx2.IsSupported && Vector<short>.Count == Vector256<short>.Count

@@ -31,14 +31,14 @@ internal unsafe interface ILanes<T>
 
     static abstract T Min(T a, T b);
 
-    static abstract T Max(T a, T b);
-
     static abstract T AddSaturate(T a, T b);
 
     /// <summary>The mean of lanes taken as unsigned, rounded up.</summary>
     static abstract T Average(T a, T b);
 
-    /// <summary>Negates the lanes whose <paramref name="sign"/> is negative. Where it is zero, so must the value be.</summary>
+    /// <summary>
+    /// Negates the lanes whose <paramref name="sign"/> is negative. Where it is zero, so must the value be.
+    /// </summary>
     static abstract T ApplySign(T value, T sign);
 
     static abstract T Greater(T a, T b);

@@ -54,9 +54,6 @@ internal readonly unsafe struct Lanes256(Vector256<sbyte> value) : ILanes<Lanes2
     public static Lanes256 Min(Lanes256 a, Lanes256 b) => new(Vector256.Min(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.Max(a.Value, b.Value));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 AddSaturate(Lanes256 a, Lanes256 b) => new(Vector256.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -56,9 +56,6 @@ internal readonly unsafe struct Lanes512(Vector512<sbyte> value) : ILanes<Lanes5
     public static Lanes512 Min(Lanes512 a, Lanes512 b) => new(Vector512.Min(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.Max(a.Value, b.Value));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 AddSaturate(Lanes512 a, Lanes512 b) => new(Vector512.AddSaturate(a.Value, b.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

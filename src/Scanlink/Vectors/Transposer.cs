@@ -7,7 +7,9 @@ internal static unsafe class Transposer
 {
     private const int Block = 16;
 
-    /// <summary>Writes source row r, column c to target row c, column r. Nothing outside either rectangle is touched.</summary>
+    /// <summary>
+    /// Writes source row r, column c to target row c, column r. Nothing outside either rectangle is touched.
+    /// </summary>
     public static void Transpose(
         byte* source,
         nint sourceStride,
@@ -97,7 +99,9 @@ internal static unsafe class Transposer
         }
     }
 
-    /// <summary>Sixteen columns of as many rows as there are lanes: each 16-byte block of a vector holds one 16 x 16 square.</summary>
+    /// <summary>
+    /// Sixteen columns of as many rows as there are lanes: each 16-byte block of a vector holds one 16 x 16 square.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void TransposeBlocks<T>(byte* source, nint stride, byte* target, nint targetStride)
         where T : unmanaged, ILanes<T>

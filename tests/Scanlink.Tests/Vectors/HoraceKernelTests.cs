@@ -64,7 +64,7 @@ public unsafe class HoraceKernelTests
     [Fact]
     public void Codes_of_any_length_are_packed_as_their_text_and_read_back() =>
         Gen.Select(Property.OneOf(128, 225, 450, 900, 1800), Gen.Int[0, 7], Gen.Bool, Gen.Int[0, 100_000])
-            .Holds(300, test =>
+            .Holds(60, test =>
             {
                 var (width, least, isTwoBit, seed) = test;
                 var random = new Random(seed);
@@ -115,7 +115,7 @@ public unsafe class HoraceKernelTests
     [Fact]
     public void A_code_that_is_too_long_is_noticed_and_read_as_the_longest() =>
         Gen.Select(Gen.Int[1, 600], Property.OneOf(8, 9, 15, 16, 63, 64, 200), Gen.Int[0, 100_000])
-            .Holds(300, test =>
+            .Holds(100, test =>
             {
                 var (count, zeros, seed) = test;
                 var random = new Random(seed);

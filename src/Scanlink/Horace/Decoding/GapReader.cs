@@ -21,7 +21,9 @@ internal sealed unsafe class GapReader
     /// <summary>For each byte, a word with the places of its ones from the top.</summary>
     private const int FirstTable = 0;
 
-    /// <summary>The same with a word of zeros on either side. Reading one early moves its places up the vector.</summary>
+    /// <summary>
+    /// The same with a word of zeros on either side. Reading one early moves its places up the vector.
+    /// </summary>
     private const int SecondTable = FirstTable + (256 * sizeof(ulong));
 
     /// <summary>The places of the line's ones. The byte before them has that of the bit before the line.</summary>

@@ -13,7 +13,9 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
         CoarseRow = 2,
         TwoBitRow = 3;
 
-    /// <summary>The vector path keeps a value as twice that less 128: saturation then clips, but may set the lowest bit.</summary>
+    /// <summary>
+    /// The vector path keeps a value as twice that less 128: saturation then clips, but may set the lowest bit.
+    /// </summary>
     private const int Black = -128;
 
     /// <summary>The vectors that a kernel steps side by side, since each waits on its own last result.</summary>

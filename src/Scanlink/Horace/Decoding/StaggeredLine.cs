@@ -5,7 +5,9 @@ namespace Scanlink.Horace;
 /// <summary>Shows a staggered line (2.1.7) on a raster of twice its width.</summary>
 internal static unsafe class StaggeredLine
 {
-    /// <summary>Puts the samples on every other pixel of a row from <paramref name="delay"/> on, and their means between them.</summary>
+    /// <summary>
+    /// Puts the samples on every other pixel of a row from <paramref name="delay"/> on, and their means between them.
+    /// </summary>
     public static void Spread(ReadOnlySpan<byte> samples, Span<byte> row, int delay, VectorLevel level)
     {
         row[0] = samples[0];
@@ -18,7 +20,9 @@ internal static unsafe class StaggeredLine
         }
     }
 
-    /// <summary>Takes the whole vectors that have a sample after them, and gives the number of samples in those.</summary>
+    /// <summary>
+    /// Takes the whole vectors that have a sample after them, and gives the number of samples in those.
+    /// </summary>
     private static int SpreadVectors(ReadOnlySpan<byte> samples, Span<byte> pixels)
     {
         int i = 0;

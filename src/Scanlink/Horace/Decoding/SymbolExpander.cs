@@ -8,7 +8,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>Reads a line's pixel codes as symbols. Every entropy code is zeros and a one, so symbols are the gaps between ones.</summary>
+/// <summary>
+/// Reads a line's pixel codes as symbols. Every entropy code is zeros and a one, so symbols are the gaps between ones.
+/// </summary>
 internal sealed unsafe class SymbolExpander(VectorLevel level)
 {
     private const int LongestSymbol = Syntax.LongestCode - 1;

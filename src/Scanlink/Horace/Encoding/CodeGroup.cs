@@ -49,7 +49,9 @@ internal static unsafe class CodeGroup
         return Word + (row * Tile.Lanes) + inBlock - (lane & 15);
     }
 
-    /// <summary>Writes so many of a line's groups, and then one with <paramref name="paddingBits"/> to leave out, if any.</summary>
+    /// <summary>
+    /// Writes so many of a line's groups, and then one with <paramref name="paddingBits"/> to leave out, if any.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static LineCursor Write(LineCursor start, byte* group, nint toWord, nint count, int paddingBits)
     {

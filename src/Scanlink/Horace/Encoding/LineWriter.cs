@@ -4,7 +4,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Horace;
 
-/// <summary>Writes the parts of a line around its pixel codes, and keeps them from imitating a start-of-line code.</summary>
+/// <summary>
+/// Writes the parts of a line around its pixel codes, and keeps them from imitating a start-of-line code.
+/// </summary>
 internal static class LineWriter
 {
     /// <summary>The start-of-line code, the format code, fill and its terminator (2.1.9).</summary>
@@ -22,7 +24,10 @@ internal static class LineWriter
         cursor.Put(0, 1);
     }
 
-    /// <summary>1 if the format code, the terminator and the first pixel code would make eleven zeros, which a fill bit breaks up.</summary>
+    /// <summary>
+    /// 1 if the format code, the terminator and the first pixel code would make eleven zeros, which a fill bit breaks
+    /// up.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int LeastFill(FormatCode format, int firstSymbol) =>
         !format.Mode.IsTwoBit()

@@ -186,7 +186,9 @@ internal sealed unsafe class PageEncoder : IRungCosts
         output.WriteOnes(trailingFill);
     }
 
-    /// <summary>Writes a line up to the end of its pixel codes, and gives the fill that could not go before them.</summary>
+    /// <summary>
+    /// Writes a line up to the end of its pixel codes, and gives the fill that could not go before them.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int WriteLine(CodedLines lines, int row, ref LineCursor cursor)
     {

@@ -34,7 +34,9 @@ internal sealed class PageLadder
     private readonly (LineMode Mode, int? Lambda)[] _rungs;
     private readonly CodedLines?[] _coded;
 
-    /// <summary>Searched lines take their lanes in this order, so that those that fall back first share a batch.</summary>
+    /// <summary>
+    /// Searched lines take their lanes in this order, so that those that fall back first share a batch.
+    /// </summary>
     private readonly int[] _fallbackOrder;
     private readonly int[] _batchOfRow;
     private readonly int[] _firstRungs;
@@ -116,7 +118,9 @@ internal sealed class PageLadder
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public CodedLines Measure(int rung, int row) => Require(rung, _batchOfRow[row]);
 
-    /// <summary>When searching, starts the lines on rungs whose pixel codes just pass <paramref name="codeBits"/>.</summary>
+    /// <summary>
+    /// When searching, starts the lines on rungs whose pixel codes just pass <paramref name="codeBits"/>.
+    /// </summary>
     public void Steer(long codeBits)
     {
         if (_steering is null)

@@ -4,7 +4,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>Turns lines of pixels into codes by taking the nearest jump at each pixel, the smaller of two as near (2.1.9.5).</summary>
+/// <summary>
+/// Turns lines of pixels into codes by taking the nearest jump at each pixel, the smaller of two as near (2.1.9.5).
+/// </summary>
 internal sealed unsafe class Quantizer(VectorLevel level)
 {
     /// <summary>Five two-bit codes 00 in a row could complete a start code, so the fifth is sent as 10.</summary>
@@ -13,16 +15,24 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private const int TwoBitFall = 0b00,
         TwoBitThreshold = (4 + 26) / 2;
 
-    /// <summary>The vector path numbers a pixel's jump as a step, from 0 for the maximum fall to 8 for the maximum rise.</summary>
+    /// <summary>
+    /// The vector path numbers a pixel's jump as a step, from 0 for the maximum fall to 8 for the maximum rise.
+    /// </summary>
     private const int NoStep = 4;
 
-    /// <summary>It keeps a value as 127 less twice that: the sign tells the half of the scale, and saturation clips.</summary>
+    /// <summary>
+    /// It keeps a value as 127 less twice that: the sign tells the half of the scale, and saturation clips.
+    /// </summary>
     private const int Black = 127;
 
-    /// <summary>A row of eight for each previous step but the maximum. A row's maximum rise is the next one's maximum fall.</summary>
+    /// <summary>
+    /// A row of eight for each previous step but the maximum. A row's maximum rise is the next one's maximum fall.
+    /// </summary>
     private static readonly Table64 Symbols = new(i => Kernel.SymbolOf(CodeOfStep[(i / 8) + 1], CodeOfStep[i % 8]));
 
-    /// <summary>Where each step's row starts. Table 2-2 has the same row after the maximum jump as after none.</summary>
+    /// <summary>
+    /// Where each step's row starts. Table 2-2 has the same row after the maximum jump as after none.
+    /// </summary>
     private static readonly Table64 SymbolRowStarts = new(i => 8 * ((i % 8 == 0 ? NoStep : i % 8) - 1));
 
     private static readonly EntropyTables Normal = new(LineMode.Normal),
@@ -273,7 +283,9 @@ internal sealed unsafe class Quantizer(VectorLevel level)
 
         public int MaximumThreshold { get; }
 
-        /// <summary>The steps up for each rise from the least; the last is that of all larger ones but the maximum.</summary>
+        /// <summary>
+        /// The steps up for each rise from the least; the last is that of all larger ones but the maximum.
+        /// </summary>
         public Table64 Sizes { get; }
 
         /// <summary>What each step adds to a value as it is kept.</summary>

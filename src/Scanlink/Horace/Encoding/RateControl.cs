@@ -65,7 +65,10 @@ internal sealed class RateControl
         SpreadFill(0, Rung.Length, spare - Idle);
     }
 
-    /// <summary>A page longer than half the buffer may run too far ahead of the link or behind it; its halves then get a share each.</summary>
+    /// <summary>
+    /// A page longer than half the buffer may run too far ahead of the link or behind it; its halves then get a share
+    /// each.
+    /// </summary>
     private void FitWithinSwing(IRungCosts costs, int first, int count, long budget, long allowedSwing)
     {
         SpreadFill(first, count, ChooseRungs(costs, first, count, budget));

@@ -9,7 +9,9 @@ namespace Scanlink.Horace;
 /// </summary>
 internal static unsafe class SymbolPacker
 {
-    /// <summary>The codes in a run. Joined, a vector of runs takes the place of their four vectors of symbols.</summary>
+    /// <summary>
+    /// The codes in a run. Joined, a vector of runs takes the place of their four vectors of symbols.
+    /// </summary>
     private const int Run = 4;
 
     // The ones before a run's last fall in three bytes. Each table gives a byte's bit for the zeros that follow a one.

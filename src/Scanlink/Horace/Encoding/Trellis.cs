@@ -14,12 +14,18 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
     /// <summary>The lines that are searched at one call.</summary>
     public const int BatchLines = 16;
 
+    private const int Codes = TrellisStep.Codes;
     private const int States = TrellisStep.States;
 
     private readonly int _lanes = level == VectorLevel.Plain ? 1 : Vector<ushort>.Count;
     private readonly TrellisStep _step = new(level);
     private readonly AlignedBuffer _survivors = new((width + 1) * States * Vector<byte>.Count);
-    private readonly AlignedBuffer _targets = new(width * Vector<byte>.Count);
+
+    /// <summary>The batch's rows.</summary>
+    private readonly AlignedBuffer _rows = new(width * BatchLines);
+
+    /// <summary>Their pixels, a column after another.</summary>
+    private readonly AlignedBuffer _columns = new((width * BatchLines) + Vector<byte>.Count);
 
     /// <summary>The batch's symbols, a column after another.</summary>
     private readonly AlignedBuffer _symbols = new(width * BatchLines);
@@ -36,22 +42,16 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
     public void Search(Plane pixels, ReadOnlySpan<int> rows, int lambda, CodedLines lines, int firstLane)
     {
         _step.Price(lines.Mode, lambda);
+        for (int lane = 0; lane < rows.Length; lane++)
+        {
+            pixels.Row(rows[lane]).CopyTo(_rows.Span[(lane * width)..]);
+        }
+
+        Transposer.Transpose(_rows.Pointer, width, _columns.Pointer, BatchLines, BatchLines, width, level);
         for (int first = 0; first < rows.Length; first += _lanes)
         {
-            int count = Math.Min(_lanes, rows.Length - first);
-            for (int lane = 0; lane < count; lane++)
-            {
-                LoadTargets(pixels.Row(rows[first + lane]), lines.Mode, lane);
-            }
-
-            _step.Begin();
-            ushort* survivors = (ushort*)_survivors.Pointer;
-            for (int x = 0; x < lines.Samples; x++, survivors += States * _lanes)
-            {
-                _step.Advance((ushort*)_targets.Pointer + (x * _lanes), survivors);
-            }
-
-            TraceBack(count, lines, _symbols.Pointer + first);
+            Advance(_columns.Pointer + first, lines.Mode);
+            TraceBack(Math.Min(_lanes, rows.Length - first), lines, _symbols.Pointer + first);
         }
 
         Pack(rows.Length, lines, firstLane);
@@ -64,39 +64,56 @@ internal sealed unsafe class Trellis(int width, VectorLevel level)
         Pack(rows, lines, firstLane);
     }
 
-    private void LoadTargets(ReadOnlySpan<byte> pixels, LineMode mode, int lane)
+    private void Advance(byte* columns, LineMode mode)
     {
-        ushort* target = (ushort*)_targets.Pointer + lane;
-        for (int x = 0, step = mode.IsSubsampled() ? 2 : 1; x < pixels.Length; x += step, target += _lanes)
+        int step = mode.IsSubsampled() ? 2 : 1;
+        ushort* survivors = (ushort*)_survivors.Pointer;
+        _step.Begin();
+        for (int x = 0; x < width; x += step, survivors += States * _lanes)
         {
-            int wanted = (pixels[x] + pixels[Math.Min(x + step - 1, pixels.Length - 1)] + 1) / 2;
-
-            // The upper half of the scale is shown one higher than twice its value.
-            *target = (ushort)(wanted - (wanted >> 7));
+            int second = Math.Min(x + step - 1, width - 1);
+            _step.Advance(columns + (x * BatchLines), columns + (second * BatchLines), survivors);
         }
     }
 
     /// <summary>The lanes go back side by side, so that their waits for memory overlap.</summary>
-    private void TraceBack(int lanes, CodedLines lines, byte* symbols)
+    private void TraceBack(nint lanes, CodedLines lines, byte* symbols)
     {
-        ReadOnlySpan<sbyte> jumps = Kernel.Jumps(lines.Mode);
-        Span<int> states = stackalloc int[lanes];
-        for (int lane = 0; lane < lanes; lane++)
+        // For each state and the L-code before its own, the symbol between them and the state that it came from.
+        byte* symbolOf = stackalloc byte[States * Codes];
+        byte* stateBefore = stackalloc byte[States * Codes];
+        for (int i = 0; i < States * Codes; i++)
         {
-            states[lane] = _step.Cheapest(lane);
+            var (state, previous) = Math.DivRem(i, Codes);
+            int code = state / TrellisStep.Residues;
+            int residue = TrellisStep.ResidueBefore(state, Kernel.Jumps(lines.Mode)[code]);
+            symbolOf[i] = Kernel.SymbolOf(previous, code);
+            stateBefore[i] = (byte)((previous * TrellisStep.Residues) + residue);
         }
 
-        for (int x = lines.Samples - 1; x >= 0; x--)
+        byte* states = stackalloc byte[BatchLines];
+        for (int lane = 0; lane < lanes; lane++)
         {
-            ushort* survivors = (ushort*)_survivors.Pointer + ((x + 1) * States * _lanes);
-            for (int lane = 0; lane < states.Length; lane++)
+            states[lane] = (byte)_step.Cheapest(lane);
+        }
+
+        nint stride = _lanes;
+        for (int x = lines.Samples - 1; x > 0; x--)
+        {
+            ushort* survivors = (ushort*)_survivors.Pointer + ((x + 1) * States * stride);
+            byte* column = symbols + (x * BatchLines);
+            for (nint lane = 0; lane < lanes; lane++)
             {
-                int state = states[lane];
-                int code = state / TrellisStep.Residues;
-                int previous = x == 0 ? Kernel.FirstCode : survivors[(state * _lanes) + lane] >> 8;
-                symbols[(x * BatchLines) + lane] = Kernel.SymbolOf(previous, code);
-                states[lane] = (previous * TrellisStep.Residues) + TrellisStep.ResidueBefore(state, jumps[code]);
+                nint state = states[lane];
+                nint edge = (state * Codes) + (survivors[(state * stride) + lane] >> 8);
+                column[lane] = symbolOf[edge];
+                states[lane] = stateBefore[edge];
             }
+        }
+
+        for (nint lane = 0; lane < lanes; lane++)
+        {
+            symbols[lane] = symbolOf[(states[lane] * Codes) + Kernel.FirstCode];
         }
     }
 

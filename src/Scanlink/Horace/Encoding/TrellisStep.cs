@@ -10,10 +10,10 @@ namespace Scanlink.Horace;
 /// </summary>
 internal sealed unsafe class TrellisStep(VectorLevel level)
 {
+    public const int Codes = 8;
     public const int Residues = 8;
     public const int States = Codes * Residues;
 
-    private const int Codes = 8;
     private const int White = 2 * Kernel.White;
     private const int ValueMask = 0xFF;
 
@@ -32,12 +32,14 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
     {
         static abstract Vector<short> Bound(Vector<short> target);
 
-        static abstract Vector<short> Error(Path* path, Vector<short> jump, Vector<short> bound);
+        static abstract Vector<short> Error(Vector<short> excess, Vector<short> jump, Vector<short> bound);
 
         static abstract Vector<short> Step(Vector<short> value, Vector<short> jump);
     }
 
-    /// <summary>The residue before a jump. Every maximum jump leads to the same one whether it rises or falls.</summary>
+    /// <summary>
+    /// The residue before a jump. Every maximum jump leads to the same one whether it rises or falls.
+    /// </summary>
     public static int ResidueBefore(int residue, int jump) => (residue - jump) & (Residues - 1);
 
     public void Price(LineMode mode, int lambda)
@@ -59,17 +61,22 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
         costs[(States * _lanes)..].Clear();
     }
 
-    /// <summary>Takes each lane's pixel, and writes the next survivors after those given.</summary>
-    public void Advance(ushort* targets, ushort* survivors)
+    /// <summary>
+    /// Takes the two pixels that each lane's next sample is shown at, and writes the next survivors after those given.
+    /// </summary>
+    public void Advance(byte* pixels, byte* secondPixels, ushort* survivors)
     {
+        // The upper half of the scale is shown one higher than twice its value.
         if (level == VectorLevel.Plain)
         {
-            AdvancePlain(*targets, survivors);
+            int mean = (*pixels + *secondPixels + 1) / 2;
+            AdvancePlain(mean - (mean >> 7), survivors);
+            return;
         }
-        else
-        {
-            AdvanceVector(Vector.Load((short*)targets), (Vector<short>*)survivors);
-        }
+
+        Vector<ushort> sums = Vector.WidenLower(Vector.Load(pixels)) + Vector.WidenLower(Vector.Load(secondPixels));
+        Vector<ushort> means = (sums + Vector<ushort>.One) >> 1;
+        AdvanceVector(Vector.AsVectorInt16(means - (means >> 7)), (Vector<short>*)survivors);
     }
 
     /// <summary>The state in which a lane's best path ends.</summary>
@@ -110,15 +117,15 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
         for (int residue = 0; residue < Residues; residue++)
         {
             Path* from = paths + ResidueBefore(residue, jumpSize);
-            Vector<ushort> best = CostThrough<TJump>(from, price0, jump, bound);
+            Vector<ushort> best = CostThrough<TJump>(from, 0, price0, jump, bound);
             Vector<short> chosen = from->Survivor;
-            Offer<TJump>(from + Residues, price1, jump, bound, ref best, ref chosen);
-            Offer<TJump>(from + (2 * Residues), price2, jump, bound, ref best, ref chosen);
-            Offer<TJump>(from + (3 * Residues), price3, jump, bound, ref best, ref chosen);
-            Offer<TJump>(from + (4 * Residues), price4, jump, bound, ref best, ref chosen);
-            Offer<TJump>(from + (5 * Residues), price5, jump, bound, ref best, ref chosen);
-            Offer<TJump>(from + (6 * Residues), price6, jump, bound, ref best, ref chosen);
-            Offer<TJump>(from + (7 * Residues), price7, jump, bound, ref best, ref chosen);
+            Offer<TJump>(from, 1, price1, jump, bound, ref best, ref chosen);
+            Offer<TJump>(from, 2, price2, jump, bound, ref best, ref chosen);
+            Offer<TJump>(from, 3, price3, jump, bound, ref best, ref chosen);
+            Offer<TJump>(from, 4, price4, jump, bound, ref best, ref chosen);
+            Offer<TJump>(from, 5, price5, jump, bound, ref best, ref chosen);
+            Offer<TJump>(from, 6, price6, jump, bound, ref best, ref chosen);
+            Offer<TJump>(from, 7, price7, jump, bound, ref best, ref chosen);
             Vector<short> value = chosen & new Vector<short>(ValueMask);
             survivors[residue] = (chosen ^ value) | TJump.Step(value, jump);
             costs[residue] = best;
@@ -127,7 +134,8 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Offer<TJump>(
-        Path* path,
+        Path* from,
+        nint previous,
         Vector<ushort> price,
         Vector<short> jump,
         Vector<short> bound,
@@ -136,22 +144,30 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
     )
         where TJump : struct, IJump
     {
-        Vector<ushort> cost = CostThrough<TJump>(path, price, jump, bound);
+        Vector<ushort> cost = CostThrough<TJump>(from, previous, price, jump, bound);
         best = Vector.Min(best, cost);
-        chosen = Blend.Select(Vector.AsVectorInt16(Vector.Equals(best, cost)), path->Survivor, chosen);
+        chosen = Blend.Select(
+            Vector.AsVectorInt16(Vector.Equals(best, cost)),
+            from[previous * Residues].Survivor,
+            chosen
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<ushort> CostThrough<TJump>(
-        Path* path,
+        Path* from,
+        nint previous,
         Vector<ushort> price,
         Vector<short> jump,
         Vector<short> bound
     )
         where TJump : struct, IJump
     {
-        Vector<short> error = TJump.Error(path, jump, bound);
-        return Vector.AddSaturate(Vector.AddSaturate(price, path->Cost), Vector.AsVectorUInt16(error * error));
+        Vector<short> error = TJump.Error(from[previous * Residues].Excess, jump, bound);
+        return Vector.AddSaturate(
+            Vector.AddSaturate(price, from[previous * Residues].Cost),
+            Vector.AsVectorUInt16(error * error)
+        );
     }
 
     private void AdvancePlain(int target, ushort* survivors)
@@ -238,9 +254,13 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
                 {
                     Choose<Rise>(paths, prices, jumps[code], target, costs, survivors);
                 }
-                else
+                else if (jumps[code] < 0)
                 {
                     Choose<Fall>(paths, prices, jumps[code], target, costs, survivors);
+                }
+                else
+                {
+                    Choose<None>(paths, prices, jumps[code], target, costs, survivors);
                 }
             }
         }
@@ -259,12 +279,21 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
         public Vector<short> Survivor;
     }
 
+    private readonly struct None : IJump
+    {
+        public static Vector<short> Bound(Vector<short> target) => default;
+
+        public static Vector<short> Error(Vector<short> excess, Vector<short> jump, Vector<short> bound) => excess;
+
+        public static Vector<short> Step(Vector<short> value, Vector<short> jump) => value;
+    }
+
     private readonly struct Rise : IJump
     {
         public static Vector<short> Bound(Vector<short> target) => new Vector<short>(White) - target;
 
-        public static Vector<short> Error(Path* path, Vector<short> jump, Vector<short> bound) =>
-            Vector.Min(jump + path->Excess, bound);
+        public static Vector<short> Error(Vector<short> excess, Vector<short> jump, Vector<short> bound) =>
+            Vector.Min(jump + excess, bound);
 
         public static Vector<short> Step(Vector<short> value, Vector<short> jump) =>
             Vector.Min(value + jump, new Vector<short>(White));
@@ -274,8 +303,8 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
     {
         public static Vector<short> Bound(Vector<short> target) => -target;
 
-        public static Vector<short> Error(Path* path, Vector<short> jump, Vector<short> bound) =>
-            Vector.Max(jump + path->Excess, bound);
+        public static Vector<short> Error(Vector<short> excess, Vector<short> jump, Vector<short> bound) =>
+            Vector.Max(jump + excess, bound);
 
         public static Vector<short> Step(Vector<short> value, Vector<short> jump) =>
             Vector.Max(value + jump, Vector<short>.Zero);
@@ -289,11 +318,8 @@ internal sealed unsafe class TrellisStep(VectorLevel level)
             new Vector<short>((2 * Kernel.UpperHalf) - 1) - target;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector<short> Error(Path* path, Vector<short> jump, Vector<short> bound)
-        {
-            Vector<short> excess = path->Excess;
-            return Jump(excess, jump, Vector.GreaterThan(excess, bound));
-        }
+        public static Vector<short> Error(Vector<short> excess, Vector<short> jump, Vector<short> bound) =>
+            Jump(excess, jump, Vector.GreaterThan(excess, bound));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<short> Step(Vector<short> value, Vector<short> jump) =>
