@@ -46,14 +46,8 @@ public sealed class HoracePage
 {
     internal HoracePage(ReceivedPage received, Picture picture, LineReport[] lines)
     {
-        ReceivedLine first = received.Store.Lines[0],
-            last = received.Store.Lines[^1];
         (Picture, Reports, Parameters) = (picture, lines, received.Parameters);
-        (BitOffset, EndBit, Link) = (
-            first.Position,
-            last.Position + last.Length,
-            received.Store.Wiring.Form(first.IsInverted)
-        );
+        (BitOffset, EndBit, Link) = (received.Position, received.End, received.Store.Wiring.Form(received.IsInverted));
         (Field, FieldNumber, IsFieldTwo, Time) = (
             received.Field,
             received.FieldNumber,
@@ -61,7 +55,7 @@ public sealed class HoracePage
             received.Time
         );
         (Vertical, BufferBytes) = (received.Vertical, received.BufferLines * Parameters.BufferStep);
-        FollowsStrayBits = first.IsAfterGap;
+        FollowsStrayBits = received.FollowsGap;
         Step = received.Step;
         IsTimeGuessed = received.IsTimeGuessed;
         HasPlainLengths = received.Store.Packets is [.., { HasPlainLength: true }];

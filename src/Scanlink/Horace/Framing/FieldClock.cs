@@ -13,6 +13,9 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
     private readonly TimeCodeJudge _times = new();
     private Mark? _last;
+
+    /// <summary>The first of the pages that have come with no break, and the last of them whose number arrived.</summary>
+    private (Mark First, Mark Last) _run;
     private (TimeCode Time, long Field, long Position)? _timed;
     private (double Seconds, long Field)? _clocked;
     private double _bitsPerField;
@@ -38,8 +41,9 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     public void Stamp(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool believesNumber)
     {
         HoraceParameters parameters = page.Parameters;
-        page.IsFieldTwo = parameters.SendsBothFields && (page.SaysFieldTwo ?? _last is { IsFieldTwo: false });
-        _shownRatio = ShownRatio(page, later)
+        bool isNoisy = NoisyVote.IsNeeded(page, later);
+        page.IsFieldTwo = parameters.SendsBothFields && IsFieldTwo(page, later);
+        _shownRatio = (isNoisy ? null : ShownRatio(page, later))
             ?? (_last?.Parameters.Skipping == parameters.Skipping ? _shownRatio : null);
         Pace pace = PaceOf(parameters);
         page.Step = pace.FieldsOver(1, page.IsFieldTwo);
@@ -49,7 +53,11 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             (_, { } rate) => (double)page.Position / rate,
             var (recorded, _) => recorded,
         };
-        int? number = believesNumber ? page.SaysFieldNumber : BelievedNumber(page, later, pace);
+        int? number = page.SaysFieldNumber;
+        if (!believesNumber)
+        {
+            number = isNoisy ? LikeliestNumber(page, later, pace) : BelievedNumber(page, later, pace);
+        }
         if (_last is { } last)
         {
             long fields = FieldsSince(last, page, number, seconds);
@@ -78,22 +86,73 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             _clocked = (now, page.Field);
         }
 
+        bool runsOn = _last is { } before && IsJoined(before, page);
         _last = new Mark(
             parameters,
             page.Position,
-            Array.IndexOf(page.LineOfRow, 0),
+            FirstRow(page),
             page.Field,
             page.Step,
             page.FieldNumber,
             page.SaysFieldNumber,
             page.IsFieldTwo,
-            page.MissingLines == 0
+            page.IsUnbroken
         );
+        _run.First = runsOn ? _run.First : _last.Value;
+        _run.Last = runsOn && page.IsNoisy && page.SaysFieldNumber != page.FieldNumber ? _run.Last : _last.Value;
     }
 
     private static bool IsJoined(Mark last, ReceivedPage page) => last.IsWhole && IsWhole(page);
 
-    private static bool IsWhole(ReceivedPage page) => page.MissingLines == 0 && !page.Store.Lines[0].IsAfterGap;
+    private static bool IsWhole(ReceivedPage page) => page.IsUnbroken && !page.FollowsGap;
+
+    /// <summary>The row that the page's position is that of.</summary>
+    private static int FirstRow(ReceivedPage page) => page.Store.Extent is null ? Array.IndexOf(page.LineOfRow, 0) : 0;
+
+    private int? LikeliestVariableNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
+    {
+        const int LongEnough = 8;
+        double rate = NoisyVote.BitsPerField(page, later);
+        double? due = null;
+        if (_last is { } last && IsJoined(last, page))
+        {
+            long fields = _run.Last.Field - _run.First.Field;
+            rate =
+                fields >= LongEnough || (fields > 0 && rate == 0)
+                    ? (double)(_run.Last.Position - _run.First.Position) / fields
+                    : rate;
+            due = _run.Last.Number + ((page.Position - _run.Last.Position) / rate);
+        }
+
+        return rate > 0 ? NoisyVote.VariableFieldNumber(page, later, rate, due) : page.SaysFieldNumber;
+    }
+
+    private bool IsFieldTwo(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
+    {
+        if (!page.IsNoisy)
+        {
+            return page.SaysFieldTwo ?? _last is { IsFieldTwo: false };
+        }
+
+        return NoisyVote.IsFieldTwo(page, later, _last is { } last && IsJoined(last, page) ? !last.IsFieldTwo : null);
+    }
+
+    /// <summary>As <see cref="BelievedNumber"/>, where any of the pages may have errors in its number.</summary>
+    private int? LikeliestNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
+    {
+        if (pace.Step == 0)
+        {
+            return LikeliestVariableNumber(page, later);
+        }
+
+        if (_last is not { } last)
+        {
+            return NoisyVote.FieldNumber(page, later, pace, due: null);
+        }
+
+        int? due = IsJoined(last, page) ? (last.Number + last.Step) % Wrap : null;
+        return IgnoresNumbers ? null : NoisyVote.FieldNumber(page, later, pace, due);
+    }
 
     /// <summary>The skip ratio that three pages running show, by their time codes or else their numbers.</summary>
     private static int? ShownRatio(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
@@ -271,7 +330,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     private long WholePages(Mark last, ReceivedPage page, double fields)
     {
         Pace pace = PaceOf(page.Parameters);
-        double rows = (double)(Array.IndexOf(page.LineOfRow, 0) - last.FirstRow) / page.Height;
+        double rows = (double)(FirstRow(page) - last.FirstRow) / page.Height;
         return pace.FieldsOver(Math.Max(1, (long)Math.Round((fields / pace.Step) - rows)), last.IsFieldTwo);
     }
 

@@ -3,6 +3,14 @@ using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
+/// <summary>Where a scanner goes on after the tracker.</summary>
+/// <param name="Bit">The place in the stream.</param>
+/// <param name="IsInverted">The polarity there.</param>
+/// <param name="IsAtHeader">Whether a page's first header is there; if not, the scanner hunts.</param>
+/// <param name="FollowsGap">Whether the bits before it were neither line nor fill.</param>
+/// <param name="Habits">What is known of the stream.</param>
+internal sealed record Resumption(long Bit, bool IsInverted, bool IsAtHeader, bool FollowsGap, StreamHabits Habits);
+
 /// <summary>
 /// Cuts a recording with one wiring into lines. It hunts for lock in both polarities, and then holds it line by line.
 /// </summary>
@@ -28,10 +36,11 @@ internal sealed class LineScanner
     /// <param name="wiring">What to undo.</param>
     /// <param name="firstByte">The place in the recording of the first byte to be written; a multiple of 8.</param>
     /// <param name="options">What the user has forced.</param>
-    public LineScanner(Wiring wiring, long firstByte, HoraceDecoderOptions options)
+    /// <param name="habits">What is known of the stream already.</param>
+    public LineScanner(Wiring wiring, long firstByte, HoraceDecoderOptions options, StreamHabits? habits = null)
     {
         Wiring = wiring;
-        Habits = new StreamHabits(options);
+        Habits = habits ?? new StreamHabits(options);
         _window = new ByteWindow(firstByte / wiring.Spread);
         _link = new LinkDecoder(wiring);
         _forcedPolarity = wiring.Polarity(options.Link);
@@ -81,6 +90,19 @@ internal sealed class LineScanner
     {
         _link.Complete(_window);
         _isFinal = true;
+    }
+
+    /// <summary>Skips to a place that has been written.</summary>
+    public void Resume(Resumption place)
+    {
+        _position = Math.Min(place.Bit, 8 * _window.End);
+        _isAfterGap = place.FollowsGap;
+        _hasLocked = true;
+        if (place.IsAtHeader)
+        {
+            IsInverted = place.IsInverted;
+            Begin(new Header(Here, View(IsInverted).FormatAt(Here, 0), 0, 0, IsData: false));
+        }
     }
 
     /// <summary>False if more must be written first, or the recording has ended.</summary>

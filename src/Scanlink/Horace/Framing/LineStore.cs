@@ -8,6 +8,16 @@ internal readonly record struct ReceivedPacket(int AfterLine, long Position, Bit
     public bool HasPlainLength { get; init; }
 }
 
+/// <summary>The bits of a page that was tracked from its start to its end, whether or not its lines could be read.</summary>
+internal readonly record struct PageExtent(long Start, long End, bool IsInverted, bool FollowsGap)
+{
+    /// <summary>The width that the tracker went by.</summary>
+    public int Width { get; init; }
+
+    /// <summary>See <see cref="StreamProfile.IsWidthMeasured"/>.</summary>
+    public bool IsWidthMeasured { get; init; }
+}
+
 /// <summary>
 /// Picture lines in the order received, with a copy of their bits the right way up, and the packets among them.
 /// </summary>
@@ -35,6 +45,12 @@ internal sealed class LineStore(HoraceDialect dialect)
 
     public Links.Wiring Wiring { get; set; }
 
+    /// <summary>The worst error ratio of the lines that the tracker cut; 0 if it cut none.</summary>
+    public float ErrorRatio { get; set; }
+
+    /// <summary>Null unless the tracker cut the whole page.</summary>
+    public PageExtent? Extent { get; set; }
+
     public LineShape ShapeOf(int index)
     {
         ref ReceivedLine line = ref Lines[index];
@@ -45,6 +61,8 @@ internal sealed class LineStore(HoraceDialect dialect)
     {
         Packets.Clear();
         (Count, _used, HasStart, HasEnd) = (0, 0, false, false);
+        ErrorRatio = 0;
+        Extent = null;
     }
 
     public void Add(ReceivedLine line, ReadOnlySpan<byte> source, bool invert)
@@ -52,6 +70,49 @@ internal sealed class LineStore(HoraceDialect dialect)
         line.Offset += Copy(source, line.Offset, line.Offset + line.Length, invert);
         Reserve(1)[0] = line;
         Count++;
+    }
+
+    /// <summary>Adds a packet after the lines so far.</summary>
+    public void AddPacket(long position, BitSpan source, int start, int count, bool isDamaged, bool hasPlainLength)
+    {
+        if (Packets.Count == Limits.DataLinesPerPage)
+        {
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"a HORACE page has over {Limits.DataLinesPerPage} data lines"
+            );
+        }
+
+        Span<byte> bytes = stackalloc byte[(Syntax.MaxPacketBits / 8) + 1];
+        source.Bytes.Slice(start >> 3, ((start & 7) + count + 7) >> 3).CopyTo(bytes);
+        if (source.IsInverted)
+        {
+            BitOrder.Invert(bytes);
+        }
+
+        BitString bits = BitString.Copy(bytes, start & 7, count);
+        Packets.Add(new ReceivedPacket(Count - 1, position, bits, isDamaged) { HasPlainLength = hasPlainLength });
+    }
+
+    /// <summary>Adds the lines and packets of another store, which follow a gap.</summary>
+    public void Append(LineStore later)
+    {
+        int count = Count;
+        foreach (ReceivedLine line in later.Lines)
+        {
+            Add(
+                line with
+                {
+                    IsAfterGap = line.IsAfterGap || (Count == count && line.Position > 0),
+                },
+                later._bytes,
+                invert: false
+            );
+        }
+
+        Packets.AddRange(later.Packets.Select(packet => packet with { AfterLine = packet.AfterLine + count }));
+        Wiring = later.Wiring;
+        ErrorRatio = Math.Max(ErrorRatio, later.ErrorRatio);
     }
 
     /// <summary>Room for more lines, for <see cref="AddRun"/> to take.</summary>
@@ -103,6 +164,7 @@ internal sealed class LineStore(HoraceDialect dialect)
         }
 
         target.Wiring = Wiring;
+        target.ErrorRatio = first == 0 ? ErrorRatio : 0;
         Packets.RemoveRange(kept, Packets.Count - kept);
         Count = first;
     }

@@ -17,13 +17,24 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         _lastWidth;
     private bool _lastHadTails;
 
+    /// <summary>The lines that have not yet been cut off.</summary>
+    public LineStore Uncut => _store;
+
     private int Shift => _store.Dialect.VerticalShift;
 
     public void Add(in ReceivedLine line, LineScanner scanner)
     {
         if (line.IsData)
         {
-            AddPacket(line, scanner.Bytes);
+            var bits = new BitSpan(scanner.Bytes, line.IsInverted);
+            _store.AddPacket(
+                line.Position,
+                bits,
+                line.Offset + line.Codes,
+                line.Count,
+                line.Misfit > 0,
+                line.HasPlainLength
+            );
             return;
         }
 
@@ -143,6 +154,35 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         (_store.HasStart, _judged) = (_store.HasStart && kept > 0, Math.Min(_judged, kept));
     }
 
+    /// <summary>Cuts off what lies before a page that the tracker has read.</summary>
+    /// <param name="bit">The page's start.</param>
+    /// <param name="wiring">Its wiring. Lines in another are not its stream's.</param>
+    /// <param name="lastLines">The lines just before it, if the tracker has read those too.</param>
+    public void EndAt(long bit, Links.Wiring wiring, LineStore? lastLines)
+    {
+        Retract(lastLines is { Count: > 0 } ? lastLines.Lines[0].Position : bit);
+        if (lastLines is not null && _store.Wiring != wiring)
+        {
+            Cut(_store.Count, hasEnd: false, hasStart: false);
+        }
+
+        if (lastLines is not null)
+        {
+            _store.Append(lastLines);
+        }
+
+        Cut(_store.Count, hasEnd: lastLines is not null, hasStart: false);
+    }
+
+    /// <summary>Goes on after the tracker, from the lines that it has read of a page.</summary>
+    public void Resume(LineStore lines, int height)
+    {
+        _store = lines;
+        _judged = lines.Count;
+        _lastHeight = height;
+        _ordinaryLines = 0;
+    }
+
     public void Complete()
     {
         while (_judged <= _store.Count)
@@ -173,37 +213,6 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
                 false
             );
         }
-    }
-
-    private void AddPacket(in ReceivedLine line, ReadOnlySpan<byte> source)
-    {
-        if (_store.Packets.Count == Limits.DataLinesPerPage)
-        {
-            throw new ScanlinkException(
-                ErrorKind.OverLimit,
-                $"a HORACE page has over {Limits.DataLinesPerPage} data lines"
-            );
-        }
-
-        int start = line.Offset + line.Codes;
-        Span<byte> bytes = stackalloc byte[(Syntax.MaxPacketBits / 8) + 1];
-        source.Slice(start >> 3, ((start & 7) + line.Count + 7) >> 3).CopyTo(bytes);
-        if (line.IsInverted)
-        {
-            BitOrder.Invert(bytes);
-        }
-
-        _store.Packets.Add(
-            new ReceivedPacket(
-                _store.Count - 1,
-                line.Position,
-                BitString.Copy(bytes, start & 7, line.Count),
-                line.Misfit > 0
-            )
-            {
-                HasPlainLength = line.HasPlainLength,
-            }
-        );
     }
 
     /// <summary>

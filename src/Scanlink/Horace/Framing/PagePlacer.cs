@@ -7,7 +7,7 @@ namespace Scanlink.Horace;
 internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> deliver)
 {
     /// <summary>Fewer lines than this may be chance, and are no picture.</summary>
-    private const int FewestLines = 8;
+    public const int FewestLines = 8;
 
     private const int MostWaiting = 3;
 
@@ -17,6 +17,32 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     private int _height;
     private (Links.Wiring Wiring, bool HasTails)? _proven;
 
+    public bool IsHeightKnown => _height > 0;
+
+    /// <summary>The height of the latest pages, or the standard's.</summary>
+    public int LikelyHeight => IsHeightKnown ? _height : Syntax.StandardLines;
+
+    public bool HasProved(Links.Wiring wiring) => _proven?.Wiring == wiring;
+
+    /// <summary>Takes what the tracker has proved of the pages to come.</summary>
+    public void Expect(int height, Links.Wiring wiring, bool hasTails)
+    {
+        if (IsHeightKnown)
+        {
+            Complete();
+        }
+
+        _height = height;
+        _proven = (wiring, hasTails);
+    }
+
+    /// <summary>Takes a page whose lines are in their rows already.</summary>
+    public void AddInRows(LineStore page, int[] lineOfRow)
+    {
+        Complete();
+        Deliver(page, lineOfRow);
+    }
+
     public void Add(LineStore piece)
     {
         bool isProven = _proven?.Wiring == piece.Wiring;
@@ -24,6 +50,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             piece.Count < FewestLines
             || !(
                 (isProven && piece.HasStart && piece.HasEnd)
+                || piece.ErrorRatio > 0
                 || PageProof.Holds(piece, isProven, _proven?.HasTails == true)
             )
         )

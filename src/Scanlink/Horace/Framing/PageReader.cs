@@ -10,6 +10,7 @@ internal sealed class PageReader
     private readonly PageCutter _cutter;
     private readonly PagePlacer _placer;
     private readonly PageVoter _voter;
+    private readonly TrackingTrigger _trigger;
     private readonly bool _isLive;
     private readonly HoraceDialect _dialect;
     private bool _hasNewPage;
@@ -24,8 +25,11 @@ internal sealed class PageReader
             _voter.Add(page);
             _hasNewPage = true;
         });
-        _cutter = new PageCutter(NewStore, _placer.Add);
+        _cutter = new PageCutter(NewStore, Place);
         _finder = new WiringFinder(options) { Retract = _cutter.Retract };
+        _trigger = new TrackingTrigger(options, _finder, _cutter, () =>
+            new PageTracker(options, _finder, _cutter, _placer, NewStore)
+        );
     }
 
     public ByteWindow Input => _finder.Input;
@@ -47,19 +51,10 @@ internal sealed class PageReader
                 return page;
             }
 
-            for (_hasNewPage = false; !_hasNewPage; )
-            {
-                if (_cutter.TryAddRun(_finder.Scanner) && _finder.Scanner.TryRead(out ReceivedLine line))
-                {
-                    _cutter.Add(line, _finder.Scanner);
-                }
-                else if (!_finder.Advance())
-                {
-                    break;
-                }
-            }
+            _hasNewPage = false;
+            while (!_hasNewPage && TryAdvance()) { }
 
-            if (!_hasNewPage && _isLive && !_finder.HasEnded)
+            if (!_hasNewPage && _isLive && !_finder.HasEnded && _trigger.Tracker is not { IsActive: true })
             {
                 _cutter.CutIfWhole(_finder.Scanner);
             }
@@ -80,6 +75,30 @@ internal sealed class PageReader
 
     /// <summary>Takes back a page that is no longer needed.</summary>
     public void Recycle(ReceivedPage page) => _spareStores.Push(_cutter.Exchange(page.Store));
+
+    /// <summary>False if more input is needed, or there is no more.</summary>
+    private bool TryAdvance()
+    {
+        if (_trigger.Tracker is { IsActive: true } tracker)
+        {
+            return tracker.Advance();
+        }
+
+        if (_cutter.TryAddRun(_finder.Scanner) && _finder.Scanner.TryRead(out ReceivedLine line))
+        {
+            _cutter.Add(line, _finder.Scanner);
+            _trigger.NoteLine(line);
+            return true;
+        }
+
+        return _trigger.NoteBlock() || _finder.Advance();
+    }
+
+    private void Place(LineStore piece)
+    {
+        _trigger.NotePiece(piece);
+        _placer.Add(piece);
+    }
 
     private LineStore NewStore()
     {

@@ -10,6 +10,8 @@ namespace Scanlink.Horace;
 internal sealed class PageVoter(HoraceDecoderOptions options)
 {
     private const int Witnesses = 2;
+    private const int NoisyWitnesses = 8;
+    private const int LiveNoisyWitnesses = 4;
 
     private readonly List<ReceivedPage> _waiting = [];
     private readonly FieldClock _clock = new(options);
@@ -31,18 +33,19 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
         bool agrees = continues && Dissent(page, _settled) == 0;
         bool startsAgain = options.IsLive && agrees && IsFlawless(page) && page.SaysFieldNumber == 0;
         bool starts = options.IsLive && _parameters is null && IsFlawless(_waiting[^1]);
-        if (!hasEnded && !starts && !startsAgain && _waiting.Count <= Witnesses && !(agrees && _clock.Expects(page)))
+        int witnesses = WitnessesFor(page);
+        if (!hasEnded && !starts && !startsAgain && _waiting.Count <= witnesses && !(agrees && _clock.Expects(page)))
         {
             return null;
         }
 
         _waiting.RemoveAt(0);
         ReadOnlySpan<ReceivedPage> later = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_waiting)[
-            ..Math.Min(Witnesses, _waiting.Count)
+            ..Math.Min(witnesses, _waiting.Count)
         ];
         VerticalChannel voted = agrees ? _settled : Vote(page, later, continues);
         bool hasTails = options.Dialect.HasTailCodes ?? voted.Get(VerticalCodes.TailCodes);
-        int width = options.Dialect.Width ?? WidthOf(page, VerticalCodes.ReadWidth(voted), hasTails);
+        int width = options.Dialect.Width ?? WidthOf(page, voted, hasTails);
         _parameters =
             agrees && _parameters!.Width == width
                 ? _parameters
@@ -55,13 +58,35 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
         return page;
     }
 
-    private static bool IsFlawless(ReceivedPage page) => page is { Flaws: 0, MissingLines: 0 };
+    private static bool IsFlawless(ReceivedPage page) => page is { Flaws: 0, MissingLines: 0, IsNoisy: false };
+
+    /// <summary>Noisy pages need more witnesses, and so does a page whose witnesses are noisy.</summary>
+    private int WitnessesFor(ReceivedPage page)
+    {
+        bool isNoisy = page.IsNoisy;
+        for (int i = 1; i <= Witnesses && i < _waiting.Count; i++)
+        {
+            isNoisy |= _waiting[i].IsNoisy;
+        }
+
+        if (!isNoisy)
+        {
+            return Witnesses;
+        }
+
+        return options.IsLive ? LiveNoisyWitnesses : NoisyWitnesses;
+    }
 
     private static int Dissent(ReceivedPage page, VerticalChannel bits) =>
         ((page.Vertical ^ bits) & page.Known & VerticalCodes.StaticBits).Count;
 
     private VerticalChannel Vote(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool continues)
     {
+        if (NoisyVote.IsNeeded(page, later))
+        {
+            return NoisyVote.StaticBits(page, later, continues ? _settled : null);
+        }
+
         VerticalChannel voted = default;
         for (int line = 1; line <= VerticalChannel.Length; line++)
         {
@@ -92,8 +117,16 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
     }
 
     /// <summary>The announced width, unless the lines themselves clearly have another.</summary>
-    private int WidthOf(ReceivedPage page, int announced, bool hasTails)
+    private int WidthOf(ReceivedPage page, VerticalChannel voted, bool hasTails)
     {
+        int announced = VerticalCodes.ReadWidth(voted);
+        if (page.IsNoisy && (page.Store.ErrorRatio > 0 || page.Flaws > page.Height / 2))
+        {
+            // Errors spread the counts of codes, so few lines fit exactly.
+            bool isAnnounced = announced > 0 && (hasTails || page.Store.Extent is not { IsWidthMeasured: true });
+            return isAnnounced ? announced : page.Store.Extent?.Width ?? _parameters?.Width ?? Syntax.Widths[0];
+        }
+
         LineStore store = page.Store;
         int fitting = 0;
         for (int line = 0; announced > 0 && line < store.Count && 4 * fitting <= store.Count; line++)

@@ -3,6 +3,10 @@ namespace Scanlink.Horace;
 /// <summary>The lines of one page, each in its row, and what the pages around it showed about them.</summary>
 internal sealed class ReceivedPage
 {
+    private const int MostDamagedHeaders = 8;
+
+    private readonly float _errorRatio;
+
     /// <param name="store">The lines.</param>
     /// <param name="lineOfRow">For each row, its line in the store, or -1 if it never arrived.</param>
     public ReceivedPage(LineStore store, int[] lineOfRow)
@@ -13,6 +17,7 @@ internal sealed class ReceivedPage
         VerticalChannel bits = default,
             known = default;
         int fieldTwoVotes = 0;
+        int damagedHeaders = 0;
         for (int row = 0; row < lineOfRow.Length; row++)
         {
             if (lineOfRow[row] < 0)
@@ -23,6 +28,7 @@ internal sealed class ReceivedPage
 
             ref readonly ReceivedLine line = ref lines[lineOfRow[row]];
             Flaws += line.HeaderErrors > 0 || line.Misfit is > 0 and < LineShape.Unexplained ? 1 : 0;
+            damagedHeaders += line.HeaderErrors > 0 ? 1 : 0;
             BufferLines += line.Format.BufferBit ? 1 : 0;
             int place = row - store.Dialect.VerticalShift;
             if (place is >= 0 and < VerticalChannel.Length)
@@ -37,7 +43,12 @@ internal sealed class ReceivedPage
             }
         }
 
-        (Vertical, Known, SaysFieldTwo) = (bits, known, fieldTwoVotes == 0 ? null : fieldTwoVotes > 0);
+        (Vertical, Known) = (bits, known);
+        FieldTwoVotes = fieldTwoVotes;
+
+        // The scanner does not measure the error ratio, but it reads pages of a noisy link that have a dropout.
+        _errorRatio =
+            store.ErrorRatio == 0 && damagedHeaders > MostDamagedHeaders ? FadeLevels.Ratios[2] : store.ErrorRatio;
     }
 
     public LineStore Store { get; }
@@ -46,7 +57,31 @@ internal sealed class ReceivedPage
 
     public int Height => LineOfRow.Length;
 
-    public long Position => Store.Lines[0].Position;
+    /// <summary>Where it starts, or if that is not known, its first line that arrived.</summary>
+    public long Position => Store.Extent?.Start ?? Store.Lines[0].Position;
+
+    /// <summary>The bit after its last picture line.</summary>
+    public long End => Store.Extent?.End ?? (Store.Lines[^1].Position + Store.Lines[^1].Length);
+
+    public bool IsInverted => Store.Extent?.IsInverted ?? Store.Lines[0].IsInverted;
+
+    /// <summary>Whether bits that are neither line nor fill came just before it.</summary>
+    public bool FollowsGap => Store.Extent?.FollowsGap ?? Store.Lines[0].IsAfterGap;
+
+    /// <summary>Whether the stream ran on through all of it, though a fade may have taken some lines or all.</summary>
+    public bool IsUnbroken => MissingLines == 0 || Store.Extent is not null;
+
+    /// <summary>Whether its vertical channel is likely to have errors, so that three pages cannot outvote them.</summary>
+    public bool IsNoisy =>
+        _errorRatio > FadeLevels.Ratios[0]
+        || (_errorRatio > 0 && Flaws > 0)
+        || (Store.Extent is not null && MissingLines > 0);
+
+    /// <summary>What one bit of its headers proves, in nats.</summary>
+    public float BitWeight => FadeLevels.Weight(_errorRatio);
+
+    /// <summary>The line types that say field two, less those that say field one.</summary>
+    public int FieldTwoVotes { get; }
 
     public int MissingLines { get; }
 
@@ -62,7 +97,7 @@ internal sealed class ReceivedPage
     /// <summary>The bits of <see cref="Vertical"/> whose lines arrived.</summary>
     public VerticalChannel Known { get; }
 
-    public bool? SaysFieldTwo { get; }
+    public bool? SaysFieldTwo => FieldTwoVotes == 0 ? null : FieldTwoVotes > 0;
 
     public int? SaysFieldNumber => Has(VerticalCodes.FieldNumber) ? Vertical.Get(VerticalCodes.FieldNumber) : null;
 

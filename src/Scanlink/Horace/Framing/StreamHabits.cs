@@ -42,6 +42,15 @@ internal sealed class StreamHabits(HoraceDecoderOptions options)
         Width = HasTails && Dialect.Width is null && _announcedWidth > 0 ? LineWidth.Of(_announcedWidth) : Width;
     }
 
+    /// <summary>Takes what the tracker has learned while the scanner was not reading.</summary>
+    public void Adopt(LineWidth width, bool hasTails, int packetBits)
+    {
+        Width = _otherWidth = width;
+        _announcedWidth = width.Pixels;
+        _announcedTails = hasTails;
+        PacketBits = (packetBits, packetBits);
+    }
+
     public void ObserveLength(bool isPlain) => _plainLengths = Math.Clamp(_plainLengths + (isPlain ? 1 : -1), -2, 2);
 
     public void AnnouncePackets(int bits) => PacketBits = (bits, PacketBits.Latest);

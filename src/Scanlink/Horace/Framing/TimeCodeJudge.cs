@@ -32,6 +32,10 @@ internal sealed class TimeCodeJudge
         }
 
         var reading = new Reading(time, _pages, page);
+        if (page.IsNoisy && _onGrid >= 0)
+        {
+            return IsProved(reading, _believed, pace);
+        }
         return _believed.Count > 0
             && Follows(_believed[^1], reading, pace)
             && (_onGrid <= 0 || IsOnGrid(_believed, reading));
@@ -56,6 +60,13 @@ internal sealed class TimeCodeJudge
             next.AddRange(later[i].SaysTime is { } code ? [new Reading(code, index + 1 + i, later[i])] : []);
         }
 
+        if (page.IsNoisy && _onGrid >= 0)
+        {
+            return isExpected || IsProved(reading, [.. _believed, .. next], pace)
+                ? Believe(reading, followsOn: true)
+                : null;
+        }
+
         List<Reading> witnesses = next.FindAll(witness => Follows(reading, witness, pace));
         if (_believed.Count > 0 && Follows(_believed[^1], reading, pace))
         {
@@ -67,7 +78,9 @@ internal sealed class TimeCodeJudge
         }
 
         bool isWitnessed = witnesses.Count > 0 && (_onGrid <= 0 || IsOnGrid(witnesses, reading));
-        bool isSound = page is { Flaws: 0, MissingLines: 0 };
+        bool isAlone =
+            _believed.Count == 0 && next.Count == 0 && !later.IsEmpty && !page.Voted.Get(VerticalCodes.VerticalData);
+        bool isSound = page is { Flaws: 0, MissingLines: 0 } && !isAlone;
 
         // A clock that stands still, or a page that stands alone, proves nothing either way.
         bool isUnopposed =
@@ -84,9 +97,54 @@ internal sealed class TimeCodeJudge
             return null;
         }
 
-        _believed.RemoveRange(0, isExpected ? Math.Max(0, _believed.Count + 1 - Remembered) : _believed.Count);
+        return Believe(reading, followsOn: isExpected);
+    }
+
+    /// <summary>
+    /// Errors are too many for one witness, so two codes must lie whole fields away, and one of them to the very digit.
+    /// </summary>
+    private static bool IsProved(Reading reading, List<Reading> others, Pace pace)
+    {
+        List<Reading> witnesses = others.FindAll(other =>
+            (other.Index < reading.Index ? Follows(other, reading, pace) : Follows(reading, other, pace))
+            && IsOnGrid([other], reading)
+        );
+        if (pace.Step == 0 && !(witnesses is [var first, .., var last] && KeepRate(reading, first, last)))
+        {
+            return false;
+        }
+
+        return witnesses.Count >= 2 && witnesses.Exists(other => IsExactlyApart(other, reading, pace));
+    }
+
+    /// <summary>Under variable skipping any time may pass between pages, but in proportion to their bits.</summary>
+    private static bool KeepRate(Reading reading, Reading one, Reading other)
+    {
+        double fieldsPerBit = FieldsBetween(one.Time, other.Time) / (other.Position - one.Position);
+        double due = fieldsPerBit * (reading.Position - one.Position);
+        double reach = Math.Abs((double)(reading.Position - one.Position) / (other.Position - one.Position));
+        return Math.Abs(FieldsBetween(one.Time, reading.Time) - due) <= 2 + (2 * reach) + (Math.Abs(due) / 20);
+    }
+
+    private static bool IsExactlyApart(Reading one, Reading other, Pace pace)
+    {
+        var (earlier, later) = one.Index < other.Index ? (one, other) : (other, one);
+        if (later.Time.Frame is not null)
+        {
+            double fields = FieldsBetween(earlier.Time, later.Time);
+            return pace.Step == 0
+                || Math.Abs(fields - pace.FieldsOver(later.Index - earlier.Index, earlier.IsFieldTwo)) < 0.5;
+        }
+
+        double seconds = SecondsBetween(earlier.Time, later.Time);
+        return FieldSeconds.Any(field => Math.Abs(Math.IEEERemainder(seconds, field)) < 1e-6);
+    }
+
+    private TimeCode Believe(Reading reading, bool followsOn)
+    {
+        _believed.RemoveRange(0, followsOn ? Math.Max(0, _believed.Count + 1 - Remembered) : _believed.Count);
         _believed.Add(reading);
-        return time;
+        return reading.Time;
     }
 
     private static double SecondsBetween(TimeCode earlier, TimeCode later) =>

@@ -12,7 +12,7 @@ internal sealed class WiringFinder
     /// <summary>
     /// Races are judged at multiples of this many bytes, so that their result does not depend on how input is cut.
     /// </summary>
-    private const int Block = 8192;
+    public const int Block = 8192;
 
     /// <summary>How far back a race may start, and how far back a winner may have found its first line.</summary>
     private const int History = 8 * Block,
@@ -25,6 +25,7 @@ internal sealed class WiringFinder
         _raceStart,
         _raced,
         _checked,
+        _raceFloor,
         _keepFrom = long.MaxValue;
     private bool _isComplete,
         _isDrained;
@@ -33,7 +34,7 @@ internal sealed class WiringFinder
     {
         _options = options;
         _wirings = Wiring.Allowed(options.Link);
-        _fed = _raced = _checked = options.Origin;
+        _fed = _raced = _checked = _raceFloor = KeepFrom = options.Origin;
         Input = new ByteWindow(options.Origin);
         Scanner = new LineScanner(_wirings[0], options.Origin, options);
     }
@@ -46,6 +47,18 @@ internal sealed class WiringFinder
 
     /// <summary>The scanner in use.</summary>
     public LineScanner Scanner { get; private set; }
+
+    /// <summary>Those that the user allows, the plainest first.</summary>
+    public ReadOnlySpan<Wiring> Wirings => _wirings;
+
+    /// <summary>The first byte that the tracker may want to read again.</summary>
+    public long KeepFrom { get; set; }
+
+    /// <summary>Whether all of the recording is in <see cref="Input"/>.</summary>
+    public bool IsComplete => _isComplete;
+
+    /// <summary>The bytes given to the scanner, if they are whole blocks or all that there are.</summary>
+    public long? BlockEnd => _fed % Block == 0 || _isDrained ? _fed : null;
 
     /// <summary>Whether every line has been read.</summary>
     public bool HasEnded { get; private set; }
@@ -70,6 +83,25 @@ internal sealed class WiringFinder
 
     public void Complete() => _isComplete = true;
 
+    /// <summary>Lets go of the bytes that the tracker has done with.</summary>
+    public void Release(long place) => Input.DropBefore(place);
+
+    /// <summary>Goes on with a fresh scanner from where the tracker stopped.</summary>
+    public void Restart(Wiring wiring, Resumption place)
+    {
+        const int HeaderBytes = 8;
+        long start = UnwiredBits.ByteBefore(place.Bit, wiring, _options);
+        _raced = _raceFloor = start;
+        _fed = Math.Min(Input.End, ((place.Bit >> 3) + HeaderBytes) * wiring.Spread);
+        _checked = _fed;
+        _isDrained = false;
+        _keepFrom = long.MaxValue;
+        _rivals.Clear();
+        Scanner = new LineScanner(wiring, start, _options, place.Habits);
+        Feed(Scanner, start);
+        Scanner.Resume(place);
+    }
+
     /// <summary>Gives the scanner more once it has run dry; false if more input is needed, or there is no more.</summary>
     public bool Advance()
     {
@@ -87,7 +119,8 @@ internal sealed class WiringFinder
             int count = (int)Math.Min(Input.End - _fed, Block - (_fed % Block));
             long block = _fed - (_fed % Block);
             Scanner.Write(Input.Span.Slice((int)(_fed - Input.Start), count));
-            Input.DropBefore(Math.Clamp(_keepFrom, block - LongestTrial, block - History) & ~7);
+            _raceFloor = Math.Max(_raceFloor, Math.Clamp(_keepFrom, block - LongestTrial, block - History) & ~7);
+            Input.DropBefore(Math.Min(_raceFloor, KeepFrom & ~7));
             _fed += count;
             return true;
         }
@@ -119,7 +152,7 @@ internal sealed class WiringFinder
 
         if (_rivals.Count == 0)
         {
-            _raceStart = _raced = Math.Max(Math.Max(Scanner.Health.HeldUntil & ~7, Input.Start), _raced & ~7);
+            _raceStart = _raced = Math.Max(Math.Max(Scanner.Health.HeldUntil & ~7, _raceFloor), _raced & ~7);
             _rivals.AddRange(
                 _wirings
                     .Where(wiring => wiring != Scanner.Wiring)
@@ -145,7 +178,7 @@ internal sealed class WiringFinder
         }
 
         // A rival's lines were only counted, so a fresh scanner reads them again. No byte is raced twice.
-        long start = Math.Max(_raceStart, Input.Start);
+        long start = Math.Max(_raceStart, _raceFloor);
         Retract(8 * winner.Health.FirstLine.GetValueOrDefault() / Scanner.Wiring.Spread);
         Scanner = new LineScanner(winner.Wiring, start, _options);
         Feed(Scanner, start);
