@@ -69,7 +69,7 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
 
     public override Verdict Examine(Specimen specimen)
     {
-        if (WiringFinder.Locks(specimen.FromHit))
+        if (WiringFinder.Locks(specimen.FromHit) || PageReader.FindsNoisyPage(specimen.Bytes))
         {
             return new Verdict(Evidence.Sure, 1);
         }

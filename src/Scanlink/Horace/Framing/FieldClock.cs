@@ -147,11 +147,17 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
         if (_last is not { } last)
         {
-            return NoisyVote.FieldNumber(page, later, pace, due: null);
+            return NoisyVote.FieldNumber(page, later, pace, due: null, isJoined: false);
         }
 
-        int? due = IsJoined(last, page) ? (last.Number + last.Step) % Wrap : null;
-        return IgnoresNumbers ? null : NoisyVote.FieldNumber(page, later, pace, due);
+        bool isJoined = IsJoined(last, page);
+        long fields =
+            isJoined || _bitsPerField == 0
+                ? last.Step
+                : WholePages(last, page, (page.Position - last.Position) / _bitsPerField);
+        return IgnoresNumbers
+            ? null
+            : NoisyVote.FieldNumber(page, later, pace, (int)((last.Number + fields) % Wrap), isJoined);
     }
 
     /// <summary>The skip ratio that three pages running show, by their time codes or else their numbers.</summary>

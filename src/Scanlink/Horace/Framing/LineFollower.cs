@@ -63,6 +63,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             next.Errors == 0
             && (
                 misfit < Believed
+                || HasFewErrors(view.Bits, shape)
                 || (
                     habits.MayHaveTails
                     && shape.Ones >= ShortestLine - Syntax.OverheadBits
@@ -85,6 +86,20 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         return next.At < 0 && misfit == 0 && !EndsInZeros(ref view, shape)
             ? new LineEnd(shape, 0, Header.None, IsIdle: true)
             : Search(ref view, shape, limit);
+    }
+
+    /// <summary>Whether a line lacks or has too many only a few codes, as one error through a derandomizer leaves it.</summary>
+    public bool HasFewErrors(Bits.BitSpan bits, LineShape shape)
+    {
+        const int Few = 8;
+        if (!habits.Width.IsKnown || shape.Mode.IsTwoBit())
+        {
+            return false;
+        }
+
+        int surplus = shape.Surplus(habits.Width);
+        return Math.Abs(surplus) <= Few
+            || Math.Abs(surplus - LineSpacing.MeasureFill(bits, shape.Start, shape.End, level: 0)) <= Few;
     }
 
     /// <summary>

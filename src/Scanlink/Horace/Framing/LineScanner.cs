@@ -221,6 +221,7 @@ internal sealed class LineScanner
             || end.IsIdle
             || (end.Next.Errors == 0 && Habits.MayHaveTails)
             || end.Misfit + end.Next.Errors < 2
+            || (end.Next.Errors == 0 && _pictures.HasFewErrors(view.Bits, end.Shape))
                 ? -1
                 : FindFlipped(ref opposite, end.Shape);
         if (view.IsStarved || opposite.IsStarved)

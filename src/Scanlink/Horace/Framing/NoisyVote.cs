@@ -76,15 +76,22 @@ internal static class NoisyVote
     }
 
     /// <summary>The number that best explains those of the page and the ones that run on from it; null if none says any.</summary>
-    public static int? FieldNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace, int? due)
+    public static int? FieldNumber(
+        ReceivedPage page,
+        ReadOnlySpan<ReceivedPage> later,
+        Pace pace,
+        int? due,
+        bool isJoined
+    )
     {
         later = later[..RunningOn(page, later)];
+        float dueGain = isJoined ? ChangeCost : ChangeCost / 2;
         int? best = null;
         float most = 0;
         for (int number = 0; number < Numbers; number++)
         {
             float score = Agreement(page, number);
-            if (due is { } expected && number != expected && score <= Agreement(page, expected))
+            if (isJoined && due is { } expected && number != expected && score <= Agreement(page, expected))
             {
                 continue;
             }
@@ -94,7 +101,7 @@ internal static class NoisyVote
                 score += Agreement(later[i], number + pace.FieldsOver(i + 1, page.IsFieldTwo));
             }
 
-            score += number == due ? ChangeCost : 0;
+            score += number == due ? dueGain : 0;
             best = score > most ? number : best;
             most = Math.Max(most, score);
         }

@@ -1,4 +1,5 @@
 using Scanlink.Bits;
+using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
@@ -38,6 +39,30 @@ internal sealed class PageReader
 
     /// <summary>Whether the recording ends in bits that are neither line nor fill.</summary>
     public bool EndsInStrayBits => HasEnded && _finder.Scanner.HasStrayBits;
+
+    /// <summary>Whether bytes of the plainest wiring hold a page, where errors are too many for lock to be held.</summary>
+    public static bool FindsNoisyPage(ReadOnlySpan<byte> bytes)
+    {
+        byte[] padded = [.. bytes, .. new byte[BitSpan.Padding]];
+        HeaderChain chain = default;
+        chain.Scan(new BitView(new BitSpan(padded), 8 * bytes.Length, isFinal: true, LineCounter.Standard), 0, 0);
+        if (!chain.HoldsWithLosses)
+        {
+            return false;
+        }
+
+        var plain = new LinkChoices
+        {
+            Packing = Packing.MsbFirst,
+            Code = LineCode.NrzL,
+            IsRandomized = false,
+            IsInverted = false,
+        };
+        var reader = new PageReader(new HoraceDecoderOptions { Link = plain });
+        reader.Input.Append(bytes);
+        reader.Complete();
+        return reader.Read() is not null;
+    }
 
     public void Complete() => _finder.Complete();
 

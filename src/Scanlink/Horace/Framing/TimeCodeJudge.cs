@@ -62,9 +62,11 @@ internal sealed class TimeCodeJudge
 
         if (page.IsNoisy && _onGrid >= 0)
         {
-            return isExpected || IsProved(reading, [.. _believed, .. next], pace)
-                ? Believe(reading, followsOn: true)
-                : null;
+            // Three codes may have the same error, so it takes more to break with those that have been believed.
+            bool breaks = Witnesses(reading, _believed, pace).Count == 0;
+            bool isBorneOut = !breaks || Witnesses(reading, next, pace).Count >= (_believed.Count > 0 ? 4 : 2);
+            bool isProved = isExpected || (isBorneOut && IsProved(reading, [.. _believed, .. next], pace));
+            return isProved ? Believe(reading, followsOn: !breaks) : null;
         }
 
         List<Reading> witnesses = next.FindAll(witness => Follows(reading, witness, pace));
@@ -105,10 +107,7 @@ internal sealed class TimeCodeJudge
     /// </summary>
     private static bool IsProved(Reading reading, List<Reading> others, Pace pace)
     {
-        List<Reading> witnesses = others.FindAll(other =>
-            (other.Index < reading.Index ? Follows(other, reading, pace) : Follows(reading, other, pace))
-            && IsOnGrid([other], reading)
-        );
+        List<Reading> witnesses = Witnesses(reading, others, pace);
         if (pace.Step == 0 && !(witnesses is [var first, .., var last] && KeepRate(reading, first, last)))
         {
             return false;
@@ -116,6 +115,13 @@ internal sealed class TimeCodeJudge
 
         return witnesses.Count >= 2 && witnesses.Exists(other => IsExactlyApart(other, reading, pace));
     }
+
+    private static List<Reading> Witnesses(Reading reading, List<Reading> others, Pace pace) =>
+        others.FindAll(other =>
+            other.Index != reading.Index
+            && (other.Index < reading.Index ? Follows(other, reading, pace) : Follows(reading, other, pace))
+            && IsOnGrid([other], reading)
+        );
 
     /// <summary>Under variable skipping any time may pass between pages, but in proportion to their bits.</summary>
     private static bool KeepRate(Reading reading, Reading one, Reading other)

@@ -75,8 +75,12 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
     {
         const float Deviations = 5;
         const float LeastCosine = 0.7f;
-        float along = Dot(seen, expected) / MathF.Sqrt(Dot(expected, expected));
-        return along * MathF.Sqrt(Bits) > Deviations && along > LeastCosine * MathF.Sqrt(Dot(seen, seen));
+        const float LeastShare = 0.3f;
+        float size = MathF.Sqrt(Dot(expected, expected));
+        float along = Dot(seen, expected) / size;
+        return along > LeastShare * size
+            && along * MathF.Sqrt(Bits) > Deviations
+            && along > LeastCosine * MathF.Sqrt(Dot(seen, seen));
     }
 
     /// <summary>Summed in order, so that every processor gives the same.</summary>

@@ -51,6 +51,16 @@ internal sealed class ErrorSpread
         return Vector256.MaxNative(_headers.Value[IndexOf(wrong)] + others, asSingle - Vector256.Create(SingleCost));
     }
 
+    /// <summary>Scores the three mode bits. Where errors are multiplied, those after the first come cheaply.</summary>
+    public Vector256<float> ScoreMode(int wrong)
+    {
+        const int Bits = 3;
+        int errors = BitOperations.PopCount((uint)wrong);
+        return _delays.Length == 1 || errors <= 1
+            ? FadeLevels.Known(Bits, errors)
+            : FadeLevels.Known(Bits, 1) - Vector256.Create(errors - 1f);
+    }
+
     /// <summary>How well it explains the wrong bits of a start-of-line code.</summary>
     public float Explains(int wrong, int level) => _startCodes.Value[wrong][level];
 

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.Intrinsics;
 using Scanlink.Bits;
 
@@ -140,8 +139,7 @@ internal static class FirstLines
             {
                 LineMode mode = new FormatCode(header).Mode ^ (LineMode)change;
                 var spacing = new LineSpacing(profile, mode, Vector256.Create(profile.Surplus), fill);
-                Vector256<float> scores =
-                    match + FadeLevels.Known(3, BitOperations.PopCount((uint)change)) - spacing.Cost(end - start, ones);
+                Vector256<float> scores = match + profile.Spread.ScoreMode(change) - spacing.Cost(end - start, ones);
                 float score = Math.Max(scores[Level], scores[FadeLevels.Countable + 1]) - profile.ModeCost(-1, mode);
                 score += at == floor ? AtFloorGain : 0;
                 best = score > best.Score ? (at, score) : best;

@@ -12,7 +12,7 @@ namespace Scanlink.Horace;
 internal sealed class HeaderTrellis(StreamProfile profile)
 {
     private const int MostNodes = 24;
-    private const float BeamWidth = 12;
+    private const float BeamWidth = 14;
 
     /// <summary>A header that gains this much where it is expected needs no rivals.</summary>
     private const float ClearGain = 4;
@@ -225,7 +225,7 @@ internal sealed class HeaderTrellis(StreamProfile profile)
         Connect(ref view, count);
 
         // A flat picture is much like fill, so in mid-page a line is taken to have trailing fill only as a last resort.
-        bool mayIdle = IsPageDue || _sources[0].Node.IsData;
+        bool mayIdle = IsPageDue;
         float gain = _bestFound - _sources[0].Node.Best;
         if (!view.IsStarved && (mayIdle ? gain < ClearGain : gain < -ClearGain && level <= FadeLevels.Legible))
         {
@@ -389,7 +389,10 @@ internal sealed class HeaderTrellis(StreamProfile profile)
                 + Vector256.Create(profile.DepartureCost(source.Departure(place)));
         if (IsPageDue && Math.Abs(place - _dueStart) <= 1)
         {
-            return Vector256.MinNative(cost - Vector256.Create(OnTimeGain), Vector256.Create(OnTimeGain));
+            // Where lines cannot be counted, the path may be well out by now.
+            bool isAdrift = FadeLevels.Likeliest(source.Node.Scores) > FadeLevels.Countable + 1;
+            return Vector256.MinNative(cost, Vector256.Create(isAdrift ? 2 * OnTimeGain : float.MaxValue))
+                - Vector256.Create(OnTimeGain);
         }
 
         return cost;
@@ -399,7 +402,8 @@ internal sealed class HeaderTrellis(StreamProfile profile)
     private Vector256<float> PacketCost(BitSpan bits, int start, int length)
     {
         const float AnyLengthCost = 7.5f;
-        var cost = Vector256.Create(length == profile.DataLength ? 0.7f : LineSpacing.Unexplained + 2);
+        float unexplained = LineSpacing.Unexplained + (IsPageDue ? 2 : LineSpacing.SkipCost);
+        var cost = Vector256.Create(length == profile.DataLength ? 0.7f : unexplained);
         int packet = length - Syntax.PacketLengthBits;
         if (packet is < 1 or > Syntax.MaxPacketBits)
         {
@@ -427,8 +431,7 @@ internal sealed class HeaderTrellis(StreamProfile profile)
             float cost = profile.ModeCost(InPage(line.Row), line.Mode);
             if (best - cost > _bestFound - BeamWidth)
             {
-                line.Scores =
-                    scores + FadeLevels.Known(ModeBits, BitOperations.PopCount((uint)change)) - Vector256.Create(cost);
+                line.Scores = scores + profile.Spread.ScoreMode(change) - Vector256.Create(cost);
                 Add(line);
             }
         }
@@ -460,7 +463,7 @@ internal sealed class HeaderTrellis(StreamProfile profile)
     /// <summary>Data lines come between two rows, so they are followed to their ends before the row moves on.</summary>
     private void Commit()
     {
-        const float DataBeamWidth = 5;
+        const float DataBeamWidth = 9;
         float best = _bestFound;
         foreach (ref readonly Node node in CollectionsMarshal.AsSpan(_nextRow))
         {

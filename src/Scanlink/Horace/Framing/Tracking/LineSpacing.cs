@@ -17,7 +17,7 @@ internal readonly struct LineSpacing
     public const int Step = 48;
 
     /// <summary>The further cost of a line that is as long as two, since paths are compared row by row.</summary>
-    private const float SkipCost = 16;
+    public const float SkipCost = 16;
 
     /// <summary>Twice what 2.1.9.3 allows.</summary>
     public const int LongestFill = 2 * Syntax.MaxLeadingFill;

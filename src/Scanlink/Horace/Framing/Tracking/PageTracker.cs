@@ -124,7 +124,7 @@ internal sealed class PageTracker(
             _stage == Stage.Following ? _profile.Height : int.MaxValue,
             _trellis is { IsStopped: true, IsAtEnd: false }
         );
-        if (_stage == Stage.Following && IsNextByRate && !view.Has(_dueStart + 64) && view.IsStarved)
+        if (_stage == Stage.Following && !view.Has(BitsToConclude()) && view.IsStarved)
         {
             return _bits.TryFill(finder.Input, finder.IsComplete);
         }
@@ -318,7 +318,7 @@ internal sealed class PageTracker(
         if (
             isMisplaced
             || _page.IsChance
-            || (_page.WorstLevel > 1 && HasOtherPolarity())
+            || (_page.HasDeepFade && HasOtherPolarity())
             || !IsWhole(meetsNext, isNoisy, isFaded, illegible)
         )
         {
@@ -340,7 +340,7 @@ internal sealed class PageTracker(
         _followsGap = meetsNext == false;
         long start = NextStart();
         BitView view = _bits.View();
-        if (_page.Next is null || !view.Has((int)(start - _bits.Start) + 64))
+        if (_page.Next is null || (IsNextByRate && !view.Has(_dueStart + 64)))
         {
             GiveBack(_bits.Start + _page.Path[^1].End, isAtHeader: false, followsGap: false);
             return;
@@ -392,11 +392,17 @@ internal sealed class PageTracker(
         return (isNoisy || _wasFaded) && (meetsNext == true || !illegible.IsRegular);
     }
 
+    /// <summary>Far enough past the path to see the lines of a stream that turned upside down at its end.</summary>
+    private int PolarityReach =>
+        _page.Path[^1].At + (2 * TrackedPage.LookAhead * (int)Math.Min(_profile.UsualLength, BitView.Reach));
+
+    private int BitsToConclude() => Math.Max(IsNextByRate ? _dueStart + 64 : 0, _page.HasDeepFade ? PolarityReach : 0);
+
     /// <summary>A stream that has turned upside down keeps much of its statistics.</summary>
     private bool HasOtherPolarity()
     {
         BitView view = _bits.View();
-        int end = Math.Min(view.End, _page.Path[Math.Max(0, _page.Path.Count - 2)].At + _profile.LongestLine);
+        int end = Math.Min(view.End, PolarityReach);
         var opposite = new BitView(new BitSpan(view.Bits.Bytes, !_bits.IsInverted), end, isFinal: true, view.Counter);
         HeaderChain chain = default;
         chain.Scan(opposite, _page.Path[0].At, 0);

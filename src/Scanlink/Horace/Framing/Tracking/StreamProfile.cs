@@ -237,6 +237,9 @@ internal sealed class StreamProfile
 
     private int VotesOf(int line) => _rows[line - 1 + _dialect.VerticalShift].Vertical;
 
+    private bool IsSettled(VerticalField field) =>
+        Enumerable.Range(field.First, field.Length).All(line => Math.Abs(VotesOf(line)) > 1);
+
     private int Voted(VerticalField field)
     {
         int value = 0;
@@ -273,12 +276,12 @@ internal sealed class StreamProfile
 
         float pixels = Median();
         int widest = HoraceParameters.Widths.LastOrDefault(width => width <= pixels * Tolerance, Syntax.Widths[0]);
-        int announced = VotesOf(VerticalCodes.Width.First) == 0 ? 0 : VerticalCodes.WidthOf(Voted(VerticalCodes.Width));
+        int announced = IsSettled(VerticalCodes.Width) ? VerticalCodes.WidthOf(Voted(VerticalCodes.Width)) : 0;
         if (worstLevel <= 1)
         {
-            IsWidthMeasured = !HasTails && announced != widest && Math.Abs(pixels - widest) <= 4;
+            IsWidthMeasured = !HasTails && announced > 0 && announced != widest && Math.Abs(pixels - widest) <= 4;
         }
-        else if (IsWidthMeasured)
+        else if (IsWidthMeasured || (announced == 0 && Width.IsKnown))
         {
             return;
         }

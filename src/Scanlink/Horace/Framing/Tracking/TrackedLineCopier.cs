@@ -93,13 +93,14 @@ internal readonly ref struct TrackedLineCopier(UnwiredBits source, StreamProfile
         int fieldErrors = afterField is > 0 and <= Syntax.MaxPacketBits
             ? BitOperations.PopCount((uint)(field ^ profile.LengthField(afterField)))
             : Syntax.PacketLengthBits;
-        if (fieldErrors == 0 != (room == longest))
+        bool isUsual = room == longest || room == profile.DataLength;
+        if ((fieldErrors == 0 && room != longest) || (fieldErrors > 3 && isUsual))
         {
             habits.VariablePackets = fieldErrors == 0;
         }
 
-        int length = Math.Min(room, longest);
-        bool isDamaged = room < longest;
+        int length = isUsual && room <= Syntax.MaxPacketBits ? room : Math.Min(room, longest);
+        bool isDamaged = !isUsual && room < longest;
         if (afterField > 0 && (habits.ForcedVariablePackets ?? habits.VariablePackets ?? room != longest))
         {
             int stated = ((field - profile.LengthField(1)) & (Syntax.MaxPacketBits - 1)) + 1;

@@ -53,6 +53,9 @@ internal sealed class TrackedPage
 
     public bool IsNoisy => DamagedHeaders >= NoisyHeaders;
 
+    /// <summary>Whether any line of the path has too many errors to be counted.</summary>
+    public bool HasDeepFade => Path.Exists(line => line.Level > FadeLevels.Countable);
+
     /// <summary>Whether the scanner can go on from the next page's start.</summary>
     public bool IsClean => Next is { HeaderErrors: 0 } && Path.TrueForAll(line => line.Level == 0);
 
@@ -135,11 +138,6 @@ internal sealed class TrackedPage
                 _pictures.Add(line);
             }
 
-            if (!line.IsLegible)
-            {
-                _illegible.Add(line);
-            }
-
             if (line.Row < _height)
             {
                 _count++;
@@ -158,6 +156,15 @@ internal sealed class TrackedPage
             TrackedLine line = Path[i];
             bool isInside = Path[Math.Max(0, i - Edge)].IsLegible && Path[Math.Min(Path.Count - 1, i + Edge)].IsLegible;
             DamagedHeaders += isInside && line is { IsLegible: true, HasDamagedStart: true, Gain: > 0 } ? 1 : 0;
+            if (
+                !line.IsLegible
+                && !Path[Math.Max(0, i - Edge)].IsLegible
+                && !Path[Math.Min(Path.Count - 1, i + Edge)].IsLegible
+            )
+            {
+                _illegible.Add(line);
+            }
+
             miscounted = line.HeaderErrors > 0 ? miscounted + 1 : 0;
             IsUneven |=
                 line.Row < _height
@@ -165,7 +172,7 @@ internal sealed class TrackedPage
         }
     }
 
-    /// <summary>Those of the lines that could not be read.</summary>
+    /// <summary>Those of the lines that could not be read, but for the ones next to lines that could.</summary>
     public BitStatistics IllegibleBits(BitSpan bits) => BitStatistics.Of(bits, CollectionsMarshal.AsSpan(_illegible));
 
     /// <summary>The rows at the end of the page that could not be read.</summary>
