@@ -179,7 +179,14 @@ internal sealed class LengthSurvey(byte[] bytes, List<SurveyedLine> lines, Annou
         int shorter = 0;
         foreach (LineShape shape in lines.Select(line => line.Shape))
         {
-            bool opensWithFill = shape.OpensWithFill(Bits);
+            // Errors hide the end of leading fill, and join two lines where they hit a start-of-line code.
+            bool isMisread =
+                !isClean
+                && (
+                    LineSpacing.MeasureFill(Bits, shape.Start, shape.End, FadeLevels.Countable) >= 8
+                    || 4 * shape.Surplus(width) > 3 * width.Pixels
+                );
+            bool opensWithFill = isMisread || shape.OpensWithFill(Bits);
             int end = shape.Mode.IsTwoBit()
                 ? shape.Start + (2 * width.Codes(shape.Mode))
                 : Bits.AfterOnes(shape.Start, shape.End, width.Codes(shape.Mode));

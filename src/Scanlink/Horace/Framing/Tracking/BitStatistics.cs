@@ -20,6 +20,9 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
     public bool IsRegular =>
         Math.Abs(Moments[0]) > 0.75f || FadeLevels.Best(Vector256.Abs(Moments).WithElement(0, 0)) > 0.5f;
 
+    /// <summary>Whether they are no more than chance makes of random bits.</summary>
+    public bool IsWhite => Dot(Moments, Moments) * Bits < 40;
+
     public static BitStatistics Of(BitSpan bits, ReadOnlySpan<TrackedLine> lines)
     {
         Span<long> changes = stackalloc long[Lags.Length];

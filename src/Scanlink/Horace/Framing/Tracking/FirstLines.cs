@@ -122,6 +122,7 @@ internal static class FirstLines
         // Recordings and pages often start with a header.
         const float AtFloorGain = 6;
         DueHeader due = profile.Fixed(counter);
+        int trailingFill = profile.HasUnevenFill ? LineSpacing.MeasureTrailingFill(bits, floor, end) : 0;
         (int At, float Score) best = (-1, float.MinValue);
         for (int at = Math.Max(floor, end - profile.LongestLine); at < end - Syntax.OverheadBits - 32; at++)
         {
@@ -139,7 +140,8 @@ internal static class FirstLines
             {
                 LineMode mode = new FormatCode(header).Mode ^ (LineMode)change;
                 var spacing = new LineSpacing(profile, mode, Vector256.Create(profile.Surplus), fill);
-                Vector256<float> scores = match + profile.Spread.ScoreMode(change) - spacing.Cost(end - start, ones);
+                Vector256<float> scores =
+                    match + profile.Spread.ScoreMode(change) - spacing.Cost(end - start, ones, trailingFill);
                 float score = Math.Max(scores[Level], scores[FadeLevels.Countable + 1]) - profile.ModeCost(-1, mode);
                 score += at == floor ? AtFloorGain : 0;
                 best = score > best.Score ? (at, score) : best;

@@ -27,8 +27,12 @@ internal sealed class HeaderTrellis(StreamProfile profile)
     private readonly Source[] _sources = new Source[MostNodes];
     private int _frontier;
     private int _dataSteps;
+
+    /// <summary>The fill before the place in hand.</summary>
+    private int _trailingFill;
     private float _bestFound;
     private bool _knowsRows;
+    private bool _seemsLastLine;
     private int _dueStart;
     private (int Node, float Score) _ending;
 
@@ -79,6 +83,7 @@ internal sealed class HeaderTrellis(StreamProfile profile)
     {
         float before = _nodes[_frontier].Best;
         int level = FadeLevels.Likeliest(_nodes[_frontier].Scores);
+        _seemsLastLine = !_knowsRows && SeemsLastLine(view);
         ClearFound();
         if (level <= FadeLevels.Countable && !HasRival())
         {
@@ -130,9 +135,27 @@ internal sealed class HeaderTrellis(StreamProfile profile)
     /// <summary>-1 if rows are not known.</summary>
     private int InPage(int row) => _knowsRows ? row % profile.Height : -1;
 
-    private DueHeader Due => _knowsRows ? profile.Due(InPage(Row + 1)) : profile.Ordinary(Row + 1);
+    private DueHeader Due => _knowsRows ? profile.Due(InPage(Row + 1)) : Ordinary;
 
-    private bool IsPageDue => _knowsRows && Row + 1 == profile.Height;
+    /// <summary>The counter starts again on a new page, whatever the page's height.</summary>
+    private DueHeader Ordinary =>
+        profile.Ordinary(Row + 1).Without(Row + 1 < Syntax.FewestLines ? 0 : FormatCode.CounterMask);
+
+    private bool IsPageDue => _knowsRows ? Row + 1 == profile.Height : _seemsLastLine;
+
+    /// <summary>Whether the types of the latest picture line and the one before end a page, but for one wrong bit.</summary>
+    private bool SeemsLastLine(BitView view)
+    {
+        Node last = _nodes[_frontier];
+        if (last.IsData || last.Parent < 0)
+        {
+            return last.IsData;
+        }
+
+        int edges = view.FormatAt(last.At).IsAtPageEdge ? 1 : 0;
+        int nextToLast = view.FormatAt(_nodes[last.Parent].At).Type == LineType.NextToLast ? 1 : 0;
+        return edges + nextToLast == 2 || (edges + nextToLast == 1 && Row % 4 == 3);
+    }
 
     /// <summary>Whether the likeliest header has a close second at another place.</summary>
     private bool HasRival()
@@ -313,6 +336,7 @@ internal sealed class HeaderTrellis(StreamProfile profile)
         {
             ones += bits.CountOnes(counted, place) - bits.CountOnes(place, counted);
             counted = place;
+            _trailingFill = profile.HasUnevenFill ? LineSpacing.MeasureTrailingFill(bits, sources[0].Start, place) : 0;
             ulong word = bits.Peek(place);
             int header = (int)(word >> (64 - Syntax.HeaderBits));
             Vector256<float> match = profile.Spread.Score(due, header) - Vector256.Create(extraCost);
@@ -385,9 +409,9 @@ internal sealed class HeaderTrellis(StreamProfile profile)
         int length = place - source.Start;
         Vector256<float> cost = source.Node.IsData
             ? PacketCost(bits, source.Start + 1, length - 1)
-            : source.Spacing.Cost(length, ones - source.OnesBefore)
+            : source.Spacing.Cost(length, ones - source.OnesBefore, _trailingFill)
                 + Vector256.Create(profile.DepartureCost(source.Departure(place)));
-        if (IsPageDue && Math.Abs(place - _dueStart) <= 1)
+        if (IsPageDue && _dueStart > 0 && Math.Abs(place - _dueStart) <= 1)
         {
             // Where lines cannot be counted, the path may be well out by now.
             bool isAdrift = FadeLevels.Likeliest(source.Node.Scores) > FadeLevels.Countable + 1;

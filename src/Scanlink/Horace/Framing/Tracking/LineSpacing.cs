@@ -62,9 +62,9 @@ internal readonly struct LineSpacing
         _most =
             (
                 Vector256.MaxNative(surplus, Vector256.Create((float)fill))
-                + Vector256.Create(Codes + (3 * profile.Scatter))
+                + Vector256.Create(Codes + (3 * profile.TailScatter))
             ) * _contrast;
-        _mostSurplus = Math.Max(profile.Surplus, fill) + (3 * profile.Scatter) + (profile.Width.Pixels / 4f);
+        _mostSurplus = Math.Max(profile.Surplus, fill) + (3 * profile.TailScatter) + (profile.Width.Pixels / 4f);
         _excessCost = mayIdle ? 0 : 2 * SkipCost / profile.Width.Pixels;
 
         // Errors come in twos and threes, and their true ratio lies between two levels.
@@ -72,7 +72,7 @@ internal readonly struct LineSpacing
         Vector256<float> lean = _ratios * (0.2f * ((2 * (Codes + profile.Surplus)) - length));
         Vector256<float> noise = (_ratios * (Vector256<float>.One - _ratios) * (1.5f * length)) + (lean * lean);
         Vector256<float> fillError = Vector256.Create(0.6f) + (FadeLevels.Ratios * (30 + (0.2f * fill)));
-        Vector256<float> surplusError = Vector256.Create(0.6f + profile.Scatter) + (FadeLevels.Ratios * 10);
+        Vector256<float> surplusError = Vector256.Create(0.6f + profile.TailScatter) + (FadeLevels.Ratios * 10);
         _asBefore = new Bell(Vector256.Create((float)Codes) + surplus, noise, surplusError, _contrast, 0.2f);
         _asSeen = new Bell(Vector256.Create((float)Codes + fill), noise, fillError, _contrast, 1.5f);
     }
@@ -103,13 +103,36 @@ internal readonly struct LineSpacing
         return fill;
     }
 
+    /// <summary>The same back from a header, with the ones of any flat picture before the fill.</summary>
+    public static int MeasureTrailingFill(BitSpan bits, int start, int end)
+    {
+        const int Step = 16;
+        const int MostZeros = 4;
+        int at = end;
+        while (at - Step >= Math.Max(start, end - LongestFill) && bits.CountOnes(at - Step, at) >= Step - MostZeros)
+        {
+            at -= Step;
+        }
+
+        return end - at + bits.OnesBefore(Math.Min(at, Math.Max(start, at - Step)), at);
+    }
+
     /// <param name="length">The bits after the header.</param>
     /// <param name="ones">The ones among them.</param>
+    /// <param name="trailingFill">How many of the last may be fill.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector256<float> Cost(int length, int ones)
+    public Vector256<float> Cost(int length, int ones, int trailingFill)
     {
         Vector256<float> count = Count(length, ones);
         Vector256<float> explained = Vector256.MinNative(_asBefore.Cost(count), _asSeen.Cost(count));
+        if (trailingFill > 0)
+        {
+            const float TrailingCost = 2;
+            Vector256<float> beyond = Vector256.MaxNative(count - (_contrast * (Codes + Fill)), Vector256<float>.Zero);
+            Vector256<float> withoutFill = count - Vector256.MinNative(beyond, _contrast * trailingFill);
+            explained = Vector256.MinNative(explained, _asSeen.Cost(withoutFill) + Vector256.Create(TrailingCost));
+        }
+
         Vector256<float> lacking = Vector256.MaxNative((_contrast * Codes) - count, Vector256<float>.Zero);
         Vector256<float> excess = Vector256.MaxNative(count - _most, Vector256<float>.Zero) * _excessCost;
         Vector256<float> otherwise = (lacking * (1f / 32)) + Vector256.MinNative(excess, Vector256.Create(SkipCost));

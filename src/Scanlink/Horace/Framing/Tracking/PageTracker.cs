@@ -30,6 +30,7 @@ internal sealed class PageTracker(
     private long _pageStart;
     private long _undelivered;
     private int _dueStart;
+    private int _otherHeight;
     private int _nextLook;
     private int _recentDamage;
     private bool _hasTakenOver;
@@ -150,6 +151,7 @@ internal sealed class PageTracker(
         _isHeightSure = options.Dialect.Lines is not null;
         _hasTakenOver = _hasMeasured = _wasNoisy = _wasFaded = false;
         _leadingLines = null;
+        _otherHeight = 0;
         BitView view = _bits.View();
         List<TrackedLine> whole = FirstLines.Whole(
             view,
@@ -162,12 +164,18 @@ internal sealed class PageTracker(
 
     private bool UseProfile(int height, BitSpan bits, ReadOnlySpan<TrackedLine> lines)
     {
-        _profile = new StreamProfile(options.Dialect, height, _bits.Wiring)
+        var profile = new StreamProfile(options.Dialect, height, _bits.Wiring)
         {
             IsLengthPlain = finder.Scanner.Habits.IsLengthPlain,
         };
-        _trellis = new HeaderTrellis(_profile);
-        return _profile.LearnLines(bits, lines);
+        if (!profile.LearnLines(bits, lines))
+        {
+            return false;
+        }
+
+        _profile = profile;
+        _trellis = new HeaderTrellis(profile);
+        return true;
     }
 
     private void Seek(Stage stage, int at, int counter)
@@ -251,13 +259,14 @@ internal sealed class PageTracker(
     private void TakeHeight(BitSpan bits, int height)
     {
         const int MostErrors = 2;
-        int errors = 0;
+        int declared = 0;
         for (int i = 0; height >= VerticalCodes.LeastDeclaredLines && i < VerticalCodes.Lines.Length; i++)
         {
             bool bit = _page.Pictures[VerticalCodes.Lines.Last - 1 - i + Shift].Format(bits).VerticalBit;
-            errors += ((height >> i) & 1) ^ (bit ? 1 : 0);
+            declared |= (bit ? 1 : 0) << i;
         }
 
+        int errors = height < VerticalCodes.LeastDeclaredLines ? 0 : int.PopCount(declared ^ height);
         bool isDeclared = errors <= Math.Min(MostErrors, (int.PopCount(height) + 1) / 3);
         // So does a page that has lost a line look like one of 239, but for its counter.
         int wrongCounts = _page
@@ -267,6 +276,18 @@ internal sealed class PageTracker(
         bool isOdd =
             height < Syntax.MinExtendedLines && (placer.IsHeightKnown || 3 * wrongCounts > TrackedPage.LookAhead);
         _hasMeasured = true;
+        _otherHeight = 0;
+        if (
+            declared != height
+            && Math.Abs(declared - height) <= MostErrors
+            && declared >= VerticalCodes.LeastDeclaredLines
+        )
+        {
+            // Either the count or the last bits are wrong, and only following the page tells which.
+            _otherHeight = height;
+            height = declared;
+            isDeclared = true;
+        }
         if (height <= Syntax.MaxLines && isDeclared && !isOdd)
         {
             UseProfile(height, bits, _page.Lines[..^1]);
@@ -303,6 +324,14 @@ internal sealed class PageTracker(
                 meetsNext = null;
             }
         }
+        if (isMisplaced && !_isHeightSure && _otherHeight > 0)
+        {
+            UseProfile(_otherHeight, bits, _page.Lines);
+            _otherHeight = 0;
+            Follow(_pageStart, FirstLines.Level);
+            return;
+        }
+
         if (isMisplaced && isNoisy && !_isHeightSure && !_hasMeasured && _page.LegibleLines == _page.Lines.Length)
         {
             Seek(Stage.Measuring, _page.Lines[0].At, 0);
@@ -386,7 +415,8 @@ internal sealed class PageTracker(
         int lastRows = _page.IllegibleLastRows();
         if (lastRows > 0)
         {
-            return lastRows <= FewRows && !illegible.IsRegular && _page.LegibleLines > FewRows && IsHeightKnown;
+            bool mayBeFade = !illegible.IsRegular && (lastRows <= FewRows || !illegible.IsWhite);
+            return mayBeFade && _page.LegibleLines > FirstLines.OpeningLines && IsHeightKnown;
         }
 
         return (isNoisy || _wasFaded) && (meetsNext == true || !illegible.IsRegular);
@@ -404,9 +434,7 @@ internal sealed class PageTracker(
         BitView view = _bits.View();
         int end = Math.Min(view.End, PolarityReach);
         var opposite = new BitView(new BitSpan(view.Bits.Bytes, !_bits.IsInverted), end, isFinal: true, view.Counter);
-        HeaderChain chain = default;
-        chain.Scan(opposite, _page.Path[0].At, 0);
-        return chain.HasHeld;
+        return HeaderChain.IsAnywhere(opposite, _page.Path[0].At);
     }
 
     private void Deliver()

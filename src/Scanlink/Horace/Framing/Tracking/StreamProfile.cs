@@ -57,6 +57,12 @@ internal sealed class StreamProfile
     /// <summary>The deviation of that from line to line, errors aside.</summary>
     public float Scatter { get; private set; }
 
+    /// <summary>Whether most of that is fill, which can be seen on each line.</summary>
+    public bool HasUnevenFill { get; private set; }
+
+    /// <summary>The part of it that cannot be seen.</summary>
+    public float TailScatter => HasUnevenFill ? 0 : Scatter;
+
     public float UsualLength { get; private set; }
 
     /// <summary>The most bits after a header, but for trailing fill.</summary>
@@ -274,12 +280,21 @@ internal sealed class StreamProfile
             _values.Add(codes * (line.Mode.IsSubsampled() ? 2 : 1) / (line.Mode.IsTwoBit() ? 2 : 1));
         }
 
-        float pixels = Median();
+        // Trailing fill and tails only add, so the shorter lines are the better guide.
+        _values.Sort();
+        float shorter = _values[_values.Count / 5];
+        float median = Median();
+        float pixels = shorter * Tolerance * Tolerance < median ? shorter : median;
         int widest = HoraceParameters.Widths.LastOrDefault(width => width <= pixels * Tolerance, Syntax.Widths[0]);
         int announced = IsSettled(VerticalCodes.Width) ? VerticalCodes.WidthOf(Voted(VerticalCodes.Width)) : 0;
         if (worstLevel <= 1)
         {
-            IsWidthMeasured = !HasTails && announced > 0 && announced != widest && Math.Abs(pixels - widest) <= 4;
+            IsWidthMeasured =
+                !HasTails
+                && announced > 0
+                && announced != widest
+                && Math.Abs(median - widest) <= 4
+                && median - shorter <= 4;
         }
         else if (IsWidthMeasured || (announced == 0 && Width.IsKnown))
         {
@@ -314,6 +329,17 @@ internal sealed class StreamProfile
         // The median of a normal deviate's square is 0.45 of its variance.
         float variance = (Median() / 0.45f) - (2 * noise * UsualLength);
         Scatter = MathF.Sqrt(Math.Clamp(variance, 0, 1 << 20));
+        int unexplained = 0;
+        for (int i = 0; Scatter > 4 && i < lines.Length; i++)
+        {
+            int start = lines[i].At + Syntax.HeaderBits;
+            int fill =
+                LineSpacing.MeasureFill(bits, start, lines[i].End, lines[i].Level)
+                + LineSpacing.MeasureTrailingFill(bits, start, lines[i].End);
+            unexplained += surpluses[i] - fill > 4 + (Scatter / 4) ? 1 : 0;
+        }
+
+        HasUnevenFill = Scatter > 4 && !HasTails && 4 * unexplained < lines.Length;
     }
 
     private void LearnFormats(BitSpan bits, ReadOnlySpan<TrackedLine> lines)

@@ -81,7 +81,10 @@ internal readonly ref struct TrackedLineCopier(UnwiredBits source, StreamProfile
     {
         int start = line.At + Syntax.OverheadBits;
         int room = line.End - start;
-        if (room <= 0 || (!profile.HasData && line.HeaderErrors > 0))
+        // A packet that is cut at the wrong bit is worse than none.
+        bool isSure =
+            line.HeaderErrors == 0 || (profile.HasData && line.HeaderErrors <= 2 + (line.Level / 2) && line.Gain > 0);
+        if (room <= 0 || !isSure)
         {
             return;
         }
