@@ -24,6 +24,12 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
     public void Add(in ReceivedLine line, LineScanner scanner)
     {
+        if (line.IsData && _store.ErrorRatio > 0 && (line.HeaderErrors > 0 || line.Misfit > 0))
+        {
+            // On a link that the tracker has found noisy, many picture lines look like this.
+            return;
+        }
+
         if (line.IsData)
         {
             var bits = new BitSpan(scanner.Bytes, line.IsInverted);

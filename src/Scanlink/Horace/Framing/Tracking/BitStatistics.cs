@@ -63,26 +63,30 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
         return Of(bits, some);
     }
 
-    /// <summary>Whether these are the statistics of a stream like <paramref name="sent"/> with many errors.</summary>
-    public bool IsFadeOf(BitStatistics sent)
+    /// <summary>Whether these are the statistics of a stream that has many errors.</summary>
+    /// <param name="sent">Those of the stream.</param>
+    /// <param name="deviations">How far they must be from those of noise.</param>
+    public bool IsFadeOf(BitStatistics sent, float deviations)
     {
         const float Contrast = 0.45f;
         Vector256<float> expected = sent.Moments * Vector256.Create(Contrast * Contrast).WithElement(0, Contrast);
 
         // The bias follows the scene more than the covariances do.
         return !IsRegular
-            && (AreAlike(Moments, expected) || AreAlike(Moments.WithElement(0, 0), expected.WithElement(0, 0)));
+            && (
+                AreAlike(Moments, expected, deviations)
+                || AreAlike(Moments.WithElement(0, 0), expected.WithElement(0, 0), deviations)
+            );
     }
 
-    private bool AreAlike(Vector256<float> seen, Vector256<float> expected)
+    private bool AreAlike(Vector256<float> seen, Vector256<float> expected, float deviations)
     {
-        const float Deviations = 5;
-        const float LeastCosine = 0.7f;
+        const float LeastCosine = 0.6f;
         const float LeastShare = 0.3f;
         float size = MathF.Sqrt(Dot(expected, expected));
         float along = Dot(seen, expected) / size;
         return along > LeastShare * size
-            && along * MathF.Sqrt(Bits) > Deviations
+            && along * MathF.Sqrt(Bits) > deviations
             && along > LeastCosine * MathF.Sqrt(Dot(seen, seen));
     }
 

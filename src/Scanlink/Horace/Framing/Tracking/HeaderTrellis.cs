@@ -33,6 +33,7 @@ internal sealed class HeaderTrellis(StreamProfile profile)
     private float _bestFound;
     private bool _knowsRows;
     private bool _seemsLastLine;
+    private bool _seemsAtEdge;
     private int _dueStart;
     private (int Node, float Score) _ending;
 
@@ -83,6 +84,7 @@ internal sealed class HeaderTrellis(StreamProfile profile)
     {
         float before = _nodes[_frontier].Best;
         int level = FadeLevels.Likeliest(_nodes[_frontier].Scores);
+        _seemsAtEdge = !_knowsRows && view.FormatAt(Reached).Type != LineType.Ordinary;
         _seemsLastLine = !_knowsRows && SeemsLastLine(view);
         ClearFound();
         if (level <= FadeLevels.Countable && !HasRival())
@@ -139,7 +141,9 @@ internal sealed class HeaderTrellis(StreamProfile profile)
 
     /// <summary>The counter starts again on a new page, whatever the page's height.</summary>
     private DueHeader Ordinary =>
-        profile.Ordinary(Row + 1).Without(Row + 1 < Syntax.FewestLines ? 0 : FormatCode.CounterMask);
+        (_seemsAtEdge ? profile.Fixed(Row + 1) : profile.Ordinary(Row + 1)).Without(
+            Row + 1 < Syntax.FewestLines ? 0 : FormatCode.CounterMask
+        );
 
     private bool IsPageDue => _knowsRows ? Row + 1 == profile.Height : _seemsLastLine;
 
@@ -244,7 +248,9 @@ internal sealed class HeaderTrellis(StreamProfile profile)
         first = Math.Max(first, _sources[0].Start - BitView.Reach);
         last = Math.Min(last, _sources[0].Limit + BitView.Reach);
         int dataErrors = DataErrors(level);
-        _places.Scan(ref view, first, last, Due, MostErrors, dataErrors);
+        // Two of the channel's errors may be eight here. In a fade so many places would be mostly chance.
+        int errors = level <= FadeLevels.Countable ? MostErrors + 2 : MostErrors;
+        _places.Scan(ref view, first, last, Due, errors, dataErrors);
         Connect(ref view, count);
 
         // A flat picture is much like fill, so in mid-page a line is taken to have trailing fill only as a last resort.

@@ -242,7 +242,17 @@ internal sealed class PageTracker(
         }
 
         TrackedLine opening = _page.Pictures[line];
-        if (line > 0)
+        const int LinesPerDamage = 40;
+        int damaged = _page.Path.Count(each => each is { HasDamagedStart: true, Level: <= FadeLevels.Countable });
+        if (placer.HasProved(_bits.Wiring) && damaged * LinesPerDamage < _page.Path.Count)
+        {
+            // The scanner can read this link, and knows more about dropouts.
+            TriedUntil = Math.Max(TriedUntil, (_bits.Start + opening.At) * _bits.Wiring.Spread);
+            GiveUp();
+            return;
+        }
+        // More lines than a page has would mean that an opening was missed.
+        if (line > 0 && (line <= _profile.Height || !placer.IsHeightKnown))
         {
             _leadingLines = newStore();
             Copier.Copy(_page.Lines[.._page.Path.IndexOf(opening)], _leadingLines, [], isCutOff: false);
@@ -301,10 +311,12 @@ internal sealed class PageTracker(
     private void Conclude(BitSpan bits)
     {
         bool? meetsNext = _page.MeetsNextPage(bits, Shift);
-        bool isNoisy = _page.IsNoisy || _wasNoisy;
+        bool isLegible = meetsNext == true && _page.LegibleLines == _page.Lines.Length;
+        bool isNoisy = _page.IsNoisy || _wasNoisy || (isLegible && _page.DamagedHeaders > 2);
         bool isMisplaced = meetsNext == false && !_page.HasLastLines(bits);
         BitStatistics illegible = _page.IllegibleBits(bits);
-        bool isFaded = illegible.IsFadeOf(_profile.Statistics);
+        // A page that is mostly legible is a page anyway, so less is asked of its fade.
+        bool isFaded = illegible.IsFadeOf(_profile.Statistics, 2 * _page.LegibleLines > _profile.Height ? 2.5f : 5);
         if (isMisplaced && (isFaded || _wasFaded) && IsHeightKnown)
         {
             int furthest = _profile.Height + TrackedPage.MostDrift + TrackedPage.LookAhead;
@@ -388,7 +400,9 @@ internal sealed class PageTracker(
 
     /// <summary>Whether the link's rate says better than the path where the next page starts.</summary>
     private bool IsNextByRate =>
-        _dueStart > 0 && _page.Next is { IsLegible: false } && _page.IllegibleLastRows() > TrackedPage.LookAhead;
+        _dueStart > 0
+        && _page.Next is { IsLegible: false } next
+        && (_page.IllegibleLastRows() > TrackedPage.LookAhead || _dueStart - next.At > _profile.LongestLine);
 
     private long NextStart() => _bits.Start + (IsNextByRate ? _dueStart : _page.Lines[^1].End);
 
@@ -403,6 +417,12 @@ internal sealed class PageTracker(
         }
 
         if (_page.Next is null && _page.Pictures.Length < PagePlacer.FewestLines)
+        {
+            return false;
+        }
+
+        // With nothing after them to go by, a few lost lines on a clean link are the scanner's.
+        if (_page.Next is null && !isNoisy && _page.IllegibleLastRows() is > 0 and <= FewRows)
         {
             return false;
         }

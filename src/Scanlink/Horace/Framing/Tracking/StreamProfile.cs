@@ -151,7 +151,8 @@ internal sealed class StreamProfile
             return 0.5f;
         }
 
-        return HasData ? 6 : 9;
+        // They may come anywhere, but mostly keep their places or follow the page (2.1.10).
+        return HasData && (row < 0 || row == Height - 1 || DataLength == 0) ? 6 : 11;
     }
 
     /// <summary>The length that a row has had in this mode, or 0.</summary>

@@ -69,6 +69,7 @@ internal sealed class TrackingTrigger(
             line.IsCutOff
             || (line.IsAfterGap && cutter.Uncut.Count > 1)
             || (isDamaged && (_wasUnexplained || line.IsData));
+        isInDoubt |= HidesLines(line);
         _wasUnexplained = line.Misfit == LineShape.Unexplained;
         _damagedHeaders += isDamaged ? 1 : 0;
         if ((!isInDoubt && (!isDamaged || _damagedHeaders <= MostDamagedHeaders)) || TryStartAtPage())
@@ -101,6 +102,14 @@ internal sealed class TrackingTrigger(
         return (scanner.HasStrayBits && TryStartAtPage())
             || TryStartAtChain(finder.Wirings, 8 * (end - (2 * WiringFinder.Block)), end, needsLosses: true);
     }
+
+    /// <summary>Tails may be of any length, so the scanner takes a short fade for one.</summary>
+    private bool HidesLines(in ReceivedLine line) =>
+        finder.Scanner.Habits.HasTails
+        && line is { IsData: false, Format.Type: LineType.Ordinary }
+        && cutter.Uncut.Lines is [.., var before, _]
+        && line.Count > 4 * before.Count
+        && line.Length - line.Count > 4 * (before.Length - before.Count);
 
     private void KeepFrom(long place)
     {
