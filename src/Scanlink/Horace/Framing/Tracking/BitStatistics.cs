@@ -16,9 +16,12 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
 
     private static ReadOnlySpan<int> Lags => [0, 1, 2, 3, 4, 6, 8, 12];
 
+    /// <summary>Whether ones are commoner at some places in a byte than at others, as in most files and in no stream.</summary>
+    public bool HasBytes { get; init; }
+
     /// <summary>Whether the bits are too regular to have come through a deep fade, as a link that is stuck is.</summary>
     public bool IsRegular =>
-        Math.Abs(Moments[0]) > 0.75f || FadeLevels.Best(Vector256.Abs(Moments).WithElement(0, 0)) > 0.5f;
+        HasBytes || Math.Abs(Moments[0]) > 0.75f || FadeLevels.Best(Vector256.Abs(Moments).WithElement(0, 0)) > 0.5f;
 
     /// <summary>Whether they are no more than chance makes of random bits.</summary>
     public bool IsWhite => Dot(Moments, Moments) * Bits < 40;
@@ -26,14 +29,20 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
     public static BitStatistics Of(BitSpan bits, ReadOnlySpan<TrackedLine> lines)
     {
         Span<long> changes = stackalloc long[Lags.Length];
+        Span<int> onesByPlace = stackalloc int[8];
         int count = 0;
         foreach (ref readonly TrackedLine line in lines)
         {
             int end = Math.Min(line.End, line.At + BitView.Reach);
-            for (int at = line.At; at + 64 <= end; at += Step, count += Step)
+            for (int at = line.At & ~7; at + 64 <= end; at += Step, count += Step)
             {
                 ulong word = bits.Peek(at);
                 changes[0] += BitOperations.PopCount(~word >> (64 - Step));
+                for (int place = 0; place < onesByPlace.Length; place++)
+                {
+                    onesByPlace[place] += BitOperations.PopCount(word & (0x0101_0101_0100_0000UL << place));
+                }
+
                 for (int i = 1; i < Lags.Length; i++)
                 {
                     changes[i] += BitOperations.PopCount((word ^ (word << Lags[i])) >> (64 - Step));
@@ -47,7 +56,12 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
             moments[i] = 1 - (2f * changes[i] / count) - (moments[0] * moments[0]);
         }
 
-        return new BitStatistics(Vector256.Create<float>(moments), count);
+        onesByPlace.Sort();
+        float bytes = count / 8f;
+        return new BitStatistics(Vector256.Create<float>(moments), count)
+        {
+            HasBytes = onesByPlace[^1] - onesByPlace[0] > (0.04f * bytes) + (3 * MathF.Sqrt(bytes)),
+        };
     }
 
     /// <summary>Those of a sample of lines that have few errors.</summary>
@@ -70,6 +84,14 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
     {
         const float Contrast = 0.45f;
         Vector256<float> expected = sent.Moments * Vector256.Create(Contrast * Contrast).WithElement(0, Contrast);
+
+        // Noise may be biased too, but it has no covariances.
+        Vector256<float> covariances = expected.WithElement(0, 0);
+        float size = MathF.Sqrt(Dot(covariances, covariances));
+        if (Dot(Moments, covariances) < size * ((0.3f * size) - (2 / MathF.Sqrt(Bits))))
+        {
+            return false;
+        }
 
         // The bias follows the scene more than the covariances do.
         return !IsRegular

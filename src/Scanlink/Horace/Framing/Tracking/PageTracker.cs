@@ -30,6 +30,7 @@ internal sealed class PageTracker(
     private long _pageStart;
     private long _undelivered;
     private int _dueStart;
+    private int _failures;
     private int _otherHeight;
     private int _nextLook;
     private int _recentDamage;
@@ -359,6 +360,7 @@ internal sealed class PageTracker(
         if (
             isMisplaced
             || _page.IsChance
+            || _page.HasOtherData(bits, _profile.Statistics)
             || (_page.HasDeepFade && HasOtherPolarity())
             || !IsWhole(meetsNext, isNoisy, isFaded, illegible)
         )
@@ -459,6 +461,7 @@ internal sealed class PageTracker(
 
     private void Deliver()
     {
+        _failures = 0;
         TakeOver();
         LineStore store = newStore();
         var lineOfRow = new int[_profile.Height];
@@ -525,7 +528,10 @@ internal sealed class PageTracker(
     /// <summary>A page that fails must not be searched again and again from each of its lines.</summary>
     private void LeaveToScanner()
     {
-        TriedUntil = Math.Max(TriedUntil, (_pageStart + 1 + (_page.Path[^1].At / 8)) * _bits.Wiring.Spread);
+        const int MostFailures = 8;
+        _failures = Math.Min(_failures + 1, MostFailures);
+        long skipped = (long)_page.Path[^1].At * _failures / (MostFailures + 1);
+        TriedUntil = Math.Max(TriedUntil, (_pageStart + 1 + skipped) * _bits.Wiring.Spread);
         GiveUp();
     }
 

@@ -235,10 +235,15 @@ internal sealed class StreamProfile
             }
         }
 
-        if (2 * _counted.Count > Height)
+        if (2 * _counted.Count <= Height)
+        {
+            return;
+        }
+
+        LearnOpening(bits, CollectionsMarshal.AsSpan(_counted));
+        if (HasFallback)
         {
             LearnFormats(bits, CollectionsMarshal.AsSpan(_counted));
-            LearnOpening(bits, CollectionsMarshal.AsSpan(_counted));
         }
     }
 

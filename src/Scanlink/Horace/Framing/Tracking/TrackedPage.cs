@@ -175,6 +175,29 @@ internal sealed class TrackedPage
     /// <summary>Those of the lines that could not be read, but for the ones next to lines that could.</summary>
     public BitStatistics IllegibleBits(BitSpan bits) => BitStatistics.Of(bits, CollectionsMarshal.AsSpan(_illegible));
 
+    /// <summary>
+    /// Whether its faded lines have far more zeros than the stream had. Errors cannot do that, and among so many zeros
+    /// a search finds any header.
+    /// </summary>
+    public bool HasOtherData(BitSpan bits, BitStatistics sent)
+    {
+        const float Margin = 0.25f;
+        long ones = 0;
+        long length = 0;
+        int count = 0;
+        foreach (ref readonly TrackedLine line in Lines)
+        {
+            if (line.Level > FadeLevels.Countable && line.IsLegible)
+            {
+                ones += bits.CountOnes(line.At, line.End);
+                length += line.Length;
+                count++;
+            }
+        }
+
+        return count > LookAhead && (2f * ones / length) - 1 < Math.Min(0, sent.Moments[0]) - Margin;
+    }
+
     /// <summary>The rows at the end of the page that could not be read.</summary>
     public int IllegibleLastRows()
     {
