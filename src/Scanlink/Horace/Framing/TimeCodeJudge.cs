@@ -81,7 +81,10 @@ internal sealed class TimeCodeJudge
 
         bool isWitnessed = witnesses.Count > 0 && (_onGrid <= 0 || IsOnGrid(witnesses, reading));
         bool isAlone =
-            _believed.Count == 0 && next.Count == 0 && !later.IsEmpty && !page.Voted.Get(VerticalCodes.VerticalData);
+            _believed.Count == 0
+            && (next.Count == 0 || NoisyVote.IsNeeded(page, later))
+            && !later.IsEmpty
+            && !page.Voted.Get(VerticalCodes.VerticalData);
         bool isSound = page is { Flaws: 0, MissingLines: 0 } && !isAlone;
 
         // A clock that stands still, or a page that stands alone, proves nothing either way.

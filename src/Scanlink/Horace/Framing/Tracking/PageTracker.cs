@@ -380,7 +380,9 @@ internal sealed class PageTracker(
             Deliver();
         }
 
-        _followsGap = meetsNext == false;
+        // On a noisy link the next page has to speak for itself.
+        bool endsStream = meetsNext == false && !_page.IsNoisy;
+        _followsGap = false;
         long start = NextStart();
         BitView view = _bits.View();
         if (_page.Next is null || (IsNextByRate && !view.Has(_dueStart + 64)))
@@ -391,7 +393,7 @@ internal sealed class PageTracker(
 
         int level = IsNextByRate ? FadeLevels.Legible + 1 : _page.Next!.Value.Level;
         _cadence.Note(start, level <= FadeLevels.Countable + 1);
-        if (meetsNext == false || (isNew && meetsNext == true && _recentDamage <= 1 && _page.IsClean))
+        if (endsStream || (isNew && meetsNext == true && _recentDamage <= 1 && _page.IsClean))
         {
             GiveBack(start, isAtHeader: meetsNext == true, followsGap: false);
             return;

@@ -229,7 +229,13 @@ internal sealed class TrackedPage
         }
 
         var (types, code) = FirstLines.CompareWithOpening(bits, Pictures, _height, shift);
-        return types + code < usual + (3 * MathF.Sqrt(usual)) + 3;
+        if (types + code < usual + (3 * MathF.Sqrt(usual)) + 3)
+        {
+            return true;
+        }
+
+        // In a fade so many errors may still be chance. The wrong lines would give nine.
+        return usual > 1 && types + code < 9 ? null : false;
     }
 
     /// <summary>Whether the last two rows have the types of a page's last two lines.</summary>
