@@ -95,7 +95,7 @@ export const bench = {
 };
 
 Object.assign(sliders.rate, { max: rates.length - 1, value: rates.indexOf(1_544_000) });
-Object.assign(sliders.ber, { max: errorRatios.length - 1, value: errorRatios.indexOf('1e-5') });
+Object.assign(sliders.ber, { max: errorRatios.length - 1, value: errorRatios.indexOf('1e-3') });
 sliders.rate.addEventListener('input', runTrial);
 sliders.ber.addEventListener('input', runTrial);
 sliders.position.addEventListener('input', () => setPlaying(false));

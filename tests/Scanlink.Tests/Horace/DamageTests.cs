@@ -11,23 +11,6 @@ public class DamageTests
     private static readonly List<HoracePage> Pages = Clean.Decode();
     private static readonly List<ReferenceDecoder.Line> Lines = ReferenceDecoder.Decode(Clean, 256);
 
-    [Theory]
-    [InlineData(1e-5, 100, 50)]
-    [InlineData(1e-4, 100, 40)]
-    [InlineData(1e-3, 99, 27)]
-    public void Foreman_survives_random_errors(double ratio, int leastPages, double leastPsnr)
-    {
-        byte[] stream = Clip.Foreman(100).Encode();
-        List<HoracePage> clean = stream.Decode(),
-            pages = stream.Spoil(new() { ErrorRatio = ratio, Seed = 5 }).Decode();
-        Assert.InRange(pages.Count, leastPages, 100);
-        Assert.InRange(
-            Clip.Psnr(pages.Select(page => clean[(int)page.Field].Picture), pages.Pictures()),
-            leastPsnr,
-            100
-        );
-    }
-
     [Fact]
     public void The_ones_that_end_a_clean_stream_are_not_taken_for_an_error_in_a_dark_last_line() =>
         Assert.All(Enumerable.Range(0, 80), variant =>

@@ -28,6 +28,9 @@ public sealed record HoraceReadOptions : FormatOptions
     /// <summary>The link's bits a second, which times the pages where no time code does.</summary>
     public long? BitRate { get; init; }
 
+    /// <inheritdoc cref="HoraceDecoderOptions.BestEffort"/>
+    public bool BestEffort { get; init; }
+
     /// <inheritdoc cref="HoraceDialect.StartValue"/>
     public int? StartValue { get; init; }
 

@@ -65,6 +65,7 @@ internal sealed class HoraceReading
                     : null,
                 Soft = _context.Source.Soft,
                 Conceal = options.Conceal,
+                BestEffort = stated.BestEffort,
                 CheckConformance = options.Strict,
                 VariableLengthData = stated.VariableLengthData,
                 IsLive = _context.IsLive,

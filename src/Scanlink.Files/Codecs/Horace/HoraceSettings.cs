@@ -27,6 +27,10 @@ internal static class HoraceSettings
     public static readonly Setting To = new("to", "page|time", "The last page to decode.");
     public static readonly Setting DataIn = new("data", "file", "A file to carry in data lines.");
 
+    private static readonly Setting MendingEffort = Setting.Effort with
+    {
+        Help = "How hard to mend damaged HORACE; fast by default.",
+    };
     private static readonly Setting DataLength = new(
         "data-length",
         "fixed|variable",
@@ -90,7 +94,7 @@ internal static class HoraceSettings
     );
 
     public static IReadOnlyList<Setting> ForDecoding { get; } =
-    [From, To, Setting.Rate, DataOut, DataLength, TailsOut, .. DialectSettings.All, .. LinkSettings.All];
+    [From, To, Setting.Rate, MendingEffort, DataOut, DataLength, TailsOut, .. DialectSettings.All, .. LinkSettings.All];
 
     public static IReadOnlyList<Setting> ForEncoding { get; } =
     [
@@ -123,6 +127,7 @@ internal static class HoraceSettings
         return DialectSettings.Read(settings) with
         {
             BitRate = settings.Rate(Setting.Rate),
+            BestEffort = settings.Choice(MendingEffort, false, true) ?? false,
             FirstPage = first?.Page,
             LastPage = last?.Page,
             From = first?.Time,

@@ -74,6 +74,11 @@ internal sealed class HoraceSummary
                     ["text"] = each.Text,
                 }),
             ]),
+            ["repaired_confidence"] = new JsonArray([
+                .. page
+                    .Reports.Where(line => line.Status == LineStatus.Repaired)
+                    .Select(line => (JsonNode)Math.Round(line.Confidence, 2)),
+            ]),
         };
     }
 

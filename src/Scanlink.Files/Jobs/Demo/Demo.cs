@@ -13,7 +13,7 @@ public static class Demo
         ShownField = 72,
         Gutter = 6;
     private const long T1 = 1_544_000;
-    private const double ErrorRatio = 3e-4;
+    private const double ErrorRatio = 1e-3;
 
     /// <summary>
     /// Writes <c>side-by-side.png</c>, <c>figures.txt</c>, <c>clean.hor</c> and <c>noisy.hor</c> into a folder, and

@@ -20,7 +20,7 @@ public sealed class HoraceDecoder
     private readonly PageReader _reader;
     private readonly PageMender _mender;
     private readonly ConformanceCheck? _conformance;
-    private ReceivedPage? _found;
+
     private Job? _ownJob;
     private long _pages;
 
@@ -35,7 +35,7 @@ public sealed class HoraceDecoder
         ScanlinkException.RequireSetting(_options.BitRate is null or > 0, "the rate must be above 0");
         _level = level;
         _reader = new PageReader(_options);
-        _mender = new PageMender(_options.Conceal, _options.Soft);
+        _mender = new PageMender(_options, level);
         _conformance = _options.CheckConformance ? new ConformanceCheck() : null;
     }
 
@@ -47,9 +47,9 @@ public sealed class HoraceDecoder
     {
         ArgumentNullException.ThrowIfNull(input);
         var decoder = new HoraceDecoder(options);
-        while (decoder.Read(input) is { } received)
+        while (decoder.Advance(input))
         {
-            yield return decoder.DecodeToKeep(received);
+            yield return decoder._mender.Take().Copy();
         }
     }
 
@@ -60,14 +60,14 @@ public sealed class HoraceDecoder
     public void Complete() => _reader.Complete();
 
     /// <summary>Whether the bytes so far hold a page for <see cref="TryRead"/>.</summary>
-    public bool HasPage() => (_found ??= _reader.Read()) is not null;
+    public bool HasPage() => Advance(null);
 
     /// <summary>
     /// Gives the next page, which is the caller's to keep; false if that needs more bytes, or there are no more pages.
     /// </summary>
     public bool TryRead([NotNullWhen(true)] out HoracePage? page)
     {
-        page = Read(null) is { } received ? DecodeToKeep(received) : null;
+        page = HasPage() ? _mender.Take().Copy() : null;
         return page is not null;
     }
 
@@ -82,42 +82,63 @@ public sealed class HoraceDecoder
     {
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(take);
-        OrderedWork<Job>.Run(new Pipeline(this, input, take, isAlone: threads <= 1), threads);
+        var pipeline = new Pipeline(this, input, take, isAlone: threads <= 1);
+        _mender.Employ(threads);
+        try
+        {
+            pipeline.GivePages();
+            OrderedWork<Job>.Run(pipeline, threads);
+        }
+        finally
+        {
+            // Pages that wait for a later one come out even if the input has failed.
+            _mender.Employ(1);
+            pipeline.GiveLastPages();
+        }
     }
 
     private ReceivedPage? Read(Stream? input)
     {
-        while (!HasPage() && input is not null && !_reader.HasEnded)
+        ReceivedPage? page = _reader.Read();
+        while (page is null && input is not null && !_reader.HasEnded)
         {
             if (!_reader.Input.Fill(input, ReadSize))
             {
                 Complete();
             }
+
+            page = _reader.Read();
         }
 
-        ReceivedPage? page = _found;
-        _found = null;
         return page;
     }
 
-    private HoracePage DecodeToKeep(ReceivedPage received)
+    /// <summary>Decodes on the caller's thread until a page is ready; false if there are no more bytes for one.</summary>
+    private bool Advance(Stream? input)
     {
-        Job job = _ownJob ??= new Job(new Workspace(_level, PagesKept + 1));
-        job.Received = received;
-        job.Decode();
-        HoracePage page = Finish(job).Copy();
-        _reader.Recycle(received);
-        return page;
+        while (!_mender.HasPage && Read(input) is { } received)
+        {
+            Job job = _ownJob ??= new Job(new Workspace(_level, PagesKept + 1));
+            job.Received = received;
+            job.Decode();
+            Mend(job);
+            _reader.Recycle(received);
+        }
+
+        if (!_mender.HasPage && _reader.HasEnded)
+        {
+            _mender.Complete();
+        }
+
+        return _mender.HasPage;
     }
 
     /// <summary>The part that needs the pages before.</summary>
-    private HoracePage Finish(Job job)
+    private void Mend(Job job)
     {
-        var (page, received) = (job.Page!, job.Received!);
-        page.Index = _pages++;
-        _mender.Mend(received, page, job.Rows);
-        page.Departures = _conformance?.Check(received, page, job.Rows) ?? [];
-        return page;
+        job.Page!.Index = _pages++;
+        HoracePage page = _mender.Add(job.Received!, job.Page, job.Rows);
+        page.Departures = _conformance?.Check(job.Received!, page, job.Rows) ?? [];
     }
 
     /// <summary>
@@ -177,6 +198,38 @@ public sealed class HoraceDecoder
 
         public void Process(Job job) => job.Decode();
 
-        public void Deliver(Job job) => _isStopped = _isStopped || !take(owner.Finish(job));
+        public void Deliver(Job job)
+        {
+            if (!_isStopped)
+            {
+                owner.Mend(job);
+                GivePages();
+            }
+        }
+
+        public void GivePages()
+        {
+            try
+            {
+                while (!_isStopped && owner._mender.HasPage)
+                {
+                    _isStopped = !take(owner._mender.Take());
+                }
+            }
+            catch
+            {
+                _isStopped = true;
+                throw;
+            }
+        }
+
+        public void GiveLastPages()
+        {
+            if (!_isStopped)
+            {
+                owner._mender.Complete();
+                GivePages();
+            }
+        }
     }
 }

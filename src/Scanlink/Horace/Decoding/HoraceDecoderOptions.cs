@@ -13,6 +13,9 @@ public sealed record HoraceDecoderOptions
     /// </summary>
     public bool Conceal { get; init; } = true;
 
+    /// <summary>Whether to mend as well as can be, however long that takes.</summary>
+    public bool BestEffort { get; init; }
+
     /// <summary>Whether data lines have a length field; null to tell from where the next line starts.</summary>
     public bool? VariableLengthData { get; init; }
 

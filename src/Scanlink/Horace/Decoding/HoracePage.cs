@@ -27,7 +27,11 @@ public enum LineStatus
 /// <param name="Mode">How it was coded; null if it never arrived.</param>
 /// <param name="Status">Where its pixels came from.</param>
 /// <param name="Fill">The fill bits before its pixel codes.</param>
-public readonly record struct LineReport(LineMode? Mode, LineStatus Status, int Fill);
+public readonly record struct LineReport(LineMode? Mode, LineStatus Status, int Fill)
+{
+    /// <summary>How far a repaired line can be trusted: 1 if no other reading came near, and 0.5 if it may well be two levels out. It is 0 for other lines.</summary>
+    public float Confidence { get; init; }
+}
 
 /// <summary>The content of a data line (2.1.10).</summary>
 /// <param name="AfterLine">The picture line that it follows, from 1; 0 if that line was lost.</param>
@@ -65,7 +69,7 @@ public sealed class HoracePage
     public long Index { get; internal set; }
 
     /// <summary>The samples: <see cref="HoraceParameters.Width"/> by <see cref="HoraceParameters.Lines"/>.</summary>
-    public Picture Picture { get; private set; }
+    public Picture Picture { get; internal set; }
 
     /// <summary>The static bits of the vertical channel, after a vote with the pages around.</summary>
     public HoraceParameters Parameters { get; }
@@ -132,10 +136,15 @@ public sealed class HoracePage
     internal VerticalChannel Vertical { get; }
 
     /// <summary>A page with its own picture and line reports, for keeping one that was lent.</summary>
-    public HoracePage Copy()
+    public HoracePage Copy() => CopyInto(new Picture(Picture.Width, Picture.Height), new LineReport[Reports.Length]);
+
+    internal HoracePage CopyInto(Picture picture, LineReport[] reports)
     {
         var copy = (HoracePage)MemberwiseClone();
-        (copy.Picture, copy.Reports) = (Picture.Clone(), [.. Reports]);
+        Picture.Samples.CopyTo(picture.Samples);
+        Reports.CopyTo(reports, 0);
+        copy.Picture = picture;
+        copy.Reports = reports;
         return copy;
     }
 }

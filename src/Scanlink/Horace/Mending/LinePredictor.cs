@@ -1,182 +1,382 @@
+using System.Runtime.CompilerServices;
 using Scanlink.Media;
 using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Guesses a line from sound lines above and below it and from an earlier page. Each block of it is interpolated along
-/// the best edge direction, and fetched along the best motion; the two are mixed by how well each explains those lines.
+/// Guesses a line without its other bits. One guess comes from the lines above and below, and one from the pages before and
+/// after, with motion. Each is weighed, pixel by pixel, by how well it would have done on the lines nearby.
 /// </summary>
-internal sealed class LinePredictor
+internal sealed unsafe class LinePredictor(VectorLevel level)
 {
-    private const int Block = 16,
-        Margin = 32,
-        MostSlant = 3,
-        MostMotionAcross = 8,
-        MostMotionDown = 2;
+    private const int Margin = Smoother.Margin,
+        Stride = Syntax.MaxWidth + (2 * Margin) + 8;
 
-    /// <summary>The doubt of a guess that nothing supports, in levels.</summary>
-    private const float NoSupport = 24;
+    /// <summary>Where another page's rows are, from that of the line itself.</summary>
+    private const int Above = Stride,
+        Below = 2 * Stride,
+        Doubts = 3 * Stride;
 
-    private const int Stride = Syntax.MaxWidth + (3 * Margin);
+    private const float DoubtToVariance = 1f / (PageDraft.DoubtScale * PageDraft.DoubtScale);
 
-    // Rows with their edge pixels repeated: above, below, and three of the earlier page for each vertical motion.
-    private readonly byte[] _rows = new byte[(2 + (3 * ((2 * MostMotionDown) + 1))) * Stride];
-    private readonly byte[] _guess = new byte[Syntax.MaxWidth + Block];
-    private readonly float[] _doubt = new float[Syntax.MaxWidth + Block];
-    private int _width,
-        _motionDown;
+    private readonly AlignedBuffer _bytes = new((int)Samples.Count * Stride);
+    private readonly AlignedBuffer _reals = new((int)Work.Count * Stride * sizeof(float));
+    private readonly Smoother _smoother = new();
+    private int _width;
 
-    /// <summary>The line as it most likely was.</summary>
-    public ReadOnlySpan<byte> Guess => _guess.AsSpan(0, _width);
-
-    /// <summary>About how many levels each pixel of the guess is out.</summary>
-    public ReadOnlySpan<float> Doubt => _doubt.AsSpan(0, _width);
-
-    /// <param name="picture">The page.</param>
-    /// <param name="row">The line to guess.</param>
-    /// <param name="above">A sound row above it, or -1.</param>
-    /// <param name="below">A sound row below it, or -1.</param>
-    /// <param name="earlier">An earlier page of the same size and field, or null.</param>
-    public void Predict(Picture picture, int row, int above, int below, Picture? earlier)
+    private enum Samples
     {
-        const byte Grey = 128;
-        _width = picture.Width;
-        if (above < 0 && below < 0)
+        Above,
+        Below,
+
+        /// <summary>The line whose difference from <see cref="Above"/> shows the vertical detail.</summary>
+        Opposite,
+        AboveDoubt,
+        BelowDoubt,
+
+        // Four rows for each other page: the line itself, above, below, and the line's doubt.
+        Earlier,
+        Later = Earlier + 4,
+        Count = Later + 4,
+    }
+
+    private enum Work
+    {
+        // The same four of the one page that is made of them.
+        Other,
+        OtherAbove,
+        OtherBelow,
+        OtherDoubt,
+        ChangeAbove,
+        ChangeBelow,
+        Detail,
+        Spread,
+        Count,
+    }
+
+    public LinePrior Prior { get; } = new();
+
+    public void Predict(MendingPass pass, int row)
+    {
+        PageDraft page = pass.Page;
+        ReferencePage? earlier = pass.Earlier,
+            later = pass.Later;
+        _width = page.Pixels.Width;
+        var sides = Neighbours.Of(page, row);
+        LoadNeighbours(page, sides);
+        if (earlier is not null)
         {
-            _guess.AsSpan().Fill(Grey);
-            earlier?.Row(row).CopyTo(_guess);
-            _doubt.AsSpan().Fill(NoSupport);
+            LoadOther(pass, page.FromEarlier, earlier, row, sides, Samples.Earlier);
+        }
+
+        if (later is not null)
+        {
+            LoadOther(pass, page.FromLater, later, row, sides, Samples.Later);
+        }
+
+        if (level == VectorLevel.Plain)
+        {
+            Combine<OneReal>(sides, earlier, later);
+        }
+        else
+        {
+            Combine<Reals>(sides, earlier, later);
+        }
+    }
+
+    private byte* Row(Samples row) => _bytes.Pointer + ((int)row * Stride) + Margin;
+
+    private float* Row(Work row) => (float*)_reals.Pointer + ((int)row * Stride) + Margin;
+
+    private void LoadNeighbours(PageDraft page, Neighbours sides)
+    {
+        Copy(page.Pixels, sides.Above, Samples.Above);
+        Copy(page.Pixels, sides.Below, Samples.Below);
+        Copy(page.Pixels, sides.Opposite, Samples.Opposite);
+        Copy(page.Doubt, sides.Above, Samples.AboveDoubt);
+        Copy(page.Doubt, sides.Below, Samples.BelowDoubt);
+
+        void Copy(Picture picture, int row, Samples target) =>
+            picture.Row(row).CopyTo(new Span<byte>(Row(target), _width));
+    }
+
+    private void LoadOther(
+        MendingPass pass,
+        MotionField motion,
+        ReferencePage other,
+        int row,
+        Neighbours sides,
+        Samples first
+    )
+    {
+        motion.Find(pass.Page, other.Pixels, row, pass.Effort, level);
+        motion.Fetch(other.Pixels, row, row, Row(first), level);
+        motion.Fetch(other.Pixels, row, sides.Above, Row(first + 1), level);
+        motion.Fetch(other.Pixels, row, sides.Below, Row(first + 2), level);
+        if (other.Doubt is null)
+        {
+            new Span<byte>(Row(first + 3), _width).Clear();
+        }
+        else
+        {
+            motion.Fetch(other.Doubt, row, row, Row(first + 3), level);
+        }
+    }
+
+    private void Combine<T>(Neighbours sides, ReferencePage? earlier, ReferencePage? later)
+        where T : unmanaged, IReals<T>
+    {
+        MeasureChange<T>(Samples.Above, Samples.Opposite, Work.Spread);
+        if (earlier is null && later is null)
+        {
+            FromNeighbours<T>(sides);
+        }
+        else
+        {
+            if (earlier is not null && later is not null)
+            {
+                MergeOthers<T>(sides, earlier.Distance, later.Distance);
+            }
+            else
+            {
+                TakeOther<T>(earlier is null ? Samples.Later : Samples.Earlier);
+            }
+
+            MeasureOther<T>(sides);
+            FromBoth<T>(sides);
+        }
+
+        Prior.Complete<T>(_width);
+        Prior.IsWeak = sides.IsOfEdge || sides.Count == 0;
+        Prior.Above = sides.Count == 2 ? Row(Samples.Above) : null;
+        Prior.Below = Row(Samples.Below);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Square<T>(T value)
+        where T : unmanaged, IReals<T> => value * value;
+
+    private void MeasureChange<T>(Samples a, Samples b, Work target)
+        where T : unmanaged, IReals<T>
+    {
+        byte* first = Row(a),
+            second = Row(b);
+        float* change = Row(target);
+        for (nint x = 0; x < _width; x += T.Count)
+        {
+            T.Store(Square(T.Load(first + x) - T.Load(second + x)), change + x);
+        }
+
+        _smoother.Smooth<T>(change, _width);
+    }
+
+    private void TakeOther<T>(Samples first)
+        where T : unmanaged, IReals<T>
+    {
+        byte* source = Row(first);
+        float* other = Row(Work.Other);
+        for (nint x = 0; x < _width; x += T.Count)
+        {
+            T.Store(T.Load(source + x), other + x);
+            T.Store(T.Load(source + Above + x), other + Above + x);
+            T.Store(T.Load(source + Below + x), other + Below + x);
+            T.Store(Square(T.Load(source + Doubts + x)) * DoubtToVariance, other + Doubts + x);
+        }
+    }
+
+    /// <summary>Makes one page of the earlier and the later, each where it matches the lines above and below.</summary>
+    private void MergeOthers<T>(Neighbours sides, int earlierDistance, int laterDistance)
+        where T : unmanaged, IReals<T>
+    {
+        float* earlierMiss = Row(Work.ChangeAbove),
+            laterMiss = Row(Work.ChangeBelow),
+            other = Row(Work.Other);
+        byte* earlier = Row(Samples.Earlier),
+            later = Row(Samples.Later);
+        MeasureMiss<T>(earlier, earlierMiss, sides);
+        MeasureMiss<T>(later, laterMiss, sides);
+        T earlierFloor = GuessErrors.PageFloor + (GuessErrors.PerPageAway * (earlierDistance - 1));
+        T laterFloor = GuessErrors.PageFloor + (GuessErrors.PerPageAway * (laterDistance - 1));
+        T laterAge = GuessErrors.PerPageAway * (laterDistance - 1),
+            doubtWeight = GuessErrors.PageDoubt,
+            one = 1;
+        for (nint x = 0; x < _width; x += T.Count)
+        {
+            T earlierDoubt = Square(T.Load(earlier + Doubts + x)) * DoubtToVariance;
+            T laterDoubt = Square(T.Load(later + Doubts + x)) * DoubtToVariance;
+            T earlierError = earlierFloor + T.Load(earlierMiss + x) + (doubtWeight * earlierDoubt);
+            T laterError = laterFloor + T.Load(laterMiss + x) + (doubtWeight * laterDoubt);
+            T share = earlierError / (earlierError + laterError);
+            T rest = one - share;
+            T.Store((rest * T.Load(earlier + x)) + (share * T.Load(later + x)), other + x);
+            T.Store((rest * T.Load(earlier + Above + x)) + (share * T.Load(later + Above + x)), other + Above + x);
+            T.Store((rest * T.Load(earlier + Below + x)) + (share * T.Load(later + Below + x)), other + Below + x);
+            T.Store((rest * earlierDoubt) + (share * share * (laterDoubt + laterAge)), other + Doubts + x);
+        }
+    }
+
+    private void MeasureMiss<T>(byte* other, float* miss, Neighbours sides)
+        where T : unmanaged, IReals<T>
+    {
+        byte* above = Row(Samples.Above),
+            below = Row(Samples.Below);
+        T weight = sides.Count == 0 ? 0 : 0.5f;
+        for (nint x = 0; x < _width; x += T.Count)
+        {
+            T missAbove = T.Load(above + x) - T.Load(other + Above + x);
+            T missBelow = T.Load(below + x) - T.Load(other + Below + x);
+            T.Store(weight * (Square(missAbove) + Square(missBelow)), miss + x);
+        }
+
+        _smoother.Smooth<T>(miss, _width);
+    }
+
+    /// <summary>How much the neighbours have changed since the other page, and how far interpolation would have missed there.</summary>
+    private void MeasureOther<T>(Neighbours sides)
+        where T : unmanaged, IReals<T>
+    {
+        byte* above = Row(Samples.Above),
+            below = Row(Samples.Below);
+        float* other = Row(Work.Other),
+            changeAbove = Row(Work.ChangeAbove),
+            changeBelow = Row(Work.ChangeBelow),
+            detail = Row(Work.Detail);
+        T aboveShare = sides.AboveShare,
+            belowShare = 1 - sides.AboveShare;
+        for (nint x = 0; x < _width; x += T.Count)
+        {
+            T otherAbove = T.Load(other + Above + x),
+                otherBelow = T.Load(other + Below + x);
+            T.Store(Square(T.Load(above + x) - otherAbove), changeAbove + x);
+            T.Store(Square(T.Load(below + x) - otherBelow), changeBelow + x);
+            T.Store(Square(T.Load(other + x) - ((aboveShare * otherAbove) + (belowShare * otherBelow))), detail + x);
+        }
+
+        _smoother.Smooth<T>(changeAbove, _width);
+        _smoother.Smooth<T>(changeBelow, _width);
+        _smoother.Smooth<T>(detail, _width);
+    }
+
+    private void FromNeighbours<T>(Neighbours sides)
+        where T : unmanaged, IReals<T>
+    {
+        const float Grey = 128;
+        byte* above = Row(Samples.Above),
+            below = Row(Samples.Below),
+            aboveDoubt = Row(Samples.AboveDoubt),
+            belowDoubt = Row(Samples.BelowDoubt);
+        float* spread = Row(Work.Spread),
+            guess = Prior.Pixels,
+            variance = Prior.SquaredErrors;
+        if (sides.Count == 0)
+        {
+            new Span<float>(guess, _width).Fill(Grey);
+            new Span<float>(variance, _width).Fill(GuessErrors.Unknown);
             return;
         }
 
-        (above, below) = (above < 0 ? below : above, below < 0 ? above : below);
-        Load(0, picture, above);
-        Load(1, picture, below);
-
-        // The rows at a picture's edge are often blanking, which stays where it is.
-        _motionDown = Math.Clamp(Math.Min(row, picture.Height - 1 - row) - 2, 0, MostMotionDown);
-        for (int down = -_motionDown; earlier is not null && down <= _motionDown; down++)
+        T up = sides.Up,
+            down = sides.Down,
+            one = 1,
+            sideFloor = GuessErrors.AloneSideFloor;
+        T floor =
+            (sides.IsOfEdge ? GuessErrors.Edge : 0)
+            + (GuessErrors.AloneFloor * sides.Gap)
+            + (sides.Opposite == sides.Above ? GuessErrors.Blind : 0);
+        T spreadWeight = GuessErrors.For(sides).SpreadAlone * (sides.Count == 2 ? 1 : sides.Gap),
+            doubtWeight = GuessErrors.AloneDoubt;
+        for (nint x = 0; x < _width; x += T.Count)
         {
-            Load(Slot(down), earlier, above + down);
-            Load(Slot(down) + 1, earlier, below + down);
-            Load(Slot(down) + 2, earlier, row + down);
-        }
-
-        for (int left = 0; left < _width; left += Block)
-        {
-            PredictBlock(left, Math.Abs(row - above), Math.Abs(row - below), above != below, earlier is not null);
-        }
-    }
-
-    private static int Slot(int down) => 2 + (3 * (down + MostMotionDown));
-
-    private static int At(int slot, int x) => (slot * Stride) + Margin + x;
-
-    private void Load(int slot, Picture picture, int row)
-    {
-        ReadOnlySpan<byte> pixels = picture.Row(Math.Clamp(row, 0, picture.Height - 1));
-        _rows.AsSpan(At(slot, -Margin), Margin).Fill(pixels[0]);
-        pixels.CopyTo(_rows.AsSpan(At(slot, 0)));
-        _rows.AsSpan(At(slot, _width), 2 * Margin).Fill(pixels[^1]);
-    }
-
-    private void PredictBlock(int left, int up, int down, bool hasBothSides, bool hasEarlier)
-    {
-        var (slant, slantCost) = hasBothSides ? BestSlant(left, up, down) : (0, 0);
-        var (across, slot, motionCost) = hasEarlier ? BestMotion(left) : (0, Slot(0), 0);
-        int aboveAt = At(0, left + (slant * up)),
-            belowAt = At(1, left - (slant * down));
-
-        // Both costs are sums over two blocks' width; interpolation also misses whatever lies between its two lines.
-        float reach = (float)up * down / (up + down);
-        float spatialDoubt =
-            hasBothSides ? (0.6f * slantCost / (2 * Block)) + (3 * reach)
-            : hasEarlier ? 4 + (3 * up)
-            : NoSupport;
-        if (hasEarlier)
-        {
-            // Where the earlier page's line was unlike both its neighbours, interpolation would miss it here too.
-            int own = At(slot + 2, left + across);
-            spatialDoubt = Math.Max(
-                spatialDoubt,
-                (float)
-                    Math.Min(
-                        Difference(own, At(slot, left + across + (slant * up))),
-                        Difference(own, At(slot + 1, left + across - (slant * down)))
-                    ) / (2 * Block)
+            T aboveVariance = Square(T.Load(aboveDoubt + x)) * DoubtToVariance,
+                belowVariance = Square(T.Load(belowDoubt + x)) * DoubtToVariance;
+            T aboveError = (sideFloor * up) + aboveVariance,
+                belowError = (sideFloor * down) + belowVariance;
+            T share = belowError / (aboveError + belowError),
+                rest = one - share;
+            T.Store((share * T.Load(above + x)) + (rest * T.Load(below + x)), guess + x);
+            T.Store(
+                floor
+                    + (spreadWeight * T.Load(spread + x))
+                    + (doubtWeight * ((share * aboveVariance) + (rest * belowVariance))),
+                variance + x
             );
         }
+    }
 
-        float temporalDoubt = 0.5f + ((0.8f + (0.4f * reach)) * motionCost / (4 * Block));
-        float temporal = hasEarlier
-            ? spatialDoubt * spatialDoubt / ((spatialDoubt * spatialDoubt) + (temporalDoubt * temporalDoubt))
-            : 0;
-        float upper = (float)down / (up + down),
-            carried = 0.7f / (0.5f + reach);
-        float doubt = hasEarlier ? Math.Min(spatialDoubt, temporalDoubt) : spatialDoubt;
-        for (int i = 0; i < Block; i++)
+    private void FromBoth<T>(Neighbours sides)
+        where T : unmanaged, IReals<T>
+    {
+        byte* above = Row(Samples.Above),
+            below = Row(Samples.Below),
+            aboveDoubt = Row(Samples.AboveDoubt),
+            belowDoubt = Row(Samples.BelowDoubt);
+        float* other = Row(Work.Other),
+            changeAbove = Row(Work.ChangeAbove),
+            changeBelow = Row(Work.ChangeBelow),
+            detail = Row(Work.Detail);
+        float* spread = Row(Work.Spread),
+            guess = Prior.Pixels,
+            variance = Prior.SquaredErrors;
+        if (sides.Count == 0)
         {
-            float value = (upper * _rows[aboveAt + i]) + ((1 - upper) * _rows[belowAt + i]);
-            if (hasEarlier)
+            for (nint x = 0; x < _width; x += T.Count)
             {
-                int x = left + i;
-                float change =
-                    (upper * (_rows[At(0, x)] - _rows[At(slot, x + across)]))
-                    + ((1 - upper) * (_rows[At(1, x)] - _rows[At(slot + 1, x + across)]));
-                value += temporal * (_rows[At(slot + 2, x + across)] + (carried * change) - value);
+                T.Store(T.Load(other + x), guess + x);
+                T.Store(T.Load(other + Doubts + x) + GuessErrors.Held, variance + x);
             }
 
-            _guess[left + i] = (byte)Math.Clamp((int)(value + 0.5f), 0, 255);
-            _doubt[left + i] = doubt;
+            return;
         }
-    }
 
-    private (int Slant, int Cost) BestSlant(int left, int up, int down)
-    {
-        const int BiasToVertical = 12;
-        int most = Math.Min(MostSlant, 6 / Math.Max(up, down));
-        (int Slant, int Cost) best = (0, int.MaxValue);
-        for (int slant = -most; slant <= most; slant++)
+        GuessErrors errors = GuessErrors.For(sides);
+        T up = sides.Up,
+            down = sides.Down,
+            one = 1;
+        T discount = GuessErrors.DetailDoubt;
+        T sideFloor = GuessErrors.SideFloor;
+        T carry = errors.Carried / MathF.Sqrt(sides.Gap),
+            carryNoise = GuessErrors.Noise;
+        T changeWeight = errors.Change * MathF.Sqrt(sides.Gap),
+            timeFloor = GuessErrors.TimeFloor,
+            timeDoubt = GuessErrors.TimeDoubt;
+        T spreadWeight = errors.Spread,
+            detailWeight = GuessErrors.Detail,
+            spaceDoubt = GuessErrors.SpaceDoubt;
+        T spaceFloor = (sides.IsOfEdge ? GuessErrors.Edge : 0) + errors.SpaceFloor * sides.Gap,
+            spaceChange = GuessErrors.SpaceChange,
+            gain = GuessErrors.Mixed;
+        for (nint x = 0; x < _width; x += T.Count)
         {
-            int cost =
-                Difference(At(0, left + (slant * up)), At(1, left - (slant * down)))
-                + (BiasToVertical * Math.Abs(slant));
-            best = cost < best.Cost ? (slant, cost) : best;
+            T aboveVariance = Square(T.Load(aboveDoubt + x)) * DoubtToVariance,
+                belowVariance = Square(T.Load(belowDoubt + x)) * DoubtToVariance;
+            T aboveChange = T.Load(changeAbove + x),
+                belowChange = T.Load(changeBelow + x);
+            T aboveError = (up * (sideFloor + aboveChange)) + aboveVariance;
+            T belowError = (down * (sideFloor + belowChange)) + belowVariance;
+            T share = belowError / (aboveError + belowError),
+                rest = one - share;
+            T change = (share * aboveChange) + (rest * belowChange),
+                doubt = (share * aboveVariance) + (rest * belowVariance);
+
+            T inSpace = (share * T.Load(above + x)) + (rest * T.Load(below + x));
+            T otherDoubt = T.Load(other + Doubts + x);
+            T believedDetail = T.Load(detail + x) * discount / (discount + otherDoubt);
+            T spaceError =
+                spaceFloor
+                + (spreadWeight * T.Load(spread + x))
+                + (detailWeight * believedDetail)
+                + (spaceDoubt * doubt)
+                + (spaceChange * change);
+
+            // What the neighbours have gained since the other page, the line has probably gained too, unless it is noise.
+            T gained = inSpace - ((share * T.Load(other + Above + x)) + (rest * T.Load(other + Below + x)));
+            T inTime = T.Load(other + x) + (gained * carry * change / (change + carryNoise + doubt));
+            T timeError = timeFloor + (changeWeight * change) + (timeDoubt * otherDoubt);
+
+            T timeShare = spaceError / (spaceError + timeError);
+            T.Store(inSpace + (timeShare * (inTime - inSpace)), guess + x);
+            T.Store(gain * timeShare * timeError, variance + x);
         }
-
-        return best;
     }
-
-    private (int Across, int Slot, int Cost) BestMotion(int left)
-    {
-        const int BiasToStill = 4;
-        ReadOnlySpan<byte> above = _rows.AsSpan(At(0, left - (Block / 2)), 2 * Block),
-            below = _rows.AsSpan(At(1, left - (Block / 2)), 2 * Block);
-
-        // The cost leads a number that also holds the motion, so the least is found without a branch.
-        int best = int.MaxValue;
-        for (int down = -_motionDown; down <= _motionDown; down++)
-        {
-            int slot = Slot(down),
-                first = left - (Block / 2) - MostMotionAcross,
-                reach = 2 * (Block + MostMotionAcross);
-            ReadOnlySpan<byte> earlierAbove = _rows.AsSpan(At(slot, first), reach),
-                earlierBelow = _rows.AsSpan(At(slot + 1, first), reach);
-            for (int shift = 0; shift <= 2 * MostMotionAcross; shift += down == 0 ? 1 : 2)
-            {
-                int across = shift - MostMotionAcross,
-                    cost =
-                        Differences.Sum32(above, earlierAbove[shift..], below, earlierBelow[shift..])
-                        + (BiasToStill * (Math.Abs(across) + (4 * Math.Abs(down))));
-                best = Math.Min(best, (cost << 16) | (slot << 8) | shift);
-            }
-        }
-
-        return ((best & 0xFF) - MostMotionAcross, (best >> 8) & 0xFF, best >> 16);
-    }
-
-    /// <summary>The sum of absolute differences over a block and half a block on each side.</summary>
-    private int Difference(int a, int b) =>
-        Differences.Sum32(_rows.AsSpan(a - (Block / 2), 2 * Block), _rows.AsSpan(b - (Block / 2), 2 * Block));
 }

@@ -1,148 +1,207 @@
-using Scanlink.Bits;
 using Scanlink.Links;
+using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>The likeliest reading of a line.</summary>
-internal readonly record struct Repair(int Cost, int Flips, LineMode Mode);
-
-/// <summary>
-/// Tries the ways in which a line's mode bits and fill may have been hit, and searches the codes of those that its
-/// length allows.
-/// </summary>
-internal sealed class LineRepairer(LineCosts costs, SoftBits? soft)
+/// <summary>Mends one row at a time: guesses it, searches its bits, and writes into the page what is to be believed of the two.</summary>
+internal sealed unsafe class LineRepairer
 {
-    /// <summary>A line that needs more flips than this is better made up.</summary>
-    private const int MostFlips = 5;
+    /// <summary>Soft bits leave so few places for an error that a line is as safe as one with this share of its errors.</summary>
+    private const float SoftShare = 0.15f;
 
-    private readonly FlipSearch _search = new(costs);
-    private readonly List<(LineShape Shape, int Flips)> _readings = [];
-    private readonly byte[] _trial = new byte[Syntax.MaxWidth],
-        _best = new byte[Syntax.MaxWidth];
+    /// <summary>A line that mending changed by so many levels a pixel is compared with others, and must be so many times nearer.</summary>
+    private const int GrossChange = 3,
+        Likeness = 5;
 
-    /// <summary>The pixels of the last repair.</summary>
-    public ReadOnlySpan<byte> Pixels => _best;
+    /// <summary>Up to so many errors a line, a search is always worth making.</summary>
+    private const float FewErrors = 4;
 
-    /// <param name="store">The page's lines.</param>
-    /// <param name="index">The line.</param>
-    /// <param name="width">The page's width.</param>
-    /// <param name="isOpenEnded">Whether the line may have anything after its codes.</param>
-    /// <param name="soundUntil">
-    /// To look only for the fewest errors that explain the count, the pixel before which there is none. Null to look also
-    /// for errors that cancel in the count.
-    /// </param>
-    /// <param name="flipCost">The cost of assuming one more error.</param>
-    public Repair? Run(LineStore store, int index, LineWidth width, bool isOpenEnded, int? soundUntil, int flipCost)
+    /// <summary>No search is made at a worse ratio.</summary>
+    private const float HopelessRatio = 0.03f;
+
+    /// <summary>A search's mean squared error is taken to be this times the cube of the errors in the line.</summary>
+    private const float SearchErrorPerCube = 0.15f;
+
+    /// <summary>The bits by which a line must be more like noise than like its guess, before one of the two is given up.</summary>
+    private const int Implausible = 36 * LineEstimate.Bit,
+        ImplausibleForWeakGuess = 50 * LineEstimate.Bit;
+
+    /// <summary>From so many errors a line on, even one that has about its count may be noise.</summary>
+    private const float ManyErrors = 6;
+
+    /// <summary>The doubt, in grey levels, of a line that arrived well formed and is kept against its guess.</summary>
+    private const int KeptDoubt = 5;
+
+    private readonly VectorLevel _level;
+    private readonly LinePredictor _predictor;
+    private readonly LineEvidence _line;
+    private readonly ModeSearch _search;
+    private readonly LineHedge _hedge;
+
+    public LineRepairer(SoftBits? soft, VectorLevel level)
     {
-        bool isThorough = soundUntil is null;
-        BitSpan bits = store.Bits;
-        _search.Dialect = store.Dialect;
-        _search.Sureness = soft is null ? null : SurenessOf(store, index, soft, flipCost);
-        ListReadings(bits, store.ShapeOf(index), store.Lines[index].Codes - Syntax.OverheadBits, width, isThorough);
-        int fewest = _readings.Min(reading => reading.Flips + Needed(reading.Shape, width, isOpenEnded));
-        Repair? best = null;
-        foreach (var (shape, flips) in _readings)
-        {
-            int needed = Needed(shape, width, isOpenEnded),
-                spare = Math.Min(fewest + (isThorough ? 2 : 0), MostFlips) - flips - needed;
-            if (spare < 0)
-            {
-                continue;
-            }
+        _level = level;
+        _predictor = new LinePredictor(level);
+        _line = new LineEvidence(soft);
+        _search = new ModeSearch(_line, Prior);
+        _hedge = new LineHedge(Prior, level);
+    }
 
-            int net = needed == 0 ? 0 : -shape.Surplus(width),
-                slack = isOpenEnded || shape.Mode.IsTwoBit() ? spare : spare / 2;
-            var plan = shape.Mode.IsTwoBit()
-                ? new SearchPlan(shape, 0, slack, IsOneWay: false, IsOpenEnded: true)
-                : new SearchPlan(
-                    shape,
-                    Math.Min(net, 0) - slack,
-                    Math.Max(net, 0) + slack,
-                    IsOneWay: slack == 0,
-                    isOpenEnded,
-                    flips == 0 ? soundUntil ?? 0 : 0
-                );
-            if (_search.Run(bits, plan, flipCost, _trial.AsSpan(0, width.Pixels), width) is var (cost, found))
-            {
-                // Half as many pixels are priced on a subsampled line.
-                int total = (shape.Mode.IsSubsampled() ? (2 * cost) - (found * flipCost) : cost) + (flips * flipCost);
-                if (best is null || total < best.Value.Cost)
-                {
-                    best = new Repair(total, flips + found, shape.Mode);
-                    _trial.CopyTo(_best, 0);
-                }
-            }
+    private LinePrior Prior => _predictor.Prior;
+
+    /// <summary>The logarithm, to base 2, of the chance of a row's bits.</summary>
+    public float Evidence(MendingPass pass, int row)
+    {
+        const float None = -1e6f;
+        _predictor.Predict(pass, row);
+        return _search.Run(pass, row) is { } estimate ? -(float)estimate.Cost / LineEstimate.Bit : None;
+    }
+
+    public void Repair(MendingPass pass, int row)
+    {
+        PageDraft page = pass.Page;
+        ref DraftRow state = ref page.Rows[row];
+        _predictor.Predict(pass, row);
+        LineEstimate? estimate = IsWorthSearching(pass, state) ? _search.Run(pass, row) : null;
+        if (estimate is null)
+        {
+            Conceal(page, row, 0);
+            return;
         }
 
-        return best;
+        Span<byte> pixels = page.Pixels.Row(row);
+        int shown = estimate.Show(BelievedSamples(estimate, state), pixels, page.Doubt.Row(row));
+        if (shown < pixels.Length)
+        {
+            Conceal(page, row, shown);
+            return;
+        }
+
+        state.Trust = Trust.Settled;
+        state.Mode = estimate.Mode;
+        bool isAsArrived = state.Soundness != Soundness.Broken && pixels.SequenceEqual(page.Arrived.Row(row));
+        if (!isAsArrived && (IsGuessWrong(estimate) || ArrivedAlikeElsewhere(pass, row)))
+        {
+            DistrustGuess(page, row);
+            return;
+        }
+
+        float errors = _line.ExpectedErrors * (_line.SoftOdds is null ? 1 : SoftShare);
+        float misfit = _hedge.Apply(pixels, page.Doubt.Row(row), errors, isAsArrived);
+        float squaredError = estimate.SquaredError / estimate.Count;
+        state.Status = isAsArrived ? LineStatus.Intact : LineStatus.Repaired;
+        state.Confidence = ConfidenceOf(squaredError, misfit, errors);
+        state.IsDue = squaredError + misfit > pass.Effort.Tolerance;
     }
+
+    /// <summary>One half where the line is likely to be out by two levels. A search knows less of its own error as errors grow.</summary>
+    private static float ConfidenceOf(float squaredError, float misfit, float errors)
+    {
+        const float Half = 4,
+            PerMisfit = 0.02f,
+            PerErrorSquared = 0.3f;
+        float expected = (squaredError + (PerMisfit * misfit)) * (1 + (PerErrorSquared * errors * errors));
+        return Half / (Half + expected);
+    }
+
+    /// <summary>False if the line has so many errors that a search would end further from the truth than the guess is.</summary>
+    private bool IsWorthSearching(MendingPass pass, in DraftRow state)
+    {
+        if (state.Soundness == Soundness.Missing || state.WrongBitRatio > HopelessRatio * pass.Pattern.Weight)
+        {
+            return false;
+        }
+
+        float errors = state.ExpectedWrongBits / pass.Pattern.Weight;
+        return errors < FewErrors
+            || Prior.MeanSquaredError(pass.Page.Width.Pixels) > SearchErrorPerCube * errors * errors * errors;
+    }
+
+    /// <summary>The samples before the bits become less like the picture than like noise, or run out.</summary>
+    private int BelievedSamples(LineEstimate estimate, in DraftRow state)
+    {
+        const int FewMissing = 8;
+        if (estimate.EndsNear && !state.Line.IsCutOff && _line.ExpectedErrors < ManyErrors)
+        {
+            return estimate.Count;
+        }
+
+        if (estimate.Implausibility > Implausible)
+        {
+            return estimate.Plausible;
+        }
+
+        return state.Line.IsCutOff || estimate.Received < estimate.Count - FewMissing
+            ? estimate.Received
+            : estimate.Count;
+    }
+
+    /// <summary>A search invents errors to come nearer to its guess, however wrong that is.</summary>
+    private bool IsGuessWrong(LineEstimate estimate) =>
+        Prior.IsWeak && estimate.Implausibility > ImplausibleForWeakGuess && _line.ExpectedErrors < ManyErrors;
 
     /// <summary>
-    /// A bit is as sure as the least sure of the levels that the line decoder and the derandomizer made it from.
+    /// Errors do not repeat, so a line that arrived much the same on another page is right. Without this, a real thin line
+    /// that was once taken for an error would be mended away on page after page.
     /// </summary>
-    private static (int First, short[] Costs) SurenessOf(LineStore store, int index, SoftBits soft, int flipCost)
+    private bool ArrivedAlikeElsewhere(MendingPass pass, int row)
     {
-        ReceivedLine line = store.Lines[index];
-        ReadOnlySpan<int> taps = (store.Wiring.IsDifferential, store.Wiring.IsRandomized) switch
+        ReadOnlySpan<byte> arrived = pass.Page.Arrived.Row(row);
+        if (pass.Page.Rows[row].Soundness > Soundness.Unchecked)
         {
-            (true, true) => [0, 1, 14, 16],
-            (true, false) => [0, 1],
-            (false, true) => [0, 14, 15],
-            _ => [0],
-        };
-        var added = new short[line.Length + Syntax.LongestCode];
-        for (int bit = 0; bit < added.Length; bit++)
-        {
-            int least = byte.MaxValue;
-            foreach (int tap in taps)
-            {
-                least = Math.Min(least, soft[line.Position + bit - tap]);
-            }
-
-            // In Gaussian noise a level of the usual size is about three times as sure, in nats, as a bit of unknown level.
-            added[bit] = (short)Math.Min(short.MaxValue, (3 * flipCost * least / SoftBits.Usual) - flipCost);
+            return false;
         }
 
-        return (line.Offset, added);
+        int change = BlockMatcher.Distance(arrived, pass.Page.Pixels.Row(row), _level);
+        return change > GrossChange * arrived.Length
+            && (IsAlike(pass.Earlier, arrived) || IsAlike(pass.Later, arrived));
+
+        bool IsAlike(ReferencePage? other, ReadOnlySpan<byte> line) =>
+            other?.IsWellFormed(row) == true
+            && Likeness * BlockMatcher.Distance(line, other.Arrived.Row(row), _level) < change;
     }
 
-    /// <summary>The flips among the codes that a reading's length needs.</summary>
-    private static int Needed(LineShape shape, LineWidth width, bool isOpenEnded)
+    /// <summary>Keeps a well-formed line as it arrived. Of a faulty one, half way to the search's result is the least wrong.</summary>
+    private static void DistrustGuess(PageDraft page, int row)
     {
-        int surplus = shape.Surplus(width);
-        return isOpenEnded && surplus >= 0 ? 0
-            : shape.Mode.IsTwoBit() && surplus != 0 ? MostFlips + 1
-            : Math.Abs(surplus);
+        ref DraftRow state = ref page.Rows[row];
+        ReadOnlySpan<byte> arrived = page.Arrived.Row(row);
+        Span<byte> pixels = page.Pixels.Row(row),
+            doubts = page.Doubt.Row(row);
+        state.IsDue = true;
+        state.Confidence = 0;
+        if (state.Soundness <= Soundness.Unchecked)
+        {
+            arrived.CopyTo(pixels);
+            doubts.Fill(KeptDoubt * PageDraft.DoubtScale);
+            state.Status = LineStatus.Intact;
+            return;
+        }
+
+        for (int x = 0; x < pixels.Length; x++)
+        {
+            int doubt = KeptDoubt + (Math.Abs(arrived[x] - pixels[x]) / 2);
+            doubts[x] = (byte)Math.Min(byte.MaxValue, PageDraft.DoubtScale * doubt);
+            pixels[x] = (byte)((arrived[x] + pixels[x]) / 2);
+        }
+
+        state.Status = LineStatus.Repaired;
     }
 
-    private void ListReadings(BitSpan bits, LineShape received, int fill, LineWidth width, bool isThorough)
+    /// <summary>Takes the guess from a pixel on.</summary>
+    private void Conceal(PageDraft page, int row, int from)
     {
-        _readings.Clear();
-        _readings.Add((received, 0));
-        _readings.Add((received with { Mode = received.Mode ^ LineMode.Subsampled }, 1));
-        _readings.Add((received with { Mode = received.Mode ^ LineMode.TwoBit }, 1));
-        if (isThorough && !received.Mode.IsTwoBit())
+        Span<byte> pixels = page.Pixels.Row(row),
+            doubts = page.Doubt.Row(row);
+        for (int x = from; x < pixels.Length; x++)
         {
-            _readings.Add((received with { Mode = received.Mode ^ LineMode.Coarse }, 1));
+            pixels[x] = (byte)(Prior.Pixels[x] + 0.5f);
+            doubts[x] = (byte)Math.Min(byte.MaxValue, (int)(PageDraft.DoubtScale * MathF.Sqrt(Prior.SquaredErrors[x])));
         }
 
-        // Fill bits that became zeros: the terminator is a later zero.
-        LineShape later = received;
-        for (
-            int flips = 1;
-            flips <= 3 && bits.SkipOnes(later.Start, later.End) is int zero && zero + 1 < later.End;
-            flips++
-        )
-        {
-            later = later with { Start = zero + 1, Ones = later.Ones - (zero - later.Start) };
-            _readings.Add((later, flips));
-        }
-
-        // The terminator became a one: the codes began inside what looked like fill, as far back as the count asks.
-        if (fill > 0)
-        {
-            int back = Math.Clamp(-received.Surplus(width) - (received.Mode.IsTwoBit() ? 1 : 0), 0, fill - 1);
-            _readings.Add((received with { Start = received.Start - 1 - back, Ones = received.Ones + back }, 1));
-        }
+        ref DraftRow state = ref page.Rows[row];
+        state.Trust = 2 * from > pixels.Length ? Trust.Settled : Trust.None;
+        state.Status = LineStatus.Concealed;
+        state.IsDue = true;
     }
 }

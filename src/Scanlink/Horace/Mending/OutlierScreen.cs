@@ -7,66 +7,86 @@ namespace Scanlink.Horace;
 /// Picks out lines that pass their count but may have errors. An error shifts the level of the pixels after it, so a
 /// stretch of the line is brighter or darker than both its neighbours, and was not so on the page before.
 /// </summary>
-internal sealed class OutlierScreen
+internal sealed unsafe class OutlierScreen(VectorLevel level)
 {
-    private const int Block = 32,
-        LeastShift = 4 * Block;
+    /// <summary>In grey levels: the shift that any block may have, and the sum of the rest that stands out.</summary>
+    private const float UsualShift = 2,
+        ClearShift = 53;
 
-    private static readonly byte[] Black = new byte[Block];
+    private const int Block = BlockMatcher.Width,
+        MostLanes = 16;
 
-    // The block sums of each line as it arrived, so that a real thin line that was once taken for an error is not taken for ever.
-    private int[] _sums = [],
-        _earlier = [];
-    private readonly int[][] _history =
-    [
-        [],
-        [],
-    ];
-    private int _blocks;
+    private AlignedBuffer _buffer = new(0);
+    private int _stride,
+        _earlier;
 
-    public void Load(Picture picture, bool isFieldTwo)
+    private float* Sums => (float*)_buffer.Pointer;
+
+    public void Load(Picture picture, Picture? earlier)
     {
-        _blocks = picture.Width / Block;
-        int field = isFieldTwo ? 1 : 0,
-            length = _blocks * picture.Height;
-        (_sums, _earlier) = (_earlier.Length == length ? _earlier : new int[length], _history[field]);
-        _history[field] = _sums;
-        for (int row = 0; row < picture.Height; row++)
+        int stride = ((picture.Width / Block) + MostLanes - 1) / MostLanes * MostLanes;
+        int length = 2 * stride * picture.Height * sizeof(float);
+        if (_buffer.Length != length || stride != _stride)
         {
-            for (int block = 0; block < _blocks; block++)
-            {
-                _sums[(row * _blocks) + block] = Sum(picture, row, block);
-            }
+            _buffer = new AlignedBuffer(length);
+        }
+
+        _stride = stride;
+        _earlier = stride * picture.Height;
+        _buffer.Span.Clear();
+        Sum(picture, Sums);
+        if (earlier is not null)
+        {
+            Sum(earlier, Sums + _earlier);
         }
     }
 
     /// <summary>Whether a row stands out from two others, which may be the same.</summary>
-    public bool StandsOut(int row, int above, int below, Picture? earlier)
+    public bool StandsOut(int row, int above, int below) =>
+        (level == VectorLevel.Plain ? Shift<OneReal>(row, above, below) : Shift<Reals>(row, above, below))
+        > ClearShift * Block;
+
+    private float Shift<T>(int row, int above, int below)
+        where T : unmanaged, IReals<T>
     {
-        for (int block = 0, run = 0; block < _blocks; block++)
+        float* own = Sums + (row * _stride),
+            upper = Sums + (above * _stride),
+            lower = Sums + (below * _stride);
+        T total = 0,
+            zero = 0,
+            free = (int)(UsualShift * Block);
+        for (int block = 0; block < _stride; block += T.Count)
         {
-            int own = _sums[(row * _blocks) + block],
-                up = own - _sums[(above * _blocks) + block],
-                down = own - _sums[(below * _blocks) + block];
-            int shift = Math.Max(Math.Min(up, down), -Math.Max(up, down));
-            shift =
-                shift >= LeastShift && _earlier.Length == _sums.Length
-                    ? Math.Min(shift, Math.Abs(own - _earlier[(row * _blocks) + block]))
-                    : shift;
-            shift =
-                shift >= LeastShift && earlier is not null
-                    ? Math.Min(shift, Math.Abs(own - Sum(earlier, row, block)))
-                    : shift;
-            run = shift >= LeastShift ? run + shift : 0;
-            if (run >= 4 * LeastShift)
-            {
-                return true;
-            }
+            T sum = T.Load(own + block),
+                before = T.Load(own + _earlier + block);
+            T up = sum - T.Load(upper + block),
+                down = sum - T.Load(lower + block);
+            T newUp = up - (before - T.Load(upper + _earlier + block)),
+                newDown = down - (before - T.Load(lower + _earlier + block));
+            T brighter = T.Min(T.Min(newUp, newDown), T.Max(up, down)),
+                darker = T.Max(T.Max(newUp, newDown), T.Min(up, down));
+            T change = T.Max(sum - before, before - sum);
+            total += T.Max(zero, T.Min(T.Max(brighter, zero - darker), change) - free);
         }
 
-        return false;
+        return T.Sum(total);
     }
 
-    private static int Sum(Picture picture, int row, int block) =>
-        Differences.Sum32(picture.Row(row)[^((block + 1) * Block)..], Black);
+    /// <summary>The blocks are counted from the right, since a shift lasts to the end of the line more often than it starts there.</summary>
+    private void Sum(Picture picture, float* sums)
+    {
+        int width = picture.Width,
+            blocks = width / Block;
+        fixed (byte* samples = picture.Samples)
+        {
+            byte* row = samples + (width % Block);
+            for (int y = 0; y < picture.Height; y++, row += width, sums += _stride)
+            {
+                for (int block = 0; block < blocks; block++)
+                {
+                    sums[block] = BlockMatcher.Sum(row + (block * Block), level);
+                }
+            }
+        }
+    }
 }
