@@ -62,11 +62,44 @@ for rate in 12.624M 10M 6M; do
 done
 
 echo "Damage: 300 pages, against the clean decode"
-scanlink encode -q 300.y4m clean.hor
-scanlink decode -q clean.hor clean.y4m
-for ratio in 1e-5 1e-4 1e-3; do
-  scanlink channel -q clean.hor $ratio.hor --ber $ratio
-  scanlink decode $ratio.hor noisy.y4m 2>/dev/null
-  echo "$ratio: $(fact $ratio.hor pages) pages, $(psnr noisy.y4m clean.y4m) dB"
+$ffmpeg -i "$corpus/h261/akiyo.h261" -vf scale=512:240,format=gray,noise=alls=3:allf=t,setpts=N/60/TB -r 60 -frames 300 -pix_fmt gray akiyo.y4m 2>/dev/null
+clips=(300.y4m akiyo.y4m)
+if [ -n "${FIXED_CAMERA:-}" ]; then
+  $ffmpeg -i "$(cd "$started_in" && realpath "$FIXED_CAMERA")" -vf scale=512:240,format=gray,setpts=N/60/TB -r 60 -frames 300 -pix_fmt gray fixed.y4m
+  clips+=(fixed.y4m)
+fi
+
+# mended NAME FILE [OPTION...]
+mended() {
+  scanlink decode "$2" noisy.y4m "${@:3}" 2>/dev/null
+  echo "$clip $1: $(psnr noisy.y4m clean.y4m) dB"
+}
+
+for clip in "${clips[@]}"; do
+  scanlink encode -q -y $clip plain.hor
+  scanlink encode -q -y $clip randomized.hor --randomizer on
+  scanlink encode -q -y $clip nrz-m.hor --line-code nrz-m
+  scanlink decode -q plain.hor clean.y4m
+  for link in plain:1e-5 plain:1e-4 plain:1e-3 plain:3e-3 randomized:1e-4 randomized:1e-3 nrz-m:1e-3; do
+    scanlink channel -q -y ${link%:*}.hor noisy.hor --ber ${link#*:}
+    mended $link noisy.hor
+    [ $link != plain:1e-3 ] || mended "$link, --effort best" noisy.hor --effort best
+  done
+
+  # Gaussian noise that turns one level in a thousand over.
+  perl -e 'srand 1; local $/ = \4096; while (<STDIN>) { print pack "c*", map { 40 * (2 * $_ - 1) + 40 / 3.09 * sqrt(-2 * log(1 - rand)) * cos(6.2831853 * rand) } split //, unpack "B*", $_ }' <plain.hor >soft.i8
+  perl -e 'local $/ = \32768; while (<STDIN>) { print pack "B*", join "", map { $_ > 0 ? 1 : 0 } unpack "c*", $_ }' <soft.i8 >signs.hor
+  mended "soft bits" soft.i8
+  mended "their signs" signs.hor
 done
-ROUNDS=5 race "decode at 1e-4, real time" "scanlink decode 1e-4.hor - --threads 1" "sleep 5" 2>/dev/null
+
+echo "Speed on a bad link"
+scanlink encode -q -y 300.y4m plain.hor
+scanlink channel -q 2400.hor 1e-4.hor --ber 1e-4
+ROUNDS=7 race "decode at 1e-4, ffvhuff's clean decode" "scanlink decode 1e-4.hor /dev/null --threads 1" "$ffmpeg -i 2400.nut -pix_fmt gray -f yuv4mpegpipe /dev/null" 2>/dev/null
+for ratio in 1e-3 3e-3; do
+  scanlink channel -q plain.hor $ratio.hor --ber $ratio
+  ROUNDS=3 race "decode at $ratio, real time" "scanlink decode $ratio.hor /dev/null --threads 1" "sleep 5" 2>/dev/null
+done
+ROUNDS=3 race "decode at 1e-3, two threads and one" "scanlink decode 1e-3.hor /dev/null --threads 2" "scanlink decode 1e-3.hor /dev/null --threads 1" 2>/dev/null
+echo "Memory at 3e-3: $(peak_memory scanlink decode 3e-3.hor /dev/null)"

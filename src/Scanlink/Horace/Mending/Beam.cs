@@ -11,9 +11,7 @@ namespace Scanlink.Horace;
 /// </summary>
 internal sealed unsafe class Beam
 {
-    /// <summary>No error is tried from a reading that one would leave so far under the bar. An unsure soft bit may cost far less.</summary>
-    private const float LeastDoubted = 0.005f,
-        SoftLeastDoubted = 0.02f;
+    
 
     /// <summary>The squared drift, in 7-bit levels and over the guess's variance, from which a leader is far astray.</summary>
     private const float LeastAstray = 42,
@@ -37,8 +35,8 @@ internal sealed unsafe class Beam
     private readonly AlignedBuffer _readings = new(2 * Room * sizeof(Reading));
     private readonly AlignedBuffer _slots = new((1 << SlotBits) * sizeof(int));
     private readonly AlignedBuffer _parents = new((Room + 1) * sizeof(Parent));
-    private readonly AlignedBuffer _surplusChances = new(256 * sizeof(float));
-    private (float Pull, LineEnding Ending, bool IsTwoBit) _tabled;
+    private readonly AlignedBuffer _surplusChances = new(2 * 256 * sizeof(float));
+    private (float Pull, LineEnding Ending, bool IsTwoBit, int Bits) _tabled;
     private Reading* _current,
         _next;
     private Lattice.Step* _steps;
@@ -63,6 +61,9 @@ internal sealed unsafe class Beam
     public float LeaderShare => Leader.Weight / _total;
 
     private float* SurplusChances => (float*)_surplusChances.Pointer + 128;
+
+    /// <summary>The most by which one error can raise the chance of each surplus.</summary>
+    private float* SurplusGains => SurplusChances + 256;
 
     /// <summary>Starts with the line's openings in one mode, and gives the cost of the best.</summary>
     public int Open(CodeModel model, LineMode mode, HoraceDialect dialect, MendingEffort effort)
@@ -169,7 +170,7 @@ internal sealed unsafe class Beam
 
     private void TabulateSurplus(LineMode mode)
     {
-        var wanted = (_openings.Pull, _line.Ending, mode.IsTwoBit());
+        var wanted = (_openings.Pull, _line.Ending, mode.IsTwoBit(), _line.Pattern.Weight);
         if (wanted == _tabled)
         {
             return;
@@ -179,6 +180,17 @@ internal sealed unsafe class Beam
         for (int surplus = sbyte.MinValue; surplus <= sbyte.MaxValue; surplus++)
         {
             SurplusChances[surplus] = mode.IsTwoBit() ? 1 : _openings.ChanceOfSurplus(mode, surplus);
+        }
+
+        for (int surplus = sbyte.MinValue; surplus <= sbyte.MaxValue; surplus++)
+        {
+            float most = 0;
+            for (int change = -wanted.Weight; change <= wanted.Weight; change += 2)
+            {
+                most = Math.Max(most, SurplusChances[(sbyte)(surplus + change)]);
+            }
+
+            SurplusGains[surplus] = most / SurplusChances[surplus];
         }
     }
 
@@ -226,13 +238,14 @@ internal sealed unsafe class Beam
     private int Continue(int guess, float bar)
     {
         Parent* parents = (Parent*)_parents.Pointer;
-        float leastDoubted = bar * LeastDoubted / _line.Odds * (_line.SoftOdds is null ? 1 : SoftLeastDoubted);
+        float leastDoubted = bar / (_line.SoftOdds is null ? _line.Odds : 1);
+        float* gains = SurplusGains;
         int doubted = 0;
         for (int i = 0; i < _count; i++)
         {
             Reading* from = _current + i;
             parents[doubted].Doubted = i;
-            doubted += from->Weight >= leastDoubted ? 1 : 0;
+            doubted += from->Weight * gains[from->Surplus] >= leastDoubted ? 1 : 0;
             if (parents[i].Weight >= bar)
             {
                 Add(parents[i].State, parents[i].Weight, from->Drift, guess, from->Surplus, i);

@@ -21,7 +21,7 @@ internal sealed unsafe class CodeModel
     /// <summary>Wanted steps are tabled in quarters of a level, from minus this many.</summary>
     private const int MostStep = 256;
 
-    private const int GradeLength = 2 * 2 * MostStep * Codes;
+    private const int HalfLength = 2 * MostStep * Codes, GradeLength = 2 * HalfLength;
 
     /// <summary>A small share of pixels lies in a far wider spread, and no code is ever ruled out.</summary>
     private const double WideShare = 0.0235,
@@ -39,7 +39,7 @@ internal sealed unsafe class CodeModel
 
     private static readonly CodeModel?[] Made = new CodeModel?[16];
 
-    private readonly AlignedBuffer _chances = new(Grades * GradeLength * sizeof(float));
+    private readonly AlignedBuffer _chances = new(Spreads.Length * GradeLength * sizeof(float));
     private readonly AlignedBuffer _next = new(128 * Codes * Codes * sizeof(ushort));
     private readonly AlignedBuffer _byGrade = new(5 * GradesTabled * sizeof(int));
     private readonly float* _table,
@@ -69,14 +69,14 @@ internal sealed unsafe class CodeModel
             int known = Math.Min(grade, Grades - 1);
             _lastShares[grade] = LastShares[known];
             _driftShares[grade] = DriftShares[known];
-            _middles[grade] = (known * GradeLength) + (2 * MostStep * Codes);
+            _middles[grade] = (Math.Min(grade, Spreads.Length - 1) * GradeLength) + (MostStep * Codes);
             AlarmWeights[grade] = (int)(2048 / (0.58f + MathF.Pow(2, 0.56f * (grade - 1))));
             _straying[grade] = MathF.Pow(2, -StrayingCost * Math.Clamp(grade - FreeStraying, 0, MostStraying));
         }
 
         // Steps are wider apart on these lines, and the guess is of lines that are not like them.
         float widening = (mode.IsSubsampled() ? 1.3f : 1) * (mode.IsTwoBit() ? 1.5f : 1);
-        for (int grade = 0; grade < Grades; grade++)
+        for (int grade = 0; grade < Spreads.Length; grade++)
         {
             Tabulate(jumps, widening * Spreads[grade], _table + (grade * GradeLength));
         }
@@ -94,9 +94,9 @@ internal sealed unsafe class CodeModel
     /// <summary>The same of the drift.</summary>
     private static ReadOnlySpan<int> DriftShares => [126, 97, 65, 32, 56, 77, 93, 61, 35, 16, 16, 0];
 
-    /// <summary>The scale, in 7-bit levels, of what is left.</summary>
+    /// <summary>The scale, in 7-bit levels, of what is left. The last is that of all higher grades.</summary>
     private static ReadOnlySpan<float> Spreads =>
-        [0.115f, 0.184f, 0.3f, 0.5f, 0.85f, 1.43f, 2.44f, 3.5f, 3.5f, 3.5f, 3.5f, 3.5f];
+        [0.115f, 0.184f, 0.3f, 0.5f, 0.85f, 1.43f, 2.44f, 3.5f];
 
     public static CodeModel Of(LineMode mode, HoraceDialect dialect) =>
         Made[(int)mode + (dialect.SwapsTwoBitCodes ? 8 : 0)] ??= new CodeModel(mode, dialect);
@@ -133,7 +133,7 @@ internal sealed unsafe class CodeModel
         }
 
         // The maximum jump falls in the upper half of the scale.
-        return _table + (_middles[grade] + (((2 * quarter) + (value >> 6)) * Codes));
+        return _table + (_middles[grade] + ((value >> 6) * HalfLength) + (quarter * Codes));
     }
 
     /// <summary>A miss that is carried on costs little at each step, so this makes a long, gross one unlikely.</summary>
@@ -160,7 +160,7 @@ internal sealed unsafe class CodeModel
                     double narrow = Between(from - wanted, to - wanted, spread);
                     double wide = Between(from - wanted, to - wanted, WideSpread * spread);
                     double chance = narrow + (WideShare * (wide - narrow)) + LeastChance;
-                    table[((((quarter + MostStep) * 2) + half) * Codes) + code] = (float)Math.Pow(chance, Temper);
+                    table[(half * HalfLength) + ((quarter + MostStep) * Codes) + code] = (float)Math.Pow(chance, Temper);
                 }
             }
         }

@@ -19,6 +19,9 @@ internal sealed record GuessErrors(float SpaceFloor, float Spread, float SpreadA
     /// <summary>The doubt in the other page at which only half of its detail is believed.</summary>
     public const float DetailDoubt = 94;
 
+    /// <summary>Where the other page is in doubt, it may have lost a thin line that the neighbours know nothing of.</summary>
+    public const float Disputed = 0.2f;
+
     /// <summary>The floor for an edge row.</summary>
     public const float Edge = 9000;
 

@@ -114,11 +114,11 @@ internal sealed unsafe class LineHedge(LinePrior prior, VectorLevel level)
         new Span<float>(prior.SquaredErrors + width, MostLanes).Clear();
     }
 
-    /// <summary>How much brighter or darker the line is than both its neighbours.</summary>
+    /// <summary>How much brighter or darker the line is than both its neighbours, beyond what the guess foresaw.</summary>
     private void MeasureOutliers<T>(int width)
         where T : unmanaged, IReals<T>
     {
-        float* outliers = Outliers;
+        float* outliers = Outliers, guess = prior.Pixels;
         byte* pixels = Pixels,
             above = prior.Above,
             below = prior.Below;
@@ -127,8 +127,10 @@ internal sealed unsafe class LineHedge(LinePrior prior, VectorLevel level)
             T pixel = T.Load(pixels + x),
                 upper = T.Load(above + x),
                 lower = T.Load(below + x);
-            T between = T.Min(T.Max(pixel, T.Min(upper, lower)), T.Max(upper, lower));
-            T.Store(pixel - between, outliers + x);
+            T darker = T.Min(upper, lower), brighter = T.Max(upper, lower), guessed = T.Load(guess + x);
+            T outlier = pixel - T.Min(T.Max(pixel, darker), brighter);
+            T foreseen = guessed - T.Min(T.Max(guessed, darker), brighter);
+            T.Store(outlier - foreseen, outliers + x);
         }
 
         _smoother.Smooth<T>(outliers, width);

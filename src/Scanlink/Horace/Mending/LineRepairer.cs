@@ -16,6 +16,9 @@ internal sealed unsafe class LineRepairer
     /// <summary>Up to so many errors a line, a search is always worth making.</summary>
     private const float FewErrors = 4;
 
+    /// <summary>With fewer errors a line than this, most well-formed lines have none.</summary>
+    private const float MostlyRight = 1.5f;
+
     /// <summary>No search is made at a worse ratio.</summary>
     private const float HopelessRatio = 0.03f;
 
@@ -88,6 +91,11 @@ internal sealed unsafe class LineRepairer
 
         float errors = _line.ExpectedErrors * (_line.SoftOdds is null ? 1 : SoftShare);
         float misfit = _hedge.Apply(pixels, page.Doubt.Row(row), errors, isAsArrived);
+        if (!isAsArrived && state.Soundness <= Soundness.Unchecked && errors < MostlyRight)
+        {
+            DoubtChanges(page, row);
+        }
+
         float squaredError = estimate.SquaredError / estimate.Count;
         state.Status = isAsArrived ? LineStatus.Intact : LineStatus.Repaired;
         state.Confidence = ConfidenceOf(squaredError, misfit, errors);
@@ -159,6 +167,19 @@ internal sealed unsafe class LineRepairer
         bool IsAlike(ReferencePage? other, ReadOnlySpan<byte> line) =>
             other?.IsWellFormed(row) == true
             && Likeness * BlockMatcher.Distance(line, other.Arrived.Row(row), _level) < change;
+    }
+
+    /// <summary>What was mended away from a well-formed line may have been real, so the next page is not to rely on it.</summary>
+    private static void DoubtChanges(PageDraft page, int row)
+    {
+        const int Slight = 16;
+        ReadOnlySpan<byte> arrived = page.Arrived.Row(row), pixels = page.Pixels.Row(row);
+        Span<byte> doubts = page.Doubt.Row(row);
+        for (int x = 0; x < pixels.Length; x++)
+        {
+            int doubt = PageDraft.DoubtScale * (Math.Abs(arrived[x] - pixels[x]) - Slight) / 2;
+            doubts[x] = (byte)Math.Clamp(doubt, doubts[x], byte.MaxValue);
+        }
     }
 
     /// <summary>Keeps a well-formed line as it arrived. Of a faulty one, half way to the search's result is the least wrong.</summary>

@@ -46,7 +46,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
                 MostReadings = 10,
                 Alarm = new(0.78f, 4.5f, 20, 6, 3),
                 Boldness = 0.26f,
-                Tolerance = 5,
+                Tolerance = 7,
             },
             new MendingEffort
             {
@@ -54,7 +54,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
                 MostReadings = 20,
                 Alarm = new(0.56f, 2.4f, 8, 4, 3),
                 Boldness = 0.26f,
-                Tolerance = 5,
+                Tolerance = 7,
             },
             Repeats: 1
         );
