@@ -76,12 +76,12 @@ mended() {
 }
 
 for clip in "${clips[@]}"; do
-  scanlink encode -q -y $clip plain.hor
-  scanlink encode -q -y $clip randomized.hor --randomizer on
-  scanlink encode -q -y $clip nrz-m.hor --line-code nrz-m
+  scanlink encode -q $clip plain.hor
+  scanlink encode -q $clip randomized.hor --randomizer on
+  scanlink encode -q $clip nrz-m.hor --line-code nrz-m
   scanlink decode -q plain.hor clean.y4m
   for link in plain:1e-5 plain:1e-4 plain:1e-3 plain:3e-3 randomized:1e-4 randomized:1e-3 nrz-m:1e-3; do
-    scanlink channel -q -y ${link%:*}.hor noisy.hor --ber ${link#*:}
+    scanlink channel -q ${link%:*}.hor noisy.hor --ber ${link#*:}
     mended $link noisy.hor
     [ $link != plain:1e-3 ] || mended "$link, --effort best" noisy.hor --effort best
   done
@@ -94,7 +94,7 @@ for clip in "${clips[@]}"; do
 done
 
 echo "Speed on a bad link"
-scanlink encode -q -y 300.y4m plain.hor
+scanlink encode -q 300.y4m plain.hor
 scanlink channel -q 2400.hor 1e-4.hor --ber 1e-4
 ROUNDS=7 race "decode at 1e-4, ffvhuff's clean decode" "scanlink decode 1e-4.hor /dev/null --threads 1" "$ffmpeg -i 2400.nut -pix_fmt gray -f yuv4mpegpipe /dev/null" 2>/dev/null
 for ratio in 1e-3 3e-3; do

@@ -70,8 +70,8 @@ internal sealed unsafe class CodeModel
             _lastShares[grade] = LastShares[known];
             _driftShares[grade] = DriftShares[known];
             _middles[grade] = (Math.Min(grade, Spreads.Length - 1) * GradeLength) + (MostStep * Codes);
-            AlarmWeights[grade] = (int)(2048 / (0.58f + MathF.Pow(2, 0.56f * (grade - 1))));
-            _straying[grade] = MathF.Pow(2, -StrayingCost * Math.Clamp(grade - FreeStraying, 0, MostStraying));
+            AlarmWeights[grade] = (int)(2048 / (0.58f + (float)Math.Pow(2, 0.56f * (grade - 1))));
+            _straying[grade] = (float)Math.Pow(2, -StrayingCost * Math.Clamp(grade - FreeStraying, 0, MostStraying));
         }
 
         // Steps are wider apart on these lines, and the guess is of lines that are not like them.

@@ -127,7 +127,7 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
         float mean = sum / (End - Start);
         float variance = Math.Max(1, (power / (End - Start)) - (mean * mean));
         Span<float> oddsOfLevel = stackalloc float[byte.MaxValue + 1];
-        float perLevel = MathF.Exp(-2 * mean / variance);
+        float perLevel = (float)Math.Exp(-2 * mean / variance);
         oddsOfLevel[0] = MathF.Sqrt(perLevel);
         for (int level = 1; level < oddsOfLevel.Length; level++)
         {
@@ -135,7 +135,7 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
         }
 
         // Errors that the noise does not explain came from elsewhere, and may be anywhere.
-        float ofNoise = MathF.Exp(-mean * mean / (2 * variance)) * MathF.Sqrt(variance) / (2.5f * Math.Max(mean, 1));
+        float ofNoise = (float)Math.Exp(-mean * mean / (2 * variance)) * MathF.Sqrt(variance) / (2.5f * Math.Max(mean, 1));
         float elsewhere = Math.Max(Odds * LeastUnexplained, Odds - (8 * ofNoise));
         for (int bit = Start; bit < End; bit++)
         {
