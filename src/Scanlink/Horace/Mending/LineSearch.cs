@@ -28,7 +28,8 @@ internal sealed unsafe class LineSearch(LineEvidence line, LineOpenings openings
         var raster = new SampleRaster(mode);
         int openingCost = _beam.Open(model, mode, page.Dialect, effort);
         estimate.Begin(mode, samples, openingCost, _beam.Leader.Position);
-        int searchUntil = 0;
+        bool isExhaustive = effort.IsExhaustive && (pass.Earlier is not null || pass.Later is not null);
+        int searchUntil = isExhaustive ? samples : 0;
         int sample = 0;
         while (sample < samples)
         {

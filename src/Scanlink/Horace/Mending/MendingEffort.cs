@@ -25,6 +25,9 @@ internal sealed record MendingEffort
     /// <summary>A row whose mean squared error may be greater than this is gone over again.</summary>
     public required float Tolerance { get; init; }
 
+    /// <summary>Whether errors are looked for everywhere, once there is another page to go by.</summary>
+    public bool IsExhaustive { get; init; }
+
     /// <summary>A block that is out by no more than so many levels a pixel is matched no further.</summary>
     public float GoodMatch { get; init; } = 0.5f;
 
@@ -90,6 +93,10 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
     public static MendingPlan Sparse { get; } =
         new(Usual.Again with { Boldness = 1 }, Usual.Again with { Boldness = 1 }, Repeats: 1);
 
+    /// <summary>Soft bits leave few errors worth trying, so the search stays narrow, and finds those too that shift no level.</summary>
+    public static MendingPlan Soft { get; } =
+        new(Usual.First with { Margin = 0.02f, Tolerance = -1 }, Usual.Again with { Margin = 0.02f, IsExhaustive = true }, Repeats: 1);
+
     public static MendingPlan Best { get; } =
         new(
             Usual.First with
@@ -110,9 +117,18 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
             Repeats: 3
         );
 
-    /// <summary>The usual plan for a page of which so many rows are due.</summary>
-    public static MendingPlan For(int dueRows, int rows)
+    /// <summary>The plan for a page of which so many rows are due.</summary>
+    public static MendingPlan For(HoraceDecoderOptions options, int dueRows, int rows)
     {
+        if (options.Soft is not null)
+        {
+            return options.BestEffort ? Soft with { Repeats = Best.Repeats } : Soft;
+        }
+
+        if (options.BestEffort)
+        {
+            return Best;
+        }
         if (60 * dueRows <= rows)
         {
             return Sparse;

@@ -123,7 +123,7 @@ internal sealed class PageMender(HoraceDecoderOptions options, VectorLevel level
         Entry? earlier = Earlier(index);
         ReferencePage? reference = earlier?.AsReference(1);
         _triage.Mark(page, reference?.Pixels, options.BestEffort);
-        page.Plan = options.BestEffort ? MendingPlan.Best : MendingPlan.For(page.DueRows, page.Height);
+        page.Plan = MendingPlan.For(options, page.DueRows, page.Height);
         page.FromEarlier.Restart(earlier?.Draft?.FromEarlier);
         var pass = new MendingPass(page, reference, null, _judge.Pattern, page.Plan.First);
         _runner.Run(pass);
