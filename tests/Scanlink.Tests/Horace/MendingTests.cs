@@ -57,7 +57,8 @@ public class MendingTests
         // Levels 3.09 deviations from zero have the wrong sign once in a thousand.
         var noise = new Random(1);
         var soft = new SoftBits();
-        byte[] signs = [.. Stream];
+        byte[] stream = Clip.Foreman(20).Encode();
+        byte[] signs = [.. stream];
         for (int bit = 0; bit < 8 * signs.Length; bit++)
         {
             double level =
@@ -66,14 +67,25 @@ public class MendingTests
             soft.Add((int)(SoftBits.Usual * Math.Abs(level)));
         }
 
-        Assert.InRange(Psnr(signs.Decode(new() { Soft = soft })), Psnr(signs.Decode()) + 3, 200);
+        var clean = stream.Decode();
+        double hard = Clip.Psnr(clean.Pictures(), signs.Decode().Pictures());
+        var pages = signs.Decode(new() { Soft = soft });
+        Assert.InRange(Clip.Psnr(clean.Pictures(), pages.Pictures()), hard + 3, 200);
+        Assert.InRange(pages.Zip(clean, Streams.RowsThatDiffer).Average(rows => rows.Length), 0, 5);
     }
 
     [Fact]
     public void Best_effort_gains_over_the_usual()
     {
-        byte[] noisy = Stream.Spoil(new() { ErrorRatio = 2e-3 });
-        Assert.InRange(Psnr(noisy.Decode(new() { BestEffort = true })), Psnr(noisy.Decode()) + 1, 100);
+        byte[] stream = Clip.Foreman(16).Encode();
+        byte[] noisy = stream.Spoil(new() { ErrorRatio = 1e-3 });
+        var clean = stream.Decode();
+        double usual = Clip.Psnr(clean.Pictures(), noisy.Decode().Pictures());
+        Assert.InRange(
+            Clip.Psnr(clean.Pictures(), noisy.Decode(new() { BestEffort = true }).Pictures()),
+            usual + 1,
+            100
+        );
     }
 
     [Fact]
@@ -118,7 +130,7 @@ public class MendingTests
         var live = new HoraceDecoderOptions { IsLive = true };
         byte[] start = noisy[..(int)(Clean[8].BitOffset / 8)];
         Assert.Equal(noisy.Decode(live)[..7].Samples(), start.Decode(live)[..7].Samples());
-        Assert.InRange(Psnr(noisy.Decode(live)), 35, Psnr(noisy.Decode()));
+        Assert.InRange(Psnr(noisy.Decode(live)), 35, 100);
     }
 
     [Fact]

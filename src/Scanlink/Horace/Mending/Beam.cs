@@ -11,8 +11,6 @@ namespace Scanlink.Horace;
 /// </summary>
 internal sealed unsafe class Beam
 {
-    
-
     /// <summary>The squared drift, in 7-bit levels and over the guess's variance, from which a leader is far astray.</summary>
     private const float LeastAstray = 42,
         AstrayPerVariance = 32;

@@ -21,7 +21,8 @@ internal sealed unsafe class CodeModel
     /// <summary>Wanted steps are tabled in quarters of a level, from minus this many.</summary>
     private const int MostStep = 256;
 
-    private const int HalfLength = 2 * MostStep * Codes, GradeLength = 2 * HalfLength;
+    private const int HalfLength = 2 * MostStep * Codes,
+        GradeLength = 2 * HalfLength;
 
     /// <summary>A small share of pixels lies in a far wider spread, and no code is ever ruled out.</summary>
     private const double WideShare = 0.0235,
@@ -95,8 +96,7 @@ internal sealed unsafe class CodeModel
     private static ReadOnlySpan<int> DriftShares => [126, 97, 65, 32, 56, 77, 93, 61, 35, 16, 16, 0];
 
     /// <summary>The scale, in 7-bit levels, of what is left. The last is that of all higher grades.</summary>
-    private static ReadOnlySpan<float> Spreads =>
-        [0.115f, 0.184f, 0.3f, 0.5f, 0.85f, 1.43f, 2.44f, 3.5f];
+    private static ReadOnlySpan<float> Spreads => [0.115f, 0.184f, 0.3f, 0.5f, 0.85f, 1.43f, 2.44f, 3.5f];
 
     public static CodeModel Of(LineMode mode, HoraceDialect dialect) =>
         Made[(int)mode + (dialect.SwapsTwoBitCodes ? 8 : 0)] ??= new CodeModel(mode, dialect);
@@ -160,7 +160,8 @@ internal sealed unsafe class CodeModel
                     double narrow = Between(from - wanted, to - wanted, spread);
                     double wide = Between(from - wanted, to - wanted, WideSpread * spread);
                     double chance = narrow + (WideShare * (wide - narrow)) + LeastChance;
-                    table[(half * HalfLength) + ((quarter + MostStep) * Codes) + code] = (float)Math.Pow(chance, Temper);
+                    table[(half * HalfLength) + ((quarter + MostStep) * Codes) + code] = (float)
+                        Math.Pow(chance, Temper);
                 }
             }
         }

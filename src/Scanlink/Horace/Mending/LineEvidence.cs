@@ -135,7 +135,8 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
         }
 
         // Errors that the noise does not explain came from elsewhere, and may be anywhere.
-        float ofNoise = (float)Math.Exp(-mean * mean / (2 * variance)) * MathF.Sqrt(variance) / (2.5f * Math.Max(mean, 1));
+        float ofNoise =
+            (float)Math.Exp(-mean * mean / (2 * variance)) * MathF.Sqrt(variance) / (2.5f * Math.Max(mean, 1));
         float elsewhere = Math.Max(Odds * LeastUnexplained, Odds - (8 * ofNoise));
         for (int bit = Start; bit < End; bit++)
         {

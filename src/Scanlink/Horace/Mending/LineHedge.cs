@@ -118,7 +118,8 @@ internal sealed unsafe class LineHedge(LinePrior prior, VectorLevel level)
     private void MeasureOutliers<T>(int width)
         where T : unmanaged, IReals<T>
     {
-        float* outliers = Outliers, guess = prior.Pixels;
+        float* outliers = Outliers,
+            guess = prior.Pixels;
         byte* pixels = Pixels,
             above = prior.Above,
             below = prior.Below;
@@ -127,7 +128,9 @@ internal sealed unsafe class LineHedge(LinePrior prior, VectorLevel level)
             T pixel = T.Load(pixels + x),
                 upper = T.Load(above + x),
                 lower = T.Load(below + x);
-            T darker = T.Min(upper, lower), brighter = T.Max(upper, lower), guessed = T.Load(guess + x);
+            T darker = T.Min(upper, lower),
+                brighter = T.Max(upper, lower),
+                guessed = T.Load(guess + x);
             T outlier = pixel - T.Min(T.Max(pixel, darker), brighter);
             T foreseen = guessed - T.Min(T.Max(guessed, darker), brighter);
             T.Store(outlier - foreseen, outliers + x);

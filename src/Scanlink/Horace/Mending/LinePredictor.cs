@@ -366,7 +366,8 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
                 spaceFloor
                 + (spreadWeight * T.Load(spread + x))
                 + (detailWeight * believedDetail)
-                + (spaceDoubt * doubt) + (otherDoubt * GuessErrors.Disputed)
+                + (spaceDoubt * doubt)
+                + (otherDoubt * GuessErrors.Disputed)
                 + (spaceChange * change);
 
             // What the neighbours have gained since the other page, the line has probably gained too, unless it is noise.

@@ -89,7 +89,7 @@ internal sealed unsafe class LineRepairer
             return;
         }
 
-        float errors = _line.ExpectedErrors * (_line.SoftOdds is null ? 1 : SoftShare);
+        float errors = _line.ExpectedErrors * (_line.SoftOdds is null || isAsArrived ? 1 : SoftShare);
         float misfit = _hedge.Apply(pixels, page.Doubt.Row(row), errors, isAsArrived);
         if (!isAsArrived && state.Soundness <= Soundness.Unchecked && errors < MostlyRight)
         {
@@ -173,7 +173,8 @@ internal sealed unsafe class LineRepairer
     private static void DoubtChanges(PageDraft page, int row)
     {
         const int Slight = 16;
-        ReadOnlySpan<byte> arrived = page.Arrived.Row(row), pixels = page.Pixels.Row(row);
+        ReadOnlySpan<byte> arrived = page.Arrived.Row(row),
+            pixels = page.Pixels.Row(row);
         Span<byte> doubts = page.Doubt.Row(row);
         for (int x = 0; x < pixels.Length; x++)
         {

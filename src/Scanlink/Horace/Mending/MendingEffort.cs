@@ -95,7 +95,22 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
 
     /// <summary>Soft bits leave few errors worth trying, so the search stays narrow, and finds those too that shift no level.</summary>
     public static MendingPlan Soft { get; } =
-        new(Usual.First with { Margin = 0.02f, Tolerance = -1 }, Usual.Again with { Margin = 0.02f, IsExhaustive = true }, Repeats: 1);
+        new(
+            Usual.First with
+            {
+                Margin = 0.02f,
+                Tolerance = -1,
+                MostReadings = 30,
+                Alarm = Usual.Again.Alarm,
+            },
+            Usual.Again with
+            {
+                Margin = 0.01f,
+                MostReadings = 60,
+                IsExhaustive = true,
+            },
+            Repeats: 2
+        );
 
     public static MendingPlan Best { get; } =
         new(
