@@ -35,6 +35,24 @@ public class HoraceCommandTests : Workspace
     }
 
     [Theory]
+    [InlineData("")]
+    [InlineData("--effort best")]
+    public void The_report_gives_each_repaired_line_a_confidence(string options)
+    {
+        Run("encode @in.y4m @a.hor");
+        Run("channel @a.hor @noisy.hor --ber 1e-3");
+        Run($"decode @noisy.hor @a.y4m --report @a.json {options}");
+        var pages = System.Text.Json.Nodes.JsonNode.Parse(Read("a.json"))["pages"].AsArray();
+        Assert.Equal(10, pages.Count);
+        foreach (var page in pages)
+        {
+            Assert.NotEmpty(page["repaired_lines"].AsArray());
+            Assert.Equal(page["repaired_lines"].AsArray().Count, page["repaired_confidence"].AsArray().Count);
+            Assert.All(page["repaired_confidence"].AsArray(), confidence => Assert.InRange((double)confidence, 0, 1));
+        }
+    }
+
+    [Theory]
     [InlineData("--from 3 --to 5", 3, 3)]
     [InlineData("--from 8", 8, 2)]
     [InlineData("--from 12:00:00.05 --to 12:00:00.1", 3, 4)]

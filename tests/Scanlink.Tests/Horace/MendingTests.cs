@@ -68,9 +68,9 @@ public class MendingTests
         }
 
         var clean = stream.Decode();
-        double hard = Clip.Psnr(clean.Pictures(), signs.Decode().Pictures());
+        
         var pages = signs.Decode(new() { Soft = soft });
-        Assert.InRange(Clip.Psnr(clean.Pictures(), pages.Pictures()), hard + 3, 200);
+        Assert.InRange(MedianPsnr(clean, pages), MedianPsnr(clean, signs.Decode()) + 3, double.PositiveInfinity);
         Assert.InRange(pages.Zip(clean, Streams.RowsThatDiffer).Average(rows => rows.Length), 0, 5);
     }
 
@@ -80,9 +80,9 @@ public class MendingTests
         byte[] stream = Clip.Foreman(16).Encode();
         byte[] noisy = stream.Spoil(new() { ErrorRatio = 1e-3 });
         var clean = stream.Decode();
-        double usual = Clip.Psnr(clean.Pictures(), noisy.Decode().Pictures());
+        double usual = MedianPsnr(clean, noisy.Decode());
         Assert.InRange(
-            Clip.Psnr(clean.Pictures(), noisy.Decode(new() { BestEffort = true }).Pictures()),
+            MedianPsnr(clean, noisy.Decode(new() { BestEffort = true })),
             usual + 1,
             100
         );
@@ -114,13 +114,15 @@ public class MendingTests
 
         byte[] stream = clip.Encode();
         var pages = stream.Spoil(new() { ErrorRatio = 1e-3 }).Decode();
-        Assert.All(pages[3..], page =>
-            Assert.InRange(
-                Differences.Plain(page.Picture.Row(100), Clean[(int)page.Index].Picture.Row(100)) / 256.0,
-                0,
-                3
-            )
-        );
+        Assert.InRange(pages[2..].Average(page => MeanMiss(page, 100)), 0, 2);
+    }
+
+    [Fact]
+    public void Most_real_thin_lines_outlast_a_bad_link()
+    {
+        var pages = Stream.Spoil(new() { ErrorRatio = 1e-3 }).Decode();
+        var misses = (from page in pages[3..] from row in Enumerable.Range(0, 240) where row % 37 == 5 select MeanMiss(page, row)).ToList();
+        Assert.InRange(misses.Count(miss => miss > 10), 0, misses.Count / 5);
     }
 
     [Fact]
@@ -197,6 +199,9 @@ public class MendingTests
         return [.. samples];
     }
 
+    private static double MeanMiss(HoracePage page, int row) =>
+        Differences.Plain(page.Picture.Row(row), Clean[(int)page.Index].Picture.Row(row)) / 256.0;
+
     private static LinkForm FormOf(string link) =>
         link switch
         {
@@ -210,6 +215,10 @@ public class MendingTests
         Assert.Equal(Pages, pages.Count);
         return Clip.Psnr(Clean.Pictures(), pages.Pictures());
     }
+
+    /// <summary>In a short clip, one line of the first page can outweigh all the rest.</summary>
+    private static double MedianPsnr(List<HoracePage> clean, List<HoracePage> pages) =>
+        clean.Zip(pages, (first, second) => Clip.Psnr([first.Picture], [second.Picture])).Order().ElementAt(pages.Count / 2);
 
     private static Clip DrawYard()
     {

@@ -35,7 +35,7 @@ public sealed class PromptPageTests
     [InlineData(37, 0)]
     [InlineData(37, 1e-5)]
     [InlineData(772, 1e-4)]
-    public void ThePicturesAreThoseOfTheFileHoweverItIsCut(int piece, double errorRatio)
+    public void ThePicturesAreTheSameHoweverTheLinkIsCut(int piece, double errorRatio)
     {
         byte[] stream = Clip.Scene(256, piece == 1 ? 3 : 20)
             .Encode(new HoraceEncoderOptions { Rate = 6_312_000, Width = 256 })
@@ -52,6 +52,8 @@ public sealed class PromptPageTests
             }
         }
 
-        Assert.Equal(stream.Decode().Samples(), pages.Samples());
+        
+        // A file's damaged pages are mended from later ones too.
+        Assert.Equal(stream.Decode(new() { IsLive = errorRatio > 0 }).Samples(), pages.Samples());
     }
 }
