@@ -51,6 +51,24 @@ public class MendingTests
         Assert.InRange(Psnr(pages), 38, 100);
     }
 
+    [Theory]
+    [InlineData(256, 44_000_000, 2e-3)]
+    [InlineData(256, 12_000_000, 2e-3)]
+    [InlineData(1800, 0, 1.5e-3)]
+    public void Long_fill_and_long_lines_do_not_pass_for_a_worse_link(int width, int rate, double ratio)
+    {
+        var options = new HoraceEncoderOptions
+        {
+            Width = width,
+            Rate = rate == 0 ? null : rate,
+            Skipping = Skipping.None,
+        };
+        byte[] stream = Clip.Scene(width, 4).Encode(options);
+        var pages = stream.Spoil(new() { ErrorRatio = ratio }).Decode();
+        Assert.InRange(pages.Sum(page => page.Lines.Count(line => line.Status == LineStatus.Concealed)), 0, 30);
+        Assert.InRange(Clip.Psnr(stream.Decode().Pictures(), pages.Pictures()), 30, 100);
+    }
+
     [Fact]
     public void Soft_bits_gain_over_their_signs()
     {
@@ -68,7 +86,7 @@ public class MendingTests
         }
 
         var clean = stream.Decode();
-        
+
         var pages = signs.Decode(new() { Soft = soft });
         Assert.InRange(MedianPsnr(clean, pages), MedianPsnr(clean, signs.Decode()) + 3, double.PositiveInfinity);
         Assert.InRange(pages.Zip(clean, Streams.RowsThatDiffer).Average(rows => rows.Length), 0, 5);
@@ -81,11 +99,7 @@ public class MendingTests
         byte[] noisy = stream.Spoil(new() { ErrorRatio = 1e-3 });
         var clean = stream.Decode();
         double usual = MedianPsnr(clean, noisy.Decode());
-        Assert.InRange(
-            MedianPsnr(clean, noisy.Decode(new() { BestEffort = true })),
-            usual + 1,
-            100
-        );
+        Assert.InRange(MedianPsnr(clean, noisy.Decode(new() { BestEffort = true })), usual + 1, 100);
     }
 
     [Fact]
@@ -121,7 +135,12 @@ public class MendingTests
     public void Most_real_thin_lines_outlast_a_bad_link()
     {
         var pages = Stream.Spoil(new() { ErrorRatio = 1e-3 }).Decode();
-        var misses = (from page in pages[3..] from row in Enumerable.Range(0, 240) where row % 37 == 5 select MeanMiss(page, row)).ToList();
+        var misses = (
+            from page in pages[3..]
+            from row in Enumerable.Range(0, 240)
+            where row % 37 == 5
+            select MeanMiss(page, row)
+        ).ToList();
         Assert.InRange(misses.Count(miss => miss > 10), 0, misses.Count / 5);
     }
 
@@ -218,7 +237,10 @@ public class MendingTests
 
     /// <summary>In a short clip, one line of the first page can outweigh all the rest.</summary>
     private static double MedianPsnr(List<HoracePage> clean, List<HoracePage> pages) =>
-        clean.Zip(pages, (first, second) => Clip.Psnr([first.Picture], [second.Picture])).Order().ElementAt(pages.Count / 2);
+        clean
+            .Zip(pages, (first, second) => Clip.Psnr([first.Picture], [second.Picture]))
+            .Order()
+            .ElementAt(pages.Count / 2);
 
     private static Clip DrawYard()
     {

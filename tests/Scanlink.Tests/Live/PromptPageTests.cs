@@ -52,7 +52,6 @@ public sealed class PromptPageTests
             }
         }
 
-        
         // A file's damaged pages are mended from later ones too.
         Assert.Equal(stream.Decode(new() { IsLive = errorRatio > 0 }).Samples(), pages.Samples());
     }

@@ -29,7 +29,13 @@ internal enum LineEnding
 /// <summary>One row of a <see cref="PageDraft"/>.</summary>
 internal struct DraftRow
 {
+    /// <summary>About the bits of a line of 512 pixels.</summary>
+    private const int UsualLineBits = 1000;
+
     public ReceivedLine Line;
+
+    /// <summary>About how many of its bits are pixel codes.</summary>
+    public int CodeBits;
 
     public Soundness Soundness;
 
@@ -51,7 +57,9 @@ internal struct DraftRow
     public readonly LineShape Shape =>
         new(Line.Format.Mode, Line.Offset + Line.Codes, Line.Offset + Line.Length, Line.Count);
 
-    /// <summary>The wrong bits to be expected in the line.</summary>
-    public readonly float ExpectedWrongBits =>
-        WrongBitRatio * Math.Min(Line.Length - Line.Codes, 4 * Math.Max(Line.Count, 64));
+    /// <summary>The wrong bits to be expected in the line's codes.</summary>
+    public readonly float ExpectedWrongBits => WrongBitRatio * CodeBits;
+
+    /// <summary>The same in a stretch no longer than a usual line. It is how close errors lie that makes them hard to undo.</summary>
+    public readonly float WrongBitsNearby => WrongBitRatio * Math.Min(CodeBits, UsualLineBits);
 }

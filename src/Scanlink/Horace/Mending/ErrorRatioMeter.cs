@@ -20,11 +20,13 @@ internal sealed class ErrorRatioMeter
     private int[] _surplus = [];
     private Tally[] _before = [];
     private Tally _memory;
+    private float _lineBits;
 
     public void Measure(PageDraft page)
     {
         Count(page);
         Tally whole = _before[page.Height];
+        _lineBits = whole.Bits / page.Height;
         Tally longest = Agree(whole, whole + _memory) ? whole + _memory : whole;
         _memory = longest * Math.Min(0.98f, ErrorsRemembered / (longest.Errors + 1));
         for (int top = 0; top < page.Height; top += GroupRows)
@@ -50,14 +52,13 @@ internal sealed class ErrorRatioMeter
         }
     }
 
-    private static bool Agree(Tally part, Tally whole)
+    private bool Agree(Tally part, Tally whole)
     {
-        const float Deviations = 3.5f,
-            UsualLine = 900;
+        const float Deviations = 3.5f;
 
         // The square of a surplus scatters more than a count does, the more so as a line has more errors.
         float ratio = (part.Ratio + whole.Ratio + (2 * Math.Min(part.Ratio, whole.Ratio))) / 4;
-        float variance = ratio * part.Bits * (1 + (2 * ratio * UsualLine));
+        float variance = ratio * part.Bits * (1 + (2 * ratio * _lineBits));
         return Math.Abs(part.Errors - (whole.Ratio * part.Bits)) <= (Deviations * MathF.Sqrt(variance)) + 3;
     }
 
@@ -102,8 +103,8 @@ internal sealed class ErrorRatioMeter
 
         const int MostSurplus = 16;
         surplus = Math.Min(surplus, MostSurplus);
-        int bits = Math.Min(state.Line.Length - state.Line.Codes, Syntax.LongestCode * page.Width.Pixels);
-        return surplus < 0 ? header : header + new Tally(surplus * surplus, bits);
+
+        return surplus < 0 ? header : header + new Tally(surplus * surplus, state.CodeBits);
     }
 
     private int LeastAt(int row, int distance)
@@ -130,19 +131,24 @@ internal sealed class ErrorRatioMeter
 
         // An error in leading fill reads as its terminator.
         BitSpan bits = page.Bits;
+        int least = Math.Abs(shape.Surplus(page.Width));
+        int endOfFill = Math.Min(
+            shape.End,
+            state.Line.Offset + Syntax.OverheadBits + page.UsualFill + page.FillTolerance
+        );
         while (page.UsualFill > 0 && shape.Surplus(page.Width) > 0)
         {
             int zero = bits.SkipOnes(shape.Start, shape.End);
-            LineShape later = shape with { Start = zero + 1, Ones = shape.Ones - (zero - shape.Start) };
-            if (zero == shape.End || zero - state.Line.Offset > Syntax.OverheadBits + page.UsualFill)
+            if (zero >= endOfFill)
             {
                 break;
             }
 
-            shape = later;
+            shape = shape with { Start = zero + 1, Ones = shape.Ones - (zero - shape.Start) };
+            least = Math.Min(least, Math.Abs(shape.Surplus(page.Width)));
         }
 
-        return Math.Abs(shape.Surplus(page.Width));
+        return least;
     }
 
     private readonly record struct Tally(float Errors, float Bits)

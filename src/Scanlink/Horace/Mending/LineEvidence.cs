@@ -36,6 +36,9 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
     /// <summary>The errors to be expected in the line.</summary>
     public float ExpectedErrors { get; private set; }
 
+    /// <summary>See <see cref="DraftRow.WrongBitsNearby"/>.</summary>
+    public float ErrorsNearby { get; private set; }
+
     /// <summary>The odds at each bit; null unless levels were recorded.</summary>
     public float* SoftOdds { get; private set; }
 
@@ -103,6 +106,7 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
 
         Odds = Math.Clamp(boldness * state.WrongBitRatio / pattern.Weight, 1e-5f, 0.1f);
         ExpectedErrors = state.ExpectedWrongBits / pattern.Weight;
+        ErrorsNearby = state.WrongBitsNearby / pattern.Weight;
 
         int last = End >> 3;
         page.Bits.Bytes.Slice(state.Line.Offset >> 3, last + 1).CopyTo(_bytes.Span);

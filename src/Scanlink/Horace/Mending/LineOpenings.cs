@@ -223,7 +223,7 @@ internal sealed unsafe class LineOpenings(LineEvidence line)
     private float ChanceOfFill(int fill)
     {
         const float Lengths = 100;
-        if (Math.Abs(fill - _page.UsualFill) > 1)
+        if (Math.Abs(fill - _page.UsualFill) > _page.FillTolerance)
         {
             return (1 - _page.UsualFillShare) / Lengths;
         }

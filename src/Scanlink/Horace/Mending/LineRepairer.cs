@@ -14,7 +14,7 @@ internal sealed unsafe class LineRepairer
         Likeness = 5;
 
     /// <summary>Up to so many errors a line, a search is always worth making.</summary>
-    private const float FewErrors = 4;
+    private const float FewErrors = 4.5f;
 
     /// <summary>With fewer errors a line than this, most well-formed lines have none.</summary>
     private const float MostlyRight = 1.5f;
@@ -89,9 +89,13 @@ internal sealed unsafe class LineRepairer
             return;
         }
 
-        float errors = _line.ExpectedErrors * (_line.SoftOdds is null || isAsArrived ? 1 : SoftShare);
+        float errors = _line.ErrorsNearby * (_line.SoftOdds is null || isAsArrived ? 1 : SoftShare);
         float misfit = _hedge.Apply(pixels, page.Doubt.Row(row), errors, isAsArrived);
-        if (!isAsArrived && state.Soundness <= Soundness.Unchecked && errors < MostlyRight)
+        if (
+            !isAsArrived
+            && state.Soundness <= Soundness.Unchecked
+            && _line.ExpectedErrors * (_line.SoftOdds is null ? 1 : SoftShare) < MostlyRight
+        )
         {
             DoubtChanges(page, row);
         }
@@ -120,7 +124,7 @@ internal sealed unsafe class LineRepairer
             return false;
         }
 
-        float errors = state.ExpectedWrongBits / pass.Pattern.Weight;
+        float errors = state.WrongBitsNearby / pass.Pattern.Weight;
         return errors < FewErrors
             || Prior.MeanSquaredError(pass.Page.Width.Pixels) > SearchErrorPerCube * errors * errors * errors;
     }
@@ -129,7 +133,7 @@ internal sealed unsafe class LineRepairer
     private int BelievedSamples(LineEstimate estimate, in DraftRow state)
     {
         const int FewMissing = 8;
-        if (estimate.EndsNear && !state.Line.IsCutOff && _line.ExpectedErrors < ManyErrors)
+        if (estimate.EndsNear && !state.Line.IsCutOff && _line.ErrorsNearby < ManyErrors)
         {
             return estimate.Count;
         }
@@ -146,7 +150,7 @@ internal sealed unsafe class LineRepairer
 
     /// <summary>A search invents errors to come nearer to its guess, however wrong that is.</summary>
     private bool IsGuessWrong(LineEstimate estimate) =>
-        Prior.IsWeak && estimate.Implausibility > ImplausibleForWeakGuess && _line.ExpectedErrors < ManyErrors;
+        Prior.IsWeak && estimate.Implausibility > ImplausibleForWeakGuess && _line.ErrorsNearby < ManyErrors;
 
     /// <summary>
     /// Errors do not repeat, so a line that arrived much the same on another page is right. Without this, a real thin line

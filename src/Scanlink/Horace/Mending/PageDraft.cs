@@ -61,7 +61,10 @@ internal sealed class PageDraft
     /// <summary>The leading fill of the median line.</summary>
     public int UsualFill { get; private set; }
 
-    /// <summary>The share of lines whose leading fill is within a bit of that.</summary>
+    /// <summary>How far a line's may be from that and still be usual. Errors blur the measure of a long one.</summary>
+    public int FillTolerance => 1 + (UsualFill / 64);
+
+    /// <summary>The share of lines whose leading fill is usual.</summary>
     public float UsualFillShare { get; private set; }
 
     /// <summary>Format bit 10 as most lines have it.</summary>
@@ -195,6 +198,25 @@ internal sealed class PageDraft
         return Page;
     }
 
+    /// <summary>An error in long fill reads as its terminator, and the ones after that as codes too many.</summary>
+    private int LeadingFillOf(in DraftRow row)
+    {
+        const int LongFill = 16;
+        LineShape shape = row.Shape;
+        int fill = Math.Max(0, row.Line.Codes - Syntax.OverheadBits);
+        if (row.Soundness == Soundness.Counted || Page.Parameters.HasTailCodes)
+        {
+            return fill;
+        }
+
+        int surplus = shape.Surplus(Width);
+        bool goesOnAsFill = surplus > LongFill && 4 * Bits.CountOnes(shape.Start, shape.Start + surplus) > 3 * surplus;
+        bool endsInFill = surplus > LongFill && 8 * Bits.CountOnes(shape.End - surplus, shape.End) > 7 * surplus;
+        return goesOnAsFill && (fill > LongFill || !endsInFill)
+            ? Math.Min(fill + surplus, Syntax.MaxLeadingFill)
+            : fill;
+    }
+
     private void LearnHabits()
     {
         const float Unseen = 0.02f;
@@ -208,7 +230,7 @@ internal sealed class PageDraft
                 continue;
             }
 
-            _fills[arrived++] = Math.Max(0, row.Line.Codes - Syntax.OverheadBits);
+            _fills[arrived++] = LeadingFillOf(row);
             _modeShares[(int)row.Mode]++;
             spares += row.Line.Format.SpareBit ? 1 : 0;
         }
@@ -226,7 +248,17 @@ internal sealed class PageDraft
             UsualFill = fills[arrived / 2];
         }
 
-        int usual = fills.Count(UsualFill - 1) + fills.Count(UsualFill) + fills.Count(UsualFill + 1);
+        int usual = 0;
+        foreach (int fill in fills)
+        {
+            usual += Math.Abs(fill - UsualFill) <= FillTolerance ? 1 : 0;
+        }
+
+        foreach (ref DraftRow row in Rows.AsSpan())
+        {
+            int afterFill = row.Line.Length - Math.Max(row.Line.Codes, Syntax.OverheadBits + UsualFill);
+            row.CodeBits = Math.Clamp(afterFill, Width.SubsampledCodes, 4 * Width.Pixels);
+        }
         UsualFillShare = (usual + 1f) / (arrived + 2);
         SpareBit = 2 * spares > arrived;
     }
