@@ -64,9 +64,11 @@ public class MendingTests
             Skipping = Skipping.None,
         };
         byte[] stream = Clip.Scene(width, 4).Encode(options);
-        var pages = stream.Spoil(new() { ErrorRatio = ratio }).Decode();
+        byte[] noisy = stream.Spoil(new() { ErrorRatio = ratio });
+        var (clean, pages) = (stream.Decode(), noisy.Decode());
         Assert.InRange(pages.Sum(page => page.Lines.Count(line => line.Status == LineStatus.Concealed)), 0, 30);
-        Assert.InRange(Clip.Psnr(stream.Decode().Pictures(), pages.Pictures()), 30, 100);
+        double arrived = Clip.Psnr(clean.Pictures(), noisy.Decode(new() { Conceal = false }).Pictures());
+        Assert.InRange(Clip.Psnr(clean.Pictures(), pages.Pictures()), arrived + 6, 100);
     }
 
     [Fact]
