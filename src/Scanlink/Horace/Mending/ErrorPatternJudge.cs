@@ -1,3 +1,5 @@
+using Scanlink.Links;
+
 namespace Scanlink.Horace;
 
 /// <summary>

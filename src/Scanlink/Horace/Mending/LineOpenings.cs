@@ -1,4 +1,5 @@
 using System.Numerics;
+using Scanlink.Links;
 
 namespace Scanlink.Horace;
 

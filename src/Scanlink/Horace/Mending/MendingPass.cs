@@ -1,3 +1,5 @@
+using Scanlink.Links;
+
 namespace Scanlink.Horace;
 
 /// <summary>One time over the rows of a page that are due.</summary>

@@ -1,3 +1,4 @@
+using Scanlink.Links;
 using Scanlink.Vectors;
 
 namespace Scanlink.Horace;

@@ -21,18 +21,19 @@ internal sealed class ErrorSpread
     private readonly Lazy<Vector256<float>[]> _headers;
     private readonly Lazy<Vector256<float>[]> _startCodes;
 
-    private ErrorSpread(params int[] delays)
+    private ErrorSpread(ErrorPattern pattern)
     {
-        _delays = delays;
+        _delays = pattern.Delays();
         _headers = new(() => Tabulate(TabledBits, IndexOf));
         _startCodes = new(() => Tabulate(Syntax.StartCodeBits, wrong => wrong >> FormatCode.Bits));
     }
 
     /// <summary>Of a plain link, a randomized one, NRZ-M, and both.</summary>
-    public static IReadOnlyList<ErrorSpread> All { get; } = [new(0), new(0, 14, 15), new(0, 1), new(0, 1, 14, 16)];
+    public static IReadOnlyList<ErrorSpread> All { get; } =
+        Array.ConvertAll(ErrorPattern.Wired, pattern => new ErrorSpread(pattern));
 
     /// <summary>The place in <see cref="All"/> of a wiring's own.</summary>
-    public static int IndexOf(Wiring wiring) => (wiring.IsRandomized ? 1 : 0) + (wiring.IsDifferential ? 2 : 0);
+    public static int IndexOf(Wiring wiring) => Array.IndexOf(ErrorPattern.Wired, ErrorPattern.Of(wiring));
 
     public Vector256<float> Score(DueHeader due, int header)
     {
