@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Scanlink.Vectors;
 
-/// <summary>Inside a loop the compiler makes branches of <see cref="Math"/>'s, which noisy data mispredicts. The numbers must be small.</summary>
+/// <summary>
+/// Inside a loop the compiler makes branches of <see cref="Math"/>'s, which noisy data mispredicts. The numbers must be
+/// small.
+/// </summary>
 internal static class Branchless
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -4,8 +4,8 @@ namespace Scanlink.Vectors;
 internal sealed unsafe class Table64
 {
     /// <summary>
-    /// Where the second copy starts, in which each 16-byte quarter is XORed with the one before. PSHUFB gives zero for a
-    /// negative index, so four shuffles of it, at the index less 0, 16, 32 and 48, XOR together to the entry.
+    /// Where the second copy starts, in which each 16-byte quarter is XORed with the one before. PSHUFB gives zero for
+    /// a negative index, so four shuffles of it, at the index less 0, 16, 32 and 48, XOR together to the entry.
     /// </summary>
     public const int Chained = 64;
 

@@ -13,7 +13,9 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
     /// <summary>With another counter, only the line type shows, which noise has one time in four.</summary>
     private const int EnoughUncounted = 18;
 
-    /// <summary>Tail codes and data may imitate start codes, so a chain of lines in one mode goes on past so many.</summary>
+    /// <summary>
+    /// Tail codes and data may imitate start codes, so a chain of lines in one mode goes on past so many.
+    /// </summary>
     private const int MostBetween = 8;
 
     /// <summary>Enough for a dozen of the longest lines of a T3 link.</summary>

@@ -6,8 +6,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Reads the gaps between a line's ones with vectors of any width. It lists each one's place in its byte, from a table, two
-/// bytes at a store. No good gap is over seven, so the difference of two places modulo eight is the gap.
+/// Reads the gaps between a line's ones with vectors of any width. It lists each one's place in its byte, from a table,
+/// two bytes at a store. No good gap is over seven, so the difference of two places modulo eight is the gap.
 /// </summary>
 internal sealed unsafe class GapReader
 {
@@ -53,8 +53,8 @@ internal sealed unsafe class GapReader
     }
 
     /// <summary>
-    /// Reads the gaps before the <paramref name="count"/> ones that lie between two positions and end at the second. False
-    /// if any is too long. A vector past the end is read.
+    /// Reads the gaps before the <paramref name="count"/> ones that lie between two positions and end at the second.
+    /// False if any is too long. A vector past the end is read.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryRead(byte* bytes, int start, int end, int count, byte* gaps)

@@ -71,7 +71,9 @@ public sealed class HoraceDecoder
         return page is not null;
     }
 
-    /// <summary>Decodes the rest of a stream as fast as can be. The pages are the same for any number of threads.</summary>
+    /// <summary>
+    /// Decodes the rest of a stream as fast as can be. The pages are the same for any number of threads.
+    /// </summary>
     /// <param name="input">The bytes after those written so far.</param>
     /// <param name="take">
     /// Is called for each page in order, and returns false to stop. A page's picture and line reports are lent: they last
@@ -113,7 +115,9 @@ public sealed class HoraceDecoder
         return page;
     }
 
-    /// <summary>Decodes on the caller's thread until a page is ready; false if there are no more bytes for one.</summary>
+    /// <summary>
+    /// Decodes on the caller's thread until a page is ready; false if there are no more bytes for one.
+    /// </summary>
     private bool Advance(Stream? input)
     {
         while (!_mender.HasPage && Read(input) is { } received)

@@ -29,7 +29,10 @@ public enum LineStatus
 /// <param name="Fill">The fill bits before its pixel codes.</param>
 public readonly record struct LineReport(LineMode? Mode, LineStatus Status, int Fill)
 {
-    /// <summary>How far a repaired line can be trusted: 1 if no other reading came near, and 0.5 if it may well be two levels out. It is 0 for other lines.</summary>
+    /// <summary>
+    /// How far a repaired line can be trusted: 1 if no other reading came near, and 0.5 if it may well be two levels
+    /// out. It is 0 for other lines.
+    /// </summary>
     public float Confidence { get; init; }
 }
 
@@ -89,7 +92,9 @@ public sealed class HoracePage
     /// <summary>When the page was taken, in fields after the first page.</summary>
     public long Field { get; }
 
-    /// <summary>The field number, modulo 64; where it was lost or damaged, the one that the pages around imply.</summary>
+    /// <summary>
+    /// The field number, modulo 64; where it was lost or damaged, the one that the pages around imply.
+    /// </summary>
     public int FieldNumber { get; }
 
     /// <summary>Whether the page is the second field of an interlaced frame.</summary>

@@ -5,8 +5,8 @@ using Scanlink.Bits;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Writes into room reserved in a <see cref="BitWriter"/>, with a store for every write. Unlike <see cref="BitCursor"/> it
-/// is only two words, which a call takes and gives back in registers, and a write takes fewer instructions.
+/// Writes into room reserved in a <see cref="BitWriter"/>, with a store for every write. Unlike <see cref="BitCursor"/>
+/// it is only two words, which a call takes and gives back in registers, and a write takes fewer instructions.
 /// </summary>
 /// <param name="start">The start of the room.</param>
 /// <param name="written">The writer's length.</param>

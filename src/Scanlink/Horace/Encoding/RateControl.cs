@@ -13,8 +13,8 @@ internal interface IRungCosts
 }
 
 /// <summary>
-/// Fits a page to its share of the link exactly (2.1.18). The whole page is measured before a bit is sent, so there is no
-/// servo to hunt (2.2.6.3.5), and the buffer is half full again at the start of every page.
+/// Fits a page to its share of the link exactly (2.1.18). The whole page is measured before a bit is sent, so there is
+/// no servo to hunt (2.2.6.3.5), and the buffer is half full again at the start of every page.
 /// </summary>
 internal sealed class RateControl
 {

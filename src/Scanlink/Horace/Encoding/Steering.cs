@@ -1,8 +1,8 @@
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Picks a rung for each batch of a page's lines, so that most are searched only once and the page comes out just over its
-/// budget. Every batch is spread down the whole picture, so those already coded tell what the rest will cost.
+/// Picks a rung for each batch of a page's lines, so that most are searched only once and the page comes out just over
+/// its budget. Every batch is spread down the whole picture, so those already coded tell what the rest will cost.
 /// </summary>
 /// <param name="rungs">The rungs to choose from.</param>
 /// <param name="lines">The lines in a page.</param>

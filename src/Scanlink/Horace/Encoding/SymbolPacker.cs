@@ -4,8 +4,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Turns symbols into pixel codes and joins them as <see cref="CodeGroup"/>s, with a line in each lane. Every entropy code
-/// is zeros and a one, so four codes are four ones, which look-ups set. Variable shifts then join four such runs.
+/// Turns symbols into pixel codes and joins them as <see cref="CodeGroup"/>s, with a line in each lane. Every entropy
+/// code is zeros and a one, so four codes are four ones, which look-ups set. Variable shifts then join four such runs.
 /// </summary>
 internal static unsafe class SymbolPacker
 {

@@ -5,9 +5,9 @@ using Plane = Scanlink.Media.Plane;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Searches each line for the entropy codes with the least squared error plus lambda times bits. At every pixel it keeps
-/// the best path for each L-code and each pixel value modulo <see cref="TrellisStep.Residues"/>. Those states have fixed
-/// predecessors, so there is nothing to sort and a vector lane takes a line.
+/// Searches each line for the entropy codes with the least squared error plus lambda times bits. At every pixel it
+/// keeps the best path for each L-code and each pixel value modulo <see cref="TrellisStep.Residues"/>. Those states
+/// have fixed predecessors, so there is nothing to sort and a vector lane takes a line.
 /// </summary>
 internal sealed unsafe class Trellis(int width, VectorLevel level)
 {

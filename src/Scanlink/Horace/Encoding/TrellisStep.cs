@@ -5,8 +5,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Takes the <see cref="Trellis"/>'s paths on by a pixel. Values are kept doubled, to compare with 8-bit pixels. A survivor
-/// is a state's value, with the L-code before the state's own in its high byte.
+/// Takes the <see cref="Trellis"/>'s paths on by a pixel. Values are kept doubled, to compare with 8-bit pixels. A
+/// survivor is a state's value, with the L-code before the state's own in its high byte.
 /// </summary>
 internal sealed unsafe class TrellisStep(VectorLevel level)
 {

@@ -14,7 +14,9 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     private readonly TimeCodeJudge _times = new();
     private Mark? _last;
 
-    /// <summary>The first of the pages that have come with no break, and the last of them whose number arrived.</summary>
+    /// <summary>
+    /// The first of the pages that have come with no break, and the last of them whose number arrived.
+    /// </summary>
     private (Mark First, Mark Last) _run;
     private (TimeCode Time, long Field, long Position)? _timed;
     private (double Seconds, long Field)? _clocked;
@@ -214,7 +216,9 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     private Pace PaceOf(HoraceParameters parameters) =>
         new(_shownRatio ?? parameters.Skipping.Ratio, parameters.SendsFrames, _bitsPerField);
 
-    /// <summary>The page's number, or the one that the pages on both sides, or the next two, agree that it has.</summary>
+    /// <summary>
+    /// The page's number, or the one that the pages on both sides, or the next two, agree that it has.
+    /// </summary>
     private int? BelievedNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
     {
         int? said = page.SaysFieldNumber;

@@ -88,7 +88,9 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             : Search(ref view, shape, limit);
     }
 
-    /// <summary>Whether a line lacks or has too many only a few codes, as one error through a derandomizer leaves it.</summary>
+    /// <summary>
+    /// Whether a line lacks or has too many only a few codes, as one error through a derandomizer leaves it.
+    /// </summary>
     public bool HasFewErrors(Bits.BitSpan bits, LineShape shape)
     {
         const int Few = 8;

@@ -8,7 +8,9 @@ internal readonly record struct ReceivedPacket(int AfterLine, long Position, Bit
     public bool HasPlainLength { get; init; }
 }
 
-/// <summary>The bits of a page that was tracked from its start to its end, whether or not its lines could be read.</summary>
+/// <summary>
+/// The bits of a page that was tracked from its start to its end, whether or not its lines could be read.
+/// </summary>
 internal readonly record struct PageExtent(long Start, long End, bool IsInverted, bool FollowsGap)
 {
     /// <summary>The width that the tracker went by.</summary>

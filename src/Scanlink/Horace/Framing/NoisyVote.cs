@@ -75,7 +75,9 @@ internal static class NoisyVote
         return expected ^ (change * own > 0 && change * evidence > ChangeCost);
     }
 
-    /// <summary>The number that best explains those of the page and the ones that run on from it; null if none says any.</summary>
+    /// <summary>
+    /// The number that best explains those of the page and the ones that run on from it; null if none says any.
+    /// </summary>
     public static int? FieldNumber(
         ReceivedPage page,
         ReadOnlySpan<ReceivedPage> later,
@@ -109,7 +111,9 @@ internal static class NoisyVote
         return best ?? due;
     }
 
-    /// <summary>The same under variable skipping, where the bits between two pages give their fields apart to within one.</summary>
+    /// <summary>
+    /// The same under variable skipping, where the bits between two pages give their fields apart to within one.
+    /// </summary>
     /// <param name="page">The page.</param>
     /// <param name="later">Those after it.</param>
     /// <param name="bitsPerField">The link's rate.</param>

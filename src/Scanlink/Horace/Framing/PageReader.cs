@@ -3,7 +3,9 @@ using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
-/// <summary>The serial half of decoding, from bytes to pages of lines: find the wiring, scan, cut, place, vote.</summary>
+/// <summary>
+/// The serial half of decoding, from bytes to pages of lines: find the wiring, scan, cut, place, vote.
+/// </summary>
 internal sealed class PageReader
 {
     private readonly Stack<LineStore> _spareStores = new();
@@ -40,7 +42,9 @@ internal sealed class PageReader
     /// <summary>Whether the recording ends in bits that are neither line nor fill.</summary>
     public bool EndsInStrayBits => HasEnded && _finder.Scanner.HasStrayBits;
 
-    /// <summary>Whether bytes of the plainest wiring hold a page, where errors are too many for lock to be held.</summary>
+    /// <summary>
+    /// Whether bytes of the plainest wiring hold a page, where errors are too many for lock to be held.
+    /// </summary>
     public static bool FindsNoisyPage(ReadOnlySpan<byte> bytes)
     {
         byte[] padded = [.. bytes, .. new byte[BitSpan.Padding]];

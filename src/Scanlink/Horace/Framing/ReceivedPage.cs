@@ -71,7 +71,9 @@ internal sealed class ReceivedPage
     /// <summary>Whether the stream ran on through all of it, though a fade may have taken some lines or all.</summary>
     public bool IsUnbroken => MissingLines == 0 || Store.Extent is not null;
 
-    /// <summary>Whether its vertical channel is likely to have errors, so that three pages cannot outvote them.</summary>
+    /// <summary>
+    /// Whether its vertical channel is likely to have errors, so that three pages cannot outvote them.
+    /// </summary>
     public bool IsNoisy =>
         _errorRatio > FadeLevels.Ratios[0]
         || (_errorRatio > 0 && Flaws > 0)

@@ -15,7 +15,9 @@ internal sealed class TimeCodeJudge
     private readonly List<Reading> _believed = [];
     private int _onGrid;
 
-    /// <summary>Whether any two codes have agreed with the counters. If none do, the clock is not the camera's.</summary>
+    /// <summary>
+    /// Whether any two codes have agreed with the counters. If none do, the clock is not the camera's.
+    /// </summary>
     private bool _keepsPace;
     private long _pages;
 

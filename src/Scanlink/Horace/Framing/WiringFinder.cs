@@ -4,8 +4,9 @@ using Scanlink.Links;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Feeds a scanner from a recording of unknown wiring. Whenever the scanner in use has not held lock for a while, one for
-/// every other wiring races it. A wrong wiring can lock for a few lines, so only one that holds its lock takes over.
+/// Feeds a scanner from a recording of unknown wiring. Whenever the scanner in use has not held lock for a while, one
+/// for every other wiring races it. A wrong wiring can lock for a few lines, so only one that holds its lock takes
+/// over.
 /// </summary>
 internal sealed class WiringFinder
 {
@@ -102,7 +103,9 @@ internal sealed class WiringFinder
         Scanner.Resume(place);
     }
 
-    /// <summary>Gives the scanner more once it has run dry; false if more input is needed, or there is no more.</summary>
+    /// <summary>
+    /// Gives the scanner more once it has run dry; false if more input is needed, or there is no more.
+    /// </summary>
     public bool Advance()
     {
         if (_fed % Block == 0 && _checked < _fed)

@@ -5,13 +5,15 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// The likely readings of a line, a pixel at a time. Each goes on with its next code, and with each code that an error would
-/// have hidden. Its weight is the chance of its codes by <see cref="CodeModel"/>, times the odds of its errors, times the
-/// chance of the errors that its count still asks for.
+/// The likely readings of a line, a pixel at a time. Each goes on with its next code, and with each code that an error
+/// would have hidden. Its weight is the chance of its codes by <see cref="CodeModel"/>, times the odds of its errors,
+/// times the chance of the errors that its count still asks for.
 /// </summary>
 internal sealed unsafe class Beam
 {
-    /// <summary>The squared drift, in 7-bit levels and over the guess's variance, from which a leader is far astray.</summary>
+    /// <summary>
+    /// The squared drift, in 7-bit levels and over the guess's variance, from which a leader is far astray.
+    /// </summary>
     private const float LeastAstray = 42,
         AstrayPerVariance = 32;
 
@@ -135,7 +137,9 @@ internal sealed unsafe class Beam
         return LineEstimate.CostOf(Leader.Weight);
     }
 
-    /// <summary>Weighs each last reading by what it leaves over, settles the samples, and gives the cost of the ending.</summary>
+    /// <summary>
+    /// Weighs each last reading by what it leaves over, settles the samples, and gives the cost of the ending.
+    /// </summary>
     public int Close(LineEstimate estimate)
     {
         Lattice.Node* nodes = _lattice.Nodes + _lattice.NodeCount - _count;
@@ -192,7 +196,10 @@ internal sealed unsafe class Beam
         }
     }
 
-    /// <summary>Prices each reading's next code as it arrived, on a scale where the leader weighs 1, and gives the greatest weight.</summary>
+    /// <summary>
+    /// Prices each reading's next code as it arrived, on a scale where the leader weighs 1, and gives the greatest
+    /// weight.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private float Weigh<TCodes>(int pixel, int guessBefore)
         where TCodes : ICodes
@@ -231,7 +238,9 @@ internal sealed unsafe class Beam
         return BitConverter.Int32BitsToSingle(best);
     }
 
-    /// <summary>Takes the readings that go on well enough as they arrived, and lists those from which an error could too.</summary>
+    /// <summary>
+    /// Takes the readings that go on well enough as they arrived, and lists those from which an error could too.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Continue(int guess, float bar)
     {
@@ -301,7 +310,10 @@ internal sealed unsafe class Beam
         }
     }
 
-    /// <summary>Lets a leader that is far astray jump back to the guess, which stands for errors too close together to be undone.</summary>
+    /// <summary>
+    /// Lets a leader that is far astray jump back to the guess, which stands for errors too close together to be
+    /// undone.
+    /// </summary>
     private void Rejoin(int guess, int variance, float bar)
     {
         int drift = Leader.Drift;

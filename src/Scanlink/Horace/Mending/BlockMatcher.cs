@@ -12,7 +12,9 @@ namespace Scanlink.Horace;
 /// <param name="Slip">How many pixels too far right the errors before the block have probably put it.</param>
 internal readonly record struct FaultyRow(int Start, int Slip);
 
-/// <summary>Compares and fetches rows of a block. Each row of the other page is the mean of two, which gives half-pixel motion.</summary>
+/// <summary>
+/// Compares and fetches rows of a block. Each row of the other page is the mean of two, which gives half-pixel motion.
+/// </summary>
 internal static unsafe class BlockMatcher
 {
     public const int Width = 32;
@@ -20,7 +22,10 @@ internal static unsafe class BlockMatcher
     /// <summary>A slope is taken between pixels so far apart.</summary>
     public const int SlopeSpan = 3;
 
-    /// <summary>The sum of absolute differences. Rows that may have errors are compared by their slopes, which a wrong level leaves alone.</summary>
+    /// <summary>
+    /// The sum of absolute differences. Rows that may have errors are compared by their slopes, which a wrong level
+    /// leaves alone.
+    /// </summary>
     /// <param name="own">The block's top left corner.</param>
     /// <param name="first">That of the other page.</param>
     /// <param name="second">The same, or a pixel further on.</param>

@@ -5,9 +5,10 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// The chance that an encoder sends each code of one mode, given a guess at the pixel. The true pixel lies around the guess
-/// with heavy tails, and the encoder takes the jump that comes nearest to it. A line that has just missed its guess is likely
-/// to miss it in the same way again. How unsure a guess is, is its grade: the mean squared error doubles from each to the next.
+/// The chance that an encoder sends each code of one mode, given a guess at the pixel. The true pixel lies around the
+/// guess with heavy tails, and the encoder takes the jump that comes nearest to it. A line that has just missed its
+/// guess is likely to miss it in the same way again. How unsure a guess is, is its grade: the mean squared error
+/// doubles from each to the next.
 /// </summary>
 internal sealed unsafe class CodeModel
 {
@@ -29,10 +30,14 @@ internal sealed unsafe class CodeModel
         WideSpread = 11.4,
         LeastChance = 0.0058;
 
-    /// <summary>The guess is wrong in much the same way at neighbouring pixels, so each counts for about half.</summary>
+    /// <summary>
+    /// The guess is wrong in much the same way at neighbouring pixels, so each counts for about half.
+    /// </summary>
     private const double Temper = 0.556;
 
-    /// <summary>The bits that a pixel costs for each grade by which its miss is beyond its guess's, past the first few.</summary>
+    /// <summary>
+    /// The bits that a pixel costs for each grade by which its miss is beyond its guess's, past the first few.
+    /// </summary>
     private const float StrayingCost = 0.136f;
 
     private const int FreeStraying = 2,
@@ -76,14 +81,17 @@ internal sealed unsafe class CodeModel
         }
 
         // Steps are wider apart on these lines, and the guess is of lines that are not like them.
-        float widening = (mode.IsSubsampled() ? 1.3f : 1) * (mode.IsTwoBit() ? 1.5f : 1);
+        float widening = mode.IsSubsampled() ? 1.3f : 1;
+        widening *= mode.IsTwoBit() ? 1.5f : 1;
         for (int grade = 0; grade < Spreads.Length; grade++)
         {
             Tabulate(jumps, widening * Spreads[grade], _table + (grade * GradeLength));
         }
     }
 
-    /// <summary>A coder's state is its value and last code. This has the next state at each state plus a symbol.</summary>
+    /// <summary>
+    /// A coder's state is its value and last code. This has the next state at each state plus a symbol.
+    /// </summary>
     public ushort* Next { get; }
 
     /// <summary>For each grade, how much a miss is to surprise a <see cref="LineScout"/>.</summary>
@@ -116,7 +124,9 @@ internal sealed unsafe class CodeModel
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int NextDrift(int drift, int miss) => drift + ((miss - drift + 4) >> 3);
 
-    /// <summary>The chance of each code after a 7-bit value that lay <paramref name="miss"/> from its own guess.</summary>
+    /// <summary>
+    /// The chance of each code after a 7-bit value that lay <paramref name="miss"/> from its own guess.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float* Chances(int guess, int variance, int value, int miss, int drift)
     {
@@ -136,7 +146,9 @@ internal sealed unsafe class CodeModel
         return _table + (_middles[grade] + ((value >> 6) * HalfLength) + (quarter * Codes));
     }
 
-    /// <summary>A miss that is carried on costs little at each step, so this makes a long, gross one unlikely.</summary>
+    /// <summary>
+    /// A miss that is carried on costs little at each step, so this makes a long, gross one unlikely.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float ChanceOfStraying(int grade, int miss) =>
         _straying[Branchless.Max(0, GradeOf((miss * miss) | 32) - grade)];
@@ -183,7 +195,9 @@ internal sealed unsafe class CodeModel
         return (from, to);
     }
 
-    /// <summary>The share of Student's distribution, with four degrees of freedom, that lies between two points.</summary>
+    /// <summary>
+    /// The share of Student's distribution, with four degrees of freedom, that lies between two points.
+    /// </summary>
     private static double Between(double from, double to, double spread)
     {
         return FromMiddle(to / spread) - FromMiddle(from / spread);

@@ -7,14 +7,18 @@ namespace Scanlink.Horace;
 /// <summary>Says which pages and rows are to be mended. On a clean link, a well-formed line is never touched.</summary>
 internal sealed class DamageTriage(VectorLevel level)
 {
-    /// <summary>A well-formed line is searched, and is not built on, from so many hidden errors to be expected in it.</summary>
+    /// <summary>
+    /// A well-formed line is searched, and is not built on, from so many hidden errors to be expected in it.
+    /// </summary>
     private const float RiskWorthSearching = 0.02f,
         RiskUnusable = 9;
 
     /// <summary>What such an error does to a line.</summary>
     private const float SquaredErrorPerRisk = 300;
 
-    /// <summary>Recent flaws from which on a link is taken to be noisy, so that lines which pass their count are doubted too.</summary>
+    /// <summary>
+    /// Recent flaws from which on a link is taken to be noisy, so that lines which pass their count are doubted too.
+    /// </summary>
     private const double NoisyFlaws = 4,
         Memory = 0.9,
         LongMemory = 0.98;
@@ -124,12 +128,13 @@ internal sealed class DamageTriage(VectorLevel level)
         int above = page.NearestTrusted(row, -1),
             below = page.NearestTrusted(row, +1);
 
-        // A picture's edge row is often unlike the next one, so it takes an earlier page to doubt it.
-        if ((hasEarlier ? Math.Max(above, below) : Math.Min(above, below)) < 0)
+        if (above >= 0 && below >= 0)
         {
-            return false;
+            return _screen.StandsOut(row, above, below);
         }
 
-        return _screen.StandsOut(row, above < 0 ? below : above, below < 0 ? above : below);
+        // A picture's edge row is often unlike the next one, so it takes an earlier page to doubt it.
+        int only = Math.Max(above, below);
+        return hasEarlier && only >= 0 && _screen.StandsOut(row, only, only);
     }
 }

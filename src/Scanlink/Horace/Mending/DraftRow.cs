@@ -60,6 +60,8 @@ internal struct DraftRow
     /// <summary>The wrong bits to be expected in the line's codes.</summary>
     public readonly float ExpectedWrongBits => WrongBitRatio * CodeBits;
 
-    /// <summary>The same in a stretch no longer than a usual line. It is how close errors lie that makes them hard to undo.</summary>
+    /// <summary>
+    /// The same in a stretch no longer than a usual line. It is how close errors lie that makes them hard to undo.
+    /// </summary>
     public readonly float WrongBitsNearby => WrongBitRatio * Math.Min(CodeBits, UsualLineBits);
 }

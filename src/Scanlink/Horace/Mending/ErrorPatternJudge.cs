@@ -3,8 +3,8 @@ using Scanlink.Links;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Learns which errors a link makes, by trying each known pattern on some damaged lines. The wiring is only a first guess:
-/// a receiver may have undone the randomizer or the line code before the recorder saw the bits.
+/// Learns which errors a link makes, by trying each known pattern on some damaged lines. The wiring is only a first
+/// guess: a receiver may have undone the randomizer or the line code before the recorder saw the bits.
 /// </summary>
 internal sealed class ErrorPatternJudge
 {

@@ -4,8 +4,8 @@ using Scanlink.Bits;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Measures the share of wrong bits around each row, from start-of-line codes and code counts. Each wrong bit adds or takes
-/// away one code, so the square of a line's surplus is, on average, its number of wrong bits.
+/// Measures the share of wrong bits around each row, from start-of-line codes and code counts. Each wrong bit adds or
+/// takes away one code, so the square of a line's surplus is, on average, its number of wrong bits.
 /// </summary>
 internal sealed class ErrorRatioMeter
 {

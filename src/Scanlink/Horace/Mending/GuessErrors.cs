@@ -1,8 +1,8 @@
 namespace Scanlink.Horace;
 
 /// <summary>
-/// How <see cref="LinePredictor"/> estimates the mean squared error of its guesses, in grey levels: a floor, and a weight
-/// for each thing that it measures around the pixel. The figures are fitted: see docs/architecture.md.
+/// How <see cref="LinePredictor"/> estimates the mean squared error of its guesses, in grey levels: a floor, and a
+/// weight for each thing that it measures around the pixel. The figures are fitted: see docs/architecture.md.
 /// </summary>
 /// <param name="SpaceFloor">For the guess from the neighbours, for each row of the gap.</param>
 /// <param name="Spread">The weight, for that guess, of the difference between two neighbours.</param>
@@ -19,7 +19,9 @@ internal sealed record GuessErrors(float SpaceFloor, float Spread, float SpreadA
     /// <summary>The doubt in the other page at which only half of its detail is believed.</summary>
     public const float DetailDoubt = 94;
 
-    /// <summary>Where the other page is in doubt, it may have lost a thin line that the neighbours know nothing of.</summary>
+    /// <summary>
+    /// Where the other page is in doubt, it may have lost a thin line that the neighbours know nothing of.
+    /// </summary>
     public const float Disputed = 0.2f;
 
     /// <summary>The floor for an edge row.</summary>

@@ -4,8 +4,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// The readings of a stretch of a line that a search has kept: a column of nodes for each pixel, and the steps between them.
-/// Once the last column is weighed, going back over the steps gives each node its chance given all the bits.
+/// The readings of a stretch of a line that a search has kept: a column of nodes for each pixel, and the steps between
+/// them. Once the last column is weighed, going back over the steps gives each node its chance given all the bits.
 /// </summary>
 internal sealed unsafe class Lattice
 {
@@ -59,7 +59,9 @@ internal sealed unsafe class Lattice
         _firstNode[++_columns] = NodeCount;
     }
 
-    /// <summary>Writes the stretch's pixels, once the last column's nodes have their <see cref="Node.Chance"/>.</summary>
+    /// <summary>
+    /// Writes the stretch's pixels, once the last column's nodes have their <see cref="Node.Chance"/>.
+    /// </summary>
     public void Settle(LineEstimate estimate)
     {
         Node* nodes = Nodes;
@@ -82,7 +84,9 @@ internal sealed unsafe class Lattice
         return grown;
     }
 
-    /// <summary>A value that is more likely than not is taken as it is; otherwise the mean, which is least wrong on average.</summary>
+    /// <summary>
+    /// A value that is more likely than not is taken as it is; otherwise the mean, which is least wrong on average.
+    /// </summary>
     private static void Decide(Node* first, Node* end, int pixel, LineEstimate estimate)
     {
         float total = 0,

@@ -7,7 +7,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>One line's bits, and the odds that an error starts at each. Ones follow its end, so a search may overrun.</summary>
+/// <summary>
+/// One line's bits, and the odds that an error starts at each. Ones follow its end, so a search may overrun.
+/// </summary>
 internal sealed unsafe class LineEvidence(SoftBits? soft)
 {
     /// <summary>The share of errors that are allowed at sure bits, however Gaussian the noise looks.</summary>
@@ -54,7 +56,9 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
 
     public float OddsAt(int position) => SoftOdds is null || position < Start ? Odds : SoftOdds[position];
 
-    /// <summary>The ones from a position to the end, once <paramref name="pending"/> has turned the first bits over.</summary>
+    /// <summary>
+    /// The ones from a position to the end, once <paramref name="pending"/> has turned the first bits over.
+    /// </summary>
     public int OnesFrom(int position, uint pending)
     {
         if (position >= End)
@@ -115,7 +119,9 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
         SoftOdds = soft is null ? null : ReadLevels(soft, state.Line.Position - Start, page.Width.Pixels);
     }
 
-    /// <summary>In Gaussian noise, the log odds against an error are twice a level times their mean, over their variance.</summary>
+    /// <summary>
+    /// In Gaussian noise, the log odds against an error are twice a level times their mean, over their variance.
+    /// </summary>
     private float* ReadLevels(SoftBits levels, long origin, int width)
     {
         float* odds = (float*)_odds!.Pointer;

@@ -3,9 +3,9 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// A search drops unlikely readings, so it is too sure of itself. This adds doubt where a line stays away from its guess or
-/// from both its neighbours, so that a wrong line does not mislead the lines and pages after it. Where errors are many, it
-/// also draws the line towards the guess.
+/// A search drops unlikely readings, so it is too sure of itself. This adds doubt where a line stays away from its
+/// guess or from both its neighbours, so that a wrong line does not mislead the lines and pages after it. Where errors
+/// are many, it also draws the line towards the guess.
 /// </summary>
 internal sealed unsafe class LineHedge(LinePrior prior, VectorLevel level)
 {
@@ -114,7 +114,9 @@ internal sealed unsafe class LineHedge(LinePrior prior, VectorLevel level)
         new Span<float>(prior.SquaredErrors + width, MostLanes).Clear();
     }
 
-    /// <summary>How much brighter or darker the line is than both its neighbours, beyond what the guess foresaw.</summary>
+    /// <summary>
+    /// How much brighter or darker the line is than both its neighbours, beyond what the guess foresaw.
+    /// </summary>
     private void MeasureOutliers<T>(int width)
         where T : unmanaged, IReals<T>
     {

@@ -11,7 +11,10 @@ namespace Scanlink.Horace;
 /// <param name="Promise">The chance of all that, and of the errors that the surplus still asks for.</param>
 internal readonly record struct LineOpening(LineMode Mode, int Start, uint Pending, int Surplus, float Promise);
 
-/// <summary>Lists the likely readings of a line's header and leading fill, where errors change the mode or the start of the codes.</summary>
+/// <summary>
+/// Lists the likely readings of a line's header and leading fill, where errors change the mode or the start of the
+/// codes.
+/// </summary>
 internal sealed unsafe class LineOpenings(LineEvidence line)
 {
     /// <summary>About the share of a line's errors that are still to come and move its count one way.</summary>
@@ -21,7 +24,9 @@ internal sealed unsafe class LineOpenings(LineEvidence line)
         MostErrorsInFill = 24,
         MostOpenings = 200;
 
-    /// <summary>A reading that is so much less likely than the best is dropped, after one more error is allowed for.</summary>
+    /// <summary>
+    /// A reading that is so much less likely than the best is dropped, after one more error is allowed for.
+    /// </summary>
     private const float Negligible = 1e-3f;
 
     private static readonly LineMode[] Modes = [.. Enumerable.Range(0, 8).Select(mode => (LineMode)mode)];
@@ -152,7 +157,9 @@ internal sealed unsafe class LineOpenings(LineEvidence line)
         return exponent < 0 ? 1 / power : power;
     }
 
-    /// <summary>Each zero may be the fill's terminator or an error in the fill, and the terminator may have become a one.</summary>
+    /// <summary>
+    /// Each zero may be the fill's terminator or an error in the fill, and the terminator may have become a one.
+    /// </summary>
     private void ListFills(LineMode mode, uint pending, float weight)
     {
         int position = line.Start + Syntax.HeaderBits;

@@ -5,8 +5,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Guesses a line without its other bits. One guess comes from the lines above and below, and one from the pages before and
-/// after, with motion. Each is weighed, pixel by pixel, by how well it would have done on the lines nearby.
+/// Guesses a line without its other bits. One guess comes from the lines above and below, and one from the pages before
+/// and after, with motion. Each is weighed, pixel by pixel, by how well it would have done on the lines nearby.
 /// </summary>
 internal sealed unsafe class LinePredictor(VectorLevel level)
 {
@@ -232,7 +232,9 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
         _smoother.Smooth<T>(miss, _width);
     }
 
-    /// <summary>How much the neighbours have changed since the other page, and how far interpolation would have missed there.</summary>
+    /// <summary>
+    /// How much the neighbours have changed since the other page, and how far interpolation would have missed there.
+    /// </summary>
     private void MeasureOther<T>(Neighbours sides)
         where T : unmanaged, IReals<T>
     {

@@ -3,13 +3,19 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>Mends one row at a time: guesses it, searches its bits, and writes into the page what is to be believed of the two.</summary>
+/// <summary>
+/// Mends one row at a time: guesses it, searches its bits, and writes into the page what is to be believed of the two.
+/// </summary>
 internal sealed unsafe class LineRepairer
 {
-    /// <summary>Soft bits leave so few places for an error that a line is as safe as one with this share of its errors.</summary>
+    /// <summary>
+    /// Soft bits leave so few places for an error that a line is as safe as one with this share of its errors.
+    /// </summary>
     private const float SoftShare = 0.15f;
 
-    /// <summary>A line that mending changed by so many levels a pixel is compared with others, and must be so many times nearer.</summary>
+    /// <summary>
+    /// A line that mending changed by so many levels a pixel is compared with others, and must be so many times nearer.
+    /// </summary>
     private const int GrossChange = 3,
         Likeness = 5;
 
@@ -25,7 +31,9 @@ internal sealed unsafe class LineRepairer
     /// <summary>A search's mean squared error is taken to be this times the cube of the errors in the line.</summary>
     private const float SearchErrorPerCube = 0.15f;
 
-    /// <summary>The bits by which a line must be more like noise than like its guess, before one of the two is given up.</summary>
+    /// <summary>
+    /// The bits by which a line must be more like noise than like its guess, before one of the two is given up.
+    /// </summary>
     private const int Implausible = 36 * LineEstimate.Bit,
         ImplausibleForWeakGuess = 50 * LineEstimate.Bit;
 
@@ -106,7 +114,9 @@ internal sealed unsafe class LineRepairer
         state.IsDue = squaredError + misfit > pass.Effort.Tolerance;
     }
 
-    /// <summary>One half where the line is likely to be out by two levels. A search knows less of its own error as errors grow.</summary>
+    /// <summary>
+    /// One half where the line is likely to be out by two levels. A search knows less of its own error as errors grow.
+    /// </summary>
     private static float ConfidenceOf(float squaredError, float misfit, float errors)
     {
         const float Half = 4,
@@ -116,7 +126,9 @@ internal sealed unsafe class LineRepairer
         return Half / (Half + expected);
     }
 
-    /// <summary>False if the line has so many errors that a search would end further from the truth than the guess is.</summary>
+    /// <summary>
+    /// False if the line has so many errors that a search would end further from the truth than the guess is.
+    /// </summary>
     private bool IsWorthSearching(MendingPass pass, in DraftRow state)
     {
         if (state.Soundness == Soundness.Missing || state.WrongBitRatio > HopelessRatio * pass.Pattern.Weight)
@@ -153,8 +165,8 @@ internal sealed unsafe class LineRepairer
         Prior.IsWeak && estimate.Implausibility > ImplausibleForWeakGuess && _line.ErrorsNearby < ManyErrors;
 
     /// <summary>
-    /// Errors do not repeat, so a line that arrived much the same on another page is right. Without this, a real thin line
-    /// that was once taken for an error would be mended away on page after page.
+    /// Errors do not repeat, so a line that arrived much the same on another page is right. Without this, a real thin
+    /// line that was once taken for an error would be mended away on page after page.
     /// </summary>
     private bool ArrivedAlikeElsewhere(MendingPass pass, int row)
     {
@@ -173,7 +185,9 @@ internal sealed unsafe class LineRepairer
             && Likeness * BlockMatcher.Distance(line, other.Arrived.Row(row), _level) < change;
     }
 
-    /// <summary>What was mended away from a well-formed line may have been real, so the next page is not to rely on it.</summary>
+    /// <summary>
+    /// What was mended away from a well-formed line may have been real, so the next page is not to rely on it.
+    /// </summary>
     private static void DoubtChanges(PageDraft page, int row)
     {
         const int Slight = 16;
@@ -187,7 +201,9 @@ internal sealed unsafe class LineRepairer
         }
     }
 
-    /// <summary>Keeps a well-formed line as it arrived. Of a faulty one, half way to the search's result is the least wrong.</summary>
+    /// <summary>
+    /// Keeps a well-formed line as it arrived. Of a faulty one, half way to the search's result is the least wrong.
+    /// </summary>
     private static void DistrustGuess(PageDraft page, int row)
     {
         ref DraftRow state = ref page.Rows[row];

@@ -4,8 +4,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Follows one reading with no more errors, to find where it leaves the guess. Nearly every error shifts the level of all
-/// that follows it, so the costly search is needed only around the start of such a shift.
+/// Follows one reading with no more errors, to find where it leaves the guess. Nearly every error shifts the level of
+/// all that follows it, so the costly search is needed only around the start of such a shift.
 /// </summary>
 internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
 {
@@ -123,7 +123,9 @@ internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
         return reading;
     }
 
-    /// <summary>Keeps a cumulative sum of surprise, and gives the number of groups before it passes the limit.</summary>
+    /// <summary>
+    /// Keeps a cumulative sum of surprise, and gives the number of groups before it passes the limit.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Walk<TCodes>(
         CodeModel model,

@@ -1,8 +1,8 @@
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Finds what a line most likely was, in one mode. While one reading is far ahead, a <see cref="LineScout"/> follows it alone.
-/// Where that finds doubt, a <see cref="Beam"/> weighs all the likely readings until one is far ahead again.
+/// Finds what a line most likely was, in one mode. While one reading is far ahead, a <see cref="LineScout"/> follows it
+/// alone. Where that finds doubt, a <see cref="Beam"/> weighs all the likely readings until one is far ahead again.
 /// </summary>
 internal sealed unsafe class LineSearch(LineEvidence line, LineOpenings openings, LinePrior prior)
 {

@@ -1,6 +1,8 @@
 namespace Scanlink.Horace;
 
-/// <summary>Searches a line in the mode that its header and length speak for, and in others if that fits badly.</summary>
+/// <summary>
+/// Searches a line in the mode that its header and length speak for, and in others if that fits badly.
+/// </summary>
 internal sealed class ModeSearch
 {
     private const int Modes = 8,
@@ -27,7 +29,9 @@ internal sealed class ModeSearch
         _search = new LineSearch(line, _openings, prior);
     }
 
-    /// <summary>The best mode's outcome, which lasts until the next run; null if the line has no place where codes could start.</summary>
+    /// <summary>
+    /// The best mode's outcome, which lasts until the next run; null if the line has no place where codes could start.
+    /// </summary>
     public LineEstimate? Run(MendingPass pass, int row)
     {
         _line.Load(pass.Page, row, pass.Pattern, pass.Effort.Boldness);

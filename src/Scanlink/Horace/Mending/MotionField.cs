@@ -4,7 +4,10 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>Where each block of a page lies on another page, in half pixels. A band of blocks is searched when it is first needed.</summary>
+/// <summary>
+/// Where each block of a page lies on another page, in half pixels. A band of blocks is searched when it is first
+/// needed.
+/// </summary>
 internal sealed unsafe class MotionField
 {
     /// <summary>Faulty rows are matched too unless a band has more sound ones than this.</summary>
@@ -13,7 +16,9 @@ internal sealed unsafe class MotionField
     /// <summary>Rows with more wrong bits than this say nothing of motion.</summary>
     private const float WorstRatio = 0.01f;
 
-    /// <summary>What motion must gain to be believed. A mean of two pixels hides noise, and so matches too well.</summary>
+    /// <summary>
+    /// What motion must gain to be believed. A mean of two pixels hides noise, and so matches too well.
+    /// </summary>
     private const float MotionHandicap = 0.09f,
         HalfPixelHandicap = 0.12f;
 
@@ -125,7 +130,9 @@ internal sealed unsafe class MotionField
         }
     }
 
-    /// <summary>Copies row <paramref name="wanted"/> of the other page, each block moved as it is at <paramref name="row"/>.</summary>
+    /// <summary>
+    /// Copies row <paramref name="wanted"/> of the other page, each block moved as it is at <paramref name="row"/>.
+    /// </summary>
     public void Fetch(Picture other, int row, int wanted, byte* target, VectorLevel level)
     {
         ReadOnlySpan<Motion> motions = _motions.AsSpan(row / BandRows * _across, _across);

@@ -1,6 +1,8 @@
 namespace Scanlink.Horace;
 
-/// <summary>The nearest rows to build on. With only one, it stands for both; with none, the row itself does, and is ignored.</summary>
+/// <summary>
+/// The nearest rows to build on. With only one, it stands for both; with none, the row itself does, and is ignored.
+/// </summary>
 /// <param name="Count">How many sides have one.</param>
 /// <param name="Above">The upper row.</param>
 /// <param name="Below">The lower row.</param>

@@ -72,7 +72,10 @@ internal sealed unsafe class OutlierScreen(VectorLevel level)
         return T.Sum(total);
     }
 
-    /// <summary>The blocks are counted from the right, since a shift lasts to the end of the line more often than it starts there.</summary>
+    /// <summary>
+    /// The blocks are counted from the right, since a shift lasts to the end of the line more often than it starts
+    /// there.
+    /// </summary>
     private void Sum(Picture picture, float* sums)
     {
         int width = picture.Width,

@@ -3,16 +3,19 @@ using Scanlink.Media;
 
 namespace Scanlink.Horace;
 
-/// <summary>A page while it is being mended: its own copy of the bits, the best picture so far, and the doubt in each pixel.</summary>
+/// <summary>
+/// A page while it is being mended: its own copy of the bits, the best picture so far, and the doubt in each pixel.
+/// </summary>
 internal sealed class PageDraft
 {
     /// <summary>The units of <see cref="Doubt"/> in one grey level.</summary>
     public const int DoubtScale = 4;
 
-    /// <summary>How far away a row is still of use. Twice this must stay within a band: see <see cref="PassRunner"/>.</summary>
+    /// <summary>
+    /// How far away a row is still of use. Twice this must stay within a band: see <see cref="PassRunner"/>.
+    /// </summary>
     private const int Reach = 6;
 
-    private readonly Picture _arrived;
     private readonly LineReport[] _reports;
     private readonly float[] _modeShares = new float[8];
     private readonly int[] _fills;
@@ -21,7 +24,7 @@ internal sealed class PageDraft
 
     public PageDraft(int width, int height)
     {
-        _arrived = new Picture(width, height);
+        Arrived = new Picture(width, height);
         _reports = new LineReport[height];
         _fills = new int[height];
         Pixels = new Picture(width, height);
@@ -34,7 +37,7 @@ internal sealed class PageDraft
     /// <summary>The page as it arrived.</summary>
     public HoracePage Page { get; private set; } = null!;
 
-    public Picture Arrived => _arrived;
+    public Picture Arrived { get; }
 
     public Picture Pixels { get; }
 
@@ -92,7 +95,7 @@ internal sealed class PageDraft
     public void Load(ReceivedPage received, HoracePage page, Soundness[] rows, bool fillsLines, bool mayIdle)
     {
         _mayIdle = mayIdle;
-        Page = page.CopyInto(_arrived, _reports);
+        Page = page.CopyInto(Arrived, _reports);
         Width = received.Width;
         Dialect = received.Store.Dialect;
         FillsLines = fillsLines;
@@ -194,7 +197,7 @@ internal sealed class PageDraft
         }
 
         Page.DamagedLines = damaged;
-        Page.Picture = conceal ? Pixels : _arrived;
+        Page.Picture = conceal ? Pixels : Arrived;
         return Page;
     }
 

@@ -4,16 +4,21 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Mends the pages of a stream. Each damaged page is gone over once as it comes, from the page before. Rows that are still in
-/// doubt then wait for a later page, and are gone over again with both. <see cref="LineRepairer"/> does one row.
+/// Mends the pages of a stream. Each damaged page is gone over once as it comes, from the page before. Rows that are
+/// still in doubt then wait for a later page, and are gone over again with both. <see cref="LineRepairer"/> does one
+/// row.
 /// </summary>
 internal sealed class PageMender(HoraceDecoderOptions options, VectorLevel level)
 {
-    /// <summary>Pages that are lost in a fade wait for one that is not: so many, or as many as hold so many pixels.</summary>
+    /// <summary>
+    /// Pages that are lost in a fade wait for one that is not: so many, or as many as hold so many pixels.
+    /// </summary>
     private const int MostWaiting = 10,
         MostPixelsWaiting = 1 << 23;
 
-    /// <summary>Pages that have been given out and may still be looked at: the last of each field, and one more for the user.</summary>
+    /// <summary>
+    /// Pages that have been given out and may still be looked at: the last of each field, and one more for the user.
+    /// </summary>
     private const int PagesKept = 3;
 
     private readonly DamageTriage _triage = new(level);

@@ -5,8 +5,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Goes over a page in bands, every other one at a time. A row looks no further than the next band, so threads never meet,
-/// and their number does not change the picture. Nothing is made until there is damage.
+/// Goes over a page in bands, every other one at a time. A row looks no further than the next band, so threads never
+/// meet, and their number does not change the picture. Nothing is made until there is damage.
 /// </summary>
 internal sealed class PassRunner(SoftBits? soft, VectorLevel level)
 {

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Scanlink.Horace;
 
-/// <summary>One way to have read a line so far. Two with the same <see cref="State"/> go on alike, and are merged.</summary>
+/// <summary>
+/// One way to have read a line so far. Two with the same <see cref="State"/> go on alike, and are merged.
+/// </summary>
 internal struct Reading
 {
     public ulong State;

@@ -3,8 +3,8 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// A piece of a page on its side, small enough for the first-level cache: each column of pixels is one run of byte lanes.
-/// Lines are independent, so a vector steps as many of them at once as it has lanes.
+/// A piece of a page on its side, small enough for the first-level cache: each column of pixels is one run of byte
+/// lanes. Lines are independent, so a vector steps as many of them at once as it has lanes.
 /// </summary>
 internal sealed unsafe class Tile
 {

@@ -16,10 +16,14 @@ internal readonly record struct BitStatistics(Vector256<float> Moments, int Bits
 
     private static ReadOnlySpan<int> Lags => [0, 1, 2, 3, 4, 6, 8, 12];
 
-    /// <summary>Whether ones are commoner at some places in a byte than at others, as in most files and in no stream.</summary>
+    /// <summary>
+    /// Whether ones are commoner at some places in a byte than at others, as in most files and in no stream.
+    /// </summary>
     public bool HasBytes { get; init; }
 
-    /// <summary>Whether the bits are too regular to have come through a deep fade, as a link that is stuck is.</summary>
+    /// <summary>
+    /// Whether the bits are too regular to have come through a deep fade, as a link that is stuck is.
+    /// </summary>
     public bool IsRegular =>
         HasBytes || Math.Abs(Moments[0]) > 0.75f || FadeLevels.Best(Vector256.Abs(Moments).WithElement(0, 0)) > 0.5f;
 

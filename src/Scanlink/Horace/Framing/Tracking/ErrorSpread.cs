@@ -5,8 +5,8 @@ using Scanlink.Links;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// How a link spreads each of its channel's errors over a header. NRZ-M repeats it in the next bit, and the derandomizer
-/// 14 and 15 bits later, so that four wrong bits may be likelier than one.
+/// How a link spreads each of its channel's errors over a header. NRZ-M repeats it in the next bit, and the
+/// derandomizer 14 and 15 bits later, so that four wrong bits may be likelier than one.
 /// </summary>
 internal sealed class ErrorSpread
 {

@@ -3,7 +3,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Horace;
 
-/// <summary>Finds the lines that the tracker starts from, while it knows neither their rows nor their lengths.</summary>
+/// <summary>
+/// Finds the lines that the tracker starts from, while it knows neither their rows nor their lengths.
+/// </summary>
 internal static class FirstLines
 {
     /// <summary>The error ratio that they are taken to have.</summary>
@@ -12,7 +14,9 @@ internal static class FirstLines
     /// <summary>The lines that <see cref="OpensPage"/> looks at.</summary>
     public const int OpeningLines = 14;
 
-    /// <summary>The ordinary lines between two places whose own header and the next have no error in their start codes.</summary>
+    /// <summary>
+    /// The ordinary lines between two places whose own header and the next have no error in their start codes.
+    /// </summary>
     public static List<TrackedLine> Whole(BitView view, int first, int last)
     {
         const int Enough = 64;
@@ -72,7 +76,9 @@ internal static class FirstLines
         return earliest;
     }
 
-    /// <summary>Whether the line types and the alignment code say, but for a few errors, that a page opens at a line.</summary>
+    /// <summary>
+    /// Whether the line types and the alignment code say, but for a few errors, that a page opens at a line.
+    /// </summary>
     /// <param name="bits">The stream.</param>
     /// <param name="lines">Picture lines.</param>
     /// <param name="first">The line in question.</param>

@@ -36,7 +36,9 @@ internal struct HeaderChain
     /// <summary>Whether it holds, and has lost too many headers for the scanner.</summary>
     public readonly bool HoldsWithLosses => Holds && _losses >= 3 && 16 * _losses >= Links;
 
-    /// <summary>Whether counters follow each other anywhere from a place on, for longer than they would by chance.</summary>
+    /// <summary>
+    /// Whether counters follow each other anywhere from a place on, for longer than they would by chance.
+    /// </summary>
     public static bool IsAnywhere(BitView view, int from)
     {
         HeaderChain chain = default;

@@ -7,7 +7,8 @@ namespace Scanlink.Horace;
 
 /// <summary>
 /// A Viterbi search for the likeliest run of headers, a row at a time. A node is a header's place and its line's mode,
-/// with a score for each error ratio. It gains by matching the header that is due, and pays for an unlikely line before.
+/// with a score for each error ratio. It gains by matching the header that is due, and pays for an unlikely line
+/// before.
 /// </summary>
 internal sealed class HeaderTrellis(StreamProfile profile)
 {
@@ -117,7 +118,8 @@ internal sealed class HeaderTrellis(StreamProfile profile)
         {
             ref readonly Node node = ref CollectionsMarshal.AsSpan(_nodes)[index];
             level = node.Scores[level] > node.Best - FadeLevels.ChangeCost ? level : FadeLevels.Likeliest(node.Scores);
-            DueHeader due = node.IsData ? DueHeader.DataLine : profile.Fixed(_knowsRows ? InPage(node.Row) : node.Row);
+            int row = _knowsRows ? InPage(node.Row) : node.Row;
+            DueHeader due = node.IsData ? DueHeader.DataLine : profile.Fixed(row);
             path.Add(
                 new TrackedLine(node.At, end, node.Row, node.Mode)
                 {
@@ -147,7 +149,9 @@ internal sealed class HeaderTrellis(StreamProfile profile)
 
     private bool IsPageDue => _knowsRows ? Row + 1 == profile.Height : _seemsLastLine;
 
-    /// <summary>Whether the types of the latest picture line and the one before end a page, but for one wrong bit.</summary>
+    /// <summary>
+    /// Whether the types of the latest picture line and the one before end a page, but for one wrong bit.
+    /// </summary>
     private bool SeemsLastLine(BitView view)
     {
         Node last = _nodes[_frontier];
@@ -177,7 +181,9 @@ internal sealed class HeaderTrellis(StreamProfile profile)
         return false;
     }
 
-    /// <summary>The wrong bits that a data line's header may have. One that is not announced needs a good link, and none.</summary>
+    /// <summary>
+    /// The wrong bits that a data line's header may have. One that is not announced needs a good link, and none.
+    /// </summary>
     private int DataErrors(int level)
     {
         if (profile.HasData)
@@ -583,7 +589,9 @@ internal sealed class HeaderTrellis(StreamProfile profile)
         /// <summary>0 if it is not known.</summary>
         public float UsualLength;
 
-        /// <summary>How much longer than expected the line is if it ends at a place; null if nothing is expected.</summary>
+        /// <summary>
+        /// How much longer than expected the line is if it ends at a place; null if nothing is expected.
+        /// </summary>
         public readonly float? Departure(int place) =>
             UsualLength > 0 ? place - Node.At - UsualLength - Node.Drift : null;
     }

@@ -6,7 +6,9 @@ namespace Scanlink.Horace;
 /// </summary>
 internal static class Legibility
 {
-    /// <summary>True headers have 1.5 wrong bits at a ratio of 1e-1, and the best that noise offers has about 3.</summary>
+    /// <summary>
+    /// True headers have 1.5 wrong bits at a ratio of 1e-1, and the best that noise offers has about 3.
+    /// </summary>
     private const float MostErrors = 2.1f;
 
     /// <summary>The evidence, in wrong bits, that it takes to go from one kind of line to the other.</summary>

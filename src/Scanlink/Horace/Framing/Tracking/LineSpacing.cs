@@ -82,7 +82,9 @@ internal readonly struct LineSpacing
 
     public int Fill { get; }
 
-    /// <summary>The leading fill, which may have errors: the run that is richest in ones, up to a cluster of zeros.</summary>
+    /// <summary>
+    /// The leading fill, which may have errors: the run that is richest in ones, up to a cluster of zeros.
+    /// </summary>
     public static int MeasureFill(BitSpan bits, int start, int end, int level)
     {
         const int Cluster = 28;
@@ -149,7 +151,9 @@ internal readonly struct LineSpacing
         return Vector256.MinNative(_surplus + (gains * (shown - _surplus)), Vector256.Create(_mostSurplus));
     }
 
-    /// <summary>Where the line ends if it has this surplus and as many errors as are usual; at most the limit.</summary>
+    /// <summary>
+    /// Where the line ends if it has this surplus and as many errors as are usual; at most the limit.
+    /// </summary>
     public int End(BitSpan bits, int start, int limit, float surplus, int level)
     {
         if (_isTwoBit)
@@ -173,7 +177,9 @@ internal readonly struct LineSpacing
         return limit;
     }
 
-    /// <summary>The ones less those that errors would make of zeros alone, or the bits after the fill terminator.</summary>
+    /// <summary>
+    /// The ones less those that errors would make of zeros alone, or the bits after the fill terminator.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector256<float> Count(int length, int ones) =>
         Vector256.Create((float)(_isTwoBit ? length - 1 : ones)) - (_ratios * length);

@@ -1,6 +1,8 @@
 namespace Scanlink.Horace;
 
-/// <summary>Says where the next page starts if the latest pages have all been as long, as on a link of fixed rate.</summary>
+/// <summary>
+/// Says where the next page starts if the latest pages have all been as long, as on a link of fixed rate.
+/// </summary>
 internal struct PageCadence
 {
     private long _first;

@@ -5,7 +5,8 @@ namespace Scanlink.Horace;
 
 /// <summary>
 /// Reads whole pages in the scanner's place while errors are too many for that. It starts from a page's first header,
-/// or from a chain of lines, and gives the stream back at the first page that is clean, or is broken by more than errors.
+/// or from a chain of lines, and gives the stream back at the first page that is clean, or is broken by more than
+/// errors.
 /// </summary>
 internal sealed class PageTracker(
     HoraceDecoderOptions options,
@@ -266,7 +267,9 @@ internal sealed class PageTracker(
         Follow(_bits.Start + opening.At, opening.Level);
     }
 
-    /// <summary>Two pages that a cut has joined are as long as a tall one, but do not say so in bits 245 to 256.</summary>
+    /// <summary>
+    /// Two pages that a cut has joined are as long as a tall one, but do not say so in bits 245 to 256.
+    /// </summary>
     private void TakeHeight(BitSpan bits, int height)
     {
         const int MostErrors = 2;
@@ -450,7 +453,12 @@ internal sealed class PageTracker(
     private int PolarityReach =>
         _page.Path[^1].At + (2 * TrackedPage.LookAhead * (int)Math.Min(_profile.UsualLength, BitView.Reach));
 
-    private int BitsToConclude() => Math.Max(IsNextByRate ? _dueStart + 64 : 0, _page.HasDeepFade ? PolarityReach : 0);
+    private int BitsToConclude()
+    {
+        int forRate = IsNextByRate ? _dueStart + 64 : 0;
+        int forPolarity = _page.HasDeepFade ? PolarityReach : 0;
+        return Math.Max(forRate, forPolarity);
+    }
 
     /// <summary>A stream that has turned upside down keeps much of its statistics.</summary>
     private bool HasOtherPolarity()

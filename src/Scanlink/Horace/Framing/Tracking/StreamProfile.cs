@@ -129,7 +129,8 @@ internal sealed class StreamProfile
             due = due.With(FormatCode.VerticalMask, habit.Vertical > 0 ? -1 : 0);
         }
 
-        return Math.Abs(habit.Buffer) > 1 ? due.With(BufferMask, habit.Buffer > 0 ? -1 : 0) : due;
+        int buffer = habit.Buffer > 0 ? -1 : 0;
+        return Math.Abs(habit.Buffer) > 1 ? due.With(BufferMask, buffer) : due;
     }
 
     /// <summary>Scores the bits that follow the header at the top of a word.</summary>
@@ -223,7 +224,9 @@ internal sealed class StreamProfile
             Math.Clamp(votes + (bit ? weight : -weight), -MostVotes, MostVotes);
     }
 
-    /// <summary>The scene changes during a long fade, and lines that cannot be counted still show some of that.</summary>
+    /// <summary>
+    /// The scene changes during a long fade, and lines that cannot be counted still show some of that.
+    /// </summary>
     private void LearnFromFade(BitSpan bits, ReadOnlySpan<TrackedLine> lines)
     {
         _counted.Clear();
@@ -272,7 +275,9 @@ internal sealed class StreamProfile
         return median;
     }
 
-    /// <summary>The width that the lines have, or if tails or trailing fill hide it, the one that is announced.</summary>
+    /// <summary>
+    /// The width that the lines have, or if tails or trailing fill hide it, the one that is announced.
+    /// </summary>
     private void LearnWidth(BitSpan bits, ReadOnlySpan<TrackedLine> lines)
     {
         const float Tolerance = 1.06f;
@@ -283,7 +288,9 @@ internal sealed class StreamProfile
             worstLevel = Math.Max(worstLevel, line.Level);
             float codes =
                 line.Content(bits) - LineSpacing.MeasureFill(bits, line.At + Syntax.HeaderBits, line.End, line.Level);
-            _values.Add(codes * (line.Mode.IsSubsampled() ? 2 : 1) / (line.Mode.IsTwoBit() ? 2 : 1));
+            int pixelsPerCode = line.Mode.IsSubsampled() ? 2 : 1;
+            int countsPerCode = line.Mode.IsTwoBit() ? 2 : 1;
+            _values.Add(codes * pixelsPerCode / countsPerCode);
         }
 
         // Trailing fill and tails only add, so the shorter lines are the better guide.
@@ -412,7 +419,9 @@ internal sealed class StreamProfile
         }
     }
 
-    /// <summary>Lines that were only guessed at move their rows' lengths a little, so that a long fade follows the scene.</summary>
+    /// <summary>
+    /// Lines that were only guessed at move their rows' lengths a little, so that a long fade follows the scene.
+    /// </summary>
     private void LearnLengths(ReadOnlySpan<TrackedLine> lines)
     {
         float drift = 0;

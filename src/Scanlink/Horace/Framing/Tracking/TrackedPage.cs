@@ -48,7 +48,9 @@ internal sealed class TrackedPage
 
     public int WorstLevel { get; private set; }
 
-    /// <summary>Whether its legible lines are no likelier than those that a search finds in any table of small numbers.</summary>
+    /// <summary>
+    /// Whether its legible lines are no likelier than those that a search finds in any table of small numbers.
+    /// </summary>
     public bool IsChance => LegibleLines > LookAhead && _legibleGain < 2.5f * LegibleLines;
 
     public bool IsNoisy => DamagedHeaders >= NoisyHeaders;
@@ -75,8 +77,8 @@ internal sealed class TrackedPage
     }
 
     /// <summary>
-    /// The path may have gained or lost rows in a fade. This looks for the next page near its place, and numbers the lines
-    /// since the fade back from there; false if it is not found.
+    /// The path may have gained or lost rows in a fade. This looks for the next page near its place, and numbers the
+    /// lines since the fade back from there; false if it is not found.
     /// </summary>
     public bool TryRealign(BitSpan bits, int shift)
     {
@@ -107,7 +109,9 @@ internal sealed class TrackedPage
         return true;
     }
 
-    /// <summary>Gives up the lines since a fade if it lasted nearly to the page's end, so that the next page can settle them.</summary>
+    /// <summary>
+    /// Gives up the lines since a fade if it lasted nearly to the page's end, so that the next page can settle them.
+    /// </summary>
     public bool TryExtendFade()
     {
         int last = Path.FindLastIndex(line => !line.IsLegible);
@@ -305,7 +309,9 @@ internal sealed class TrackedPage
         return sound >= FirstLines.OpeningLines && 2 * sound > countable;
     }
 
-    /// <summary>Whether a line has its codes, as nearly as its errors allow, and hardly any that do not exist.</summary>
+    /// <summary>
+    /// Whether a line has its codes, as nearly as its errors allow, and hardly any that do not exist.
+    /// </summary>
     private static bool IsSound(BitSpan bits, TrackedLine line, StreamProfile profile)
     {
         int start = line.At + Syntax.HeaderBits;

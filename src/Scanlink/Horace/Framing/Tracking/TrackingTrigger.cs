@@ -3,8 +3,8 @@ using Scanlink.Links;
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Watches the scanner's work, and starts the tracker when errors are too many for it. Places are bits of the recording.
-/// Nothing here looks further than the scanner has read, so a clean link gains no delay.
+/// Watches the scanner's work, and starts the tracker when errors are too many for it. Places are bits of the
+/// recording. Nothing here looks further than the scanner has read, so a clean link gains no delay.
 /// </summary>
 internal sealed class TrackingTrigger(
     HoraceDecoderOptions options,
@@ -16,7 +16,9 @@ internal sealed class TrackingTrigger(
     /// <summary>At 1e-4 a page has 0.4 damaged headers, and the scanner takes them in its stride.</summary>
     private const int MostDamagedHeaders = 4;
 
-    /// <summary>How much of the recording is kept to be read again, with a page's start to go back to and without.</summary>
+    /// <summary>
+    /// How much of the recording is kept to be read again, with a page's start to go back to and without.
+    /// </summary>
     private const long LongestWithStart = 1 << 26;
     private const long LongestWithout = 1 << 23;
 
@@ -82,7 +84,9 @@ internal sealed class TrackingTrigger(
         TryStartAtChain([wiring], 0, end, needsLosses: _damagedHeaders <= MostDamagedHeaders);
     }
 
-    /// <summary>Looks for a stream in any wiring if the scanner has run dry without lock; true if the tracker has started.</summary>
+    /// <summary>
+    /// Looks for a stream in any wiring if the scanner has run dry without lock; true if the tracker has started.
+    /// </summary>
     public bool NoteBlock()
     {
         if (finder.BlockEnd is not { } end || end == _checked)
