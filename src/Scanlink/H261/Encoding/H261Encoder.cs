@@ -124,7 +124,8 @@ public sealed class H261Encoder
 
             bool isIntra = coded == 0 || coded % _options.IntraPeriod == 0;
             int type =
-                (isIntra ? PictureHeader.FreezeRelease : 0)
+                                (_options.SplitScreen ? PictureHeader.SplitScreen : 0)
+                | (isIntra ? PictureHeader.FreezeRelease : 0)
                 | (_layout == Layout.Cif ? PictureHeader.Cif : 0)
                 | (part is null ? PictureHeader.Motion : 0)
                 | PictureHeader.SpareBit;

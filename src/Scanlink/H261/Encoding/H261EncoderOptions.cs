@@ -26,6 +26,9 @@ public sealed record H261EncoderOptions
     /// <summary>Makes every so many pictures wholly intra, so that a decoder can join there. By default only the first is.</summary>
     public int? IntraPeriod { get; init; }
 
+        /// <summary>Whether to say that the picture is two halves of a room, one above the other (4.2.1.3).</summary>
+    public bool SplitScreen { get; init; }
+
     /// <summary>What to do with a source that is not 4:3.</summary>
     public Fit Fit { get; init; }
 
