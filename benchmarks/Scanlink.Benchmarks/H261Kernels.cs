@@ -4,7 +4,7 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Benchmarks;
 
-/// <summary>One block or macroblock. There are no 128-bit kernels, so that width runs the plain twin.</summary>
+/// <summary>One block or macroblock. </summary>
 public unsafe class H261Kernels : Kernels
 {
     private readonly AlignedBuffer _memory = new(4 * Macroblock.PackedBytes);
@@ -14,6 +14,8 @@ public unsafe class H261Kernels : Kernels
     private byte* Prediction => Source + Macroblock.PackedBytes;
 
     private short* Coefficients => (short*)(Prediction + Macroblock.PackedBytes);
+
+    private readonly AlignedBuffer _rowSums = Transform.NewRowSums();
 
     private VectorLevel _level;
 
@@ -28,7 +30,16 @@ public unsafe class H261Kernels : Kernels
     public void Forward() => new Transform(_level).Forward(Source, Prediction, Coefficients);
 
     [Benchmark]
-    public void Inverse() => new Transform(_level).AddInverse(Coefficients, 63, Prediction, 16);
+    public void Inverse()
+    {
+        var transform = new Transform(_level);
+        for (int place = 0; place < 64; place += 17)
+        {
+            transform.Accumulate((int*)_rowSums.Pointer, place, 25);
+        }
+
+        transform.AddInverse((int*)_rowSums.Pointer, Prediction, 16);
+    }
 
     [Benchmark]
     public void Filter() =>

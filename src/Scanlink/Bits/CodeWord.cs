@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Scanlink.Bits;
 
@@ -8,6 +9,7 @@ internal readonly record struct CodeWord(uint Value, int Length)
     /// <summary>From a text of 0s and 1s.</summary>
     public static CodeWord Parse(string bits) => new(Convert.ToUInt32(bits, 2), bits.Length);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public CodeWord Then(CodeWord next) => new((Value << next.Length) | next.Value, Length + next.Length);
 
     /// <summary>Fills every entry whose index starts with this word. The table's length is a power of two.</summary>

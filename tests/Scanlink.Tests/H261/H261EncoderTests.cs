@@ -128,10 +128,73 @@ public class H261EncoderTests : Workspace
         );
     }
 
-    /// <summary>The peer's figures for Foreman: its default at 463 kbit/s, and its best at 503 with half a decibel more.</summary>
+    [Fact]
+    public void Looking_ahead_spends_bits_on_what_later_pictures_are_predicted_from()
+    {
+        // The left half stays, and the right half is new in every picture.
+        var clip = ColourClip.Noise(12);
+        foreach (ColourPicture picture in clip.Pictures.Skip(1))
+        {
+            for (int y = 0; y < 144; y++)
+            {
+                clip.Pictures[0].Luma.Slice(176 * y, 80).CopyTo(picture.Luma[(176 * y)..]);
+            }
+        }
+
+        foreach (ColourPicture picture in clip.Pictures)
+        {
+            picture.Samples[picture.Luma.Length..].Fill(128);
+            foreach (ref byte sample in picture.Luma)
+            {
+                sample = (byte)(96 + (sample / 4));
+            }
+        }
+
+        byte[] source = clip.Pictures[0].Luma.ToArray();
+        byte[] shown = ColourClip
+            .Decode(clip.Encode(new() { Quantizer = 10, BestEffort = true }))[0]
+            .Picture.Luma.ToArray();
+        double Error(int from) =>
+            Enumerable
+                .Range(0, 144 * 64)
+                .Select(i => (176 * (i / 64)) + from + (i % 64))
+                .Average(at => Math.Pow(source[at] - shown[at], 2));
+        Assert.InRange(Error(0), 0, Error(112) / 3);
+    }
+
+    [Fact]
+    public void Looking_ahead_shows_nothing_of_a_scene_before_its_cut()
+    {
+        var scene = ColourClip.Scene(1);
+        var grey = new ColourPicture(176, 144);
+        var clip = new ColourClip(scene.Format, [grey, grey, grey, scene.Pictures[0], scene.Pictures[0]]);
+        List<H261Picture> pictures = ColourClip.Decode(clip.Encode(new() { Quantizer = 6, BestEffort = true }));
+        Assert.InRange(ColourClip.Psnr(grey, pictures[2].Picture), 48, double.PositiveInfinity);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void A_small_change_in_a_scene_that_has_settled_is_sent(int plane)
+    {
+        var scene = ColourClip.Scene(1);
+        ColourPicture changed = scene.Pictures[0].Clone();
+        int at = plane == 0 ? (176 * 50) + 50 : (176 * 144) + (88 * 25) + 25;
+        for (int i = 0; i < 16; i++)
+        {
+            changed.Samples[at + ((176 >> plane) * (i / 4)) + (i % 4)] ^= 128;
+        }
+
+        var clip = new ColourClip(scene.Format, [.. Enumerable.Repeat(scene.Pictures[0], 6), changed]);
+        List<H261Picture> pictures = ColourClip.Decode(clip.Encode(new() { Quantizer = 10 }));
+        Assert.Equal(0, pictures[5].IntraMacroblocks + pictures[5].InterMacroblocks);
+        Assert.Equal(changed.Samples[at], pictures[6].Picture.Samples[at], 40.0);
+    }
+
+    /// <summary>The peer's figures for Foreman: its default at 463 kbit/s, and its best at 503 with 1.2 dB more.</summary>
     [Theory]
     [InlineData("fast", 463, 31.1)]
-    [InlineData("best", 503, 32.3)]
+    [InlineData("best", 503, 33.0)]
     public void Foreman_is_better_than_FFmpegs_at_the_same_rate(string effort, int rate, double least)
     {
         Borrow("video/foreman_cif.mp4", "in.mp4");

@@ -6,7 +6,7 @@ namespace Scanlink.Tests;
 
 public unsafe class H261KernelTests
 {
-    /// <summary>Annex A, on the plain transform; the vector one is held to that below.</summary>
+    /// <summary>Annex A, on the plain transform; the decoder's forms of it are held to that below.</summary>
     [Theory]
     [InlineData(256, 255, 1)]
     [InlineData(256, 255, -1)]
@@ -60,42 +60,43 @@ public unsafe class H261KernelTests
     }
 
     [Fact]
-    public void The_vector_transforms_agree_with_the_plain_ones_on_any_input() =>
+    public void Every_form_of_the_inverse_transform_agrees_with_the_one_that_meets_annex_A() =>
         Gen.Select(Gen.Int, Property.OneOf(4, 300, 2048), Gen.Int[1, 64])
-            .Holds(3000, each =>
+            .Holds(1500, each =>
             {
                 var (seed, size, count) = each;
-                (byte[], short[]) Run(VectorLevel level)
+                var random = new Random(seed);
+                short[] coefficients =
+                [
+                    .. Enumerable.Range(0, 64).Select(i => (short)(i < count ? random.Next(-size, size) : 0)),
+                ];
+                short[] errors = [.. coefficients];
+                fixed (short* block = errors)
                 {
-                    var (random, samples, coefficients) = (
-                        new Random(seed),
-                        BitText.RandomBytes(256, seed),
-                        new short[128]
-                    );
-                    samples =
-                        size == 4
-                            ?
-                            [
-                                .. samples.Select(
-                                    (value, i) =>
-                                        (byte)(count < 9 ? 255 * ((i / 128) ^ (count & 1)) : 255 * (value & 1))
-                                ),
-                            ]
-                            : samples;
-                    Enumerable.Range(0, count).ToList().ForEach(i => coefficients[i] = (short)random.Next(-size, size));
-                    fixed (byte* pixels = samples)
-                    fixed (short* values = coefficients)
-                    {
-                        new Transform(level).Forward(pixels, pixels + 128, values + 64);
-                        new Transform(level).AddInverse(values, count - 1, pixels, 16);
-                    }
-
-                    return (samples, coefficients);
+                    Transform.Inverse(block);
                 }
 
-                var (plain, vector) = (Run(VectorLevel.Plain), Run(Simd.Best));
-                Assert.Equal(plain.Item1, vector.Item1);
-                Assert.Equal(plain.Item2, vector.Item2);
+                byte[] prediction = BitText.RandomBytes(64, seed);
+                byte[] expected = [.. prediction.Select((sample, i) => (byte)Math.Clamp(sample + errors[i], 0, 255))];
+                Assert.All(Levels, level => Assert.Equal(expected, AddInverse(level, coefficients, prediction)));
+            });
+
+    [Fact]
+    public void The_vector_kernels_agree_with_the_plain_ones_on_any_samples() =>
+        Gen.Select(Gen.Int, Gen.Int[0, 2])
+            .Holds(600, each =>
+            {
+                // Random samples, random black and white, and white against black.
+                var (seed, kind) = each;
+                byte[] samples = BitText.RandomBytes(3 * Macroblock.PackedBytes, seed);
+                for (int i = 0; kind > 0 && i < samples.Length; i++)
+                {
+                    int bit = kind == 1 ? samples[i] : Math.Min(i / Macroblock.PackedBytes, 1) ^ seed;
+                    samples[i] = (byte)(255 * (bit & 1));
+                }
+
+                long[] plain = RunKernels(VectorLevel.Plain, samples);
+                Assert.All(Levels, level => Assert.Equal(plain, RunKernels(level, samples)));
             });
 
     [Theory]
@@ -111,6 +112,7 @@ public unsafe class H261KernelTests
         clip.Pictures.AddRange(ColourClip.Noise(1).Pictures);
         byte[] stream = clip.Encode(options, level: VectorLevel.Plain);
         Assert.Equal(stream, clip.Encode(options, threads: 3));
+        Assert.Equal(stream, clip.Encode(options, level: VectorLevel.Bits128));
         Assert.Equal(
             ColourClip.Decode(stream).Select(picture => picture.Picture.Samples.ToArray()),
             new H261Decoder(true, false, VectorLevel.Plain)
@@ -123,6 +125,65 @@ public unsafe class H261KernelTests
     [Fact]
     public void The_searchs_vector_lengths_are_those_of_table_3() =>
         Assert.Equal(H261Words.Vectors.Select(word => (byte)word.Length), H261Words.VectorLengths.ToArray());
+
+    private static IEnumerable<VectorLevel> Levels => Enum.GetValues<VectorLevel>().Where(level => level <= Simd.Best);
+
+    private static byte[] AddInverse(VectorLevel level, short[] coefficients, byte[] prediction)
+    {
+        var transform = new Transform(level);
+        int* rowSums = stackalloc int[64];
+        Transform.Clear(rowSums);
+        for (int place = 0; place < 64; place++)
+        {
+            transform.Accumulate(rowSums, place, coefficients[place]);
+        }
+
+        byte[] samples = [.. prediction];
+        fixed (byte* target = samples)
+        {
+            transform.AddInverse(rowSums, target, 8);
+
+            // The sums are left clear, so this adds nothing.
+            transform.AddInverse(rowSums, target, 8);
+        }
+
+        return samples;
+    }
+
+    /// <summary>Everything that the encoder's kernels make of the first two of three packed macroblocks.</summary>
+    private static long[] RunKernels(VectorLevel level, byte[] samples)
+    {
+        var measures = new Measures(level);
+        byte[] filtered = new byte[Macroblock.PackedBytes],
+            packed = new byte[Macroblock.PackedBytes];
+        short* coefficients = stackalloc short[64];
+        int* errors = stackalloc int[6];
+        fixed (
+            byte* first = samples,
+                filteredAt = filtered,
+                packedAt = packed
+        )
+        {
+            byte* second = first + Macroblock.PackedBytes;
+            new Transform(level).Forward(first + 8, second + 8, coefficients);
+            new Predictor(level).Predict(new Macroblock(first), new Macroblock(filteredAt), isFiltered: true);
+            new Predictor(level).Pack(new Macroblock(first + 3), packedAt);
+            var (luma, chroma) = measures.Difference(new Macroblock(first), new Macroblock(second));
+            return
+            [
+                luma,
+                chroma,
+                measures.Difference(first, second + 1, 19),
+                (long)measures.Differences(first, 17, second, second + 1, second + 17, first),
+                (long)measures.Significant(coefficients, 60),
+                measures.SquaredErrors(first, second, errors),
+                .. new Span<int>(errors, 6),
+                .. new Span<short>(coefficients, 64),
+                .. filtered,
+                .. packed,
+            ];
+        }
+    }
 
     private static readonly double[] Cosines =
     [

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Scanlink.Bits;
-using Scanlink.Media;
 using Scanlink.Vectors;
 using static Scanlink.H261.H261Tables;
 
@@ -25,10 +24,14 @@ internal enum Fate : byte
 /// <param name="IsSuspect">Whether an error came to light later in its group.</param>
 internal record struct MacroblockState(Fate Fate, MotionVector Vector = default, bool IsSuspect = false);
 
-/// <summary>What one macroblock's codes depend on: the address and vector of the one before, and the quantizer.</summary>
+/// <summary>
+/// What one macroblock's codes depend on: the address and vector of the one before, and the quantizer.
+/// </summary>
 internal record struct GroupState(int Address, int Quantizer, MotionVector Vector = default);
 
-/// <summary>Decodes the macroblocks of a group of blocks (4.2.3, 4.2.4) into a picture that starts as a copy of the one before.</summary>
+/// <summary>
+/// Decodes the macroblocks of a group of blocks (4.2.3, 4.2.4) into a picture that starts as a copy of the one before.
+/// </summary>
 internal sealed unsafe class GroupDecoder(VectorLevel level)
 {
     /// <summary>How far past the end of its data a damaged block can read.</summary>
@@ -36,16 +39,24 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
 
     private readonly Transform _transform = new(level);
     private readonly Predictor _predictor = new(level);
-    private readonly AlignedBuffer _coefficients = new(64 * sizeof(short));
+    private readonly AlignedBuffer _rowSums = Transform.NewRowSums();
 
     public long QuantizerSum { get; set; }
 
     public long StuffingBits { get; set; }
 
-    /// <summary>Decodes up to <paramref name="end"/>. False if the data breaks off or goes wrong; the state is then that of the last sound macroblock.</summary>
+    /// <summary>
+    /// Decodes up to <paramref name="end"/>. False if the data breaks off or goes wrong; the state is then that of the
+    /// last sound macroblock.
+    /// </summary>
+    [SkipLocalsInit]
     public bool Decode(byte* data, long position, long end, int group, ref GroupState state, PictureStore store)
     {
-        (Layout layout, ColourPicture current, ColourPicture previous) = (store.Layout, store.Current, store.Previous);
+        Layout layout = store.Layout;
+        MacroblockState[] states = store.States;
+        var (left, top) = Layout.Place(group, 0);
+        var first = new Macroblock(store.Current, left, top);
+        nint previousAt = (nint)(store.Previous.Pointer - store.Current.Pointer);
         while (true)
         {
             ulong word = Bit.Peek(data, position);
@@ -65,8 +76,7 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
 
             // The whole header has at most 57 bits, which is what one load gives.
             int address = state.Address + step,
-                quantizer = state.Quantizer,
-                pattern = 0;
+                quantizer = state.Quantizer;
             Take(entry, ref word, ref position);
             var type = (MacroblockType)Take(Types[word >> (64 - TypeBits)], ref word, ref position);
             if ((type & MacroblockType.Quantizer) != 0)
@@ -74,68 +84,85 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
                 quantizer = Take(((int)(word >> 59) << 8) | 5, ref word, ref position);
             }
 
-            var (column, row) = Layout.Place(group, address - 1);
-            MotionVector vector = default;
-            if ((type & MacroblockType.Motion) != 0)
-            {
-                MotionVector before = step == 1 && column % Layout.GroupColumns != 0 ? state.Vector : default;
-                int across = H261Tables.Vectors[word >> (64 - VectorBits)],
-                    x = before.X + Take(across, ref word, ref position);
-                int down = H261Tables.Vectors[word >> (64 - VectorBits)],
-                    y = before.Y + Take(down, ref word, ref position);
-                vector = new MotionVector((x << 27) >> 27, (y << 27) >> 27);
-                type = across == 0 || down == 0 || !layout.Allows(column, row, vector) ? MacroblockType.None : type;
-            }
-
-            if (
-                (type & MacroblockType.Pattern) != 0
-                && (pattern = Take(Patterns[word >> (64 - PatternBits)], ref word, ref position)) == 0
-            )
-            {
-                return false;
-            }
-
             if (type == MacroblockType.None || address > Layout.GroupMacroblocks || quantizer == 0)
             {
                 return false;
             }
 
-            var target = new Macroblock(current, column, row);
+            int down = (int)((uint)(address - 1) / Layout.GroupColumns),
+                across = address - 1 - (down * Layout.GroupColumns);
+            Macroblock target = first.Beyond(across, down);
+            MotionVector vector = default;
+            if ((type & MacroblockType.Motion) != 0)
+            {
+                // 4.2.3.4: the difference is from the macroblock just before in the same row, or else from no motion.
+                int follows = ((step - 2) & -across) >> 31;
+                int xEntry = H261Tables.Vectors[word >> (64 - VectorBits)],
+                    x = (state.Vector.X & follows) + Take(xEntry, ref word, ref position);
+                int yEntry = H261Tables.Vectors[word >> (64 - VectorBits)],
+                    y = (state.Vector.Y & follows) + Take(yEntry, ref word, ref position);
+                vector = new MotionVector((x << 27) >> 27, (y << 27) >> 27);
+                if (xEntry == 0 || yEntry == 0 || !layout.Allows(left + across, top + down, vector))
+                {
+                    return false;
+                }
+
+                _predictor.Predict(
+                    target.InPictureAt(previousAt).Moved(vector),
+                    target,
+                    (type & MacroblockType.Filter) != 0
+                );
+            }
+
+            int hasPattern = -(int)(type & MacroblockType.Pattern) >> 31;
+            int pattern = Take(Patterns[word >> (64 - PatternBits)] & hasPattern, ref word, ref position);
             bool isIntra = (type & MacroblockType.Intra) != 0;
             if (isIntra)
             {
                 Predictor.Clear(target);
                 pattern = 63;
             }
-            else if ((type & MacroblockType.Motion) != 0)
+
+            if (pattern != 0)
             {
-                _predictor.Predict(
-                    new Macroblock(previous, column, row, vector),
-                    target,
-                    (type & MacroblockType.Filter) != 0
-                );
+                position = DecodeBlocks(data, position, end, quantizer, isIntra, pattern, target);
             }
 
-            while (pattern != 0 && position <= end)
+            if (position > end || (hasPattern & (pattern - 1)) < 0)
             {
-                int block = BitOperations.LeadingZeroCount((uint)pattern) - 26;
-                pattern ^= 32 >> block;
-                position = DecodeBlock(data, position, quantizer, isIntra, target.Block(block), target.StrideOf(block));
-            }
-
-            if (position > end)
-            {
-                Predictor.Copy(new Macroblock(previous, column, row), target);
+                Predictor.Copy(target.InPictureAt(previousAt), target);
                 return false;
             }
 
-            store.States[(row * layout.Columns) + column] = new MacroblockState(
+            states[((top + down) * layout.Columns) + left + across] = new MacroblockState(
                 isIntra ? Fate.Intra : Fate.Inter,
                 vector
             );
             state = new GroupState(address, quantizer, vector);
             QuantizerSum += quantizer;
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long DecodeBlocks(
+        byte* data,
+        long position,
+        long end,
+        int quantizer,
+        bool isIntra,
+        int pattern,
+        in Macroblock target
+    )
+    {
+        do
+        {
+            int block = BitOperations.LeadingZeroCount((uint)pattern) - 26;
+            pattern ^= 32 >> block;
+            position = ReadBlock(data, position, quantizer, isIntra);
+            _transform.AddInverse((int*)_rowSums.Pointer, target.Block(block), target.StrideOf(block));
+        } while (pattern != 0 && position <= end);
+
+        return position;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -157,15 +184,17 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
         return position >= end;
     }
 
-    /// <summary>Gives the position after the block, or the greatest there is if it is damaged.</summary>
-    private long DecodeBlock(byte* data, long position, int quantizer, bool isIntra, byte* target, nint stride)
+    /// <summary>
+    /// Adds a block's coefficients to the row sums. Gives the position after it, or the greatest if it is damaged.
+    /// </summary>
+    private long ReadBlock(byte* data, long position, int quantizer, bool isIntra)
     {
-        short* coefficients = (short*)_coefficients.Pointer;
+        int* rowSums = (int*)_rowSums.Pointer;
+        Transform transform = _transform;
         int* table = Coefficients;
         ref byte zigzag = ref MemoryMarshal.GetReference(H261Codes.Zigzag);
         int step = 2 * quantizer,
             offset = (quantizer - 1) | 1,
-            places = 0,
             entry;
         nint index = -1;
         ulong word = Bit.Peek(data, position);
@@ -173,13 +202,15 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
         {
             // Table 6.
             int level = Take(((int)(word >> 56) << 8) | 8, ref word, ref position);
-            (*coefficients, index) = ((short)(8 * (level == 255 ? 128 : level)), (level & 127) == 0 ? 64 : 0);
+            transform.Accumulate(rowSums, 0, 8 * (level == 255 ? 128 : level));
+            index = (level & 127) == 0 ? 64 : 0;
             entry = table[word >> (64 - ShortBits)];
         }
         else
         {
-            entry =
-                (long)word < 0 ? ((1 - (int)((word >> 61) & 2)) << 16) | (1 << 8) | 2 : table[word >> (64 - ShortBits)];
+            nint usual = (nint)(word >> (64 - ShortBits));
+            nint one = FirstOnes + (nint)((word >> 62) & 1);
+            entry = table[usual + ((one - usual) & (nint)((long)word >> 63))];
         }
 
         while (true)
@@ -191,7 +222,6 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
             {
                 if (advance == EndOfBlock && index < 64)
                 {
-                    _transform.AddInverse(coefficients, places, target, stride);
                     return position + 2;
                 }
 
@@ -202,19 +232,19 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
                 }
 
                 int level = (sbyte)(fresh >> 44);
-                if (advance != Escape || (level & 127) == 0 || index + (advance = (nint)((fresh >> 52) & 63) + 1) >= 64)
+                bool isEscape = advance == Escape && (level & 127) != 0;
+                advance = (nint)((fresh >> 52) & 63) + 1;
+                if (!isEscape || index + advance >= 64)
                 {
-                    new Span<short>(coefficients, 64).Clear();
                     return long.MaxValue;
                 }
 
-                (value, entry) = (Math.Clamp((level * step) + (level < 0 ? -offset : offset), -2048, 2047), 20);
+                value = Math.Clamp((level * step) + (level < 0 ? -offset : offset), -2048, 2047);
+                entry = H261Words.EscapeBits;
             }
 
             index += advance;
-            int place = Unsafe.Add(ref zigzag, index);
-            coefficients[place] = (short)value;
-            places |= place;
+            transform.Accumulate(rowSums, Unsafe.Add(ref zigzag, index), value);
             position += (byte)entry;
             entry = table[(fresh << entry) >> (64 - ShortBits)];
         }

@@ -3,20 +3,25 @@ using Scanlink.Bits;
 
 namespace Scanlink.H261;
 
-/// <summary>Look-up tables for the next bits. An entry has its code's length in its lowest byte, and is 0 for what is no code.</summary>
+/// <summary>
+/// Look-up tables for the next bits. An entry has its code's length in its lowest byte, and is 0 for what is no code.
+/// </summary>
 internal static unsafe class H261Tables
 {
     public const int AddressBits = 11,
         TypeBits = 10,
         VectorBits = 11,
         PatternBits = 9,
-        ShortBits = 9,
+        ShortBits = 11,
         LongBits = 14;
 
     /// <summary>The address step that stands for stuffing.</summary>
     public const int Stuffing = 34;
 
-    /// <summary>A coefficient's entry has its run and one in its second byte, or else one of these, and its signed level above that.</summary>
+    /// <summary>
+    /// A coefficient's entry has its run and one in its second byte, or else one of these, and its signed level above
+    /// that.
+    /// </summary>
     public const int EndOfBlock = 65,
         Escape = 66,
         Longer = 67,
@@ -25,12 +30,15 @@ internal static unsafe class H261Tables
     /// <summary>Every longer code starts with six zeros, so its table has only the entries that do.</summary>
     private const int LongEntries = 1 << (LongBits - 6);
 
+    /// <summary>Where the two entries are for "1s", which an inter block may start with.</summary>
+    public const int FirstOnes = (1 << ShortBits) + LongEntries;
+
     /// <summary>The second byte of these is the value.</summary>
     public static readonly short* Addresses = Allocate<short>(1 << AddressBits),
         Types = Allocate<short>(1 << TypeBits);
     public static readonly short* Vectors = Allocate<short>(1 << VectorBits),
         Patterns = Allocate<short>(1 << PatternBits);
-    public static readonly int* Coefficients = Allocate<int>((1 << ShortBits) + LongEntries);
+    public static readonly int* Coefficients = Allocate<int>(FirstOnes + 2);
 
     static H261Tables()
     {
@@ -44,6 +52,8 @@ internal static unsafe class H261Tables
         Fill(Patterns, PatternBits, H261Codes.Patterns);
         Span<int> shorter = new(Coefficients, 1 << ShortBits),
             longer = new(Coefficients + (1 << ShortBits), LongEntries);
+        Coefficients[FirstOnes] = (1 << 16) | (1 << 8) | 2;
+        Coefficients[FirstOnes + 1] = (-1 << 16) | (1 << 8) | 2;
         shorter.Fill(Longer << 8);
         longer.Fill(NoCoefficient << 8);
         CodeWord.Parse(H261Codes.EndOfBlock).Enter(shorter, (EndOfBlock << 8) | H261Codes.EndOfBlock.Length);
@@ -53,10 +63,15 @@ internal static unsafe class H261Tables
             foreach (int sign in (ReadOnlySpan<int>)[1, -1])
             {
                 CodeWord word = CodeWord.Parse(code + (sign < 0 ? "1" : "0"));
-                (word.Length <= ShortBits ? word : word with { Length = word.Length - 6 }).Enter(
-                    word.Length <= ShortBits ? shorter : longer,
-                    ((sign * level) << 16) | ((run + 1) << 8) | word.Length
-                );
+                int entry = ((sign * level) << 16) | ((run + 1) << 8) | word.Length;
+                if (word.Length <= ShortBits)
+                {
+                    word.Enter(shorter, entry);
+                }
+                else
+                {
+                    (word with { Length = word.Length - 6 }).Enter(longer, entry);
+                }
             }
         }
     }

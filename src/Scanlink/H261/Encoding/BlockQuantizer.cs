@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Scanlink.Vectors;
 
 namespace Scanlink.H261;
@@ -7,7 +8,9 @@ namespace Scanlink.H261;
 /// <summary>A level that is not zero, and its place in the order of sending.</summary>
 internal readonly record struct Level(short Index, short Value);
 
-/// <summary>Chooses a block's levels. All costs are squared error, and each bit counts as <see cref="Lambda"/> of it.</summary>
+/// <summary>
+/// Chooses a block's levels. All costs are squared error, and each bit counts as <see cref="Lambda"/> of it.
+/// </summary>
 internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
 {
     /// <summary>For each row of a block and each set of places in it, the same set in the order of sending.</summary>
@@ -26,7 +29,9 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
         get => _quantizer;
         set
         {
-            (_quantizer, _offset, _reciprocal) = (value, (value - 1) | 1, ((1 << 19) / (2 * value)) + 1);
+            _quantizer = value;
+            _offset = (value - 1) | 1;
+            _reciprocal = ((1 << 19) / (2 * value)) + 1;
             _threshold = ((H261Codes.Reconstruct(1, value) * (isBest ? 9 : 11)) + 15) / 16;
         }
     }
@@ -34,7 +39,10 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     /// <summary>The least quantizer at which the largest coefficient met so far has a level.</summary>
     public int Needed { get; set; }
 
-    /// <summary>Fills in the levels, and gives the error that they remove less the cost of their bits. An intra block's first coefficient is not among them.</summary>
+    /// <summary>
+    /// Fills in the levels, and gives the error that they remove less the cost of their bits. An intra block's first
+    /// coefficient is not among them.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Quantize(short* coefficients, bool isIntra, Level* levels, out int count)
     {
@@ -42,7 +50,8 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
             order;
         if (places == 0)
         {
-            return count = 0;
+            count = 0;
+            return 0;
         }
 
         fixed (ulong* table = ToZigzag)
@@ -50,9 +59,10 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
             order = Four(table, (uint)places) | Four(table + (4 * 256), (uint)(places >> 32));
         }
 
+        int start = isIntra ? 0 : -1;
         return isBest
-            ? Search(coefficients, order, isIntra ? 0 : -1, levels, out count)
-            : Greedy(coefficients, order, isIntra ? 0 : -1, levels, out count);
+            ? Search(coefficients, order, start, levels, out count)
+            : Greedy(coefficients, order, start, levels, out count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -67,14 +77,11 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
         var table = new ulong[8 * 256];
         for (int i = 0; i < table.Length; i++)
         {
-            table[i] =
-                i % 256 == 0
-                    ? 0
-                    : table[i & (i - 1)]
-                        | (
-                            1UL
-                            << H261Codes.Zigzag.IndexOf((byte)((8 * (i / 256)) + BitOperations.TrailingZeroCount(i)))
-                        );
+            if (i % 256 != 0)
+            {
+                int place = (8 * (i / 256)) + BitOperations.TrailingZeroCount(i);
+                table[i] = table[i & (i - 1)] | (1UL << H261Codes.Zigzag.IndexOf((byte)place));
+            }
         }
 
         return table;
@@ -104,17 +111,20 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     /// <summary>Keeps each level that pays for its own code.</summary>
     private long Greedy(short* coefficients, ulong order, int last, Level* levels, out int count)
     {
-        byte[] lengths = H261Words.CoefficientLengths;
+        ref byte lengths = ref MemoryMarshal.GetArrayDataReference(H261Words.CoefficientLengths);
+        ref byte zigzag = ref MemoryMarshal.GetReference(H261Codes.Zigzag);
         Level* next = levels;
         long profit = 0;
         for (int lambda = Lambda; order != 0; order &= order - 1)
         {
             int index = BitOperations.TrailingZeroCount(order),
-                value = coefficients[H261Codes.Zigzag[index]],
+                value = coefficients[Unsafe.Add(ref zigzag, (uint)index)],
                 sign = value >> 31,
                 size = (value ^ sign) - sign;
             int level = Nearest(size, _quantizer >> 2),
-                own = Gain(size, level) - (lambda * lengths[H261Words.CoefficientIndex(index - last - 1, level)]),
+                own =
+                    Gain(size, level)
+                    - (lambda * Unsafe.Add(ref lengths, (uint)H261Words.CoefficientIndex(index - last - 1, level))),
                 keep = ~(own >> 31);
             *next = new Level((short)index, (short)((level ^ sign) - sign));
             next -= keep;
@@ -126,14 +136,18 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
         return profit;
     }
 
-    /// <summary>The best of all choices between each level, the one under it and zero. A path is dropped once a later one is better, since a longer run is hardly ever cheaper.</summary>
+    /// <summary>
+    /// The best of all choices between each level, the one under it and zero. A path is dropped once a later one is
+    /// better, since a longer run is hardly ever cheaper.
+    /// </summary>
     [SkipLocalsInit]
     private long Search(short* coefficients, ulong order, int start, Level* levels, out int count)
     {
         byte[] lengths = H261Words.CoefficientLengths;
         Node* nodes = stackalloc Node[65];
         int* alive = stackalloc int[65];
-        (nodes[0], alive[0]) = (new Node(0, 0, new Level((short)start, 0)), 0);
+        nodes[0] = new Node(0, 0, new Level((short)start, 0));
+        alive[0] = 0;
         int used = 1,
             living = 1,
             best = 0;
@@ -153,10 +167,10 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
                         from->Profit
                         + gain
                         - (lambda * lengths[H261Words.CoefficientIndex(index - from->Level.Index - 1, level)]);
-                    node =
-                        profit > node.Profit
-                            ? new Node(profit, alive[i], new Level((short)index, (short)(value < 0 ? -level : level)))
-                            : node;
+                    if (profit > node.Profit)
+                    {
+                        node = new Node(profit, alive[i], new Level((short)index, (short)(value < 0 ? -level : level)));
+                    }
                 }
             }
 
@@ -166,7 +180,8 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
             }
 
             best = node.Profit > nodes[best].Profit ? used : best;
-            (nodes[used], alive[living++]) = (node, used++);
+            nodes[used] = node;
+            alive[living++] = used++;
         }
 
         count = 0;

@@ -1,15 +1,16 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Scanlink.Bits;
-using Scanlink.Vectors;
 
 namespace Scanlink.H261;
 
 /// <summary>One way to code a macroblock: its prediction, its levels and its cost.</summary>
-internal sealed unsafe class Candidate
+/// <param name="memory">Room for <see cref="MemoryBytes"/>.</param>
+internal unsafe struct Candidate(byte* memory)
 {
-    private readonly AlignedBuffer _memory = new(
-        Macroblock.PackedBytes + (6 * 64 * sizeof(Level)) + (12 * sizeof(int))
-    );
+    /// <summary>The prediction, the levels and twelve counts, up to a whole cache line.</summary>
+    public const int MemoryBytes = Macroblock.PackedBytes + (6 * 64 * 4) + 64;
 
     /// <summary>None for a macroblock that is not sent.</summary>
     public MacroblockType Type { get; set; }
@@ -23,26 +24,28 @@ internal sealed unsafe class Candidate
     public long Cost { get; set; }
 
     /// <summary>Packed, and all zeros for intra.</summary>
-    public byte* Prediction => _memory.Pointer;
+    public readonly byte* Prediction => memory;
 
-    public int* Counts => (int*)Levels(6);
+    public readonly int* Counts => (int*)Levels(6);
 
     /// <summary>The level of each intra block's first coefficient, from 1 to 254.</summary>
-    public int* FirstLevels => Counts + 6;
+    public readonly int* FirstLevels => Counts + 6;
 
-    public Level* Levels(int block) => (Level*)(_memory.Pointer + Macroblock.PackedBytes) + (64 * block);
+    public readonly Level* Levels(int block) => (Level*)(memory + Macroblock.PackedBytes) + (64 * block);
 
-    /// <summary>4.2.3.</summary>
-    public void Write(BitWriter writer, int addressStep, MotionVector before)
+    /// <summary>Writes the macroblock (4.2.3), and adds its levels to the prediction just as a decoder will.</summary>
+    [SkipLocalsInit]
+    public readonly void Send(BitWriter writer, int addressStep, MotionVector before, Transform transform, int* rowSums)
     {
-        CodeWord head = H261Words.Addresses[addressStep].Then(H261Words.Types[(int)Type]),
-            rest = default;
-        head = (Type & MacroblockType.Quantizer) != 0 ? head.Then(new((uint)Quantizer, 5)) : head;
-        rest =
-            (Type & MacroblockType.Motion) != 0
-                ? H261Words.Vectors[(Vector.X - before.X) & 31].Then(H261Words.Vectors[(Vector.Y - before.Y) & 31])
-                : rest;
-        rest = (Type & MacroblockType.Pattern) != 0 ? rest.Then(H261Words.Patterns[Pattern]) : rest;
+        // A field that the type lacks is masked to no bits: the types come in no order that a branch could foresee.
+        CodeWord head = H261Words
+            .Addresses[addressStep]
+            .Then(H261Words.Types[(int)Type])
+            .Then(If(MacroblockType.Quantizer, new CodeWord((uint)Quantizer, 5)));
+        CodeWord motion = H261Words
+            .Vectors[(Vector.X - before.X) & 31]
+            .Then(H261Words.Vectors[(Vector.Y - before.Y) & 31]);
+        CodeWord rest = If(MacroblockType.Motion, motion).Then(If(MacroblockType.Pattern, H261Words.Patterns[Pattern]));
         fixed (byte* target = writer.Reserve(64 + (6 * 66 * H261Words.EscapeBits)))
         {
             var bits = new BitCursor(target, writer.Length);
@@ -50,71 +53,72 @@ internal sealed unsafe class Candidate
             bits.Store();
             bits.Add(rest);
             bits.Store();
-            for (int pattern = Pattern; pattern != 0; pattern ^= 1 << int.Log2(pattern))
+            for (uint pattern = (uint)Pattern; pattern != 0; )
             {
-                WriteBlock(ref bits, 5 - int.Log2(pattern));
+                int block = BitOperations.LeadingZeroCount(pattern) - 26;
+                pattern ^= 32u >> block;
+                SendBlock(ref bits, block, transform, rowSums);
+                transform.AddInverse(rowSums, Prediction + Macroblock.PackedOffset(block), 16);
             }
 
             writer.Advance(bits.Finish(target, writer.Length));
         }
     }
 
-    /// <summary>Adds the levels to the prediction, just as a decoder will.</summary>
-    public void Reconstruct(Transform transform, short* zeros)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly CodeWord If(MacroblockType flag, CodeWord word)
     {
-        int step = 2 * Quantizer,
-            offset = (Quantizer - 1) | 1;
-        for (int pattern = Pattern; pattern != 0; pattern &= pattern - 1)
-        {
-            int block = 5 - int.TrailingZeroCount(pattern),
-                places = 0;
-            *zeros = (short)((Type & MacroblockType.Intra) != 0 ? 8 * FirstLevels[block] : 0);
-            foreach (var (index, value) in new ReadOnlySpan<Level>(Levels(block), Counts[block]))
-            {
-                int place = H261Codes.Zigzag[index],
-                    sign = value >> 31;
-                zeros[place] = (short)Math.Clamp((value * step) + ((offset ^ sign) - sign), -2048, 2047);
-                places |= place;
-            }
-
-            transform.AddInverse(zeros, places, Prediction + Macroblock.PackedOffset(block), 16);
-        }
+        int mask = -(int)(Type & flag) >> 31;
+        return new CodeWord(word.Value & (uint)mask, word.Length & mask);
     }
 
     /// <summary>4.2.4.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void WriteBlock(ref BitCursor bits, int block)
+    private readonly void SendBlock(ref BitCursor bits, int block, Transform transform, int* rowSums)
     {
         Level* level = Levels(block),
             end = level + Counts[block];
-        CodeWord[] words = H261Words.Coefficients;
+        ref CodeWord words = ref MemoryMarshal.GetArrayDataReference(H261Words.Coefficients);
+        ref byte zigzag = ref MemoryMarshal.GetReference(H261Codes.Zigzag);
         int last = -1;
         if ((Type & MacroblockType.Intra) != 0)
         {
             bits.Add(new CodeWord(FirstLevels[block] == 128 ? 255 : (uint)FirstLevels[block], 8));
-            last = 0;
-        }
-        else if (*level is { Index: 0, Value: 1 or -1 })
-        {
-            bits.Add(new CodeWord(level++->Value < 0 ? 3u : 2, 2));
+            transform.Accumulate(rowSums, 0, 8 * FirstLevels[block]);
             last = 0;
         }
 
-        for (; level < end; last = level++->Index)
+        for (; level < end; level++)
         {
-            int run = level->Index - last - 1,
+            int index = level->Index,
                 sign = level->Value >> 31,
                 size = (level->Value ^ sign) - sign;
-            CodeWord word = words[H261Words.CoefficientIndex(run, size)];
-            bits.Add(
-                word.Length > 0
-                    ? word with
-                    {
-                        Value = word.Value - (uint)sign,
-                    }
-                    : new CodeWord((uint)((1 << 14) | (run << 8) | (byte)level->Value), H261Words.EscapeBits)
-            );
+            CodeWord word = Unsafe.Add(ref words, H261Words.CoefficientIndex(index - last - 1, size));
+            if (word.Length > 0)
+            {
+                // Table 5: a first coefficient of 1 is "1s" where any other is "11s".
+                int isShort = ((index | (size - 1)) - 1) >> 31;
+                bits.Add(new CodeWord(word.Value + (uint)((4 * isShort) - sign), word.Length + isShort));
+            }
+            else
+            {
+                bits.Add(
+                    new CodeWord(
+                        (uint)((1 << 14) | ((index - last - 1) << 8) | (byte)level->Value),
+                        H261Words.EscapeBits
+                    )
+                );
+            }
+
             bits.Store();
+            last = index;
+            int magnitude = (2 * Quantizer * size) + ((Quantizer - 1) | 1);
+            if (magnitude > 2047)
+            {
+                magnitude = 2047 - sign;
+            }
+
+            transform.Accumulate(rowSums, Unsafe.Add(ref zigzag, index), (magnitude ^ sign) - sign);
         }
 
         bits.Add(new CodeWord(2, 2));

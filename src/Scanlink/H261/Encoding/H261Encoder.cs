@@ -6,12 +6,15 @@ using Scanlink.Vectors;
 namespace Scanlink.H261;
 
 /// <summary>Codes colour video of any size and rate as H.261 (03/93).</summary>
+/// <remarks>
+/// The source is scaled and put on the 29.97 Hz clock. Each macroblock of 16 x 16 samples is predicted from the picture
+/// before, as a decoder will have it, and what is left goes through a cosine transform and a quantizer. Of the ways to
+/// code a macroblock, the one is taken whose squared error and bits together cost least.
+/// </remarks>
 public sealed class H261Encoder
 {
     private const long LowestRate = 6000,
         HighestRate = 1_920_000;
-    private const int DefaultQuantizer = 8,
-        LongestStep = 30;
 
     private readonly H261EncoderOptions _options;
     private readonly Layout _layout;
@@ -39,14 +42,8 @@ public sealed class H261Encoder
             "the intra period is at least one picture"
         );
         int times = _options.IsStill ? 2 : 1;
-        _layout = Layout.Of(
-            _options.Size
-                ?? (
-                    source.Width <= times * Layout.Qcif.Width && source.Height <= times * Layout.Qcif.Height
-                        ? H261Size.Qcif
-                        : H261Size.Cif
-                )
-        );
+        bool isSmall = source.Width <= times * Layout.Qcif.Width && source.Height <= times * Layout.Qcif.Height;
+        _layout = Layout.Of(_options.Size ?? (isSmall ? H261Size.Qcif : H261Size.Cif));
     }
 
     /// <summary>Takes a coded picture, the tick at which the next is due, and what a decoder will show.</summary>
@@ -86,112 +83,7 @@ public sealed class H261Encoder
     internal H261Summary Encode(IColourSource source, int threads, PictureSink sink)
     {
         ArgumentNullException.ThrowIfNull(source);
-        RateControl? control = _options.Rate is { } rate
-            ? new(_options.IsFramed ? rate * BchFramer.VideoBits / BchFramer.FrameBits : rate, _layout)
-            : null;
-        VideoFormat target = _options.IsStill
-            ? _layout.Format with
-            {
-                Width = 2 * _layout.Width,
-                Height = 2 * _layout.Height,
-            }
-            : _layout.Format;
-        var schedule = new PictureSchedule(source, target, _options, control is null ? 0 : RateControl.Lookahead);
-        using var encoder = new PictureEncoder(_layout, _options.BestEffort, threads, Level);
-        long coded = 0,
-            skipped = 0,
-            limited = 0,
-            total = 0,
-            end = 0,
-            lastTick = 0;
-        foreach (
-            var (picture, part) in schedule
-                .Pictures()
-                .SelectMany(picture => Divide(picture, control, source.Format.Rate is null))
-        )
-        {
-            end = picture.Until;
-            if (
-                part is null
-                && picture.Remaining != 1
-                && picture.Until - lastTick <= LongestStep
-                && control?.IsFull(picture.From) == true
-            )
-            {
-                skipped++;
-                continue;
-            }
-
-            bool isIntra = coded == 0 || coded % _options.IntraPeriod == 0;
-            int type =
-                                (_options.SplitScreen ? PictureHeader.SplitScreen : 0)
-                | (isIntra ? PictureHeader.FreezeRelease : 0)
-                | (_layout == Layout.Cif ? PictureHeader.Cif : 0)
-                | (part is null ? PictureHeader.Motion : 0)
-                | PictureHeader.SpareBit;
-            var header = new PictureHeader(part ?? (int)(picture.From & 31), type, [], IsSound: true);
-            double scale = _options.Quantizer ?? DefaultQuantizer;
-            long least = control?.Code(Code, picture.From, picture.Until, picture.Remaining, isIntra) ?? Code(scale);
-            limited += encoder.Bits.Length > _layout.MostPictureBits && control is null ? 1 : 0;
-            while (encoder.Bits.Length > _layout.MostPictureBits)
-            {
-                Code(scale * Math.Max((double)encoder.Bits.Length / _layout.MostPictureBits, 1.1));
-            }
-
-            while (
-                control is not null
-                && encoder.Bits.Length < Math.Min(least, _layout.MostPictureBits - H261Words.Stuffing.Length)
-            )
-            {
-                encoder.Bits.Write(H261Words.Stuffing.Value, H261Words.Stuffing.Length);
-            }
-
-            encoder.Keep();
-            control?.Add(encoder.Bits.Length);
-            (coded, total, lastTick) = (coded + 1, total + encoder.Bits.Length, picture.From);
-            sink(encoder.Bits, picture.Until, encoder.Reference);
-
-            long Code(double at)
-            {
-                encoder.Encode(picture.Picture, header, scale = at, isIntra);
-                return encoder.Bits.Length;
-            }
-        }
-
-        return new H261Summary(schedule.SourcePictures, coded, skipped, limited, total, end / Layout.Clock.Value);
-    }
-
-    /// <summary>A still becomes its sub-images. A picture is sent again where it would outlast the temporal reference, or could not carry the rate.</summary>
-    private IEnumerable<(ScheduledPicture Picture, int? Part)> Divide(
-        ScheduledPicture picture,
-        RateControl? control,
-        bool isTimeless
-    )
-    {
-        long ticks = picture.Until - picture.From,
-            longest = control is null
-                ? LongestStep
-                : Math.Clamp((long)(0.9 * _layout.MostPictureBits / control.BitsPerTick), 1, LongestStep);
-        int pieces = isTimeless && control is null ? 1 : (int)((ticks + longest - 1) / longest);
-        ColourPicture? subImage = _options.IsStill ? new ColourPicture(_layout.Width, _layout.Height) : null;
-        pieces = subImage is null ? pieces : (pieces + StillImage.Parts - 1) / StillImage.Parts * StillImage.Parts;
-        for (int i = 0; i < pieces; i++)
-        {
-            int? part = subImage is null ? null : i * StillImage.Parts / pieces;
-            if (subImage is not null)
-            {
-                StillImage.Split(picture.Picture, part!.Value, subImage);
-            }
-
-            yield return (
-                new(
-                    subImage ?? picture.Picture,
-                    picture.From + (ticks * i / pieces),
-                    picture.From + (ticks * (i + 1) / pieces),
-                    (picture.Remaining * pieces) - i
-                ),
-                part
-            );
-        }
+        using var sequence = new SequenceEncoder(source, _options, _layout, threads, Level);
+        return sequence.Run(sink);
     }
 }

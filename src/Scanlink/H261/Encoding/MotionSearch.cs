@@ -1,27 +1,32 @@
 using System.Runtime.CompilerServices;
 using Scanlink.Vectors;
+using static Scanlink.Vectors.Branchless;
 
 namespace Scanlink.H261;
 
 /// <summary>
-/// Finds vectors by their sum of absolute differences, with the bits of each added at a weight. A vector is ranked by one
-/// number, its cost above its two components, so that keeping the best takes no branch.
+/// Finds vectors by their sum of absolute differences, with the bits of each added at a weight. A vector is ranked by
+/// one number, its cost above its two components, so that keeping the best takes no branch.
 /// </summary>
-internal sealed unsafe class MotionSearch(VectorLevel level)
+internal sealed unsafe class MotionSearch(Layout layout, VectorLevel level)
 {
     private const int CostAt = 10;
 
     private readonly Measures _measures = new(level);
+    private readonly nint _stride = layout.Width;
+    private readonly int _lastColumn = layout.Columns - 1,
+        _lastRow = layout.Rows - 1;
     private byte* _source,
         _origin;
-    private nint _stride;
-    private int _weight,
-        _left,
+    private int _left,
         _right,
         _top,
         _bottom,
         _best;
     private MotionVector _before;
+
+    /// <summary>The cost of a bit.</summary>
+    public int Weight { get; set; }
 
     public MotionVector Best => VectorOf(_best);
 
@@ -29,49 +34,61 @@ internal sealed unsafe class MotionSearch(VectorLevel level)
     public int Cost => _best >> CostAt;
 
     /// <param name="source">The packed macroblock.</param>
-    /// <param name="origin">Its own place in the picture before.</param>
-    /// <param name="layout">The picture's format.</param>
-    /// <param name="place">The macroblock's column and row.</param>
+    /// <param name="origin">Its own place in the picture to be searched.</param>
+    /// <param name="column">The macroblock's column.</param>
+    /// <param name="row">Its row.</param>
     /// <param name="before">The vector that differences are sent from.</param>
-    /// <param name="weight">The cost of a bit.</param>
-    public void Start(
-        byte* source,
-        byte* origin,
-        Layout layout,
-        (int Column, int Row) place,
-        MotionVector before,
-        int weight
-    )
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Start(byte* source, byte* origin, int column, int row, MotionVector before)
     {
         _source = source;
         _origin = origin;
-        (_stride, _before, _weight) = (layout.Width, before, weight);
-        (_left, _right) = (
-            place.Column == 0 ? 0 : -MotionVector.Reach,
-            place.Column == layout.Columns - 1 ? 0 : MotionVector.Reach
-        );
-        (_top, _bottom) = (
-            place.Row == 0 ? 0 : -MotionVector.Reach,
-            place.Row == layout.Rows - 1 ? 0 : MotionVector.Reach
-        );
-        _best = Rank(0, 0);
+        _before = before;
+        _left = column == 0 ? 0 : -MotionVector.Reach;
+        _right = column == _lastColumn ? 0 : MotionVector.Reach;
+        _top = row == 0 ? 0 : -MotionVector.Reach;
+        _bottom = row == _lastRow ? 0 : MotionVector.Reach;
+        _best = int.MaxValue;
     }
 
+    /// <summary>Offers no motion, whose difference is known.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void OfferStill(int difference) => _best = Min(_best, Rank(0, 0, difference));
+
     /// <summary>Tries the nearest vector that is allowed.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public void Try(MotionVector vector) =>
-        _best = Least(_best, Rank(-Least(-_left, -Least(vector.X, _right)), -Least(-_top, -Least(vector.Y, _bottom))));
+    public void Try(MotionVector vector)
+    {
+        int x = Clamp(vector.X, _left, _right),
+            y = Clamp(vector.Y, _top, _bottom);
+        _best = Min(_best, Rank(x, y, _measures.Difference(_source, At(x, y), _stride)));
+    }
 
     /// <summary>Steps to the best of the four neighbours for as long as one is better.</summary>
     public void Descend()
     {
-        for (int centre = -1; centre != _best; )
+        int centre;
+        do
         {
-            var (x, y) = VectorOf(centre = _best);
-            int across = Least(Rank(x + ((_left - x) >> 31), y), Rank(x - ((x - _right) >> 31), y)),
-                down = Least(Rank(x, y + ((_top - y) >> 31)), Rank(x, y - ((y - _bottom) >> 31)));
-            _best = Least(centre, Least(across, down));
-        }
+            centre = _best;
+            var (x, y) = VectorOf(centre);
+
+            // At the end of the range a neighbour is the centre again.
+            int left = x + ((_left - x) >> 31),
+                right = x - ((x - _right) >> 31),
+                up = y + ((_top - y) >> 31),
+                down = y - ((y - _bottom) >> 31);
+            ulong differences = _measures.Differences(
+                _source,
+                _stride,
+                At(left, y),
+                At(right, y),
+                At(x, up),
+                At(x, down)
+            );
+            int across = Min(Rank(left, y, (ushort)differences), Rank(right, y, (ushort)(differences >> 16)));
+            int upright = Min(Rank(x, up, (ushort)(differences >> 32)), Rank(x, down, (ushort)(differences >> 48)));
+            _best = Min(centre, Min(across, upright));
+        } while (_best != centre);
     }
 
     /// <summary>Tries every vector, and keeps as many of the best as there is room for, in order.</summary>
@@ -81,12 +98,19 @@ internal sealed unsafe class MotionSearch(VectorLevel level)
         ranks.Fill(int.MaxValue);
         for (int y = _top; y <= _bottom; y++)
         {
-            for (int x = _left; x <= _right; x++)
+            for (int x = _left; x <= _right; x += 4)
             {
-                int rank = Rank(x, y);
-                for (int i = 0; i < ranks.Length && rank < ranks[^1]; i++)
+                // A row has 16 or 31 vectors, so its last four may take one again.
+                int first = Math.Min(x, _right - 3);
+                byte* at = At(first, y);
+                ulong differences = _measures.Differences(_source, _stride, at, at + 1, at + 2, at + 3);
+                for (int i = x - first; i < 4; i++)
                 {
-                    (ranks[i], rank) = (Least(rank, ranks[i]), rank ^ ranks[i] ^ Least(rank, ranks[i]));
+                    int difference = (ushort)(differences >> (16 * i));
+                    if (difference << CostAt < ranks[^1])
+                    {
+                        Insert(ranks, Rank(first + i, y, difference));
+                    }
                 }
             }
         }
@@ -97,19 +121,29 @@ internal sealed unsafe class MotionSearch(VectorLevel level)
         }
     }
 
+    private static void Insert(Span<int> ranks, int rank)
+    {
+        for (int i = 0; i < ranks.Length && rank < ranks[^1]; i++)
+        {
+            int better = Min(rank, ranks[i]);
+            rank ^= ranks[i] ^ better;
+            ranks[i] = better;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static MotionVector VectorOf(int rank) => new((rank << 27) >> 27, (rank << 22) >> 27);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Least(int a, int b) => b + ((a - b) & ((a - b) >> 31));
+    private static int Clamp(int value, int least, int most) => Max(least, Min(value, most));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Rank(int x, int y) =>
-        (
-            (
-                _measures.Difference(_source, _origin + (y * _stride) + x, _stride)
-                + (_weight * H261Words.VectorBits(new(x, y), _before))
-            ) << CostAt
-        )
-        | ((y & 31) << 5)
-        | (x & 31);
+    private byte* At(int x, int y) => _origin + (y * _stride) + x;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Rank(int x, int y, int difference)
+    {
+        int cost = difference + (Weight * H261Words.VectorBits(new(x, y), _before));
+        return (cost << CostAt) | ((y & 31) << 5) | (x & 31);
+    }
 }

@@ -9,55 +9,83 @@ namespace Scanlink.H261;
 /// <param name="Remaining">The pictures from this one to the end, if that is in sight.</param>
 internal readonly record struct ScheduledPicture(ColourPicture Picture, long From, long Until, int? Remaining);
 
-/// <summary>Scales a source, and puts each picture on the nearest tick. One that would last no tick is dropped.</summary>
-internal sealed class PictureSchedule(
-    IColourSource source,
-    VideoFormat target,
-    H261EncoderOptions options,
-    int lookahead
-)
+/// <summary>
+/// Scales a source, and puts each picture on the nearest tick. One that would last no tick is dropped.
+/// </summary>
+internal sealed class PictureSchedule
 {
+    private readonly IColourSource _source;
+    private readonly VideoFormat _target;
+    private readonly double _ticksPerPicture;
+    private readonly ColourScaler? _scaler;
+    private readonly ColourPicture? _unscaled;
+    private readonly Queue<ScheduledPicture> _ahead = [];
+    private ColourPicture? _spare;
+
+    public PictureSchedule(IColourSource source, VideoFormat target, H261EncoderOptions options)
+    {
+        _source = source;
+        _target = target;
+        VideoFormat format = source.Format;
+        if (format.Width != target.Width || format.Height != target.Height)
+        {
+            _scaler = new ColourScaler(format, target, options.Fit);
+            _unscaled = new ColourPicture(format.Width, format.Height);
+        }
+
+        // Stills last a second each.
+        double ticks = Layout.Clock.Value / (format.Rate ?? Ratio.One).Value;
+        bool isNearlyWhole = Math.Abs((Math.Round(ticks) / ticks) - 1) < 0.002;
+        _ticksPerPicture = isNearlyWhole && !options.KeepsTime ? Math.Round(ticks) : ticks;
+    }
+
     public long SourcePictures { get; private set; }
 
-    public IEnumerable<ScheduledPicture> Pictures()
+    /// <summary>The pictures that have been read after the one last given.</summary>
+    public IEnumerable<ColourPicture> Ahead => _ahead.Select(picture => picture.Picture);
+
+    /// <param name="readAhead">How many pictures to read after the one that is given.</param>
+    /// <param name="endInSight">How many pictures before the end to start counting down; no more than those.</param>
+    public IEnumerable<ScheduledPicture> Pictures(int readAhead, int endInSight)
     {
-        VideoFormat format = source.Format;
-        bool fits = (format.Width, format.Height) == (target.Width, target.Height);
-        (ColourScaler? scaler, ColourPicture? unscaled) = fits
-            ? default
-            : (new ColourScaler(format, target, options.Fit), new ColourPicture(format.Width, format.Height));
-        Queue<ScheduledPicture> ahead = [];
-        ColourPicture? spare = null;
-        for (bool hasMore = true; hasMore || ahead.Count > 0; )
+        bool hasMore = true;
+        while (hasMore || _ahead.Count > 0)
         {
-            if (!hasMore || ahead.Count > lookahead)
+            if (hasMore && _ahead.Count <= readAhead)
             {
-                ScheduledPicture next = ahead.Dequeue();
-                yield return next with
-                {
-                    Remaining = hasMore ? null : ahead.Count + 1,
-                };
-                spare = next.Picture;
+                hasMore = TryRead();
+                continue;
             }
-            else if (
-                (hasMore = source.TryRead(unscaled ?? (spare ??= new ColourPicture(target.Width, target.Height))))
-                && (TickOf(SourcePictures), TickOf(++SourcePictures)) is var (from, until)
-                && until > from
-            )
+
+            int? remaining = !hasMore && _ahead.Count <= endInSight ? _ahead.Count : null;
+            ScheduledPicture next = _ahead.Dequeue();
+            yield return next with
             {
-                scaler?.Scale(unscaled!, spare ??= new ColourPicture(target.Width, target.Height));
-                ahead.Enqueue(new ScheduledPicture(spare!, from, until, null));
-                spare = null;
-            }
+                Remaining = remaining,
+            };
+            _spare = next.Picture;
         }
     }
 
-    /// <summary>Stills last a second each.</summary>
-    private long TickOf(long picture)
+    private bool TryRead()
     {
-        Ratio rate = source.Format.Rate ?? Ratio.One;
-        double ticks = Layout.Clock.Value / rate.Value;
-        ticks = !options.KeepsTime && Math.Abs((Math.Round(ticks) / ticks) - 1) < 0.002 ? Math.Round(ticks) : ticks;
-        return picture == 0 ? 0 : Math.Max((long)((picture * ticks) + 0.5), 1);
+        _spare ??= new ColourPicture(_target.Width, _target.Height);
+        if (!_source.TryRead(_unscaled ?? _spare))
+        {
+            return false;
+        }
+
+        long from = TickOf(SourcePictures);
+        long until = TickOf(++SourcePictures);
+        if (until > from)
+        {
+            _scaler?.Scale(_unscaled!, _spare);
+            _ahead.Enqueue(new ScheduledPicture(_spare, from, until, null));
+            _spare = null;
+        }
+
+        return true;
     }
+
+    private long TickOf(long picture) => picture == 0 ? 0 : Math.Max((long)((picture * _ticksPerPicture) + 0.5), 1);
 }

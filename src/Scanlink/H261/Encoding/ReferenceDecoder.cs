@@ -1,8 +1,8 @@
 namespace Scanlink.H261;
 
 /// <summary>
-/// Annex B's buffer. Bits arrive at a constant rate from tick 0, and at each tick the earliest whole picture is taken out.
-/// What is left must be less than B, four ticks' worth.
+/// Annex B's buffer. Bits arrive at a constant rate from tick 0, and at each tick the earliest whole picture is taken
+/// out. What is left must be less than B, four ticks' worth.
 /// </summary>
 internal sealed class ReferenceDecoder(long rate)
 {

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using Scanlink.Vectors;
 
@@ -8,59 +7,6 @@ namespace Scanlink.H261;
 /// <summary>The sums that an encoder decides by.</summary>
 internal readonly unsafe struct Measures(VectorLevel level)
 {
-    private readonly bool _isVectorized = level >= VectorLevel.Bits256;
-
-    /// <summary>The sum of absolute differences between packed luma and 16 x 16 samples anywhere.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Difference(byte* packed, byte* other, nint stride) =>
-        _isVectorized ? DifferenceVectorized(packed, other, stride) : DifferencePlain(packed, other, stride);
-
-    /// <summary>The squared error of each of the first blocks of two packed macroblocks, and their sum.</summary>
-    public int SquaredErrors(byte* source, byte* prediction, int* errors, int blocks = 6)
-    {
-        int total = 0;
-        for (int block = 0; block < blocks; block += 2, source += 128, prediction += 128)
-        {
-            total += _isVectorized
-                ? TwoErrorsVectorized(source, prediction, errors + block)
-                : TwoErrorsPlain(source, prediction, errors + block);
-        }
-
-        return total;
-    }
-
-    /// <summary>A bit for each coefficient whose size is at least <paramref name="threshold"/>, the first lowest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Significant(short* coefficients, int threshold)
-    {
-        if (_isVectorized)
-        {
-            Vector256<short> under = Vector256.Create((short)(threshold - 1));
-            return Half(coefficients, under) | ((ulong)Half(coefficients + 32, under) << 32);
-        }
-
-        ulong mask = 0;
-        for (int i = 0; i < 64; i++)
-        {
-            mask |= Math.Abs((int)coefficients[i]) >= threshold ? 1UL << i : 0;
-        }
-
-        return mask;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static uint Half(short* at, Vector256<short> under) =>
-            Avx2.Permute4x64(
-                    Avx2.PackSignedSaturate(
-                            Vector256.GreaterThan(Vector256.Abs(Vector256.Load(at)), under),
-                            Vector256.GreaterThan(Vector256.Abs(Vector256.Load(at + 16)), under)
-                        )
-                        .AsInt64(),
-                    0b11_01_10_00
-                )
-                .AsByte()
-                .ExtractMostSignificantBits();
-    }
-
     /// <summary>The sum of a packed block.</summary>
     public static int Sum(byte* block)
     {
@@ -73,6 +19,81 @@ internal readonly unsafe struct Measures(VectorLevel level)
         }
 
         return (int)((sums * 0x0001_0001_0001_0001) >> 48);
+    }
+
+    /// <summary>The sum of absolute differences between packed luma and 16 x 16 samples anywhere.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Difference(byte* packed, byte* other, nint stride)
+    {
+        if (Avx2.IsSupported && level >= VectorLevel.Bits256)
+        {
+            return Measures256.Difference(packed, other, stride);
+        }
+
+        return level >= VectorLevel.Bits128
+            ? Measures128.Difference(packed, 16, other, stride)
+            : DifferencePlain(packed, 16, other, stride, 16);
+    }
+
+    /// <summary>The same at four places, in 16 bits each, the first lowest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Differences(byte* packed, nint stride, byte* first, byte* second, byte* third, byte* fourth)
+    {
+        if (Avx2.IsSupported && level >= VectorLevel.Bits256)
+        {
+            return Measures256.Differences(packed, stride, first, second, third, fourth);
+        }
+
+        return level >= VectorLevel.Bits128
+            ? Measures128.Differences(packed, stride, first, second, third, fourth)
+            : DifferencesPlain(packed, stride, first, second, third, fourth);
+    }
+
+    /// <summary>The absolute differences of two macroblocks of pictures of one size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int Luma, int Chroma) Difference(in Macroblock first, in Macroblock second)
+    {
+        nint stride = first.Stride,
+            chromaStride = first.ChromaStride;
+        if (level >= VectorLevel.Bits128)
+        {
+            return (
+                Measures128.Difference(first.Luma, stride, second.Luma, stride),
+                Measures128.ChromaDifference(first.Cb, first.Cr, second.Cb, second.Cr, chromaStride)
+            );
+        }
+
+        int cb = DifferencePlain(first.Cb, chromaStride, second.Cb, chromaStride, 8);
+        int cr = DifferencePlain(first.Cr, chromaStride, second.Cr, chromaStride, 8);
+        return (DifferencePlain(first.Luma, stride, second.Luma, stride, 16), cb + cr);
+    }
+
+    /// <summary>The squared error of each block of two packed macroblocks, and their sum.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int SquaredErrors(byte* source, byte* prediction, int* errors)
+    {
+        if (Avx2.IsSupported && level >= VectorLevel.Bits256)
+        {
+            return Measures256.SquaredErrors(source, prediction, errors);
+        }
+
+        return level >= VectorLevel.Bits128
+            ? Measures128.SquaredErrors(source, prediction, errors)
+            : SquaredErrorsPlain(source, prediction, errors);
+    }
+
+    /// <summary>A bit for each coefficient whose size is at least the threshold, the first lowest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Significant(short* coefficients, int threshold)
+    {
+        if (Avx2.IsSupported && level >= VectorLevel.Bits256)
+        {
+            return Measures256.Significant(coefficients, threshold);
+        }
+
+        return level >= VectorLevel.Bits128
+            ? Measures128.Significant(coefficients, threshold)
+            : SignificantPlain(coefficients, threshold);
     }
 
     /// <summary>The absolute differences of packed luma from the means of its blocks.</summary>
@@ -92,69 +113,60 @@ internal readonly unsafe struct Measures(VectorLevel level)
         return Difference(packed, (byte*)means, 16);
     }
 
-    private static int DifferencePlain(byte* packed, byte* other, nint stride)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int DifferencePlain(byte* first, nint firstStride, byte* second, nint secondStride, int size)
     {
         int sum = 0;
-        for (int i = 0; i < 256; i++)
+        for (int y = 0; y < size; y++)
         {
-            sum += Math.Abs(packed[i] - other[((i >> 4) * stride) + (i & 15)]);
+            for (int x = 0; x < size; x++)
+            {
+                sum += Math.Abs(first[(y * firstStride) + x] - second[(y * secondStride) + x]);
+            }
         }
 
         return sum;
     }
 
-    private static int DifferenceVectorized(byte* packed, byte* other, nint stride)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static ulong DifferencesPlain(
+        byte* packed,
+        nint stride,
+        byte* first,
+        byte* second,
+        byte* third,
+        byte* fourth
+    )
     {
-        Vector256<ushort> sums =
-            Four(packed, other, stride)
-            + Four(packed + 64, other + (4 * stride), stride)
-            + Four(packed + 128, other + (8 * stride), stride)
-            + Four(packed + 192, other + (12 * stride), stride);
-        Vector128<int> halves = (sums.GetLower() + sums.GetUpper()).AsInt32();
-        return (halves + Sse2.UnpackHigh(halves, halves)).ToScalar();
+        return Of(first) | (Of(second) << 16) | (Of(third) << 32) | (Of(fourth) << 48);
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector256<ushort> Four(byte* packed, byte* other, nint stride) =>
-            Two(packed, other, stride) + Two(packed + 32, other + (2 * stride), stride);
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector256<ushort> Two(byte* packed, byte* other, nint stride) =>
-            Avx2.SumAbsoluteDifferences(
-                Vector256.Create(Vector128.Load(other), Vector128.Load(other + stride)),
-                Vector256.Load(packed)
-            );
+        ulong Of(byte* other) => (uint)DifferencePlain(packed, 16, other, stride, 16);
     }
 
-    private static int TwoErrorsPlain(byte* source, byte* prediction, int* errors)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int SquaredErrorsPlain(byte* source, byte* prediction, int* errors)
     {
-        errors[0] = errors[1] = 0;
-        for (int i = 0; i < 128; i++)
+        new Span<int>(errors, 6).Clear();
+        int total = 0;
+        for (int i = 0; i < Macroblock.PackedBytes; i++)
         {
-            errors[(i >> 3) & 1] += (source[i] - prediction[i]) * (source[i] - prediction[i]);
+            int error = (source[i] - prediction[i]) * (source[i] - prediction[i]);
+            errors[(2 * (i / 128)) + ((i >> 3) & 1)] += error;
+            total += error;
         }
 
-        return errors[0] + errors[1];
+        return total;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int TwoErrorsVectorized(byte* source, byte* prediction, int* errors)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static ulong SignificantPlain(short* coefficients, int threshold)
     {
-        Vector256<int> left = default,
-            right = default;
-        Vector256<sbyte> subtract = Vector256.Create(unchecked((short)0xFF01)).AsSByte();
-        for (int i = 0; i < 128; i += 32)
+        ulong mask = 0;
+        for (int i = 0; i < 64; i++)
         {
-            Vector256<byte> a = Vector256.Load(source + i),
-                b = Vector256.Load(prediction + i);
-            Vector256<short> low = Avx2.MultiplyAddAdjacent(Avx2.UnpackLow(a, b), subtract),
-                high = Avx2.MultiplyAddAdjacent(Avx2.UnpackHigh(a, b), subtract);
-            left += Avx2.MultiplyAddAdjacent(low, low);
-            right += Avx2.MultiplyAddAdjacent(high, high);
+            mask |= Math.Abs((int)coefficients[i]) >= threshold ? 1UL << i : 0;
         }
 
-        Vector256<int> both = Avx2.UnpackLow(left, right) + Avx2.UnpackHigh(left, right);
-        Vector128<int> sums = both.GetLower() + both.GetUpper();
-        long pair = *(long*)errors = (sums.AsInt64() + Sse2.UnpackHigh(sums.AsInt64(), sums.AsInt64())).ToScalar();
-        return (int)pair + (int)(pair >> 32);
+        return mask;
     }
 }

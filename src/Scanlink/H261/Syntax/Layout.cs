@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Scanlink.Media;
 
 namespace Scanlink.H261;
@@ -24,10 +25,18 @@ internal readonly record struct MotionVector(int X, int Y)
 internal sealed class Layout
 {
     public const int GroupColumns = 11,
+        GroupRows = 3,
         GroupMacroblocks = 33;
 
-    private Layout(H261Size size, int width, int height, int[] groups) =>
-        (Size, Width, Height, Groups) = (size, width, height, groups);
+    private Layout(H261Size size, int width, int height, int[] groups)
+    {
+        Size = size;
+        Width = width;
+        Height = height;
+        Groups = groups;
+        Columns = width / 16;
+        Rows = height / 16;
+    }
 
     public static Layout Qcif { get; } = new(H261Size.Qcif, 176, 144, [1, 3, 5]);
 
@@ -45,9 +54,9 @@ internal sealed class Layout
     /// <summary>The numbers of the groups of blocks, in order.</summary>
     public int[] Groups { get; }
 
-    public int Columns => Width / 16;
+    public int Columns { get; }
 
-    public int Rows => Height / 16;
+    public int Rows { get; }
 
     /// <summary>5.2.</summary>
     public int MostPictureBits => Size == H261Size.Cif ? 256 * 1024 : 64 * 1024;
@@ -64,14 +73,20 @@ internal sealed class Layout
         );
 
     /// <summary>The group after this one, or 0 after the last.</summary>
-    public int After(int group) =>
-        group >= Groups[^1] ? 0
-        : Size == H261Size.Cif ? group + 1
-        : (group + 1) | 1;
+    public int After(int group)
+    {
+        if (group >= Groups[^1])
+        {
+            return 0;
+        }
+
+        return Size == H261Size.Cif ? group + 1 : (group + 1) | 1;
+    }
 
     public bool Has(int group) => group >= 1 && group <= Groups[^1] && (Size == H261Size.Cif || group % 2 == 1);
 
     /// <summary>Whether a vector is in range and points inside the picture (3.2.2).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Allows(int column, int row, MotionVector vector) =>
         (uint)(vector.X + MotionVector.Reach) <= 2 * MotionVector.Reach
         && (uint)(vector.Y + MotionVector.Reach) <= 2 * MotionVector.Reach
