@@ -1,15 +1,23 @@
 #!/usr/bin/env bash
-# H.261 beside FFmpeg's, on Foreman CIF: speed over 2,100 pictures, and quality at the same rates.
+# H.261 beside FFmpeg's, on Foreman CIF and on the quiet Akiyo: speed over 2,100 pictures, and quality at equal bytes.
+# For the 128-bit kernels, name in SCANLINK a command published with -p:IlcInstructionSet=x86-64-v2.
 source "$(dirname "$0")/common.sh"
 
 $ffmpeg -i "$corpus/video/foreman_cif.mp4" short.y4m
-$ffmpeg -stream_loop 6 -i short.y4m long.y4m
+$ffmpeg -stream_loop 6 -i short.y4m foreman.y4m
 theirs="ffmpeg -nostdin -v fatal -y -threads 1"
+speeds() {
+  $theirs -i $1.y4m -g 132 -q:v $2 long.h261
+  race "$1: decode, quantizer $2" "scanlink decode long.h261 /dev/null --threads 1" "$theirs -i long.h261 -f yuv4mpegpipe /dev/null"
+  race "$1: encode, quantizer $2" "scanlink encode $1.y4m /dev/null --codec h261 --quantizer $2 --threads 1 -q" \
+    "$theirs -i $1.y4m -threads 1 -g 132 -q:v $2 -f h261 /dev/null"
+}
 for q in 24 12 6; do
-  $theirs -i long.y4m -g 132 -q:v $q long.h261
-  race "decode, quantizer $q" "scanlink decode long.h261 /dev/null --threads 1" "$theirs -i long.h261 -f yuv4mpegpipe /dev/null"
-  race "encode, quantizer $q" "scanlink encode long.y4m /dev/null --codec h261 --quantizer $q --threads 1 -q" "$theirs -i long.y4m -threads 1 -g 132 -q:v $q -f h261 /dev/null"
+  speeds foreman $q
 done
+$theirs -i "$corpus/h261/akiyo.h261" akiyo.y4m
+$theirs -stream_loop 6 -i akiyo.y4m quiet.y4m
+speeds quiet 12
 best="scanlink encode short.y4m /dev/null --codec h261 --quantizer 8 --effort best -q --threads"
 ROUNDS=3 race "best, 300 pictures, two threads against one" "$best 2" "$best 1"
 
