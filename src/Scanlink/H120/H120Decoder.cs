@@ -76,7 +76,7 @@ public sealed class H120Decoder
 
         if (Frames is not null)
         {
-            Frames.Write(bytes, _decoder!.Write, ((PredictiveDecoder)_decoder!).NoteLoss);
+            ((PredictiveDecoder)_decoder!).Write(Frames, bytes);
         }
         else
         {

@@ -4,8 +4,12 @@ using Scanlink.Bits;
 namespace Scanlink.Links;
 
 /// <summary>
-/// The error-correction frames of H.120 3.8.3 and their scrambler (3.8.4). Apart from its 16 framing bits, bit n of a frame
-/// belongs to code word n mod 16, so every 16 bits are one step of all the code words at once.
+/// The error-correction frames of H.120 3.8.3 and their scrambler (3.8.4). Apart from its 16 framing bits, bit n of a
+/// frame belongs to code word n mod 16, so every 16 bits are one step of all the code words at once.
+/// <para>
+/// The legacy layout has the same code words, but its data is in the line's order and not in that of
+/// <see cref="Interleaving"/>. The order in which the data shows line syncs is taken as the right one.
+/// </para>
 /// </summary>
 internal sealed class InterleavedFrames
 {
@@ -15,9 +19,10 @@ internal sealed class InterleavedFrames
     private const int Words = 255,
         DataWords = 239,
         Depth = 16,
-        RowBits = 256;
+        RowBits = 256,
+        MostLegacyLead = 4;
 
-    /// <summary>S1 to S16: the alignment pattern 0001101 in the odd ones, and ones in those that have no use yet.</summary>
+    /// <summary>S1 to S16: the alignment pattern 0001101 in the odd ones, and ones in those without a use.</summary>
     private const int Framing = 0b0101_0111_1101_1111,
         AlignmentBits = 7;
 
@@ -30,7 +35,11 @@ internal sealed class InterleavedFrames
     private readonly ByteWindow _window = new();
     private readonly BitWriter _gathered = new();
     private readonly byte[] _frame = new byte[2 * Words];
+    private readonly byte[] _data = new byte[DataBytes + 1];
     private long _position;
+
+    /// <summary>How many more line syncs the legacy order has lately shown than the standard one.</summary>
+    private int _legacyLead;
     private bool _isAligned;
 
     /// <summary>What the scrambler adds to the 255 bits after each framing bit.</summary>
@@ -51,10 +60,13 @@ internal sealed class InterleavedFrames
 
     public long AlignmentLosses { get; private set; }
 
+    /// <summary>Whether the frame last given had the layout of Scanlink 1.0.</summary>
+    public bool IsLegacy { get; private set; }
+
     public static void Pack(ReadOnlySpan<byte> data, BitWriter output)
     {
         Span<byte> frame = stackalloc byte[2 * Words];
-        data[..DataBytes].CopyTo(frame);
+        Interleaving.Interleave(data[..DataBytes], frame);
         frame[DataBytes..].Clear();
         Span<ushort> parity = stackalloc ushort[Depth];
         Divide(frame, parity);
@@ -86,9 +98,9 @@ internal sealed class InterleavedFrames
         _window.DropBefore(_position >> 3);
         _window.Append(bytes);
         Span<ushort> syndromes = stackalloc ushort[Depth];
-        while ((_isAligned = _isAligned || Align()) && _position + FrameBits <= 8 * _window.End)
+        while (KeepsAlignment() && _position + FrameBits <= 8 * _window.End)
         {
-            // Errors may be many, but if no code word is whole and the pattern stays wrong in the next frame, they are out of step.
+            // Errors may be many, so it takes no whole code word and a wrong pattern twice to be out of step.
             if (Unpack(_position, syndromes) == 0 && !HasPattern(_position))
             {
                 if (_position + (2 * FrameBits) > 8 * _window.End)
@@ -98,16 +110,34 @@ internal sealed class InterleavedFrames
 
                 if (!HasPattern(_position + FrameBits))
                 {
-                    (_isAligned, AlignmentLosses) = (false, AlignmentLosses + 1);
+                    _isAligned = false;
+                    AlignmentLosses++;
                     lose();
                     continue;
                 }
             }
 
             Correct(syndromes);
-            take(_frame.AsSpan(0, DataBytes));
+            take(Data());
             _position += FrameBits;
         }
+    }
+
+    /// <summary>Counts line syncs with the fixed ones of figures 20 and 21, and a count that can occur.</summary>
+    private static int CountLineSyncs(ReadOnlySpan<byte> data)
+    {
+        ReadOnlySpan<byte> sync = [0, 3];
+        int count = 0;
+        for (int at = data.IndexOf(sync); at >= 0; at = data.IndexOf(sync))
+        {
+            data = data[(at + sync.Length)..];
+            if (data is [var modes, < 0xA0 and var number, ..] && (modes & number & 0x10) != 0)
+            {
+                count++;
+            }
+        }
+
+        return count;
     }
 
     private static bool[] MakeSequence()
@@ -150,6 +180,27 @@ internal sealed class InterleavedFrames
         words[DataWords..].CopyTo(remainders);
     }
 
+    private ReadOnlySpan<byte> Data()
+    {
+        Interleaving.Deinterleave(_frame, _data);
+        ReadOnlySpan<byte> standard = _data.AsSpan(0, DataBytes);
+        ReadOnlySpan<byte> legacy = _frame.AsSpan(0, DataBytes);
+        _legacyLead += CountLineSyncs(legacy) - CountLineSyncs(standard);
+        _legacyLead = Math.Clamp(_legacyLead, -MostLegacyLead, MostLegacyLead);
+        if (_legacyLead != 0)
+        {
+            IsLegacy = _legacyLead > 0;
+        }
+
+        return IsLegacy ? legacy : standard;
+    }
+
+    private bool KeepsAlignment()
+    {
+        _isAligned = _isAligned || Align();
+        return _isAligned;
+    }
+
     /// <summary>For 56 places at once: where one bit of the pattern is not as it should be.</summary>
     private ulong Mismatches(long position, int bit) =>
         new BitSpan(_window.Padded).Peek((int)(position - (8 * _window.Start)) + (2 * RowBits * bit))
@@ -158,7 +209,7 @@ internal sealed class InterleavedFrames
     private bool HasPattern(long position) =>
         Enumerable.Range(0, AlignmentBits).Count(bit => (Mismatches(position, bit) >> 63) != 0) <= 1;
 
-    /// <summary>Seven bits of pattern are too few, so they are sought in two frames running, and in one of them some code words must be whole.</summary>
+    /// <summary>Seven bits of pattern are too few, so it takes two frames, one with some whole code words.</summary>
     private bool Align()
     {
         const int Step = 56;

@@ -16,13 +16,14 @@ public class PredictiveTests
             SkipTwo = Line + "00110111 00010001 ",
             SkipRest = Line + "00110111 01111100 ";
 
-        // A demand refresh with Q1: a run over the burst, then +2, -1, 0 and +3. Then a vector of one pel, and the dummy code.
+        // A demand refresh with Q1: a run over the burst, then +2, -1, 0 and +3.
+        // Then a vector of one pel, and the dummy code.
         string stream =
             Frame
             + "11111111 11101000 00000000 11100111 11111111"
             + SkipTwo
             + Line
-            + "01011111 00010000 0001100001 111100 11 0111 0101110 000"
+            + "01011111 00010000 0001100001 01100 11 0111 0101110 0000"
             + SkipRest
             + Frame
             + "11110101 11111000 00000000 11100111 11111111"
@@ -66,8 +67,12 @@ public class PredictiveTests
         );
         Assert.Equal("0001 111110 111011 011110 001000", Text(((int[])[0, 1, -3, 17, 28]).Select(ErrorCodes.F)));
         Assert.Equal(
-            "00001 00000 001010 001000 0010111 0011011 00111101 000111111 000100111111 0010110000000 00111111000000 0001000001001011111",
-            Text(((int[])[2, 3, 4, 6, 7, 8, 12, 18, 38, 65, 129, 3616]).Select(ErrorCodes.R))
+            "00001 00000 001010 001000 0010111 0011011 00111101 000111111 000100111111",
+            Text(((int[])[2, 3, 4, 6, 7, 8, 12, 18, 38]).Select(ErrorCodes.R))
+        );
+        Assert.Equal(
+            "0010110000000 00111111000000 000100011111000000 0001000001001011111",
+            Text(((int[])[65, 129, 1281, 3616]).Select(ErrorCodes.R))
         );
         Assert.Equal(
             "0011 11101 101110 1001110 101011100 101000011",
@@ -87,7 +92,7 @@ public class PredictiveTests
                 VectorCodes.Differences.Where(pair => pair.Value.Length == length).Max(pair => Math.Abs(pair.Key.Y))
             )
         );
-        Assert.Equal([57, 57, 51, 37], ErrorCodes.Quantizers.Select(law => law.From.Length + law.Output.Length - 1));
+        Assert.Equal([57, 57, 51, 37], Quantizers.Sizes.Select(sizes => (2 * sizes.Length) - 1));
         AssertPrefixFree([
             .. Enumerable.Range(-28, 57).Select(ErrorCodes.V),
             .. Enumerable.Range(2, 3615).Select(ErrorCodes.R),
@@ -99,11 +104,14 @@ public class PredictiveTests
             CodeWord.Parse("010111"),
         ]);
 
-        static void AssertPrefixFree(CodeWord[] words) =>
-            Assert.All(
-                Text(words).Split(' ').Order(StringComparer.Ordinal) is var sorted ? sorted.Zip(sorted.Skip(1)) : null,
-                pair => Assert.False(pair.Second.StartsWith(pair.First, StringComparison.Ordinal))
+        static void AssertPrefixFree(CodeWord[] words)
+        {
+            string[] sorted = [.. Text(words).Split(' ').Order(StringComparer.Ordinal)];
+            Assert.DoesNotContain(
+                sorted.Zip(sorted.Skip(1)),
+                pair => pair.Second.StartsWith(pair.First, StringComparison.Ordinal)
             );
+        }
     }
 
     [Theory]
@@ -136,7 +144,7 @@ public class PredictiveTests
             ErrorCodes.Write(sent.Levels.AsSpan(0, sent.Pels), all, i % 3 * 500);
 
             // A stream's last block-line is followed by idle zeros.
-            Assert.Equal(1, got.Read([.. all.Bytes, .. new byte[90]], all.Bytes.Length + (i % 4 * 3), default));
+            Assert.Equal(1, got.Read([.. all.Bytes, .. new byte[90]], all.Bytes.Length + (i % 4 * 3), default, false));
             Assert.Equal(
                 (sent.Subsampled, sent.Quantizer, sent.IsForced),
                 (got.Subsampled, got.Quantizer, got.IsForced)
@@ -150,7 +158,9 @@ public class PredictiveTests
     [Fact]
     public unsafe void The_loop_equals_the_equations_written_out_pel_by_pel()
     {
-        var (random, loop, slow) = (new Random(2), new PredictionLoop(), new SlowPredictor(frames: 6));
+        var random = new Random(2);
+        var loop = new PredictionLoop();
+        var slow = new SlowPredictor(frames: 6);
         for (int frame = 0; frame < 6; frame++)
         {
             var modes = new FrameModes
@@ -167,7 +177,7 @@ public class PredictiveTests
             loop.Begin(modes);
             for (int number = 0; number < 64; number++)
             {
-                loop.Run(number, lines[number], new Outputs(PredictiveDecoder.Outputs[lines[number].Quantizer]));
+                loop.Run(number, lines[number], new Outputs(Quantizers.Outputs[lines[number].Quantizer]));
                 if (number % 32 == 31)
                 {
                     loop.EndField(number / 32);

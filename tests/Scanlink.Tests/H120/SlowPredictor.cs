@@ -62,28 +62,25 @@ internal sealed class SlowPredictor(int frames)
                     _y[i] =
                         x >= 71 ? Half(_y[i - (262 * H)], _y[i - (263 * H)]) : _y[i - ((field == 0 ? 263 : 262) * H)];
                 }
-                else if (!(_isOmitted[i] = !errors[line].TryGetValue((row, x), out int e)))
+                else if (errors[line].TryGetValue((row, x), out int e))
                 {
                     Predict(i, x, e, IsForced(line, row), x < 7 ? default : line.Vectors[((x - 7) / 16) + 1]);
+                }
+                else
+                {
+                    _isOmitted[i] = true;
                 }
             }
 
             foreach (var (i, x, row, line) in pels)
             {
                 int across = Half(_y[i - 1], _y[i + 1]);
-                _y[i] =
-                    !_isOmitted[i] ? _y[i]
-                    : x < 71 || IsForced(line, row) ? across
-                    : Half(across, Half(_y[i - H], _y[i + H]));
-                _b[i] =
-                    IsForced(line, row) ? _y[i]
-                    : modes.RevisesBackground ? _y[i - F]
-                    : _b[i - F]
-                        + (
-                            modes.UpdatesBackground && Math.Abs(_y[i] - _y[i - F]) <= 1
-                                ? Math.Sign(_y[i] - _b[i - F])
-                                : 0
-                        );
+                if (_isOmitted[i])
+                {
+                    _y[i] = x < 71 || IsForced(line, row) ? across : Half(across, Half(_y[i - H], _y[i + H]));
+                }
+
+                _b[i] = Background(i, modes, IsForced(line, row));
             }
         }
 
@@ -106,8 +103,24 @@ internal sealed class SlowPredictor(int frames)
             .Zip(line.Levels)
             .ToDictionary(
                 pair => pair.First,
-                pair => Math.Sign(pair.Second) * ErrorCodes.Quantizers[line.Quantizer].Output[Math.Abs(pair.Second)]
+                pair => Math.Sign(pair.Second) * Quantizers.Sizes[line.Quantizer][Math.Abs(pair.Second)]
             );
+
+    private int Background(int i, FrameModes modes, bool isForced)
+    {
+        if (isForced)
+        {
+            return _y[i];
+        }
+
+        if (modes.RevisesBackground)
+        {
+            return _y[i - F];
+        }
+
+        bool steps = modes.UpdatesBackground && Math.Abs(_y[i] - _y[i - F]) <= 1;
+        return _b[i - F] + (steps ? Math.Sign(_y[i] - _b[i - F]) : 0);
+    }
 
     private void Predict(int i, int x, int error, bool isForced, Motion vector)
     {
@@ -117,17 +130,15 @@ internal sealed class SlowPredictor(int frames)
             background = _b[i - F];
         bool s1 = (_r1[i - 455] && _r1[i - 456]) || (_r1[i - 456] && _r1[i - 454]) || (_r1[i - 454] && _r1[i - 455]);
         bool s2 = _r2[before] && (_isOmitted[i - 455] ? _r2[i - 454] && _r2[i - 456] : _r2[i - 455]);
-        int x1 = s1 ? background : motion,
-            y =
-                _y[i] = (sbyte)(
-                    error
-                    + (
-                        isForced ? intra
-                        : x < 7 ? _y[i - F]
-                        : s2 ? intra
-                        : x1
-                    )
-                );
+        int x1 = s1 ? background : motion;
+        int x2 = s2 ? intra : x1;
+        if (isForced || x < 7)
+        {
+            x2 = isForced ? intra : _y[i - F];
+        }
+
+        int y = (sbyte)(x2 + error);
+        _y[i] = y;
         _r1[i] = !isForced && x >= 7 && Math.Abs(y - background) < Math.Abs(y - motion);
         _r2[i] = isForced || (x >= 7 && Math.Abs(y - intra) < Math.Abs(y - x1));
     }

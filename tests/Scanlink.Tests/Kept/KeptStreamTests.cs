@@ -29,6 +29,7 @@ public sealed class KeptStreamTests : Workspace
         ("scene.h221", "--size qcif --rate 384k --sound", "A08F4E12AA1063B4"),
         ("scene.h120", "", "BB8974A512620A43"),
         ("predictive.h120", "--codec h120-mc", "421461D49A57A191"),
+        ("predictive-1993.h120", "--codec h120-mc --rate 700k", "F4F946FD37A44F59"),
         ("graphics.h120", "--graphics 1", "E5DAC1ACAEA06E9D"),
         ("scene.e1", "--fec --sound", "8E518B7F0BED1B1E"),
         ("scene.t1", "--sound", "7ABD799424DD3EE1"),

@@ -1,47 +1,54 @@
 using Scanlink.Bits;
+using static Scanlink.H120.Quantizers;
 
 namespace Scanlink.H120;
 
-/// <summary>The quantizers of table 5/H.120, and the codes of tables 7 and 8 for prediction errors. A run is always followed by an F code, and anything else by V or R.</summary>
+/// <summary>
+/// The codes of tables 7 and 8/H.120 for prediction errors. By figure 25, a level of 5 or more is followed by an F
+/// code, and anything else by V or R. In the legacy layout it is a run that is followed by an F code.
+/// </summary>
 internal static class ErrorCodes
 {
-    public const int MostLevel = 28;
+    private const int LeastLargeLevel = 5,
+        TableBits = 13,
+        YBits = 6,
+        FBits = 6;
 
     // csharpier-ignore
-    /// <summary>For Q0 to Q3: the lowest input of each level, and its output.</summary>
-    public static readonly (int[] From, int[] Output)[] Quantizers =
+    /// <summary>Table 8: the first and last run, the prefix, the bits of X, and the base: X is that less the run.</summary>
+    private static readonly RunRow[] ShortRuns =
     [
-        ([0, 2, 3, 4, 6, 8, 10, 12, 15, 18, 21, 24, 27, 30, 33, 38, 43, 49, 55, 61, 68, 75, 82, 89, 96, 103, 110, 117, 124],
-         [0, 1, 2, 3, 5, 7, 10, 13, 16, 19, 22, 25, 28, 31, 35, 40, 45, 51, 57, 64, 71, 78, 85, 92, 99, 106, 113, 120, 127]),
-        ([0, 4, 7, 9, 11, 14, 17, 20, 23, 27, 31, 35, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95, 100, 105, 110, 117, 124],
-         [0, 3, 6, 9, 12, 15, 18, 21, 24, 28, 32, 37, 42, 47, 52, 57, 62, 67, 72, 77, 82, 87, 92, 97, 102, 107, 113, 120, 127]),
-        ([0, 5, 9, 13, 18, 23, 28, 33, 38, 43, 48, 53, 58, 63, 68, 73, 78, 83, 88, 93, 98, 103, 108, 113, 119, 125],
-         [0, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95, 100, 105, 110, 115, 121, 127]),
-        ([0, 7, 12, 18, 25, 32, 39, 46, 53, 60, 67, 74, 81, 88, 95, 102, 109, 116, 124],
-         [0, 7, 14, 21, 28, 35, 42, 49, 56, 63, 70, 77, 84, 91, 98, 105, 112, 119, 127]),
-    ];
-
-    // csharpier-ignore
-    /// <summary>Table 8: the first and last run, the prefix, and the bits of X, which is the base less the run.</summary>
-    private static readonly (int First, int Last, string Prefix, int Bits, int Base)[] ShortRuns =
-    [
-        (2, 3, "0000", 1, 3), (4, 6, "0010", 2, 6), (7, 7, "0010111", 0, 7), (8, 11, "00110", 2, 11), (12, 13, "0011110", 1, 13), (14, 17, "001110", 2, 17),
-        (18, 25, "000111", 3, 25), (26, 33, "0001100", 3, 33), (34, 37, "00010100", 2, 37), (38, 64, "0001001", 5, 69),
+        new( 2,  3, "0000",     1,  3),
+        new( 4,  6, "0010",     2,  6),
+        new( 7,  7, "0010111",  0,  7),
+        new( 8, 11, "00110",    2, 11),
+        new(12, 13, "0011110",  1, 13),
+        new(14, 17, "001110",   2, 17),
+        new(18, 25, "000111",   3, 25),
+        new(26, 33, "0001100",  3, 33),
+        new(34, 37, "00010100", 2, 37),
+        new(38, 64, "0001001",  5, 69),
     ];
 
     // csharpier-ignore
     /// <summary>The same for MK. Six bits of Y follow, and the run is 64 MK + 1 + Y.</summary>
-    private static readonly (int First, int Last, string Prefix, int Bits, int Base)[] LongRuns =
+    private static readonly RunRow[] LongRuns =
     [
-        (1, 1, "0010110", 0, 1), (2, 3, "0011111", 1, 3), (4, 7, "0001101", 2, 7), (8, 15, "0001011", 3, 15), (16, 19, "00010101", 2, 19),
-        (20, 34, "00010001", 4, 35), (35, 49, "000100001", 4, 50), (50, 56, "0001000001", 3, 57),
+        new( 1,  1, "0010110",    0,  1),
+        new( 2,  3, "0011111",    1,  3),
+        new( 4,  7, "0001101",    2,  7),
+        new( 8, 15, "0001011",    3, 15),
+        new(16, 19, "00010101",   2, 19),
+        new(20, 34, "00010001",   4, 35),
+        new(35, 49, "000100001",  4, 50),
+        new(50, 56, "0001000001", 3, 57),
     ];
 
     private static readonly CodeWord[] VWords = [.. Enumerable.Range(-MostLevel, (2 * MostLevel) + 1).Select(V)],
         RunWords = [default, default, .. Enumerable.Range(2, Tdm.MostPels - 1).Select(R)];
 
-    /// <summary>By the next 13 bits: a level, or a run that is negative if Y follows.</summary>
-    private static readonly (sbyte Level, byte Length, short Run)[] Table = MakeTable();
+    private static readonly Entry[] VAndRTable = MakeVAndRTable(),
+        FTable = MakeFTable();
 
     public static CodeWord V(int level) =>
         Math.Abs(level) switch
@@ -57,79 +64,125 @@ internal static class ErrorCodes
 
     public static CodeWord F(int level) => level == 0 ? new(0b0001, 4) : Signed(32 - Math.Abs(level), 5, level);
 
-    public static CodeWord R(int run) =>
-        run <= 64 ? Look(ShortRuns, run) : Look(LongRuns, (run - 1) >> 6).Then(new((uint)(run - 1) & 63, 6));
+    public static CodeWord R(int run)
+    {
+        if (run <= 64)
+        {
+            return Look(ShortRuns, run);
+        }
+
+        return Look(LongRuns, (run - 1) >> YBits).Then(new((uint)(run - 1) & 63, YBits));
+    }
 
     /// <summary>Writes a block-line's levels, without the last run.</summary>
     /// <param name="levels">In scanning order.</param>
     /// <param name="output">Where to.</param>
-    /// <param name="leastLength">Until the output is this long, zeros are sent one by one, to keep the buffer from running dry (3.6.6.3).</param>
+    /// <param name="leastLength">Until the output is this long, zeros are sent one by one (3.6.6.3).</param>
     public static void Write(ReadOnlySpan<sbyte> levels, BitWriter output, long leastLength = 0)
     {
-        for (int i = 0; i < levels.Length; i++)
+        bool takesF = false;
+        for (int i = 0; i < levels.Length; )
         {
-            int run = levels[i] != 0 || output.Length < leastLength ? 0 : levels[i..].IndexOfAnyExcept((sbyte)0);
+            int level = levels[i];
+            bool mayRun = level == 0 && !takesF && output.Length >= leastLength;
+            int run = mayRun ? levels[i..].IndexOfAnyExcept((sbyte)0) : 0;
             if (run < 0)
             {
-                break;
+                return;
             }
 
-            CodeWord word = run < 2 ? VWords[levels[i] + MostLevel] : RunWords[run].Then(F(levels[i += run]));
+            if (run >= 2)
+            {
+                output.Write(RunWords[run].Value, RunWords[run].Length);
+                i += run;
+                level = levels[i];
+            }
+
+            CodeWord word = takesF ? F(level) : VWords[level + MostLevel];
             output.Write(word.Value, word.Length);
+            takesF = Math.Abs(level) >= LeastLargeLevel;
+            i++;
         }
     }
 
-    /// <summary>Reads levels up to the dummy zeros, which an octet of idle zeros may follow. False if the bits are no such thing.</summary>
-    public static bool Read(BitSpan bits, int position, int end, Span<sbyte> levels, int mostLevel)
+    /// <summary>Reads levels up to the dummy zeros and any idle ones. False if the bits are no such thing.</summary>
+    public static bool Read(BitSpan bits, int position, int end, Span<sbyte> levels, int mostLevel, bool isLegacy)
     {
         levels.Clear();
-        for (int i = 0; end - position >= 16 || (end > position && bits.Read(position, end - position) != 0); i++)
+        bool takesF = false;
+        int i = 0;
+        while (end - position >= 16 || (end > position && bits.Read(position, end - position) != 0))
         {
             ulong word = bits.Peek(position);
-            var (level, length, run) = Table[word >> 51];
-            if (run != 0)
+            Entry entry = takesF ? FTable[word >> (64 - FBits)] : VAndRTable[word >> (64 - TableBits)];
+            position += entry.Length;
+            if (entry.Run != 0)
             {
-                (i, length) =
-                    run > 0
-                        ? (i + run, length)
-                        : (i + 1 + (-run << 6) + (int)(word << length >> 58), (byte)(length + 6));
-                int code = (int)(word << length >> 58),
-                    size = code >> 2 == 1 ? 0 : 32 - (code >> 1);
-                (level, length) = ((sbyte)((code & 1) == 0 ? size : -size), (byte)(length + (size == 0 ? 4 : 6)));
+                int y = (int)(word >> (64 - entry.Length)) & 63;
+                i += entry.Run > 64 ? entry.Run + y : entry.Run;
+                takesF = isLegacy;
             }
-
-            if (length == 0 || (position += length) > end || i >= levels.Length || Math.Abs(level) > mostLevel)
+            else
             {
-                return false;
-            }
+                int size = Math.Abs((int)entry.Level);
+                if (entry.Length == 0 || i >= levels.Length || size > mostLevel)
+                {
+                    return false;
+                }
 
-            levels[i] = level;
+                levels[i++] = entry.Level;
+                takesF = !isLegacy && size >= LeastLargeLevel;
+            }
         }
 
-        return true;
+        // The legacy layout never ends on a run.
+        return position <= end && i <= levels.Length && !(isLegacy && takesF);
     }
 
     private static CodeWord Signed(int prefix, int length, int level) =>
         new((uint)((2 * prefix) + (level < 0 ? 1 : 0)), length + 1);
 
-    private static CodeWord Look((int First, int Last, string Prefix, int Bits, int Base)[] rows, int value) =>
-        rows.First(row => value <= row.Last) is var row
-            ? CodeWord.Parse(row.Prefix).Then(new((uint)(row.Base - value), row.Bits))
-            : default;
-
-    private static (sbyte, byte, short)[] MakeTable()
+    private static CodeWord Look(RunRow[] rows, int value)
     {
-        var table = new (sbyte, byte, short)[1 << 13];
-        IEnumerable<(CodeWord Word, int Level, int Run)> entries = Enumerable
-            .Range(-MostLevel, (2 * MostLevel) + 1)
-            .Select(level => (V(level), level, 0))
-            .Concat(Enumerable.Range(2, 63).Select(run => (R(run), 0, run)))
-            .Concat(Enumerable.Range(1, 56).Select(mark => (Look(LongRuns, mark), 0, -mark)));
-        foreach (var (word, level, run) in entries)
+        RunRow row = rows.First(row => value <= row.Last);
+        return CodeWord.Parse(row.Prefix).Then(new((uint)(row.Base - value), row.Bits));
+    }
+
+    private static Entry[] MakeVAndRTable()
+    {
+        var table = new Entry[1 << TableBits];
+        for (int level = -MostLevel; level <= MostLevel; level++)
         {
-            word.Enter<(sbyte, byte, short)>(table, ((sbyte)level, (byte)word.Length, (short)run));
+            V(level).Enter(table, new Entry((sbyte)level, (byte)V(level).Length, 0));
+        }
+
+        for (int run = ShortRuns[0].First; run <= ShortRuns[^1].Last; run++)
+        {
+            R(run).Enter(table, new Entry(0, (byte)R(run).Length, (short)run));
+        }
+
+        for (int mark = LongRuns[0].First; mark <= LongRuns[^1].Last; mark++)
+        {
+            CodeWord word = Look(LongRuns, mark);
+            word.Enter(table, new Entry(0, (byte)(word.Length + YBits), (short)((64 * mark) + 1)));
         }
 
         return table;
     }
+
+    private static Entry[] MakeFTable()
+    {
+        var table = new Entry[1 << FBits];
+        for (int level = -MostLevel; level <= MostLevel; level++)
+        {
+            F(level).Enter(table, new Entry((sbyte)level, (byte)F(level).Length, 0));
+        }
+
+        return table;
+    }
+
+    private readonly record struct RunRow(int First, int Last, string Prefix, int Bits, int Base);
+
+    /// <summary>A level or a run, or with no length no code. A run over 64 has Y in its last six bits.</summary>
+    private readonly record struct Entry(sbyte Level, byte Length, short Run);
 }

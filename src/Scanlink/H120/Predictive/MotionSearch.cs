@@ -1,5 +1,3 @@
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 using static Scanlink.H120.Tdm;
 
 namespace Scanlink.H120;
@@ -10,54 +8,42 @@ namespace Scanlink.H120;
 internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
 {
     private const int MostX = 15,
-        MostY = 7;
+        MostY = 7,
+        VectorCount = 512;
 
     private static readonly byte[] Lengths =
     [
         .. Enumerable
-            .Range(0, 512)
-            .Select(i => (byte)VectorCodes.Differences.GetValueOrDefault(default(Motion).Plus(i >> 4, i)).Length),
+            .Range(0, VectorCount)
+            .Select(i => (byte)VectorCodes.Differences.GetValueOrDefault(Motion.FromBits(i)).Length),
+    ];
+
+    // csharpier-ignore
+    private static readonly Motion[] Steps =
+    [
+        new(1, 0), new(-1, 0), new(0, 1), new(0, -1),
+        new(3, 0), new(-3, 0), new(2, 1), new(-2, -1), new(2, -1), new(-2, 1),
     ];
 
     private readonly Motion[] _found = new Motion[(BlockLines + 1) * Blocks];
 
-    /// <summary>The sum of absolute differences over a block.</summary>
-    public static int Difference(byte* first, byte* second, bool usesVectors)
-    {
-        if (usesVectors && Sse2.IsSupported)
-        {
-            Vector128<ushort> sums = default;
-            for (int row = 0; row < Rows * Width; row += Width)
-            {
-                sums += Sse2.SumAbsoluteDifferences(Vector128.Load(first + row), Vector128.Load(second + row));
-            }
-
-            return sums[0] + sums[4];
-        }
-
-        int sum = 0;
-        for (int i = 0; i < Rows * BlockWidth; i++)
-        {
-            sum += Math.Abs(
-                first[(i / BlockWidth * Width) + (i % BlockWidth)] - second[(i / BlockWidth * Width) + (i % BlockWidth)]
-            );
-        }
-
-        return sum;
-    }
+    /// <summary>The vectors that were last found for a block-line.</summary>
+    public Span<Motion> Found(int number) => _found.AsSpan((number + 1) * Blocks, Blocks);
 
     /// <param name="source">The frame to code.</param>
     /// <param name="previous">The frame memory.</param>
     /// <param name="number">The block-line.</param>
-    /// <param name="cleanEnd">The place up to which cyclic refresh has renewed the field. Pels before it may only be predicted from pels before it.</param>
+    /// <param name="cleanEnd">How far refresh has renewed the field. Pels before it predict only from such.</param>
     /// <param name="bitWeight">The difference that a bit of vector must save.</param>
     /// <param name="vectors">Gets the vectors.</param>
     public void Search(byte[] source, byte[] previous, int number, int cleanEnd, int bitWeight, Span<Motion> vectors)
     {
-        int start = Start(FirstLine(number)),
-            cleanRows = Math.Min(Rows, (cleanEnd - start) / Width);
-        Span<Motion> found = _found.AsSpan((number + 1) * Blocks, Blocks),
-            above = _found.AsSpan(number * Blocks, Blocks);
+        int start = Start(FirstLine(number));
+        int cleanRows = Math.Min(Rows, (cleanEnd - start) / Width);
+        int lastClean = start + ((cleanRows - 1) * Width);
+        Span<Motion> found = Found(number);
+        Span<Motion> above = Found(number - 1);
+        Span<Motion> firstField = Found(number % (BlockLines / 2));
         fixed (
             byte* wanted = &source[start],
                 stored = &previous[start]
@@ -65,59 +51,23 @@ internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
         {
             for (int block = 1; block < Blocks; block++)
             {
-                int leastDelay =
-                    cleanRows <= 0 ? int.MinValue : start + ((cleanRows - 1) * Width) + Left(block + 1) - cleanEnd;
-                var match = new Match(
-                    wanted + Left(block),
-                    stored + Left(block),
-                    vectors[block - 1],
-                    leastDelay,
-                    bitWeight,
-                    usesVectors
-                );
-                foreach (
-                    Motion likely in (ReadOnlySpan<Motion>)
-                        [
-                            vectors[block - 1],
-                            default,
-                            found[block],
-                            above[block],
-                            above[Math.Min(block + 1, Blocks - 1)],
-                        ]
-                )
+                int x = Left(block);
+                int leastDelay = cleanRows <= 0 ? int.MinValue : lastClean + x + BlockWidth - cleanEnd;
+                var match = new Match(wanted + x, stored + x, vectors[block - 1], leastDelay, bitWeight, usesVectors);
+                match.Try(vectors[block - 1]);
+                match.Try(default);
+                match.Try(found[block]);
+                match.Try(firstField[block]);
+                match.Try(above[block]);
+                match.Try(above[Math.Min(block + 1, Blocks - 1)]);
+                for (int i = 0; isExhaustive && i < VectorCount; i++)
                 {
-                    match.Try(likely);
+                    match.Try(Motion.FromBits(i));
                 }
 
-                for (int i = 0; isExhaustive && i < 512; i++)
-                {
-                    match.Try(default(Motion).Plus(i >> 4, i));
-                }
-
-                for (Motion centre = new(MostX + 1, 0); centre != match.Best; )
-                {
-                    centre = match.Best;
-                    foreach (
-                        Motion step in (ReadOnlySpan<Motion>)
-                            [
-                                new(1, 0),
-                                new(-1, 0),
-                                new(0, 1),
-                                new(0, -1),
-                                new(3, 0),
-                                new(-3, 0),
-                                new(2, 1),
-                                new(-2, -1),
-                                new(2, -1),
-                                new(-2, 1),
-                            ]
-                    )
-                    {
-                        match.Try(new Motion(centre.X + step.X, centre.Y + step.Y));
-                    }
-                }
-
-                vectors[block] = found[block] = match.Best;
+                match.Walk();
+                vectors[block] = match.Best;
+                found[block] = match.Best;
             }
         }
     }
@@ -128,19 +78,37 @@ internal sealed unsafe class MotionSearch(bool isExhaustive, bool usesVectors)
 
         public Motion Best { get; private set; }
 
+        public void Walk()
+        {
+            Motion centre;
+            do
+            {
+                centre = Best;
+                foreach (Motion step in Steps)
+                {
+                    Try(new Motion(centre.X + step.X, centre.Y + step.Y));
+                }
+            } while (centre != Best);
+        }
+
         public void Try(Motion vector)
         {
-            if (
-                Math.Abs(vector.X) <= MostX
-                && Math.Abs(vector.Y) <= MostY
-                && vector.Delay >= leastDelay
-                && Difference(wanted, stored - vector.Delay, usesVectors)
-                    + (bitWeight * Lengths[(((vector.X - before.X) & 31) << 4) | ((vector.Y - before.Y) & 15)])
-                    is var cost
-                && cost < _cost
-            )
+            if (Math.Abs(vector.X) > MostX || Math.Abs(vector.Y) > MostY || vector.Delay < leastDelay)
             {
-                (Best, _cost) = (vector, cost);
+                return;
+            }
+
+            int cost = bitWeight * Lengths[(((vector.X - before.X) & 31) << 4) | ((vector.Y - before.Y) & 15)];
+            if (cost >= _cost || (vector == Best && _cost != int.MaxValue))
+            {
+                return;
+            }
+
+            cost += BlockErrors.Absolute(wanted, stored - vector.Delay, usesVectors);
+            if (cost < _cost)
+            {
+                Best = vector;
+                _cost = cost;
             }
         }
     }

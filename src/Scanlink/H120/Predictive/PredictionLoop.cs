@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Scanlink.Media;
 using static Scanlink.H120.Tdm;
 
@@ -14,7 +16,7 @@ internal unsafe interface IErrors
     int Next(sbyte* level, int start, int x, int prediction);
 }
 
-/// <summary>The frame memories and adaptive prediction of 3.6.2, which the encoder and the decoder run alike.</summary>
+/// <summary>The frame memories and adaptive prediction of 3.6.2, which encoder and decoder run alike.</summary>
 internal sealed unsafe class PredictionLoop : IFrameMemory
 {
     private readonly byte[] _background = NewFrame();
@@ -37,7 +39,9 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
     public void Begin(FrameModes frame)
     {
         // The signal is continuous from frame to frame, so a vector can point a few pels outside (3.6.2.5.5).
-        (Current, Previous, _frame, _parity) = (Previous, Current, frame, 0);
+        (Current, Previous) = (Previous, Current);
+        _frame = frame;
+        _parity = 0;
         Current.AsSpan(Start(Lines - 1), Width).CopyTo(Previous.AsSpan(Start(-1)));
     }
 
@@ -48,7 +52,7 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
         visit(_background);
     }
 
-    /// <summary>Codes or decodes a block-line. It can be done again, with other modes, until the next is begun.</summary>
+    /// <summary>Codes or decodes a block-line.</summary>
     public void Run<T>(int number, BlockLine line, T errors)
         where T : struct, IErrors
     {
@@ -87,7 +91,7 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
         }
     }
 
-    /// <summary>Interpolates the omitted pels of a field, which need the line below, and brings the background up to date.</summary>
+    /// <summary>Interpolates a field's omitted pels, which need the line below, and updates the background.</summary>
     public void EndField(int field)
     {
         for (int number = field * BlockLines / 2; number < (field + 1) * BlockLines / 2; number++)
@@ -99,11 +103,8 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
                 UpdateBackground(start, IsForced(number, row));
             }
 
-            foreach (
-                ulong word in System.Runtime.InteropServices.MemoryMarshal.Cast<byte, ulong>(
-                    Current.AsSpan(Start(FirstLine(number)), _modes[number].IsOmitted ? 0 : Rows * Width)
-                )
-            )
+            int counted = _modes[number].IsOmitted ? 0 : Rows * Width;
+            foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(Current.AsSpan(Start(FirstLine(number)), counted)))
             {
                 _parity ^= word;
             }
@@ -149,28 +150,29 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
                 sbyte* level = blockLevels + (row * count);
                 byte* moved = previous - line.Vectors[block].Delay;
                 blockLevels += Rows * count;
-                for (x += (step - 1) & (x ^ row); (isForced || block == 0) && x < end; x += step)
+                x += (step - 1) & (x ^ row);
+                for (; (isForced || block == 0) && x < end; x += step)
                 {
                     int prediction = isForced ? left : previous[x];
-                    (samples[x], r2[x]) = (
-                        (byte)(left = (byte)(prediction + errors.Next(level++, start, x, prediction))),
-                        (byte)(leftIsIntra = isForced ? 1 : 0)
-                    );
+                    left = (byte)(prediction + errors.Next(level++, start, x, prediction));
+                    leftIsIntra = isForced ? 1 : 0;
+                    samples[x] = (byte)left;
+                    r2[x] = (byte)leftIsIntra;
                 }
 
                 for (; x < end; x += step)
                 {
                     // Equations 3-1 to 3-6, without branches.
-                    int motion = moved[x],
-                        still = background[x],
-                        between = motion ^ ((motion ^ still) & -((r1Above[x - 1] + r1Above[x] + r1Above[x + 1]) >> 1));
-                    int prediction = between ^ ((between ^ left) & -(leftIsIntra & r2Above[x])),
-                        value = (byte)(prediction + errors.Next(level++, start, x, prediction));
-                    (samples[x], r1[x], r2[x]) = (
-                        (byte)value,
-                        (byte)IsNearer(value, still, motion),
-                        (byte)(leftIsIntra = IsNearer(value, left, between))
-                    );
+                    int motion = moved[x];
+                    int still = background[x];
+                    int takesStill = (r1Above[x - 1] + r1Above[x] + r1Above[x + 1]) >> 1;
+                    int between = motion ^ ((motion ^ still) & -takesStill);
+                    int prediction = between ^ ((between ^ left) & -(leftIsIntra & r2Above[x]));
+                    int value = (byte)(prediction + errors.Next(level++, start, x, prediction));
+                    leftIsIntra = IsNearer(value, left, between);
+                    samples[x] = (byte)value;
+                    r1[x] = (byte)IsNearer(value, still, motion);
+                    r2[x] = (byte)leftIsIntra;
                     left = value;
                 }
             }
@@ -178,7 +180,7 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
             // The line below looks at both neighbours of an omitted pel.
             for (uint blocks = line.Subsampled; blocks != 0; blocks &= blocks - 1)
             {
-                int first = Left(System.Numerics.BitOperations.TrailingZeroCount(blocks));
+                int first = Left(BitOperations.TrailingZeroCount(blocks));
                 for (int x = first + (~(first ^ row) & 1); x < first + BlockWidth; x += 2)
                 {
                     r2[x] = (byte)(r2[x - 1] & r2[x + 1]);
@@ -191,11 +193,10 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
     private void Repeat(int line)
     {
         bool isFirstField = line < Lines / 2 + 1;
-        ReadOnlySpan<byte> later = (isFirstField ? Previous : Current).AsSpan(
-                Start(line - 262 + (isFirstField ? Lines : 0)),
-                Width
-            ),
-            earlier = (isFirstField ? Previous : Current).AsSpan(Start(line - 263 + (isFirstField ? Lines : 0)), Width);
+        byte[] frame = isFirstField ? Previous : Current;
+        int start = Start(line - 262 + (isFirstField ? Lines : 0));
+        ReadOnlySpan<byte> later = frame.AsSpan(start, Width);
+        ReadOnlySpan<byte> earlier = frame.AsSpan(start - Width, Width);
         Span<byte> samples = Current.AsSpan(Start(line), Width);
         (isFirstField ? earlier : later)[..LumaStart].CopyTo(samples);
         Samples.Average(earlier[LumaStart..], later[LumaStart..], samples[LumaStart..]);
@@ -205,7 +206,7 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
     {
         for (; blocks != 0; blocks &= blocks - 1)
         {
-            int first = Left(System.Numerics.BitOperations.TrailingZeroCount(blocks));
+            int first = Left(BitOperations.TrailingZeroCount(blocks));
             Samples.Interpolate(Current, start + first, ~(first ^ row) & 1, isForced || first < LumaStart ? 1 : Width);
         }
     }

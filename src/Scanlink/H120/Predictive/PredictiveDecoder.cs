@@ -1,15 +1,20 @@
 using Scanlink.Bits;
+using Scanlink.Links;
 using Scanlink.Media;
 using static Scanlink.H120.Tdm;
 
 namespace Scanlink.H120;
 
-/// <summary>The decoder of H.120 section 3, after error correction. Its sync words lie on whole bytes, and no data imitates them.</summary>
+/// <summary>
+/// The decoder of H.120 section 3. Its sync words lie on whole bytes and no data imitates them, so it cuts the stream
+/// at them, reads each block-line alone, places those that are whole, and runs <see cref="PredictionLoop"/> on them.
+/// </summary>
 internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool conceals) : IVideoDecoder
 {
     /// <summary>No frame is nearly this long, so a longer stretch is not kept.</summary>
     private const int MostFrameBytes = 1 << 19,
-        MostSegments = 4 * BlockLines;
+        MostSegments = 4 * BlockLines,
+        HeaderBytes = 7;
 
     private readonly ByteWindow _window = new();
     private readonly TdmConverter _converter = new();
@@ -23,34 +28,33 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
     private bool _isInFrame;
     private FrameModes _modes;
 
-    /// <summary>For each quantizer, by level number from -28.</summary>
-    public static int[][] Outputs { get; } =
-    [
-        .. ErrorCodes.Quantizers.Select(law =>
-            Enumerable
-                .Range(-ErrorCodes.MostLevel, (2 * ErrorCodes.MostLevel) + 1)
-                .Select(level => Math.Sign(level) * law.Output.ElementAtOrDefault(Math.Abs(level)))
-                .ToArray()
-        ),
-    ];
-
     public PredictionLoop Loop { get; } = new();
+
+    /// <summary>Whether the stream has the layout of Scanlink 1.0, as its error-correction frames show.</summary>
+    private bool IsLegacy { get; set; }
 
     private static ReadOnlySpan<byte> FrameSync => [0, FrameModes.FrameSync];
 
     private static ReadOnlySpan<byte> LineSync => [0, FrameModes.LineSync];
+
+    private ReadOnlySpan<byte> Unscanned => _window.Span[(int)(_scanned - _window.Start)..];
 
     /// <summary>Whether the bytes hold a frame whose block-lines all read, and are 64.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
         var decoder = new PredictiveDecoder(_ => { }, conceals: false);
         byte[] padded = [.. head, .. new byte[BitSpan.Padding]];
-        for (int at = 0, tries = 0; tries < 8 && head[at..].IndexOf(FrameSync) is >= 0 and int offset; tries++)
+        int at = 0;
+        for (int tries = 0; tries < 8; tries++)
         {
-            at += offset + 2;
-            int length = head[at..].IndexOf(FrameSync) is >= 0 and int next ? next : head.Length - at;
+            at += LengthBefore(FrameSync, head[at..]) + FrameSync.Length;
+            if (at > head.Length)
+            {
+                break;
+            }
+
             if (
-                decoder.Parse(padded.AsSpan(at), length)
+                decoder.Parse(padded.AsSpan(at), LengthBefore(FrameSync, head[at..]))
                 && decoder._segments.TrueForAll(segment => segment.Count > 0)
                 && decoder._segments.Sum(segment => segment.Count) == BlockLines
             )
@@ -62,24 +66,40 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         return false;
     }
 
+    /// <summary>Takes the channel's next bytes, through their error-correction frames.</summary>
+    public void Write(InterleavedFrames frames, ReadOnlySpan<byte> bytes)
+    {
+        frames.Write(bytes, Take, NoteLoss);
+
+        void Take(ReadOnlySpan<byte> data)
+        {
+            IsLegacy = frames.IsLegacy;
+            Write(data);
+        }
+    }
+
     public void Write(ReadOnlySpan<byte> bytes)
     {
         _window.Append(bytes);
-        while (
-            _window.Span[(int)(_scanned - _window.Start)..].IndexOf(FrameSync) is >= 0 and int offset
-            && _scanned + offset + 7 <= _window.End
-        )
+        while (true)
         {
-            _scanned += offset + 2;
-            if (FrameModes.Read(_window.Span[(int)(_scanned - _window.Start)..]) is var (next, _))
+            long sync = _scanned + LengthBefore(FrameSync, Unscanned);
+            if (sync + HeaderBytes > _window.End)
             {
-                EndFrame(_scanned - 2, next.Parity);
-                (_isInFrame, _scanned) = (true, _scanned + 1);
-                _window.DropBefore(_scanned - 1);
+                break;
+            }
+
+            _scanned = sync + FrameSync.Length;
+            if (FrameModes.Read(Unscanned) is var (next, _))
+            {
+                EndFrame(sync, next.Parity);
+                _isInFrame = true;
+                _window.DropBefore(_scanned);
+                _scanned++;
             }
         }
 
-        _scanned = Math.Max(_scanned, _window.End - 7);
+        _scanned = Math.Max(_scanned, _window.End - HeaderBytes);
         if (!_isInFrame || _window.Length > MostFrameBytes)
         {
             EndFrame(_scanned, null);
@@ -87,13 +107,21 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         }
     }
 
-    /// <summary>Says that data is lost here. It is taken as a broken block-line, so that those after it are counted from the frame's end.</summary>
+    /// <summary>Data is lost here. It is taken as a broken block-line, so later ones count from the bottom.</summary>
     public void NoteLoss() => Write([.. LineSync, 0, 0]);
 
     public void Flush()
     {
-        EndFrame(_scanned = _window.End, null);
+        _scanned = _window.End;
+        EndFrame(_scanned, null);
         _window.DropBefore(_scanned);
+    }
+
+    /// <summary>All the bytes, if they have no such word.</summary>
+    private static int LengthBefore(ReadOnlySpan<byte> sync, ReadOnlySpan<byte> bytes)
+    {
+        int at = bytes.IndexOf(sync);
+        return at < 0 ? bytes.Length : at;
     }
 
     private void EndFrame(long end, byte? parity)
@@ -103,7 +131,7 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
             return;
         }
 
-        // Two frames run together if the sync between them is lost. The second's block-lines are then taken with the first's modes.
+        // Two frames run together if the sync between them is lost. Both are then decoded with the first's modes.
         _isInFrame = false;
         Parse(_window.Padded, (int)(end - _window.Start));
         int total = _segments.Sum(segment => Math.Max(segment.Count, 1)),
@@ -126,7 +154,7 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         }
     }
 
-    /// <summary>Reads a frame's modes and what follows each line sync. The first block-line may also come without one.</summary>
+    /// <summary>Reads a frame's modes and its block-lines, of which the first may come without its line sync.</summary>
     private bool Parse(ReadOnlySpan<byte> padded, int length)
     {
         _segments.Clear();
@@ -136,22 +164,27 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         }
 
         _modes = modes;
-        for (at += padded[at..].StartsWith(LineSync) ? 2 : 0; at < length && _segments.Count < MostSegments; )
+        at += padded[at..].StartsWith(LineSync) ? LineSync.Length : 0;
+        while (at < length && _segments.Count < MostSegments)
         {
-            int size = padded[at..length].IndexOf(LineSync) is >= 0 and int next ? next : length - at;
+            int size = LengthBefore(LineSync, padded[at..length]);
             if (_pool.Count == _segments.Count)
             {
                 _pool.Add(new BlockLine());
             }
 
-            _segments.Add((_pool[_segments.Count], _pool[_segments.Count].Read(padded[at..], size, modes)));
+            BlockLine line = _pool[_segments.Count];
+            _segments.Add((line, line.Read(padded[at..], size, modes, IsLegacy)));
             at += size + 2;
         }
 
         return true;
     }
 
-    /// <summary>Block-lines have no numbers. If they do not come to 64, those before the first broken one are counted from the top, and those after the last from the bottom.</summary>
+    /// <summary>
+    /// Block-lines have no numbers. If they do not come to 64, those before the first broken one are counted from the
+    /// top, and those after the last from the bottom.
+    /// </summary>
     private void Place(int first, int last, bool isCut)
     {
         Array.Clear(_placed);
@@ -164,17 +197,16 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
             top = Math.Min(top + Math.Max(count, 1), BlockLines);
         }
 
-        for (
-            int i = segments.Count - 1, bottom = BlockLines;
-            !isWhole
-                && !isCut
-                && segments.Exists(segment => segment.Count == 0)
-                && segments[i].Count > 0
-                && bottom - segments[i].Count >= top;
-            i--
-        )
+        if (isWhole || isCut || segments.TrueForAll(segment => segment.Count > 0))
         {
-            _placed.AsSpan(bottom -= segments[i].Count, segments[i].Count).Fill(segments[i].Line);
+            return;
+        }
+
+        int bottom = BlockLines;
+        for (int i = segments.Count - 1; segments[i].Count > 0 && bottom - segments[i].Count >= top; i--)
+        {
+            bottom -= segments[i].Count;
+            _placed.AsSpan(bottom, segments[i].Count).Fill(segments[i].Line);
         }
     }
 
@@ -185,9 +217,9 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         {
             if (_placed[number] is { } line)
             {
-                fixed (int* outputs = Outputs[line.Quantizer])
+                fixed (int* outputs = Quantizers.Outputs[line.Quantizer])
                 {
-                    Loop.Run(number, line, new Dequantizing(outputs + ErrorCodes.MostLevel));
+                    Loop.Run(number, line, new Dequantizing(outputs + Quantizers.MostLevel));
                 }
             }
             else
@@ -201,7 +233,7 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
             }
         }
 
-        _converter.ToPicture(Loop.Current, _picture, !_modes.IsMonochrome);
+        _converter.ToPicture(Loop.Current, _picture, !_modes.IsMonochrome, IsLegacy);
         take(
             new H120Picture(_picture, TdmConverter.Format, H120Codec.Predictive)
             {
@@ -225,13 +257,15 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
     {
         for (int y = 0; y < _rows.Length; y++)
         {
-            var (number, row) = Locate(TdmConverter.Locate(y).Line);
-            _rows[y] =
-                _placed[number] is not { } sent ? H120Row.Lost
-                : sent.IsOmitted ? H120Row.Omitted
-                : Loop.IsForced(number, row) ? H120Row.Refreshed
-                : sent.Subsampled != 0 ? H120Row.Subsampled
-                : H120Row.Predicted;
+            var (number, row) = Locate(TdmConverter.LineOf(y));
+            _rows[y] = _placed[number] switch
+            {
+                null => H120Row.Lost,
+                { IsOmitted: true } => H120Row.Omitted,
+                _ when Loop.IsForced(number, row) => H120Row.Refreshed,
+                { Subsampled: not 0 } => H120Row.Subsampled,
+                _ => H120Row.Predicted,
+            };
         }
 
         return _rows;

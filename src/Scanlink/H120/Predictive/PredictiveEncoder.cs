@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Scanlink.Bits;
 using Scanlink.Links;
 using Scanlink.Media;
@@ -5,68 +6,62 @@ using static Scanlink.H120.Tdm;
 
 namespace Scanlink.H120;
 
-/// <summary>The coder of H.120 section 3. It starts with a demand refresh, and then refreshes cyclically, since a file has no backward path.</summary>
+/// <summary>
+/// The coder of H.120 section 3. For each block-line, <see cref="BufferControl"/> sets the price of a bit; vectors,
+/// field repetition, subsampling and levels are chosen at that price; and the decoder's own loop makes the prediction.
+/// It starts with a demand refresh, and then refreshes cyclically, since a file has no backward path.
+/// </summary>
 internal sealed unsafe class PredictiveEncoder : VideoCoder
 {
     public const int BufferBits = 180_000;
 
-    private const int PairsInField = 4 * BlockLines / 2,
-        BackgroundPeriod = 8,
-        FirstOmittingStep = 4,
-        DemandStep = 5;
+    private const int FieldBlockLines = BlockLines / 2,
+        PairsInBlockLine = Rows / 2,
+        PairsInField = PairsInBlockLine * FieldBlockLines,
+        BackgroundPeriod = 8;
 
-    /// <summary>No block-line is longer: every pel with the longest code, and the vectors.</summary>
-    private const int MostBlockLineBits = (10 * MostPels) + 600;
+    /// <summary>No block-line is longer: a V code of 10 bits and an F code of 6 in turn, and the vectors.</summary>
+    private const int MostBlockLineBits = (8 * MostPels) + 800;
 
-    // csharpier-ignore
-    /// <summary>From the finest to the coarsest, by the buffer's fullness: the quantizer, a dead zone that is wider than its own, and whether to subsample.</summary>
-    private static readonly (int Quantizer, int DeadZone, bool IsSubsampled)[] Ladder =
-    [
-        (0, 0, false), (0, 0, false), (0, 3, false), (1, 0, false), (1, 0, true), (1, 5, true), (2, 0, true),
-        (2, 6, true), (3, 0, true), (3, 9, true), (3, 12, true), (3, 18, true), (3, 30, true),
-    ];
+    /// <summary>Above this fullness, coding stops (3.6.6.4).</summary>
+    private const int Room = BufferBits - MostBlockLineBits;
 
-    /// <summary>By step and error, for luminance and then for colour; the last is the stop mode. Colour's signal is half the size, so it takes the nearest level.</summary>
-    private static readonly sbyte[][] LevelTables =
-    [
-        .. Ladder.Select(step =>
-            (sbyte[])
-                [
-                    .. Levels(ErrorCodes.Quantizers[step.Quantizer].From, step.DeadZone),
-                    .. Levels(Nearest(step.Quantizer), 2 * step.DeadZone / 3),
-                ]
-        ),
-        new sbyte[2 * 511],
-    ];
+    /// <summary>A bit of vector must save this much absolute error, for each root of the price.</summary>
+    private const double VectorWeight = 0.6;
 
     private readonly TdmConverter _converter = new();
     private readonly MotionSearch _search;
+    private readonly ModeChoice _choice;
+    private readonly SourceChange _change;
+    private readonly BufferControl _control;
     private readonly BlockLine _line = new();
-    private readonly BitWriter _frame = new(),
-        _vectors = new(),
-        _unframed = new();
+    private readonly FrameWriter _writer = new();
+    private readonly ByteWindow _unframed = new();
     private readonly byte[] _source;
     private readonly bool _hasColour,
         _isFramed;
     private long _lastDemand = int.MinValue;
-    private bool _isDemanded = true,
-        _omits;
+    private bool _isDemanded = true;
+    
 
-    /// <summary>The pairs of lines of field 1 that the refresh cycle has passed. Field 2 is a block-line behind, since it may be interpolated from field 1.</summary>
+    /// <summary>The pairs of lines of field 1 that the refresh cycle has passed.</summary>
     private int _refreshed;
 
-    /// <summary>The modes and length of the run of skipped block-lines that has not yet been written.</summary>
-    private (byte Modes, int Count) _skipped;
+    /// <summary>The pairs that it passes in this frame.</summary>
+    private int _refreshing;
 
     /// <summary>The rate is the channel's, with the error-correction frames if there are any.</summary>
     public PredictiveEncoder(int rate, bool hasColour, bool isFramed, bool isBestEffort, bool usesVectors)
-        : base(isFramed ? rate * 8.0 * InterleavedFrames.DataBytes / InterleavedFrames.FrameBits : rate) =>
-        (_hasColour, _isFramed, _source, _search) = (
-            hasColour,
-            isFramed,
-            TdmConverter.Blank(hasColour),
-            new MotionSearch(isBestEffort, usesVectors)
-        );
+        : base(isFramed ? rate * 8.0 * InterleavedFrames.DataBytes / InterleavedFrames.FrameBits : rate)
+    {
+        _hasColour = hasColour;
+        _isFramed = isFramed;
+        _source = TdmConverter.Blank(hasColour);
+        _search = new MotionSearch(isBestEffort, usesVectors);
+        _choice = new ModeChoice(_source, Loop, usesVectors);
+        _change = new SourceChange(usesVectors);
+        _control = new BufferControl(Rate * FrameSeconds, Room);
+    }
 
     public PredictionLoop Loop { get; } = new();
 
@@ -77,190 +72,173 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
 
     public override void Complete()
     {
-        _unframed.Append(
-            new byte[InterleavedFrames.DataBytes],
-            _isFramed && _unframed.Length > 0 ? (8 * InterleavedFrames.DataBytes) - _unframed.Length : 0
-        );
-        Send();
+        if (_unframed.Length > 0)
+        {
+            Send(new byte[InterleavedFrames.DataBytes - _unframed.Length]);
+        }
+
         base.Complete();
     }
 
     protected override void CodeFrame(ColourPicture frame, int? remaining)
     {
         _converter.ToFrame(frame, _source, _hasColour);
-        bool isDemand = _isDemanded && Fullness < BufferBits / 3;
-        (_isDemanded, _lastDemand) = isDemand ? (false, Frames) : (_isDemanded, _lastDemand);
+        bool isDemand = _isDemanded && Fullness < BufferBits / 2;
+        if (isDemand)
+        {
+            _isDemanded = false;
+            _lastDemand = Frames;
+        }
 
-        // What the picture leaves over speeds the cycle up, by whole block-lines.
-        int whole =
-            _refreshed % 4 == 0 && Fullness < 12 * BlockLineDrain && Frames > 0
-                ? Math.Min(2, (PairsInField - _refreshed) / 4)
-                : 0;
-
-        // A refresh that met the stop mode would leave grey lines, so the cycle waits while the buffer is nearly full.
-        int pairs =
-            whole > 0 ? 4 * whole
-            : Step(Fullness) < Ladder.Length - 2 ? 1
-            : 0;
+        _change.Note(_source, restarts: isDemand);
+        _refreshing = PairsToRefresh();
         var modes = new FrameModes
         {
             Parity = Loop.Parity,
-            IsSubsampled = isDemand,
             UpdatesBackground = Frames % BackgroundPeriod == BackgroundPeriod - 1,
-            IsDemandRefresh = isDemand || whole > 0,
+            IsDemandRefresh = isDemand || _refreshing == PairsInBlockLine,
             Delay = byte.CreateSaturating(Fullness / Rate / (16 * FrameSeconds / Lines)),
             IsMonochrome = !_hasColour,
-            RefreshPair = _refreshed % 4,
+            RefreshPair = _refreshed % PairsInBlockLine,
         };
-        _frame.Clear();
-        modes.Write(_frame);
-        Generated += _frame.Length;
+        _control.Begin(Fullness, _change);
+        _writer.Begin(modes);
+        Generated += _writer.Length;
         Loop.Begin(modes);
-        _omits = isDemand || Step(Fullness) >= FirstOmittingStep - (_omits ? 1 : 0);
         for (int field = 0; field < 2; field++)
         {
-            _omits &= field == 0 || Fullness > (BlockLines / 2 + 1) * BlockLineDrain;
-            int first = (_refreshed + (field * (PairsInField - 4))) % PairsInField;
-            for (int i = 0; i < BlockLines / 2; i++)
+            for (int i = 0; i < FieldBlockLines; i++)
             {
-                bool isForced = isDemand || (i - (first / 4) + (BlockLines / 2)) % (BlockLines / 2) < (pairs + 3) / 4;
-                Code(
-                    (field * BlockLines / 2) + i,
-                    modes,
-                    isForced,
-                    field == 1 && _omits,
-                    Start(FirstLine(field * BlockLines / 2) + (2 * first)),
-                    isDemand ? DemandStep : 0
-                );
+                Code((field * FieldBlockLines) + i, isDemand);
             }
 
             Loop.EndField(field);
         }
 
-        EndSkip();
-        _refreshed = isDemand ? 0 : (_refreshed + pairs) % PairsInField;
-        _unframed.Append(_frame.Bytes, _frame.Length);
-        Send();
+        _control.End(Fullness);
+        _refreshed = isDemand ? 0 : (_refreshed + _refreshing) % PairsInField;
+        Send(_writer.End());
     }
 
-    private static IEnumerable<sbyte> Levels(int[] lowestInputs, int deadZone) =>
-        Enumerable
-            .Range(-255, 511)
-            .Select(error =>
-                (sbyte)(
-                    Math.Abs(error) < deadZone
-                        ? 0
-                        : Math.Sign(error) * Array.FindLastIndex(lowestInputs, from => from <= Math.Abs(error))
-                )
-            );
-
-    private static int[] Nearest(int quantizer) =>
-        ErrorCodes.Quantizers[quantizer] is var (from, output) ? [0, (output[1] / 2) + 1, .. from[2..]] : [];
-
-    private static int Step(double fullness) =>
-        (int)Math.Clamp(fullness / (BufferBits - MostBlockLineBits) * Ladder.Length, 0, Ladder.Length - 1);
-
-    private void Code(int number, FrameModes frame, bool isForced, bool isOmitted, int cleanEnd, int leastStep)
+    /// <summary>Spare bits speed the cycle up to a block-line a frame, and a nearly full buffer holds it up.</summary>
+    private int PairsToRefresh()
     {
-        // A first field that has both fields' bits is expected to fill the buffer as it goes.
-        bool stops = Fullness + MostBlockLineBits > BufferBits;
-        int step = Math.Max(
-            leastStep,
-            Step(Fullness - (_omits && number < BlockLines / 2 ? (number - (BlockLines / 4)) * BlockLineDrain : 0))
-        );
+        var (place, pair) = Math.DivRem(_refreshed, PairsInBlockLine);
+        bool hasSpareBits = pair == 0 && Fullness < 12 * BlockLineDrain;
 
-        // An interpolated pel takes in the line below, so neither the frame's last line nor the last that has been refreshed is subsampled.
-        int start = Start(FirstLine(number));
-        bool isAtEdge =
-            isForced || number == BlockLines - 1 || (cleanEnd > start && cleanEnd <= start + (Rows * Width));
-        _line.Reset(
-            isOmitted ? 0 : Ladder[step].Quantizer,
-            isForced,
-            isOmitted,
-            frame.IsSubsampled || (Ladder[step].IsSubsampled && !isAtEdge && !stops) ? BlockLine.AllBlocks : 0
-        );
-        if (!isOmitted && !stops && !(isForced && frame.IsDemandRefresh) && number % (BlockLines / 2) > 0)
+        // Refreshing a whole block-line of fine detail would show in a picture that has settled.
+        if (hasSpareBits && (_change.StillFrames == 0 || _choice.IsSmooth(place)))
         {
-            _search.Search(_source, Loop.Previous, number, cleanEnd, step / 2, _line.Vectors);
+            return PairsInBlockLine;
+        }
+
+        return Fullness < 0.85 * Room ? 1 : 0;
+    }
+
+    private void Code(int number, bool isDemand)
+    {
+        LevelTable table = LevelTable.Of(_control.Step(number, Fullness));
+        bool stops = Fullness > Room;
+        if (isDemand)
+        {
+            _line.Reset(table.Quantizer, isForced: true, MayOmit(number), ModeChoice.InnerBlocks);
+        }
+        else
+        {
+            stops = ChooseModes(number, table);
         }
 
         fixed (byte* source = _source)
-        fixed (sbyte* levels = LevelTables[stops ? Ladder.Length : step])
-        fixed (int* outputs = PredictiveDecoder.Outputs[_line.Quantizer])
+        fixed (sbyte* levels = (stops ? LevelTable.Stop : table).Levels)
+        fixed (int* outputs = &Quantizers.Outputs[table.Quantizer][Quantizers.MostLevel])
         {
-            Loop.Run(number, _line, new Quantizing(source, levels + 255, outputs + ErrorCodes.MostLevel));
+            Loop.Run(number, _line, new Quantizing(source, levels + (LevelTable.PartLength / 2), outputs));
         }
 
-        long before = _frame.Length + (_skipped.Count > 0 ? 32 : 0);
-        Write(frame, isOmitted ? 0 : (int)(1.5 * BlockLineDrain) - Fullness);
-        Generated += _frame.Length + (_skipped.Count > 0 ? 32 : 0) - before;
+long before = _writer.Length;
+        _writer.Write(_line, (int)(1.5 * BlockLineDrain) - Fullness);
+        Generated += _writer.Length - before;
         Pass(FrameSeconds / BlockLines);
     }
 
-    private void Write(FrameModes frame, int leastBits)
-    {
-        ReadOnlySpan<sbyte> levels = _line.Levels.AsSpan(0, _line.Pels);
-        _vectors.Clear();
-        if (
-            _line.IsOmitted
-            || (
-                leastBits <= 0
-                && !levels.ContainsAnyExcept((sbyte)0)
-                && !_line.Vectors.AsSpan().ContainsAnyExcept(default(Motion))
-                && (frame.IsSubsampled || _line.Subsampled == 0)
-            )
-        )
-        {
-            if (_skipped.Modes != _line.Modes(isSkipped: true))
-            {
-                EndSkip();
-            }
+    /// <summary>An omitted block-line has no bits, so the buffer must hold enough for its time.</summary>
+    private bool MayOmit(int number) => number >= FieldBlockLines && Fullness > 2 * BlockLineDrain;
 
-            _skipped = (_line.Modes(isSkipped: true), _skipped.Count + 1);
+    /// <summary>True for the stop mode.</summary>
+    private bool ChooseModes(int number, LevelTable table)
+    {
+        // Field 2's refresh is a block-line behind, since it may be interpolated from field 1.
+        var (field, place) = Math.DivRem(number, FieldBlockLines);
+        int cleanPairs = (_refreshed + (field * (PairsInField - PairsInBlockLine))) % PairsInField;
+        int cleanEnd = Start(FirstLine(field * FieldBlockLines) + (2 * cleanPairs));
+        bool isForced = _refreshing > 0 && place == cleanPairs / PairsInBlockLine;
+        if (Fullness > Room || (!isForced && _control.Waits(Fullness)))
+        {
+            // A refresh in the stop mode would leave grey lines, so it is put off to the next frame.
+            _refreshing = isForced ? 0 : _refreshing;
+            _line.Reset(table.Quantizer, isForced: false, isOmitted: false, 0);
+            return true;
+        }
+
+        if (MayOmit(number) && _choice.Omits(number, _search.Found(place), table.Price))
+        {
+            _line.Reset(0, isForced, isOmitted: true, 0);
+            return false;
+        }
+
+        _line.Reset(table.Quantizer, isForced, isOmitted: false, 0);
+        if (place > 0 && !(isForced && _refreshing == PairsInBlockLine))
+        {
+            int bitWeight = (int)Math.Ceiling(VectorWeight * Math.Sqrt(table.Price));
+            _search.Search(_source, Loop.Previous, number, cleanEnd, bitWeight, _line.Vectors);
+        }
+
+        // An interpolated pel takes in the line below, so the last line of the frame or of its clean part has none.
+        int start = Start(FirstLine(number));
+        bool endsCleanPart = cleanEnd > start && cleanEnd <= start + (Rows * Width);
+        if (!isForced && !endsCleanPart && number < BlockLines - 1)
+        {
+            _line.Subsampled = _choice.Subsampled(number, _line.Vectors, table.Price);
+        }
+
+        return false;
+    }
+
+    private void Send(ReadOnlySpan<byte> bytes)
+    {
+        if (!_isFramed)
+        {
+            Output.Append(bytes, 8L * bytes.Length);
             return;
         }
 
-        EndSkip();
-        long start = _frame.Length;
-        VectorCodes.Write(_line.Vectors, frame.IsSubsampled ? 0 : _line.Subsampled, _vectors);
-        _frame.Append(
-            [0, FrameModes.LineSync, _line.Modes(isSkipped: false), BlockLine.Count(_vectors.Bytes.Length)],
-            32
-        );
-        _frame.Append(_vectors.Bytes, _vectors.Length);
-        ErrorCodes.Write(levels, _frame, start + leastBits);
-        _frame.Write(0, (int)(-_frame.Length & 7));
-    }
-
-    private void EndSkip()
-    {
-        _frame.Append(
-            [0, FrameModes.LineSync, _skipped.Modes, BlockLine.Count(_skipped.Count - 1)],
-            _skipped.Count > 0 ? 32 : 0
-        );
-        _skipped = default;
-    }
-
-    private void Send()
-    {
-        ReadOnlySpan<byte> waiting = _unframed.Bytes;
-        for (
-            ;
-            _isFramed && waiting.Length >= InterleavedFrames.DataBytes;
-            waiting = waiting[InterleavedFrames.DataBytes..]
-        )
+        _unframed.Append(bytes);
+        while (_unframed.Length >= InterleavedFrames.DataBytes)
         {
-            InterleavedFrames.Pack(waiting, Output);
+            InterleavedFrames.Pack(_unframed.Span, Output);
+            _unframed.DropBefore(_unframed.Start + InterleavedFrames.DataBytes);
         }
-
-        byte[] rest = waiting.ToArray();
-        _unframed.Clear();
-        (_isFramed ? _unframed : Output).Append(rest, 8L * rest.Length);
     }
 
     private readonly struct Quantizing(byte* source, sbyte* levels, int* outputs) : IErrors
     {
-        public int Next(sbyte* level, int start, int x, int prediction) =>
-            outputs[*level = (x < LumaStart ? levels + 511 : levels)[source[start + x] - prediction]];
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Next(sbyte* level, int start, int x, int prediction)
+        {
+            int error = source[start + x] - prediction;
+            if (x < LumaStart)
+            {
+                // The burst is first in the scan, so it has no level before it.
+                error += x < Burst || level[-1] == 0 ? LevelTable.Colour : LevelTable.Colour + LevelTable.AfterNonZero;
+            }
+            else
+            {
+                error += -(byte)level[-1] & LevelTable.AfterNonZero;
+            }
+
+            sbyte chosen = levels[error];
+            *level = chosen;
+            return outputs[chosen];
+        }
     }
 }

@@ -1,6 +1,9 @@
 namespace Scanlink.H120;
 
-/// <summary>The layout of section 3's time-multiplexed signal (3.5.3, 3.6.2.5). Lines and pels count from 0, and samples are held with 128 added.</summary>
+/// <summary>
+/// The layout of section 3's time-multiplexed signal (3.5.3, 3.6.2.5). Lines and pels count from 0, and samples are
+/// held with 128 added.
+/// </summary>
 internal static class Tdm
 {
     public const int Width = 455,
@@ -28,7 +31,7 @@ internal static class Tdm
 
     public static int Start(int line) => Margin + (line * Width);
 
-    /// <summary>Block-lines start at the 8th line of the first field and the 7th of the second. The lines before those are reset lines.</summary>
+    /// <summary>Figure 12: seven reset lines come before the first field's block-lines, and six more between.</summary>
     public static int FirstLine(int blockLine) => (blockLine < BlockLines / 2 ? 7 : 13) + (Rows * blockLine);
 
     /// <summary>The block-line that holds a line, and its row there.</summary>

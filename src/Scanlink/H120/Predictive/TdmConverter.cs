@@ -4,7 +4,10 @@ using static Scanlink.H120.Tdm;
 
 namespace Scanlink.H120;
 
-/// <summary>Between the time-multiplexed signal and a 4:2:0 picture of 384 x 480. C1 is B-Y and C2 is R-Y, at their sizes in the NTSC signal.</summary>
+/// <summary>
+/// Between the time-multiplexed signal and a 4:2:0 picture of 384 x 480. C1 is B-Y and C2 is R-Y, at their sizes in the
+/// NTSC signal.
+/// </summary>
 internal sealed class TdmConverter
 {
     /// <summary>3.5.1: 140 IRE span 196 levels, and white is 72. System M's black is 7.5 IRE above blanking.</summary>
@@ -44,19 +47,15 @@ internal sealed class TdmConverter
             PixelAspect = new Ratio(5, 3),
         };
 
-    /// <summary>A frame with blanking and burst. The burst is 20 IRE along -(B-Y), and its last pel is clamped (3.6.2.5.4).</summary>
+    /// <summary>A frame with blanking and burst. The burst is 20 IRE along -(B-Y); its last pel is clamped.</summary>
     public static byte[] Blank(bool hasColour)
     {
         byte[] frame = NewFrame();
-        foreach (
-            int line in Enumerable
-                .Range(0, BlockLines)
-                .SelectMany(blockLine => Enumerable.Range(FirstLine(blockLine), Rows))
-        )
+        for (int i = 0; i < BlockLines * Rows; i++)
         {
-            frame
-                .AsSpan(Start(line) + Clamped, Burst - Clamped - 1)
-                .Fill((byte)(Zero - (hasColour && line % 2 == 0 ? 20 * PerIre : 0)));
+            int line = FirstLine(i / Rows) + (i % Rows);
+            double burst = hasColour && line % 2 == 0 ? -20 * PerIre : 0;
+            frame.AsSpan(Start(line) + Clamped, Burst - Clamped - 1).Fill((byte)(Zero + burst));
             frame.AsSpan(Start(line) + LumaStart + 1, LumaWidth - 1).Fill((byte)(Zero + Blanking));
         }
 
@@ -68,17 +67,13 @@ internal sealed class TdmConverter
         _narrow.Scale(BothColours(picture), new Plane(_colour));
         for (int y = 0; y < Height; y++)
         {
-            var (line, plane, colourRow) = Locate(y);
-            Samples.Map(
-                picture.Luma.Slice((y * LumaWidth) + 1, LumaWidth - 1),
-                frame.AsSpan(Start(line) + LumaStart + 1),
-                ToSignal[0]
-            );
-            Samples.Map(
-                _colour.Row(colourRow)[..(hasColour ? ColourWidth : 0)],
-                frame.AsSpan(Start(line) + Burst),
-                ToSignal[plane]
-            );
+            int start = Start(LineOf(y));
+            ReadOnlySpan<byte> luma = picture.Luma.Slice((y * LumaWidth) + 1, LumaWidth - 1);
+            Samples.Map(luma, frame.AsSpan(start + LumaStart + 1), ToSignal[0]);
+            if (hasColour)
+            {
+                Samples.Map(_colour.Row(ColourRowOf(y, false)), frame.AsSpan(start + Burst), ToSignal[PlaneOf(y)]);
+            }
         }
 
         // The lines next to the picture are active too, and interpolation reaches into them.
@@ -88,31 +83,60 @@ internal sealed class TdmConverter
         }
     }
 
-    /// <summary>The first pel of luminance is clamped, and interpolation spreads clamped pels to both ends of a line. Those three are shown as their neighbours.</summary>
-    public void ToPicture(byte[] frame, ColourPicture picture, bool hasColour)
+    /// <summary>The first pel of luminance is clamped (3.6.2.5.4), and is shown as its neighbour.</summary>
+    public void ToPicture(byte[] frame, ColourPicture picture, bool hasColour, bool isLegacy)
     {
         _colour.Samples.Fill(128);
         for (int y = 0; y < Height; y++)
         {
-            var (line, plane, colourRow) = Locate(y);
+            int start = Start(LineOf(y));
             Span<byte> luma = picture.Luma.Slice(y * LumaWidth, LumaWidth);
-            Samples.Map(frame.AsSpan(Start(line) + LumaStart, LumaWidth), luma, FromSignal[0]);
-            Samples.Map(
-                frame.AsSpan(Start(line) + Burst, hasColour ? ColourWidth : 0),
-                _colour.Row(colourRow),
-                FromSignal[plane]
-            );
-            (luma[0], luma[1], luma[^1]) = (luma[2], luma[2], luma[^2]);
+            Samples.Map(frame.AsSpan(start + LumaStart, LumaWidth), luma, FromSignal[0]);
+            if (hasColour)
+            {
+                Span<byte> colour = _colour.Row(ColourRowOf(y, isLegacy));
+                Samples.Map(frame.AsSpan(start + Burst, ColourWidth), colour, FromSignal[PlaneOf(y)]);
+            }
+
+            if (isLegacy)
+            {
+                // Its encoder subsampled the end blocks, which spread the clamped pels to their neighbours.
+                luma[1] = luma[2];
+                luma[^1] = luma[^2];
+            }
+
+            luma[0] = luma[1];
+        }
+
+        if (!isLegacy)
+        {
+            // The frame ends before the line that would carry the last row of C2.
+            _colour.Row(Height - 2).CopyTo(_colour.Row(Height - 1));
         }
 
         _widen.Scale(new Plane(_colour), BothColours(picture));
     }
 
-    /// <summary>The picture is lines 23 to 262 and 286 to 525, counted from 1. Odd ones of those carry C1.</summary>
-    public static (int Line, int Plane, int ColourRow) Locate(int y)
+    /// <summary>The picture is lines 23 to 262 and 286 to 525, counted from 1.</summary>
+    public static int LineOf(int y) => (y / 2) + (y % 2 == 0 ? 22 : 285);
+
+    /// <summary>Odd lines, counted from 1, carry C1.</summary>
+    private static int PlaneOf(int y) => 1 + (LineOf(y) % 2);
+
+    /// <summary>
+    /// An even line carries C2 of the odd line before it (figure 8). The second field's picture starts on an even line,
+    /// and the legacy layout paired that with the line after it.
+    /// </summary>
+    private static int ColourRowOf(int y, bool isLegacy)
     {
-        int line = (y / 2) + (y % 2 == 0 ? 22 : 285);
-        return (line, 1 + (line % 2), (line % 2 * ColourRows) + (y / 4 * 2) + (y % 2));
+        int row = (y / 4 * 2) + (y % 2);
+        if (PlaneOf(y) == 1)
+        {
+            return row;
+        }
+
+        bool isLate = y % 2 == 1 && y > 1 && !isLegacy;
+        return ColourRows + (isLate ? row - 2 : row);
     }
 
     private static byte[][] Tables(Func<int, int, double> level) =>

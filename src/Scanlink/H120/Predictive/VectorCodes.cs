@@ -8,6 +8,9 @@ internal readonly record struct Motion(int X, int Y)
     /// <summary>How much longer than a frame the prediction is delayed.</summary>
     public int Delay => (Y * Tdm.Width) + X;
 
+    /// <summary>From X in 5 bits and then Y in 4.</summary>
+    public static Motion FromBits(int bits) => default(Motion).Plus(bits >> 4, bits);
+
     /// <summary>In two's complement of 5 and 4 bits, without carries (3.6.5.4.2).</summary>
     public Motion Plus(int x, int y) => new((X + x) << 27 >> 27, (Y + y) << 28 >> 28);
 }
@@ -25,7 +28,8 @@ internal static class VectorCodes
     [
         (1, 0, "001"), (1, 1, "111"), (0, 1, "1101"), (2, 0, "1100"), (0, 2, "10111"), (3, 0, "10110"),
         (1, 2, "10011"), (2, 1, "10010"), (0, 3, "100011"), (4, 0, "100010"),
-        (3, 1, "1010111"), (1, 3, "1010110"), (2, 2, "1010101"), (3, 2, "1010100"), (4, 1, "1010011"), (4, 2, "1010010"), (5, 0, "10100011"), (6, 0, "10100010"), (0, 4, "10100001"),
+        (3, 1, "1010111"), (1, 3, "1010110"), (2, 2, "1010101"), (3, 2, "1010100"), (4, 1, "1010011"),
+        (4, 2, "1010010"), (5, 0, "10100011"), (6, 0, "10100010"), (0, 4, "10100001"),
     ];
 
     private static readonly (int Last, string Prefix, int Bits)[] Runs =
@@ -38,37 +42,53 @@ internal static class VectorCodes
         (28, "010001", 3),
     ];
 
+    private static readonly CodeWord[] RunWords = [default, .. Enumerable.Range(1, Tdm.Blocks - 1).Select(Run)];
+
     /// <summary>By the next 15 bits. A run of -1 is the transition.</summary>
     private static readonly Lazy<(sbyte X, sbyte Y, sbyte Run, byte Length)[]> Table = new(MakeTable);
 
     public static IReadOnlyDictionary<Motion, CodeWord> Differences { get; } = MakeDifferences();
 
-    public static CodeWord Run(int run) =>
-        Runs.First(row => run <= row.Last) is var row
-            ? CodeWord.Parse(row.Prefix).Then(new((uint)(row.Last - run), row.Bits))
-            : default;
+    public static CodeWord Run(int run)
+    {
+        var (last, prefix, bits) = Runs.First(row => run <= row.Last);
+        return CodeWord.Parse(prefix).Then(new((uint)(last - run), bits));
+    }
 
-    /// <summary>Writes whole bytes, without the last run.</summary>
+    /// <summary>Writes whole bytes, without the last run. TRANS ends a run, as in figure G.2.</summary>
     public static void Write(ReadOnlySpan<Motion> vectors, uint subsampled, BitWriter output)
     {
-        for (int block = 1, run = 0; block < Tdm.Blocks; block++)
+        int run = 0;
+        for (int block = 1; block < Tdm.Blocks; block++)
         {
             Motion difference = vectors[block].Plus(-vectors[block - 1].X, -vectors[block - 1].Y);
             bool changes = (((subsampled >> block) ^ (subsampled >> (block - 1))) & 1) != 0;
-            CodeWord before = (run > 0 && (changes || difference != default) ? Run(run) : default).Then(
-                changes ? Transition : default
-            );
-            CodeWord word = difference == default ? before : before.Then(Differences[difference]);
-            run =
-                difference != default ? 0
-                : changes ? 1
-                : run + 1;
-            Put(word);
+            if (run > 0 && (changes || difference != default))
+            {
+                Put(RunWords[run]);
+                run = 0;
+            }
+
+            if (changes)
+            {
+                Put(Transition);
+            }
+
+            if (difference == default)
+            {
+                run++;
+            }
+            else
+            {
+                Put(Differences[difference]);
+            }
         }
 
-        // Table 11: a one, zeros and a one, which is never a whole code.
         int dummy = (int)(-output.Length & 7);
-        Put(dummy == 0 ? default : new((1u << (dummy - 1)) | 1, dummy));
+        if (dummy > 0)
+        {
+            Put(new((uint)Dummy(dummy), dummy));
+        }
 
         void Put(CodeWord word) => output.Write(word.Value, word.Length);
     }
@@ -76,13 +96,19 @@ internal static class VectorCodes
     /// <summary>Gives a bit for each subsampled block, or null if the bits are no vector data.</summary>
     public static uint? Read(BitSpan bits, int position, int end, Span<Motion> vectors)
     {
-        (uint subsampled, int block) = (0, 1);
-        while (
-            end - position is > 0 and int left && !(left < 8 && bits.Read(position, left) == ((1 << (left - 1)) | 1))
-        )
+        uint subsampled = 0;
+        int block = 1;
+        while (position < end)
         {
+            int left = end - position;
+            if (left < 8 && bits.Read(position, left) == Dummy(left))
+            {
+                break;
+            }
+
             var (x, y, run, length) = Table.Value[bits.Read(position, Longest)];
-            if (length == 0 || (position += length) > end || block + Math.Max((int)run, 1) > Tdm.Blocks)
+            position += length;
+            if (length == 0 || position > end || block + Math.Max((int)run, 1) > Tdm.Blocks)
             {
                 return null;
             }
@@ -98,7 +124,13 @@ internal static class VectorCodes
         return subsampled;
     }
 
-    /// <summary>Figure 26 is lost. The codes of 11 and 13 bits are taken to reach, in each column, the nearest place above and below that no shorter code has.</summary>
+    /// <summary>Table 11: a one, zeros and a one, which is never a whole code.</summary>
+    private static int Dummy(int bits) => (1 << (bits - 1)) | 1;
+
+    /// <summary>
+    /// In figure 26, the codes of 11 and 13 bits take the nearest place in each column, above and below, that no
+    /// shorter code has.
+    /// </summary>
     private static Dictionary<Motion, CodeWord> MakeDifferences()
     {
         Dictionary<Motion, CodeWord> words = new() { [default] = default };
@@ -127,7 +159,7 @@ internal static class VectorCodes
 
         for (int i = 0; i < 512; i++)
         {
-            words.TryAdd(default(Motion).Plus(i >> 4, i), CodeWord.Parse("100000").Then(Part(i, 9)));
+            words.TryAdd(Motion.FromBits(i), CodeWord.Parse("100000").Then(Part(i, 9)));
         }
 
         words.Remove(default);
