@@ -29,3 +29,10 @@ for clip in foreman carphone; do
     echo "$clip at $rate: $codec $(psnr a.y4m paced.y4m "scale=$size") dB, H.261 $(psnr b.y4m paced.y4m "scale=$size") dB"
   done
 done
+
+# A still picture in section 3: the worst and the best frame from 3 s to 8 s.
+$ffmpeg -r 30000/1001 -i foreman.y4m -vf 'select=eq(n\,290),scale=384:480,setsar=5/3,loop=239:1,setpts=N/FRAME_RATE/TB' still.y4m
+scanlink encode still.y4m a.h120 --codec h120-mc -q
+scanlink decode a.h120 a.y4m
+$ffmpeg -i a.y4m -i still.y4m -lavfi psnr=f=- -f null - | sed -nE '90,$s/.*psnr_y:([0-9.]+).*/\1/p' | sort -n |
+  awk 'NR == 1 { worst = $1 } END { printf "a still at 1440k: h120-mc %s to %s dB\n", worst, $1 }'

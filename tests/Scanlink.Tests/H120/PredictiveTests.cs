@@ -282,12 +282,25 @@ public class PredictiveTests
         List<H120Picture> clean = H120Clips.Decode(stream),
             got = H120Clips.Decode(spoilt);
         Assert.Equal(290, got.Count);
-        Assert.InRange(got.Sum(picture => picture.DamagedLines), 8, 64);
+        // Interleaving spreads the burst over all of an error-correction frame, which may hold a field's skipped run.
+        Assert.InRange(got.Sum(picture => picture.DamagedLines), 8, 400);
         Assert.Contains(got, picture => picture.HasWrongParity);
         Assert.All(clean.Zip(got), pair =>
             Assert.InRange(ColourClip.Psnr(pair.First.Picture, pair.Second.Picture), 22, double.PositiveInfinity)
         );
         Assert.Equal(clean[^1].Picture.Samples, got[^1].Picture.Samples);
+    }
+
+    [Fact]
+    public void A_burst_over_a_frame_sync_costs_no_frame_and_misplaces_no_block_line()
+    {
+        byte[] stream = ColourClip.Scene(8, 384, 480).Code(Options with { IsFramed = false });
+        List<H120Picture> clean = H120Clips.Decode(stream);
+        stream.AsSpan((int)(clean[4].BitOffset / 8) - 200, 400).Fill(0x40);
+        List<H120Picture> got = H120Clips.Decode(stream);
+        Assert.Equal(clean.Count, got.Count);
+        Assert.All(got[3..5], picture => Assert.InRange(picture.DamagedLines, 8, 320));
+        Assert.All(clean.Zip(got), pair => Assert.True(ColourClip.Psnr(pair.First.Picture, pair.Second.Picture) > 22));
     }
 
     private static string Text(IEnumerable<CodeWord> words) =>

@@ -134,24 +134,42 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         // Two frames run together if the sync between them is lost. Both are then decoded with the first's modes.
         _isInFrame = false;
         Parse(_window.Padded, (int)(end - _window.Start));
-        int total = _segments.Sum(segment => Math.Max(segment.Count, 1)),
-            frames = Math.Clamp((total + (BlockLines / 4)) / BlockLines, 1, 3);
-        for (int frame = 0, first = 0; frame < frames; frame++)
-        {
-            int last = first;
-            for (int count = 0; last < _segments.Count && (count < BlockLines || frame == frames - 1); last++)
-            {
-                count += Math.Max(_segments[last].Count, 1);
-            }
+        int left = _segments.Sum(segment => Math.Max(segment.Count, 1));
 
+        // A burst that takes a frame sync may also take a whole field's skipped run.
+        int missing = _segments.Exists(segment => segment.Count == 0) ? 3 * BlockLines / 4 : BlockLines / 4;
+        int frames = Math.Clamp((left + missing) / BlockLines, 1, 3);
+        int first = 0;
+        for (int later = frames - 1; later >= 0; later--)
+        {
+            int last = later == 0 ? _segments.Count : FindFrameEnd(first, later, ref left);
             Place(first, last, isCut: parity is null);
-            Decode(
-                8 * (_window.Start - 2),
-                8 * (end - _window.Start + 2) / frames,
-                frame == frames - 1 ? parity : null
-            );
-            first = last;
+            Decode(8 * (_window.Start - 2), 8 * (end - _window.Start + 2) / frames, later == 0 ? parity : null);
+
+            // If the break has taken the top of the next frame too, that frame starts with it.
+            bool sharesBreak = last > first && _segments[last - 1].Count == 0 && left < later * BlockLines;
+            first = sharesBreak ? last - 1 : last;
+            left += sharesBreak ? 1 : 0;
         }
+    }
+
+    /// <summary>A frame ends after 64 block-lines, or at a break after which the later frames have room.</summary>
+    private int FindFrameEnd(int first, int laterFrames, ref int left)
+    {
+        int last = first;
+        int count = 0;
+        while (last < _segments.Count && count < BlockLines)
+        {
+            int lines = _segments[last++].Count;
+            count += Math.Max(lines, 1);
+            left -= Math.Max(lines, 1);
+            if (lines == 0 && left <= laterFrames * BlockLines)
+            {
+                break;
+            }
+        }
+
+        return last;
     }
 
     /// <summary>Reads a frame's modes and its block-lines, of which the first may come without its line sync.</summary>
