@@ -38,7 +38,7 @@ public unsafe class H120Kernels
     {
         fixed (byte* frame = _frame)
         {
-            return MotionSearch.Difference(frame, frame + 3, Vectors);
+            return BlockErrors.Absolute(frame, frame + 3, Vectors);
         }
     }
 }

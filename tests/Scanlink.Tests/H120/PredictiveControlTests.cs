@@ -64,7 +64,9 @@ public class PredictiveControlTests
         {
             "scene" => ColourClip.Scene(1, 384, 480),
             "noise" => ColourClip.Draw(1, 384, 480, (_, _, _, _) => (byte)random.Next(16, 236)),
-            _ => ColourClip.Draw(1, 384, 480, (_, _, x, y) => (byte)(128 + (99 * Math.Cos(((x * x) + (y * y)) / 300.0)))),
+            _ => ColourClip.Draw(1, 384, 480, (_, _, x, y) =>
+                (byte)(128 + (99 * Math.Cos(((x * x) + (y * y)) / 300.0)))
+            ),
         };
         Span<byte> luma = clip.Pictures[0].Luma;
         for (int row = 0; row < luma.Length; row += 384)

@@ -5,7 +5,7 @@ using Scanlink.Media;
 
 namespace Scanlink.Tests;
 
-/// <summary>Section 3 against the figures of H.120 (1993), and the layout that Scanlink 1.0 had in their place.</summary>
+/// <summary>Section 3 against the figures of H.120 (1993), and the layout of Scanlink 1.0.</summary>
 public class PredictiveFigureTests
 {
     [Fact]
@@ -26,7 +26,9 @@ public class PredictiveFigureTests
         {
             byte[] bytes = BitText.ToBytes(sent);
             sbyte[] read = new sbyte[levels.Length];
-            Assert.True(ErrorCodes.Read(new BitSpan([.. bytes, .. new byte[80]]), 0, 8 * bytes.Length, read, 28, false));
+            Assert.True(
+                ErrorCodes.Read(new BitSpan([.. bytes, .. new byte[80]]), 0, 8 * bytes.Length, read, 28, false)
+            );
             Assert.Equal(levels, read);
         }
     }
@@ -134,7 +136,10 @@ public class PredictiveFigureTests
     {
         byte[] stream = Kept(second);
         List<byte[]> clean = H120Clips.Decode(stream).Samples();
-        byte[] spoilt = BitText.Flip(stream, [.. Enumerable.Range(1, stream.Length / 200).Select(i => (1597L * i) | 1)]);
+        byte[] spoilt = BitText.Flip(
+            stream,
+            [.. Enumerable.Range(1, stream.Length / 200).Select(i => (1597L * i) | 1)]
+        );
         Assert.Equal(clean, H120Clips.Decode(spoilt).Samples());
 
         // Each stream starts with a demand refresh, of which the change of layout may cost the first copy.

@@ -107,9 +107,8 @@ public class PredictiveTests
         static void AssertPrefixFree(CodeWord[] words)
         {
             string[] sorted = [.. Text(words).Split(' ').Order(StringComparer.Ordinal)];
-            Assert.DoesNotContain(
-                sorted.Zip(sorted.Skip(1)),
-                pair => pair.Second.StartsWith(pair.First, StringComparison.Ordinal)
+            Assert.DoesNotContain(sorted.Zip(sorted.Skip(1)), pair =>
+                pair.Second.StartsWith(pair.First, StringComparison.Ordinal)
             );
         }
     }
@@ -155,11 +154,13 @@ public class PredictiveTests
         }
     }
 
-    [Fact]
-    public unsafe void The_loop_equals_the_equations_written_out_pel_by_pel()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public unsafe void The_loop_equals_the_equations_written_out_pel_by_pel(bool usesVectors)
     {
         var random = new Random(2);
-        var loop = new PredictionLoop();
+        var loop = new PredictionLoop(usesVectors);
         var slow = new SlowPredictor(frames: 6);
         for (int frame = 0; frame < 6; frame++)
         {
@@ -177,7 +178,10 @@ public class PredictiveTests
             loop.Begin(modes);
             for (int number = 0; number < 64; number++)
             {
-                loop.Run(number, lines[number], new Outputs(Quantizers.Outputs[lines[number].Quantizer]));
+                fixed (int* outputs = &Quantizers.Outputs[lines[number].Quantizer][28])
+                {
+                    loop.Run(number, lines[number], new PredictiveDecoder.Dequantizing(outputs));
+                }
                 if (number % 32 == 31)
                 {
                     loop.EndField(number / 32);
@@ -305,9 +309,4 @@ public class PredictiveTests
 
     private static string Text(IEnumerable<CodeWord> words) =>
         string.Join(' ', words.Select(word => Convert.ToString(word.Value, 2).PadLeft(word.Length, '0')));
-
-    private readonly unsafe struct Outputs(int[] outputs) : IErrors
-    {
-        public int Next(sbyte* level, int start, int x, int prediction) => outputs[*level + 28];
-    }
 }

@@ -15,7 +15,7 @@ internal static class ErrorCodes
         FBits = 6;
 
     // csharpier-ignore
-    /// <summary>Table 8: the first and last run, the prefix, the bits of X, and the base: X is that less the run.</summary>
+    /// <summary>Table 8. X follows the prefix in so many bits, and is the base less the run.</summary>
     private static readonly RunRow[] ShortRuns =
     [
         new( 2,  3, "0000",     1,  3),

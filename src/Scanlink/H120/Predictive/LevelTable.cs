@@ -38,6 +38,8 @@ internal sealed class LevelTable
         Fill(AfterNonZero, Price, RunStartBits, 0);
         Fill(Colour, ColourPrice * Price, 0, RunEndBits);
         Fill(Colour + AfterNonZero, ColourPrice * Price, RunStartBits, 0);
+        LumaDeadZone = DeadZone(0);
+        ColourDeadZone = DeadZone(Colour);
     }
 
     /// <summary>The stop mode (3.6.2.10), in which every level is zero.</summary>
@@ -47,10 +49,17 @@ internal sealed class LevelTable
 
     public int Quantizer { get; }
 
+    /// <summary>The largest error that does not end a run.</summary>
+    public byte LumaDeadZone { get; } = byte.MaxValue;
+
+    public byte ColourDeadZone { get; } = byte.MaxValue;
+
     /// <summary>Four parts: luminance after a zero and after another level, and colour likewise.</summary>
     public sbyte[] Levels { get; } = new sbyte[4 * PartLength];
 
     public static LevelTable Of(int step) => Made[step] ??= new LevelTable(step);
+
+    private byte DeadZone(int part) => (byte)Levels.AsSpan(part + (PartLength / 2) + 1).IndexOfAnyExcept((sbyte)0);
 
     /// <summary>No level is beyond the nearest, so the loop stays within 8 bits (3.6.2.8).</summary>
     private void Fill(int part, double price, double zeroBits, double extraBits)

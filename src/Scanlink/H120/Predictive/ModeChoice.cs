@@ -112,7 +112,8 @@ internal sealed unsafe class ModeChoice(byte[] source, PredictionLoop loop, bool
     private static Path Cheaper(Path same, Path other, double transition) =>
         same.Cost <= other.Cost + transition ? same : other with { Cost = other.Cost + transition };
 
-    private static int Limit(double price) => (int)Math.Min(Math.Ceiling(Math.Sqrt(PelBits * price)), BlockErrors.MostError);
+    private static int Limit(double price) =>
+        (int)Math.Min(Math.Ceiling(Math.Sqrt(PelBits * price)), BlockErrors.MostError);
 
     private int Cost(byte* wanted, byte* stored, int limit) =>
         BlockErrors.Squared(wanted, stored, stored, limit, usesVectors);

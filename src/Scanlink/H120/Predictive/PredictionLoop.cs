@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Scanlink.Media;
 using static Scanlink.H120.Tdm;
 
@@ -14,10 +15,19 @@ internal unsafe interface IErrors
     /// <param name="x">Its place in the line.</param>
     /// <param name="prediction">X2.</param>
     int Next(sbyte* level, int start, int x, int prediction);
+
+    /// <summary>Whether a block's row is sure to have only zero levels.</summary>
+    /// <param name="levels">The row's level numbers.</param>
+    /// <param name="count">16, or 8 if it is subsampled.</param>
+    /// <param name="start">The place in the frame of its line.</param>
+    /// <param name="x">Its place in the line.</param>
+    /// <param name="predictions">X2 of its pels.</param>
+    /// <param name="isCoded">Ones for those that are not omitted.</param>
+    bool AreZero(sbyte* levels, int count, int start, int x, Vector128<byte> predictions, Vector128<byte> isCoded);
 }
 
 /// <summary>The frame memories and adaptive prediction of 3.6.2, which encoder and decoder run alike.</summary>
-internal sealed unsafe class PredictionLoop : IFrameMemory
+internal sealed unsafe class PredictionLoop(bool usesVectors = true) : IFrameMemory
 {
     private readonly byte[] _background = NewFrame();
 
@@ -121,6 +131,14 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
     private static int IsNearer(int value, int first, int second) =>
         (int)((uint)((first - second) * (first + second - (2 * value))) >> 31);
 
+    /// <summary>Ones for the pels of a block's row that are coded. Blocks start on odd pels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<byte> CodedPels(int step, int row)
+    {
+        ushort alternate = (ushort)(0xFF00 >> (8 * (row & 1)));
+        return Vector128.Create(step == 1 ? ushort.MaxValue : alternate).AsByte();
+    }
+
     private void Predict<T>(int lineNumber, int row, BlockLine line, bool isForced, T errors)
         where T : struct, IErrors
     {
@@ -150,7 +168,32 @@ internal sealed unsafe class PredictionLoop : IFrameMemory
                 sbyte* level = blockLevels + (row * count);
                 byte* moved = previous - line.Vectors[block].Delay;
                 blockLevels += Rows * count;
-                x += (step - 1) & (x ^ row);
+                int first = x + ((step - 1) & (x ^ row));
+                if (usesVectors && !isForced && block > 0 && (leftIsIntra & r2Above[first]) == 0)
+                {
+                    // A pel without an error equals X1, so its R2 is 0 and the next is predicted by X1 too.
+                    Vector128<byte> isCoded = CodedPels(step, row);
+                    Vector128<byte> motion = Vector128.Load(moved + x);
+                    Vector128<byte> votes =
+                        Vector128.Load(r1Above + x - 1) + Vector128.Load(r1Above + x) + Vector128.Load(r1Above + x + 1);
+                    Vector128<byte> takesStill = Vector128.GreaterThan(votes, Vector128<byte>.One);
+                    Vector128<byte> x1 = Vector128.ConditionalSelect(
+                        takesStill,
+                        Vector128.Load(background + x),
+                        motion
+                    );
+                    if (errors.AreZero(level, count, start, x, x1, isCoded))
+                    {
+                        x1.Store(samples + x);
+                        (~Vector128.Equals(x1, motion) & isCoded & Vector128<byte>.One).Store(r1 + x);
+                        Vector128<byte>.Zero.Store(r2 + x);
+                        left = samples[first + BlockWidth - step];
+                        leftIsIntra = 0;
+                        continue;
+                    }
+                }
+
+                x = first;
                 for (; (isForced || block == 0) && x < end; x += step)
                 {
                     int prediction = isForced ? left : previous[x];

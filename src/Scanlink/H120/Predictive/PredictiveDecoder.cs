@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Scanlink.Bits;
 using Scanlink.Links;
 using Scanlink.Media;
@@ -136,9 +138,13 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         Parse(_window.Padded, (int)(end - _window.Start));
         int left = _segments.Sum(segment => Math.Max(segment.Count, 1));
 
-        // A burst that takes a frame sync may also take a whole field's skipped run.
-        int missing = _segments.Exists(segment => segment.Count == 0) ? 3 * BlockLines / 4 : BlockLines / 4;
-        int frames = Math.Clamp((left + missing) / BlockLines, 1, 3);
+        int frames = Math.Clamp((left + (BlockLines / 4)) / BlockLines, 1, 3);
+        if (frames == 1 && _segments.Exists(segment => segment.Count == 0))
+        {
+            // A burst over a frame sync may take a field's skipped run too. A longer run may have a spoilt count.
+            int sure = _segments.Sum(segment => segment.Count <= BlockLines / 2 ? segment.Count : 0);
+            frames = sure >= BlockLines + (BlockLines / 4) ? 2 : 1;
+        }
         int first = 0;
         for (int later = frames - 1; later >= 0; later--)
         {
@@ -289,8 +295,18 @@ internal sealed unsafe class PredictiveDecoder(Action<H120Picture> take, bool co
         return _rows;
     }
 
-    private readonly struct Dequantizing(int* outputs) : IErrors
+    internal readonly struct Dequantizing(int* outputs) : IErrors
     {
         public int Next(sbyte* level, int start, int x, int prediction) => outputs[*level];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool AreZero(
+            sbyte* levels,
+            int count,
+            int start,
+            int x,
+            Vector128<byte> predictions,
+            Vector128<byte> isCoded
+        ) => (Unsafe.ReadUnaligned<ulong>(levels) | Unsafe.ReadUnaligned<ulong>(levels + count - 8)) == 0;
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Scanlink.Bits;
 using Scanlink.Links;
 using Scanlink.Media;
@@ -42,7 +43,6 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
         _isFramed;
     private long _lastDemand = int.MinValue;
     private bool _isDemanded = true;
-    
 
     /// <summary>The pairs of lines of field 1 that the refresh cycle has passed.</summary>
     private int _refreshed;
@@ -57,13 +57,14 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
         _hasColour = hasColour;
         _isFramed = isFramed;
         _source = TdmConverter.Blank(hasColour);
+        Loop = new PredictionLoop(usesVectors);
         _search = new MotionSearch(isBestEffort, usesVectors);
         _choice = new ModeChoice(_source, Loop, usesVectors);
         _change = new SourceChange(usesVectors);
         _control = new BufferControl(Rate * FrameSeconds, Room);
     }
 
-    public PredictionLoop Loop { get; } = new();
+    public PredictionLoop Loop { get; }
 
     private double BlockLineDrain => Rate * FrameSeconds / BlockLines;
 
@@ -148,14 +149,15 @@ internal sealed unsafe class PredictiveEncoder : VideoCoder
             stops = ChooseModes(number, table);
         }
 
+        table = stops ? LevelTable.Stop : table;
         fixed (byte* source = _source)
-        fixed (sbyte* levels = (stops ? LevelTable.Stop : table).Levels)
+        fixed (sbyte* levels = &table.Levels[LevelTable.PartLength / 2])
         fixed (int* outputs = &Quantizers.Outputs[table.Quantizer][Quantizers.MostLevel])
         {
-            Loop.Run(number, _line, new Quantizing(source, levels + (LevelTable.PartLength / 2), outputs));
+            Loop.Run(number, _line, new Quantizing(source, levels, outputs, table));
         }
 
-long before = _writer.Length;
+        long before = _writer.Length;
         _writer.Write(_line, (int)(1.5 * BlockLineDrain) - Fullness);
         Generated += _writer.Length - before;
         Pass(FrameSeconds / BlockLines);
@@ -220,8 +222,24 @@ long before = _writer.Length;
         }
     }
 
-    private readonly struct Quantizing(byte* source, sbyte* levels, int* outputs) : IErrors
+    private readonly struct Quantizing(byte* source, sbyte* choices, int* outputs, LevelTable table) : IErrors
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool AreZero(
+            sbyte* levels,
+            int count,
+            int start,
+            int x,
+            Vector128<byte> predictions,
+            Vector128<byte> isCoded
+        )
+        {
+            Vector128<byte> wanted = Vector128.Load(source + start + x);
+            Vector128<byte> sizes = Vector128.Max(wanted, predictions) - Vector128.Min(wanted, predictions);
+            byte deadZone = x < LumaStart ? table.ColourDeadZone : table.LumaDeadZone;
+            return levels[-1] == 0 && Vector128.LessThanOrEqualAll(sizes & isCoded, Vector128.Create(deadZone));
+        }
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int Next(sbyte* level, int start, int x, int prediction)
         {
@@ -236,7 +254,7 @@ long before = _writer.Length;
                 error += -(byte)level[-1] & LevelTable.AfterNonZero;
             }
 
-            sbyte chosen = levels[error];
+            sbyte chosen = choices[error];
             *level = chosen;
             return outputs[chosen];
         }

@@ -1,6 +1,6 @@
 namespace Scanlink.H120;
 
-/// <summary>The output levels of table 5/H.120. Its input ranges bind no decoder; see <see cref="LevelTable"/>.</summary>
+/// <summary>The outputs of table 5/H.120. Its input ranges bind no decoder; see <see cref="LevelTable"/>.</summary>
 internal static class Quantizers
 {
     public const int MostLevel = 28;
