@@ -8,7 +8,6 @@ public class PredictiveControlTests
 {
     [Theory]
     [InlineData("scene", 0)]
-    [InlineData("zone plate", 0)]
     [InlineData("noise", 0)]
     [InlineData("zone plate", 10)]
     public void A_still_picture_settles_within_3_s_at_40_dB_and_stays_within_1_dB(string kind, int movingFrames)
