@@ -35,7 +35,9 @@ internal readonly record struct H221Mode(int Audio, int Transfer, int Video, int
         FramesPerSecond = 100,
         Commands = 4,
         Merged = 0b10000,
-        H261 = 0b00011;
+        H261 = 0b00011,
+        DataAttribute = 3,
+        VariableData = 0b11111;
 
     /// <summary>H.222 section 4, counted from 0.</summary>
     private const int DataSlot = 3;
@@ -65,8 +67,15 @@ internal readonly record struct H221Mode(int Audio, int Transfer, int Video, int
             _ => Data,
         };
 
-    public static int TransferOf(int slots, bool hasDataSlot) =>
-        slots < 6 ? slots - 1 : 0b01000 + (slots / 3) + (hasDataSlot ? 1 : 0);
+    public static int TransferOf(int slots, bool hasDataSlot)
+    {
+        if (slots < 6)
+        {
+            return slots - 1;
+        }
+
+        return 0b01000 + (slots / 3) + (hasDataSlot ? 1 : 0);
+    }
 
     /// <summary>The mode after a BAS code. Capabilities and the status of data terminals change nothing.</summary>
     public H221Mode After(int code) =>
@@ -80,42 +89,45 @@ internal readonly record struct H221Mode(int Audio, int Transfer, int Video, int
         };
 
     /// <summary>Whose a time slot after the first is.</summary>
-    public H221Channel OwnerOfSlot(int slot) =>
-        HasDataSlot && slot == DataSlot ? H221Channel.Data
-        : HasVideo ? H221Channel.Video
-        : Transfer is 1 or 2 ? H221Channel.Data
-        : H221Channel.Other;
+    public H221Channel OwnerOfSlot(int slot)
+    {
+        if (HasDataSlot && slot == DataSlot)
+        {
+            return H221Channel.Data;
+        }
 
-    /// <summary>Whose each bit of the first time slot is (section 5). With more slots, annex B gives video none of this one.</summary>
+        if (HasVideo)
+        {
+            return H221Channel.Video;
+        }
+
+        return Transfer is 1 or 2 ? H221Channel.Data : H221Channel.Other;
+    }
+
+    /// <summary>Whose each bit of the first time slot is (section 5).</summary>
     public H221Channel[] FirstSlot(int slots)
     {
-        int soundBits = SoundBits,
-            serviceBits = Data < DataRates.Length ? DataRates[Data] % 8000 / FramesPerSecond : 0;
-        bool hasBit7 = Data is >= 5 and <= 7,
-            isMerged = (Audio & Merged) != 0,
-            isFramed = IsFramed;
-        H221Channel rest =
-            Sound == H221Sound.Neutral ? H221Channel.Other
-            : HasVideo && slots == 1 ? H221Channel.Video
-            : Data is 0 or 31 && !HasDataSlot ? H221Channel.Data
-            : H221Channel.Other;
-        return
-        [
-            .. Enumerable
-                .Range(0, FrameBits)
-                .Select(i =>
-                    (Octet: i / 8, Bit: (i % 8) + 1) switch
-                    {
-                        var (_, bit) when bit <= soundBits => H221Channel.Other,
-                        _ when !isFramed => rest,
-                        (_, 7) when hasBit7 => H221Channel.Data,
-                        (_, < 8) => rest,
-                        (< 16, _) => H221Channel.Other,
-                        var (octet, _) when octet >= FrameOctets - serviceBits => H221Channel.Data,
-                        _ => isMerged ? rest : H221Channel.Application,
-                    }
-                ),
-        ];
+        int soundBits = SoundBits;
+        int serviceBits = Data < DataRates.Length ? DataRates[Data] % 8000 / FramesPerSecond : 0;
+        bool hasBit7 = Data is >= 5 and <= 7;
+        H221Channel rest = OwnerOfRest(slots);
+        H221Channel application = (Audio & Merged) != 0 ? rest : H221Channel.Application;
+        var owners = new H221Channel[FrameBits];
+        for (int i = 0; i < FrameBits; i++)
+        {
+            owners[i] = (Octet: i / 8, Bit: (i % 8) + 1) switch
+            {
+                var (_, bit) when bit <= soundBits => H221Channel.Other,
+                _ when !IsFramed => rest,
+                (_, 7) when hasBit7 => H221Channel.Data,
+                (_, < 8) => rest,
+                (< 16, _) => H221Channel.Other,
+                var (octet, _) when octet >= FrameOctets - serviceBits => H221Channel.Data,
+                _ => application,
+            };
+        }
+
+        return owners;
     }
 
     /// <summary>In bits a second.</summary>
@@ -139,4 +151,28 @@ internal readonly record struct H221Mode(int Audio, int Transfer, int Video, int
             H221Sound.Off or H221Sound.Data64 or H221Sound.Neutral => 0,
             _ => 7,
         };
+
+    /// <summary>Whose the bits are that sound and a fixed data rate leave in the first time slot.</summary>
+    private H221Channel OwnerOfRest(int slots)
+    {
+        if (Sound == H221Sound.Neutral)
+        {
+            return H221Channel.Other;
+        }
+
+        // With more slots, annex B gives video none of this one.
+        if (HasVideo && slots == 1)
+        {
+            return H221Channel.Video;
+        }
+
+        // Annex E's note leaves no variable data beside video.
+        if (Data == VariableData)
+        {
+            return HasVideo ? H221Channel.Other : H221Channel.Data;
+        }
+
+        // The first release sent data here under "data off". Any other call leaves these bits idle.
+        return Data == 0 && !HasDataSlot ? H221Channel.Data : H221Channel.Other;
+    }
 }

@@ -17,13 +17,13 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
     /// <summary>The mode of the next submultiframe.</summary>
     public H221Mode Mode { get; private set; } = first;
 
-    /// <summary>The mode to change to. Each command is sent in one submultiframe and applies from the next (section 3).</summary>
+    /// <summary>The mode to change to. A command applies from the submultiframe after its own (section 3).</summary>
     public H221Mode Wanted { get; set; } = first;
 
     public long Submultiframes { get; private set; }
 
     /// <summary>The next submultiframe, lent until the one after.</summary>
-    /// <param name="sound">160 octets of coded sound, whose bits are overwritten where they are not sound's.</param>
+    /// <param name="sound">160 octets of coded sound, whose other bits are overwritten.</param>
     public ReadOnlySpan<byte> Next(Span<byte> sound)
     {
         for (int octet = 0; octet < ServiceChannel.Octets; octet++)
@@ -31,26 +31,37 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
             int value = sound[octet] | (0xFF >> Mode.SoundBits);
             for (int bit = Mode.SoundBits; bit < 8; bit++)
             {
-                value ^= _owners[(8 * (octet % H221Mode.FrameOctets)) + bit] is not H221Channel.Other and var owner
-                    ? (Take(owner, 1) ^ 1) << (7 - bit)
-                    : 0;
+                H221Channel owner = _owners[(8 * (octet % H221Mode.FrameOctets)) + bit];
+                if (owner != H221Channel.Other)
+                {
+                    value ^= (Take(owner, 1) ^ 1) << (7 - bit);
+                }
             }
 
             sound[octet] = (byte)value;
             for (int slot = 1; slot < slots; slot++)
             {
-                _block[(octet * slots) + slot] = (byte)(
-                    Mode.OwnerOfSlot(slot) is not H221Channel.Other and var owner ? Take(owner, 8) : 0xFF
-                );
+                H221Channel owner = Mode.OwnerOfSlot(slot);
+                _block[(octet * slots) + slot] = (byte)(owner == H221Channel.Other ? 0xFF : Take(owner, 8));
             }
         }
 
-        // An unframed mode has no BAS to end it: the frames just come back (annex A, note 4).
-        H221Mode next =
-            Mode.IsFramed ? Mode.After(Frame(sound))
-            : Wanted.IsFramed ? Wanted
-            : Mode;
-        (_owners, Mode) = (next == Mode ? _owners : next.FirstSlot(slots), next);
+        H221Mode next = Mode;
+        if (Mode.IsFramed)
+        {
+            next = Mode.After(Frame(sound));
+        }
+        else if (Wanted.IsFramed)
+        {
+            // An unframed mode has no BAS to end it: the frames just come back (annex A, note 4).
+            next = Wanted;
+        }
+
+        if (next != Mode)
+        {
+            Mode = next;
+            _owners = next.FirstSlot(slots);
+        }
         for (int octet = 0; octet < ServiceChannel.Octets; octet++)
         {
             _block[octet * slots] = sound[octet];
@@ -70,13 +81,25 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
         return value;
     }
 
-    /// <summary>Adds the framing, and gives the BAS code sent: a change if there is one, and otherwise each command in turn.</summary>
+    /// <summary>The attribute of a change if there is one, and otherwise each in turn.</summary>
+    private int NextAttribute()
+    {
+        int turn = _turn++ % H221Mode.Commands;
+
+        // Data gives up bit 7 before sound takes it.
+        if (Wanted.Data != Mode.Data && Wanted.SoundBits > Mode.SoundBits)
+        {
+            return H221Mode.DataAttribute;
+        }
+
+        return Enumerable.Range(0, H221Mode.Commands).FirstOrDefault(each => Wanted[each] != Mode[each], turn);
+    }
+
+    /// <summary>Adds the framing, and gives the BAS code sent.</summary>
     private int Frame(Span<byte> octets)
     {
-        int attribute = Enumerable
-                .Range(0, H221Mode.Commands)
-                .FirstOrDefault(each => Wanted[each] != Mode[each], _turn++ % H221Mode.Commands),
-            code = (attribute << 5) | Wanted[attribute];
+        int attribute = NextAttribute();
+        int code = (attribute << 5) | Wanted[attribute];
         ServiceChannel.Write(octets, 0, 8, ServiceChannel.AlignmentWord);
         ServiceChannel.Write(
             octets,
