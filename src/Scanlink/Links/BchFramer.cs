@@ -2,13 +2,26 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>H.261's error-correction frames (5.4): an alignment bit, a fill indicator, 492 bits of video or of ones, and 18 of BCH (511,493) parity.</summary>
+/// <summary>
+/// H.261's error-correction frames (5.4): an alignment bit, a fill indicator, 492 bits of video or of ones, and 18 of
+/// BCH (511,493) parity.
+/// </summary>
 internal sealed class BchFramer
 {
     public const int FrameBits = 512,
         VideoBits = 492,
         ParityBits = 18,
         Alignment = 0b0001_1011;
+
+    /// <summary>The most frames that <see cref="Pad"/> and the fill of the last multiframe add.</summary>
+    public const int MostClosingFrames = 4 + 7;
+
+    /// <summary>MBA stuffing (4.2.3.1), which may follow any macroblock.</summary>
+    private const int Stuffing = 0b000_0000_1111,
+        StuffingBits = 11;
+
+    /// <summary>Whole frames may end half a byte short, and decoders forgive only the seven zeros of a byte.</summary>
+    private const int MostClosingZeros = 3;
 
     private readonly BitWriter _queue = new(),
         _frame = new();
@@ -34,8 +47,24 @@ internal sealed class BchFramer
         _taken = 0;
     }
 
-    /// <summary>Brings the last video bits to a whole frame with zeros.</summary>
-    public void Pad() => Add(new byte[FrameBits / 8], (VideoBits - (Waiting % VideoBits)) % VideoBits);
+    /// <summary>
+    /// Brings the last picture to whole frames with stuffing, and the few zeros with which a start code would begin.
+    /// </summary>
+    public void Pad()
+    {
+        int gap = (int)((VideoBits - (Waiting % VideoBits)) % VideoBits);
+        while (gap % StuffingBits > MostClosingZeros)
+        {
+            gap += VideoBits;
+        }
+
+        for (; gap >= StuffingBits; gap -= StuffingBits)
+        {
+            _queue.Write(Stuffing, StuffingBits);
+        }
+
+        _queue.Append([0], gap);
+    }
 
     /// <summary>The next frame, of fill if too few bits are waiting.</summary>
     public byte[] Next()
