@@ -73,13 +73,19 @@ public class ProgrammeTests
         }
 
         // Ranges 4, 1 and 0 give R = 106. The codes are 511, -257 and 1.
-        Assert.Equal("0101011" + "1011", string.Concat(Enumerable.Range(0, 11).Select(i => data[27 + (84 * i)])));
-        Assert.Equal(
-            ("1011111111", "1110111111", "1000000000"),
-            (data.Substring(7, 10), data.Substring(7 + (21 * 16), 10), data.Substring(7 + (21 * 32), 10))
-        );
-        Assert.Equal('1', data[27 + 21]);
-        Assert.Equal(BitText.Invert(data[..7]), data.Substring(1014, 7));
+        // Six words of nine bits are each followed by 16 samples.
+        string[] housekeeping = [.. Enumerable.Range(0, 6).Select(i => data.Substring(169 * i, 9))];
+        string range = string.Concat(housekeeping[..5].Select(word => $"{word[0]}{word[8]}")) + housekeeping[5][8];
+        Assert.Equal("0101011" + "1011", range);
+        Assert.Equal("1011111111", data.Substring(9, 10));
+        Assert.Equal("1110111111", data.Substring(9 + (169 * 2), 10));
+        Assert.Equal("1000000000", data.Substring(9 + (169 * 4), 10));
+        Assert.Equal("0100111", housekeeping[5][..7]);
+        Assert.Equal("1011000", data.Substring(1014 + (169 * 5), 7));
+
+        // The protected bits of the three blocks have 4, 4 and 0 ones, so every parity bit is 1.
+        Assert.Equal(["1111111", "1111111"], housekeeping[..2].Select(word => word[1..8]));
+        Assert.Equal(["111111", "111111", "111111"], housekeeping[2..5].Select(word => word[1..7]));
         Assert.Equal(338.0 / 384, data.Length / (613.0 * ((data.Length + justified) / 540)), 1e-4);
     }
 

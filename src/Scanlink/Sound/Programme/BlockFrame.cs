@@ -2,14 +2,11 @@ using System.Numerics;
 
 namespace Scanlink.Sound;
 
-/// <summary>The 338 kbit/s frame of J.41, 5.2: an alignment word, then 48 pairs of samples with a housekeeping bit between pairs.</summary>
+/// <summary>The 338 kbit/s frame of J.41, 5.2, whose bits <see cref="BlockLayout"/> places.</summary>
 internal static class BlockFrame
 {
     public const int Length = 1014,
-        Samples = 96,
-        Alignment = 0b1110010,
-        Housekeeping = 47,
-        FirstSignal = 43;
+        Samples = 96;
 
     /// <summary>A sample as it is sent: bits 1, 10, 2, 9 and so on, counted from the least (5.2.4).</summary>
     public static readonly short[] Sent =
@@ -31,15 +28,18 @@ internal static class BlockFrame
         5, 40, 70, 10, 45, 74, 7, 33, 68, 13, 38, 76, 16, 43, 81, 20, 49, 87, 25, 54, 93, 1, 30, 59,
     ];
 
-    /// <summary>Every fourth housekeeping bit is the range word's, and those between are parity bits.</summary>
-    public static int PlaceOfParity(int parity) => parity + (parity / 3) + 1;
+    /// <summary>The 32 parity bits, with the first as bit 0. Each is odd, over five bits of three samples.</summary>
+    public static uint Parities(ReadOnlySpan<short> codes)
+    {
+        uint even = 0;
+        for (int i = 0; i < 32; i++)
+        {
+            int sum = codes[Protected[3 * i]] ^ codes[Protected[(3 * i) + 1]] ^ codes[Protected[(3 * i) + 2]];
+            even |= (uint)(BitOperations.PopCount((uint)sum & 0x3E0) & 1) << i;
+        }
 
-    public static int Parity(ReadOnlySpan<short> codes, int parity) =>
-        ~BitOperations.PopCount(
-            (uint)(
-                codes[Protected[3 * parity]] ^ codes[Protected[(3 * parity) + 1]] ^ codes[Protected[(3 * parity) + 2]]
-            ) & 0x3E0
-        ) & 1;
+        return ~even;
+    }
 
     /// <summary>Which of a multiframe's six ranges a sample has (J.42, 5.2.3).</summary>
     public static int BlockOf(int sample, bool isNarrow) => isNarrow ? (2 * (sample >> 6)) + (sample & 1) : sample >> 5;

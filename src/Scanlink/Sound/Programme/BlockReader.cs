@@ -3,7 +3,7 @@ using Scanlink.Bits;
 
 namespace Scanlink.Sound;
 
-/// <summary>Finds and expands the multiframes of a 338 kbit/s stream.</summary>
+/// <summary>Finds and expands the multiframes of a 338 kbit/s stream, whose alignment word tells its layout.</summary>
 internal sealed class BlockReader(Received received, bool isNarrow) : FrameLock(2 * BlockFrame.Length, 1, 2)
 {
     private const int Samples = 2 * BlockFrame.Samples,
@@ -16,15 +16,14 @@ internal sealed class BlockReader(Received received, bool isNarrow) : FrameLock(
 
     private readonly short[] _codes = new short[Samples];
     private readonly float[] _values = new float[Samples];
+    private BlockLayout _layout = BlockLayout.Grouped;
 
     public override double Delay => (First ?? 0) * (double)BlockFrame.Samples / BlockFrame.Length;
 
     protected override bool IsGood(int position) => WrongAlignmentBits(position) <= 2;
 
     protected override bool Gains(int position) =>
-        WrongAlignmentBits(position) == 0
-        && Read(position, 0).Faults.Count < FaultsOfABurst
-        && Read(position, 1).Faults.Count < FaultsOfABurst;
+        GainsWith(BlockLayout.Grouped, position) || GainsWith(BlockLayout.Scattered, position);
 
     protected override void Skip(long bits) => received.Mute(FramesIn(bits) * Samples);
 
@@ -36,8 +35,9 @@ internal sealed class BlockReader(Received received, bool isNarrow) : FrameLock(
         {
             var (word, signal, faults) = frames[frame];
             int code = faults.Count < FaultsOfABurst ? RangeWord.OfThreeBlocks.Decode(word) - 1 : -1;
-            (steps[3 * frame], steps[(3 * frame) + 1], steps[(3 * frame) + 2]) =
-                code < 0 ? (0, 0, 0) : (1 << (code / 25), 1 << (code / 5 % 5), 1 << (code % 5));
+            steps[3 * frame] = code < 0 ? 0 : 1 << (code / 25);
+            steps[(3 * frame) + 1] = code < 0 ? 0 : 1 << (code / 5 % 5);
+            steps[(3 * frame) + 2] = code < 0 ? 0 : 1 << (code % 5);
             received.CorrectedBits += code < 0 || RangeWord.OfThreeBlocks.IsExact(word) ? 0 : 1;
             if (code >= 0 && signal == BlockFrame.Signal(signal & 3))
             {
@@ -65,20 +65,25 @@ internal sealed class BlockReader(Received received, bool isNarrow) : FrameLock(
         received.Samples.AddRange(_values);
     }
 
-    /// <summary>A parity bit accuses three samples. The one furthest from its neighbours is taken to be the wrong one.</summary>
+    private bool GainsWith(BlockLayout layout, int position)
+    {
+        _layout = layout;
+        return WrongAlignmentBits(position) == 0
+            && Read(position, 0).Faults.Count < FaultsOfABurst
+            && Read(position, 1).Faults.Count < FaultsOfABurst;
+    }
+
+    /// <summary>Of a parity bit's three samples, the one furthest from its neighbours is taken to be wrong.</summary>
     private void Condemn(int first, int parity)
     {
         int stride = isNarrow ? 2 : 1;
-        float Distance(int i) =>
-            Math.Abs(
-                (2 * _values[i])
-                    - _values[i >= stride ? i - stride : i + stride]
-                    - _values[i + stride < Samples ? i + stride : i - stride]
-            )
-                is var far
-            && float.IsFinite(far)
-                ? far
-                : 0;
+        float Distance(int i)
+        {
+            float before = _values[i >= stride ? i - stride : i + stride];
+            float after = _values[i + stride < Samples ? i + stride : i - stride];
+            float distance = Math.Abs((2 * _values[i]) - before - after);
+            return float.IsFinite(distance) ? distance : 0;
+        }
         int worst = BlockFrame
             .Protected.Slice(3 * parity, 3)
             .ToArray()
@@ -87,40 +92,39 @@ internal sealed class BlockReader(Received received, bool isNarrow) : FrameLock(
         _values[worst] += float.IsFinite(_values[worst]) ? Received.Bad : 0;
     }
 
-    private int WrongAlignmentBits(int position) =>
-        BitOperations.PopCount(
-            (uint)(
-                ((Bits.Read(position, 7) ^ BlockFrame.Alignment) << 7)
-                | (Bits.Read(position + BlockFrame.Length, 7) ^ BlockFrame.Alignment ^ 127)
-            )
-        );
+    private int WrongAlignmentBits(int position)
+    {
+        BitSpan bits = Bits;
+        int start = position + _layout.AlignmentStart;
+        int first = bits.Read(start, BlockLayout.AlignmentBits) ^ _layout.Alignment(0);
+        int second = bits.Read(start + BlockFrame.Length, BlockLayout.AlignmentBits) ^ _layout.Alignment(1);
+        return BitOperations.PopCount((uint)((first << BlockLayout.AlignmentBits) | second));
+    }
 
     private (int Word, int Signal, List<int> Faults) Read(int position, int frame)
     {
         BitSpan bits = Bits;
         Span<short> codes = _codes.AsSpan(frame * BlockFrame.Samples, BlockFrame.Samples);
-        long house = 0;
-        for (int pair = 0; pair <= BlockFrame.Housekeeping; pair++)
+        long housekeeping = 0;
+        int at = position + (frame * BlockFrame.Length);
+        for (int pair = 0; pair < BlockLayout.Pairs; pair++)
         {
-            int both = bits.Read(position + (frame * BlockFrame.Length) + 7 + (21 * pair), 21);
-            (codes[2 * pair], codes[(2 * pair) + 1], house) = (
-                Codes[both >> 11],
-                Codes[(both >> 1) & 1023],
-                house | ((long)(both & 1) << pair)
-            );
+            int before = _layout.BitsBefore[pair];
+            int read = bits.Read(at, before + BlockLayout.PairBits);
+            at += before + BlockLayout.PairBits;
+            housekeeping = (housekeeping << before) | (uint)(read >> BlockLayout.PairBits);
+            codes[2 * pair] = Codes[(read >> 10) & 1023];
+            codes[(2 * pair) + 1] = Codes[read & 1023];
         }
 
         List<int> faults = [];
-        int word = 0;
-        for (int i = 0; i < 32; i++)
+        uint wrong = BlockFrame.Parities(codes) ^ BlockLayout.Gather(housekeeping, _layout.ParityPlaces);
+        for (; wrong != 0; wrong &= wrong - 1)
         {
-            word |= i < 11 ? (int)((house >> (4 * i)) & 1) << i : 0;
-            if (BlockFrame.Parity(codes, i) != ((house >> BlockFrame.PlaceOfParity(i)) & 1))
-            {
-                faults.Add(i);
-            }
+            faults.Add(BitOperations.TrailingZeroCount(wrong));
         }
 
-        return (word, (int)(house >> BlockFrame.FirstSignal) & 15, faults);
+        int word = (int)BlockLayout.Gather(housekeeping, _layout.RangePlaces);
+        return (word, (int)BlockLayout.Gather(housekeeping, _layout.SignalPlaces), faults);
     }
 }

@@ -46,20 +46,19 @@ internal sealed class BlockWriter(ProgrammeFormat format) : IStreamWriter
 
     private void WriteFrame(ReadOnlySpan<short> codes, int rangeCode, int frame)
     {
-        long house = (long)BlockFrame.Signal(format.Flags) << BlockFrame.FirstSignal;
-        for (int i = 0, word = RangeWord.OfThreeBlocks.Encode(rangeCode); i < 32; i++)
+        BlockLayout layout = BlockLayout.Grouped;
+        long housekeeping = (long)layout.Alignment(frame) << layout.AlignmentPlace;
+        housekeeping |= BlockLayout.Spread(BlockFrame.Parities(codes), layout.ParityPlaces);
+        housekeeping |= BlockLayout.Spread((uint)RangeWord.OfThreeBlocks.Encode(rangeCode), layout.RangePlaces);
+        housekeeping |= BlockLayout.Spread((uint)BlockFrame.Signal(format.Flags), layout.SignalPlaces);
+        int left = BlockFrame.Length - (BlockLayout.Pairs * BlockLayout.PairBits);
+        for (int pair = 0; pair < BlockLayout.Pairs; pair++)
         {
-            house |=
-                ((long)BlockFrame.Parity(codes, i) << BlockFrame.PlaceOfParity(i))
-                | (i < 11 ? (long)((word >> i) & 1) << (4 * i) : 0);
-        }
-
-        _carrier.Payload.Write((uint)(BlockFrame.Alignment ^ (127 * frame)), 7);
-        for (int pair = 0; pair <= BlockFrame.Housekeeping; pair++)
-        {
-            int spare = pair < BlockFrame.Housekeeping ? 1 : 0,
-                both = (1024 * BlockFrame.Sent[codes[2 * pair]]) + BlockFrame.Sent[codes[(2 * pair) + 1]];
-            _carrier.Payload.Write((uint)((both << spare) + (int)((house >> pair) & 1)), 20 + spare);
+            int before = layout.BitsBefore[pair];
+            left -= before;
+            long word = (housekeeping >> left) & ((1 << before) - 1);
+            long both = (1024 * BlockFrame.Sent[codes[2 * pair]]) + BlockFrame.Sent[codes[(2 * pair) + 1]];
+            _carrier.Payload.Write((ulong)((word << BlockLayout.PairBits) | both), before + BlockLayout.PairBits);
         }
     }
 }
