@@ -10,24 +10,23 @@ internal static class CheckTable
     public static void Print(JsonObject result, TextWriter output)
     {
         JsonNode[] checks = [.. result["checks"]!.AsArray().OfType<JsonNode>()];
-        int width = checks.Max(check => ((string)check["name"]!).Length);
+        int width = checks.Max(check => Name(check).Length);
         foreach (IGrouping<int?, JsonNode> channel in checks.GroupBy(check => (int?)check["channel"]))
         {
-            output.WriteLine(
-                $"{(channel.Key is null ? "" : $"channel {channel.Key}").PadRight(width)}{"value", 9}{"least", 15}{"most", 8}"
-            );
+            string heading = channel.Key is null ? "" : $"channel {channel.Key}";
+            output.WriteLine($"{heading.PadRight(width)}{"value", 9}{"least", 15}{"most", 8}");
             foreach (JsonNode check in channel)
             {
-                string numbers = string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"{Math.Round((double)check["value"]!, 2) + 0.0, 9:0.00} {check["unit"], -6}{(double?)check["least"], 8}{(double?)check["most"], 8}"
-                );
-                output.WriteLine(
-                    $"{((string)check["name"]!).PadRight(width)}{numbers}{((bool)check["passes"]! ? "" : "  missed")}".TrimEnd()
-                );
+                output.WriteLine(Row(check, width));
             }
 
             output.WriteLine();
+        }
+
+        IEnumerable<JsonNode> omissions = result["not_measured"]!.AsArray().OfType<JsonNode>();
+        foreach (IGrouping<string, JsonNode> group in omissions.GroupBy(omission => (string)omission["reason"]!))
+        {
+            output.WriteLine($"Not measured: {string.Join(", ", group.Select(Name).Distinct())}; {group.Key}.");
         }
 
         int missed = checks.Count(check => !(bool)check["passes"]!);
@@ -36,5 +35,21 @@ internal static class CheckTable
                 ? $"These limits of {result["standard"]} are all met."
                 : $"{missed} of these limits of {result["standard"]} {(missed == 1 ? "is" : "are")} missed."
         );
+    }
+
+    private static string Name(JsonNode check) =>
+        (double?)check["frequency"] is { } frequency
+            ? string.Create(CultureInfo.InvariantCulture, $"{check["name"]} at {frequency:0} Hz")
+            : (string)check["name"]!;
+
+    private static string Row(JsonNode check, int width)
+    {
+        double value = Math.Round((double)check["value"]!, 2) + 0.0;
+        string numbers = string.Create(
+            CultureInfo.InvariantCulture,
+            $"{value, 9:0.00} {check["unit"], -6}{(double?)check["least"], 8}{(double?)check["most"], 8}"
+        );
+        string verdict = (bool)check["passes"]! ? "" : "  missed";
+        return $"{Name(check).PadRight(width)}{numbers}{verdict}".TrimEnd();
     }
 }

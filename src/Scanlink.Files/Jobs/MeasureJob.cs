@@ -1,5 +1,5 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
+
 using System.Text.Json.Nodes;
 using Scanlink.Sound;
 
@@ -12,8 +12,7 @@ internal static class MeasureJob
     private const int MostDuration = 120,
         MostSamples = 1 << 27;
 
-    /// <summary>A channel with this share of the loudest one's power, or less, has only noise and crosstalk.</summary>
-    private const double SilentShare = 1e-3;
+    
 
     private static readonly Setting Band = new(
         "band",
@@ -42,27 +41,44 @@ internal static class MeasureJob
         "The length of the simulated programme; 8, one cycle, by default."
     );
 
-    public static IReadOnlyList<Setting> MeasureSettings { get; } = [Band, FullScale, Strict];
+    private static readonly Setting Stereo = new(
+        "stereo",
+        null,
+        "Write the test signal for two channels, with a part that drives each in turn."
+    );
+    private static readonly Setting Separate = new(
+        "separate",
+        null,
+        "A recording's two channels are different circuits, and no stereo pair."
+    );
+    private static readonly Setting Baseband = new(
+        "baseband",
+        null,
+        "The circuit is a physical one without emphasis, so J.21's table 5 applies."
+    );
 
-    public static IReadOnlyList<Setting> WriteSettings { get; } = [Signal, Band, SampleRate, FullScale, Duration];
+    public static IReadOnlyList<Setting> MeasureSettings { get; } = [Band, FullScale, Separate, Baseband, Strict];
+
+    public static IReadOnlyList<Setting> WriteSettings { get; } = [Signal, Band, SampleRate, FullScale, Duration, Stereo];
 
     public static void Write(Job job)
     {
         Settings settings = job.Settings;
         bool isProgramme = settings.Choice(Signal, false, true) ?? false;
         settings.Allow(
-            WriteSettings.Where(setting => isProgramme || setting != Duration),
+            WriteSettings.Where(setting => setting != (isProgramme ? Stereo : Duration)),
             isProgramme ? "writing the simulated programme" : "writing the test signal"
         );
         CircuitTest test = Test(settings);
         int rate = (int)(settings.Number(SampleRate, 16_000, 192_000) ?? 48_000);
         long? seconds = settings.Number(Duration, 1, 3600);
+        int channels = settings.Has(Stereo) ? 2 : 1;
         float[] signal = isProgramme
             ? SimulatedProgramme.Cycle(rate, Level(settings))
-            : test.Signal(rate, Level(settings));
+            : Interleave(new TestSignal(test.Limits, rate, Level(settings), channels == 2), channels);
         long length = seconds * rate ?? signal.Length;
         using OutputSet outputs = job.OpenOutputs();
-        using var wav = new WavOutput(outputs.Open(job.OutputPath), rate, 1);
+        using var wav = new WavOutput(outputs.Open(job.OutputPath), rate, channels);
         for (long left = length; left > 0; left -= signal.Length)
         {
             wav.Write(signal.AsSpan(0, (int)Math.Min(left, signal.Length)));
@@ -70,12 +86,9 @@ internal static class MeasureJob
 
         wav.Complete();
         outputs.Commit();
-        job.Journal.Note(
-            string.Create(
-                CultureInfo.InvariantCulture,
-                $"{(double)length / rate:0.#} s of {(isProgramme ? "J.19's simulated programme" : $"the test signal for {test.Standard}")} at {rate} Hz"
-            )
-        );
+        string what = isProgramme ? "J.19's simulated programme" : $"the test signal for {test.Standard}";
+        double written = (double)length / channels / rate;
+        job.Journal.Note(string.Create(CultureInfo.InvariantCulture, $"{written:0.#} s of {what} at {rate} Hz"));
     }
 
     public static JsonObject Measure(Job job)
@@ -102,111 +115,42 @@ internal static class MeasureJob
             );
         }
 
-        List<float>[] channels = Channels(file.Reader);
-        double[] powers = Array.ConvertAll(channels, channel => channel.Sum(sample => (double)sample * sample));
-        JsonArray checks = [];
-        bool passes = true;
-        for (int i = 0; i < channels.Length; i++)
+        var report = new CircuitReport(test.Limits, job.Journal, job.Settings.Has(Strict))
         {
-            int? number = channels.Length > 1 ? i + 1 : null;
-            if (powers[i] < SilentShare * powers.Max())
-            {
-                job.Journal.Note($"channel {number} is silent, and is not measured");
-                continue;
-            }
-
-            foreach (
-                CircuitCheck check in MeasureChannel(
-                    test,
-                    channels[i],
-                    rate,
-                    fullScale,
-                    number is null ? input.Name : $"{input.Name}, channel {number}"
-                )
-            )
-            {
-                checks.Add((JsonNode)Describe(check, number));
-                passes &= check.Passes;
-                if (!check.Passes && job.Settings.Has(Strict))
-                {
-                    job.Journal.Damage(
-                        DamageKind.Departure,
-                        Remedy.None,
-                        $"{(number is null ? "" : $"channel {number}: ")}{check.Name} misses {test.Standard}'s limit"
-                    );
-                }
-            }
-        }
-
-        return new JsonObject
-        {
-            ["standard"] = test.Standard,
-            ["passes"] = passes,
-            ["checks"] = checks,
+            FullScale = fullScale,
+            IsBaseband = job.Settings.Has(Baseband),
+            AreSeparate = job.Settings.Has(Separate),
         };
+        return report.Measure(Channels(file.Reader), rate, input.Name);
     }
 
-    private static IReadOnlyList<CircuitCheck> MeasureChannel(
-        CircuitTest test,
-        List<float> samples,
-        int rate,
-        double fullScale,
-        string name
-    )
+    private static float[] Interleave(TestSignal signal, int count)
     {
-        try
-        {
-            return test.Measure(CollectionsMarshal.AsSpan(samples), rate, fullScale);
-        }
-        catch (ScanlinkException exception)
-        {
-            throw new ScanlinkException(exception.Kind, $"{name}: {exception.Message}");
-        }
+        float[][] channels = [.. Enumerable.Range(0, count).Select(signal.Channel)];
+        return [.. Enumerable.Range(0, count * channels[0].Length).Select(i => channels[i % count][i / count])];
     }
 
-    private static JsonObject Describe(CircuitCheck check, int? channel)
+    private static float[][] Channels(WavReader reader)
     {
-        // Adding zero turns a negative zero into a plain one.
-        var facts = new JsonObject
-        {
-            ["name"] = check.Name,
-            ["value"] = Math.Round(check.Value, 3) + 0.0,
-            ["unit"] = check.Unit,
-            ["least"] = check.Least,
-            ["most"] = check.Most,
-            ["passes"] = check.Passes,
-        };
-        if (channel is not null)
-        {
-            facts["channel"] = channel;
-        }
-
-        return facts;
-    }
-
-    private static List<float>[] Channels(WavReader reader)
-    {
-        int count = reader.WaveFormat.Channels,
-            most = Math.Min(MostDuration * reader.WaveFormat.SampleRate, MostSamples / count);
+        int count = reader.WaveFormat.Channels;
+        int most = Math.Min(MostDuration * reader.WaveFormat.SampleRate, MostSamples / count);
         List<float>[] channels = [.. Enumerable.Range(0, count).Select(_ => new List<float>())];
         var block = new float[4096 * count];
-        for (int read; channels[0].Count < most && (read = reader.Read(block)) > 0; )
+        for (int read = reader.Read(block); read > 0 && channels[0].Count < most; read = reader.Read(block))
         {
             for (int i = 0; i < read; i++)
             {
-                channels[i % count]
-                    .Add(
-                        float.IsFinite(block[i])
-                            ? block[i]
-                            : throw new ScanlinkException(
-                                ErrorKind.Malformed,
-                                "the sound has samples that are not numbers"
-                            )
-                    );
+                if (!float.IsFinite(block[i]))
+                {
+                    throw new ScanlinkException(ErrorKind.Malformed, "the sound has samples that are not numbers");
+                }
+
+                channels[i % count].Add(block[i]);
             }
         }
 
-        return channels;
+        // A file may end between the channels of one sample.
+        return Array.ConvertAll(channels, channel => channel.Take(channels[^1].Count).ToArray());
     }
 
     private static CircuitTest Test(Settings settings) =>

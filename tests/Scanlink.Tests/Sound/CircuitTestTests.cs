@@ -49,7 +49,7 @@ public class CircuitTestTests
         );
         Assert.Equal(-60 + 12.2, Value(checks, "idle noise"), 0.15);
         Assert.Equal(-60 + 12.2, Value(checks, "programme-modulated noise"), 0.15);
-        Assert.Equal(["idle noise"], Missed(checks));
+        Assert.Equal(["idle noise", "single-tone interference"], Missed(checks));
     }
 
     [Fact]

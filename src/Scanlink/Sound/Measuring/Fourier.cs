@@ -19,6 +19,21 @@ internal static class Fourier
         return values;
     }
 
+    /// <summary>The transform at one frequency, in cycles a sample.</summary>
+    public static Complex At(ReadOnlySpan<float> samples, double frequency)
+    {
+        Complex sum = 0;
+        Complex turn = 1;
+        Complex step = Complex.FromPolarCoordinates(1, -2 * Math.PI * frequency);
+        foreach (double sample in samples)
+        {
+            sum += sample * turn;
+            turn *= step;
+        }
+
+        return sum;
+    }
+
     public static void Forward(Complex[] values)
     {
         for (int i = 1, reversed = 0; i < values.Length; i++)
