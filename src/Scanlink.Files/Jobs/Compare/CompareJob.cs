@@ -81,9 +81,8 @@ public static class CompareJob
         comparison.Run(contenders, job.Threads, job.Stop);
         if (comparison.Standings.Count == 0)
         {
-            throw Files.Settings.Wrong(
-                $"no codec works at {Words.Rate(rate)}: {string.Join("; ", comparison.Absences.Select(absence => $"{absence.Name} {absence.Reason}"))}"
-            );
+            IEnumerable<string> reasons = comparison.Absences.Select(absence => $"{absence.Name} {absence.Reason}");
+            throw Files.Settings.Wrong($"no codec works at {Words.Rate(rate)}: {string.Join("; ", reasons)}");
         }
 
         if (!settings.Has(Codecs))
@@ -107,23 +106,24 @@ public static class CompareJob
         return ComparisonFacts.Of(comparison, name, report);
     }
 
-    private static IReadOnlyList<Contender> Chosen(Settings settings) =>
-        settings.Text(Codecs) is not { } names
-            ? Contender.All
-            :
-            [
-                .. names
-                    .Split(',', StringSplitOptions.TrimEntries)
-                    .Select(name =>
-                        Contender.All.FirstOrDefault(contender =>
-                            contender.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
-                        )
-                        ?? throw Files.Settings.Wrong(
-                            $"there is no codec '{name}' to compare; use any of {string.Join(", ", Contender.All.Select(contender => contender.Name))}"
-                        )
-                    )
-                    .Distinct(),
-            ];
+    /// <summary>A yardstick that ffmpeg lacks is left out in silence, unless it is named.</summary>
+    private static IReadOnlyList<Contender> Chosen(Settings settings)
+    {
+        if (settings.Text(Codecs) is not { } text)
+        {
+            return [.. Contender.All, .. H264Yardstick.Find().Where(yardstick => yardstick.IsAvailable)];
+        }
+
+        string[] names = text.Split(',', StringSplitOptions.TrimEntries);
+        bool namesYardstick = names.Intersect(H264Yardstick.Names, StringComparer.OrdinalIgnoreCase).Any();
+        Contender[] known = [.. Contender.All, .. namesYardstick ? H264Yardstick.Find() : []];
+        string choice = string.Join(", ", Contender.All.Select(each => each.Name).Concat(H264Yardstick.Names));
+        return [.. names.Select(Named).Distinct()];
+
+        Contender Named(string name) =>
+            Array.Find(known, contender => contender.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw Files.Settings.Wrong($"there is no codec '{name}' to compare; use any of {choice}");
+    }
 
     /// <summary>Checked before the work, which takes a while.</summary>
     private static string? ReportPath(Settings settings, Input source, OutputSet outputs)
@@ -161,20 +161,20 @@ public static class CompareJob
 
         if (sample.IsCut)
         {
+            bool isFull = sample.Seconds + (1 / sample.Clock.Value) < seconds;
+            string why = isFull ? "more would take too much memory" : "--duration changes that";
             job.Journal.Note(
                 sample.IsStill
                     ? "only the first picture is compared"
-                    : string.Create(
-                        CultureInfo.InvariantCulture,
-                        $"only the first {sample.Seconds:0.##} s are compared; {(sample.Seconds + (1 / sample.Clock.Value) < seconds ? "more would take too much memory" : "--duration changes that")}"
-                    )
+                    : string.Create(CultureInfo.InvariantCulture, $"only the first {sample.Seconds:0.##} s are compared; {why}")
             );
         }
 
         if ((original.Width, original.Height) != (format.Width, format.Height))
         {
             job.Journal.Note(
-                $"the source of {original.Width} x {original.Height} is coded from, and measured at, {format.Width} x {format.Height}"
+                $"the source of {original.Width} x {original.Height} is coded from, "
+                    + $"and measured at, {format.Width} x {format.Height}"
             );
         }
 

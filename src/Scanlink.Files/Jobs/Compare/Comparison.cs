@@ -26,8 +26,11 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
     /// <summary>The picture that a report shows: late enough for damage to have built up.</summary>
     public int Pictured => 2 * sample.Count / 3;
 
-    /// <summary>The best on the damaged link first.</summary>
+    /// <summary>The best on the damaged link first, and the yardsticks after all the rest.</summary>
     public IReadOnlyList<Standing> Standings { get; private set; } = [];
+
+    /// <summary>The standings without the yardsticks.</summary>
+    public IEnumerable<Standing> Ranked => Standings.Where(standing => !standing.Contender.IsYardstick);
 
     public List<Absence> Absences { get; } = [];
 
@@ -35,35 +38,31 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
 
     public void Run(IReadOnlyList<Contender> contenders, int threads, CancellationToken stop)
     {
-        var (standings, absences) = (new Standing?[contenders.Count], new Absence?[contenders.Count]);
-        Crew.Share(
-            threads,
-            [
-                .. contenders.Select(
-                    (contender, i) =>
-                        (Action)(
-                            () =>
-                            {
-                                try
-                                {
-                                    standings[i] = new Standing(
-                                        contender,
-                                        contender.Encode(sample, rate, stop),
-                                        Ratios.Length
-                                    );
-                                }
-                                catch (ScanlinkException exception)
-                                {
-                                    absences[i] = new Absence(contender.Name, contender.Label, exception.Message);
-                                }
-                            }
-                        )
-                ),
-            ]
-        );
+        var standings = new Standing?[contenders.Count];
+        var absences = new Absence?[contenders.Count];
+        Crew.Share(threads, [.. Enumerable.Range(0, contenders.Count).Select(i => (Action)(() => Enter(i)))]);
         Absences.AddRange(absences.OfType<Absence>());
         Crew.Share(threads, [.. standings.OfType<Standing>().SelectMany(standing => Receptions(standing, stop))]);
-        Standings = [.. standings.OfType<Standing>().OrderByDescending(standing => Damaged(standing).Psnr)];
+        Standings =
+        [
+            .. standings
+                .OfType<Standing>()
+                .OrderBy(standing => standing.Contender.IsYardstick)
+                .ThenByDescending(standing => Damaged(standing).Psnr),
+        ];
+
+        void Enter(int index)
+        {
+            Contender contender = contenders[index];
+            try
+            {
+                standings[index] = new Standing(contender, contender.Encode(sample, rate, stop), Ratios.Length);
+            }
+            catch (ScanlinkException exception)
+            {
+                absences[index] = new Absence(contender.Name, contender.Label, exception.Message);
+            }
+        }
     }
 
     private IEnumerable<Action> Receptions(Standing standing, CancellationToken stop)

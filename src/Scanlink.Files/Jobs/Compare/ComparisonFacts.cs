@@ -32,7 +32,8 @@ internal static class ComparisonFacts
                 ["seed"] = channel.Seed,
                 ["description"] = DescribeLink(comparison),
             },
-            ["codecs"] = new JsonArray([.. comparison.Standings.Select(standing => Row(comparison, standing))]),
+            ["codecs"] = Rows(comparison, comparison.Ranked),
+            ["yardsticks"] = Rows(comparison, comparison.Standings.Except(comparison.Ranked)),
             ["left_out"] = new JsonArray([
                 .. comparison.Absences.Select(absence => new JsonObject
                 {
@@ -45,13 +46,17 @@ internal static class ComparisonFacts
         };
     }
 
-    public static string Describe(Sample sample) =>
-        sample.IsStill
-            ? $"a still of {sample.Format.Width} x {sample.Format.Height}"
-            : string.Create(
-                CultureInfo.InvariantCulture,
-                $"{(sample.IsCut ? "the first " : "")}{sample.Count} pictures of {sample.Format.Width} x {sample.Format.Height}, {sample.Clock.Value:0.##} a second"
-            );
+    public static string Describe(Sample sample)
+    {
+        string size = $"{sample.Format.Width} x {sample.Format.Height}";
+        if (sample.IsStill)
+        {
+            return $"a still of {size}";
+        }
+
+        string pictures = $"{(sample.IsCut ? "the first " : "")}{sample.Count} pictures";
+        return string.Create(CultureInfo.InvariantCulture, $"{pictures} of {size}, {sample.Clock.Value:0.##} a second");
+    }
 
     public static string DescribeLink(Comparison comparison)
     {
@@ -62,14 +67,20 @@ internal static class ComparisonFacts
             (channel.SlipRatio, "slips"),
             (channel.DropoutRatio, $"dropouts of {channel.DropoutBits} bits"),
         ];
+        string faults = string.Concat(
+            others.Where(fault => fault.Ratio > 0).Select(fault => $", {fault.Name} at {InWords(fault.Ratio)}")
+        );
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"{Words.Rate(comparison.Rate)}, error ratio {InWords(channel.ErrorRatio)}{string.Concat(others.Where(fault => fault.Ratio > 0).Select(fault => $", {fault.Name} at {InWords(fault.Ratio)}"))}, seed {channel.Seed}"
+            $"{Words.Rate(comparison.Rate)}, error ratio {InWords(channel.ErrorRatio)}{faults}, seed {channel.Seed}"
         );
     }
 
     public static string InWords(double ratio) =>
         ratio.ToString(ratio == 0 ? "0" : "0.##e0", CultureInfo.InvariantCulture);
+
+    private static JsonArray Rows(Comparison comparison, IEnumerable<Standing> standings) =>
+        new([.. standings.Select(standing => Row(comparison, standing))]);
 
     private static JsonObject Row(Comparison comparison, Standing standing) =>
         new()

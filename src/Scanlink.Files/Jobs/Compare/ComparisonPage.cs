@@ -7,6 +7,11 @@ namespace Scanlink.Files;
 /// <summary>A comparison as one HTML file, which has no script and loads nothing.</summary>
 internal static class ComparisonPage
 {
+    private const string YardstickNote = """
+        <p class="note">A yardstick is FFmpeg's H.264 on the same link, at a constant rate and with a short buffer. It
+        shows what a modern codec would do. Scanlink cannot send it, so it is not ranked.</p>
+        """;
+
     private static CultureInfo Invariant => CultureInfo.InvariantCulture;
 
     public static string Write(Comparison comparison, string name)
@@ -56,6 +61,7 @@ internal static class ComparisonPage
             )}
             </tbody>
             </table></div>
+            {(comparison.Standings.Any(standing => standing.Contender.IsYardstick) ? YardstickNote : "")}
             <h2>Quality against error ratio</h2>
             <div class="card">
             <div class="plots">
@@ -97,12 +103,22 @@ internal static class ComparisonPage
             Cell(each => of(each).Psnr, Decibels(of(standing).Psnr))
             + Cell(each => of(each).Ssim, of(standing).Ssim.ToString("0.000", Invariant));
         string Cell(Func<Standing, double> value, string text) =>
-            value(standing) == comparison.Standings.Max(value) ? $"<td class=\"best\">{text}</td>" : $"<td>{text}</td>";
+            !standing.Contender.IsYardstick && value(standing) == comparison.Ranked.Max(value)
+                ? $"<td class=\"best\">{text}</td>"
+                : $"<td>{text}</td>";
 
         Trial trial = standing.Trial;
+        string kind = standing.Contender.IsYardstick ? " class=\"yardstick\"" : "";
+        string link = $"<a href=\"#{standing.Contender.Name}\">{Key(standing.Contender)}</a>";
+        string pictures = trial.PicturesPerSecond.ToString(trial.PicturesPerSecond < 0.1 ? "0.000" : "0.00", Invariant);
         return string.Create(
             Invariant,
-            $"<tr><th><a href=\"#{standing.Contender.Name}\">{Key(standing.Contender)}</a><small>{Text(trial.Description)}</small></th><td>{trial.BitRate / 1000:0.0}</td><td>{trial.PicturesPerSecond.ToString(trial.PicturesPerSecond < 0.1 ? "0.000" : "0.00", Invariant)}</td>{Figures(each => each.Trial.Clean)}{Figures(comparison.Damaged)}<td>{comparison.Damaged(standing).Errors}</td></tr>"
+            $"""
+            <tr{kind}><th>{link}<small>{Text(trial.Description)}</small></th>
+            <td>{trial.BitRate / 1000:0.0}</td><td>{pictures}</td>
+            {Figures(each => each.Trial.Clean)}{Figures(comparison.Damaged)}
+            <td>{comparison.Damaged(standing).Errors}</td></tr>
+            """
         );
     }
 

@@ -53,6 +53,10 @@ internal static class ComparisonStyle
         polyline { fill: none; stroke: currentColor; stroke-width: 2; stroke-linejoin: round; }
         .gap { stroke-dasharray: 2 4; }
         .mark { fill: currentColor; }
+        .yardstick { color: var(--ink); }
+        polyline.yardstick { stroke-width: 1; stroke-dasharray: 7 3; }
+        .mark.yardstick { fill: var(--card); stroke: currentColor; }
+        tr.yardstick { color: var(--faint); font-style: italic; }
         .legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 4px 20px; margin: 8px 0 0; padding: 0; list-style: none; font-size: 13px; }
         .pictures { display: grid; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); gap: 12px; }
         figure { margin: 0; }

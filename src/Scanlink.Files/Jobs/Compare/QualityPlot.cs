@@ -60,19 +60,19 @@ internal sealed class QualityPlot
             2 => "m0-5l4.5 8h-9",
             _ => "m0-5l5 5l-5 5l-5-5",
         };
+        string tip = title.Length == 0 ? "" : $"<title>{WebUtility.HtmlEncode(title)}</title>";
         return string.Create(
             Invariant,
-            $"<path class=\"mark s{SeriesOf(contender)}\" d=\"M{x:0.#} {y:0.#}{shape}z\">{(title.Length == 0 ? "" : $"<title>{WebUtility.HtmlEncode(title)}</title>")}</path>"
+            $"<path class=\"mark {ClassOf(contender)}\" d=\"M{x:0.#} {y:0.#}{shape}z\">{tip}</path>"
         );
     }
 
     public string Draw(string title, string format)
     {
-        _svg.Clear()
-            .Append(
-                Invariant,
-                $"<svg class=\"plot\" viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{title} against error ratio\"><text class=\"title\" x=\"{Left}\" y=\"16\">{title}</text>\n"
-            );
+        _svg.Clear();
+        _svg.Append(Invariant, $"<svg class=\"plot\" viewBox=\"0 0 {Width} {Height}\" role=\"img\" ");
+        _svg.Append(Invariant, $"aria-label=\"{title} against error ratio\">");
+        _svg.Append(Invariant, $"<text class=\"title\" x=\"{Left}\" y=\"16\">{title}</text>\n");
         DrawAxes();
         foreach (Standing standing in _comparison.Standings.Reverse())
         {
@@ -82,7 +82,11 @@ internal sealed class QualityPlot
         return _svg.Append("</svg>").ToString();
     }
 
-    private static int SeriesOf(Contender contender) => Contender.All.TakeWhile(other => other != contender).Count();
+    /// <summary>The yardsticks follow the codecs, and share one colour.</summary>
+    private static int SeriesOf(Contender contender) =>
+        Contender.All.Select(other => other.Name).Concat(H264Yardstick.Names).TakeWhile(name => name != contender.Name).Count();
+
+    private static string ClassOf(Contender contender) => contender.IsYardstick ? "yardstick" : $"s{SeriesOf(contender)}";
 
     private double X(double ratio) =>
         ratio == 0
@@ -96,33 +100,28 @@ internal sealed class QualityPlot
     {
         for (double value = _least; value < _most + (_step / 2); value += _step)
         {
-            _svg.Append(
-                Invariant,
-                $"<path class=\"grid\" d=\"M{Left} {Y(value):0.#}H{Right}\"/><text x=\"{Left - 8}\" y=\"{Y(value) + 4:0.#}\" text-anchor=\"end\">{Math.Round(value, 3) + 0.0}</text>\n"
-            );
+            _svg.Append(Invariant, $"<path class=\"grid\" d=\"M{Left} {Y(value):0.#}H{Right}\"/>");
+            Label(Left - 8, Y(value) + 4, (Math.Round(value, 3) + 0.0).ToString(Invariant), "end");
         }
 
         for (int decade = _lastDecade; decade >= _firstDecade; decade -= 1 + ((_lastDecade - _firstDecade) / 10))
         {
             double x = AxisLeft + ((double)(Right - AxisLeft) * (decade - _firstDecade) / (_lastDecade - _firstDecade));
-            _svg.Append(
-                Invariant,
-                $"<path class=\"grid\" d=\"M{x:0.#} {Top}V{Bottom}\"/><text x=\"{x:0.#}\" y=\"{Bottom + 20}\" text-anchor=\"middle\">1e{decade}</text>\n"
-            );
+            _svg.Append(Invariant, $"<path class=\"grid\" d=\"M{x:0.#} {Top}V{Bottom}\"/>");
+            Label(x, Bottom + 20, string.Create(Invariant, $"1e{decade}"));
         }
 
-        _svg.Append(
-            Invariant,
-            $"<text x=\"{CleanX}\" y=\"{Bottom + 20}\" text-anchor=\"middle\">clean</text><text x=\"{(AxisLeft + Right) / 2}\" y=\"{Height - 8}\" text-anchor=\"middle\">bit error ratio</text>\n"
-        );
+        Label(CleanX, Bottom + 20, "clean");
+        Label((AxisLeft + Right) / 2.0, Height - 8, "bit error ratio");
         if (_comparison.Channel.ErrorRatio is > 0 and var ratio)
         {
-            _svg.Append(
-                Invariant,
-                $"<path class=\"link\" d=\"M{X(ratio):0.#} {Top - 6}V{Bottom}\"/><text x=\"{Math.Clamp(X(ratio), AxisLeft + 40, Right - 12):0.#}\" y=\"{Top - 12}\" text-anchor=\"middle\">this link</text>\n"
-            );
+            _svg.Append(Invariant, $"<path class=\"link\" d=\"M{X(ratio):0.#} {Top - 6}V{Bottom}\"/>");
+            Label(Math.Clamp(X(ratio), AxisLeft + 40, Right - 12), Top - 12, "this link");
         }
     }
+
+    private void Label(double x, double y, string text, string anchor = "middle") =>
+        _svg.Append(Invariant, $"<text x=\"{x:0.#}\" y=\"{y:0.#}\" text-anchor=\"{anchor}\">{text}</text>\n");
 
     private void DrawCurve(Standing standing, string format)
     {
@@ -136,21 +135,14 @@ internal sealed class QualityPlot
                 ' ',
                 some.Select(point => string.Create(Invariant, $"{X(point.Ratio):0.#},{Y(point.Value):0.#}"))
             );
-        int series = SeriesOf(standing.Contender);
-        _svg.Append(
-            Invariant,
-            $"<polyline class=\"gap s{series}\" points=\"{Through(points[..2])}\"/><polyline class=\"s{series}\" points=\"{Through(points[1..])}\"/>"
-        );
+        string series = ClassOf(standing.Contender);
+        _svg.Append(Invariant, $"<polyline class=\"gap {series}\" points=\"{Through(points[..2])}\"/>");
+        _svg.Append(Invariant, $"<polyline class=\"{series}\" points=\"{Through(points[1..])}\"/>");
         foreach (var (ratio, value) in points)
         {
-            _svg.Append(
-                Mark(
-                    standing.Contender,
-                    X(ratio),
-                    Y(value),
-                    $"{standing.Contender.Label}, {(ratio == 0 ? "clean" : ComparisonFacts.InWords(ratio))}: {value.ToString(format, Invariant)}"
-                )
-            );
+            string link = ratio == 0 ? "clean" : ComparisonFacts.InWords(ratio);
+            string title = $"{standing.Contender.Label}, {link}: {value.ToString(format, Invariant)}";
+            _svg.Append(Mark(standing.Contender, X(ratio), Y(value), title));
         }
 
         _svg.Append('\n');

@@ -13,6 +13,9 @@ internal abstract partial class Contender(string name, string label, long leastR
     /// <summary>On a faster link it takes only this much.</summary>
     public long MostRate => mostRate;
 
+    /// <summary>Whether it is another program's codec, which is shown for scale and never ranked.</summary>
+    public virtual bool IsYardstick => false;
+
     /// <summary>
     /// Codes the sample. Of the settings that suit the rate, the one with the best PSNR on a clean link is kept.
     /// </summary>
