@@ -136,7 +136,11 @@ internal sealed class CircuitReport(CircuitStandard standard, Journal journal, b
             if (!check.Passes && isStrict)
             {
                 string place = channel is null ? "" : $"channel {channel}: ";
-                journal.Damage(DamageKind.Departure, Remedy.None, $"{place}{check.Name} misses {standard.Name}'s limit");
+                journal.Damage(
+                    DamageKind.Departure,
+                    Remedy.None,
+                    $"{place}{check.Name} misses {standard.Name}'s limit"
+                );
             }
         }
     }

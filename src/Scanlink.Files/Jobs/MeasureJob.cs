@@ -1,5 +1,4 @@
 using System.Globalization;
-
 using System.Text.Json.Nodes;
 using Scanlink.Sound;
 
@@ -11,8 +10,6 @@ internal static class MeasureJob
     /// <summary>How much of a recording is searched.</summary>
     private const int MostDuration = 120,
         MostSamples = 1 << 27;
-
-    
 
     private static readonly Setting Band = new(
         "band",
@@ -59,7 +56,8 @@ internal static class MeasureJob
 
     public static IReadOnlyList<Setting> MeasureSettings { get; } = [Band, FullScale, Separate, Baseband, Strict];
 
-    public static IReadOnlyList<Setting> WriteSettings { get; } = [Signal, Band, SampleRate, FullScale, Duration, Stereo];
+    public static IReadOnlyList<Setting> WriteSettings { get; } =
+    [Signal, Band, SampleRate, FullScale, Duration, Stereo];
 
     public static void Write(Job job)
     {

@@ -1,6 +1,8 @@
 namespace Scanlink.Sound;
 
-/// <summary>G.722: 7 kHz sound at 16 kHz, in an octet for every two samples. One object serves one direction of one channel.</summary>
+/// <summary>
+/// G.722: 7 kHz sound at 16 kHz, in an octet for every two samples. One object serves one direction of one channel.
+/// </summary>
 public sealed class G722
 {
     private readonly MirrorFilter _filter = new();
@@ -33,7 +35,9 @@ public sealed class G722
 
     private static ReadOnlySpan<short> LogSteps => [-60, -30, 58, 172, 334, 538, 1198, 3042];
 
-    /// <summary>Codes pairs of samples. For 56 or 48 kbit/s, the last one or two bits of each octet may be overwritten.</summary>
+    /// <summary>
+    /// Codes pairs of samples. For 56 or 48 kbit/s, the last one or two bits of each octet may be overwritten.
+    /// </summary>
     public void Encode(ReadOnlySpan<short> samples, Span<byte> octets)
     {
         for (int i = 0; i < samples.Length / 2; i++)
@@ -47,14 +51,11 @@ public sealed class G722
                 interval++;
             }
 
-            int lowCode =
-                (
-                    lowError >= 0 ? 61
-                    : interval < 2 ? 63
-                    : 33
-                ) - interval;
+            int firstNegative = interval < 2 ? 63 : 33;
+            int lowCode = (lowError >= 0 ? 61 : firstNegative) - interval;
             int highCode = (highError >= 0 ? 2 : 0) | ((highError ^ (highError >> 31)) < _high.Scaled(8 * 564) ? 1 : 0);
-            Adapt(octets[i] = (byte)((highCode << 6) | lowCode));
+            octets[i] = (byte)((highCode << 6) | lowCode);
+            Adapt(octets[i]);
         }
     }
 
@@ -74,22 +75,29 @@ public sealed class G722
         }
     }
 
-    /// <summary>Codes fall as their level rises, the positive ones in the upper half; the highest are the least negative ones, and so are the unused lowest.</summary>
+    /// <summary>
+    /// Codes fall as their level rises, the positive ones in the upper half; the highest are the least negative ones,
+    /// and so are the unused lowest.
+    /// </summary>
     private static (int Level, int Rank) LowLevel(int sixBits, int mode)
     {
-        ReadOnlySpan<short> levels =
-            mode == 1 ? SixBitLevels
-            : mode == 2 ? FiveBitLevels
-            : FourBitLevels;
+        ReadOnlySpan<short> levels = mode switch
+        {
+            1 => SixBitLevels,
+            2 => FiveBitLevels,
+            _ => FourBitLevels,
+        };
         int code = sixBits >> (mode - 1),
             half = 32 >> (mode - 1),
             fromTop = (2 * half) - 1 - code,
             spare = half - levels.Length;
-        var (rank, sign) =
-            sixBits < 4 ? (0, -1)
-            : fromTop < spare ? (fromTop, -1)
-            : code >= half ? (fromTop - spare, 1)
-            : (half - 1 - code + Math.Max(spare, 1), -1);
+        var (rank, sign) = code switch
+        {
+            _ when sixBits < 4 => (0, -1),
+            _ when fromTop < spare => (fromTop, -1),
+            _ when code >= half => (fromTop - spare, 1),
+            _ => (half - 1 - code + Math.Max(spare, 1), -1),
+        };
         return (8 * sign * levels[rank], rank);
     }
 

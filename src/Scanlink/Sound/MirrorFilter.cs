@@ -1,6 +1,9 @@
 namespace Scanlink.Sound;
 
-/// <summary>G.722's quadrature mirror filter, between 16 kHz samples and two bands of 15 bits at 8 kHz. One filter serves one direction.</summary>
+/// <summary>
+/// G.722's quadrature mirror filter, between 16 kHz samples and two bands of 15 bits at 8 kHz. One filter serves one
+/// direction.
+/// </summary>
 internal sealed class MirrorFilter
 {
     private const int Taps = 24;
@@ -26,18 +29,18 @@ internal sealed class MirrorFilter
 
     private (int Even, int Odd) Filter(int first, int second)
     {
-        (_history[_oldest], _history[_oldest + 1], _history[_oldest + Taps], _history[_oldest + Taps + 1]) = (
-            first,
-            second,
-            first,
-            second
-        );
-        ReadOnlySpan<int> recent = _history.AsSpan(_oldest = (_oldest + 2) % Taps, Taps);
+        _history[_oldest] = first;
+        _history[_oldest + 1] = second;
+        _history[_oldest + Taps] = first;
+        _history[_oldest + Taps + 1] = second;
+        _oldest = (_oldest + 2) % Taps;
+        ReadOnlySpan<int> recent = _history.AsSpan(_oldest, Taps);
         int even = 0,
             odd = 0;
         for (int i = 0; i < Even.Length; i++)
         {
-            (even, odd) = (even + (recent[2 * i] * Even[i]), odd + (recent[(2 * i) + 1] * Even[^(i + 1)]));
+            even += recent[2 * i] * Even[i];
+            odd += recent[(2 * i) + 1] * Even[^(i + 1)];
         }
 
         return (even, odd);

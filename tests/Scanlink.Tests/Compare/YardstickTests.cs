@@ -48,7 +48,11 @@ public sealed class YardstickTests : Workspace
         Trial trial = H264Yardstick.Find()[1].Encode(Sample.Load(input, 1), 128_000, CancellationToken.None);
         var slips = new Links.Impairments { SlipRatio = 3e-5 };
         List<byte[]> screens = [];
-        Outcome outcome = trial.Receive(slips, (_, picture) => screens.Add(picture.Luma.ToArray()), CancellationToken.None);
+        Outcome outcome = trial.Receive(
+            slips,
+            (_, picture) => screens.Add(picture.Luma.ToArray()),
+            CancellationToken.None
+        );
         Assert.True(outcome.Psnr < trial.Clean.Psnr);
         Assert.True(screens.Zip(screens.Skip(1)).Count(both => !both.First.SequenceEqual(both.Second)) >= 25);
     }

@@ -92,7 +92,10 @@ public class CallSignallingTests : Workspace
     /// <summary>H.261 5.4: the 492 bits of each frame whose fill indicator is 1.</summary>
     private static string Video(string frames) =>
         string.Concat(
-            frames.Chunk(512).Where(frame => frame.Length == 512 && frame[1] == '1').Select(frame => new string(frame[2..494]))
+            frames
+                .Chunk(512)
+                .Where(frame => frame.Length == 512 && frame[1] == '1')
+                .Select(frame => new string(frame[2..494]))
         );
 
     /// <summary>Table 2/H.221: the values of one attribute, from bits 9 to 16 of each even frame.</summary>

@@ -16,13 +16,15 @@ public class CircuitFaultTests : Workspace
         // The release's signal, whose digest this is, is the start of today's.
         Run("measure --write @new.wav --sample-rate 32000");
         byte[] released = Ffmpeg("-i @new.wav -af atrim=end_sample=489600 -f s16le -");
-        Assert.Equal("736C765B23E93738", Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(released))[..16]);
+        Assert.Equal(
+            "736C765B23E93738",
+            Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(released))[..16]
+        );
 
         // 2% of modulation has side components at -40 dB. The whistle is at -70 dBm0s, where the weighting is 12.2 dB.
         Peer("sox", "-D @new.wav -e float @slow.wav trim 0 489600s allpass 63 3q allpass 500 20q");
-        Ffmpeg(
-            "-i @slow.wav -af aeval=val(0)*(1+0.02*sin(2*PI*100.4*t))+0.00007943*sin(2*PI*6321.3*t) -c:a pcm_f32le @b.wav"
-        );
+        const string Faults = "val(0)*(1+0.02*sin(2*PI*100.4*t))+0.00007943*sin(2*PI*6321.3*t)";
+        Ffmpeg($"-i @slow.wav -af aeval={Faults} -c:a pcm_f32le @b.wav");
         Measure("@b.wav");
         Assert.Equal(-40, Value("modulation by the power supply"), 0.1);
         Assert.Equal(-70 + 12.2, Value("single-tone interference"), 0.1);

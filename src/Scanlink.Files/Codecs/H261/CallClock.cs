@@ -21,7 +21,11 @@ internal sealed class CallClock
     /// <summary>Notes where in the video channel a frame with these video bits started.</summary>
     public void MarkFrame(long videoBit, long channelBit) => Add(_frames, (videoBit, channelBit));
 
-    public void MarkBlock(long index, int channelBits) => Add(_blocks, (_channelBits += channelBits, index));
+    public void MarkBlock(long index, int channelBits)
+    {
+        _channelBits += channelBits;
+        Add(_blocks, (_channelBits, index));
+    }
 
     public long TickOf(H261Picture picture)
     {

@@ -70,7 +70,7 @@ internal sealed class CallEncoding(EncodeContext context) : IDisposable
             );
             H261Summary summary = encoder.Encode(footage, context.Threads, (bits, until, _) =>
             {
-                // The frames keep a little behind the pictures, so that they are always full and no fill delays the video.
+                // The frames keep a little behind the pictures, so that they are full and no fill delays the video.
                 _framer.Add(bits.Bytes, bits.Length);
                 SendWhile(() =>
                     (multiplexer.Submultiframes + 10.0) / ServiceChannel.PerSecond <= until / Layout.Clock.Value
@@ -87,8 +87,9 @@ internal sealed class CallEncoding(EncodeContext context) : IDisposable
             || _files.Count > 0
             || multiplexer.Submultiframes < ServiceChannel.PerMultiframe
         );
+        double seconds = (double)multiplexer.Submultiframes / ServiceChannel.PerSecond;
         context.Log.Note(
-            $"H.221 at {Words.Rate(64_000 * plan.Slots)}: {(double)multiplexer.Submultiframes / ServiceChannel.PerSecond:0.##} s, sound {BasNames.Of(plan.At(0).Sound)}"
+            $"H.221 at {Words.Rate(64_000 * plan.Slots)}: {seconds:0.##} s, sound {BasNames.Of(plan.At(0).Sound)}"
         );
 
         void SendWhile(Func<bool> isDue)

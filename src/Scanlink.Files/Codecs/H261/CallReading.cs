@@ -46,7 +46,8 @@ internal sealed class CallReading : IDisposable
         var buffer = new byte[1 << 16];
         for (int count = -1; count != 0; )
         {
-            _demultiplexer.Write(buffer.AsSpan(0, count = input.Read(buffer)));
+            count = input.Read(buffer);
+            _demultiplexer.Write(buffer.AsSpan(0, count));
             if (count == 0)
             {
                 _demultiplexer.Complete();
@@ -159,7 +160,8 @@ internal sealed class CallReading : IDisposable
             _context.Log.Damage(
                 seen.AlignmentLosses > 0 ? DamageKind.LostLock : DamageKind.Errors,
                 Remedy.None,
-                $"{seen.CrcErrors} of {Words.Count(seen.CrcBlocks, "CRC block")} in error, and frame alignment lost {Words.Count(seen.AlignmentLosses, "time")}"
+                $"{seen.CrcErrors} of {Words.Count(seen.CrcBlocks, "CRC block")} in error, "
+                    + $"and frame alignment lost {Words.Count(seen.AlignmentLosses, "time")}"
             );
         }
 

@@ -23,9 +23,12 @@ internal sealed class CallSound(bool isWide)
     public static bool IsWide(H221Sound sound) => sound is H221Sound.Wide64 or H221Sound.Wide56 or H221Sound.Wide48;
 
     public static G711? LawOf(H221Sound sound) =>
-        sound is H221Sound.ALaw56 or H221Sound.ALaw64 ? G711.ALaw
-        : sound is H221Sound.MuLaw56 or H221Sound.MuLaw64 ? G711.MuLaw
-        : null;
+        sound switch
+        {
+            H221Sound.ALaw56 or H221Sound.ALaw64 => G711.ALaw,
+            H221Sound.MuLaw56 or H221Sound.MuLaw64 => G711.MuLaw,
+            _ => null,
+        };
 
     /// <summary>Decodes records of a mode and its octets.</summary>
     public void WriteWav(Stream records, SoundOutput output)
@@ -43,7 +46,8 @@ internal sealed class CallSound(bool isWide)
 
     public void Encode(H221Sound sound, Span<byte> octets)
     {
-        (_wide = IsWide(sound) ? _wide ?? new G722() : null)?.Encode(Samples, octets);
+        _wide = IsWide(sound) ? _wide ?? new G722() : null;
+        _wide?.Encode(Samples, octets);
         for (int i = 0; i < Octets && _wide is null; i++)
         {
             _narrow[i] = isWide
@@ -56,15 +60,16 @@ internal sealed class CallSound(bool isWide)
 
     private void Decode(H221Sound sound, Span<byte> octets)
     {
-        if ((_wide = IsWide(sound) ? _wide ?? new G722() : null) is not null)
+        _wide = IsWide(sound) ? _wide ?? new G722() : null;
+        if (_wide is not null)
         {
-            _wide.Decode(
-                octets,
-                Samples,
-                sound == H221Sound.Wide64 ? 1
-                    : sound == H221Sound.Wide56 ? 2
-                    : 3
-            );
+            int mode = sound switch
+            {
+                H221Sound.Wide64 => 1,
+                H221Sound.Wide56 => 2,
+                _ => 3,
+            };
+            _wide.Decode(octets, Samples, mode);
             return;
         }
 

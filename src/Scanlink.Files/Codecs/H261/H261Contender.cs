@@ -55,7 +55,9 @@ internal sealed class H261Contender(bool isFramed)
         )
         {
             // The reference decoder's buffer, and the fill that ends the last multiframe.
-            BufferBits = (long)(ReferenceDecoder.BufferTicks * rate / Layout.Clock.Value) + (BchFramer.MostClosingFrames * BchFramer.FrameBits),
+            BufferBits =
+                (long)(ReferenceDecoder.BufferTicks * rate / Layout.Clock.Value)
+                + (BchFramer.MostClosingFrames * BchFramer.FrameBits),
         };
     }
 

@@ -179,7 +179,9 @@ internal sealed record ALawWords(ProgrammeFormat Format, int Offset, double Cost
         return new ALawWords(format, offset, cost, isSound ? Evidence.Sure : Evidence.Likely);
     }
 
-    /// <summary>With the best predictor from two samples before, and errors that fall off evenly to both sides.</summary>
+    /// <summary>
+    /// With the best predictor from two samples before, and errors that fall off evenly to both sides.
+    /// </summary>
     private static double CostOf(float[] samples, int lag)
     {
         double power = 1e-9;

@@ -43,9 +43,12 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
             ProgrammeSearch.ShareOf(window, format),
             ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format)
         );
-        return share > 0.8
-            ? new Verdict(ALawWords.Repeats(window) ? Evidence.SureIfPlain : Evidence.Sure, share)
-            : default;
+        if (share <= 0.8)
+        {
+            return default;
+        }
+
+        return new Verdict(ALawWords.Repeats(window) ? Evidence.SureIfPlain : Evidence.Sure, share);
     }
 
     public override string? NameOf(Specimen specimen) => ProgrammeFile.NameOf(specimen.FromHit);

@@ -103,14 +103,13 @@ internal sealed class ProgrammeFile(int number, string description) : Codec($"j{
 
         if (encoder.ClippedSamples > 0)
         {
-            context.Log.Warn(
-                $"the codec overloaded on {Words.Count(encoder.ClippedSamples, "sample")}; lower the level{(hasEmphasis ? ", since pre-emphasis lifts treble by up to 6 dB" : "")}"
-            );
+            string samples = Words.Count(encoder.ClippedSamples, "sample");
+            string why = hasEmphasis ? ", since pre-emphasis lifts treble by up to 6 dB" : "";
+            context.Log.Warn($"the codec overloaded on {samples}; lower the level{why}");
         }
 
-        context.Log.Note(
-            $"{format.Name}, {Layout(format)}{(used < format.Channels ? " of which the second is silent" : "")}, {Words.Rate(format.BitRate)}"
-        );
+        string unused = used < format.Channels ? " of which the second is silent" : "";
+        context.Log.Note($"{format.Name}, {Layout(format)}{unused}, {Words.Rate(format.BitRate)}");
     }
 
     protected override Soundness SoundnessOf(JsonObject facts, List<double> damage)
@@ -122,9 +121,12 @@ internal sealed class ProgrammeFile(int number, string description) : Codec($"j{
     private static string NameOf(ProgrammeFormat format) => "j" + format.Name[2..];
 
     private static string Layout(ProgrammeFormat format) =>
-        format.IsNarrow ? "two 7 kHz channels"
-        : format.IsStereo ? "a 15 kHz stereo pair"
-        : "one 15 kHz channel";
+        format switch
+        {
+            { IsNarrow: true } => "two 7 kHz channels",
+            { IsStereo: true } => "a 15 kHz stereo pair",
+            _ => "one 15 kHz channel",
+        };
 
     public override JsonObject Decode(Input input, DecodeContext context)
     {
@@ -134,7 +136,8 @@ internal sealed class ProgrammeFile(int number, string description) : Codec($"j{
         long samples = 0;
         for (int count = -1; count != 0; )
         {
-            float[] sound = decoder.Write(bytes.AsSpan(0, count = input.Read(bytes)), isLast: count == 0);
+            count = input.Read(bytes);
+            float[] sound = decoder.Write(bytes.AsSpan(0, count), isLast: count == 0);
             samples += sound.Length;
             output?.Write(sound);
         }
@@ -144,7 +147,8 @@ internal sealed class ProgrammeFile(int number, string description) : Codec($"j{
             context.Log.Damage(
                 DamageKind.Errors,
                 decoder.ConcealedSamples + decoder.MutedSamples > 0 ? Remedy.Concealed : Remedy.Corrected,
-                $"{Words.Count(decoder.CorrectedBits, "bit")} corrected, {Words.Count(decoder.ConcealedSamples, "sample")} concealed, {decoder.MutedSamples} muted, "
+                $"{Words.Count(decoder.CorrectedBits, "bit")} corrected, "
+                    + $"{Words.Count(decoder.ConcealedSamples, "sample")} concealed, {decoder.MutedSamples} muted, "
                     + $"alignment lost {Words.Count(decoder.AlignmentLosses, "time")}"
             );
         }

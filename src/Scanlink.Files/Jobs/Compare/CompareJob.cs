@@ -149,7 +149,8 @@ public static class CompareJob
     private static Sample Load(Input source, double seconds, Job job)
     {
         Sample sample = Sample.Load(source, seconds);
-        var (original, format) = (sample.Original, sample.Format);
+        VideoFormat original = sample.Original;
+        VideoFormat format = sample.Format;
         if (sample.Damage is not null)
         {
             job.Journal.Damage(
@@ -166,7 +167,10 @@ public static class CompareJob
             job.Journal.Note(
                 sample.IsStill
                     ? "only the first picture is compared"
-                    : string.Create(CultureInfo.InvariantCulture, $"only the first {sample.Seconds:0.##} s are compared; {why}")
+                    : string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"only the first {sample.Seconds:0.##} s are compared; {why}"
+                    )
             );
         }
 

@@ -9,7 +9,8 @@ internal static class ComparisonFacts
 {
     public static JsonObject Of(Comparison comparison, string name, string? report)
     {
-        var (sample, channel) = (comparison.Sample, comparison.Channel);
+        Sample sample = comparison.Sample;
+        Impairments channel = comparison.Channel;
         return new JsonObject
         {
             ["source"] = new JsonObject

@@ -31,7 +31,8 @@ internal static class ComparisonPage
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <meta http-equiv="Content-Security-Policy"
+              content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
             <title>{Text(name)} at {Words.Rate(comparison.Rate)}</title>
             <style>
             {ComparisonStyle.Sheet}
@@ -48,17 +49,13 @@ internal static class ComparisonPage
             </header>
             <div class="card wide"><table>
             <thead>
-            <tr><th rowspan="2">Codec</th><th rowspan="2">kbit/s</th><th rowspan="2">Pictures/s</th><th colspan="2" class="group">Clean</th><th colspan="3" class="group">Damaged</th></tr>
+            <tr><th rowspan="2">Codec</th><th rowspan="2">kbit/s</th><th rowspan="2">Pictures/s</th>
+            <th colspan="2" class="group">Clean</th><th colspan="3" class="group">Damaged</th></tr>
             <tr><th>PSNR, dB</th><th>SSIM</th><th>PSNR, dB</th><th>SSIM</th><th>Bits flipped</th></tr>
             </thead>
             <tbody>
             {string.Join('\n', comparison.Standings.Select(standing => Row(comparison, standing)))}
-            {string.Join(
-                '\n',
-                comparison.Absences.Select(absence =>
-                    $"<tr class=\"absent\"><th>{Text(absence.Label)}</th><td colspan=\"7\">{Text(absence.Reason)}</td></tr>"
-                )
-            )}
+            {string.Join('\n', comparison.Absences.Select(AbsentRow))}
             </tbody>
             </table></div>
             {(comparison.Standings.Any(standing => standing.Contender.IsYardstick) ? YardstickNote : "")}
@@ -74,14 +71,16 @@ internal static class ComparisonPage
             </div>
             <h2>Pictures</h2>
             <p class="note">{when}</p>
-            <svg class="store" aria-hidden="true"><symbol id="source" viewBox="0 0 1 1" preserveAspectRatio="none"><image width="1" height="1" preserveAspectRatio="none" href="{DataUri(
-                sample[comparison.Pictured]
-            )}"/></symbol></svg>
+            <svg class="store" aria-hidden="true"><symbol id="source" viewBox="0 0 1 1" preserveAspectRatio="none">
+            <image width="1" height="1" preserveAspectRatio="none" href="{DataUri(sample[comparison.Pictured])}"/>
+            </symbol></svg>
             {string.Join('\n', comparison.Standings.Select(standing => Pictures(comparison, standing)))}
             <footer class="note">
-            Each source picture is compared with what the receiver's screen shows at that instant, scaled to {sample.Format.Width} x {sample.Format.Height}. Skipped and lost
-            pictures are held, and a codec's constant delay is not counted. PSNR and SSIM are of luma from 16 to 235, so colour earns nothing. The link is
-            one-way: nothing is sent again. Each point is one run with one seed, and varies with the seed where errors are few.
+            Each source picture is compared with what the receiver's screen shows at that instant, scaled to
+            {sample.Format.Width} x {sample.Format.Height}. Skipped and lost pictures are held, and a codec's constant
+            delay is not counted. PSNR and SSIM are of luma from 16 to 235, so colour earns nothing. The link is
+            one-way: nothing is sent again. Each point is one run with one seed, and varies with the seed where errors
+            are few.
             </footer>
             </body>
             </html>
@@ -93,7 +92,11 @@ internal static class ComparisonPage
     private static string Text(string text) => WebUtility.HtmlEncode(text);
 
     private static string Key(Contender contender) =>
-        $"<svg class=\"key\" viewBox=\"0 0 12 12\" aria-hidden=\"true\">{QualityPlot.Mark(contender, 6, 6)}</svg>{Text(contender.Label)}";
+        $"<svg class=\"key\" viewBox=\"0 0 12 12\" aria-hidden=\"true\">{QualityPlot.Mark(contender, 6, 6)}</svg>"
+        + Text(contender.Label);
+
+    private static string AbsentRow(Absence absence) =>
+        $"<tr class=\"absent\"><th>{Text(absence.Label)}</th><td colspan=\"7\">{Text(absence.Reason)}</td></tr>";
 
     private static string Decibels(double psnr) => double.IsFinite(psnr) ? psnr.ToString("0.00", Invariant) : "∞";
 
@@ -127,14 +130,19 @@ internal static class ComparisonPage
         string Figure(string caption, ColourPicture picture, Outcome outcome) =>
             string.Create(
                 Invariant,
-                $"<figure><img class=\"screen\" alt=\"{Text(standing.Contender.Label)}: {caption}\" src=\"{DataUri(picture)}\"><figcaption>{caption}<span>{Decibels(outcome.Psnr)} dB, SSIM {outcome.Ssim:0.000}</span></figcaption></figure>"
+                $"""
+                <figure><img class="screen" alt="{Text(standing.Contender.Label)}: {caption}" src="{DataUri(picture)}">
+                <figcaption>{caption}<span>{Decibels(outcome.Psnr)} dB, SSIM {outcome.Ssim:0.000}</span></figcaption>
+                </figure>
+                """
             );
 
         return $"""
             <section class="card" id="{standing.Contender.Name}">
             <h3>{Key(standing.Contender)} <small>{Text(standing.Trial.Description)}</small></h3>
             <div class="pictures">
-            <figure><svg class="screen" role="img" aria-label="Source"><use href="#source"/></svg><figcaption>Source</figcaption></figure>
+            <figure><svg class="screen" role="img" aria-label="Source"><use href="#source"/></svg>
+            <figcaption>Source</figcaption></figure>
             {Figure("Clean", standing.CleanPicture!, standing.Trial.Clean)}
             {Figure("Damaged", standing.DamagedPicture!, comparison.Damaged(standing))}
             </div>

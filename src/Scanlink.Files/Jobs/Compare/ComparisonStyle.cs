@@ -10,17 +10,20 @@ internal static class ComparisonStyle
         :root {
           color-scheme: light dark;
           --page: #f4f5f7; --card: #fff; --ink: #1b2027; --faint: #5d6773; --rule: #dfe3e8; --best: #e3f4e8;
-          --s0: #c2410c; --s1: #1d5fd1; --s2: #0e93b0; --s3: #2b8a3e; --s4: #8a8a00; --s5: #8e44c9; --s6: #d12f7a; --s7: #667080;
+          --s0: #c2410c; --s1: #1d5fd1; --s2: #0e93b0; --s3: #2b8a3e;
+          --s4: #8a8a00; --s5: #8e44c9; --s6: #d12f7a; --s7: #667080;
         }
         @media (prefers-color-scheme: dark) {
           :root {
             --page: #101317; --card: #191e24; --ink: #e4e8ed; --faint: #98a3b0; --rule: #2c343d; --best: #1c3727;
-            --s0: #ff9152; --s1: #6ba3ff; --s2: #4fd6e8; --s3: #5fcf7a; --s4: #d9d04f; --s5: #c493f5; --s6: #ff7fb4; --s7: #aab4c2;
+            --s0: #ff9152; --s1: #6ba3ff; --s2: #4fd6e8; --s3: #5fcf7a;
+            --s4: #d9d04f; --s5: #c493f5; --s6: #ff7fb4; --s7: #aab4c2;
           }
         }
         .s0 { color: var(--s0); } .s1 { color: var(--s1); } .s2 { color: var(--s2); } .s3 { color: var(--s3); }
         .s4 { color: var(--s4); } .s5 { color: var(--s5); } .s6 { color: var(--s6); } .s7 { color: var(--s7); }
-        body { max-width: 1140px; margin: 0 auto; padding: 32px 20px; background: var(--page); color: var(--ink); font: 15px/1.45 system-ui, sans-serif; font-variant-numeric: tabular-nums; }
+        body { max-width: 1140px; margin: 0 auto; padding: 32px 20px; background: var(--page);
+          color: var(--ink); font: 15px/1.45 system-ui, sans-serif; font-variant-numeric: tabular-nums; }
         .brand { margin: 0; color: var(--faint); font-size: 12px; letter-spacing: .09em; text-transform: uppercase; }
         h1 { margin: 2px 0 10px; font-size: 28px; overflow-wrap: anywhere; }
         h2 { margin: 32px 0 10px; font-size: 19px; }
@@ -31,7 +34,8 @@ internal static class ComparisonStyle
         small, .note, figcaption { font-size: 13px; }
         h3 small { margin-left: 8px; }
         a { color: inherit; text-decoration: none; }
-        .card { margin-bottom: 14px; padding: 14px 18px; border: 1px solid var(--rule); border-radius: 10px; background: var(--card); break-inside: avoid; }
+        .card { margin-bottom: 14px; padding: 14px 18px; border: 1px solid var(--rule);
+          border-radius: 10px; background: var(--card); break-inside: avoid; }
         .wide { overflow-x: auto; }
         table { width: 100%; border-collapse: collapse; }
         th, td { padding: 7px 12px; text-align: right; white-space: nowrap; }
@@ -57,7 +61,8 @@ internal static class ComparisonStyle
         polyline.yardstick { stroke-width: 1; stroke-dasharray: 7 3; }
         .mark.yardstick { fill: var(--card); stroke: currentColor; }
         tr.yardstick { color: var(--faint); font-style: italic; }
-        .legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 4px 20px; margin: 8px 0 0; padding: 0; list-style: none; font-size: 13px; }
+        .legend { display: flex; flex-wrap: wrap; justify-content: center;
+          gap: 4px 20px; margin: 8px 0 0; padding: 0; list-style: none; font-size: 13px; }
         .pictures { display: grid; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); gap: 12px; }
         figure { margin: 0; }
         figcaption { display: flex; justify-content: space-between; margin-top: 5px; }

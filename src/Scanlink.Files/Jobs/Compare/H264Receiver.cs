@@ -108,7 +108,11 @@ internal sealed partial class H264Receiver(
     {
         if (PictureLine().Match(line) is { Success: true } match)
         {
-            bool isKnown = long.TryParse(match.Groups["number"].ValueSpan, CultureInfo.InvariantCulture, out long number);
+            bool isKnown = long.TryParse(
+                match.Groups["number"].ValueSpan,
+                CultureInfo.InvariantCulture,
+                out long number
+            );
             numbers.Add(isKnown ? number : -1);
         }
     }

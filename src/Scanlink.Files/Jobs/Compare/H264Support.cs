@@ -14,7 +14,9 @@ internal sealed record H264Support(string Encoder, string TimingOption)
     public static H264Support? Find()
     {
         string encoders = Ask("-encoders");
-        string? encoder = Array.Find([X264, OpenH264], name => encoders.Contains($" {name} ", StringComparison.Ordinal));
+        string? encoder = Array.Find([X264, OpenH264], name =>
+            encoders.Contains($" {name} ", StringComparison.Ordinal)
+        );
         if (encoder is null)
         {
             return null;

@@ -1,5 +1,4 @@
 using System.Globalization;
-
 using Scanlink.Links;
 using Scanlink.Media;
 
@@ -49,7 +48,6 @@ internal sealed class H264Yardstick(H264Support? support, bool isFramed)
 
     protected override IEnumerable<Transmission> Candidates(Sample sample, long rate, CancellationToken stop)
     {
-        
         int tried = 0;
         foreach (var (side, time) in Reductions)
         {
@@ -74,8 +72,6 @@ internal sealed class H264Yardstick(H264Support? support, bool isFramed)
     }
 
     private static string NameOf(bool isFramed) => isFramed ? "h264" : "h264-bare";
-
-    
 
     private static byte[] InFrames(ReadOnlySpan<byte> video)
     {

@@ -30,7 +30,8 @@ internal sealed class QualityPlot
 
     public QualityPlot(Comparison comparison, Func<Outcome, double> measure, params double[] steps)
     {
-        (_comparison, _measure) = (comparison, measure);
+        _comparison = comparison;
+        _measure = measure;
         double[] values =
         [
             .. comparison
@@ -42,10 +43,8 @@ internal sealed class QualityPlot
         _step = steps.FirstOrDefault(step => (values.Max() - values.Min()) / step <= 7, steps[^1]);
         _most = Math.Ceiling(values.Max() / _step) * _step;
         _least = Math.Min(Math.Floor(values.Min() / _step) * _step, _most - _step);
-        (_firstDecade, _lastDecade) = (
-            (int)Math.Floor(Math.Log10(comparison.Ratios.First(ratio => ratio > 0)) + 1e-9),
-            (int)Math.Ceiling(Math.Log10(comparison.Ratios[^1]) - 1e-9)
-        );
+        _firstDecade = (int)Math.Floor(Math.Log10(comparison.Ratios.First(ratio => ratio > 0)) + 1e-9);
+        _lastDecade = (int)Math.Ceiling(Math.Log10(comparison.Ratios[^1]) - 1e-9);
     }
 
     private static CultureInfo Invariant => CultureInfo.InvariantCulture;
@@ -84,9 +83,14 @@ internal sealed class QualityPlot
 
     /// <summary>The yardsticks follow the codecs, and share one colour.</summary>
     private static int SeriesOf(Contender contender) =>
-        Contender.All.Select(other => other.Name).Concat(H264Yardstick.Names).TakeWhile(name => name != contender.Name).Count();
+        Contender
+            .All.Select(other => other.Name)
+            .Concat(H264Yardstick.Names)
+            .TakeWhile(name => name != contender.Name)
+            .Count();
 
-    private static string ClassOf(Contender contender) => contender.IsYardstick ? "yardstick" : $"s{SeriesOf(contender)}";
+    private static string ClassOf(Contender contender) =>
+        contender.IsYardstick ? "yardstick" : $"s{SeriesOf(contender)}";
 
     private double X(double ratio) =>
         ratio == 0

@@ -23,7 +23,9 @@ internal sealed class Reception : ForwardStream
     public Reception(Transmission sent, Impairments channel, CancellationToken stop)
         : base(FileAccess.Read)
     {
-        (_bytes, _stop, _channel) = (sent.Bytes, stop, new NoisyChannel(_arrived, channel));
+        _bytes = sent.Bytes;
+        _stop = stop;
+        _channel = new NoisyChannel(_arrived, channel);
         _piece = (int)Math.Clamp(_bytes.Length / sent.Seconds / PiecesPerSecond, 16, 1 << 12);
     }
 
@@ -43,7 +45,8 @@ internal sealed class Reception : ForwardStream
         _stop.ThrowIfCancellationRequested();
         _arrived.SetLength(0);
         _channel.Write(_bytes.Span.Slice(_sent, count));
-        if ((_sent += count) == _bytes.Length)
+        _sent += count;
+        if (_sent == _bytes.Length)
         {
             _channel.Complete();
         }

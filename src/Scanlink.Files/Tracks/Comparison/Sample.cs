@@ -19,12 +19,12 @@ internal sealed partial class Sample
 
     private readonly List<ColourPicture> _pictures;
 
-    private Sample(VideoFormat original, VideoFormat format, List<ColourPicture> pictures) =>
-        (Original, Format, _pictures) = (
-            original,
-            pictures.Count == 1 ? format with { Rate = null } : format,
-            pictures
-        );
+    private Sample(VideoFormat original, VideoFormat format, List<ColourPicture> pictures)
+    {
+        Original = original;
+        Format = pictures.Count == 1 ? format with { Rate = null } : format;
+        _pictures = pictures;
+    }
 
     /// <summary>A still has no rate.</summary>
     public VideoFormat Format { get; }
@@ -65,15 +65,18 @@ internal sealed partial class Sample
                 1,
                 MostBytes / (format.Width * format.Height * 3 / 2)
             );
-        var (read, fitter) = (new ColourPicture(original.Width, original.Height), new SourceFitter(original, format));
+        var read = new ColourPicture(original.Width, original.Height);
+        var fitter = new SourceFitter(original, format);
         List<ColourPicture> pictures = [];
-        bool hasMore;
-        for (long index = 0; (hasMore = footage.TryRead(read)) && index < (long)most * step; index++)
+        bool hasMore = footage.TryRead(read);
+        for (long index = 0; hasMore && index < (long)most * step; index++)
         {
             if (index % step == 0)
             {
                 pictures.Add(fitter.Fit(read));
             }
+
+            hasMore = footage.TryRead(read);
         }
 
         string? damage = hasMore ? null : footage.Damage;

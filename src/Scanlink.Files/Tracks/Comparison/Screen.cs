@@ -7,7 +7,7 @@ namespace Scanlink.Files;
 /// the sample.
 /// </summary>
 /// <param name="sample">What the screen should show.</param>
-/// <param name="timing">Says which of the camera's pictures one is, from when it came and which it claims to be.</param>
+/// <param name="timing">Says which of the camera's pictures one is, from its time and which it claims to be.</param>
 /// <param name="shown">Is lent the screen at each picture of the sample. Without it, colour is not drawn.</param>
 internal sealed class Screen(Sample sample, Func<long, long, long> timing, Action<int, ColourPicture>? shown)
 {

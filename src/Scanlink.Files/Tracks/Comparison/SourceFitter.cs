@@ -12,13 +12,14 @@ internal sealed class SourceFitter
     private readonly int? _field;
     private readonly Scaler[] _scalers = new Scaler[3];
 
-    public SourceFitter(VideoFormat source, VideoFormat target) =>
-        (_target, _field) = (
-            target,
-            source.Scan == Scan.Progressive || source.Height < 4 ? null
-            : source.Scan == Scan.TopFieldFirst ? 0
-            : 1
-        );
+    public SourceFitter(VideoFormat source, VideoFormat target)
+    {
+        _target = target;
+        if (source.Scan != Scan.Progressive && source.Height >= 4)
+        {
+            _field = source.Scan == Scan.TopFieldFirst ? 0 : 1;
+        }
+    }
 
     public ColourPicture Fit(ColourPicture picture)
     {

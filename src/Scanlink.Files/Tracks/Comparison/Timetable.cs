@@ -2,8 +2,8 @@ namespace Scanlink.Files;
 
 /// <summary>
 /// When each picture comes on a clean link, and which of the camera's it is. A receiver shows a picture as it arrives,
-/// so one from a
-/// damaged link is timed by that, and neither a lost picture nor a wrong number puts the rest out of step.
+/// so one from a damaged link is timed by that, and neither a lost picture nor a wrong number puts the rest out of
+/// step.
 /// </summary>
 internal sealed class Timetable
 {
@@ -24,8 +24,14 @@ internal sealed class Timetable
         return shot;
     }
 
-    public long ShotAt(long place) =>
-        _shots.Count == 0 ? 0
-        : _opens.BinarySearch(place) is var found && found >= 0 ? _shots[found]
-        : _shots[~found - 1];
+    public long ShotAt(long place)
+    {
+        if (_shots.Count == 0)
+        {
+            return 0;
+        }
+
+        int found = _opens.BinarySearch(place);
+        return _shots[found >= 0 ? found : ~found - 1];
+    }
 }

@@ -20,7 +20,8 @@ internal sealed class Trial
 
     public Trial(Sample sample, Transmission sent, CancellationToken stop)
     {
-        (_sample, _sent) = (sample, sent);
+        _sample = sample;
+        _sent = sent;
         Clean = Run(new Impairments(), new Screen(sample, _timetable.Note, null), stop);
     }
 

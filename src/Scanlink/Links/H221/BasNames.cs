@@ -9,8 +9,9 @@ internal static class BasNames
         H221Mode mode = default(H221Mode).After(code);
         return (code >> 5) switch
         {
-            0 =>
-                $"audio: {Of(mode.Sound)}{(mode.Sound != H221Sound.Neutral && (value & H221Mode.Merged) != 0 ? ", application channel merged with data" : "")}",
+            0 when mode.Sound != H221Sound.Neutral && (value & H221Mode.Merged) != 0 =>
+                $"audio: {Of(mode.Sound)}, application channel merged with data",
+            0 => $"audio: {Of(mode.Sound)}",
             1 => "transfer rate: "
                 + value switch
                 {

@@ -3,7 +3,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>Looks for H.221's frame and multiframe alignment at every bit, and so finds the octet timing too (2.5).</summary>
+/// <summary>
+/// Looks for H.221's frame and multiframe alignment at every bit, and so finds the octet timing too (2.5).
+/// </summary>
 /// <param name="bits">The recording.</param>
 /// <param name="end">Its length in bits.</param>
 /// <param name="slots">The number of time slots.</param>
@@ -16,7 +18,9 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
 
     public int SubmultiframeBits => 8 * ServiceChannel.Octets * slots;
 
-    /// <summary>The first submultiframe that starts before <paramref name="until"/> and is borne out; -1 if none does.</summary>
+    /// <summary>
+    /// The first submultiframe that starts before <paramref name="until"/> and is borne out; -1 if none does.
+    /// </summary>
     public int Find(int from, int until)
     {
         const int Step = 56;
@@ -33,19 +37,25 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
                     ^ ((ulong)((ServiceChannel.AlignmentWord >> (6 - (i % 7))) & 1) - 1);
             }
 
-            for (int offset; places != 0; places ^= (1UL << 63) >> offset)
+            while (places != 0)
             {
-                if (Phase(start + (offset = BitOperations.LeadingZeroCount(places))) >= 0)
+                int offset = BitOperations.LeadingZeroCount(places);
+                if (Phase(start + offset) >= 0)
                 {
                     return start + offset;
                 }
+
+                places ^= (1UL << 63) >> offset;
             }
         }
 
         return -1;
     }
 
-    /// <summary>A submultiframe's number in its multiframe, if frame alignment holds after it and the multiframe signal is there (2.4); otherwise -1.</summary>
+    /// <summary>
+    /// A submultiframe's number in its multiframe, if frame alignment holds after it and the multiframe signal is there
+    /// (2.4); otherwise -1.
+    /// </summary>
     public int Phase(int start)
     {
         int count = Math.Min(Witnesses, (end - start) / SubmultiframeBits),
@@ -53,7 +63,8 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
         for (int i = 0, run = 0; i < count; i++)
         {
             run = Errors(start + (i * SubmultiframeBits)) > 0 ? run + 1 : 0;
-            if (run == 3 || (flawed += Math.Min(run, 1)) > count / 4)
+            flawed += Math.Min(run, 1);
+            if (run == 3 || flawed > count / 4)
             {
                 return -1;
             }

@@ -16,7 +16,9 @@ internal sealed class H221Block
     /// <summary>The first time slot, whose first bits are the sound.</summary>
     public byte[] Octets { get; } = new byte[ServiceChannel.Octets];
 
-    /// <summary>By <see cref="H221Channel"/>. The whole bytes are this block's, and the bits after them go on in the next.</summary>
+    /// <summary>
+    /// By <see cref="H221Channel"/>. The whole bytes are this block's, and the bits after them go on in the next.
+    /// </summary>
     public BitWriter[] Channels { get; } = [new(), new(), new()];
 }
 
@@ -110,7 +112,9 @@ internal sealed class H221Demultiplexer
 
     private void Lose(long resumeAt)
     {
-        (_isAligned, _lostAt, _position) = (false, _position, Math.Max(resumeAt, FirstBit + 1));
+        _isAligned = false;
+        _lostAt = _position;
+        _position = Math.Max(resumeAt, FirstBit + 1);
         Monitor.AlignmentLosses++;
     }
 
@@ -122,29 +126,40 @@ internal sealed class H221Demultiplexer
             found = 0;
         foreach (int slots in counts)
         {
-            (until, found) = Search(slots).Find(Here, until) is >= 0 and int start ? (start, slots) : (until, found);
+            int start = Search(slots).Find(Here, until);
+            if (start >= 0)
+            {
+                until = start;
+                found = slots;
+            }
         }
 
         _position += Math.Max(until - Here, 0);
         if (found > 0)
         {
             FrameSearch search = Search(found);
-            (FirstBit, _block.Index) =
-                Slots == 0
-                    ? (_position, -1)
-                    : (
-                        FirstBit,
-                        _block.Index
-                            + Math.Max((long)Math.Round((double)(_position - _lostAt) / search.SubmultiframeBits), 0)
-                    );
-            (Slots, _isAligned) = (found, true);
+            if (Slots == 0)
+            {
+                FirstBit = _position;
+                _block.Index = -1;
+            }
+            else
+            {
+                _block.Index += Math.Max((long)Math.Round((double)(_position - _lostAt) / search.SubmultiframeBits), 0);
+            }
+
+            Slots = found;
+            _isAligned = true;
             Align(search, search.Phase(Here));
         }
 
         return _isAligned;
     }
 
-    /// <summary>Commands are repeated, so the first of each in the frames ahead tell the mode here, and nothing is lost in waiting for them.</summary>
+    /// <summary>
+    /// Commands are repeated, so the first of each in the frames ahead tell the mode here, and nothing is lost in
+    /// waiting for them.
+    /// </summary>
     private void Align(in FrameSearch search, int phase)
     {
         H221Mode mode = _mode.IsFramed ? _mode : _mode with { Audio = (int)H221Sound.ALaw56 };
@@ -162,7 +177,9 @@ internal sealed class H221Demultiplexer
                     : mode;
         }
 
-        (_number, _mode, _owners) = (phase, mode, mode.FirstSlot(Slots));
+        _number = phase;
+        _mode = mode;
+        _owners = mode.FirstSlot(Slots);
         Monitor.Restart();
     }
 
@@ -196,15 +213,15 @@ internal sealed class H221Demultiplexer
         }
 
         bool holds = !_mode.IsFramed || Monitor.Check(_block.Octets, _number, errors);
-        (_block.Index, _block.Mode, _block.Bas) = (
-            _block.Index + 1,
-            _mode,
-            _mode.IsFramed ? Monitor.ReadBas(_block.Octets, errors) : null
-        );
-        (_number, _position) = ((_number + 1) % ServiceChannel.PerMultiframe, _position + search.SubmultiframeBits);
+        _block.Index++;
+        _block.Mode = _mode;
+        _block.Bas = _mode.IsFramed ? Monitor.ReadBas(_block.Octets, errors) : null;
+        _number = (_number + 1) % ServiceChannel.PerMultiframe;
+        _position += search.SubmultiframeBits;
         if (_block.Bas is { } code && _mode.After(code) != _mode)
         {
-            _owners = (_mode = _mode.After(code)).FirstSlot(Slots);
+            _mode = _mode.After(code);
+            _owners = _mode.FirstSlot(Slots);
         }
 
         if (!holds)

@@ -32,8 +32,14 @@ internal sealed class H221Monitor
 
     public long IgnoredBasCodes { get; private set; }
 
-    public void Restart() =>
-        (_expectedSum, _recentBlocks, _recentErrors, _wrongMultiframes, _isMultiframeWrong) = (null, 0, 0, 0, false);
+    public void Restart()
+    {
+        _expectedSum = null;
+        _recentBlocks = 0;
+        _recentErrors = 0;
+        _wrongMultiframes = 0;
+        _isMultiframeWrong = false;
+    }
 
     /// <summary>Looks at a submultiframe's first time slot. False if alignment must be sought again.</summary>
     public bool Check(ReadOnlySpan<byte> octets, int number, int alignmentErrors)
@@ -44,32 +50,39 @@ internal sealed class H221Monitor
         return CheckSum(octets) & CheckMultiframe(octets, number);
     }
 
-    /// <summary>Section 3: the code counts if it can be corrected and the alignment signal has at most two errors.</summary>
+    /// <summary>
+    /// Section 3: the code counts if it can be corrected and the alignment signal has at most two errors.
+    /// </summary>
     public int? ReadBas(ReadOnlySpan<byte> octets, int alignmentErrors)
     {
         (int Code, int Corrected)? bas = alignmentErrors <= 2 ? ServiceChannel.ReadBas(octets) : null;
-        (CorrectedBasBits, IgnoredBasCodes) = (
-            CorrectedBasBits + (bas?.Corrected ?? 0),
-            IgnoredBasCodes + (bas is null ? 1 : 0)
-        );
+        CorrectedBasBits += bas?.Corrected ?? 0;
+        IgnoredBasCodes += bas is null ? 1 : 0;
         return bas?.Code;
     }
 
-    /// <summary>2.6: checking stops after eight sums of all ones, and starts after two with a zero. 89 wrong in 100 mean a false alignment.</summary>
+    /// <summary>
+    /// 2.6: checking stops after eight sums of all ones, and starts after two with a zero. 89 wrong in 100 mean a false
+    /// alignment.
+    /// </summary>
     private bool CheckSum(ReadOnlySpan<byte> octets)
     {
         int sum = ServiceChannel.Read(octets, ServiceChannel.Crc, 4);
-        (_sumsOfOnes, _sumsWithZeros) =
-            sum == 0b1111 ? (Math.Min(_sumsOfOnes + 1, 8), 0) : (0, Math.Min(_sumsWithZeros + 1, 2));
+        _sumsOfOnes = sum == 0b1111 ? Math.Min(_sumsOfOnes + 1, 8) : 0;
+        _sumsWithZeros = sum == 0b1111 ? 0 : Math.Min(_sumsWithZeros + 1, 2);
         _checksSums = _sumsWithZeros == 2 || (_checksSums && _sumsOfOnes < 8);
         int errors = _checksSums && _expectedSum is { } expected && expected != sum ? 1 : 0;
-        (CrcBlocks, CrcErrors, _expectedSum) = (
-            CrcBlocks + (_checksSums && _expectedSum is not null ? 1 : 0),
-            CrcErrors + errors,
-            ServiceChannel.CheckSum(octets)
-        );
-        (_recentBlocks, _recentErrors) =
-            _recentBlocks == 100 ? (1, errors) : (_recentBlocks + 1, _recentErrors + errors);
+        CrcBlocks += _checksSums && _expectedSum is not null ? 1 : 0;
+        CrcErrors += errors;
+        _expectedSum = ServiceChannel.CheckSum(octets);
+        if (_recentBlocks == 100)
+        {
+            _recentBlocks = 0;
+            _recentErrors = 0;
+        }
+
+        _recentBlocks++;
+        _recentErrors += errors;
         return _recentBlocks < 100 || _recentErrors < 89;
     }
 
@@ -80,7 +93,8 @@ internal sealed class H221Monitor
             number < 6 && ServiceChannel.Read(octets, ServiceChannel.Odd, 1) != ServiceChannel.MultiframeBit(number);
         if (number == 5)
         {
-            (_wrongMultiframes, _isMultiframeWrong) = (_isMultiframeWrong ? _wrongMultiframes + 1 : 0, false);
+            _wrongMultiframes = _isMultiframeWrong ? _wrongMultiframes + 1 : 0;
+            _isMultiframeWrong = false;
             MultiframeLosses += _wrongMultiframes / 3;
         }
 

@@ -2,14 +2,19 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>The framing in bit 8 of the first time slot: FAS, CRC4 and BAS. A submultiframe, of two frames, is 160 octets of that slot.</summary>
+/// <summary>
+/// The framing in bit 8 of the first time slot: FAS, CRC4 and BAS. A submultiframe, of two frames, is 160 octets of
+/// that slot.
+/// </summary>
 internal static class ServiceChannel
 {
     public const int Octets = 2 * H221Mode.FrameOctets,
         PerMultiframe = 8,
         PerSecond = 50;
 
-    /// <summary>Bits 2 to 8 of an even frame (2.1), and bit 1 of the first six odd frames of a multiframe (2.2).</summary>
+    /// <summary>
+    /// Bits 2 to 8 of an even frame (2.1), and bit 1 of the first six odd frames of a multiframe (2.2).
+    /// </summary>
     public const int AlignmentWord = 0b001_1011,
         MultiframeWord = 0b00_1011;
 

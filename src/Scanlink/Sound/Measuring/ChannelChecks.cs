@@ -123,7 +123,9 @@ internal sealed class ChannelChecks
         foreach (var (tone, delay) in delays)
         {
             double variation = delay - delays.Min(each => each.Delay);
-            Checks.Add(new($"group delay at {tone} Hz", variation, "ms", null, _recording.Standard.DelayLimit.At(tone)));
+            Checks.Add(
+                new($"group delay at {tone} Hz", variation, "ms", null, _recording.Standard.DelayLimit.At(tone))
+            );
         }
     }
 

@@ -70,7 +70,8 @@ internal sealed class ChirpMarker
             squares = new double[block.Length + 1];
         for (int i = 0; i < block.Length; i++)
         {
-            (sums[i + 1], squares[i + 1]) = (sums[i] + block[i], squares[i] + ((double)block[i] * block[i]));
+            sums[i + 1] = sums[i] + block[i];
+            squares[i + 1] = squares[i] + ((double)block[i] * block[i]);
         }
 
         (int? Place, double Likeness) best = (null, LeastLikeness);

@@ -38,7 +38,12 @@ internal static class PairChecks
     /// <param name="silent">The other's samples.</param>
     /// <param name="number">The other's number, from 1.</param>
     /// <param name="isStereo">Whether they are a pair.</param>
-    public static IEnumerable<CircuitCheck> IntoSilent(CircuitRecording driven, float[] silent, int number, bool isStereo)
+    public static IEnumerable<CircuitCheck> IntoSilent(
+        CircuitRecording driven,
+        float[] silent,
+        int number,
+        bool isStereo
+    )
     {
         foreach (RecordedStep step in driven.Sweep.Where(driven.CameBack))
         {
@@ -88,7 +93,13 @@ internal static class PairChecks
             _ => 3,
         };
 
-    private static CircuitCheck Crosstalk(CircuitRecording driven, RecordedStep step, double leak, int into, bool isStereo)
+    private static CircuitCheck Crosstalk(
+        CircuitRecording driven,
+        RecordedStep step,
+        double leak,
+        int into,
+        bool isStereo
+    )
     {
         int tone = step.Step.Tone;
         double ratio = driven.Response(step) + step.Step.Level - leak;

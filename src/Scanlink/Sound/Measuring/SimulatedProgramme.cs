@@ -11,11 +11,15 @@ public static class SimulatedProgramme
     /// <summary>Table 1/J.19, in Hz and dB.</summary>
     private static readonly (double Frequency, double Loss)[] Shape =
     [
-        (31.5, 10.9), (63, 3.4), (100, 0.4), (122, 0), (200, 1.5), (400, 5.7), (800, 8.7), (1000, 9.2), (2000, 10.6), (3150, 13), (4000, 15.7), (5000, 18.8),
-        (6300, 22.5), (7100, 24.6), (8000, 26.6), (9000, 28.6), (10000, 30.4), (12500, 34.3), (14000, 36.3), (16000, 38.6), (20000, 42.5), (31500, 50.4),
+        (31.5, 10.9), (63, 3.4), (100, 0.4), (122, 0), (200, 1.5), (400, 5.7), (800, 8.7), (1000, 9.2),
+        (2000, 10.6), (3150, 13), (4000, 15.7), (5000, 18.8), (6300, 22.5), (7100, 24.6), (8000, 26.6), (9000, 28.6),
+        (10000, 30.4), (12500, 34.3), (14000, 36.3), (16000, 38.6), (20000, 42.5), (31500, 50.4),
     ];
 
-    /// <summary>One cycle of table 2/J.19, to be repeated: 4 s at -4 dBm0s, 2 s at +3 dBm0s and 2 s of silence. Rare peaks may pass full scale, which is 1.</summary>
+    /// <summary>
+    /// One cycle of table 2/J.19, to be repeated: 4 s at -4 dBm0s, 2 s at +3 dBm0s and 2 s of silence. Rare peaks may
+    /// pass full scale, which is 1.
+    /// </summary>
     /// <param name="sampleRate">From 16 to 192 kHz.</param>
     /// <param name="fullScale">The level of a full-scale sine, from +10 to +40 dBm0s.</param>
     /// <exception cref="ScanlinkException">A setting is out of range.</exception>

@@ -6,8 +6,6 @@ internal sealed class TestSignal
     /// <summary>The overload step is 1 dB below full scale, but no louder than this, in dBm0s.</summary>
     private const double MostOverload = 21;
 
-    
-
     private readonly TestPart[] _parts;
     private readonly int _rate;
     private readonly double _fullScale;

@@ -5,7 +5,10 @@ namespace Scanlink.Sound;
 /// <summary>The 12-bit words of J.41 section 4.</summary>
 internal sealed class ALaw
 {
-    /// <summary>Variant A's bits as they are sent, numbered from the sign: the protected ones ascend, and the others descend between them (4.5.1).</summary>
+    /// <summary>
+    /// Variant A's bits as they are sent, numbered from the sign: the protected ones ascend, and the others descend
+    /// between them (4.5.1).
+    /// </summary>
     private static readonly int[] OrderA = [1, 11, 2, 10, 3, 9, 4, 8, 5, 7, 12, 6];
 
     private readonly ushort[] _words = new ushort[2 * 1024];
@@ -45,7 +48,10 @@ internal sealed class ALaw
     /// <summary>X, which variant A has to spare in samples under 128.</summary>
     public int FreeBit { get; }
 
-    /// <summary>The X bits of four samples running. No two patterns are rotations of each other, and all zeros or all ones say nothing.</summary>
+    /// <summary>
+    /// The X bits of four samples running. No two patterns are rotations of each other, and all zeros or all ones say
+    /// nothing.
+    /// </summary>
     public static ReadOnlySpan<byte> Signals => [0b1100, 0b1010, 0b1000, 0b1110];
 
     /// <summary>Table 1/J.41.</summary>

@@ -25,7 +25,11 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
 
     protected override bool IsGood(int position) => Faults(position, Words, Words / 4) < Words / 4;
 
-    protected override bool Gains(int position) => _isNew = Fits(position) && !HasRival(position);
+    protected override bool Gains(int position)
+    {
+        _isNew = Fits(position) && !HasRival(position);
+        return _isNew;
+    }
 
     protected override bool HasSlipped(int position) =>
         Faults(position, Words, 1) > 0
@@ -52,7 +56,10 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
 
     protected override void Pause(int rest, bool isLast) => Read(rest, (End - rest) / 12);
 
-    /// <summary>How far from smooth the samples are, if they belong to two channels and the first is at a place in its group of four.</summary>
+    /// <summary>
+    /// How far from smooth the samples are, if they belong to two channels and the first is at a place in its group of
+    /// four.
+    /// </summary>
     private static double Roughness(float[] samples, int place) =>
         Enumerable
             .Range(0, 2)
@@ -65,7 +72,10 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
             .Where(double.IsFinite)
             .Sum();
 
-    /// <summary>Finds the next word's place in its group: by the spare bits, or else by smoothness, which cannot tell one channel from the other.</summary>
+    /// <summary>
+    /// Finds the next word's place in its group: by the spare bits, or else by smoothness, which cannot tell one
+    /// channel from the other.
+    /// </summary>
     private void FindChannels(int position)
     {
         _isNew = _awaitsSound = false;
@@ -85,12 +95,8 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
         int[] balance = new int[4];
         for (int i = 0; i < words.Length && law.FreeBit != 0; i++)
         {
-            balance[i & 3] +=
-                Math.Abs(samples[i]) < 128
-                    ? (words[i] & law.FreeBit) != 0
-                        ? 1
-                        : -1
-                    : 0;
+            int vote = (words[i] & law.FreeBit) != 0 ? 1 : -1;
+            balance[i & 3] += Math.Abs(samples[i]) < 128 ? vote : 0;
         }
 
         int signal = balance.All(votes => Math.Abs(votes) > 1)
@@ -110,10 +116,8 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
         {
             double same = Roughness(samples, _place),
                 next = Roughness(samples, _place + 1);
-            (place, _awaitsSound) = (
-                next < 0.6 * same ? (_place + 1) & 3 : _place,
-                isNarrow && same + next == 0 && words[0] == AllOnes
-            );
+            place = next < 0.6 * same ? (_place + 1) & 3 : _place;
+            _awaitsSound = isNarrow && same + next == 0 && words[0] == AllOnes;
         }
 
         while (isNarrow && _place != place)
@@ -140,7 +144,8 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
             return;
         }
 
-        (_group[_place], _place) = (value, (_place + 1) & 3);
+        _group[_place] = value;
+        _place = (_place + 1) & 3;
         if (_place == 0)
         {
             received.Samples.AddRange([_group[0], _group[2], _group[1], _group[3]]);
@@ -151,8 +156,8 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
         Faults(position, 8, 2) < 2 && Faults(position, Evidence, Evidence / 12) < Evidence / 12;
 
     /// <summary>
-    /// Other offsets can pass the parity check: any in a steady signal, and in variant A even ones while the sign stays.
-    /// They have more faults, or else are rougher or louder.
+    /// Other offsets can pass the parity check: any in a steady signal, and in variant A even ones while the sign
+    /// stays. They have more faults, or else are rougher or louder.
     /// </summary>
     private bool HasRival(int position)
     {
@@ -166,7 +171,10 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
             );
     }
 
-    /// <summary>Words four apart belong to one channel in either layout. The first stretch is left out, since a burst may end in it.</summary>
+    /// <summary>
+    /// Words four apart belong to one channel in either layout. The first stretch is left out, since a burst may end in
+    /// it.
+    /// </summary>
     private double Oddness(int position)
     {
         float At(int word) => law.Values[Bits.Read(position + (12 * word), 12)];

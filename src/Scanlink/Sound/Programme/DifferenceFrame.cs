@@ -3,7 +3,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Sound;
 
-/// <summary>The 316 kbit/s frame of J.43, 4.2: two blocks of 32 codes, in which 10-bit samples and 9-bit differences alternate.</summary>
+/// <summary>
+/// The 316 kbit/s frame of J.43, 4.2: two blocks of 32 codes, in which 10-bit samples and 9-bit differences alternate.
+/// </summary>
 internal static class DifferenceFrame
 {
     public const int Length = 632,
@@ -20,14 +22,17 @@ internal static class DifferenceFrame
     public static CyclicCode Code { get; } = new(0b100101, 29);
 
     /// <summary>
-    /// Table 6/J.43. Half a group has four codes, in this order: which of the frame's 64 they are in the first half group,
-    /// and how many frames late they are sent.
+    /// Table 6/J.43. Half a group has four codes, in this order: which of the frame's 64 they are in the first half
+    /// group, and how many frames late they are sent.
     /// </summary>
     public static ReadOnlySpan<byte> Codes => [0, 33, 1, 32];
 
     public static ReadOnlySpan<byte> Lateness => [1, 1, 2, 2];
 
-    /// <summary>By column and code: its bits in a half group of 38, which has bits 1 and 6 of each code, then 2 and 7, and so on.</summary>
+    /// <summary>
+    /// By column and code: its bits in a half group of 38, which has bits 1 and 6 of each code, then 2 and 7, and so
+    /// on.
+    /// </summary>
     public static ulong[][] Spread { get; } =
     [
         .. Enumerable
@@ -65,14 +70,8 @@ internal static class DifferenceFrame
     /// <summary>Undoes <see cref="Spread"/>.</summary>
     public static short Gather(ulong half, int column)
     {
-        int pairs = (int)(half >> (12 - (2 * column))),
-            last =
-                (int)half
-                >> (
-                    column == 0 ? 4
-                    : column == 3 ? 0
-                    : 3 - column
-                );
+        int pairs = (int)(half >> (12 - (2 * column)));
+        int last = (int)half >> (column == 0 ? 4 : 3 - column);
         int high = ((pairs >> 22) & 8) | ((pairs >> 15) & 4) | ((pairs >> 8) & 2) | ((pairs >> 1) & 1),
             low = ((pairs >> 21) & 8) | ((pairs >> 14) & 4) | ((pairs >> 7) & 2) | (pairs & 1);
         int code = (high << 6) | ((last & 2) << 4) | (low << 1) | (last & 1);
@@ -85,8 +84,8 @@ internal static class DifferenceFrame
         ulong half = 0;
         for (int bit = 0; bit < bits; bit++)
         {
-            int place =
-                (bit % 5 < 4 ? (8 * (bit % 5)) + (2 * column) : 32 + (column == 0 ? 0 : column + 1)) + (bit / 5);
+            int fifth = column == 0 ? 32 : 33 + column;
+            int place = (bit % 5 < 4 ? (8 * (bit % 5)) + (2 * column) : fifth) + (bit / 5);
             half |= (ulong)((code >> (bits - 1 - bit)) & 1) << (37 - place);
         }
 

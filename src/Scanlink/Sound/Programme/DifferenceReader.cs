@@ -30,7 +30,8 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
             frames++;
         }
 
-        // A signal that repeats from frame to frame fits in too many places, so it is sought only where the line's groups start.
+        // A signal that repeats from frame to frame fits in too many places, so it is sought only where the line's
+        // groups start.
         return frames == ToGain
             && (FromStart(position) % DifferenceFrame.Group == 0 || !Repeats(position, 2 * Length, Length))
             && ChecksAgree(position);
@@ -56,7 +57,8 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
             ranges = RangeWord.OfTwoBlocks.Decode(word);
         var (first, second) = Read(position);
 
-        // The check bits place one error and misplace more, so a burst shows only in the range words of the frames that carry a block.
+        // The check bits place one error and misplace more, so a burst shows only in the range words of the frames that
+        // carry a block.
         bool isBurst =
             ranges < 0 || ((first | second) != 0 && (first != 0 && second != 0 ? 1 : 0) + BadFrames(position) >= 2);
         received.CorrectedBits += isBurst || RangeWord.OfTwoBlocks.IsExact(word) ? 0 : 1;
@@ -68,7 +70,10 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         _isHolding = true;
     }
 
-    /// <summary>In a steady tone all frames are alike, so a range word may fit by chance in each. The same wrong check bits then come again and again.</summary>
+    /// <summary>
+    /// In a steady tone all frames are alike, so a range word may fit by chance in each. The same wrong check bits then
+    /// come again and again.
+    /// </summary>
     private bool ChecksAgree(int position)
     {
         int[] faults =
@@ -98,10 +103,8 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         var (range, additional) = DifferenceFrame.Ranges(rangeCode.Value);
         for (int i = 0; i < Block; i += 2)
         {
-            (values[i], values[i + 1]) = (
-                DifferenceFrame.ValueOf(_codes[start + i], 10) * (1 << range),
-                DifferenceFrame.ValueOf(_codes[start + i + 1], 9) * (1 << (range + additional))
-            );
+            values[i] = DifferenceFrame.ValueOf(_codes[start + i], 10) * (1 << range);
+            values[i + 1] = DifferenceFrame.ValueOf(_codes[start + i + 1], 9) * (1 << (range + additional));
         }
 
         if (wrong >= 8)
@@ -120,10 +123,9 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
         for (int i = 0; _isHolding && i < Step; i++)
         {
             int next = i % Block == Block - 1 && isNarrow ? i + 1 + Block : i + 1;
-            _ordered[isNarrow ? (2 * (i % Block)) + (i / Block) : i] =
-                i % 2 == 0
-                    ? _values[i]
-                    : _values[i] + ((_values[i - 1] + _values[next < Step || hasNext ? next : i - 1]) / 2);
+            int after = next < Step || hasNext ? next : i - 1;
+            int place = isNarrow ? (2 * (i % Block)) + (i / Block) : i;
+            _ordered[place] = i % 2 == 0 ? _values[i] : _values[i] + ((_values[i - 1] + _values[after]) / 2);
         }
 
         received.Samples.AddRange(_ordered.AsSpan(0, _isHolding ? Step : 0));

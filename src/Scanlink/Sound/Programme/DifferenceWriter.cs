@@ -2,7 +2,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Sound;
 
-/// <summary>Differential near-instantaneous companding. A frame waits for the next, whose first sample its last difference needs.</summary>
+/// <summary>
+/// Differential near-instantaneous companding. A frame waits for the next, whose first sample its last difference
+/// needs.
+/// </summary>
 internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
 {
     private const int Block = DifferenceFrame.Block;
@@ -73,10 +76,8 @@ internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
         int additional = Math.Min(2, RangeWord.Range(sizes, 9));
         for (int i = 0, at = start; i < differences.Length; i++, at += 2)
         {
-            (_codes[at], _codes[at + 1]) = (
-                (short)DifferenceFrame.CodeOf(_samples[at] >> range, 10),
-                (short)DifferenceFrame.CodeOf(Math.Clamp(differences[i] >> additional, -256, 255), 9)
-            );
+            _codes[at] = (short)DifferenceFrame.CodeOf(_samples[at] >> range, 10);
+            _codes[at + 1] = (short)DifferenceFrame.CodeOf(Math.Clamp(differences[i] >> additional, -256, 255), 9);
         }
 
         return DifferenceFrame.RangeCode(range, additional);
@@ -104,18 +105,9 @@ internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
             }
 
             int end = DifferenceFrame.StartOf(half) + 38;
-            output.Write(
-                (bits << 2)
-                    | (uint)(
-                        (2 * _housekeeping[end])
-                        + (
-                            half % 2 == 0 ? _housekeeping[end + 1]
-                            : half < 6 ? 1
-                            : 0
-                        )
-                    ),
-                40
-            );
+            int justification = half < 6 ? 1 : 0;
+            int last = half % 2 == 0 ? _housekeeping[end + 1] : justification;
+            output.Write((bits << 2) | (uint)((2 * _housekeeping[end]) + last), 40);
         }
     }
 }

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Scanlink.Sound;
 
-/// <summary>J.17's pre-emphasis with 6.5 dB of loss at 800 Hz, or its exact inverse. One object serves one channel.</summary>
+/// <summary>
+/// J.17's pre-emphasis with 6.5 dB of loss at 800 Hz, or its exact inverse. One object serves one channel.
+/// </summary>
 internal sealed class Emphasis
 {
     private const double Corner = 3000,
@@ -16,7 +18,10 @@ internal sealed class Emphasis
     private double _first,
         _second;
 
-    /// <summary>The network's zero and pole are mapped directly, and one more zero takes out the error that this leaves near half the sampling rate.</summary>
+    /// <summary>
+    /// The network's zero and pole are mapped directly, and one more zero takes out the error that this leaves near
+    /// half the sampling rate.
+    /// </summary>
     public Emphasis(int rate, bool undoes)
     {
         double zero = Math.Exp(-Corner / rate),
@@ -45,9 +50,20 @@ internal sealed class Emphasis
             .Select(i => i / 1000.0)
             .MinBy(extra => Errors(extra) is var errors ? errors.Max() - errors.Min() : 0);
         double gain = Math.Pow(10, -(Errors(best).Max() + Errors(best).Min()) / 40);
-        (_b0, _b1, _b2, _a1, _a2) = undoes
-            ? (1 / gain, -pole / gain, 0, -zero - best, zero * best)
-            : (gain, -gain * (zero + best), gain * zero * best, -pole, 0.0);
+        if (undoes)
+        {
+            _b0 = 1 / gain;
+            _b1 = -pole / gain;
+            _a1 = -zero - best;
+            _a2 = zero * best;
+        }
+        else
+        {
+            _b0 = gain;
+            _b1 = -gain * (zero + best);
+            _b2 = gain * zero * best;
+            _a1 = -pole;
+        }
     }
 
     /// <summary>J.17's formula, in decibels.</summary>
@@ -60,7 +76,8 @@ internal sealed class Emphasis
     {
         // The offset keeps silence from decaying into numbers that processors are slow with.
         double result = (_b0 * sample) + _first + 1e-20;
-        (_first, _second) = ((_b1 * sample) + _second - (_a1 * result), (_b2 * sample) - (_a2 * result));
+        _first = (_b1 * sample) + _second - (_a1 * result);
+        _second = (_b2 * sample) - (_a2 * result);
         return (float)result;
     }
 }

@@ -3,7 +3,9 @@ using Scanlink.Bits;
 
 namespace Scanlink.Sound;
 
-/// <summary>One layer of a decoder: it finds frames of a fixed length from any bit, and keeps time while they are lost.</summary>
+/// <summary>
+/// One layer of a decoder: it finds frames of a fixed length from any bit, and keeps time while they are lost.
+/// </summary>
 /// <param name="frameBits">The length of a frame.</param>
 /// <param name="toGain">How many frames <see cref="Gains"/> looks at.</param>
 /// <param name="toLose">How many bad frames in a row show that alignment is gone.</param>
@@ -36,26 +38,16 @@ internal abstract class FrameLock(int frameBits, int toGain, int toLose)
         _window.DropBefore(_position >> 3);
         _window.Append(bytes);
         int at = (int)(_position - (8 * _window.Start));
-        for (
-            int frames;
-            (frames = ((End - at) / frameBits) - Lookahead)
-                >= (
-                    isLast && _isLocked ? 1
-                    : isLast ? toGain
-                    : Math.Max(toGain, toLose) + 1
-                );
-
-        )
+        for (int frames = FramesFrom(at); frames >= FramesNeeded(isLast); frames = FramesFrom(at))
         {
-            if (!_isLocked && !(_isLocked = Gains(at)))
+            int step = 1;
+            _isLocked = _isLocked || Gains(at);
+            if (_isLocked && ((frames >= toLose && AreBad(at)) || (frames > toGain && HasSlipped(at))))
             {
-                (at, _position) = (at + 1, _position + 1);
+                _isLocked = false;
+                OwnLosses++;
             }
-            else if ((frames >= toLose && AreBad(at)) || (frames > toGain && HasSlipped(at)))
-            {
-                (_isLocked, OwnLosses, at, _position) = (false, OwnLosses + 1, at + 1, _position + 1);
-            }
-            else
+            else if (_isLocked)
             {
                 if (First is not null && _position > _accounted)
                 {
@@ -64,8 +56,12 @@ internal abstract class FrameLock(int frameBits, int toGain, int toLose)
 
                 First ??= _position;
                 Take(at);
-                (at, _accounted) = (at + frameBits, _position += frameBits);
+                step = frameBits;
+                _accounted = _position + frameBits;
             }
+
+            at += step;
+            _position += step;
         }
 
         Pause(isLast && _isLocked ? at : End, isLast);
@@ -83,7 +79,9 @@ internal abstract class FrameLock(int frameBits, int toGain, int toLose)
     /// <summary>Stands in for bits that were lost.</summary>
     protected abstract void Skip(long bits);
 
-    /// <summary>Called when the bytes have run out. What lies from <paramref name="rest"/> on is part of a last frame.</summary>
+    /// <summary>
+    /// Called when the bytes have run out. What lies from <paramref name="rest"/> on is part of a last frame.
+    /// </summary>
     protected virtual void Pause(int rest, bool isLast) { }
 
     protected long FromStart(int position) => (8 * _window.Start) + position;
@@ -101,6 +99,18 @@ internal abstract class FrameLock(int frameBits, int toGain, int toLose)
     }
 
     protected long FramesIn(long bits) => (bits + (frameBits / 2)) / frameBits;
+
+    private int FramesFrom(int position) => ((End - position) / frameBits) - Lookahead;
+
+    private int FramesNeeded(bool isLast)
+    {
+        if (!isLast)
+        {
+            return Math.Max(toGain, toLose) + 1;
+        }
+
+        return _isLocked ? 1 : toGain;
+    }
 
     private bool AreBad(int position)
     {

@@ -2,7 +2,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Sound;
 
-/// <summary>The 384 kbit/s frame of J.41, 5.3: an alignment word and nine words of 67 bits, cut into four sections by the justification commands.</summary>
+/// <summary>
+/// The 384 kbit/s frame of J.41, 5.3: an alignment word and nine words of 67 bits, cut into four sections by the
+/// justification commands.
+/// </summary>
 internal static class HammingFrame
 {
     public const int Length = 613,

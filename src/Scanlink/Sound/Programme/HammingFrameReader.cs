@@ -14,7 +14,9 @@ internal sealed class HammingFrameReader(Received received, FrameLock inner)
     protected override bool IsGood(int position) =>
         BitOperations.PopCount((uint)(Bits.Read(position, 7) ^ HammingFrame.Alignment)) <= 1;
 
-    /// <summary>5.3.5 asks for two alignment words. Chance gives those every 40 ms, so code words must agree too.</summary>
+    /// <summary>
+    /// 5.3.5 asks for two alignment words. Chance gives those every 40 ms, so code words must agree too.
+    /// </summary>
     protected override bool Gains(int position) =>
         Bits.Read(position, 7) == HammingFrame.Alignment
         && Bits.Read(position + HammingFrame.Length, 7) == HammingFrame.Alignment
@@ -53,10 +55,8 @@ internal sealed class HammingFrameReader(Received received, FrameLock inner)
             _data[i] = HammingFrame.Read60(words, 67 * i);
             if ((HammingFrame.Code.Parity(_data[i]) ^ words.Read((67 * i) + 60, 7)) is not 0 and int syndrome)
             {
-                (_data[i], faults) = (
-                    _data[i] ^ (HammingFrame.Code.LocateOne(syndrome) is < 60 and int place ? 1UL << (59 - place) : 0),
-                    faults + 1
-                );
+                _data[i] ^= HammingFrame.Code.LocateOne(syndrome) is < 60 and int place ? 1UL << (59 - place) : 0;
+                faults++;
             }
         }
 

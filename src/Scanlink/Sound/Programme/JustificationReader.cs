@@ -32,7 +32,9 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
         return frames == Commands && CarriesFrames(position);
     }
 
-    /// <summary>A steady tone of 1 kHz repeats with the commands, and so imitates them at some other bits for ever.</summary>
+    /// <summary>
+    /// A steady tone of 1 kHz repeats with the commands, and so imitates them at some other bits for ever.
+    /// </summary>
     protected override bool HasSlipped(int position) =>
         _taken % FramesBetweenChecks == 0
         && Repeats(position, 2 * Length, 2 * Length)
@@ -48,18 +50,19 @@ internal sealed class JustificationReader(FrameLock inner) : CarrierLock(inner, 
     protected override void Take(int position)
     {
         int? command = IsGood(position) || _previous != Command(position) ? Command(position) : null;
-        for (int group = 0; group < 4; group++)
+        int lastLength = 79;
+        if (command is not null && command == _previous)
         {
-            Payload.Append(
-                Bits.Bytes,
-                position + (80 * group),
-                group < 3 || command is null || command != _previous ? 79
-                    : command == 1 ? 78
-                    : 80
-            );
+            lastLength = command == 1 ? 78 : 80;
         }
 
-        (_previous, _taken) = (command, _taken + 1);
+        for (int group = 0; group < 4; group++)
+        {
+            Payload.Append(Bits.Bytes, position + (80 * group), group < 3 ? 79 : lastLength);
+        }
+
+        _previous = command;
+        _taken++;
     }
 
     private bool CarriesFrames(int position)

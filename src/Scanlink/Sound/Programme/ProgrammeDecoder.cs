@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Scanlink.Sound;
 
-/// <summary>Decodes J.41, J.42, J.43 or J.44 from any bit. Time is kept through damage, with silence for what is lost.</summary>
+/// <summary>
+/// Decodes J.41, J.42, J.43 or J.44 from any bit. Time is kept through damage, with silence for what is lost.
+/// </summary>
 public sealed class ProgrammeDecoder
 {
     private readonly (FrameLock Reader, Received Received)[] _streams;
@@ -47,11 +49,15 @@ public sealed class ProgrammeDecoder
 
     /// <summary>The format of a stream's first bytes, or null if they are no sound programme.</summary>
     /// <param name="head">A second or more, if there is that much.</param>
-    /// <param name="isNarrow">Whether to assume two 7 kHz channels if the stream does not say; null to judge by the samples.</param>
+    /// <param name="isNarrow">
+    /// Whether to assume two 7 kHz channels if the stream does not say; null to judge by the samples.
+    /// </param>
     public static ProgrammeFormat? Identify(ReadOnlySpan<byte> head, bool? isNarrow = null) =>
         ProgrammeSearch.Find(head, isNarrow);
 
-    /// <summary>Takes bytes, and gives the samples that are ready, whose channels alternate. ±1 is the overload point.</summary>
+    /// <summary>
+    /// Takes bytes, and gives the samples that are ready, whose channels alternate. ±1 is the overload point.
+    /// </summary>
     /// <param name="bytes">The next bytes.</param>
     /// <param name="isLast">Whether the stream ends here.</param>
     public float[] Write(ReadOnlySpan<byte> bytes, bool isLast)
@@ -71,32 +77,18 @@ public sealed class ProgrammeDecoder
 
         int stride = Format.IsNarrow ? 2 : 1,
             channels = Format.Channels;
-        int count =
-            Format.IsStereo && !_isAligned
-                ? 0
-                : Math.Max(
-                    0,
-                    (_streams.Min(stream => stream.Received.Samples.Count) / stride)
-                        - (isLast ? 0 : Concealer.Lookahead + 1)
-                );
+        int arrived = _streams.Min(stream => stream.Received.Samples.Count) / stride;
+        int held = isLast ? 0 : Concealer.Lookahead + 1;
+        int count = Format.IsStereo && !_isAligned ? 0 : Math.Max(0, arrived - held);
         var sound = new float[count * channels];
         for (int channel = 0; channel < channels; channel++)
         {
+            int side = _isSwapped ? 1 - channel : channel;
             ReadOnlySpan<float> samples = CollectionsMarshal.AsSpan(
-                _streams[
-                    Format.IsStereo
-                        ? _isSwapped
-                            ? 1 - channel
-                            : channel
-                        : 0
-                ]
-                    .Received
-                    .Samples
+                _streams[Format.IsStereo ? side : 0].Received.Samples
             );
-            (Concealer concealer, Emphasis? emphasis) = (
-                _concealers[channel],
-                Format.HasEmphasis ? _emphases[channel] : null
-            );
+            Concealer concealer = _concealers[channel];
+            Emphasis? emphasis = Format.HasEmphasis ? _emphases[channel] : null;
             for (int i = channel, at = Format.IsNarrow ? channel : 0; i < sound.Length; i += channels, at += stride)
             {
                 float value = concealer.Next(samples, at, stride) / 8192;
@@ -119,7 +111,10 @@ public sealed class ProgrammeDecoder
             _ => new ALawReader(format.Companding == Companding.ALawA ? ALaw.A : ALaw.B, received, format.IsNarrow),
         };
 
-    /// <summary>Brings a pair into step (J.41, 5.2.6). If it was joined at an odd bit, the right channel comes first and its frames a bit late.</summary>
+    /// <summary>
+    /// Brings a pair into step (J.41, 5.2.6). If it was joined at an odd bit, the right channel comes first and its
+    /// frames a bit late.
+    /// </summary>
     private void Align(bool isLast)
     {
         var (first, second) = (_streams[0], _streams[1]);
@@ -133,7 +128,8 @@ public sealed class ProgrammeDecoder
             };
             int late = samples * (int)Math.Round((first.Reader.Delay - second.Reader.Delay) / samples);
             (late > 0 ? first : second).Received.Samples.InsertRange(0, new float[Math.Abs(late)]);
-            (_isAligned, _isSwapped) = (true, (first.Reader.First - second.Reader.First - 1) % bits == 0);
+            _isAligned = true;
+            _isSwapped = (first.Reader.First - second.Reader.First - 1) % bits == 0;
         }
 
         if (isLast)

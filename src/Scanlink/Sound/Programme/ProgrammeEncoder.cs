@@ -4,7 +4,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Sound;
 
-/// <summary>Codes a sound programme as J.41, J.42, J.43 or J.44. Samples of ±1 are the codec's overload point.</summary>
+/// <summary>
+/// Codes a sound programme as J.41, J.42, J.43 or J.44. Samples of ±1 are the codec's overload point.
+/// </summary>
 public sealed class ProgrammeEncoder
 {
     /// <summary>Shorter sound is filled up with silence, so that a decoder has enough to find its frames.</summary>

@@ -12,7 +12,10 @@ internal sealed class RangeWord
 
     private RangeWord(int dataBits, int[] checks, int inversion, Func<int, bool> isSent)
     {
-        (_dataBits, _checks, _inversion, _nearest) = (dataBits, checks, inversion, new short[16 << dataBits]);
+        _dataBits = dataBits;
+        _checks = checks;
+        _inversion = inversion;
+        _nearest = new short[16 << dataBits];
         Array.Fill(_nearest, (short)-1);
         foreach (int data in Enumerable.Range(0, 1 << dataBits).Where(isSent))
         {
@@ -31,7 +34,9 @@ internal sealed class RangeWord
     public static RangeWord OfTwoBlocks { get; } =
         new(8, [0b01000111, 0b11011001, 0b11101010, 0b10110100], 1, data => (data & 15) != 15 && data >> 4 != 15);
 
-    /// <summary>The shift that brings a block into a number of bits, given the OR of its samples' <see cref="Size"/>.</summary>
+    /// <summary>
+    /// The shift that brings a block into a number of bits, given the OR of its samples' <see cref="Size"/>.
+    /// </summary>
     public static int Range(int sizes, int bits) => Math.Max(0, BitOperations.Log2((uint)sizes) + 2 - bits);
 
     public static int Size(int sample) => sample ^ (sample >> 31);

@@ -1,6 +1,8 @@
 namespace Scanlink.Sound;
 
-/// <summary>What one stream's decoder finds: 14-bit samples, in which two 7 kHz channels alternate, and what went wrong.</summary>
+/// <summary>
+/// What one stream's decoder finds: 14-bit samples, in which two 7 kHz channels alternate, and what went wrong.
+/// </summary>
 internal sealed class Received
 {
     /// <summary>What a sample is set to if it is to be concealed, and if it is to be muted.</summary>
