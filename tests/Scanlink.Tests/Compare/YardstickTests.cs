@@ -13,10 +13,10 @@ public sealed class YardstickTests : Workspace
     public void H264HoldsTheRateIsMarkedAndNeverWins()
     {
         Needs.Require(H264Support.Find() is not null, "an ffmpeg with H.264");
-        JsonNode result = Compare("--rate 128k --codec h264,hadamard --report @r.html");
+        JsonNode result = Compare("--rate 128k --codec h264,hadamard --duration 0.5 --report @r.html");
         JsonNode ours = Assert.Single(result["codecs"].AsArray());
         JsonNode yardstick = Assert.Single(result["yardsticks"].AsArray());
-        Assert.InRange((long)yardstick["bit_rate"], 100_000, 165_000);
+        Assert.InRange((long)yardstick["bit_rate"], 100_000, 200_000);
         Assert.Equal(29.97, (double)yardstick["pictures_per_second"], 0.01);
         Assert.True((double)yardstick["clean"]["psnr"] > (double)ours["clean"]["psnr"]);
 

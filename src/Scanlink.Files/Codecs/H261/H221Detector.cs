@@ -36,7 +36,11 @@ internal sealed class H221Detector() : Detector(Rank.Frames)
         // A counter in fixed telemetry frames can imitate both signals, and half of all words are near a BAS code.
         bool hasCodes = seen.CorrectedBasBits + (3 * seen.IgnoredBasCodes) <= blocks / 2;
         bool isLong = blocks >= 2 * ServiceChannel.PerMultiframe && seen.MultiframeLosses == 0;
-        return Verdict.SureIf(blocks >= ServiceChannel.PerMultiframe && hasCodes && (isLong || score > 0), score);
+        bool isSure = blocks >= ServiceChannel.PerMultiframe && hasCodes && (isLong || score > 0);
+
+        // Without video, moving whole time slots changes nothing that is checked, so a near tie goes to plain wiring.
+        const int RewiringCost = 3;
+        return Verdict.SureIf(isSure, score - (specimen.IsRewired ? RewiringCost : 0));
     }
 
     private static FramingPattern PatternOf(int slots)

@@ -29,6 +29,8 @@ internal sealed partial class H264Receiver(
     private const int DelimiterZeros = 31,
         DelimiterType = 9;
 
+    private bool _hasShown;
+
     /// <summary>Writes ffmpeg's input on another thread while its output is read on this one.</summary>
     public static void Exchange(Ffmpeg ffmpeg, Action<Stream> write, Action<Stream> read)
     {
@@ -87,6 +89,9 @@ internal sealed partial class H264Receiver(
             silence.Wait();
         }
 
+        // The clean link is tried first, and an ffmpeg that gives nothing then must not pass for a poor codec.
+        ScanlinkException.RequireSetting(_hasShown, "cannot be decoded by this ffmpeg");
+
         void Show(Stream output)
         {
             var picture = new ColourPicture(format.Width, format.Height);
@@ -96,6 +101,7 @@ internal sealed partial class H264Receiver(
                 if (numbers.TryTake(out long number, Timeout.Infinite, stop) && number >= 0 && number < starts.Count)
                 {
                     screen.Show(picture, reception.TimeOf(starts[(int)number]), shotAt(number));
+                    _hasShown = true;
                 }
             }
         }
