@@ -31,16 +31,18 @@ internal sealed class H221Detector() : Detector(Rank.Frames)
         frames.Write(video.ToArray());
         frames.Complete();
         H221Monitor seen = demultiplexer.Monitor;
-        double score = seen.CrcBlocks - (2 * seen.CrcErrors) + frames.Counts.Frames - frames.Counts.UncorrectableFrames;
+
+        // A call's first sum is all ones, which must not make the wiring that shows it the worse.
+        long sums = Math.Min(seen.CrcBlocks, Judged - 4);
+        double score = sums - (2 * seen.CrcErrors) + frames.Counts.Frames - frames.Counts.UncorrectableFrames;
 
         // A counter in fixed telemetry frames can imitate both signals, and half of all words are near a BAS code.
         bool hasCodes = seen.CorrectedBasBits + (3 * seen.IgnoredBasCodes) <= blocks / 2;
         bool isLong = blocks >= 2 * ServiceChannel.PerMultiframe && seen.MultiframeLosses == 0;
         bool isSure = blocks >= ServiceChannel.PerMultiframe && hasCodes && (isLong || score > 0);
 
-        // Without video, moving whole time slots changes nothing that is checked, so a near tie goes to plain wiring.
-        const int RewiringCost = 3;
-        return Verdict.SureIf(isSure, score - (specimen.IsRewired ? RewiringCost : 0));
+        // Moving whole time slots may change nothing that is checked. The wiring with a frame at the start then wins.
+        return Verdict.SureIf(isSure, score + (demultiplexer.FirstBit == 0 ? 0.5 : 0));
     }
 
     private static FramingPattern PatternOf(int slots)
