@@ -42,6 +42,15 @@ public class CallSignallingTests : Workspace
     }
 
     [Fact]
+    public void Swapped_time_slots_are_told_by_where_the_frames_start()
+    {
+        byte[] call = Call("@in.wav --data-rate 64000 --rate 128k");
+        Write("swapped", [.. call.Select((_, i) => call[i ^ 1])]);
+        Run("decode @swapped @out.wav --data @back");
+        Assert.Equal(Data, Read("back")[..Data.Length]);
+    }
+
+    [Fact]
     public void The_first_release_s_rest_still_gives_its_data()
     {
         File.Copy(Path.Join(Repository.Root, "tests", "Scanlink.Tests", "Kept", "Streams", "rest.h221"), At("a.h221"));
