@@ -2,7 +2,9 @@ using Scanlink.Media;
 
 namespace Scanlink.H261;
 
-/// <summary>Annex D: a still of twice the size each way, as four sub-images. In figure D.1 its rows go 0 3 0 3 and 1 2 1 2.</summary>
+/// <summary>
+/// Annex D: a still of twice the size each way, as four sub-images. In figure D.1 its rows go 0 3 0 3 and 1 2 1 2.
+/// </summary>
 internal static class StillImage
 {
     public const int Parts = 4;
@@ -25,15 +27,22 @@ internal static class StillImage
     {
         for (int index = 0; index < 3; index++)
         {
-            Plane whole = still.Plane(index),
-                small = subImage.Plane(index);
+            Plane whole = still.Plane(index);
+            Plane small = subImage.Plane(index);
             for (int y = 0; y < small.Height; y++)
             {
-                Span<byte> wide = whole.Row((2 * y) + (part is 1 or 2 ? 1 : 0))[(part / 2)..],
-                    narrow = small.Row(y);
+                Span<byte> wide = whole.Row((2 * y) + (part is 1 or 2 ? 1 : 0))[(part / 2)..];
+                Span<byte> narrow = small.Row(y);
                 for (int x = 0; x < narrow.Length; x++)
                 {
-                    narrow[x] = wide[2 * x] = isJoining ? narrow[x] : wide[2 * x];
+                    if (isJoining)
+                    {
+                        wide[2 * x] = narrow[x];
+                    }
+                    else
+                    {
+                        narrow[x] = wide[2 * x];
+                    }
                 }
             }
         }
