@@ -26,8 +26,8 @@ internal static class H261FrameInfo
                 {
                     ["temporal_reference"] = picture.TemporalReference,
                     ["quantizer"] = Math.Round(picture.Quantizer, 1),
-                    ["macroblocks"] =
-                        $"{picture.IntraMacroblocks} intra, {picture.InterMacroblocks} inter, {picture.LostMacroblocks} lost",
+                    ["macroblocks"] = Tally(picture),
+                    ["repaired_bits"] = picture.RepairOffsets.Length > 0 ? picture.RepairOffsets.Length : null,
                     ["stuffing_bits"] = picture.StuffingBits,
                     ["split_screen"] = picture.IsSplitScreen ? true : null,
                     ["document_camera"] = picture.IsDocumentCamera ? true : null,
@@ -35,6 +35,9 @@ internal static class H261FrameInfo
                     ["spare"] = picture.Spare.Count > 0 ? Convert.ToHexString([.. picture.Spare.Take(48)]) : null,
                 },
         };
+
+    private static string Tally(H261Picture picture) =>
+        $"{picture.IntraMacroblocks} intra, {picture.InterMacroblocks} inter, {picture.LostMacroblocks} lost";
 
     private static RowMark Mark(ReadOnlySpan<MacroblockState> row, bool conceals)
     {
@@ -44,17 +47,21 @@ internal static class H261FrameInfo
             fates[(int)macroblock.Fate]++;
         }
 
-        int intra = fates[(int)Fate.Intra],
-            lost = fates[(int)Fate.Lost] + fates[(int)Fate.Concealed];
-        return new RowMark(
-            lost == row.Length ? null
-                : intra == row.Length - lost ? 2
-                : intra > 0 ? 1
-                : fates[(int)Fate.Inter] > 0 ? 0
-                : 3,
-            lost == 0 ? LineStatus.Intact
-                : conceals ? LineStatus.Concealed
-                : LineStatus.Damaged
-        );
+        int lost = fates[(int)Fate.Lost] + fates[(int)Fate.Concealed];
+        int? mode =
+            lost == row.Length ? null : ModeOf(fates[(int)Fate.Intra], fates[(int)Fate.Inter], row.Length - lost);
+        LineStatus ifLost = conceals ? LineStatus.Concealed : LineStatus.Damaged;
+        return new RowMark(mode, lost == 0 ? LineStatus.Intact : ifLost);
+    }
+
+    /// <summary>The place in <see cref="Modes"/> of a row with so many macroblocks that were not lost.</summary>
+    private static int ModeOf(int intra, int inter, int all)
+    {
+        if (intra > 0)
+        {
+            return intra == all ? 2 : 1;
+        }
+
+        return inter > 0 ? 0 : 3;
     }
 }

@@ -11,16 +11,21 @@ internal sealed class H261Reading
     private readonly PictureOutput? _output;
     private readonly H261Presenter _presenter;
     private readonly Report? _report;
-    private H261Picture? _first,
-        _last;
-    private long _bits,
-        _stuffing,
-        _damaged,
-        _lost,
-        _incomplete,
-        _oversized,
-        _coded,
-        _intra;
+    private H261Picture? _first;
+    private H261Picture? _last;
+    private long _bits;
+    private long _stuffing;
+    private long _damaged;
+
+    /// <summary>The damaged pictures that repair does not account for.</summary>
+    private long _spoilt;
+    private long _repairedPictures;
+    private long _repairedBits;
+    private long _lost;
+    private long _incomplete;
+    private long _oversized;
+    private long _coded;
+    private long _intra;
     private double _quantizers;
     private StampedPictures? _stamps;
 
@@ -55,27 +60,7 @@ internal sealed class H261Reading
         }
 
         _presenter.Write(picture);
-        int coded = picture.IntraMacroblocks + picture.InterMacroblocks;
-        (_first, _last, Pictures, _bits, _stuffing) = (
-            _first ?? picture,
-            picture,
-            Pictures + 1,
-            _bits + picture.Bits,
-            _stuffing + picture.StuffingBits
-        );
-        (_damaged, _lost, _incomplete) = (
-            _damaged + (picture.IsDamaged ? 1 : 0),
-            _lost + picture.LostMacroblocks,
-            _incomplete + Math.Min(picture.AbsentGroups, 1)
-        );
-
-        // The last byte of a file may be padding.
-        _oversized += !picture.IsDamaged && picture.Bits - 7 > LayoutOf(picture).MostPictureBits ? 1 : 0;
-        (_coded, _intra, _quantizers) = (
-            _coded + coded,
-            _intra + picture.IntraMacroblocks,
-            _quantizers + (picture.Quantizer * coded)
-        );
+        Count(picture);
         _context.Viewer?.Invoke(
             H261FrameInfo.Of(picture, LayoutOf(picture), Conceals) with
             {
@@ -96,6 +81,7 @@ internal sealed class H261Reading
                 ["intra_macroblocks"] = picture.IntraMacroblocks,
                 ["inter_macroblocks"] = picture.InterMacroblocks,
                 ["lost_macroblocks"] = picture.LostMacroblocks,
+                ["repairs"] = new JsonArray([.. picture.RepairedBits.Select(place => (JsonNode)place)]),
                 ["absent_groups"] = picture.AbsentGroups,
                 ["damaged"] = picture.IsDamaged,
                 ["split_screen"] = picture.IsSplitScreen,
@@ -131,19 +117,28 @@ internal sealed class H261Reading
                 ["uncorrectable_frames"] = counts.UncorrectableFrames,
                 ["alignment_losses"] = counts.AlignmentLosses,
             };
+            string corrected = Words.Count(counts.CorrectedBits, "bit");
+            string failed = Words.Count(counts.UncorrectableFrames, "frame");
             _context.Log.Damage(
                 counts.CorrectedBits + counts.UncorrectableFrames,
                 DamageKind.Errors,
                 Remedy.Corrected,
-                $"error correction put {Words.Count(counts.CorrectedBits, "bit")} right, and failed in {Words.Count(counts.UncorrectableFrames, "frame")}"
+                $"error correction put {corrected} right, and failed in {failed}"
             );
         }
 
         _context.Log.Damage(
-            _damaged,
+            _repairedBits,
+            DamageKind.Errors,
+            Remedy.Concealed,
+            $"{Words.Count(_repairedBits, "flipped bit")} repaired in {Words.Count(_repairedPictures, "picture")}"
+        );
+        string lost = $"{Words.Count(_lost, "macroblock")} {(Conceals ? "concealed" : "left as they were")}";
+        _context.Log.Damage(
+            _spoilt,
             DamageKind.Errors,
             _context.Options.Remedy,
-            $"damage in {_damaged} of {Words.Count(Pictures, "picture")}: {Words.Count(_lost, "macroblock")} {(Conceals ? "concealed" : "left as they were")}; --report says where"
+            $"damage in {_spoilt} of {Words.Count(Pictures, "picture")}: {lost}; --report says where"
         );
         _context.Log.Damage(
             _incomplete,
@@ -165,29 +160,47 @@ internal sealed class H261Reading
 
     private static double Seconds(long ticks) => Math.Round(ticks / Layout.Clock.Value, 3);
 
+    private void Count(H261Picture picture)
+    {
+        _first ??= picture;
+        _last = picture;
+        Pictures++;
+        _bits += picture.Bits;
+        _stuffing += picture.StuffingBits;
+
+        int repairs = picture.RepairOffsets.Length;
+        _repairedBits += repairs;
+        _repairedPictures += repairs > 0 ? 1 : 0;
+        _damaged += picture.IsDamaged ? 1 : 0;
+        _spoilt += picture.IsDamaged && (repairs == 0 || picture.LostMacroblocks > 0) ? 1 : 0;
+        _lost += picture.LostMacroblocks;
+        _incomplete += Math.Min(picture.AbsentGroups, 1);
+
+        // The last byte of a file may be padding.
+        _oversized += !picture.IsDamaged && picture.Bits - 7 > LayoutOf(picture).MostPictureBits ? 1 : 0;
+        int coded = picture.IntraMacroblocks + picture.InterMacroblocks;
+        _coded += coded;
+        _intra += picture.IntraMacroblocks;
+        _quantizers += picture.Quantizer * coded;
+    }
+
     private void Describe(JsonObject facts, H261Picture first, H261Picture last)
     {
         long ticks = last.Tick - first.Tick + 1;
-        (facts["size"], facts["width"], facts["height"]) = (
-            LayoutOf(first).Size.ToString().ToUpperInvariant(),
-            first.Picture.Width,
-            first.Picture.Height
-        );
-        (facts["pictures"], facts["skipped_pictures"], facts["stills"]) = (
-            Pictures,
-            _presenter.Stills > 0 ? null : ticks - Pictures,
-            _presenter.Stills > 0 ? _presenter.Stills : null
-        );
+        facts["size"] = LayoutOf(first).Size.ToString().ToUpperInvariant();
+        facts["width"] = first.Picture.Width;
+        facts["height"] = first.Picture.Height;
+        facts["pictures"] = Pictures;
+        facts["skipped_pictures"] = _presenter.Stills > 0 ? null : ticks - Pictures;
+        facts["stills"] = _presenter.Stills > 0 ? _presenter.Stills : null;
         facts.TryAdd("seconds", Seconds(ticks));
-        (facts["video_bit_rate"], facts["stuffing_bits"]) = (
-            (long)Math.Round(_bits * Layout.Clock.Value / ticks),
-            _stuffing
-        );
-        (facts["mean_quantizer"], facts["intra_macroblocks"], facts["inter_macroblocks"]) = (
-            Math.Round(_quantizers / Math.Max(_coded, 1), 2),
-            _intra,
-            _coded - _intra
-        );
-        (facts["damaged_pictures"], facts["lost_macroblocks"]) = (_damaged, _lost);
+        facts["video_bit_rate"] = (long)Math.Round(_bits * Layout.Clock.Value / ticks);
+        facts["stuffing_bits"] = _stuffing;
+        facts["mean_quantizer"] = Math.Round(_quantizers / Math.Max(_coded, 1), 2);
+        facts["intra_macroblocks"] = _intra;
+        facts["inter_macroblocks"] = _coded - _intra;
+        facts["damaged_pictures"] = _damaged;
+        facts["lost_macroblocks"] = _lost;
+        facts["repaired_bits"] = _repairedBits;
     }
 }

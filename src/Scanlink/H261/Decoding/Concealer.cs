@@ -2,7 +2,7 @@ using Scanlink.Vectors;
 
 namespace Scanlink.H261;
 
-/// <summary>Fills lost macroblocks from the picture before, by whichever of their neighbours' vectors fits their surroundings best.</summary>
+/// <summary>Fills lost macroblocks from the picture before, by the neighbour's vector that fits best.</summary>
 internal sealed unsafe class Concealer(PictureStore store)
 {
     private static readonly (int Across, int Down)[] Sides = [(0, -1), (-1, 0), (0, 1), (1, 0)];
@@ -33,27 +33,24 @@ internal sealed unsafe class Concealer(PictureStore store)
         }
     }
 
-    /// <summary>An error shows some macroblocks after it happens. The first that fits far worse than a guess would is where it did.</summary>
+    /// <summary>An error shows late. It happened in the first macroblock that fits far worse than a guess.</summary>
     private void Screen(int group)
     {
-        const int Tolerance = 12;
         bool isWrong = false;
         for (int address = 0; address < Layout.GroupMacroblocks; address++)
         {
             ref MacroblockState state = ref store.At(group, address);
             var (column, row) = Layout.Place(group, address);
-            isWrong =
-                state.IsSuspect
-                && (
-                    isWrong
-                    || (
-                        state.Fate != Fate.Skipped
-                        && Misfit(new Macroblock(store.Current, column, row), column, row, isScreening: true)
-                            > Tolerance + (2 * BestVector(column, row, isScreening: true).Misfit)
-                    )
-                );
+            isWrong = state.IsSuspect && (isWrong || (state.Fate != Fate.Skipped && FitsBadly(column, row)));
             state = isWrong ? new MacroblockState(Fate.Lost) : state with { IsSuspect = false };
         }
+    }
+
+    private bool FitsBadly(int column, int row)
+    {
+        const int Tolerance = 12;
+        double misfit = Misfit(new Macroblock(store.Current, column, row), column, row, isScreening: true);
+        return misfit > Tolerance + (2 * BestVector(column, row, isScreening: true).Misfit);
     }
 
     private (MotionVector Vector, double Misfit) BestVector(int column, int row, bool isScreening = false)
@@ -62,50 +59,50 @@ internal sealed unsafe class Concealer(PictureStore store)
         var trial = new Macroblock(_trial.Pointer);
         for (int i = -2; i < Sides.Length; i++)
         {
-            MotionVector vector =
-                i == -2 ? store.PreviousStates[(row * _layout.Columns) + column].Vector
-                : i == -1 ? default
-                : Neighbour(column, row, i).Vector;
+            MotionVector vector = i switch
+            {
+                -2 => store.PreviousStates[(row * _layout.Columns) + column].Vector,
+                -1 => default,
+                _ => Neighbour(column, row, i).Vector,
+            };
             if (_layout.Allows(column, row, vector))
             {
                 Predictor.Copy(new Macroblock(store.Previous, column, row, vector), trial);
-                best =
-                    Misfit(trial, column, row, isScreening) is var misfit && misfit < best.Misfit
-                        ? (vector, misfit)
-                        : best;
+                double misfit = Misfit(trial, column, row, isScreening);
+                best = misfit < best.Misfit ? (vector, misfit) : best;
             }
         }
 
         return best;
     }
 
-    private MacroblockState Neighbour(int column, int row, int side) =>
-        (uint)(column += Sides[side].Across) < _layout.Columns && (uint)(row += Sides[side].Down) < _layout.Rows
-            ? store.States[(row * _layout.Columns) + column]
-            : default;
+    private MacroblockState Neighbour(int column, int row, int side)
+    {
+        column += Sides[side].Across;
+        row += Sides[side].Down;
+        bool isInside = (uint)column < _layout.Columns && (uint)row < _layout.Rows;
+        return isInside ? store.States[(row * _layout.Columns) + column] : default;
+    }
 
-    /// <summary>The mean step across the edges to sound neighbours. A wrong d.c. level shows in the colour too, so screening counts that.</summary>
+    /// <summary>The mean step to sound neighbours. Screening counts colour too, where wrong d.c. shows.</summary>
     private double Misfit(in Macroblock candidate, int column, int row, bool isScreening)
     {
         var place = new Macroblock(store.Current, column, row);
-        double sum = 0,
-            weights = 0;
+        double sum = 0;
+        double weights = 0;
         for (int side = 0; side < Sides.Length; side++)
         {
             if (Neighbour(column, row, side) is { Fate: not (Fate.Absent or Fate.Lost), IsSuspect: false } neighbour)
             {
                 double weight = neighbour.Fate == Fate.Concealed ? 0.25 : 1;
-                sum +=
-                    weight
-                    * (
-                        Step(candidate.Luma, candidate.Stride, place.Luma, place.Stride, 16, side)
-                        + (
-                            !isScreening
-                                ? 0
-                                : Step(candidate.Cb, candidate.ChromaStride, place.Cb, place.ChromaStride, 8, side)
-                                    + Step(candidate.Cr, candidate.ChromaStride, place.Cr, place.ChromaStride, 8, side)
-                        )
-                    );
+                double step = Step(candidate.Luma, candidate.Stride, place.Luma, place.Stride, 16, side);
+                if (isScreening)
+                {
+                    step += Step(candidate.Cb, candidate.ChromaStride, place.Cb, place.ChromaStride, 8, side);
+                    step += Step(candidate.Cr, candidate.ChromaStride, place.Cr, place.ChromaStride, 8, side);
+                }
+
+                sum += weight * step;
                 weights += weight;
             }
         }
@@ -119,12 +116,9 @@ internal sealed unsafe class Concealer(PictureStore store)
         int sum = 0;
         for (int i = 0; i < size; i++)
         {
-            int x = across == 0 ? i
-                : across < 0 ? 0
-                : size - 1,
-                y = down == 0 ? i
-                : down < 0 ? 0
-                : size - 1;
+            int edge = across + down < 0 ? 0 : size - 1;
+            int x = across == 0 ? i : edge;
+            int y = down == 0 ? i : edge;
             sum += Math.Abs(inside[(y * insideStride) + x] - place[((y + down) * stride) + x + across]);
         }
 
@@ -145,9 +139,9 @@ internal sealed unsafe class Concealer(PictureStore store)
         for (int index = 0; index < 3 && (row > 0 || below < _layout.Rows); index++)
         {
             Media.Plane plane = store.Current.Plane(index);
-            int size = index == 0 ? 16 : 8,
-                top = row > 0 ? (size * row) - 1 : size * below,
-                bottom = below < _layout.Rows ? size * below : top;
+            int size = index == 0 ? 16 : 8;
+            int top = row > 0 ? (size * row) - 1 : size * below;
+            int bottom = below < _layout.Rows ? size * below : top;
             for (int y = size * row; y < size * (row + 1); y++)
             {
                 for (int x = size * column; x < size * (column + 1); x++)

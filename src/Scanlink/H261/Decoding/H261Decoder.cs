@@ -5,14 +5,18 @@ using Scanlink.Vectors;
 namespace Scanlink.H261;
 
 /// <summary>
-/// Decodes H.261 that may start at any bit and may be in error-correction frames (5.4). It takes the stream in pieces of any
-/// size, and gives the same pictures however it is cut.
+/// Decodes H.261 that may start at any bit and may be in error-correction frames (5.4). It takes the stream in pieces
+/// of any size, and gives the same pictures however it is cut.
 /// </summary>
+/// <remarks>
+/// The stream is cut at its start codes, the pieces are sorted into pictures, and each group of blocks is decoded over
+/// a copy of the picture before. Where there is damage it searches for flipped bits, and conceals what is still lost.
+/// </remarks>
 public sealed class H261Decoder
 {
     /// <summary>Whether a stream is framed is judged at multiples of this many bytes.</summary>
-    private const int Block = 4096,
-        MostUndecided = 64 * Block;
+    private const int Block = 4096;
+    private const int MostUndecided = 64 * Block;
 
     private readonly SegmentScanner _scanner = new();
     private readonly PictureGatherer _gatherer;
@@ -21,13 +25,16 @@ public sealed class H261Decoder
     private BchDeframer? _deframer;
 
     /// <summary>Makes a decoder.</summary>
-    /// <param name="conceals">Whether to fill lost macroblocks by their neighbours' motion, rather than leave them as they were.</param>
+    /// <param name="conceals">
+    /// Whether to repair flipped bits and fill lost macroblocks by their neighbours' motion, or leave them as they are.
+    /// </param>
     public H261Decoder(bool conceals = true)
         : this(conceals, null, Simd.Best) { }
 
     internal H261Decoder(bool conceals, bool? isFramed, VectorLevel level)
     {
-        (_gatherer, _pictures) = (new PictureGatherer(_scanner), new PictureDecoder(conceals, level));
+        _gatherer = new PictureGatherer(_scanner);
+        _pictures = new PictureDecoder(conceals, level);
         if (isFramed is { } known)
         {
             Decide(known);
@@ -79,7 +86,7 @@ public sealed class H261Decoder
         _scanner.Complete();
     }
 
-    /// <summary>The next picture, whose samples are lent until the next call; null if more of the stream is needed.</summary>
+    /// <summary>The next picture, whose samples are lent until the next call; null if more must be written.</summary>
     public H261Picture? Read() => _gatherer.Take() is { } gathered ? _pictures.Decode(gathered, _scanner) : null;
 
     internal static bool Recognises(ReadOnlySpan<byte> head)
@@ -107,7 +114,8 @@ public sealed class H261Decoder
         var buffer = new byte[16 * Block];
         for (int count = -1; count != 0; )
         {
-            Write(buffer.AsSpan(0, count = input.Read(buffer)));
+            count = input.Read(buffer);
+            Write(buffer.AsSpan(0, count));
             if (count == 0)
             {
                 Complete();
@@ -124,7 +132,7 @@ public sealed class H261Decoder
     internal void Break(bool isCut = true, int group = 0, GroupState? state = null, int? ticks = null) =>
         _scanner.Break(isCut, group, state, ticks);
 
-    /// <summary>Start codes show through the framing too, so they count only where no frames are found for a block after them.</summary>
+    /// <summary>Start codes show through framing too, so they count only if the next block has no frames.</summary>
     private void Judge(ByteWindow held, bool isFinal)
     {
         const int Overlap = 4 * Block;
@@ -143,6 +151,9 @@ public sealed class H261Decoder
         }
     }
 
-    private void Decide(bool isFramed) =>
-        (_undecided, _deframer) = (null, isFramed ? new BchDeframer(_scanner.Write, () => Break()) : null);
+    private void Decide(bool isFramed)
+    {
+        _undecided = null;
+        _deframer = isFramed ? new BchDeframer(_scanner.Write, () => Break()) : null;
+    }
 }

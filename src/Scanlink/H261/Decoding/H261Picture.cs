@@ -25,7 +25,7 @@ public sealed record H261Picture
     /// <summary>Freeze picture release.</summary>
     public bool ReleasesFreeze => (Header.Type & PictureHeader.FreezeRelease) != 0;
 
-    /// <summary>Whether HI_RES is on: for part of a still (annex D), or in a stream from before 1993, where the bit was spare.</summary>
+    /// <summary>Whether HI_RES is on: for part of a still (annex D), or before 1993, when the bit was spare.</summary>
     public bool IsHighResolution => (Header.Type & PictureHeader.Motion) == 0;
 
     /// <summary>The PSPARE bytes.</summary>
@@ -49,8 +49,14 @@ public sealed record H261Picture
     /// <summary>Macroblocks that were damaged or lost.</summary>
     public int LostMacroblocks { get; internal init; }
 
-    /// <summary>Groups of blocks that a sound picture leaves out, against the standard. They stay as they were.</summary>
+    /// <summary>Groups of blocks that a sound picture leaves out, against the standard. They stay the same.</summary>
     public int AbsentGroups { get; internal init; }
+
+    /// <summary>
+    /// The places, counted like <see cref="BitOffset"/>, of the bits that were taken to be wrong and flipped back. Each
+    /// is the likeliest reading and no proof, so the picture counts as damaged.
+    /// </summary>
+    public IReadOnlyList<long> RepairedBits => Array.ConvertAll(RepairOffsets, offset => BitOffset + offset);
 
     /// <summary>Whether anything in it had to be guessed.</summary>
     public bool IsDamaged { get; internal init; }
@@ -59,6 +65,9 @@ public sealed record H261Picture
     public double Quantizer { get; internal init; }
 
     internal PictureHeader Header { get; }
+
+    /// <summary>The places of the repaired bits, from the picture's first.</summary>
+    internal long[] RepairOffsets { get; init; } = [];
 
     /// <summary>The decoder's own, and so valid only while the picture is lent.</summary>
     internal PictureStore? Store { get; init; }

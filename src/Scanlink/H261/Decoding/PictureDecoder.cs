@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
+using Scanlink.Bits;
 using Scanlink.Vectors;
 
 namespace Scanlink.H261;
@@ -7,28 +9,27 @@ namespace Scanlink.H261;
 internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
 {
     private readonly GroupDecoder _groups = new(level);
+    private readonly ErrorHistory _history = new();
     private PictureStore? _store;
     private Concealer? _concealer;
+    private PictureRepairer? _repairer;
     private long _tick;
 
     public H261Picture Decode(GatheredPicture picture, SegmentScanner scanner)
     {
         if (_store?.Layout != picture.Layout)
         {
-            _concealer = new Concealer(_store = new PictureStore(picture.Layout));
+            _store = new PictureStore(picture.Layout);
+            _concealer = new Concealer(_store);
+            _repairer = null;
         }
 
         _store.Begin();
-        (_groups.QuantizerSum, _groups.StuffingBits) = (0, 0);
-        bool isDamaged = picture.IsDamaged;
         scanner.Window.Reserve(GroupDecoder.Overreach);
-        fixed (byte* data = scanner.Window.Padded)
-        {
-            foreach (Segment segment in picture.Groups)
-            {
-                isDamaged |= !_store.Layout.Has(segment.Number) || !DecodeGroup(segment, scanner, data, _store);
-            }
-        }
+        int broken = DecodeGroups(picture.Groups, scanner.Window.Padded, 8 * scanner.Window.Start, _store);
+        bool isDamaged = picture.IsDamaged || broken != 0;
+        long[] repairs = conceals ? Repair(picture, scanner, broken, _store) : [];
+        isDamaged |= repairs.Length > 0;
 
         Span<int> fates = stackalloc int[(int)Fate.Concealed + 1];
         foreach (ref MacroblockState state in _store.States.AsSpan())
@@ -42,10 +43,11 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
             _concealer!.Run();
         }
 
+        _tick += picture.Step;
         return new H261Picture(_store.Current, picture.Header)
         {
             Store = _store,
-            Tick = _tick += picture.Step,
+            Tick = _tick,
             BitOffset = picture.Start,
             Bits = picture.End - picture.Start,
             StuffingBits = _groups.StuffingBits,
@@ -54,19 +56,89 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
             LostMacroblocks = isDamaged ? _store.States.Count(state => state.Fate is Fate.Lost or Fate.Concealed) : 0,
             AbsentGroups = fates[(int)Fate.Absent] / Layout.GroupMacroblocks,
             IsDamaged = isDamaged,
+            RepairOffsets = repairs,
             Quantizer = (double)_groups.QuantizerSum / Math.Max(fates[(int)Fate.Intra] + fates[(int)Fate.Inter], 1),
         };
     }
 
-    /// <summary>4.2.2: GQUANT, and spare bytes for as long as GEI says.</summary>
-    private bool DecodeGroup(Segment segment, SegmentScanner scanner, byte* data, PictureStore store)
+    /// <summary>Marks the macroblocks that a group has passed over, and all of them if it went wrong.</summary>
+    private static void Account(PictureStore store, int group, int address, int end, bool isSuspect)
     {
-        long position = segment.Start,
-            origin = 8 * scanner.Window.Start;
-        GroupState state = segment.Resumes ?? new GroupState(0, scanner.Read(position, 5));
+        while (address < end)
+        {
+            int count = Math.Min(Layout.GroupColumns - (address % Layout.GroupColumns), end - address);
+            foreach (ref MacroblockState macroblock in MemoryMarshal.CreateSpan(ref store.At(group, address), count))
+            {
+                macroblock.Fate = macroblock.Fate == Fate.Absent ? Fate.Skipped : macroblock.Fate;
+                macroblock.IsSuspect = isSuspect;
+            }
+
+            address += count;
+        }
+    }
+
+    /// <summary>Searches for flipped bits if there is reason to, and decodes the picture again if any.</summary>
+    private long[] Repair(GatheredPicture picture, SegmentScanner scanner, int broken, PictureStore store)
+    {
+        // A known loss or the end of a recording explains a break, and says nothing of the link's errors.
+        int unexplained = broken;
+        for (int i = 0; i < picture.Groups.Count && broken != 0; i++)
+        {
+            Segment group = picture.Groups[i];
+            if (!group.IsWhole || scanner.EndsStream(group))
+            {
+                unexplained &= ~(1 << group.Number);
+            }
+        }
+
+        _history.Add(picture.End - picture.Start, BitOperations.PopCount((uint)unexplained));
+        bool hasOddHeaders = picture.IsDamaged && !picture.HasLoss;
+        if (_history.Credit <= 0 || (unexplained == 0 && !hasOddHeaders && !_history.IsNoisy))
+        {
+            return [];
+        }
+
+        _repairer ??= new PictureRepairer(store, level);
+        PictureBits bits = _repairer.Run(picture, scanner, broken, _history);
+        if (!bits.IsChanged)
+        {
+            return [];
+        }
+
+        store.Previous.Samples.CopyTo(store.Current.Samples);
+        Array.Clear(store.States);
+        DecodeGroups(bits.Groups, bits.Bytes, bits.Origin, store);
+        return [.. bits.Flips.Order().Select(place => place - picture.Start)];
+    }
+
+    /// <summary>Gives a bit for the number of each group that could not be decoded.</summary>
+    private int DecodeGroups(List<Segment> groups, ReadOnlySpan<byte> bytes, long origin, PictureStore store)
+    {
+        _groups.QuantizerSum = 0;
+        _groups.StuffingBits = 0;
+        int broken = 0;
+        fixed (byte* data = bytes)
+        {
+            foreach (Segment segment in groups)
+            {
+                bool isSound = store.Layout.Has(segment.Number) && DecodeGroup(segment, data, origin, store);
+                broken |= isSound ? 0 : 1 << segment.Number;
+            }
+        }
+
+        return broken;
+    }
+
+    /// <summary>4.2.2: GQUANT, and spare bytes for as long as GEI says.</summary>
+    private bool DecodeGroup(Segment segment, byte* data, long origin, PictureStore store)
+    {
+        long position = segment.Start - origin;
+        long end = segment.End - origin;
+        GroupState state = segment.Resumes ?? new GroupState(0, (int)(Bit.Peek(data, position) >> 59));
         if (segment.Resumes is null)
         {
-            for (position += 6; position < segment.End && scanner.Read(position - 1, 1) == 1; )
+            position += 6;
+            while (position < end && (long)Bit.Peek(data, position - 1) < 0)
             {
                 position += 9;
             }
@@ -74,29 +146,11 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
 
         int first = state.Address;
         bool isSound =
-            position <= segment.End
+            position <= end
             && state.Quantizer > 0
-            && _groups.Decode(data, position - origin, segment.End - origin, segment.Number, ref state, store);
-        for (
-            int address = first, end = isSound && !segment.IsCut ? Layout.GroupMacroblocks : state.Address;
-            address < end;
-
-        )
-        {
-            int count = Math.Min(Layout.GroupColumns - (address % Layout.GroupColumns), end - address);
-            foreach (
-                ref MacroblockState macroblock in MemoryMarshal.CreateSpan(ref store.At(segment.Number, address), count)
-            )
-            {
-                (macroblock.Fate, macroblock.IsSuspect) = (
-                    macroblock.Fate == Fate.Absent ? Fate.Skipped : macroblock.Fate,
-                    !isSound && !segment.IsCut
-                );
-            }
-
-            address += count;
-        }
-
+            && _groups.Decode(data, position, end, segment.Number, ref state, store);
+        int last = isSound && !segment.IsCut ? Layout.GroupMacroblocks : state.Address;
+        Account(store, segment.Number, first, last, isSuspect: !isSound && !segment.IsCut);
         return isSound;
     }
 }

@@ -7,12 +7,12 @@ namespace Scanlink.H261;
 /// <param name="IsSound">Whether it was there, with nothing between it and the next start code.</param>
 internal sealed record PictureHeader(int Reference, int Type, byte[] Spare, bool IsSound)
 {
-    public const int SplitScreen = 32,
-        DocumentCamera = 16,
-        FreezeRelease = 8,
-        Cif = 4,
-        Motion = 2,
-        SpareBit = 1;
+    public const int SplitScreen = 32;
+    public const int DocumentCamera = 16;
+    public const int FreezeRelease = 8;
+    public const int Cif = 4;
+    public const int Motion = 2;
+    public const int SpareBit = 1;
 }
 
 /// <summary>One picture's segments, with their group numbers put right.</summary>
@@ -31,9 +31,16 @@ internal sealed record GatheredPicture(
     long End,
     List<Segment> Groups,
     bool IsDamaged
-);
+)
+{
+    /// <summary>Whether data is known to be lost in it, so that missing groups need no other explanation.</summary>
+    public bool HasLoss { get; init; }
+}
 
-/// <summary>Sorts segments into pictures. A wrong bit can make or hide a start code or change its number, so each is judged with the one after it.</summary>
+/// <summary>
+/// Sorts segments into pictures. A wrong bit can make or hide a start code or change its number, so each is judged
+/// with the one after it.
+/// </summary>
 internal sealed class PictureGatherer(SegmentScanner scanner)
 {
     private const int MostSegments = 512;
@@ -42,7 +49,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     private Layout? _layout;
     private int _step = 1;
 
-    /// <summary>Whether a picture header is followed by its first three groups in order, which other data hardly ever imitates.</summary>
+    /// <summary>Finds a picture header and its first three groups in order, which other data seldom imitates.</summary>
     public static int FindOpening(SegmentScanner scanner, int from = 0)
     {
         List<Segment> all = scanner.Segments;
@@ -61,7 +68,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         return -1;
     }
 
-    /// <summary>The next picture, once the segment after it has begun. Its bits stay in the window until more is written.</summary>
+    /// <summary>The next picture, once the segment after it has begun. Its bits stay until more is written.</summary>
     public GatheredPicture? Take()
     {
         List<Segment> all = scanner.Segments;
@@ -92,16 +99,21 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
                 };
         header = Believed(header, count < all.Count && all[count].Number == 0 ? scanner.Read(all[count].Start, 5) : -1);
         int step = _last is null ? 0 : all[0].Ticks ?? Math.Max((header.Reference - _last.Reference) & 31, 1);
+        _layout = LayoutOf(header, groups);
         var picture = new GatheredPicture(
             header,
-            _layout = LayoutOf(header, groups),
+            _layout,
             step,
             all[0].Start - Segment.HeadBits,
             all[count - 1].End,
             groups,
             isDamaged || !header.IsSound
-        );
-        (_last, _step) = (header, Math.Clamp(step, 1, 31));
+        )
+        {
+            HasLoss = all.FindIndex(0, count, segment => !segment.IsWhole || segment.Number < 0) >= 0,
+        };
+        _last = header;
+        _step = Math.Clamp(step, 1, 31);
         all.RemoveRange(0, count);
         return groups.Count > 0 || header.IsSound ? picture : Take();
     }
@@ -129,7 +141,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     private bool IsFirstHeader(List<Segment> all) =>
         all is [{ Number: 0 } first, { Number: 1 }, ..] && ReadHeader(scanner, first).IsSound;
 
-    /// <summary>The groups of the picture that starts the list and the number of its segments, or null if its end has not come.</summary>
+    /// <summary>The first picture's groups and the number of its segments, or null if its end has not come.</summary>
     private (List<Segment> Groups, int Count, bool IsDamaged)? Gather(List<Segment> all)
     {
         Layout layout =
@@ -169,9 +181,9 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
             }
 
             Segment segment = all[i];
-            int next = i + 1 < all.Count ? all[i + 1].Number : 0,
-                expected = layout.After(last),
-                number = segment.Number;
+            int next = i + 1 < all.Count ? all[i + 1].Number : 0;
+            int expected = layout.After(last);
+            int number = segment.Number;
             isDamaged |= segment.IsCut;
             if (number < 0 || (number == 0 && groups.Count == 0 && (i == 0 || all[i - 1].Number < 0)))
             {
@@ -215,7 +227,8 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
                 continue;
             }
 
-            groups.Add(segment with { Number = last = number });
+            last = number;
+            groups.Add(segment with { Number = number });
         }
 
         return (groups, MostSegments, true);
@@ -224,8 +237,8 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     /// <summary>A temporal reference that does not lie between its neighbours is taken as a wrong bit.</summary>
     private PictureHeader Believed(PictureHeader header, int nextReference)
     {
-        int before = _last?.Reference ?? 0,
-            across = (nextReference - before) & 31;
+        int before = _last?.Reference ?? 0;
+        int across = (nextReference - before) & 31;
         bool isStray =
             _last is not null
             && nextReference >= 0
@@ -240,8 +253,12 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     {
         Layout stated = (header.Type & PictureHeader.Cif) != 0 ? Layout.Cif : Layout.Qcif;
         int onlyCif = groups.Count(group => !Layout.Qcif.Has(group.Number));
-        return onlyCif >= 3 ? Layout.Cif
-            : _layout is null || (header.IsSound && stated == Layout.Qcif && onlyCif == 0 && groups.Count == 3) ? stated
-            : _layout;
+        if (onlyCif >= 3)
+        {
+            return Layout.Cif;
+        }
+
+        bool isPlainlyQcif = header.IsSound && stated == Layout.Qcif && onlyCif == 0 && groups.Count == 3;
+        return _layout is null || isPlainlyQcif ? stated : _layout;
     }
 }

@@ -20,6 +20,9 @@ internal record struct Segment(long Start, int Number)
 
     /// <summary>For data after a loss that is known to be of a later picture: how many ticks later.</summary>
     public int? Ticks { get; init; }
+
+    /// <summary>Whether it runs from one start code to the next with no known loss.</summary>
+    public readonly bool IsWhole => !IsCut && Resumes is null;
 }
 
 /// <summary>Cuts a stream at its start codes, which may lie at any bit.</summary>
@@ -28,7 +31,7 @@ internal sealed class SegmentScanner
     /// <summary>No picture is nearly this long, so a longer stretch is not kept.</summary>
     private const long LongestSegment = 1 << 22;
 
-    /// <summary>A start code is taken once this many bytes have followed it, so that its picture header is there too.</summary>
+    /// <summary>A start code is taken once this many bytes have followed, which hold its picture header.</summary>
     private const int Lookahead = 5;
 
     private long _scanned;
@@ -45,6 +48,9 @@ internal sealed class SegmentScanner
     /// <summary>From 1 to 31 bits at a place in the stream.</summary>
     public int Read(long position, int count) => Bits.Read((int)(position - (8 * Window.Start)), count);
 
+    /// <summary>Whether a segment ends with the stream, and so perhaps anywhere.</summary>
+    public bool EndsStream(Segment segment) => IsComplete && segment.End == 8 * Window.End;
+
     public void Write(ReadOnlySpan<byte> bytes)
     {
         Window.DropBefore((Segments.Count > 0 ? (Segments[0].Start - Segment.HeadBits) >> 3 : _scanned) - 2);
@@ -57,7 +63,7 @@ internal sealed class SegmentScanner
         }
     }
 
-    /// <summary>Notes that data was lost here, and how what is written next goes on, and whether the loss cuts what came before.</summary>
+    /// <summary>Notes a loss here, whether it cuts what came before, and how what is written next goes on.</summary>
     public void Break(bool isCut, int group, GroupState? state, int? ticks)
     {
         Flush(isCut);
@@ -89,13 +95,13 @@ internal sealed class SegmentScanner
     private void Scan(long limit)
     {
         ReadOnlySpan<byte> bytes = Window.Padded;
-        int at = (int)(_scanned - Window.Start),
-            end = (int)(limit - Window.Start);
+        int at = (int)(_scanned - Window.Start);
+        int end = (int)(limit - Window.Start);
         for (; at < end && bytes[at..end].IndexOf((byte)0) is >= 0 and int found; at++)
         {
             at += found;
-            int lead = BitOperations.LeadingZeroCount((uint)bytes[at + 1]) - 24,
-                before = at == 0 ? 0 : BitOperations.TrailingZeroCount(bytes[at - 1] | 0x100);
+            int lead = BitOperations.LeadingZeroCount((uint)bytes[at + 1]) - 24;
+            int before = at == 0 ? 0 : BitOperations.TrailingZeroCount(bytes[at - 1] | 0x100);
             long one = (8 * (Window.Start + at + 1)) + lead;
             if (lead < 8 && before + 8 + lead >= H261Codes.StartCodeBits - 1 && one + 5 <= 8 * Window.End)
             {
