@@ -33,12 +33,15 @@ public class H261RepairTests
     }
 
     [Theory]
-    [InlineData(0)]
-    [InlineData(1)]
-    [InlineData(2)]
-    [InlineData(7)]
-    [InlineData(12)]
-    public void A_start_code_that_a_flip_hides_is_found(int group)
+    [InlineData(0, 8)]
+    [InlineData(1, 8)]
+    [InlineData(2, 8)]
+    [InlineData(7, 8)]
+    [InlineData(12, 8)]
+    [InlineData(7, 14)]
+    [InlineData(7, 15)]
+    [InlineData(7, 18)]
+    public void A_start_code_that_a_flip_hides_or_moves_is_found(int group, int bit)
     {
         string bits = BitText.Of(Stream);
         int start = (int)Clean[5].BitOffset;
@@ -47,10 +50,22 @@ public class H261RepairTests
             start = bits.IndexOf(StartCode, start + StartCode.Length, StringComparison.Ordinal);
         }
 
-        List<H261Picture> pictures = ColourClip.Decode(BitText.Flip(Stream, start + 8));
+        List<H261Picture> pictures = ColourClip.Decode(BitText.Flip(Stream, start + bit));
 
         Assert.Equal(double.PositiveInfinity, Quality(pictures));
-        Assert.Equal([start + 8L], pictures.SelectMany(picture => picture.RepairedBits));
+        Assert.Equal([(long)start + bit], pictures.SelectMany(picture => picture.RepairedBits));
+    }
+
+    [Fact]
+    public void A_flip_that_ends_a_padded_start_code_early_adds_no_picture()
+    {
+        int start = (int)Clean[5].BitOffset;
+        byte[] padded = BitText.ToBytes(BitText.Of(Stream).Insert(start, "0000"), '0');
+
+        List<H261Picture> pictures = ColourClip.Decode(BitText.Flip(padded, start + 15));
+
+        Assert.Equal(Clean.Select(picture => picture.Tick), pictures.Select(picture => picture.Tick));
+        Assert.Equal(double.PositiveInfinity, Quality(pictures));
     }
 
     [Fact]

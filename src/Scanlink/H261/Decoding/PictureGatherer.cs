@@ -138,6 +138,13 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         );
     }
 
+    /// <summary>After padding, a flip in a picture start code can make it end early, as if a group's.</summary>
+    private static bool IsShiftedHeader(List<Segment> all, int index) =>
+        all[index] is { Number: > 0, IsWhole: true } segment
+        && segment.End - segment.Start is > 12 and < 32
+        && index + 1 < all.Count
+        && all[index + 1] is { Number: 1, Resumes: null };
+
     private bool IsFirstHeader(List<Segment> all) =>
         all is [{ Number: 0 } first, { Number: 1 }, ..] && ReadHeader(scanner, first).IsSound;
 
@@ -178,6 +185,11 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
             )
             {
                 all[i] = all[i] with { Number = 0 };
+            }
+
+            if (last == layout.Groups[^1] && IsShiftedHeader(all, i))
+            {
+                all[i] = all[i] with { Number = -1 };
             }
 
             Segment segment = all[i];

@@ -72,7 +72,12 @@ internal sealed class PictureBits
     public void Redivide(GatheredPicture picture, Func<int, bool> isBroken)
     {
         Groups.RemoveAll(group => !picture.Layout.Has(group.Number));
-        if (!picture.Header.IsSound && Groups is [{ Number: > 1 } first, ..])
+        for (int i = 1; i < Groups.Count; i++)
+        {
+            Realign(i);
+        }
+
+        if (picture.IsDamaged && Groups is [{ Number: > 1 } first, ..])
         {
             Recover(0, 1, Math.Max(picture.Start, Origin) + PictureHeadBits, first.Start - Segment.HeadBits);
         }
@@ -84,7 +89,8 @@ internal sealed class PictureBits
             long end = isLast ? picture.End : Groups[i + 1].Start - Segment.HeadBits;
             int due = picture.Layout.After(group.Number);
             int next = isLast ? 0 : Groups[i + 1].Number;
-            if (due != next && isBroken(group.Number) && Recover(i + 1, due, group.Start, end))
+            bool hasSurplus = end > group.End || isBroken(group.Number);
+            if (due != next && hasSurplus && Recover(i + 1, due, group.Start, end))
             {
                 group.End = Groups[i + 1].Start - Segment.HeadBits;
             }
@@ -127,6 +133,30 @@ internal sealed class PictureBits
 
         Flip(position + count - 1 - BitOperations.Log2((uint)wrong));
         return true;
+    }
+
+    /// <summary>A flip near the end of a start code makes it seem to end early or late, with a wrong number.</summary>
+    private void Realign(int index)
+    {
+        Segment group = Groups[index];
+        int head = (1 << 4) | group.Number;
+        long found = group.Start - Segment.HeadBits;
+        if (Read(found, Segment.HeadBits) == head)
+        {
+            return;
+        }
+
+        foreach (int shift in (ReadOnlySpan<int>)[0, 1, -1, 2, -2, 3, -3, 4, -4])
+        {
+            long at = found + shift;
+            bool fits = at >= Groups[index - 1].Start && at + Segment.HeadBits <= group.End;
+            if (fits && FlipIfOneOff(at, Segment.HeadBits, head))
+            {
+                Groups[index - 1] = Groups[index - 1] with { End = Groups[index - 1].End + shift };
+                Groups[index] = group with { Start = at + Segment.HeadBits };
+                return;
+            }
+        }
     }
 
     /// <summary>Inserts a missing group if a header like its neighbour's is there but for one bit.</summary>
