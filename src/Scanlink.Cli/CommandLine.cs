@@ -358,16 +358,20 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
             "conference",
             Described(
                 "Join recorded sites as H.140's multipoint unit does.",
-                "conference a.e1 b.e1 c.e1 --out received"
+                "conference a.e1 b.e1 c.e1 --out received",
+                "conference a.e1 b.e1 c.e1 --out received --force c@2-5 --view a=b"
             )
         )
         {
             lines,
             folder,
         };
+        var controls = new ConferenceControls();
+        controls.AddTo(command);
         command.SetAction(parsed =>
         {
-            ConferenceJob.Run(parsed.GetRequiredValue(lines), parsed.GetRequiredValue(folder), terminal.Say);
+            string[] inputs = parsed.GetRequiredValue(lines);
+            ConferenceJob.RunWith(inputs, parsed.GetRequiredValue(folder), controls.Read(parsed, inputs), terminal.Say);
         });
         return command;
     }

@@ -16,6 +16,7 @@ internal static class ReadSettings
             AsCoded = settings.Has(Setting.AsCoded),
             Conceal = !settings.Has(Setting.NoConceal),
             Strict = settings.Has(Setting.Strict),
+            SplitScreen = SplitScreen.ChosenView(settings),
             Threads = threads,
             Form = FormSettings.Text(settings),
             Formats =

@@ -29,6 +29,9 @@ public sealed record ReadOptions
     /// <summary>Whether damaged parts are repaired or made up. If not, they show what arrived.</summary>
     public bool Conceal { get; init; } = true;
 
+    /// <summary>How to show the split-screen pictures of H.120 and H.261.</summary>
+    public SplitScreenView SplitScreen { get; init; }
+
     /// <summary>Whether each departure from the standard counts as damage.</summary>
     public bool Strict { get; init; }
 

@@ -25,6 +25,10 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
         _nextTick,
         _systemM;
     private Ratio? _rate;
+    private bool? _isSplitScreen;
+
+    /// <summary>Whether bit 3.15 has been zero, as it never is from a codec.</summary>
+    private bool _isFromMultipointUnit;
 
     /// <summary>If set, gets the video channel in place of the decoder.</summary>
     public Stream? Video { get; init; }
@@ -92,8 +96,10 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
             _rate is not null ? 0
             : block.Facilities.HasFlag(H130Facilities.SystemM) ? 1
             : -1;
+        NoteSplitScreen(block);
         Data?.Write(_octets, 0, block.Gather(SlotPlan.Of(_mode).Data, _octets));
-        Decode(_octets.AsSpan(0, block.Gather(SlotPlan.Of(_mode).Video, _octets)));
+        int count = block.Gather(SlotPlan.Of(_mode).Video, _octets);
+        Decode(_octets.AsSpan(0, count));
         if (block.Signals.HasFlag(H130Signals.Freeze))
         {
             _frozenAt = Blocks;
@@ -104,6 +110,19 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
     }
 
     public void Complete() => (_mode.HasFlag(H130Mode.Graphics) ? _graphics : _moving)?.Complete();
+
+    /// <summary>A multipoint unit may have its own use for bit 5 (H.140 8.1).</summary>
+    private void NoteSplitScreen(H130Block block)
+    {
+        if (block.Length < H130Block.Frames)
+        {
+            return;
+        }
+
+        H130Signals signals = block.Signals;
+        _isFromMultipointUnit |= !signals.HasFlag(H130Signals.Codec);
+        _isSplitScreen = signals.HasFlag(H130Signals.SplitScreen) || (!_isFromMultipointUnit && block.HasBit5);
+    }
 
     private H120Decoder Moving() =>
         _moving ??= new H120Decoder(
@@ -132,6 +151,6 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
                 ? _nextTick
                 : (long)Math.Max(0, Math.Round(Now - ((1 + LongestDelay) / 2)));
         _nextTick = picture.IsFrozen ? _nextTick : tick + 1;
-        take(picture with { Format = picture.Format with { Rate = _rate } }, tick);
+        take(picture with { Format = picture.Format with { Rate = _rate }, IsSplitScreen = _isSplitScreen }, tick);
     }
 }

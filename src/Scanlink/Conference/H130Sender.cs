@@ -23,7 +23,7 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
     /// <summary>Fills each block's data octets.</summary>
     public Action<Span<byte>>? Data { get; init; }
 
-    public H130Signals Signals { get; init; } = H130Signals.Codec | H130Signals.Colour;
+    public H130Signals Signals { get; set; } = H130Signals.Codec | H130Signals.Colour;
 
     public H130Facilities Facilities { get; init; } = H130Facilities.Ours;
 
@@ -77,6 +77,7 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
         block.Scatter(SlotPlan.Of(mode).Video, _waiting.Span);
         block.Scatter(SlotPlan.Of(mode).Data, _data);
         block.Announce(mode, Signals, Facilities);
+        block.HasBit5 = Signals.HasFlag(H130Signals.SplitScreen);
         _position += 8 * blockBytes;
     }
 

@@ -1,4 +1,5 @@
 using Scanlink.Media;
+using Scanlink.Vectors;
 
 namespace Scanlink.Containers;
 
@@ -6,7 +7,8 @@ namespace Scanlink.Containers;
 internal sealed class Y4mColour(VideoFormat format, Y4mSampling sampling, bool isFullRange)
 {
     private (byte[] Luma, byte[] Chroma)? _levels;
-    private (Picture Plane, Scaler Scaler)? _chroma;
+    private Picture? _chroma;
+    private Scaler[]? _scalers;
 
     /// <summary>Whether nothing needs doing.</summary>
     public bool IsAsStored => !isFullRange && sampling is { Depth: 8, OtherPlanes: 2, PixelsAcross: 2, PixelsDown: 2 };
@@ -30,13 +32,36 @@ internal sealed class Y4mColour(VideoFormat format, Y4mSampling sampling, bool i
         {
             int width = (format.Width + sampling.PixelsAcross - 1) / sampling.PixelsAcross,
                 height = (format.Height + sampling.PixelsDown - 1) / sampling.PixelsDown;
-            var (plane, scaler) = _chroma ??= (
-                new Picture(width, height),
-                new Scaler(width, height, picture.ChromaWidth, picture.ChromaHeight)
-            );
-            stored = Map(stored, _levels.Value.Chroma, plane.Samples);
-            scaler.Scale(new Plane(plane), picture.Plane(index));
+            _chroma ??= new Picture(width, height);
+            stored = Map(stored, _levels.Value.Chroma, _chroma.Samples);
+            Resample(new Plane(_chroma), picture.Plane(index));
         }
+    }
+
+    /// <summary>An interlaced picture's fields each keep their own colour.</summary>
+    private void Resample(Plane source, Plane target)
+    {
+        if (!FieldScaler.HasFields(format) || sampling.PixelsDown != 1)
+        {
+            _scalers ??= [new Scaler(source.Width, source.Height, target.Width, target.Height)];
+            _scalers[0].Scale(source, target);
+            return;
+        }
+
+        _scalers ??= [ScalerFor(source, target, 0), ScalerFor(source, target, 1)];
+        for (int parity = 0; parity < 2; parity++)
+        {
+            _scalers[parity].Scale(source.Field(parity), target.Field(parity));
+        }
+    }
+
+    /// <summary>In 4:2:0, colour lies a quarter of the way between two rows of the top field, or three quarters.</summary>
+    private static Scaler ScalerFor(Plane source, Plane target, int parity)
+    {
+        double step = (double)source.Width / target.Width;
+        var across = new RowFilter(source.Width, target.Width, (step - 1) / 2, step);
+        var down = new RowFilter(source.Field(parity).Height, target.Field(parity).Height, 0.25 + (parity / 2.0), 2);
+        return new Scaler(across, down, Simd.Best);
     }
 
     private byte[] Table(int zero, int range, int storedZero) =>

@@ -3,6 +3,19 @@ using Scanlink.Links;
 
 namespace Scanlink.H120;
 
+/// <summary>Where a stream of conditional replenishment has its colour.</summary>
+public enum H120ColourLayout
+{
+    /// <summary>The standard one, unless the stream shows that it is old.</summary>
+    Detected,
+
+    /// <summary>Each line has the colour of its own place and field (1.4.2.1).</summary>
+    Standard,
+
+    /// <summary>As Scanlink's first release wrote it: half a row off, and with R-Y from the other field.</summary>
+    Old,
+}
+
 /// <summary>How to decode H.120.</summary>
 public sealed record H120DecoderOptions
 {
@@ -14,6 +27,9 @@ public sealed record H120DecoderOptions
 
     /// <summary>Whether to be a 525-line terminal: frames come at 29.67 a second, and 625-line graphics lose their edges.</summary>
     public bool Is525Lines { get; init; }
+
+    /// <summary>Where conditional replenishment has its colour.</summary>
+    public H120ColourLayout ColourLayout { get; init; }
 
     internal bool UsesVectors { get; init; } = System.Runtime.Intrinsics.Vector128.IsHardwareAccelerated;
 }
@@ -98,6 +114,9 @@ public sealed class H120Decoder
         : PredictiveDecoder.Recognises(head) ? H120Stream.BarePredictive
         : null;
 
+    private void TakeReplenished(H120Picture picture) =>
+        _take(_options.Is525Lines ? picture with { Format = picture.Format with { Rate = StoreConverter.Rate525 } } : picture);
+
     private void Examine()
     {
         byte[] head = [.. _head];
@@ -115,19 +134,14 @@ public sealed class H120Decoder
         _decoder = kind switch
         {
             H120Stream.Replenishment => new ReplenishmentDecoder(
-                picture =>
-                    _take(
-                        _options.Is525Lines
-                            ? picture with
-                            {
-                                Format = picture.Format with { Rate = StoreConverter.Rate525 },
-                            }
-                            : picture
-                    ),
+                TakeReplenished,
                 _options.IsAsCoded,
                 _options.Conceals,
                 _options.UsesVectors
-            ),
+            )
+            {
+                ColourLayout = _options.ColourLayout,
+            },
             H120Stream.Graphics => new GraphicsDecoder(_take, _options.Conceals, _options.Is525Lines),
             _ => new PredictiveDecoder(_take, _options.Conceals),
         };

@@ -102,6 +102,7 @@ public sealed class H120Encoder
     internal void Encode(IColourSource source, Func<bool>? goesOn, Action drain)
     {
         var schedule = new FrameSchedule(source, Format, _options.Fit);
+        (Coder as ReplenishmentEncoder)?.HasFields = schedule.HasFields;
         foreach (var (frame, remaining) in schedule.Frames(goesOn))
         {
             Coder.Code(frame, remaining);

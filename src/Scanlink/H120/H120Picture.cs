@@ -68,6 +68,12 @@ public sealed record H120Picture(ColourPicture Picture, VideoFormat Format, H120
     /// <summary>Whether it came during a freeze, and is not to be shown.</summary>
     public bool IsFrozen { get; init; }
 
+    /// <summary>Whether it was read with <see cref="H120ColourLayout.Old"/>.</summary>
+    internal bool HasOldColour { get; init; }
+
+    /// <summary>Whether its line says that it is a split screen; null where nothing can say so.</summary>
+    internal bool? IsSplitScreen { get; init; }
+
     /// <summary>A graphics picture with all its colour resolution.</summary>
     internal Still? Still { get; init; }
 

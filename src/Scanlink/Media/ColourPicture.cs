@@ -68,6 +68,19 @@ public sealed unsafe class ColourPicture
             ? picture
             : new ColourPicture(width, height);
 
+    /// <summary>Copies a rectangle, whose corners are on even samples, to a place in another picture.</summary>
+    internal void CopyPart(int left, int top, ColourPicture target, int toLeft, int toTop, int width, int height)
+    {
+        for (int index = 0; index < 3; index++)
+        {
+            int step = index == 0 ? 1 : 2;
+            int across = (width + step - 1) / step;
+            int down = (height + step - 1) / step;
+            Plane part = Plane(index).Part(left / step, top / step, across, down);
+            part.CopyTo(target.Plane(index).Part(toLeft / step, toTop / step, across, down));
+        }
+    }
+
     /// <summary>0 is luma, 1 is Cb and 2 is Cr.</summary>
     internal Plane Plane(int index) =>
         index == 0

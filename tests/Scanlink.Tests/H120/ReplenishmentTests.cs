@@ -264,7 +264,8 @@ public class ReplenishmentTests
         FieldStore[] fields = [new(), new()];
         new StoreConverter(isAsCoded: false).ToFields(
             ColourClip.Draw(1, 256, 286, (_, plane, _, _) => (byte)(plane == 1 ? 212 : 44)).Pictures[0],
-            fields
+            fields,
+            hasFields: false
         );
         Assert.Equal(
             (239, 17, 17, 239),

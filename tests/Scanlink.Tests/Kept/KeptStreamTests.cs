@@ -28,6 +28,8 @@ public sealed class KeptStreamTests : Workspace
         ("still.h261", "--size qcif --still", "94A49AE1DAEE2487"),
         ("scene.h221", "--size qcif --rate 384k --sound", "A08F4E12AA1063B4"),
         ("scene.h120", "", "BB8974A512620A43"),
+        ("old-fields.h120", "--rate 400k", "F47964F128E12675"),
+        ("split.e1", "--rate 768k --split-screen stacked", "7D68E0BA288C0B2C"),
         ("predictive.h120", "--codec h120-mc", "421461D49A57A191"),
         ("predictive-1993.h120", "--codec h120-mc --rate 700k", "F4F946FD37A44F59"),
         ("graphics.h120", "--graphics 1", "E5DAC1ACAEA06E9D"),

@@ -14,7 +14,7 @@ internal sealed class H120Format(string name, string description, params string[
     internal override bool IsVideo => true;
 
     /// <summary>Without a line's frames there is neither sound nor data.</summary>
-    public override IReadOnlyList<Setting> UsedSettings { get; } = [H120Settings.Lines, .. LinkSettings.All];
+    public override IReadOnlyList<Setting> UsedSettings => H120Settings.ForReading;
 
     internal override IReadOnlyList<Detector> Detectors { get; } =
         name == H120Settings.Predictive
@@ -42,6 +42,23 @@ internal sealed class H120Format(string name, string description, params string[
                 )
             );
 
+    /// <summary>Opens moving pictures, which may be a split screen.</summary>
+    /// <param name="input">The source.</param>
+    /// <param name="context">Has the settings.</param>
+    /// <param name="isLine">Whether they go on a line, and not in a bare stream.</param>
+    public static Footage OpenFootage(Input input, EncodeContext context, bool isLine)
+    {
+        bool isPredictive = H120Settings.IsPredictive(context.Settings);
+        if (SplitScreen.IsAsked(context.Settings) && (isPredictive || !isLine))
+        {
+            context.Log.Note("only a line of section 1 or 2 can signal a split screen, so this stream does not say so");
+        }
+
+        return isPredictive
+            ? SplitScreen.OpenFootage(input, context, TdmConverter.Format.Width, TdmConverter.Format.Height)
+            : SplitScreen.OpenFootage(input, context, StoreConverter.Format.Width, 576);
+    }
+
     /// <summary>Ends a job that coded some footage, and says what came of it.</summary>
     public static void Conclude(H120Encoder encoder, Footage footage, Input input, EncodeContext context)
     {
@@ -55,9 +72,8 @@ internal sealed class H120Format(string name, string description, params string[
             context.Log.Note("the source is stretched to 4:3; --fit pad or --fit crop keeps its shape");
         }
 
-        context.Log.Note(
-            $"H.120: {Words.Count(encoder.Frames, "frame")} of {encoder.Format.Width} x {encoder.Format.Height}, with video at {Words.Rate(encoder.Rate)}"
-        );
+        string frames = $"{Words.Count(encoder.Frames, "frame")} of {encoder.Format.Width} x {encoder.Format.Height}";
+        context.Log.Note($"H.120: {frames}, with video at {Words.Rate(encoder.Rate)}");
     }
 
     internal override FormatOptions ParseOptions(Settings settings) => H120Settings.Reading(settings);
@@ -75,7 +91,7 @@ internal sealed class H120Format(string name, string description, params string[
         }
         else if (options.Codec is H120Codec.Replenishment or H120Codec.Predictive)
         {
-            using Footage footage = context.OpenFootage(input, isColour: true);
+            using Footage footage = OpenFootage(input, context, isLine: false);
             var encoder = new H120Encoder(footage.Format, options);
             context.CodedRate = encoder.Rate;
             encoder.Encode(footage, context.OpenBits());
@@ -103,7 +119,7 @@ internal sealed class H120Format(string name, string description, params string[
             H120Settings.DecoderOptions(context.Options)
         );
         var buffer = new byte[1 << 16];
-        for (int count; (count = input.Read(buffer)) > 0; )
+        for (int count = input.Read(buffer); count > 0; count = input.Read(buffer))
         {
             decoder.Write(buffer.AsSpan(0, count));
         }

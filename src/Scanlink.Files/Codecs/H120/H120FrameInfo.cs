@@ -19,9 +19,7 @@ internal static class H120FrameInfo
 
     public static FrameInfo Of(H120Picture picture, long frame, bool conceals) =>
         new(
-            picture.Still is not null ? "H.120 graphics"
-                : picture.Codec == H120Codec.Predictive ? "H.120 section 3"
-                : "H.120",
+            NameOf(picture.Codec),
             picture.Format
         )
         {
@@ -47,8 +45,17 @@ internal static class H120FrameInfo
                     ["subsampled_lines"] = picture.SubsampledLines,
                     ["omitted_lines"] = picture.OmittedLines,
                     ["update"] = picture.IsUpdate ? true : null,
+                    ["split_screen"] = picture.IsSplitScreen == true ? true : null,
                     ["refresh_requested"] = picture.RequestsRefresh ? true : null,
                     ["wrong_parity"] = picture.HasWrongParity ? true : null,
                 },
+        };
+
+    private static string NameOf(H120Codec codec) =>
+        codec switch
+        {
+            H120Codec.Replenishment => "H.120",
+            H120Codec.Predictive => "H.120 section 3",
+            _ => "H.120 graphics",
         };
 }

@@ -6,8 +6,9 @@ using Scanlink.Media;
 namespace Scanlink.Files;
 
 /// <summary>Shows, reports and sums up H.120 pictures, whatever carried them.</summary>
-internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
+internal sealed class H120Reading(DecodeContext context, PictureOutput? pictures)
 {
+    private readonly SplitScreenOutput? _halves = SplitScreenOutput.For(pictures, context);
     private readonly Report? _report = context.Report;
     private readonly bool _isAsCoded = context.Options.AsCoded;
     private H120Picture? _first;
@@ -20,12 +21,16 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
         _updates,
         _refreshed,
         _subsampled,
-        _omitted;
+        _omitted,
+        _split,
+        _oldColour;
 
     public long Pictures { get; private set; }
 
+    private PictureOutput? Output => _halves ?? pictures;
+
     private Timeline Timeline =>
-        field ??= new Timeline(() => output!.Write(_shown!.Value.Picture, _shown.Value.Format, isRepeat: true));
+        field ??= new Timeline(() => Output!.Write(_shown!.Value.Picture, _shown.Value.Format, isRepeat: true));
 
     /// <param name="picture">The picture.</param>
     /// <param name="tick">On a line, the frame at which it is due.</param>
@@ -39,23 +44,11 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
         }
 
         context.Viewer?.Invoke(H120FrameInfo.Of(picture, tick ?? Pictures, conceals: context.Options.Conceal));
-        (_first, Pictures, _bits, _updates) = (
-            _first ?? picture,
-            Pictures + 1,
-            _bits + picture.Bits,
-            _updates + (picture.IsUpdate ? 1 : 0)
-        );
-        (_damaged, _damagedLines, _wrongParity) = (
-            _damaged + Math.Min(picture.DamagedLines, 1),
-            _damagedLines + picture.DamagedLines,
-            _wrongParity + (picture.HasWrongParity ? 1 : 0)
-        );
-        (_refreshed, _subsampled, _omitted) = (
-            _refreshed + picture.RefreshedLines,
-            _subsampled + picture.SubsampledLines,
-            _omitted + picture.OmittedLines
-        );
-        if (output is not null)
+        Count(picture);
+
+        // Where a stream cannot say whether it is split, the user who asks for the halves is believed.
+        _halves?.IsSplit = picture.Still is null && picture.IsSplitScreen != false;
+        if (Output is { } output)
         {
             Show(picture, _isAsCoded ? null : tick, output);
         }
@@ -69,7 +62,7 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
         Hold(endTick);
         if (_first is not null)
         {
-            output?.Complete();
+            Output?.Complete();
             Describe(facts, _first);
         }
 
@@ -85,7 +78,8 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
                 corrections.Bits + corrections.Failures,
                 DamageKind.Errors,
                 Remedy.Corrected,
-                $"error correction put {Words.Count(corrections.Bits, "bit")} right, and failed in {Words.Count(corrections.Failures, "code word")}"
+                $"error correction put {Words.Count(corrections.Bits, "bit")} right, "
+                    + $"and failed in {Words.Count(corrections.Failures, "code word")}"
             );
         }
 
@@ -99,15 +93,33 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
             _damaged,
             DamageKind.Errors,
             context.Options.Remedy,
-            $"damage in {_damaged} of {Words.Count(Pictures, "picture")}: {Words.Count(_damagedLines, "line")} {(!context.Options.Conceal ? "left as received" : "concealed")}; --report says where"
+            $"damage in {_damaged} of {Words.Count(Pictures, "picture")}: {Words.Count(_damagedLines, "line")} "
+                + $"{(context.Options.Conceal ? "concealed" : "left as received")}; --report says where"
         );
         context.Log.Damage(
             _wrongParity,
             DamageKind.Errors,
             Remedy.None,
-            $"the frame memory's parity is wrong in {Words.Count(_wrongParity, "picture")}, so they differ from the encoder's"
+            $"the frame memory's parity is wrong in {Words.Count(_wrongParity, "picture")}, "
+                + "so they differ from the encoder's"
         );
         return context.Conclude(facts);
+    }
+
+    private void Count(H120Picture picture)
+    {
+        _first ??= picture;
+        Pictures++;
+        _bits += picture.Bits;
+        _updates += picture.IsUpdate ? 1 : 0;
+        _damaged += Math.Min(picture.DamagedLines, 1);
+        _damagedLines += picture.DamagedLines;
+        _wrongParity += picture.HasWrongParity ? 1 : 0;
+        _refreshed += picture.RefreshedLines;
+        _subsampled += picture.SubsampledLines;
+        _omitted += picture.OmittedLines;
+        _split += picture.IsSplitScreen == true ? 1 : 0;
+        _oldColour += picture.HasOldColour ? 1 : 0;
     }
 
     private void Show(H120Picture picture, long? tick, PictureOutput target)
@@ -161,6 +173,7 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
             ["update"] = picture.IsUpdate,
             ["frozen"] = picture.IsFrozen,
             ["wrong_parity"] = picture.HasWrongParity,
+            ["split_screen"] = picture.IsSplitScreen == true,
         };
 
     private void Describe(JsonObject facts, H120Picture first)
@@ -170,7 +183,8 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
             H120Codec.Replenishment => "h120",
             H120Codec.Predictive => H120Settings.Predictive,
             H120Codec.Graphics2 => "graphics mode 2",
-            _ => first.Codec == H120Codec.Graphics1 ? "graphics mode 1" : "graphics mode 1, 525 lines",
+            H120Codec.Graphics1 => "graphics mode 1",
+            _ => "graphics mode 1, 525 lines",
         };
         (facts["width"], facts["height"], facts["pictures"]) = (first.Format.Width, first.Format.Height, Pictures);
         if (first is { Still: null, Format.Rate: { } rate })
@@ -187,6 +201,8 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? output)
                 facts["updates"],
                 facts["frozen_pictures"]
             ) = (_refreshed, _subsampled, _omitted, _updates, _frozen);
+            facts["split_screen_pictures"] = _split > 0 ? _split : null;
+            facts["old_colour_pictures"] = _oldColour > 0 ? _oldColour : null;
         }
 
         (facts["damaged_pictures"], facts["damaged_lines"], facts["wrong_parity"]) = (

@@ -10,6 +10,9 @@ public sealed record H120ReadOptions : FormatOptions
     /// Whether to be a 525-line terminal: frames come at 29.67 a second, and 625-line graphics lose their edges.
     /// </summary>
     public bool Is525Lines { get; init; }
+
+    /// <summary>Where conditional replenishment has its colour.</summary>
+    public H120ColourLayout ColourLayout { get; init; }
 }
 
 /// <summary>The settings of H.120 and its lines.</summary>
@@ -21,6 +24,11 @@ internal static class H120Settings
         "lines",
         "625|525|525-625",
         "H.120's television standard; 525-625 is a 525-line terminal that calls a 625-line one."
+    );
+    public static readonly Setting ColourLayout = new(
+        "colour-layout",
+        "standard|old",
+        "Read H.120's colour by the text, or as Scanlink's first release wrote it; by default the stream shows which."
     );
     public static readonly Setting Graphics = new(
         "graphics",
@@ -44,7 +52,10 @@ internal static class H120Settings
     );
 
     public static IReadOnlyList<Setting> ForVideo { get; } =
-    [Setting.Rate, Setting.Effort, Setting.Fit, Lines, Graphics, Setting.Grey, .. LinkSettings.All];
+    [Setting.Rate, Setting.Effort, Setting.Fit, Lines, Graphics, Setting.Grey, SplitScreen.Source, SplitScreen.Right, .. LinkSettings.All];
+
+    /// <summary>Those for reading video, alone or in a line.</summary>
+    public static IReadOnlyList<Setting> ForReading { get; } = [Lines, ColourLayout, SplitScreen.View, .. LinkSettings.All];
 
     public static bool IsPredictive(Settings settings) =>
         Predictive.Equals(settings.Text(Setting.Codec), StringComparison.OrdinalIgnoreCase);
@@ -63,15 +74,15 @@ internal static class H120Settings
             throw Settings.Wrong($"--{other.Name} belongs to sections 1 and 2 of H.120, not to {Predictive}");
         }
 
+        ScanlinkException.RequireSetting(
+            !settings.Has(Graphics) || !SplitScreen.IsAsked(settings),
+            "graphics have no split screen"
+        );
+        H120Codec mode1 = Is525(settings, is525ByDefault).Far ? H120Codec.Graphics525 : H120Codec.Graphics1;
+        H120Codec moving = IsPredictive(settings) ? H120Codec.Predictive : H120Codec.Replenishment;
         return new()
         {
-            Codec = IsPredictive(settings)
-                ? H120Codec.Predictive
-                : settings.Choice(
-                    Graphics,
-                    Is525(settings, is525ByDefault).Far ? H120Codec.Graphics525 : H120Codec.Graphics1,
-                    H120Codec.Graphics2
-                ) ?? H120Codec.Replenishment,
+            Codec = settings.Choice(Graphics, mode1, H120Codec.Graphics2) ?? moving,
             Rate = rate is { } given ? int.CreateSaturating(given) : null,
             Is525Lines = Is525(settings, is525ByDefault).Far,
             IsMonochrome = settings.Has(Setting.Grey),
@@ -80,7 +91,12 @@ internal static class H120Settings
         };
     }
 
-    public static H120ReadOptions Reading(Settings settings) => new() { Is525Lines = Is525(settings).Far };
+    public static H120ReadOptions Reading(Settings settings) => new()
+        {
+            Is525Lines = Is525(settings).Far,
+            ColourLayout =
+                settings.Choice(ColourLayout, H120ColourLayout.Standard, H120ColourLayout.Old) ?? H120ColourLayout.Detected,
+        };
 
     public static H120DecoderOptions DecoderOptions(ReadOptions options) =>
         new()
@@ -88,23 +104,38 @@ internal static class H120Settings
             IsAsCoded = options.AsCoded,
             Conceals = options.Conceal,
             Is525Lines = options.For<H120ReadOptions>().Is525Lines,
+            ColourLayout = options.For<H120ReadOptions>().ColourLayout,
         };
 
-    public static H130Mode Mode(Settings settings, H130Structure structure)
+    public static H130Mode Mode(Settings settings, H130Structure structure) =>
+        DataMode(settings, structure)
+        | RateMode(settings, structure)
+        | (settings.Has(Switched) ? H130Mode.Slot16Clear : 0)
+        | (settings.Has(Correction) ? H130Mode.Corrected : 0)
+        | (settings.Has(Graphics) ? H130Mode.Graphics : 0);
+
+    private static H130Mode DataMode(Settings settings, H130Structure structure)
     {
-        H130Mode data = !settings.Has(H221Format.DataIn)
-            ? (settings.Has(DataRate) ? throw Settings.Wrong("--data-rate needs --data") : H130Mode.None)
-            : settings.Rate(DataRate) switch
-            {
-                null or 64_000 => H130Mode.DataInSlot17,
-                _ when structure == H130Structure.StuffedT1 => throw Settings.Wrong("section 3's data channel has 64k"),
-                32_000 => H130Mode.DataInSlot2,
-                96_000 => H130Mode.DataInSlot2 | H130Mode.DataInSlot17,
-                128_000 => H130Mode.DataInSlot17 | H130Mode.DataInSlot18,
-                160_000 => H130Mode.AllData,
-                _ => throw Settings.Wrong("--data-rate takes 32k, 64k, 96k, 128k or 160k"),
-            };
-        H130Mode rate = (settings.Rate(Setting.Rate), structure) switch
+        if (!settings.Has(H221Format.DataIn))
+        {
+            ScanlinkException.RequireSetting(!settings.Has(DataRate), "--data-rate needs --data");
+            return H130Mode.None;
+        }
+
+        return settings.Rate(DataRate) switch
+        {
+            null or 64_000 => H130Mode.DataInSlot17,
+            _ when structure == H130Structure.StuffedT1 => throw Settings.Wrong("section 3's data channel has 64k"),
+            32_000 => H130Mode.DataInSlot2,
+            96_000 => H130Mode.DataInSlot2 | H130Mode.DataInSlot17,
+            128_000 => H130Mode.DataInSlot17 | H130Mode.DataInSlot18,
+            160_000 => H130Mode.AllData,
+            _ => throw Settings.Wrong("--data-rate takes 32k, 64k, 96k, 128k or 160k"),
+        };
+    }
+
+    private static H130Mode RateMode(Settings settings, H130Structure structure) =>
+        (settings.Rate(Setting.Rate), structure) switch
         {
             (null or 2_048_000 or 1_920_000, H130Structure.E1)
             or (null or 1_544_000 or 1_536_000, H130Structure.StuffedT1) => H130Mode.None,
@@ -118,10 +149,4 @@ internal static class H120Settings
                 $"this line works at {(structure == H130Structure.E1 ? "2048k, " : "")}1536k, 1152k or 768k"
             ),
         };
-        return data
-            | rate
-            | (settings.Has(Switched) ? H130Mode.Slot16Clear : 0)
-            | (settings.Has(Correction) ? H130Mode.Corrected : 0)
-            | (settings.Has(Graphics) ? H130Mode.Graphics : 0);
-    }
 }

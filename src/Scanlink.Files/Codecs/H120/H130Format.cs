@@ -7,7 +7,7 @@ namespace Scanlink.Files;
 internal sealed class H130Format(string name, string description, bool isE1) : Codec(name, description, "." + name)
 {
     public static IReadOnlyList<Setting> ReadingSettings { get; } =
-    [Setting.Sound, H221Format.DataOut, H120Settings.Lines, .. LinkSettings.All];
+    [Setting.Sound, H221Format.DataOut, .. H120Settings.ForReading];
 
     public override IReadOnlyList<Setting> DecodeSettings => ReadingSettings;
 
@@ -36,11 +36,7 @@ internal sealed class H130Format(string name, string description, bool isE1) : C
 
     public override void Encode(Input input, EncodeContext context)
     {
-        H130Structure structure =
-            !H120Settings.IsPredictive(context.Settings) ? (isE1 ? H130Structure.E1 : H130Structure.ScrambledT1)
-            : isE1
-                ? throw Settings.Wrong($"{H120Settings.Predictive} has no frame structure at 2048 kbit/s; write a .t1")
-            : H130Structure.StuffedT1;
+        H130Structure structure = StructureFor(context.Settings);
         context.CodedRate = isE1 ? 2_048_000 : 1_544_000;
         var writer = new H130Writer(structure, context.OpenBits());
         if (IsLine(input))
@@ -56,8 +52,23 @@ internal sealed class H130Format(string name, string description, bool isE1) : C
         if (writer.ForcedErrors > 0)
         {
             context.Log.Warn(
-                $"the scrambler had to spoil {Words.Count(writer.ForcedErrors, "bit")} to limit a run of zeros, as H.130 2.4.3 allows; a line with --fec corrects them"
+                $"the scrambler had to spoil {Words.Count(writer.ForcedErrors, "bit")} to limit a run of zeros, "
+                    + "as H.130 2.4.3 allows; a line with --fec corrects them"
             );
         }
+    }
+
+    private H130Structure StructureFor(Settings settings)
+    {
+        if (!H120Settings.IsPredictive(settings))
+        {
+            return isE1 ? H130Structure.E1 : H130Structure.ScrambledT1;
+        }
+
+        ScanlinkException.RequireSetting(
+            !isE1,
+            $"{H120Settings.Predictive} has no frame structure at 2048 kbit/s; write a .t1"
+        );
+        return H130Structure.StuffedT1;
     }
 }

@@ -35,7 +35,7 @@ internal sealed class LineEncoding(EncodeContext context, H130Structure structur
             return;
         }
 
-        using Footage footage = context.OpenFootage(input, isColour: true);
+        using Footage footage = H120Format.OpenFootage(input, context, isLine: true);
         var encoder = new H120Encoder(footage.Format, options);
         H130Sender sender = NewSender(encoder.Coder.Output, encoder.Coder);
 
@@ -52,7 +52,7 @@ internal sealed class LineEncoding(EncodeContext context, H130Structure structur
             new(structure, mode, video, coder)
             {
                 Data = ReadData,
-                Signals = H130Signals.Codec | (options.IsMonochrome ? 0 : H130Signals.Colour),
+                Signals = H130Signals.Codec | (options.IsMonochrome ? 0 : H130Signals.Colour) | (SplitScreen.IsAsked(settings) ? H130Signals.SplitScreen : 0),
                 Facilities =
                     H130Facilities.Ours | (H120Settings.Is525(settings, isT1).Near ? H130Facilities.SystemM : 0),
             };
@@ -84,18 +84,25 @@ internal sealed class LineEncoding(EncodeContext context, H130Structure structur
     /// <summary>The last picture is sent whole each time, so that none is left half replaced.</summary>
     private void SendGraphics(IEnumerable<byte[]> pictures, BitWriter fields, H130Sender sender)
     {
-        using IEnumerator<byte[]> each = pictures.GetEnumerator();
-        for (
-            byte[] picture = [];
-            (each.MoveNext() && (picture = each.Current).Length > 0) || (GoesOn && picture.Length > 0);
+        byte[]? last = null;
+        foreach (byte[] picture in pictures)
+        {
+            last = picture;
+            Send(picture);
+        }
 
-        )
+        while (last is not null && GoesOn)
+        {
+            Send(last);
+        }
+
+        SendWhile(sender, () => sender.WaitingBits > 0);
+
+        void Send(byte[] picture)
         {
             fields.Append(picture, 8L * picture.Length);
             SendWhile(sender, () => sender.IsReady);
         }
-
-        SendWhile(sender, () => sender.WaitingBits > 0);
     }
 
     private void SendWhile(H130Sender sender, Func<bool> isDue)
@@ -105,8 +112,14 @@ internal sealed class LineEncoding(EncodeContext context, H130Structure structur
         while (isDue())
         {
             _sound?.Read(samples);
-            _wide?.Encode(samples, octets);
-            G711.ALaw.Encode(_wide is null ? samples : [], octets);
+            if (_wide is null)
+            {
+                G711.ALaw.Encode(samples, octets);
+            }
+            else
+            {
+                _wide.Encode(samples, octets);
+            }
             for (int frame = 0; frame < octets.Length; frame++)
             {
                 _block.Sound(frame) = octets[frame];
@@ -122,7 +135,8 @@ internal sealed class LineEncoding(EncodeContext context, H130Structure structur
     {
         foreach (ref byte octet in octets)
         {
-            (octet, _nextData) = ((byte)_nextData, _nextData < 0 ? -1 : _data!.ReadByte());
+            octet = (byte)_nextData;
+            _nextData = _nextData < 0 ? -1 : _data!.ReadByte();
         }
     }
 }

@@ -56,7 +56,7 @@ internal sealed class CallEncoding(EncodeContext context) : IDisposable
         Stream output = context.OpenBits();
         if (hasVideo)
         {
-            using Footage footage = context.OpenFootage(input, isColour: true);
+            using Footage footage = H261Format.OpenFootage(input, context, options);
             H261Size? size = options.Size ?? (plan.Slots == 1 ? H261Size.Qcif : null);
             var encoder = new H261Encoder(
                 footage.Format,

@@ -30,7 +30,7 @@ internal sealed class H221Format()
     );
 
     public override IReadOnlyList<Setting> DecodeSettings { get; } =
-    [Setting.Sound, DataOut, ApplicationOut, .. LinkSettings.All];
+    [Setting.Sound, DataOut, ApplicationOut, SplitScreen.View, .. LinkSettings.All];
 
     public override IReadOnlyList<Setting> EncodeSettings { get; } =
     [.. H261Format.VideoSettings, SoundIn, SoundMode, DataIn, DataRate, ApplicationIn, .. LinkSettings.All];

@@ -31,9 +31,9 @@ internal sealed class H261Format()
 
     /// <summary>Those that also apply inside H.221.</summary>
     public static IReadOnlyList<Setting> VideoSettings { get; } =
-    [Setting.Rate, Setting.Effort, Setting.Fit, Size, Still, IntraPeriod];
+    [Setting.Rate, Setting.Effort, Setting.Fit, Size, Still, IntraPeriod, SplitScreen.Source, SplitScreen.Right];
 
-    public override IReadOnlyList<Setting> DecodeSettings => LinkSettings.All;
+    public override IReadOnlyList<Setting> DecodeSettings { get; } = [SplitScreen.View, .. LinkSettings.All];
 
     public override IReadOnlyList<Setting> EncodeSettings { get; } =
     [.. VideoSettings, Quantizer, Framed, .. LinkSettings.All];
@@ -58,7 +58,15 @@ internal sealed class H261Format()
             IsStill = settings.Has(Still),
             IntraPeriod = (int?)settings.Number(IntraPeriod, 1, int.MaxValue),
             Fit = settings.ChosenFit(),
+            SplitScreen = SplitScreen.IsAsked(settings),
         };
+
+    /// <summary>A split screen is put together at the coded size, so that its halves meet cleanly.</summary>
+    public static Footage OpenFootage(Input input, EncodeContext context, H261EncoderOptions options)
+    {
+        int times = (options.Size == H261Size.Qcif ? 1 : 2) * (options.IsStill ? 2 : 1);
+        return SplitScreen.OpenFootage(input, context, 176 * times, 144 * times);
+    }
 
     /// <summary>Ends a job that coded some footage, and says what came of it.</summary>
     public static void Conclude(
@@ -123,7 +131,7 @@ internal sealed class H261Format()
     public override void Encode(Input input, EncodeContext context)
     {
         H261EncoderOptions options = Options(context.Settings);
-        using Footage footage = context.OpenFootage(input, isColour: true);
+        using Footage footage = OpenFootage(input, context, options);
         var encoder = new H261Encoder(footage.Format, options);
         context.CodedRate = options.Rate;
         Conclude(encoder.Encode(footage, context.OpenBits(), context.Threads), encoder, footage, input, context);

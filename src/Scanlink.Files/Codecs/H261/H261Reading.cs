@@ -9,6 +9,7 @@ internal sealed class H261Reading
 {
     private readonly DecodeContext _context;
     private readonly PictureOutput? _output;
+    private readonly SplitScreenOutput? _halves;
     private readonly H261Presenter _presenter;
     private readonly Report? _report;
     private H261Picture? _first;
@@ -26,15 +27,17 @@ internal sealed class H261Reading
     private long _oversized;
     private long _coded;
     private long _intra;
+    private long _split;
     private double _quantizers;
     private StampedPictures? _stamps;
 
     public H261Reading(DecodeContext context, PictureOutput? output)
     {
         _context = context;
-        _output = output;
+        _halves = SplitScreenOutput.For(output, context);
+        _output = _halves ?? output;
         _report = context.Report;
-        _presenter = new H261Presenter(output ?? PictureOutput.Nowhere, context.Options.AsCoded);
+        _presenter = new H261Presenter(_output ?? PictureOutput.Nowhere, context.Options.AsCoded);
     }
 
     public bool Conceals => _context.Options.Conceal;
@@ -59,6 +62,13 @@ internal sealed class H261Reading
             _presenter.HoldUntil(picture.Tick, LayoutOf(picture).Format);
         }
 
+        // A damaged picture's header may be wrong too.
+        if (!picture.IsDamaged || _first is null)
+        {
+            _halves?.IsSplit = picture.IsSplitScreen;
+        }
+
+        _split += picture.IsSplitScreen ? 1 : 0;
         _presenter.Write(picture);
         Count(picture);
         _context.Viewer?.Invoke(
@@ -194,6 +204,7 @@ internal sealed class H261Reading
         facts["skipped_pictures"] = _presenter.Stills > 0 ? null : ticks - Pictures;
         facts["stills"] = _presenter.Stills > 0 ? _presenter.Stills : null;
         facts.TryAdd("seconds", Seconds(ticks));
+        facts["split_screen_pictures"] = _split > 0 ? _split : null;
         facts["video_bit_rate"] = (long)Math.Round(_bits * Layout.Clock.Value / ticks);
         facts["stuffing_bits"] = _stuffing;
         facts["mean_quantizer"] = Math.Round(_quantizers / Math.Max(_coded, 1), 2);

@@ -58,7 +58,7 @@ internal sealed partial class FfmpegConversion
             _filters.Add(turning);
         }
 
-        string matrix = isRgb ? $":out_color_matrix=bt601:{Exactly}" : ":interl=-1";
+        string matrix = isRgb ? $":out_color_matrix=bt601:{Exactly}:interl=-1" : ":interl=-1";
         _filters.Add(isColour ? $"scale=out_range=tv{matrix}" : $"scale=out_range=pc{matrix}");
         string graph = string.Join(',', _filters);
         string[] decoder = probe.AlphaDecoder is null ? [] : ["-c:v", probe.AlphaDecoder];
@@ -144,7 +144,7 @@ internal sealed partial class FfmpegConversion
             return false;
         }
 
-        _filters.Add($"scale={Exactly},format={rgb}");
+        _filters.Add($"scale={Exactly}:interl=-1,format={rgb}");
         return true;
     }
 

@@ -5,8 +5,8 @@ using static Scanlink.H120.ReplenishmentCodes;
 
 namespace Scanlink.H120;
 
-/// <summary>A cluster: the place of its first element in the row, that element's value, and where its code numbers are.</summary>
-internal readonly record struct Cluster(int First, byte Value, int CodeStart, int CodeCount);
+/// <summary>A cluster: the places of its ends in the row, the first element's value, and where its code numbers are.</summary>
+internal readonly record struct Cluster(int First, int Last, byte Value, int CodeStart, int CodeCount);
 
 /// <summary>A line as parsed. It is only applied once its place in the field is known.</summary>
 internal sealed class ParsedLine
@@ -78,7 +78,7 @@ internal static class LineParser
                 return -1;
             }
 
-            line.Clusters.Add(new Cluster(first, (byte)value, count, codes));
+            line.Clusters.Add(new Cluster(first, last, (byte)value, count, codes));
             (earliest, count) = (last + 1, count + codes);
             if (!hasEnd)
             {

@@ -47,6 +47,12 @@ internal sealed class ReplenishmentEncoder : VideoCoder
     /// <summary>Is called after each field that is sent.</summary>
     public Action? FieldSent { get; set; }
 
+    /// <summary>Whether a frame's two fields show different moments.</summary>
+    public bool HasFields { get; set; }
+
+    /// <summary>Whether a fast update has been asked for, and has yet to renew every line.</summary>
+    public bool IsUpdating => _awaitsUpdate || _owed.Min() < Lines;
+
     private double FieldDrain => Rate * _lineSeconds * (Lines + 1);
 
     public override void RequestUpdate() => _awaitsUpdate = true;
@@ -64,7 +70,7 @@ internal sealed class ReplenishmentEncoder : VideoCoder
             spare - (refreshes * _lines.PcmBits) - (2 * Lines * LineStartBits)
         );
         _refresh.Extend(remaining == 1 ? 0 : (int)(surplus / _lines.PcmBits));
-        bool isUpdating = _awaitsUpdate || _owed.Min() < Lines;
+        bool isUpdating = IsUpdating;
         long clusterBits = CodeField(source[0], 0, plan);
         omits &=
             !isUpdating
@@ -85,7 +91,7 @@ internal sealed class ReplenishmentEncoder : VideoCoder
 
     protected override void CodeFrame(ColourPicture frame, int? remaining)
     {
-        _converter.ToFields(frame, _source);
+        _converter.ToFields(frame, _source, HasFields);
         Code(_source, remaining);
     }
 
@@ -136,7 +142,9 @@ internal sealed class ReplenishmentEncoder : VideoCoder
         store.Row(line).CopyTo(kept);
         for (var (attempt, start) = (1, Output.Length); ; attempt++)
         {
-            Output.Write((ulong)((Sync << 4) | (plan?.IsSubsampled == true ? 8 : 0) | (line & 7)), LineStartBits);
+            // S means nothing on a PCM line (1.5.5). It is set there for the sake of OldColourDetector.
+            int subsampling = isPcm || plan?.IsSubsampled == true ? 8 : 0;
+            Output.Write((ulong)((Sync << 4) | subsampling | (line & 7)), LineStartBits);
             if (isPcm)
             {
                 _lines.WritePcm(source, store, line);

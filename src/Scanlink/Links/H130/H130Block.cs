@@ -46,6 +46,24 @@ internal sealed class H130Block
                 .Range(0, Multiframes)
                 .Aggregate(0, (bits, multiframe) => (2 * bits) + (Word(3, multiframe) >> 7));
 
+    /// <summary>
+    /// Whether bit 5 stays at one. From a codec without a message channel that means a split screen (H.130 1.3), and in
+    /// H.140 8.1 forcing or being on the air.
+    /// </summary>
+    public bool HasBit5
+    {
+        get => Vote(5) == 0xFF;
+        set
+        {
+            for (int multiframe = 0; multiframe < Multiframes; multiframe++)
+            {
+                SetWord(5, multiframe, value ? 0xFF : 0);
+            }
+        }
+    }
+
+    public static TimeSpan TimeOf(long index) => TimeSpan.FromMilliseconds(16 * index);
+
     /// <summary>Bit 8 of the codec-to-codec octet with this number, from 0 to 63.</summary>
     public static int AlignmentBit(int octet) => (Alignment >> (7 - (octet % 8 == 7 ? octet / 8 : octet % 8))) & 1;
 
