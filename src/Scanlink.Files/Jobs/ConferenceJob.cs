@@ -68,7 +68,8 @@ public static class ConferenceJob
 
             foreach (ConferenceOverride late in options.Overrides.Where(each => each.From >= summary.Length))
             {
-                string fault = $"the override at {Seconds(late.From)} comes after the end, at {Seconds(summary.Length)}";
+                string fault =
+                    $"the override at {Seconds(late.From)} comes after the end, at {Seconds(summary.Length)}";
                 log?.Invoke(MessageKind.Warning, fault);
             }
 
@@ -101,7 +102,8 @@ public static class ConferenceJob
         string who = at < 0 ? text : text[..at];
         string[] sites = kind == OverrideKind.View ? who.Split('=', 2) : [who];
         double?[] times = at < 0 ? [0] : [.. text[(at + 1)..].Split('-', 2).Select(Settings.ParseReal)];
-        bool hasTimes = Array.TrueForAll(times, time => time is >= 0 and <= 1e9) && (times is [_] || times[0] < times[1]);
+        bool hasTimes =
+            Array.TrueForAll(times, time => time is >= 0 and <= 1e9) && (times is [_] || times[0] < times[1]);
         if (!hasTimes || (kind == OverrideKind.View && sites.Length != 2))
         {
             string form = kind == OverrideKind.View ? "VIEWER=SITE" : "SITE";

@@ -77,7 +77,10 @@ internal sealed class Floor(Port[] ports, Overrides overrides, bool readsForcing
     /// <summary>A site that has left the conference forces nothing.</summary>
     private int? Forcer(TimeSpan time)
     {
-        int? named = overrides.InForce(OverrideKind.Force, time).LastOrDefault(each => !ports[each.Site].HasEnded)?.Site;
+        int? named = overrides
+            .InForce(OverrideKind.Force, time)
+            .LastOrDefault(each => !ports[each.Site].HasEnded)
+            ?.Site;
         return named ?? (readsForcing ? SpeakerOrFirst(port => port.SendsForcing) : null);
     }
 

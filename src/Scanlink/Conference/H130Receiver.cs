@@ -5,7 +5,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Conference;
 
-/// <summary>Takes blocks apart as a codec does: decodes their video, obeys a freeze, and puts each picture on the line's own time.</summary>
+/// <summary>
+/// Takes blocks apart as a codec does: decodes their video, obeys a freeze, and puts each picture on the line's own
+/// time.
+/// </summary>
 /// <param name="structure">The frame structure.</param>
 /// <param name="options">How to decode.</param>
 /// <param name="take">Gets each picture, with the frame at which it is due.</param>
@@ -46,32 +49,26 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
 
     /// <summary>Frames a second. It is settled by the first picture.</summary>
     public Ratio Rate =>
-        _rate
-        ?? (
-            structure == H130Structure.StuffedT1 ? TdmConverter.Format.Rate!.Value
-            : _systemM > 0 ? StoreConverter.Rate525
-            : StoreConverter.Format.Rate!.Value
-        );
+        _rate ?? (structure == H130Structure.StuffedT1 ? TdmConverter.Format.Rate!.Value : SignalledRate);
 
     /// <summary>The last frame whose picture must have come by now.</summary>
     public long DueTick => (long)Math.Floor(Now - LongestDelay);
 
+    private Ratio SignalledRate => _systemM > 0 ? StoreConverter.Rate525 : StoreConverter.Format.Rate!.Value;
+
+    /// <summary>The buffer, and what the decoder reads ahead.</summary>
+    private double DelayBits =>
+        structure == H130Structure.StuffedT1
+            ? 1.15 * PredictiveEncoder.BufferBits
+            : ReplenishmentEncoder.BufferBits + 20_000;
+
     private double Now => Blocks * H130Block.Seconds * Rate.Value;
 
-    /// <summary>In frames: a picture's own time, a field that may follow it, the buffer, and what the decoder reads ahead.</summary>
+    /// <summary>
+    /// In frames: a picture's own time, a field that may follow it, the buffer, and what the decoder reads ahead.
+    /// </summary>
     private double LongestDelay =>
-        1.5
-        + (
-            Rate.Value
-            * (
-                H130Block.Seconds
-                + (
-                    structure == H130Structure.StuffedT1
-                        ? 1.15 * PredictiveEncoder.BufferBits
-                        : ReplenishmentEncoder.BufferBits + 20_000
-                ) / H130Sender.VideoRate(structure, _mode)
-            )
-        );
+        1.5 + (Rate.Value * (H130Block.Seconds + (DelayBits / H130Sender.VideoRate(structure, _mode))));
 
     public void Take(H130Block block)
     {
@@ -81,7 +78,8 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
             Complete();
         }
 
-        (Blocks, _mode) = (block.Index + 1, block.Mode);
+        Blocks = block.Index + 1;
+        _mode = block.Mode;
         if (structure == H130Structure.StuffedT1)
         {
             StuffedGroups += StuffedFrames.Unpack(block, ref _flags, _video, _data);
@@ -92,10 +90,10 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
             return;
         }
 
-        _systemM +=
-            _rate is not null ? 0
-            : block.Facilities.HasFlag(H130Facilities.SystemM) ? 1
-            : -1;
+        if (_rate is null)
+        {
+            _systemM += block.Facilities.HasFlag(H130Facilities.SystemM) ? 1 : -1;
+        }
         NoteSplitScreen(block);
         Data?.Write(_octets, 0, block.Gather(SlotPlan.Of(_mode).Data, _octets));
         int count = block.Gather(SlotPlan.Of(_mode).Video, _octets);
@@ -133,15 +131,25 @@ internal sealed class H130Receiver(H130Structure structure, H120DecoderOptions o
 
     private void Decode(ReadOnlySpan<byte> bytes)
     {
-        Video?.Write(bytes);
-        (
-            Video is not null ? null
-            : _mode.HasFlag(H130Mode.Graphics) ? _graphics ??= new H120Decoder(Show, options, H120Stream.Graphics)
-            : Moving()
-        )?.Write(bytes);
+        if (Video is not null)
+        {
+            Video.Write(bytes);
+        }
+        else if (_mode.HasFlag(H130Mode.Graphics))
+        {
+            _graphics ??= new H120Decoder(Show, options, H120Stream.Graphics);
+            _graphics.Write(bytes);
+        }
+        else
+        {
+            Moving().Write(bytes);
+        }
     }
 
-    /// <summary>Pictures follow each other frame by frame. Only one that comes later or sooner than any buffer explains is placed by its arrival.</summary>
+    /// <summary>
+    /// Pictures follow each other frame by frame. Only one that comes later or sooner than any buffer explains is
+    /// placed by its arrival.
+    /// </summary>
     private void Show(H120Picture picture)
     {
         _rate ??= Rate;

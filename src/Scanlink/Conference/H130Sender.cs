@@ -6,7 +6,9 @@ namespace Scanlink.Conference;
 
 /// <summary>Makes blocks out of video bits, sound and data, as a codec's transmission coder does.</summary>
 /// <param name="structure">The frame structure.</param>
-/// <param name="mode">The use of the slots. Section 3 only has <see cref="H130Mode.DataInSlot17"/>, for its one data channel.</param>
+/// <param name="mode">
+/// The use of the slots. Section 3 only has <see cref="H130Mode.DataInSlot17"/>, for its one data channel.
+/// </param>
 /// <param name="video">The bits to send, which are taken from it.</param>
 /// <param name="coder">What makes them, or null for graphics.</param>
 internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWriter video, VideoCoder? coder)
@@ -37,9 +39,12 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
         && (coder is null || _states.Count >= H130Block.Multiframes);
 
     public static int VideoRate(H130Structure structure, H130Mode mode) =>
-        structure == H130Structure.StuffedT1
-            ? StuffedFrames.VideoRate - (mode == H130Mode.None ? 0 : StuffedFrames.DataRate)
-            : SlotPlan.Of(mode).VideoRate;
+        structure switch
+        {
+            H130Structure.StuffedT1 when mode == H130Mode.None => StuffedFrames.VideoRate,
+            H130Structure.StuffedT1 => StuffedFrames.VideoRate - StuffedFrames.DataRate,
+            _ => SlotPlan.Of(mode).VideoRate,
+        };
 
     /// <summary>Fills in a block whose sound is in place. Video that has run out is zeros.</summary>
     public void Fill(H130Block block)
@@ -55,7 +60,8 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
         }
 
         Data?.Invoke(_data);
-        (block.Index, block.Mode) = (Blocks++, structure == H130Structure.StuffedT1 ? H130Mode.None : mode);
+        block.Index = Blocks++;
+        block.Mode = structure == H130Structure.StuffedT1 ? H130Mode.None : mode;
         for (int multiframe = 0; multiframe < H130Block.Multiframes; multiframe++)
         {
             block.SetWord(2, multiframe, _states.TryDequeue(out int bits) ? Math.Clamp(bits / 1024, 0, 255) : 0);
@@ -64,12 +70,8 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
         if (structure == H130Structure.StuffedT1)
         {
             int position = (int)(_position & 7);
-            coder?.Withhold(
-                StuffedFrames.Pack(block, new BitSpan(_waiting.Padded), ref position, _data)
-                    * 8.0
-                    * InterleavedFrames.DataBytes
-                    / InterleavedFrames.FrameBits
-            );
+            double displaced = StuffedFrames.Pack(block, new BitSpan(_waiting.Padded), ref position, _data);
+            coder?.Withhold(displaced * 8 * InterleavedFrames.DataBytes / InterleavedFrames.FrameBits);
             _position = (8 * _waiting.Start) + position;
             return;
         }
@@ -87,13 +89,16 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
             SlotPlan.Channels(mode) <= 4 && !mode.HasFlag(H130Mode.Corrected)
                 ? new ZeroRunWatch(SlotPlan.Of(mode))
                 : null;
-        return coder is null ? [] : coder.BufferStates = [];
+        Queue<int> states = [];
+        coder?.BufferStates = states;
+        return states;
     }
 
     /// <summary>Zeros, which in section 3 still have their error-correction frames.</summary>
     private byte[] Idle()
     {
-        var (zeros, framed) = (new byte[InterleavedFrames.DataBytes], new BitWriter());
+        var zeros = new byte[InterleavedFrames.DataBytes];
+        var framed = new BitWriter();
         InterleavedFrames.Pack(zeros, framed);
         return structure == H130Structure.StuffedT1 ? framed.Bytes.ToArray() : zeros;
     }

@@ -5,7 +5,9 @@ using Scanlink.Sound;
 
 namespace Scanlink.Conference;
 
-/// <summary>One site's recorded line, block by block, with its pictures decoded for any <see cref="Recoder"/>.</summary>
+/// <summary>
+/// One site's recorded line, block by block, with its pictures decoded for any <see cref="Recoder"/>.
+/// </summary>
 internal sealed class Port : IDisposable
 {
     /// <summary>The line is read this far ahead, so that a picture is decoded by the time it is coded again.</summary>
@@ -45,7 +47,9 @@ internal sealed class Port : IDisposable
     /// <summary>Frames a second.</summary>
     public Ratio Rate => _receiver.Rate;
 
-    /// <summary>The block that the site sends now. Where the recording has none, it is silent and has no video.</summary>
+    /// <summary>
+    /// The block that the site sends now. Where the recording has none, it is silent and has no video.
+    /// </summary>
     public H130Block Line { get; private set; }
 
     public short[] Sound { get; } = new short[H130Block.Frames];

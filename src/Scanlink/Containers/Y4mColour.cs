@@ -55,7 +55,9 @@ internal sealed class Y4mColour(VideoFormat format, Y4mSampling sampling, bool i
         }
     }
 
-    /// <summary>In 4:2:0, colour lies a quarter of the way between two rows of the top field, or three quarters.</summary>
+    /// <summary>
+    /// In 4:2:0, colour lies a quarter of the way between two rows of the top field, or three quarters.
+    /// </summary>
     private static Scaler ScalerFor(Plane source, Plane target, int parity)
     {
         double step = (double)source.Width / target.Width;

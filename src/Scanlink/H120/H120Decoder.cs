@@ -12,20 +12,27 @@ public enum H120ColourLayout
     /// <summary>Each line has the colour of its own place and field (1.4.2.1).</summary>
     Standard,
 
-    /// <summary>As Scanlink's first release wrote it: half a row off, and with R-Y from the other field.</summary>
+    /// <summary>As Scanlink 1.0 wrote it: half a row off, and with R-Y from the other field.</summary>
     Old,
 }
 
 /// <summary>How to decode H.120.</summary>
 public sealed record H120DecoderOptions
 {
-    /// <summary>Whether conditional replenishment gives its store as it is: colour at its coded levels, and 128 in the last column.</summary>
+    /// <summary>
+    /// Whether conditional replenishment gives its store as it is: colour at its coded levels, and 128 in the last
+    /// column.
+    /// </summary>
     public bool IsAsCoded { get; init; }
 
-    /// <summary>Whether lost lines are made up from their neighbours. If not, what came of a broken line is used.</summary>
+    /// <summary>
+    /// Whether lost lines are made up from their neighbours. If not, what came of a broken line is used.
+    /// </summary>
     public bool Conceals { get; init; } = true;
 
-    /// <summary>Whether to be a 525-line terminal: frames come at 29.67 a second, and 625-line graphics lose their edges.</summary>
+    /// <summary>
+    /// Whether to be a 525-line terminal: frames come at 29.67 a second, and 625-line graphics lose their edges.
+    /// </summary>
     public bool Is525Lines { get; init; }
 
     /// <summary>Where conditional replenishment has its colour.</summary>
@@ -55,8 +62,11 @@ public sealed class H120Decoder
 
     /// <param name="take">Gets each picture, which is lent for the call only.</param>
     /// <param name="options">How to decode.</param>
-    public H120Decoder(Action<H120Picture> take, H120DecoderOptions? options = null) =>
-        (_take, _options) = (take, options ?? new());
+    public H120Decoder(Action<H120Picture> take, H120DecoderOptions? options = null)
+    {
+        _take = take;
+        _options = options ?? new();
+    }
 
     internal H120Decoder(Action<H120Picture> take, H120DecoderOptions options, H120Stream kind)
         : this(take, options) => Start(kind);
@@ -108,14 +118,24 @@ public sealed class H120Decoder
     }
 
     internal static H120Stream? Recognise(ReadOnlySpan<byte> head) =>
-        FieldReader.Recognises(head) ? H120Stream.Replenishment
-        : GraphicsDecoder.Recognises(head) ? H120Stream.Graphics
-        : InterleavedFrames.Recognises(head) ? H120Stream.Predictive
-        : PredictiveDecoder.Recognises(head) ? H120Stream.BarePredictive
-        : null;
+        head switch
+        {
+            _ when FieldReader.Recognises(head) => H120Stream.Replenishment,
+            _ when GraphicsDecoder.Recognises(head) => H120Stream.Graphics,
+            _ when InterleavedFrames.Recognises(head) => H120Stream.Predictive,
+            _ when PredictiveDecoder.Recognises(head) => H120Stream.BarePredictive,
+            _ => null,
+        };
 
     private void TakeReplenished(H120Picture picture) =>
-        _take(_options.Is525Lines ? picture with { Format = picture.Format with { Rate = StoreConverter.Rate525 } } : picture);
+        _take(
+            _options.Is525Lines
+                ? picture with
+                {
+                    Format = picture.Format with { Rate = StoreConverter.Rate525 },
+                }
+                : picture
+        );
 
     private void Examine()
     {

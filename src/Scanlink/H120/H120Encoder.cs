@@ -8,7 +8,10 @@ public sealed record H120EncoderOptions
     /// <summary><see cref="H120Codec.Replenishment"/> or <see cref="H120Codec.Predictive"/>.</summary>
     public H120Codec Codec { get; init; }
 
-    /// <summary>The video channel's bits a second. By default it is the most that H.130 gives the codec: 1888 kbit/s in section 1, and otherwise 1440.</summary>
+    /// <summary>
+    /// The video channel's bits a second. By default it is the most that H.130 gives the codec: 1888 kbit/s in section
+    /// 1, and otherwise 1440.
+    /// </summary>
     public int? Rate { get; init; }
 
     /// <summary>Whether conditional replenishment has section 2's 29.67 frames a second, and not 25.</summary>
@@ -34,13 +37,16 @@ public sealed class H120Encoder
 {
     private readonly H120EncoderOptions _options;
 
-    /// <param name="source">The format of the pictures to come. For conditional replenishment, 256 x 286 is taken as coded samples.</param>
+    /// <param name="source">
+    /// The format of the pictures to come. For conditional replenishment, 256 x 286 is taken as coded samples.
+    /// </param>
     /// <param name="options">How to code them.</param>
     /// <exception cref="ScanlinkException">The options cannot be used.</exception>
     public H120Encoder(VideoFormat source, H120EncoderOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(source);
-        _options = options ??= new();
+        options ??= new();
+        _options = options;
         bool isPredictive = options.Codec == H120Codec.Predictive;
         Rate = options.Rate ?? (isPredictive || options.Is525Lines ? 1_440_000 : 1_888_000);
         ScanlinkException.RequireSetting(
@@ -48,10 +54,13 @@ public sealed class H120Encoder
             "graphics are coded by H120Graphics"
         );
         ScanlinkException.RequireSetting(Rate is >= 320_000 and <= 8_000_000, "H.120's video rate is from 320k to 8M");
-        Format =
-            isPredictive ? TdmConverter.Format
-            : options.Is525Lines ? StoreConverter.Format with { Rate = StoreConverter.Rate525 }
+        VideoFormat replenished = options.Is525Lines
+            ? StoreConverter.Format with
+            {
+                Rate = StoreConverter.Rate525,
+            }
             : StoreConverter.Format;
+        Format = isPredictive ? TdmConverter.Format : replenished;
         Coder = isPredictive
             ? new PredictiveEncoder(
                 Rate,
@@ -82,7 +91,10 @@ public sealed class H120Encoder
 
     internal long SourcePictures { get; private set; }
 
-    /// <summary>Asks for a fast update, or in section 3 a demand refresh, as a far end would. It may be called from the source's <c>TryRead</c>.</summary>
+    /// <summary>
+    /// Asks for a fast update, or in section 3 a demand refresh, as a far end would. It may be called from the source's
+    /// <c>TryRead</c>.
+    /// </summary>
     public void RequestUpdate() => Coder.RequestUpdate();
 
     /// <summary>Codes all of a source. An encoder does this once.</summary>

@@ -33,7 +33,10 @@ internal static class Samples
         }
     }
 
-    /// <summary>Of 16 samples, replaces the even or the odd ones by the mean of their neighbours, along the row and at a distance.</summary>
+    /// <summary>
+    /// Of 16 samples, replaces the even or the odd ones by the mean of their neighbours, along the row and at a
+    /// distance.
+    /// </summary>
     public static void Interpolate(Span<byte> frame, int first, int parity, int distance, bool usesVectors = true)
     {
         if (usesVectors && Vector128.IsHardwareAccelerated)

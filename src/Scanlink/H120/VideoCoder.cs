@@ -3,7 +3,9 @@ using Scanlink.Media;
 
 namespace Scanlink.H120;
 
-/// <summary>An encoder that feeds a channel of constant rate through a buffer, which it neither overfills nor lets run dry.</summary>
+/// <summary>
+/// An encoder that feeds a channel of constant rate through a buffer, which it neither overfills nor lets run dry.
+/// </summary>
 /// <param name="rate">The channel's bits a second.</param>
 internal abstract class VideoCoder(double rate)
 {
@@ -62,7 +64,8 @@ internal abstract class VideoCoder(double rate)
             BufferStates.Enqueue((int)(Fullness - (rate * ((state / StatesPerSecond) - Seconds))));
         }
 
-        (Seconds, _drained) = (Seconds + seconds, _drained + (rate * seconds));
+        Seconds += seconds;
+        _drained = _drained + (rate * seconds);
         BufferRange = (Math.Min(BufferRange.Least, Fullness), most);
     }
 }

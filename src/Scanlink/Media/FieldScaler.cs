@@ -16,9 +16,14 @@ internal sealed class FieldScaler(VideoFormat from, VideoFormat to, Fit fit)
     /// <summary>Fewer than four rows have no colour for the second field.</summary>
     public static bool HasFields(VideoFormat format) => format.Scan != Scan.Progressive && format.Height >= 4;
 
-    /// <summary>The parity of the rows that are taken first (0) or second (1); null if they are taken together.</summary>
-    public static int? ParityOf(VideoFormat format, int field) =>
-        HasFields(format) ? field ^ (format.Scan == Scan.BottomFieldFirst ? 1 : 0) : null;
+    /// <summary>
+    /// The parity of the rows that are taken first (0) or second (1); null if they are taken together.
+    /// </summary>
+    public static int? ParityOf(VideoFormat format, int field)
+    {
+        int first = format.Scan == Scan.BottomFieldFirst ? 1 : 0;
+        return HasFields(format) ? field ^ first : null;
+    }
 
     /// <summary>A null parity stands for all the rows of a picture.</summary>
     public void Scale(ColourPicture source, int? sourceParity, ColourPicture target, int? targetParity)

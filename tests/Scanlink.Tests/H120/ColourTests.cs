@@ -36,9 +36,9 @@ public class ColourTests : Workspace
     public void Colour_lies_at_the_height_of_its_line(bool hasFields)
     {
         // Colour row n lies at row 2n + 0.5, so this ramp is 19 + 2y at row y.
-        ColourPicture ramp = ColourClip
-            .Draw(1, 256, 286, (_, _, _, n) => (byte)Math.Min(20 + (4 * n), 236))
-            .Pictures[0];
+        ColourPicture ramp = ColourClip.Draw(1, 256, 286, (_, _, _, n) => (byte)Math.Min(20 + (4 * n), 236)).Pictures[
+            0
+        ];
         var converter = new StoreConverter(isAsCoded: true);
         FieldStore[] fields = [new(), new()];
         var back = new ColourPicture(256, 286);
@@ -111,7 +111,12 @@ public class ColourTests : Workspace
 
     /// <summary>B-Y of field 1 and of field 2, and then R-Y.</summary>
     private static int[] FieldColours(ColourPicture picture) =>
-        [picture.Plane(1).Row(6)[0], picture.Plane(1).Row(7)[0], picture.Plane(2).Row(6)[0], picture.Plane(2).Row(7)[0]];
+        [
+            picture.Plane(1).Row(6)[0],
+            picture.Plane(1).Row(7)[0],
+            picture.Plane(2).Row(6)[0],
+            picture.Plane(2).Row(7)[0],
+        ];
 
     private static string PcmField(string start, int evenLines, int oddLines)
     {

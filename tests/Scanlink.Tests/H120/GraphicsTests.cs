@@ -23,7 +23,8 @@ public class GraphicsTests : Workspace
         Assert.Equal("F3F3F3F3F3F3FCF3", Convert.ToHexString(stream[..8]));
         Assert.Equal("F3F3F3FCFCF3FCFC", Convert.ToHexString(stream[(8 + 9686)..][..8]));
 
-        // Field 2 from sample 0 is the ninth. Its first three bytes carry the 19th colour sample of its second line, which is R-Y: 21.
+        // Field 2 from sample 0 is the ninth. Its first three bytes carry the 19th colour sample of its second line,
+        // which is R-Y: 21.
         byte[] field = stream[((8 * 8) + (7 * 9686) + 9685)..];
         Assert.Equal(
             ("F3F3F3F3F3F3F3F3", 0b01_01_01),

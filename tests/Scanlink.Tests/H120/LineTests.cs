@@ -46,7 +46,8 @@ public class LineTests : Workspace
     [Fact]
     public void The_long_code_corrects_five_errors_or_a_burst_of_sixteen()
     {
-        var (code, random) = (new BchCode(0x1053, 5), new Random(1));
+        var code = new BchCode(0x1053, 5);
+        var random = new Random(1);
         Assert.Equal((4095, 60), (code.Length, code.Divider.Degree));
         for (int i = 0; i < 120; i++)
         {
@@ -72,18 +73,17 @@ public class LineTests : Workspace
     [Fact]
     public void The_scrambler_breaks_runs_as_2_4_3_says()
     {
-        // After the first stage, the line would have 16 zeros in the first block, 15 in the second, and both in the third.
+        // After the first stage, the line would have 16 zeros in the first block, 15 in the second, and both in the
+        // third.
         byte[][] wanted = [.. Enumerable.Range(0, 8).Select(_ => Enumerable.Repeat((byte)0xFF, 24).ToArray())];
-        (
-            wanted[0][5],
-            wanted[0][6],
-            wanted[2][5],
-            wanted[2][6],
-            wanted[4][5],
-            wanted[4][6],
-            wanted[4][10],
-            wanted[4][11]
-        ) = (0, 0, 0, 1, 0, 1, 0, 0);
+        wanted[0][5] = 0;
+        wanted[0][6] = 0;
+        wanted[2][5] = 0;
+        wanted[2][6] = 1;
+        wanted[4][5] = 0;
+        wanted[4][6] = 1;
+        wanted[4][10] = 0;
+        wanted[4][11] = 0;
         byte[][] data =
         [
             .. wanted.Select(

@@ -20,7 +20,6 @@ public class OverrideTests : Workspace
 
         Run(Conference + options);
 
-        
         Assert.Equal([a, b, c], [Seen("a"), Seen("b"), Seen("c")]);
     }
 
@@ -116,8 +115,14 @@ public class OverrideTests : Workspace
         for (int site = 0; site < 3; site++)
         {
             byte grey = (byte)(60 + (60 * site));
-            Write("in.y4m", ColourClip.Draw(1, 256, 286, (_, plane, _, _) => plane > 0 ? (byte)128 : grey).At25().ToY4m());
-            short[] sound = [.. Enumerable.Range(0, 16_000).Select(i => (short)(i / 8000 == site ? 8000 * Math.Sin(i) : 0))];
+            Write(
+                "in.y4m",
+                ColourClip.Draw(1, 256, 286, (_, plane, _, _) => plane > 0 ? (byte)128 : grey).At25().ToY4m()
+            );
+            short[] sound =
+            [
+                .. Enumerable.Range(0, 16_000).Select(i => (short)(i / 8000 == site ? 8000 * Math.Sin(i) : 0)),
+            ];
             using (var wav = new NAudio.Wave.WaveFileWriter(At("in.wav"), new NAudio.Wave.WaveFormat(8000, 16, 1)))
             {
                 wav.Write(MemoryMarshal.AsBytes<short>(sound));

@@ -51,7 +51,8 @@ public class ReplenishmentTests
         decoder.Write(BitText.ToBytes("101" + stream, '0'));
         decoder.Flush();
 
-        // Line 0 has blanking above it. Line 1 is subsampled, with an extra element at 12. Line 2 takes C for the interpolated D.
+        // Line 0 has blanking above it. Line 1 is subsampled, with an extra element at 12. Line 2 takes C for the
+        // interpolated D.
         byte[][] rows = frames[0];
         Assert.Equal([128, 100, 126, 103, 128], rows[0][9..14]);
         Assert.Equal([128, 200, 128], rows[0][19..22]);
@@ -66,7 +67,8 @@ public class ReplenishmentTests
         // Line 4 imitates a start code with its PCM value and address.
         Assert.Equal([128, 212, 16, 128], rows[8][..4]);
 
-        // Field 2 was omitted: ((100 + 78) / 2 + (40 + 78) / 2) / 2, and colour from the line below. PCM lines do not move.
+        // Field 2 was omitted: ((100 + 78) / 2 + (40 + 78) / 2) / 2, and colour from the line below. PCM lines do not
+        // move.
         Assert.Equal((74, 128, 200, 128), (rows[1][10], rows[1][0], rows[1][261], rows[5][100]));
         Assert.Equal((2, 40, 77), (frames.Count, frames[1][0][10], frames[1][1][10]));
     }

@@ -89,7 +89,10 @@ public class SplitScreenTests : Workspace
     private void Draw(string name, int width, int height, Func<int, int, int> luma, int pictures = 3) =>
         Write(
             name + ".y4m",
-            ColourClip.Draw(pictures, width, height, (_, plane, x, y) => (byte)(plane > 0 ? 128 : luma(x, y))).At25().ToY4m()
+            ColourClip
+                .Draw(pictures, width, height, (_, plane, x, y) => (byte)(plane > 0 ? 128 : luma(x, y)))
+                .At25()
+                .ToY4m()
         );
 
     /// <summary>The corners are given by rows.</summary>

@@ -15,7 +15,9 @@ internal sealed class H120Contender(bool isPredictive)
         8_000_000
     )
 {
-    /// <summary>Section 2's 29.67 frames a second suit a source that is nearer to that than to section 1's 25.</summary>
+    /// <summary>
+    /// Section 2's 29.67 frames a second suit a source that is nearer to that than to section 1's 25.
+    /// </summary>
     public static bool Suits525Lines(Sample sample) => sample.Clock.Value > 27 && Math.Abs(sample.Clock.Value - 50) > 1;
 
     /// <summary>

@@ -73,7 +73,9 @@ internal sealed class ReplenishmentDetector() : Detector(Rank.Codec)
         withRunUp.Hit / 8 < RunUp ? 0 : (withRunUp.Hit - ReplenishmentCodes.FieldStartBits) / 8;
 }
 
-/// <summary>Finds the graphics modes by the eight bytes that name each field (annex A), a field's length apart.</summary>
+/// <summary>
+/// Finds the graphics modes by the eight bytes that name each field (annex A), a field's length apart.
+/// </summary>
 internal sealed class GraphicsDetector() : Detector(Rank.Codec)
 {
     public override IReadOnlyList<FramingPattern> Patterns =>
@@ -102,7 +104,9 @@ internal sealed class GraphicsDetector() : Detector(Rank.Codec)
         Verdict.SureIf(GraphicsDecoder.Recognises(specimen.FromHit), GraphicsDecoder.CountInOrder(specimen.FromHit));
 }
 
-/// <summary>Finds section 3's error-correction frames (3.8.3) by their alignment pattern, and by whole code words.</summary>
+/// <summary>
+/// Finds section 3's error-correction frames (3.8.3) by their alignment pattern, and by whole code words.
+/// </summary>
 internal sealed class InterleavedDetector() : Detector(Rank.Codec)
 {
     public override IReadOnlyList<FramingPattern> Patterns =>
@@ -120,7 +124,9 @@ internal sealed class InterleavedDetector() : Detector(Rank.Codec)
         Verdict.SureIf(InterleavedFrames.Recognises(specimen.FromHit));
 }
 
-/// <summary>Finds section 3 without those frames by its line synchronization words, which all start on a byte.</summary>
+/// <summary>
+/// Finds section 3 without those frames by its line synchronization words, which all start on a byte.
+/// </summary>
 internal sealed class PredictiveDetector() : Detector(Rank.Codec)
 {
     private const int Zeros = WiredBits.LongRun;
@@ -148,7 +154,8 @@ internal sealed class PredictiveDetector() : Detector(Rank.Codec)
             // A frame's word ends in a zero, and a line's in a one. A chain counts from the first.
             ref CodeChain chain = ref byPhase[end & 7];
             bool isFrame = (bits.Peek(end) & 2) == 0;
-            chain = isFrame || chain.Length > 0 ? (isFrame ? default : chain).Then(++index, end, 2) : default;
+            chain = isFrame ? default : chain;
+            chain = isFrame || chain.Length > 0 ? chain.Then(++index, end, 2) : default;
             chain = !isFrame && chain.Length == 1 ? default : chain;
             if (chain.Length == Chain)
             {

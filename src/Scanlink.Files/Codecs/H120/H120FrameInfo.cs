@@ -18,10 +18,7 @@ internal static class H120FrameInfo
     private static readonly string[] Modes = [.. Kinds.Select(kind => Enum.GetName(kind)!.ToLowerInvariant())];
 
     public static FrameInfo Of(H120Picture picture, long frame, bool conceals) =>
-        new(
-            NameOf(picture.Codec),
-            picture.Format
-        )
+        new(NameOf(picture.Codec), picture.Format)
         {
             Colour = picture.Picture,
             Seconds = frame / picture.Format.Rate?.Value,

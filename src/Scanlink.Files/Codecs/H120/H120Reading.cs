@@ -186,29 +186,25 @@ internal sealed class H120Reading(DecodeContext context, PictureOutput? pictures
             H120Codec.Graphics1 => "graphics mode 1",
             _ => "graphics mode 1, 525 lines",
         };
-        (facts["width"], facts["height"], facts["pictures"]) = (first.Format.Width, first.Format.Height, Pictures);
+        facts["width"] = first.Format.Width;
+        facts["height"] = first.Format.Height;
+        facts["pictures"] = Pictures;
         if (first is { Still: null, Format.Rate: { } rate })
         {
             facts.TryAdd("seconds", Math.Round(Pictures / rate.Value, 3));
-            (facts["pictures_per_second"], facts["video_bit_rate"]) = (
-                Math.Round(rate.Value, 3),
-                (long)Math.Round(_bits * rate.Value / Pictures)
-            );
-            (
-                facts["refreshed_lines"],
-                facts["subsampled_lines"],
-                facts["omitted_lines"],
-                facts["updates"],
-                facts["frozen_pictures"]
-            ) = (_refreshed, _subsampled, _omitted, _updates, _frozen);
+            facts["pictures_per_second"] = Math.Round(rate.Value, 3);
+            facts["video_bit_rate"] = (long)Math.Round(_bits * rate.Value / Pictures);
+            facts["refreshed_lines"] = _refreshed;
+            facts["subsampled_lines"] = _subsampled;
+            facts["omitted_lines"] = _omitted;
+            facts["updates"] = _updates;
+            facts["frozen_pictures"] = _frozen;
             facts["split_screen_pictures"] = _split > 0 ? _split : null;
             facts["old_colour_pictures"] = _oldColour > 0 ? _oldColour : null;
         }
 
-        (facts["damaged_pictures"], facts["damaged_lines"], facts["wrong_parity"]) = (
-            _damaged,
-            _damagedLines,
-            first.Codec == H120Codec.Predictive ? _wrongParity : null
-        );
+        facts["damaged_pictures"] = _damaged;
+        facts["damaged_lines"] = _damagedLines;
+        facts["wrong_parity"] = first.Codec == H120Codec.Predictive ? _wrongParity : null;
     }
 }

@@ -28,7 +28,7 @@ internal static class H120Settings
     public static readonly Setting ColourLayout = new(
         "colour-layout",
         "standard|old",
-        "Read H.120's colour by the text, or as Scanlink's first release wrote it; by default the stream shows which."
+        "Read H.120's colour by the text, or as Scanlink 1.0 wrote it; by default the stream shows which."
     );
     public static readonly Setting Graphics = new(
         "graphics",
@@ -52,10 +52,21 @@ internal static class H120Settings
     );
 
     public static IReadOnlyList<Setting> ForVideo { get; } =
-    [Setting.Rate, Setting.Effort, Setting.Fit, Lines, Graphics, Setting.Grey, SplitScreen.Source, SplitScreen.Right, .. LinkSettings.All];
+    [
+        Setting.Rate,
+        Setting.Effort,
+        Setting.Fit,
+        Lines,
+        Graphics,
+        Setting.Grey,
+        SplitScreen.Source,
+        SplitScreen.Right,
+        .. LinkSettings.All,
+    ];
 
     /// <summary>Those for reading video, alone or in a line.</summary>
-    public static IReadOnlyList<Setting> ForReading { get; } = [Lines, ColourLayout, SplitScreen.View, .. LinkSettings.All];
+    public static IReadOnlyList<Setting> ForReading { get; } =
+    [Lines, ColourLayout, SplitScreen.View, .. LinkSettings.All];
 
     public static bool IsPredictive(Settings settings) =>
         Predictive.Equals(settings.Text(Setting.Codec), StringComparison.OrdinalIgnoreCase);
@@ -91,11 +102,12 @@ internal static class H120Settings
         };
     }
 
-    public static H120ReadOptions Reading(Settings settings) => new()
+    public static H120ReadOptions Reading(Settings settings) =>
+        new()
         {
             Is525Lines = Is525(settings).Far,
-            ColourLayout =
-                settings.Choice(ColourLayout, H120ColourLayout.Standard, H120ColourLayout.Old) ?? H120ColourLayout.Detected,
+            ColourLayout = settings.Choice(ColourLayout, H120ColourLayout.Standard, H120ColourLayout.Old)
+                ?? H120ColourLayout.Detected,
         };
 
     public static H120DecoderOptions DecoderOptions(ReadOptions options) =>

@@ -33,11 +33,9 @@ internal sealed class LineContender() : Contender("h120-fec", "H.120 sections 1,
         };
         var (encoder, camera) = H120Contender.Prepare(sample, options, stop);
         using var stream = new MemoryStream();
-        var (sender, writer, block) = (
-            new H130Sender(structure, mode, encoder.Coder.Output, encoder.Coder),
-            new H130Writer(structure, stream),
-            H130Block.Idle(0, mode)
-        );
+        var sender = new H130Sender(structure, mode, encoder.Coder.Output, encoder.Coder);
+        var writer = new H130Writer(structure, stream);
+        var block = H130Block.Idle(0, mode);
         encoder.Encode(camera, null, () => SendWhile(() => sender.IsReady));
         SendWhile(() => sender.WaitingBits > 0);
         string description = $"{H120Contender.Describe(encoder)}, BCH (4095,4035), video at {Words.Rate(encoder.Rate)}";

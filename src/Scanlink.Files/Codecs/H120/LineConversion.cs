@@ -27,7 +27,8 @@ internal static class LineConversion
             {
                 throw new ScanlinkException(
                     ErrorKind.Unsupported,
-                    $"the video in {input.Name} takes all of 2048 kbit/s, and cannot fit 1544 without recoding; encode it with --rate 1536k"
+                    $"the video in {input.Name} takes all of 2048 kbit/s, and cannot fit 1544 without recoding; "
+                        + "encode it with --rate 1536k"
                 );
             }
 
@@ -53,12 +54,11 @@ internal static class LineConversion
         H130Receiver? receiver = null;
         foreach (H130Block block in reader.Blocks(input))
         {
-            (
-                receiver ??= new H130Receiver(reader.Structure!.Value, new H120DecoderOptions(), (_, _) => { })
-                {
-                    Video = context.OpenBits(),
-                }
-            ).Take(block);
+            receiver ??= new H130Receiver(reader.Structure!.Value, new H120DecoderOptions(), (_, _) => { })
+            {
+                Video = context.OpenBits(),
+            };
+            receiver.Take(block);
         }
 
         Tell(reader, context);
@@ -71,7 +71,8 @@ internal static class LineConversion
             context.Log.Damage(
                 DamageKind.LostLock,
                 Remedy.None,
-                $"the input lost frame alignment {Words.Count(reader.AlignmentLosses, "time")}, and has {Words.Count(reader.Corrections.Failures, "uncorrectable multiframe")}"
+                $"the input lost frame alignment {Words.Count(reader.AlignmentLosses, "time")}, "
+                    + $"and has {Words.Count(reader.Corrections.Failures, "uncorrectable multiframe")}"
             );
         }
     }

@@ -52,7 +52,10 @@ internal sealed class LineEncoding(EncodeContext context, H130Structure structur
             new(structure, mode, video, coder)
             {
                 Data = ReadData,
-                Signals = H130Signals.Codec | (options.IsMonochrome ? 0 : H130Signals.Colour) | (SplitScreen.IsAsked(settings) ? H130Signals.SplitScreen : 0),
+                Signals =
+                    H130Signals.Codec
+                    | (options.IsMonochrome ? 0 : H130Signals.Colour)
+                    | (SplitScreen.IsAsked(settings) ? H130Signals.SplitScreen : 0),
                 Facilities =
                     H130Facilities.Ours | (H120Settings.Is525(settings, isT1).Near ? H130Facilities.SystemM : 0),
             };

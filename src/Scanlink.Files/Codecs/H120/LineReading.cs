@@ -93,16 +93,24 @@ internal sealed class LineReading
             octets[frame] = block.Sound(frame);
         }
 
-        (perOctet == 2 ? _wide ??= new() : null)?.Decode(octets, samples);
-        G711.ALaw.Decode(perOctet == 1 ? octets : [], samples);
+        if (perOctet == 2)
+        {
+            _wide ??= new();
+            _wide.Decode(octets, samples);
+        }
+        else
+        {
+            G711.ALaw.Decode(octets, samples);
+        }
         _hasSound |= samples.ContainsAnyExceptInRange<short>(-64, 64);
         SoundOutput? wav = _context.OpenSound(8000 * perOctet, channels: 1);
-        for (; _soundBlocks++ < block.Index; )
+        for (; _soundBlocks < block.Index; _soundBlocks++)
         {
             wav?.Write(new short[perOctet * H130Block.Frames]);
         }
 
         wav?.Write(samples);
+        _soundBlocks++;
     }
 
     private void Note(H130Block block)

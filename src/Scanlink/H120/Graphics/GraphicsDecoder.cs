@@ -10,7 +10,9 @@ namespace Scanlink.H120;
 /// </summary>
 /// <param name="take">Takes the pictures.</param>
 /// <param name="conceals">Whether the samples of a lost field are taken from their neighbours.</param>
-/// <param name="shows525">Whether to show a 625-line picture as a 525-line terminal does, without its edges (C.5).</param>
+/// <param name="shows525">
+/// Whether to show a 625-line picture as a 525-line terminal does, without its edges (C.5).
+/// </param>
 internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, bool shows525) : IVideoDecoder
 {
     private const int MostFieldBytes = 1 << 16;
@@ -33,17 +35,12 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
 
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
-        for (
-            int at = FindSync(head), tries = 0;
-            at >= 0 && tries < 8 && FindSync(head = head[(at + SyncBytes)..]) is >= 0 and int next;
-            at = next, tries++
-        )
+        int at = FindSync(head);
+        for (int tries = 0; at >= 0 && tries < 8; tries++)
         {
-            if (
-                Array.Exists(Layouts, layout =>
-                    next == layout.Count(0) * layout.UnitBytes || next == layout.Count(Step - 1) * layout.UnitBytes
-                )
-            )
+            head = head[(at + SyncBytes)..];
+            at = FindSync(head);
+            if (Array.Exists(Layouts, layout => at == layout.FieldBytes(0) || at == layout.FieldBytes(Step - 1)))
             {
                 return true;
             }
@@ -74,7 +71,8 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
         {
             EndField(_scanned + offset, isLast: false);
             _field = NameOf(_window.Span[(int)(_scanned + offset - _window.Start)..]);
-            _window.DropBefore(_scanned += offset + SyncBytes);
+            _scanned += offset + SyncBytes;
+            _window.DropBefore(_scanned);
         }
 
         _scanned = Math.Max(_scanned, _window.End - SyncBytes + 1);
@@ -87,7 +85,8 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
 
     public void Flush()
     {
-        EndField(_scanned = _window.End, isLast: true);
+        _scanned = _window.End;
+        EndField(_scanned, isLast: true);
         _window.DropBefore(_scanned);
         Deliver();
     }
@@ -98,13 +97,12 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
         int bits = 0;
         foreach (byte octet in sync[..SyncBytes])
         {
-            bits =
-                (2 * bits)
-                + (
-                    octet == SyncOne ? 1
-                    : octet == SyncZero ? 0
-                    : 1 << SyncBytes
-                );
+            if (octet is not (SyncZero or SyncOne))
+            {
+                return null;
+            }
+
+            bits = (2 * bits) + (octet == SyncOne ? 1 : 0);
         }
 
         return bits < Fields ? bits ^ 1 : null;
@@ -118,7 +116,8 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
             at++
         )
         {
-            if (NameOf(bytes[(at += offset)..]) is not null)
+            at += offset;
+            if (NameOf(bytes[at..]) is not null)
             {
                 return at;
             }
@@ -136,16 +135,18 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
 
         int length = (int)(end - _window.Start),
             address = field / 2;
-        GraphicsLayout? fitting = Array.Find(Layouts, layout => layout.Count(address) * layout.UnitBytes == length);
+        GraphicsLayout? fitting = Array.Find(Layouts, layout => layout.FieldBytes(address) == length);
         if ((_seen & (1L << field)) != 0 || (fitting is not null && fitting != _layout && !isLast))
         {
             Deliver();
         }
 
-        (_layout, _stores, _field) =
-            fitting is not null && fitting != _layout && (!isLast || _layout is null)
-                ? (fitting, fitting.NewStores(), null)
-                : (_layout, _stores, default(int?));
+        _field = null;
+        if (fitting is not null && fitting != _layout && (!isLast || _layout is null))
+        {
+            _layout = fitting;
+            _stores = fitting.NewStores();
+        }
         if (_layout is not { } layout)
         {
             return;
@@ -158,11 +159,10 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
                 .CopyTo(_stores[field & 1].AsSpan((address + (Step * unit)) * layout.UnitBytes));
         }
 
-        (_pictureStart, _pictureEnd) = (_seen == 0 ? _window.Start - SyncBytes : _pictureStart, end);
-        (_seen, _whole) = (
-            _seen | (1L << field),
-            _whole | (length >= layout.Count(address) * layout.UnitBytes ? 1L << field : 0)
-        );
+        _pictureStart = _seen == 0 ? _window.Start - SyncBytes : _pictureStart;
+        _pictureEnd = end;
+        _seen |= 1L << field;
+        _whole |= length >= layout.FieldBytes(address) ? 1L << field : 0;
         if (_whole == (1L << Fields) - 1)
         {
             Deliver();
@@ -188,7 +188,8 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
                 .CopyTo(still.Row(y));
         }
 
-        (_seen, _whole) = (0, 0);
+        _seen = 0;
+        _whole = 0;
         take(
             new H120Picture(VideoColour.FromStill(still), format, layout.Codec)
             {

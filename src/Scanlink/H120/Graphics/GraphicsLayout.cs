@@ -2,7 +2,10 @@ using Scanlink.Media;
 
 namespace Scanlink.H120;
 
-/// <summary>How a graphics mode lays a picture out in its two field stores (annexes A and C). Each transmitted field has every 19th unit of one store.</summary>
+/// <summary>
+/// How a graphics mode lays a picture out in its two field stores (annexes A and C). Each transmitted field has every
+/// 19th unit of one store.
+/// </summary>
 /// <param name="Codec">The mode.</param>
 /// <param name="Units">The units in a line: samples, or sets of four.</param>
 /// <param name="Lines">The lines in a field.</param>
@@ -21,7 +24,9 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
         Width525 = 537,
         Height525 = 494;
 
-    /// <summary>A.2.3.2: a colour sample's first two bits come with the sample that is a line and 54 before its own three.</summary>
+    /// <summary>
+    /// A.2.3.2: a colour sample's first two bits come with the sample that is a line and 54 before its own three.
+    /// </summary>
     private const int ColourLead = 639 + 54;
 
     /// <summary>Mode 1's white lies between 55 and 56, and 75% colour bars reach 28.</summary>
@@ -37,6 +42,9 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
     public int Width => UnitBytes == 1 ? Units : 2 * Units;
 
     public int Count(int address) => ((Units * Lines) - address + Step - 1) / Step;
+
+    /// <summary>The length of a transmitted field, without its synchronization.</summary>
+    public int FieldBytes(int address) => Count(address) * UnitBytes;
 
     public byte[][] NewStores() =>
         [
@@ -69,12 +77,10 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
                 }
                 else
                 {
-                    (store[4 * at], store[(4 * at) + 1], store[(4 * at) + 2], store[(4 * at) + 3]) = (
-                        Limit(colours[0].Row(y)[x], 240),
-                        Limit(row[2 * x], 235),
-                        Limit(colours[1].Row(y)[x], 240),
-                        Limit(row[(2 * x) + 1], 235)
-                    );
+                    store[4 * at] = Limit(colours[0].Row(y)[x], 240);
+                    store[(4 * at) + 1] = Limit(row[2 * x], 235);
+                    store[(4 * at) + 2] = Limit(colours[1].Row(y)[x], 240);
+                    store[(4 * at) + 3] = Limit(row[(2 * x) + 1], 235);
                 }
             }
 
@@ -133,40 +139,33 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
     /// <summary>0 if a row of the picture has B-Y, and 1 if it has R-Y (A.2.2, C.3).</summary>
     private int PlaneOf(int y) => (y + (y / 2) + (this == Mode525 ? 0 : 1)) & 1;
 
-    /// <summary>Rows have the same kind in pairs, so the nearest other kind is one and two rows away. The first rows have no colour of their own.</summary>
+    /// <summary>
+    /// Rows have the same kind in pairs, so the nearest other kind is one and two rows away. The first rows have no
+    /// colour of their own.
+    /// </summary>
     private byte ColourAt(byte[][] stores, int y, int x, int plane)
     {
-        (double sum, double weights) = (0, 0);
+        double sum = 0;
+        double weights = 0;
         for (int row = Math.Max(y - 2, 0), end = Math.Min(Math.Max(y, 4) + 3, 2 * Lines); row < end; row++)
         {
-            if (
-                PlaneOf(row) == plane
-                && (row / 2 * Units) + (3 * x) - ColourLead is >= 0 and int at
-                && (row == y ? 1e3 : 1.0 / Math.Abs(row - y)) is var weight
-            )
+            int at = (row / 2 * Units) + (3 * x) - ColourLead;
+            if (PlaneOf(row) == plane && at >= 0)
             {
                 byte[] store = stores[row & 1];
-                (sum, weights) = (
-                    sum
-                        + (
-                            weight
-                            * (
-                                (sbyte)(
-                                    (store[at] << 6)
-                                    | ((store[at + Step] & 3) << 4)
-                                    | ((store[at + (2 * Step)] & 3) << 2)
-                                ) >> 2
-                            )
-                        ),
-                    weights + weight
-                );
+                int bits = (store[at] << 6) | ((store[at + Step] & 3) << 4) | ((store[at + (2 * Step)] & 3) << 2);
+                double weight = row == y ? 1e3 : 1.0 / Math.Abs(row - y);
+                sum += weight * ((sbyte)bits >> 2);
+                weights += weight;
             }
         }
 
         return byte.CreateSaturating(Math.Round(128 + (sum / weights / ColourGain)));
     }
 
-    /// <summary>Colour lies on every third sample from the second in mode 1, and on every other from the first in mode 2.</summary>
+    /// <summary>
+    /// Colour lies on every third sample from the second in mode 1, and on every other from the first in mode 2.
+    /// </summary>
     private Picture Resample(Picture plane, bool narrows)
     {
         (double first, double step) = UnitBytes == 1 ? (1, 3) : (0, 2);

@@ -3,10 +3,15 @@ using static Scanlink.H120.GraphicsLayout;
 
 namespace Scanlink.H120;
 
-/// <summary>Codes stills in the graphics modes of H.120's annexes A and C. <see cref="H120Decoder"/> reads them.</summary>
+/// <summary>
+/// Codes stills in the graphics modes of H.120's annexes A and C. <see cref="H120Decoder"/> reads them.
+/// </summary>
 public static class H120Graphics
 {
-    /// <summary>A.2.3.1: an order of addresses that leaves no pattern behind a moving object. The fields alternate, from the second.</summary>
+    /// <summary>
+    /// A.2.3.1: an order of addresses that leaves no pattern behind a moving object. The fields alternate, from the
+    /// second.
+    /// </summary>
     private static ReadOnlySpan<byte> Addresses => [1, 13, 6, 18, 3, 10, 15, 4, 0, 8, 12, 5, 14, 9, 17, 2, 11, 7, 16];
 
     /// <summary>The 38 fields that replace a whole picture.</summary>
@@ -21,7 +26,9 @@ public static class H120Graphics
             Fit.Stretch
         );
 
-    /// <summary>With <paramref name="hasBorder"/>, mode 1 is as a 525-line terminal sends it to a 625-line one.</summary>
+    /// <summary>
+    /// With <paramref name="hasBorder"/>, mode 1 is as a 525-line terminal sends it to a 625-line one.
+    /// </summary>
     internal static byte[] Encode(Still still, H120Codec mode, bool hasBorder, Fit fit)
     {
         GraphicsLayout layout = ((GraphicsLayout[])[Mode1, Mode525, Mode2]).FirstOrDefault(each => each.Codec == mode)
@@ -32,15 +39,11 @@ public static class H120Graphics
                 ? still.ToEightBits()
                 : StillScaler.Scale(still, format, fit);
         Still whole = still.Blank(layout.Width, 2 * layout.Lines);
+        int top = layout == Mode1 && hasBorder ? 2 * LinesAbove : 0;
+        int left = (layout.Width - still.Width) / 2 * still.Channels;
         for (int y = 0; y < still.Height; y++)
         {
-            still
-                .Row(y)
-                .CopyTo(
-                    whole.Row(y + (layout == Mode1 && hasBorder ? 2 * LinesAbove : 0))[
-                        ((layout.Width - still.Width) / 2 * still.Channels)..
-                    ]
-                );
+            still.Row(y).CopyTo(whole.Row(top + y)[left..]);
         }
 
         byte[][] stores = layout.ToStores(whole);
@@ -49,11 +52,11 @@ public static class H120Graphics
         {
             int address = Addresses[field % Step],
                 parity = 1 - (field % 2);
-            stream.Write([
-                .. Enumerable
-                    .Range(0, SyncBytes)
-                    .Select(bit => ((((2 * address) + 1 - parity) << bit) & 0x80) == 0 ? SyncZero : SyncOne),
-            ]);
+            int name = (2 * address) + 1 - parity;
+            for (int bit = SyncBytes - 1; bit >= 0; bit--)
+            {
+                stream.WriteByte(((name >> bit) & 1) == 0 ? SyncZero : SyncOne);
+            }
             for (int unit = address; unit < layout.Units * layout.Lines; unit += Step)
             {
                 stream.Write(stores[parity], unit * layout.UnitBytes, layout.UnitBytes);

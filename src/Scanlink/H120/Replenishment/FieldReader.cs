@@ -58,7 +58,8 @@ internal sealed class FieldReader(Action<ParsedField> take)
             var (index, run) = lastSeen[(number - 1) & 7];
             if (bits.Read(at, 16) == Sync)
             {
-                lastSeen[number] = (all, run = all - index <= 4 ? run + 1 : 1);
+                run = all - index <= 4 ? run + 1 : 1;
+                lastSeen[number] = (all, run);
                 inOrder += run >= 4 ? 1 : 0;
             }
         }
@@ -82,7 +83,8 @@ internal sealed class FieldReader(Action<ParsedField> take)
         Run(_end - 15);
         _window.Advance(-Lookahead / 8);
         EndField(null, _end);
-        (_position, _isInStep) = (_end, false);
+        _position = _end;
+        _isInStep = false;
     }
 
     /// <summary>The next place with twelve zeros and a one, or -1.</summary>
@@ -97,7 +99,8 @@ internal sealed class FieldReader(Action<ParsedField> take)
             ones |= (ones << 4) | (ones << 8);
             if ((~ones & (word << 12) & (ulong.MaxValue << (64 - Step))) is not 0 and ulong found)
             {
-                return position + BitOperations.LeadingZeroCount(found) is var at && at < end ? at : -1;
+                int at = position + BitOperations.LeadingZeroCount(found);
+                return at < end ? at : -1;
             }
         }
 
@@ -117,26 +120,27 @@ internal sealed class FieldReader(Action<ParsedField> take)
     private (int Parity, bool IsUpdate)? FieldStartAt(int at, int forgiven)
     {
         uint word = (uint)Bits.Read(at, FieldStartBits);
-        (int parity, bool isUpdate) = (
-            BitOperations.PopCount(word & 0b1000_0000_1001) >= 2 ? 0 : 1,
-            BitOperations.PopCount(word & 0x7000) >= 2
-        );
-        return
-            BitOperations.PopCount(word ^ FieldStart(parity, isUpdate))
-                + BitOperations.PopCount((uint)(Bits.Read(at + FieldStartBits, LineStartBits) & ~8) ^ (Sync << 4))
-            <= forgiven
-            ? (parity, isUpdate)
-            : null;
+        int parity = BitOperations.PopCount(word & 0b1000_0000_1001) >= 2 ? 0 : 1;
+        bool isUpdate = BitOperations.PopCount(word & 0x7000) >= 2;
+        uint lineStart = (uint)(Bits.Read(at + FieldStartBits, LineStartBits) & ~8);
+        int wrong = BitOperations.PopCount(word ^ FieldStart(parity, isUpdate));
+        wrong += BitOperations.PopCount(lineStart ^ (Sync << 4));
+        return wrong <= forgiven ? (parity, isUpdate) : null;
     }
+
+    /// <summary>Whether a line or field start is there, but for a wrong bit or so.</summary>
+    private bool IsStartCode(int at) =>
+        BitOperations.PopCount((uint)(Bits.Read(at, 16) & ~7) ^ Sync) <= 1 || FieldStartAt(at, 4) is not null;
 
     private int Read(int at, long origin)
     {
-        int? expected =
-            _field.Count == 0 ? (_field.Parity is null ? null : 0) : (_field.Lines[_field.Count - 1].Number + 1) & 7;
+        int? first = _field.Parity is null ? null : 0;
+        int? expected = _field.Count == 0 ? first : (_field.Lines[_field.Count - 1].Number + 1) & 7;
         if (FieldStartAt(at, _field.Count == Lines && expected == 7 ? 4 : 0) is var (parity, isUpdate))
         {
             EndField(parity, origin + at);
-            (_field.Parity, _field.IsUpdate) = (parity, isUpdate);
+            _field.Parity = parity;
+            _field.IsUpdate = isUpdate;
             return at + FieldStartBits;
         }
 
@@ -150,27 +154,29 @@ internal sealed class FieldReader(Action<ParsedField> take)
             number = _followsGap || expected is null ? word & 7 : expected.Value;
         if (BitOperations.PopCount((uint)((word & ~8) ^ ((Sync << 4) | number))) > 1)
         {
-            (_isInStep, _followsGap) = (false, true);
+            _isInStep = false;
+            _followsGap = true;
             return at;
         }
 
         ParsedLine line = _field.Lines[_field.Count++];
-        (line.Number, line.IsSubsampled, line.FollowsGap, _followsGap) = (number, (word & 8) != 0, _followsGap, false);
+        line.Number = number;
+        line.IsSubsampled = (word & 8) != 0;
+        line.FollowsGap = _followsGap;
+        _followsGap = false;
         line.Start = origin + at;
         int end = LineParser.Parse(Bits, at + LineStartBits, number & 1, line);
         bool isLast =
             end >= 0 && origin + end <= _end && (origin + end + LineStartBits > _end || Bits.Read(end, 31) == 0);
-        line.IsDamaged =
-            !isLast
-            && (
-                end < 0
-                || (BitOperations.PopCount((uint)(Bits.Read(end, 16) & ~7) ^ Sync) > 1 && FieldStartAt(end, 4) is null)
-            );
-        (_isInStep, _followsGap) = (!line.IsDamaged && !isLast, line.IsDamaged || isLast);
+        line.IsDamaged = !isLast && (end < 0 || !IsStartCode(end));
+        _isInStep = !line.IsDamaged && !isLast;
+        _followsGap = line.IsDamaged || isLast;
         return line.IsDamaged ? at + LineStartBits : end;
     }
 
-    /// <summary>A line start is believed if it has the number that is due, or if the next one follows on from it.</summary>
+    /// <summary>
+    /// A line start is believed if it has the number that is due, or if the next one follows on from it.
+    /// </summary>
     private int Search(int from, int limit)
     {
         for (int at = FindSync(Bits, from, limit); at >= 0; at = FindSync(Bits, at + 1, limit))
@@ -191,12 +197,17 @@ internal sealed class FieldReader(Action<ParsedField> take)
 
     private void EndField(int? nextParity, long position)
     {
-        (_field.End, _field.NextParity) = (position, nextParity);
+        _field.End = position;
+        _field.NextParity = nextParity;
         if (_field.Count > 0)
         {
             take(_field);
         }
 
-        (_field.Count, _field.Parity, _field.IsUpdate, _field.Start, _followsGap) = (0, null, false, position, false);
+        _field.Count = 0;
+        _field.Parity = null;
+        _field.IsUpdate = false;
+        _field.Start = position;
+        _followsGap = false;
     }
 }

@@ -4,7 +4,10 @@ using static Scanlink.H120.ReplenishmentCodes;
 
 namespace Scanlink.H120;
 
-/// <summary>One field's samples. A row is 256 of luminance and then colour difference by its address, and there is a row of blanking above and below.</summary>
+/// <summary>
+/// One field's samples. A row is 256 of luminance and then colour difference by its address, and there is a row of
+/// blanking above and below.
+/// </summary>
 internal sealed class FieldStore
 {
     public const int Lines = 143,
@@ -35,49 +38,43 @@ internal sealed class FieldStore
         Marks.CopyTo(other.Marks, 0);
     }
 
-    /// <summary>Fills in this field, which was omitted, wherever the fields before and after it moved (1.4.1.4.2, 1.4.2.4).</summary>
+    /// <summary>
+    /// Fills in this field, which was omitted, wherever the fields before and after it moved (1.4.1.4.2, 1.4.2.4).
+    /// </summary>
     public void Interpolate(int parity, FieldStore past, FieldStore future, bool usesVectors)
     {
+        int step = usesVectors && Stride % Vector<byte>.Count == 0 ? Vector<byte>.Count : 1;
         for (int line = 0; line < Lines; line++)
         {
+            int above = Start(line - 1 + parity);
+            int below = above + Stride;
+            int start = Start(line);
+
             // The colour difference of the same kind is on the line above in field 1, and below in field 2.
-            int above = Start(line - 1 + parity),
-                below = above + Stride,
-                colour = parity == 0 ? above : below,
-                start = Start(line);
-            for (
-                int x = 0, step = usesVectors && Stride % Vector<byte>.Count == 0 ? Vector<byte>.Count : 1;
-                x < Stride;
-                x += step
-            )
+            int colour = parity == 0 ? above : below;
+            for (int x = 0; x < Stride; x += step)
             {
-                (int upper, int lower) = x < Width ? (above + x, below + x) : (colour + x, colour + x);
+                int upper = x + (x < Width ? above : colour);
+                int lower = x + (x < Width ? below : colour);
                 if (step > 1)
                 {
-                    Vector<byte> moved =
-                        At(past.Marks, above + x)
-                        | At(past.Marks, below + x)
-                        | At(future.Marks, above + x)
-                        | At(future.Marks, below + x);
-                    Vector<byte> mean = Mean(
-                        Mean(At(past.Samples, upper), At(past.Samples, lower)),
-                        Mean(At(future.Samples, upper), At(future.Samples, lower))
+                    Vector<byte> moved = At(past.Marks, above + x) | At(past.Marks, below + x);
+                    moved |= At(future.Marks, above + x) | At(future.Marks, below + x);
+                    Vector<byte> before = Mean(At(past.Samples, upper), At(past.Samples, lower));
+                    Vector<byte> after = Mean(At(future.Samples, upper), At(future.Samples, lower));
+                    Vector<byte> isStill = Vector.Equals(moved, Vector<byte>.Zero);
+                    Vector<byte> result = Vector.ConditionalSelect(
+                        isStill,
+                        At(Samples, start + x),
+                        Mean(before, after)
                     );
-                    Vector
-                        .ConditionalSelect(Vector.Equals(moved, Vector<byte>.Zero), At(Samples, start + x), mean)
-                        .CopyTo(Samples, start + x);
+                    result.CopyTo(Samples, start + x);
                 }
-                else if (
-                    (past.Marks[above + x] | past.Marks[below + x] | future.Marks[above + x] | future.Marks[below + x])
-                    != 0
-                )
+                else if (past.MovedBetween(above + x) || future.MovedBetween(above + x))
                 {
-                    Samples[start + x] = (byte)(
-                        (
-                            ((past.Samples[upper] + past.Samples[lower]) >> 1)
-                            + ((future.Samples[upper] + future.Samples[lower]) >> 1)
-                        ) >> 1
-                    );
+                    int before = (past.Samples[upper] + past.Samples[lower]) >> 1;
+                    int after = (future.Samples[upper] + future.Samples[lower]) >> 1;
+                    Samples[start + x] = (byte)((before + after) >> 1);
                 }
             }
         }
@@ -86,6 +83,9 @@ internal sealed class FieldStore
 
         static Vector<byte> Mean(Vector<byte> a, Vector<byte> b) => (a & b) + ((a ^ b) >>> 1);
     }
+
+    /// <summary>Whether an element or the one below it moved.</summary>
+    private bool MovedBetween(int above) => (Marks[above] | Marks[above + Stride]) != 0;
 }
 
 /// <summary>The frame memory, which the encoder and the decoder keep alike.</summary>
@@ -103,7 +103,8 @@ internal sealed class FrameStore(bool usesVectors) : IFrameMemory
     /// <summary>Two fields of one number in a row show that the other was omitted (1.5.2.2).</summary>
     public FieldStore Begin(int parity)
     {
-        (FollowsOmission, _lastParity) = (parity == _lastParity, parity);
+        FollowsOmission = parity == _lastParity;
+        _lastParity = parity;
         if (FollowsOmission)
         {
             Fields[parity].CopyTo(Past);

@@ -3,14 +3,19 @@ using static Scanlink.H120.FieldStore;
 
 namespace Scanlink.H120;
 
-/// <summary>Chooses a frame's threshold and subsampling from a sample of its differences, so that its clusters take about the bits that there are.</summary>
+/// <summary>
+/// Chooses a frame's threshold and subsampling from a sample of its differences, so that its clusters take about the
+/// bits that there are.
+/// </summary>
 internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
 {
     private const int LineStep = 5,
         ElementStep = 2,
         Bins = 64;
 
-    /// <summary>The quantizer has no zero, so a smaller difference cannot be improved; subsampling leaves a larger one.</summary>
+    /// <summary>
+    /// The quantizer has no zero, so a smaller difference cannot be improved; subsampling leaves a larger one.
+    /// </summary>
     private const int LeastThreshold = 60,
         LeastSubsampledThreshold = 130;
 
@@ -20,7 +25,9 @@ internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
 
     private readonly int[][] _counts = [new int[Bins + 1], new int[Bins + 1]];
 
-    /// <summary>What a moving element has lately cost, gaps and heads included, when all are sent and when half are.</summary>
+    /// <summary>
+    /// What a moving element has lately cost, gaps and heads included, when all are sent and when half are.
+    /// </summary>
     private readonly double[] _bitsEach = [3.6, 2.3];
 
     private (int Bin, bool IsSubsampled) _last;
@@ -53,8 +60,11 @@ internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
     }
 
     /// <summary>Four bins to an octave.</summary>
-    private static int BinOf(int score) =>
-        BitOperations.Log2((uint)score | 4) is var octave ? (4 * octave) + ((score >> (octave - 2)) & 3) : 0;
+    private static int BinOf(int score)
+    {
+        int octave = BitOperations.Log2((uint)score | 4);
+        return (4 * octave) + ((score >> (octave - 2)) & 3);
+    }
 
     private static int ScoreOf(int bin) => (4 + (bin & 3)) << (bin >> 2) >> 2;
 
@@ -69,7 +79,8 @@ internal sealed class FramePlanner(MovementDetector detector, bool hasColour)
             bin++;
         }
 
-        // When the whole picture changes evenly, one step can take all of it away. Then as much is sent as the buffer allows.
+        // When the whole picture changes evenly, one step can take all of it away. Then as much is sent as the buffer
+        // allows.
         return bin > BinOf(leastThreshold) && Moving(bin, fields) < elements / 3 ? bin - 1 : bin;
     }
 

@@ -7,7 +7,10 @@ namespace Scanlink.H120;
 /// <summary>Applies a parsed line to the store.</summary>
 internal static unsafe class LineDecoder
 {
-    /// <summary>(A + D) / 2 for luminance, with C for a D that was interpolated, and A for colour difference (1.4.1.3.1, 1.4.1.4.1, 1.4.2.3.1).</summary>
+    /// <summary>
+    /// (A + D) / 2 for luminance, with C for a D that was interpolated, and A for colour difference (1.4.1.3.1,
+    /// 1.4.1.4.1, 1.4.2.3.1).
+    /// </summary>
     /// <param name="samples">The row.</param>
     /// <param name="marks">Its marks.</param>
     /// <param name="x">The element.</param>
@@ -30,7 +33,8 @@ internal static unsafe class LineDecoder
         {
             foreach (Cluster cluster in parsed.Clusters)
             {
-                (samples[cluster.First], marks[cluster.First]) = (cluster.Value, Sent);
+                samples[cluster.First] = cluster.Value;
+                marks[cluster.First] = Sent;
                 ReadOnlySpan<byte> codes = parsed.Codes.AsSpan(cluster.CodeStart, cluster.CodeCount);
                 int last = parsed.IsSubsampled
                     ? ApplyHalf(codes, samples, marks, cluster.First, line)
@@ -43,7 +47,10 @@ internal static unsafe class LineDecoder
         return renewed;
     }
 
-    /// <summary>A lost line is taken to have moved where the line above did. There it becomes the mean of that line and of the other field's next to it.</summary>
+    /// <summary>
+    /// A lost line is taken to have moved where the line above did. There it becomes the mean of that line and of the
+    /// other field's next to it.
+    /// </summary>
     public static void Conceal(FieldStore store, FieldStore other, int parity, int line)
     {
         int start = Start(line),
@@ -52,10 +59,10 @@ internal static unsafe class LineDecoder
         {
             if (store.Marks[start + x - Stride] != 0)
             {
-                (store.Samples[start + x], store.Marks[start + x]) = (
-                    (byte)(((3 * store.Samples[start + x - Stride]) + other.Samples[beside + x] + 2) >> 2),
-                    Sent
+                store.Samples[start + x] = (byte)(
+                    ((3 * store.Samples[start + x - Stride]) + other.Samples[beside + x] + 2) >> 2
                 );
+                store.Marks[start + x] = Sent;
             }
         }
     }
@@ -67,7 +74,9 @@ internal static unsafe class LineDecoder
         foreach (byte code in codes)
         {
             x++;
-            (samples[x], marks[x]) = ((byte)(before = Limit(Predict(samples, marks, x, before) + levels[code])), Sent);
+            before = Limit(Predict(samples, marks, x, before) + levels[code]);
+            samples[x] = (byte)before;
+            marks[x] = Sent;
         }
 
         return x;
@@ -83,8 +92,12 @@ internal static unsafe class LineDecoder
             // The element after the last is taken as skipped, and is written over if it is this one.
             int next = x + 2 - (((extras >> code) | (x ^ line)) & 1),
                 value = next == Width - 1 ? Blanking : Limit(Predict(samples, marks, next, before) + levels[code]);
-            (samples[x + 1], marks[x + 1]) = ((byte)((before + value) >> 1), Interpolated);
-            (samples[next], marks[next], x, before) = ((byte)value, Sent, next, value);
+            samples[x + 1] = (byte)((before + value) >> 1);
+            marks[x + 1] = Interpolated;
+            samples[next] = (byte)value;
+            marks[next] = Sent;
+            x = next;
+            before = value;
         }
 
         return x;
@@ -92,7 +105,5 @@ internal static unsafe class LineDecoder
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Limit(int value) =>
-        (uint)(value - Black) <= White - Black ? value
-        : value < Black ? Black
-        : White;
+        (uint)(value - Black) <= White - Black ? value : Math.Clamp(value, Black, White);
 }

@@ -45,15 +45,13 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
             bool isOpen = false;
             for (int part = 0; part < (hasColour ? 2 : 1); part++)
             {
-                (int x, int end) = part == 0 ? (0, Width - 1) : (ColourStart, ColourEnd);
-                for (
-                    bool isFirst = true;
-                    NextCluster(x, end, line, mode) is var (first, last);
-                    isFirst = false, isOpen = true, x = last + 1 + ShortestGap
-                )
+                int x = part == 0 ? 0 : ColourStart;
+                int end = part == 0 ? Width - 1 : ColourEnd;
+                bool needsEscape = part == 1;
+                while (NextCluster(x, end, line, mode) is var (first, last))
                 {
                     bits.Add(isOpen ? Word(EndOfCluster) : default);
-                    bits.Add(part == 1 && isFirst ? new CodeWord(ColourEscape, 8) : default);
+                    bits.Add(needsEscape ? new CodeWord(ColourEscape, 8) : default);
                     bits.Add(new CodeWord((uint)((wanted[first] << 8) | (first & 0xFF)), 16));
                     bits.Store();
                     samples[first] = wanted[first];
@@ -61,6 +59,9 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
                     bits = mode.IsSubsampled
                         ? CodeHalf(bits, wanted, samples, marks, first, last, line, ExtraThreshold(mode))
                         : CodeAll(bits, wanted, samples, marks, first, last);
+                    needsEscape = false;
+                    isOpen = true;
+                    x = last + 1 + ShortestGap;
                 }
             }
 
@@ -76,9 +77,8 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
     {
         for (int x = first + 1, before = samples[first]; x <= last; x++)
         {
-            samples[x] = (byte)(
-                before = FullLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before))
-            );
+            before = FullLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before));
+            samples[x] = (byte)before;
         }
 
         return bits;
@@ -97,32 +97,33 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
     {
         for (int x = first + 1, before = samples[first]; x <= last; x++)
         {
-            if (((x ^ line) & 1) != 0)
+            if (((x ^ line) & 1) == 0)
             {
-                if (x == last || Math.Abs((2 * wanted[x]) - before - wanted[x + 1]) > 2 * extraThreshold)
-                {
-                    samples[x] = (byte)(
-                        before = ExtraLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before))
-                    );
-                    continue;
-                }
-
-                int next = NormalLaw.Code(ref bits, wanted[x + 1], LineDecoder.Predict(samples, marks, x + 1, before));
-                (samples[x], marks[x]) = ((byte)((before + next) >> 1), Interpolated);
-                samples[++x] = (byte)(before = next);
+                before = NormalLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before));
+            }
+            else if (x == last || Math.Abs((2 * wanted[x]) - before - wanted[x + 1]) > 2 * extraThreshold)
+            {
+                before = ExtraLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before));
             }
             else
             {
-                samples[x] = (byte)(
-                    before = NormalLaw.Code(ref bits, wanted[x], LineDecoder.Predict(samples, marks, x, before))
-                );
+                int next = NormalLaw.Code(ref bits, wanted[x + 1], LineDecoder.Predict(samples, marks, x + 1, before));
+                samples[x] = (byte)((before + next) >> 1);
+                marks[x] = Interpolated;
+                before = next;
+                x++;
             }
+
+            samples[x] = (byte)before;
         }
 
         return bits;
     }
 
-    /// <summary>Joins moving elements across gaps that cost less than a new cluster. A subsampled cluster starts and ends on elements that are normally sent, unless at the ends of the line.</summary>
+    /// <summary>
+    /// Joins moving elements across gaps that cost less than a new cluster. A subsampled cluster starts and ends on
+    /// elements that are normally sent, unless at the ends of the line.
+    /// </summary>
     private (int First, int Last)? NextCluster(int x, int end, int line, LinePlan mode)
     {
         if (mode.Threshold == 0)
@@ -130,17 +131,16 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
             return x < end ? (x, end - 1) : null;
         }
 
-        for (int first, last; (first = detector.Next(x, end, moves: true)) < end; x = last + 1)
+        int longestStep = mode.IsSubsampled ? 10 : 7;
+        for (int next = detector.Next(x, end, moves: true); next < end; )
         {
-            last = detector.Next(first, end, moves: false) - 1;
-            for (
-                int next;
-                (next = detector.Next(last + 1, end, moves: true)) < end && next - last <= (mode.IsSubsampled ? 10 : 7);
-
-            )
+            int first = next;
+            int last;
+            do
             {
                 last = detector.Next(next, end, moves: false) - 1;
-            }
+                next = detector.Next(last + 1, end, moves: true);
+            } while (next < end && next - last <= longestStep);
 
             // A short cluster must be strong to pay for its head.
             if (last - first < 8 && detector.Scores[(first + last) / 2] * (last - first + 1) < 10 * mode.Threshold)
@@ -154,12 +154,17 @@ internal sealed unsafe class LineEncoder(MovementDetector detector, BitWriter ou
             {
                 return (first, last);
             }
+
+            next = detector.Next(last + 1, end, moves: true);
         }
 
         return null;
     }
 
-    /// <summary>The text does not say what a decoder does with a value beyond black or white, so a level that would give one is never chosen.</summary>
+    /// <summary>
+    /// The text does not say what a decoder does with a value beyond black or white, so a level that would give one is
+    /// never chosen.
+    /// </summary>
     private sealed class Quantizer((int From, int Level, int Code)[] rows)
     {
         private readonly (int Level, CodeWord Word)[] _byError =

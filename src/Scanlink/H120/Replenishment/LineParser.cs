@@ -5,7 +5,9 @@ using static Scanlink.H120.ReplenishmentCodes;
 
 namespace Scanlink.H120;
 
-/// <summary>A cluster: the places of its ends in the row, the first element's value, and where its code numbers are.</summary>
+/// <summary>
+/// A cluster: the places of its ends in the row, the first element's value, and where its code numbers are.
+/// </summary>
 internal readonly record struct Cluster(int First, int Last, byte Value, int CodeStart, int CodeCount);
 
 /// <summary>A line as parsed. It is only applied once its place in the field is known.</summary>
@@ -33,13 +35,17 @@ internal sealed class ParsedLine
     public byte[] Codes { get; } = new byte[2 * Stride];
 }
 
-/// <summary>Reads what follows a line start (1.5.3 to 1.5.5). Data can imitate a start code, so the end is found by parsing.</summary>
+/// <summary>
+/// Reads what follows a line start (1.5.3 to 1.5.5). Data can imitate a start code, so the end is found by parsing.
+/// </summary>
 internal static class LineParser
 {
     /// <summary>No line, sound or not, is followed further than this.</summary>
     public const int MostBits = 6000;
 
-    /// <summary>Gives the place after the line, or -1 if it breaks the syntax. The stream reads as zeros from its end on.</summary>
+    /// <summary>
+    /// Gives the place after the line, or -1 if it breaks the syntax. The stream reads as zeros from its end on.
+    /// </summary>
     public static int Parse(BitSpan bits, int position, int parity, ParsedLine line)
     {
         line.Clusters.Clear();
@@ -61,7 +67,9 @@ internal static class LineParser
 
             if (value == ColourEscape && offset == 0)
             {
-                (offset, earliest, position) = (Width, ColourStart, position + 8);
+                offset = Width;
+                earliest = ColourStart;
+                position += 8;
                 continue;
             }
 
@@ -79,7 +87,8 @@ internal static class LineParser
             }
 
             line.Clusters.Add(new Cluster(first, last, (byte)value, count, codes));
-            (earliest, count) = (last + 1, count + codes);
+            earliest = last + 1;
+            count += codes;
             if (!hasEnd)
             {
                 return position;
@@ -109,7 +118,10 @@ internal static class LineParser
                     return count;
                 }
 
-                (codes[count++], word, used, at) = ((byte)code, word << length, used + length, at + length);
+                codes[count++] = (byte)code;
+                word <<= length;
+                used += length;
+                at += length;
             }
         }
     }
@@ -123,7 +135,9 @@ internal static class LineParser
         foreach (byte code in codes)
         {
             int isExtra = (extras >> code) & 1;
-            (x, faults, isOff) = (x + 2 - (isExtra | isOff), faults | (isExtra & isOff), isExtra);
+            x += 2 - (isExtra | isOff);
+            faults |= isExtra & isOff;
+            isOff = isExtra;
         }
 
         return faults == 0 ? x : int.MaxValue;

@@ -4,7 +4,10 @@ using static Scanlink.H120.FieldStore;
 
 namespace Scanlink.H120;
 
-/// <summary>Finds where a line differs from the store: by the squared difference, summed over five elements so that noise does not count.</summary>
+/// <summary>
+/// Finds where a line differs from the store: by the squared difference, summed over five elements so that noise does
+/// not count.
+/// </summary>
 internal sealed class MovementDetector(bool usesVectors)
 {
     public const int MostScore = 5 * LargestDifference * LargestDifference;
@@ -54,21 +57,22 @@ internal sealed class MovementDetector(bool usesVectors)
     public void Threshold(int least)
     {
         Array.Clear(_moving);
-        for (int x = 0; x < Stride; x += usesVectors ? 8 : 1)
+        for (int x = 0; x < Stride && usesVectors; x += 8)
         {
-            _moving[x >> 6] |=
-                (
-                    usesVectors
-                        ? Vector128
-                            .GreaterThanOrEqual(Vector128.Create(Scores, x), Vector128.Create((ushort)least))
-                            .ExtractMostSignificantBits()
-                    : Scores[x] >= least ? 1UL
-                    : 0
-                ) << x;
+            var moves = Vector128.GreaterThanOrEqual(Vector128.Create(Scores, x), Vector128.Create((ushort)least));
+            _moving[x >> 6] |= (ulong)moves.ExtractMostSignificantBits() << x;
+        }
+
+        for (int x = 0; x < Stride && !usesVectors; x++)
+        {
+            _moving[x >> 6] |= (Scores[x] >= least ? 1UL : 0) << x;
         }
     }
 
-    /// <summary>The first element from <paramref name="x"/> on that moves, or that does not; <paramref name="end"/> if there is none before that.</summary>
+    /// <summary>
+    /// The first element from <paramref name="x"/> on that moves, or that does not; <paramref name="end"/> if there is
+    /// none before that.
+    /// </summary>
     public int Next(int x, int end, bool moves)
     {
         for (; x < end; x = (x | 63) + 1)

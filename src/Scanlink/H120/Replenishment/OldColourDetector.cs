@@ -24,7 +24,9 @@ internal sealed class OldColourDetector
     /// <summary>The PCM lines of the last field 1 that had any.</summary>
     private readonly bool[] _firstPcm = new bool[Lines];
 
-    /// <summary>For each line, the frames through which a refresh has been followed that is due there in field 2.</summary>
+    /// <summary>
+    /// For each line, the frames through which a refresh has been followed that is due there in field 2.
+    /// </summary>
     private int[] _followed = new int[Lines];
 
     private int[] _followedBefore = new int[Lines];

@@ -3,8 +3,9 @@ using static Scanlink.H120.FieldStore;
 namespace Scanlink.H120;
 
 /// <summary>
-/// Chooses the PCM lines for systematic updating. An error spreads to the lines below by prediction, and from field 1 to the line
-/// above in field 2 by interpolation. So the cycle runs downwards with field 2 behind, and what it has passed stays clean.
+/// Chooses the PCM lines for systematic updating. An error spreads to the lines below by prediction, and from field 1
+/// to the line above in field 2 by interpolation. So the cycle runs downwards with field 2 behind, and what it has
+/// passed stays clean.
 /// </summary>
 internal sealed class RefreshCycle
 {
@@ -23,7 +24,9 @@ internal sealed class RefreshCycle
     /// <summary>Whether field 2 has been omitted for so long that it must be sent.</summary>
     public bool NeedsSecondField => _done[0] - _done[1] > LongestLag;
 
-    /// <summary>Starts a frame in which the channel could carry so many PCM lines, and gives about how many it will.</summary>
+    /// <summary>
+    /// Starts a frame in which the channel could carry so many PCM lines, and gives about how many it will.
+    /// </summary>
     public int Begin(double capacity)
     {
         double lines = Math.Min(Math.Max(Share * capacity, 2 * Lines / MostFrames), 0.4 * capacity);

@@ -12,7 +12,10 @@ internal static class ReplenishmentCodes
         ColourEscape = 0b0000_1001,
         PcmMark = 0xFF;
 
-    /// <summary>A line start is this word of 16 bits, S and the line's number. In a field start, the word's last three bits are A.</summary>
+    /// <summary>
+    /// A line start is this word of 16 bits, S and the line's number. In a field start, the word's last three bits are
+    /// A.
+    /// </summary>
     public const int Sync = 0b1000,
         LineStartBits = 20,
         FieldStartBits = 28;
@@ -23,15 +26,18 @@ internal static class ReplenishmentCodes
     /// <summary>Table 1: the lowest input, the output and the code number.</summary>
     public static readonly (int From, int Level, int Code)[] Full =
     [
-        (-255, -141, 17), (-124, -108, 16), (-94, -81, 15), (-69, -58, 14), (-48, -39, 13), (-31, -24, 12), (-18, -13, 10), (-8, -4, 9),
-        (0, 3, 1), (8, 12, 2), (18, 23, 3), (31, 38, 4), (48, 57, 5), (69, 80, 6), (94, 107, 7), (124, 140, 8),
+        (-255, -141, 17), (-124, -108, 16), (-94, -81, 15), (-69, -58, 14),
+        ( -48,  -39, 13), ( -31,  -24, 12), (-18, -13, 10), ( -8,  -4,  9),
+        (   0,    3,  1), (   8,   12,  2), ( 18,  23,  3), ( 31,  38,  4),
+        (  48,   57,  5), (  69,   80,  6), ( 94, 107,  7), (124, 140,  8),
     ];
 
     // csharpier-ignore
     /// <summary>Table 2, with the code numbers of normal and extra elements.</summary>
     public static readonly (int From, int Level, int Code, int Extra)[] Subsampled =
     [
-        (-255, -50, 15, 17), (-40, -31, 13, 16), (-23, -16, 10, 14), (-10, -5, 9, 12), (0, 4, 1, 3), (10, 15, 2, 5), (23, 30, 4, 7), (40, 49, 6, 8),
+        (-255, -50, 15, 17), (-40, -31, 13, 16), (-23, -16, 10, 14), (-10, -5, 9, 12),
+        (   0,   4,  1,  3), ( 10,  15,  2,  5), ( 23,  30,  4,  7), ( 40, 49, 6,  8),
     ];
 
     /// <summary>By code number.</summary>

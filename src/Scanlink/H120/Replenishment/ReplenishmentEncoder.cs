@@ -5,14 +5,21 @@ using static Scanlink.H120.ReplenishmentCodes;
 
 namespace Scanlink.H120;
 
-/// <summary>The coder of H.120 sections 1 and 2. It starts with a fast update, so that it assumes nothing of the decoder's store.</summary>
+/// <summary>
+/// The coder of H.120 sections 1 and 2. <see cref="FramePlanner"/> fits a frame's threshold and subsampling to the
+/// buffer, and each line then goes as clusters where it differs from the store, or as PCM to refresh it or to keep the
+/// buffer from running dry. It starts with a fast update, so that it assumes nothing of the decoder's store.
+/// </summary>
 internal sealed class ReplenishmentEncoder : VideoCoder
 {
     public const int BufferBits = 96 * 1024;
 
     private const int UpdateBits = 6 * 1024;
 
-    /// <summary>Where the buffer is kept between frames: high enough to last through an omitted field, with room for a field that has both fields' bits.</summary>
+    /// <summary>
+    /// Where the buffer is kept between frames: high enough to last through an omitted field, with room for a field
+    /// that has both fields' bits.
+    /// </summary>
     private const int Target = 46_000;
 
     private readonly FieldStore[] _source = [new(), new()];
@@ -31,12 +38,11 @@ internal sealed class ReplenishmentEncoder : VideoCoder
         : base(rate)
     {
         var detector = new MovementDetector(usesVectors);
-        (Store, _converter) = (new FrameStore(usesVectors), new StoreConverter(isAsCoded));
-        (_lines, _planner, _lineSeconds) = (
-            new LineEncoder(detector, Output, hasColour),
-            new FramePlanner(detector, hasColour),
-            1 / (frameRate.Value * 2 * (Lines + 1))
-        );
+        Store = new FrameStore(usesVectors);
+        _converter = new StoreConverter(isAsCoded);
+        _lines = new LineEncoder(detector, Output, hasColour);
+        _planner = new FramePlanner(detector, hasColour);
+        _lineSeconds = 1 / (frameRate.Value * 2 * (Lines + 1));
     }
 
     public FrameStore Store { get; }
@@ -103,7 +109,9 @@ internal sealed class ReplenishmentEncoder : VideoCoder
         FieldStore store = Store.Begin(parity);
         if (startsUpdate)
         {
-            (_awaitsUpdate, _owed[0], _owed[1]) = (false, 0, 0);
+            _awaitsUpdate = false;
+            _owed[0] = 0;
+            _owed[1] = 0;
         }
 
         long clusterBits = 0,
@@ -125,7 +133,8 @@ internal sealed class ReplenishmentEncoder : VideoCoder
             WriteLine(source, store, line, isCoded && !isPcm ? linePlan : null, isPcm, Generated - before);
             _owed[parity] += isOwed && (isCoded || isPcm) ? 1 : 0;
             clusterBits += isPcm ? 0 : Output.Length - start - LineStartBits;
-            (Generated, before) = (Generated + Output.Length - before, Output.Length);
+            Generated += Output.Length - before;
+            before = Output.Length;
             Pass(line == Lines - 1 ? 2 * _lineSeconds : _lineSeconds);
         }
 
@@ -134,13 +143,17 @@ internal sealed class ReplenishmentEncoder : VideoCoder
         return clusterBits;
     }
 
-    /// <summary>Clusters that the scrambler might spoil are coded again in another way. <paramref name="dropped"/> is the stream's bits that the output no longer holds.</summary>
+    /// <summary>
+    /// Clusters that the scrambler might spoil are coded again in another way. <paramref name="dropped"/> is the
+    /// stream's bits that the output no longer holds.
+    /// </summary>
     private void WriteLine(FieldStore source, FieldStore store, int line, LinePlan? plan, bool isPcm, long dropped)
     {
         const int MostAttempts = 4;
         Span<byte> kept = stackalloc byte[Stride];
         store.Row(line).CopyTo(kept);
-        for (var (attempt, start) = (1, Output.Length); ; attempt++)
+        long start = Output.Length;
+        for (int attempt = 1; ; attempt++)
         {
             // S means nothing on a PCM line (1.5.5). It is set there for the sake of OldColourDetector.
             int subsampling = isPcm || plan?.IsSubsampled == true ? 8 : 0;

@@ -97,7 +97,9 @@ internal sealed class StoreConverter(bool isAsCoded)
         {
             // In the old layout, line n of either field is the picture's colour row n.
             Plane rows = RowsOf(lines);
-            Plane coded = hasOldColour ? rows.Field(lines.First) : new Plane(_scratch).Part(0, 0, ColourWidth, lines.Count);
+            Plane coded = hasOldColour
+                ? rows.Field(lines.First)
+                : new Plane(_scratch).Part(0, 0, ColourWidth, lines.Count);
             for (int i = 0; i < lines.Count; i++)
             {
                 Samples.Map(lines.In(lines.Parity == 0 ? first : second, i), coded.Row(i), _fromCoded);
@@ -124,7 +126,9 @@ internal sealed class StoreConverter(bool isAsCoded)
 
     private Plane RowsOf(ColourLines lines) => new Plane(_colour).Part(0, lines.Component * Lines, ColourWidth, Lines);
 
-    /// <summary>The lines of one field that carry one colour difference, which are every fourth row of the frame.</summary>
+    /// <summary>
+    /// The lines of one field that carry one colour difference, which are every fourth row of the frame.
+    /// </summary>
     private sealed class ColourLines
     {
         public ColourLines(int component, int parity)

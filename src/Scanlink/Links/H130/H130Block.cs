@@ -2,7 +2,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>A supermultiframe: 128 frames, 16 ms. Both structures of sections 1 and 2 are held as at 2048 kbit/s; section 3 has its own slots 1 to 24.</summary>
+/// <summary>
+/// A supermultiframe: 128 frames, 16 ms. Both structures of sections 1 and 2 are held as at 2048 kbit/s; section 3 has
+/// its own slots 1 to 24.
+/// </summary>
 internal sealed class H130Block
 {
     public const int Slots = 32,
@@ -11,12 +14,17 @@ internal sealed class H130Block
         MultiframeBytes = 16 * Slots;
     public const double Seconds = 0.016;
 
-    /// <summary>Bit 8 of the codec-to-codec octets of a multiframe, and of the last octets of the eight multiframes (table 4). The eighth bit is spare.</summary>
+    /// <summary>
+    /// Bit 8 of the codec-to-codec octets of a multiframe, and of the last octets of the eight multiframes (table 4).
+    /// The eighth bit is spare.
+    /// </summary>
     public const int Alignment = 0b1110_0101;
 
     public const byte Silence = 0xD5;
 
-    /// <summary>Bit 1, which has seven ones in eleven when the video clock has its nominal rate (H.120 2.6.3.2).</summary>
+    /// <summary>
+    /// Bit 1, which has seven ones in eleven when the video clock has its nominal rate (H.120 2.6.3.2).
+    /// </summary>
     private const string Justification = "10110101101";
 
     private const int ParityBits = 60,
@@ -92,7 +100,9 @@ internal sealed class H130Block
         return copy;
     }
 
-    /// <summary>The eight values that one bit of the codec-to-codec channel takes in a multiframe, the first highest.</summary>
+    /// <summary>
+    /// The eight values that one bit of the codec-to-codec channel takes in a multiframe, the first highest.
+    /// </summary>
     public int Word(int bit, int multiframe)
     {
         int word = 0;
@@ -195,7 +205,10 @@ internal sealed class H130Block
         }
     }
 
-    /// <summary>Over the multiframe, with zeros for the parity octets and for what the network may change: slot 0, unused slots, and the scrambler's bit.</summary>
+    /// <summary>
+    /// Over the multiframe, with zeros for the parity octets and for what the network may change: slot 0, unused slots,
+    /// and the scrambler's bit.
+    /// </summary>
     private ulong Parity(int start)
     {
         Span<byte> message = stackalloc byte[MultiframeBytes];

@@ -15,7 +15,9 @@ internal enum H130Structure
     StuffedT1,
 }
 
-/// <summary>Bits 4.1 to 4.15 of the codec-to-codec channel (H.130 1.3): the use of the time slots, numbered as at 2048 kbit/s.</summary>
+/// <summary>
+/// Bits 4.1 to 4.15 of the codec-to-codec channel (H.130 1.3): the use of the time slots, numbered as at 2048 kbit/s.
+/// </summary>
 [Flags]
 internal enum H130Mode
 {
@@ -67,17 +69,7 @@ internal sealed record SlotPlan(int[] Video, int[] Data, int[] Parity)
 
     /// <summary>For each octet of a multiframe, the bits that error correction covers.</summary>
     public byte[] Covered { get; } =
-    [
-        .. Enumerable
-            .Range(0, H130Block.MultiframeBytes)
-            .Select(place =>
-                (byte)(
-                    place % H130Block.Slots == 1 || Video.Contains(place) || Data.Contains(place) ? 0xFF
-                    : place % H130Block.Slots == 2 ? ~T1Scrambler.Flag
-                    : 0
-                )
-            ),
-    ];
+    [.. Enumerable.Range(0, H130Block.MultiframeBytes).Select(place => CoveredAt(place, Video, Data))];
 
     public int VideoRate => Video.Length * 8 * 500;
 
@@ -103,35 +95,39 @@ internal sealed record SlotPlan(int[] Video, int[] Data, int[] Parity)
             4 => (15, 25),
             _ => (16, 31),
         };
-        int[] free =
-        [
-            .. Enumerable
-                .Range(0, H130Block.MultiframeBytes)
-                .Where(place =>
-                    Math.DivRem(place, H130Block.Slots) is var (frame, slot)
-                    && (slot == 2 ? frame % 2 == 0 : (slot > 2 && slot <= lowEnd) || (slot > 16 && slot <= highEnd))
-                    && !(slot == 16 && mode.HasFlag(H130Mode.Slot16Clear))
-                ),
-        ];
-        int[] data =
-        [
-            .. free.Where(place =>
-                (
-                    mode
-                    & (
-                        (place % H130Block.Slots) switch
-                        {
-                            2 => H130Mode.DataInSlot2,
-                            17 => H130Mode.DataInSlot17,
-                            18 => H130Mode.DataInSlot18,
-                            _ => 0,
-                        }
-                    )
-                ) != 0
-            ),
-        ];
+        int[] free = [.. Enumerable.Range(0, H130Block.MultiframeBytes).Where(IsFree)];
+        int[] data = [.. free.Where(place => (mode & DataFlagOf(place % H130Block.Slots)) != 0)];
         int[] video = [.. free.Except(data)];
         int parity = mode.HasFlag(H130Mode.Corrected) ? 8 : 0;
         return new SlotPlan(video[..^parity], data, video[^parity..]);
+
+        bool IsFree(int place) =>
+            (place % H130Block.Slots) switch
+            {
+                < 2 => false,
+                2 => place / H130Block.Slots % 2 == 0,
+                16 when mode.HasFlag(H130Mode.Slot16Clear) => false,
+                int slot => slot <= (slot <= 16 ? lowEnd : highEnd),
+            };
+    }
+
+    private static H130Mode DataFlagOf(int slot) =>
+        slot switch
+        {
+            2 => H130Mode.DataInSlot2,
+            17 => H130Mode.DataInSlot17,
+            18 => H130Mode.DataInSlot18,
+            _ => H130Mode.None,
+        };
+
+    private static byte CoveredAt(int place, int[] video, int[] data)
+    {
+        int slot = place % H130Block.Slots;
+        if (slot == 1 || video.Contains(place) || data.Contains(place))
+        {
+            return 0xFF;
+        }
+
+        return (byte)(slot == 2 ? 0xFF & ~T1Scrambler.Flag : 0);
     }
 }

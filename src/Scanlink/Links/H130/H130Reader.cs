@@ -3,7 +3,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>Finds any of H.130's structures from any bit, by the alignment signal that all have in bit 8 of the codec-to-codec channel, and gives its blocks.</summary>
+/// <summary>
+/// Finds any of H.130's structures from any bit, by the alignment signal that all have in bit 8 of the codec-to-codec
+/// channel, and gives its blocks.
+/// </summary>
 internal sealed class H130Reader
 {
     private const int E1Bits = 256,
@@ -64,7 +67,9 @@ internal sealed class H130Reader
 
     private static int FrameBits(H130Structure? structure) => structure == H130Structure.E1 ? E1Bits : T1Bits;
 
-    /// <summary>From the start of a block to its first alignment bit. Section 3 counts frames from 1, so its first frame is odd.</summary>
+    /// <summary>
+    /// From the start of a block to its first alignment bit. Section 3 counts frames from 1, so its first frame is odd.
+    /// </summary>
     private static int Lead(H130Structure? structure) =>
         structure switch
         {
@@ -75,8 +80,9 @@ internal sealed class H130Reader
 
     private bool TryRead(H130Block block)
     {
-        while (_isAligned = _isAligned || Align())
+        while (_isAligned || Align())
         {
+            _isAligned = true;
             int frameBits = FrameBits(Structure),
                 frames = Available / frameBits;
             if (frames < (_isComplete ? 16 : H130Block.Frames + 2))
@@ -85,17 +91,16 @@ internal sealed class H130Reader
             }
 
             block.Length = Math.Min(frames, H130Block.Frames);
-            if (
-                Errors(Here + Lead(Structure), frameBits, block.Length / 2).All is var errors
-                && errors * H130Block.Frames <= MostErrors * block.Length
-            )
+            int errors = Errors(Here + Lead(Structure), frameBits, block.Length / 2).All;
+            if (errors * H130Block.Frames <= MostErrors * block.Length)
             {
                 AlignmentErrors += errors;
                 Take(block, frameBits, frames);
                 return true;
             }
 
-            (_isAligned, AlignmentLosses) = (false, AlignmentLosses + 1);
+            _isAligned = false;
+            AlignmentLosses++;
         }
 
         return false;
@@ -104,8 +109,8 @@ internal sealed class H130Reader
     private void Take(H130Block block, int frameBits, int frames)
     {
         int blockBits = frameBits * H130Block.Frames;
-        block.Index = _index =
-            _index < 0 ? 0 : _index + Math.Max(1, (_position - _lastStart + (blockBits / 2)) / blockBits);
+        _index += _index < 0 ? 1 : Math.Max(1, (_position - _lastStart + (blockBits / 2)) / blockBits);
+        block.Index = _index;
         BitSpan bits = Bits;
         for (int frame = 0; frame < block.Length; frame++)
         {
@@ -138,7 +143,9 @@ internal sealed class H130Reader
             octets[1] = H130Block.Silence;
         }
 
-        (FirstBit, _lastStart, _position) = (FirstBit ?? _position, _position, _position + (block.Length * frameBits));
+        FirstBit = FirstBit ?? _position;
+        _lastStart = _position;
+        _position = _position + (block.Length * frameBits);
         if (Structure != H130Structure.StuffedT1)
         {
             block.Mode = _announced ?? block.Announced;
@@ -150,12 +157,14 @@ internal sealed class H130Reader
     /// <summary>The wrong bits in the alignment signal, and those among them that mark the supermultiframe.</summary>
     private (int All, int Super) Errors(int first, int frameBits, int octets)
     {
-        (int all, int super) = (0, 0);
+        int all = 0;
+        int super = 0;
         BitSpan bits = Bits;
         for (int octet = 0; octet < Math.Min(octets, Octets - 1); octet++)
         {
             int wrong = bits.Read(first + (2 * octet * frameBits), 1) ^ H130Block.AlignmentBit(octet);
-            (all, super) = (all + wrong, super + (octet % 8 == 7 ? wrong : 0));
+            all += wrong;
+            super = super + (octet % 8 == 7 ? wrong : 0);
         }
 
         return (all, super);
@@ -192,7 +201,8 @@ internal sealed class H130Reader
                         && HasFraming(structure, Here + offset)
                     )
                     {
-                        (_position, Structure) = (_position + offset, structure);
+                        _position += offset;
+                        Structure = structure;
                         return true;
                     }
                 }
@@ -202,7 +212,9 @@ internal sealed class H130Reader
         return false;
     }
 
-    /// <summary>Whether G.704's own framing is there, at any phase. It is what tells the two structures at 1544 kbit/s apart.</summary>
+    /// <summary>
+    /// Whether G.704's own framing is there, at any phase. It is what tells the two structures at 1544 kbit/s apart.
+    /// </summary>
     private bool HasFraming(H130Structure structure, int start)
     {
         const int Frames = 96;
@@ -216,29 +228,23 @@ internal sealed class H130Reader
         }
 
         // An alarm may change the S bits of section 2, so only its frame alignment signal is counted.
-        return Enumerable
-            .Range(0, 24)
-            .Any(phase =>
-                structure switch
-                {
-                    H130Structure.E1 => marks
-                        .Where((_, frame) => (frame + phase) % 2 == 0)
-                        .Count(mark => mark == 0b001_1011)
-                        > Frames / 3,
-                    H130Structure.ScrambledT1 => marks
-                        .Where(
-                            (mark, frame) =>
-                                (frame + phase) % 2 == 0 && mark != (H130Writer.Superframe[(frame + phase) % 12] & 1)
-                        )
-                        .Count() <= 2,
-                    _ => marks
-                        .Where(
-                            (mark, frame) =>
-                                (frame + phase) % 4 == 3
-                                && mark != (H130Writer.ExtendedAlignment[(frame + phase) % 24 / 4] & 1)
-                        )
-                        .Count() <= 1,
-                }
-            );
+        return Enumerable.Range(0, 24).Any(Fits);
+
+        bool Fits(int phase) =>
+            structure switch
+            {
+                H130Structure.E1 => Count(phase, (mark, frame) => frame % 2 == 0 && mark == 0b001_1011) > Frames / 3,
+                H130Structure.ScrambledT1 => Count(phase, BreaksSuperframe) <= 2,
+                _ => Count(phase, BreaksExtendedAlignment) <= 1,
+            };
+
+        int Count(int phase, Func<int, int, bool> holds) =>
+            marks.Where((mark, frame) => holds(mark, frame + phase)).Count();
+
+        static bool BreaksSuperframe(int mark, int frame) =>
+            frame % 2 == 0 && mark != (H130Writer.Superframe[frame % 12] & 1);
+
+        static bool BreaksExtendedAlignment(int mark, int frame) =>
+            frame % 4 == 3 && mark != (H130Writer.ExtendedAlignment[frame % 24 / 4] & 1);
     }
 }

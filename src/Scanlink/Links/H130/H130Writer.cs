@@ -5,7 +5,9 @@ namespace Scanlink.Links;
 /// <summary>Puts blocks on the line, with G.704's framing.</summary>
 internal sealed class H130Writer(H130Structure structure, Stream output)
 {
-    /// <summary>The framing bits of the 12-frame multiframe (table 3), and the alignment bits of the 24-frame one.</summary>
+    /// <summary>
+    /// The framing bits of the 12-frame multiframe (table 3), and the alignment bits of the 24-frame one.
+    /// </summary>
     public const string Superframe = "100011011100",
         ExtendedAlignment = "001011";
 
@@ -21,7 +23,9 @@ internal sealed class H130Writer(H130Structure structure, Stream output)
     private long _frames;
     private ulong _crc = 0b11_1111;
 
-    /// <summary>Whether to tell the codec to take its clock from the line, as a multipoint unit does (H.140 3.1).</summary>
+    /// <summary>
+    /// Whether to tell the codec to take its clock from the line, as a multipoint unit does (H.140 3.1).
+    /// </summary>
     public bool GivesClock { get; init; }
 
     public long ForcedErrors => _scrambler.ForcedErrors;
@@ -35,11 +39,8 @@ internal sealed class H130Writer(H130Structure structure, Stream output)
             Span<byte> octets = block.Octets.AsSpan(frame * H130Block.Slots, H130Block.Slots);
             if (structure == H130Structure.E1)
             {
-                octets[0] = (byte)(
-                    frame % 2 == 0 ? FrameAlignment
-                    : GivesClock ? NotAlignment - 1
-                    : NotAlignment
-                );
+                int notAlignment = GivesClock ? NotAlignment - 1 : NotAlignment;
+                octets[0] = (byte)(frame % 2 == 0 ? FrameAlignment : notAlignment);
                 continue;
             }
 
@@ -61,14 +62,19 @@ internal sealed class H130Writer(H130Structure structure, Stream output)
         _line.Clear();
     }
 
-    /// <summary>G.704 2.1.3.1: an idle data link, the CRC-6 of the multiframe before with its framing bits as ones, and the alignment signal.</summary>
+    /// <summary>
+    /// G.704 2.1.3.1: an idle data link, the CRC-6 of the multiframe before with its framing bits as ones, and the
+    /// alignment signal.
+    /// </summary>
     private ulong ExtendedBit(ReadOnlySpan<byte> slots)
     {
         int frame = (int)(_frames % 24);
-        ulong bit =
-            frame % 2 == 0 ? (ulong)IdleLink >> (int)(_frames / 2 % 8)
-            : frame % 4 == 1 ? _crc >> (5 - (frame / 4))
-            : ExtendedAlignment[frame / 4];
+        ulong bit = (frame % 4) switch
+        {
+            1 => _crc >> (5 - (frame / 4)),
+            3 => ExtendedAlignment[frame / 4],
+            _ => (ulong)IdleLink >> (int)(_frames / 2 % 8),
+        };
         _checked.Write(1, 1);
         _checked.Append(slots, 8 * slots.Length);
         if (frame == 23)

@@ -3,7 +3,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Links;
 
-/// <summary>The payload of H.130 section 3: video and data in groups of four frames, with ones stuffed into a group that has too few (3.4.2).</summary>
+/// <summary>
+/// The payload of H.130 section 3: video and data in groups of four frames, with ones stuffed into a group that has too
+/// few (3.4.2).
+/// </summary>
 internal static class StuffedFrames
 {
     public const int VideoRate = 1_440_000,
@@ -43,7 +46,10 @@ internal static class StuffedFrames
 
     /// <summary>Takes a block apart, and gives the number of its groups that were stuffed.</summary>
     /// <param name="block">The block.</param>
-    /// <param name="flags">Whether data and graphics were announced for its first multiframe, or null if that is not known; is left as for the next block.</param>
+    /// <param name="flags">
+    /// Whether data and graphics were announced for its first multiframe, or null if that is not known; is left as for
+    /// the next block.
+    /// </param>
     /// <param name="video">Gets the video bits.</param>
     /// <param name="data">Gets the data octets.</param>
     public static int Unpack(
@@ -56,7 +62,8 @@ internal static class StuffedFrames
         int stuffed = 0;
         for (int first = 0; first + GroupFrames <= block.Length; first += GroupFrames)
         {
-            var (hasData, isGraphics) = flags ??= FlagsIn(block, first);
+            flags ??= FlagsIn(block, first);
+            var (hasData, isGraphics) = flags.Value;
             int votes = Bit(block, first, C2) + (1 - Bit(block, first, C7)) + Bit(block, first + 2, C2);
             stuffed += votes / 2;
             for (int frame = first; frame < first + GroupFrames; frame++)
@@ -92,16 +99,20 @@ internal static class StuffedFrames
             Bit(block, first + 8, C4) + Bit(block, first + 10, C4) + Bit(block, first + 12, C4) < 2
         );
 
-    /// <summary>A slot's data bits, the video bits after them, and the stuffed bit after those. Under stuffing, the data octet ends in the next slot.</summary>
+    /// <summary>
+    /// A slot's data bits, the video bits after them, and the stuffed bit after those. Under stuffing, the data octet
+    /// ends in the next slot.
+    /// </summary>
     private static (int Data, int Video, int Below) Share(int slot, bool isStuffed, bool hasData)
     {
         int below = isStuffed && slot == LastSlot ? 1 : 0,
             room = (isStuffed ? 7 : 8) - below;
-        int data =
-            !hasData ? 0
-            : slot == DataSlot ? room
-            : slot == DataSlot + 1 && isStuffed ? 1
-            : 0;
+        int data = slot switch
+        {
+            DataSlot when hasData => room,
+            DataSlot + 1 when hasData && isStuffed => 1,
+            _ => 0,
+        };
         return (data, room - data, below);
     }
 
@@ -121,20 +132,25 @@ internal static class StuffedFrames
             for (int slot = frame % 2 == 0 ? 3 : 2, dataLeft = 8; slot <= LastSlot; slot++)
             {
                 var (dataBits, videoBits, shift) = Share(slot, isStuffed, !data.IsEmpty);
-                int bits =
-                    (dataBits == 0 ? 0 : ((data[frame] >> (dataLeft -= dataBits)) & ((1 << dataBits) - 1)) << videoBits)
-                    | (videoBits == 0 ? 0 : video.Read(position, videoBits));
-                (slots[slot], position) = (
-                    (byte)((isStuffed ? 0x80 : 0) | (bits << shift) | shift),
-                    position + videoBits
-                );
+                int bits = videoBits == 0 ? 0 : video.Read(position, videoBits);
+                position += videoBits;
+                if (dataBits > 0)
+                {
+                    dataLeft -= dataBits;
+                    bits |= ((data[frame] >> dataLeft) & ((1 << dataBits) - 1)) << videoBits;
+                }
+
+                slots[slot] = (byte)((isStuffed ? 0x80 : 0) | (bits << shift) | shift);
             }
         }
 
         return position;
     }
 
-    /// <summary>Table 4 without the stuffing flag. A one denies, so nothing is offered or asked for, and there is no backward path.</summary>
+    /// <summary>
+    /// Table 4 without the stuffing flag. A one denies, so nothing is offered or asked for, and there is no backward
+    /// path.
+    /// </summary>
     private static int Control(long index, int octet, bool hasData)
     {
         long period = index / 2,
@@ -143,7 +159,10 @@ internal static class StuffedFrames
         return (clock << 7) | C3 | (hasData && octet % 8 < 4 ? 0 : C4) | 0b1100 | H130Block.AlignmentBit(octet);
     }
 
-    /// <summary>From the group's C1 to the next, with the framing bits and the stuffing flags taken as zeros, and so is sound that is not yet known.</summary>
+    /// <summary>
+    /// From the group's C1 to the next, with the framing bits and the stuffing flags taken as zeros, and so is sound
+    /// that is not yet known.
+    /// </summary>
     private static bool HasEnoughOnes(H130Block block, int first)
     {
         uint recent = uint.MaxValue;

@@ -48,7 +48,10 @@ internal sealed class T1Scrambler
         }
     }
 
-    /// <summary>Finds each bit B. The framing bit and the flag count as zeros and cannot be changed, so before one of them B comes a bit early.</summary>
+    /// <summary>
+    /// Finds each bit B. The framing bit and the flag count as zeros and cannot be changed, so before one of them B
+    /// comes a bit early.
+    /// </summary>
     private void Walk(Span<byte> frame, bool isOdd, bool? nextFlag)
     {
         _zeros++;
@@ -68,20 +71,22 @@ internal sealed class T1Scrambler
                 if (hasFlag && bit == Flag)
                 {
                     frame[slot] = (byte)(_inverts == true ? frame[slot] & ~Flag : frame[slot] | Flag);
-                    (_inverts, _zeros) = (!nextFlag, _zeros + 1);
+                    _inverts = !nextFlag;
+                    _zeros++;
                 }
                 else if (_zeros >= MostZeros - (isBeforeFixed ? 1 : 0))
                 {
                     _inverts ??= !isOne;
                     ForcedErrors += nextFlag is null && _inverts == isOne ? 1 : 0;
-                    (frame[slot], _zeros) = (
-                        (byte)(
-                            nextFlag is null ? frame[slot] | bit
-                            : _inverts == true ? frame[slot] ^ bit
-                            : frame[slot]
-                        ),
-                        0
-                    );
+                    _zeros = 0;
+                    if (nextFlag is null)
+                    {
+                        frame[slot] |= (byte)bit;
+                    }
+                    else if (_inverts == true)
+                    {
+                        frame[slot] ^= (byte)bit;
+                    }
                 }
                 else
                 {

@@ -3,8 +3,9 @@ using System.Numerics;
 namespace Scanlink.Links;
 
 /// <summary>
-/// Foresees where video would give one block of the scrambler two long runs of zeros, for which it may have to spoil a bit
-/// (H.130 2.4.3). An encoder can then code that line otherwise. The sound is not known yet, so a few such blocks are missed.
+/// Foresees where video would give one block of the scrambler two long runs of zeros, for which it may have to spoil a
+/// bit (H.130 2.4.3). An encoder can then code that line otherwise. The sound is not known yet, so a few such blocks
+/// are missed.
 /// </summary>
 /// <param name="plan">Where the video goes.</param>
 internal struct ZeroRunWatch(SlotPlan plan)
@@ -27,18 +28,26 @@ internal struct ZeroRunWatch(SlotPlan plan)
         foreach (byte octet in video)
         {
             int frame = plan.Video[index] / H130Block.Slots,
-                slot = plan.Video[index] % H130Block.Slots is var wide && wide > 16 ? wide - 1 : wide;
+                wideSlot = plan.Video[index] % H130Block.Slots,
+                slot = wideSlot > 16 ? wideSlot - 1 : wideSlot;
             int scrambled = octet ^ T1Scrambler.Inversions[(slot - 1) % 3],
                 before = slot == _lastSlot + 1 ? _zeros : 0,
                 run = before + byte.LeadingZeroCount((byte)scrambled);
             if ((before < LongRun && run >= LongRun) || run >= 2 * LongRun)
             {
                 long block = (8 * multiframe) + ((frame + 1) / 2);
-                (isSafe, _lastBlock) = (isSafe && block != _lastBlock, block);
+                isSafe = isSafe && block != _lastBlock;
+                _lastBlock = block;
             }
 
-            (_zeros, _lastSlot) = (scrambled == 0 ? run : BitOperations.TrailingZeroCount(scrambled), slot);
-            (multiframe, index) = index + 1 == plan.Video.Length ? (multiframe + 1, 0) : (multiframe, index + 1);
+            _zeros = scrambled == 0 ? run : BitOperations.TrailingZeroCount(scrambled);
+            _lastSlot = slot;
+            index++;
+            if (index == plan.Video.Length)
+            {
+                index = 0;
+                multiframe++;
+            }
         }
 
         Octets += video.Length;
