@@ -31,6 +31,21 @@ public class ColourTests : Workspace
     }
 
     [Theory]
+    [InlineData("yuv422p10le", "bt709")]
+    [InlineData("yuv422p", "smpte170m")]
+    public void Fields_keep_their_colours_through_ffmpeg(string format, string matrix)
+    {
+        Write("in.y4m", Interlaced("444", 486, 't'));
+        Ffmpeg($"-i @in.y4m -pix_fmt {format} -colorspace {matrix} -c:v ffv1 @in.mkv");
+        Run("encode @in.mkv @out.h120 --rate 8M");
+
+        var (first, second) = LastStore(Read("out.h120"));
+
+        Assert.InRange(first.Row(21)[FieldStore.ColourStart], 176, 192);
+        Assert.InRange(second.Row(20)[FieldStore.ColourStart], 70, 86);
+    }
+
+    [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public void Colour_lies_at_the_height_of_its_line(bool hasFields)
@@ -104,18 +119,21 @@ public class ColourTests : Workspace
         );
         Assert.DoesNotContain(pictures, picture => picture.HasOldColour || picture.DamagedLines > 0);
 
-        // Foreman's cheek has less blue and more red than grey has.
-        Assert.InRange(pictures[0].Picture.Plane(1).Row(80)[60], 90, 122);
-        Assert.InRange(pictures[0].Picture.Plane(2).Row(80)[60], 134, 170);
+        // Foreman's collar is red.
+        Plane reds = pictures[70].Picture.Plane(2).Part(82, 118, 10, 8);
+        Plane blues = pictures[70].Picture.Plane(1).Part(82, 118, 10, 8);
+        int reddest = reds.Row(4).IndexOf(reds.Row(4).ToArray().Max());
+        Assert.InRange(reds.Row(4)[reddest], 155, 239);
+        Assert.InRange(blues.Row(4)[reddest], 100, 135);
     }
 
     /// <summary>B-Y of field 1 and of field 2, and then R-Y.</summary>
     private static int[] FieldColours(ColourPicture picture) =>
         [
-            picture.Plane(1).Row(6)[0],
-            picture.Plane(1).Row(7)[0],
-            picture.Plane(2).Row(6)[0],
-            picture.Plane(2).Row(7)[0],
+            picture.Plane(1).Row(20)[0],
+            picture.Plane(1).Row(21)[0],
+            picture.Plane(2).Row(20)[0],
+            picture.Plane(2).Row(21)[0],
         ];
 
     private static string PcmField(string start, int evenLines, int oddLines)

@@ -136,7 +136,9 @@ public class LineTests : Workspace
             leastOnes,
             24
         );
-        Assert.Empty(Run("decode @a.t1 @a.y4m --data @got"));
+        // The scrambler may spoil a bit, which error correction puts right.
+        Run("decode @a.t1 @a.y4m --data @got");
+        Assert.Equal(0, (int)Inspect("@a.t1")["damaged_lines"]);
         Assert.Equal(Read("data"), Read("got")[..3000]);
     }
 

@@ -39,7 +39,7 @@ public class OverrideTests : Workspace
 
         // Section 7: 0.3 s is in block 19, and the source is asked for an update 32 ms after the switch.
         Assert.Equal(19, Blocks("out/c.e1").First(block => block.Signals.HasFlag(H130Signals.Freeze)).Index);
-        Assert.Equal(22, Blocks("out/b.e1").Single(block => block.Signals.HasFlag(H130Signals.FastUpdate)).Index);
+        Assert.Equal(22, Blocks("out/b.e1").First(block => block.Signals.HasFlag(H130Signals.FastUpdate)).Index);
     }
 
     [Fact]

@@ -58,7 +58,7 @@ internal sealed partial class FfmpegConversion
             _filters.Add(turning);
         }
 
-        string matrix = isRgb ? $":out_color_matrix=bt601:{Exactly}:interl=-1" : ":interl=-1";
+        string matrix = isRgb ? $":out_color_matrix=bt601:{Exactly}" : ":interl=-1";
         _filters.Add(isColour ? $"scale=out_range=tv{matrix}" : $"scale=out_range=pc{matrix}");
         string graph = string.Join(',', _filters);
         string[] decoder = probe.AlphaDecoder is null ? [] : ["-c:v", probe.AlphaDecoder];
@@ -68,6 +68,9 @@ internal sealed partial class FfmpegConversion
         string[] filtering = alphaStream is null
             ? ["-map", stream, "-vf", graph]
             : ["-filter_complex", $"[{stream}]{graph}[shown]", "-map", "[shown]"];
+        // ffmpeg blends the fields' colours on the way to 4:2:0, or fails at some heights, so Y4mReader does that.
+        bool keepsColour = probe.IsInterlaced && (isRgb || probe.PixelFormat != "yuv420p");
+        string colourFormat = keepsColour ? "yuv444p" : "yuv420p";
         Arguments =
         [
             .. decoder,
@@ -76,7 +79,7 @@ internal sealed partial class FfmpegConversion
             .. filtering,
             .. length,
             "-pix_fmt",
-            isColour ? "yuv420p" : "gray",
+            isColour ? colourFormat : "gray",
         ];
     }
 

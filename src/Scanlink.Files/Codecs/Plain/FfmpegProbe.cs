@@ -29,6 +29,8 @@ internal sealed partial class FfmpegProbe
     /// <summary>Whether the pictures are progressive, with an even width and height.</summary>
     public bool HasWholeChroma { get; private set; }
 
+    public bool IsInterlaced { get; private set; }
+
     /// <summary>Whether there is one picture alone.</summary>
     public bool IsStill { get; }
 
@@ -79,6 +81,7 @@ internal sealed partial class FfmpegProbe
             {
                 PixelFormat = picture.Groups["format"].Value;
                 HasWholeChroma = EvenAndProgressive().IsMatch(line);
+                IsInterlaced = !line.Contains(" i:P ", StringComparison.Ordinal);
             }
         }
         else if (PixelFormat != "" && Matrix == "" && ColourLine().Match(line) is { Success: true } colour)

@@ -144,6 +144,15 @@ internal sealed class FieldReader(Action<ParsedField> take)
             return at + FieldStartBits;
         }
 
+        // Where two files were joined, the first one's padding comes before the field start.
+        for (int padding = 1; padding < 8 && _field.Count == Lines; padding++)
+        {
+            if (FieldStartAt(at + padding, 0) is not null)
+            {
+                return at + padding;
+            }
+        }
+
         if (_field.Count == ParsedField.MostLines)
         {
             EndField(null, origin + at);
