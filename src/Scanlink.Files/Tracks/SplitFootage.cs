@@ -60,7 +60,8 @@ internal sealed class SplitFootage : Footage
 
     public override VideoFormat Format { get; }
 
-    public override string? Damage => _left.Damage ?? _right?.Damage;
+    /// <summary>A source can only be asked once it has ended.</summary>
+    public override string? Damage => _left.Damage ?? (_hasRightEnded ? _right?.Damage : null);
 
     public override bool TryRead(Picture picture)
     {

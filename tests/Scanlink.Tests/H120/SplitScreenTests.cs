@@ -77,6 +77,18 @@ public class SplitScreenTests : Workspace
     }
 
     [Fact]
+    public void A_second_source_through_ffmpeg_may_outlast_the_first()
+    {
+        Draw("in", 64, 48, (_, _) => Dark);
+        Ffmpeg("-f lavfi -i color=0xCACACA:s=176x144:d=2 -c:v ffv1 @right.mkv");
+
+        Run("encode @in.y4m @out.e1 --split-with @right.mkv");
+
+        Assert.Equal(3, (int)Inspect("@out.e1")["pictures"]);
+        AssertShows("@out.e1", 4 / 3.0, [Dark, Dark, Light, Light]);
+    }
+
+    [Fact]
     public void What_cannot_be_split_is_refused()
     {
         Draw("in", 64, 48, (_, _) => Light);

@@ -69,7 +69,7 @@ internal sealed partial class FfmpegConversion
             ? ["-map", stream, "-vf", graph]
             : ["-filter_complex", $"[{stream}]{graph}[shown]", "-map", "[shown]"];
         // ffmpeg blends the fields' colours on the way to 4:2:0, or fails at some heights, so Y4mReader does that.
-        bool keepsColour = probe.IsInterlaced && (isRgb || probe.PixelFormat != "yuv420p");
+        bool keepsColour = probe.IsInterlaced && (isRgb || probe.PixelFormat != "yuv420p" || probe.Height % 4 != 0);
         string colourFormat = keepsColour ? "yuv444p" : "yuv420p";
         Arguments =
         [

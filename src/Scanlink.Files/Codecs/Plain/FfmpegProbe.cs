@@ -31,6 +31,8 @@ internal sealed partial class FfmpegProbe
 
     public bool IsInterlaced { get; private set; }
 
+    public int Height { get; private set; }
+
     /// <summary>Whether there is one picture alone.</summary>
     public bool IsStill { get; }
 
@@ -55,7 +57,7 @@ internal sealed partial class FfmpegProbe
     [GeneratedRegex(@"^\[info\] +alpha_mode +: 1", RegexOptions.IgnoreCase)]
     private static partial Regex AlphaLine();
 
-    [GeneratedRegex(@"^\[Parsed_showinfo.* fmt:(?<format>\w+)")]
+    [GeneratedRegex(@"^\[Parsed_showinfo.* fmt:(?<format>\w+)(?:.*? s:\d+x(?<height>\d+))?")]
     private static partial Regex PictureLine();
 
     [GeneratedRegex(@" s:\d*[02468]x\d*[02468] i:P ")]
@@ -81,6 +83,7 @@ internal sealed partial class FfmpegProbe
             {
                 PixelFormat = picture.Groups["format"].Value;
                 HasWholeChroma = EvenAndProgressive().IsMatch(line);
+                Height = int.TryParse(picture.Groups["height"].Value, out int height) ? height : 0;
                 IsInterlaced = !line.Contains(" i:P ", StringComparison.Ordinal);
             }
         }
