@@ -36,7 +36,7 @@ public class ColourTests : Workspace
     public void Fields_keep_their_colours_through_ffmpeg(string format, string matrix)
     {
         Write("in.y4m", Interlaced("444", 486, 't'));
-        Ffmpeg($"-i @in.y4m -pix_fmt {format} -colorspace {matrix} -c:v ffv1 @in.mkv");
+        Ffmpeg($"-stream_loop 1 -i @in.y4m -pix_fmt {format} -colorspace {matrix} -c:v ffv1 @in.mkv");
         Run("encode @in.mkv @out.h120 --rate 8M");
 
         var (first, second) = LastStore(Read("out.h120"));
