@@ -120,7 +120,7 @@ internal sealed partial class MpegReading(DecodeContext context, string demuxer)
                     "0:V:0",
                     "-vf",
                     "showinfo=checksum=0",
-                    "-vsync",
+                    FfmpegOffer.TimingOption,
                     "passthrough",
                     "-pix_fmt",
                     "yuv420p",

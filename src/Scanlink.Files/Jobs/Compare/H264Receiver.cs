@@ -12,13 +12,11 @@ namespace Scanlink.Files;
 /// The receiving end of <see cref="H264Yardstick"/>. It cuts what arrives into pictures at their delimiters, at any bit
 /// so that a slip is not fatal, and numbers them. FFmpeg decodes them, and the numbers say when each one came.
 /// </summary>
-/// <param name="support">What ffmpeg has.</param>
 /// <param name="format">The pictures as they were coded.</param>
 /// <param name="isFramed">Whether they are in error-correction frames.</param>
 /// <param name="shotAt">Which of the camera's pictures is coded in a place.</param>
 /// <param name="stop">Ends the work, with an exception.</param>
 internal sealed partial class H264Receiver(
-    H264Support support,
     VideoFormat format,
     bool isFramed,
     Func<long, long> shotAt,
@@ -214,7 +212,7 @@ internal sealed partial class H264Receiver(
             $"""
             -max_error_rate 1 -copyts -threads 1 -flags +output_corrupt -flags2 +showall -max_pixels 1000000
             -f ivf -i pipe:0 -vf scale={format.Width}:{format.Height},format=yuv420p,showinfo=checksum=0
-            {support.TimingOption} passthrough -threads 1 -f rawvideo pipe:1
+            {FfmpegOffer.TimingOption} passthrough -threads 1 -f rawvideo pipe:1
             """
         );
         return line.Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);

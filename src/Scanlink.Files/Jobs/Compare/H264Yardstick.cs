@@ -110,7 +110,7 @@ internal sealed class H264Yardstick(H264Support? support, bool isFramed)
         stop.ThrowIfCancellationRequested();
         var (succeeded, complaint) = ffmpeg.Finish();
         ScanlinkException.RequireSetting(succeeded, $"cannot be coded by {encoder}: {complaint}");
-        var receiver = new H264Receiver(Support, format, isFramed, camera.ShotAt, stop);
+        var receiver = new H264Receiver(format, isFramed, camera.ShotAt, stop);
         ReadOnlyMemory<byte> video = Transmission.Written(stream);
         return new Transmission(
             isFramed ? InFrames(video.Span) : video,

@@ -17,6 +17,7 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
     private VideoFormat _format = Layout.Cif.Format;
 
     private bool _isOldStream;
+    private bool _lastCountedOn;
 
     /// <summary>The number of stills put together.</summary>
     public int Stills { get; private set; }
@@ -29,7 +30,10 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
         ArgumentNullException.ThrowIfNull(picture);
 
         // Before 1993 HI_RES was spare and often on, with temporal references that count on past the four sub-images.
-        _isOldStream |= picture is { IsHighResolution: true, TemporalReference: > 3, IsDamaged: false };
+        // In a damaged picture that may be a wrong bit, but not in two running.
+        bool countsOn = picture is { IsHighResolution: true, TemporalReference: > 3 };
+        _isOldStream |= countsOn && (!picture.IsDamaged || _lastCountedOn);
+        _lastCountedOn = countsOn;
         bool isPart = !asCoded && !_isOldStream && picture is { IsHighResolution: true, TemporalReference: <= 3 };
         if (
             _held.Count > 0

@@ -29,7 +29,7 @@ internal sealed unsafe class GroupSearch
 
     private readonly Layout _layout;
     private readonly TrialParser _parser;
-    private readonly Lookahead _lookahead;
+    private readonly GroupRemainder _remainder;
     private readonly Trellis _trellis;
     private readonly PathBeam _beam = new();
     private readonly List<TrialPath> _parents = [];
@@ -44,7 +44,7 @@ internal sealed unsafe class GroupSearch
     {
         _layout = store.Layout;
         _parser = new TrialParser(habits);
-        _lookahead = new Lookahead(_parser);
+        _remainder = new GroupRemainder(_parser);
         _trellis = new Trellis(store, _parser, habits, level);
     }
 
@@ -59,7 +59,7 @@ internal sealed unsafe class GroupSearch
     {
         _trial = trial;
         _parser.Begin(data, trial.End, endsPicture: _layout.After(trial.Number) == 0);
-        _lookahead.Begin();
+        _remainder.Begin();
         _doubted = 0;
         GroupReading? asArrived = Search(effort: 1, workLimit);
         if (!trial.MayFlip)
@@ -70,7 +70,7 @@ internal sealed unsafe class GroupSearch
         _isBroken = asArrived is null;
         if (_isBroken)
         {
-            _lookahead.Survey(workLimit);
+            _remainder.Survey(workLimit);
         }
 
         // An intra picture lasts long, and nothing says what it ought to cost.
@@ -172,7 +172,7 @@ internal sealed unsafe class GroupSearch
             Branch(path, path.End, mayFlip, limit);
             if (mayFlip && isPlainest && _isBroken)
             {
-                Follow(path, _lookahead.Erased(path.End), _trial.FlipCost + ErasureCost, limit + ErasureCost);
+                Follow(path, _remainder.Erased(path.End), _trial.FlipCost + ErasureCost, limit + ErasureCost);
             }
         }
     }
@@ -229,7 +229,7 @@ internal sealed unsafe class GroupSearch
     /// <summary>A path that cannot reach the end as the bits arrived has another flip to pay for.</summary>
     private float Outlook(in TrialPath path)
     {
-        ref CodedMacroblock ahead = ref _lookahead.From(path.End);
+        ref CodedMacroblock ahead = ref _remainder.From(path.End);
         int spare = Layout.GroupMacroblocks - 1 - path.Due - ahead.StepsToEnd;
         bool fits = IsIntraPicture ? spare == 0 : spare >= 0;
         return ahead.CostAhead + (fits ? 0 : _trial.FlipCost + 1);

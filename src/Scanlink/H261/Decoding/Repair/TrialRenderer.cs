@@ -19,7 +19,7 @@ internal sealed unsafe class TrialRenderer(
 
     private readonly Transform _transform = new(level);
     private readonly Predictor _predictor = new(level);
-    private readonly AlignedBuffer _coefficients = new(64 * sizeof(short));
+    private readonly AlignedBuffer _rowSums = Transform.NewRowSums();
     private readonly AlignedBuffer _prediction = new(Macroblock.PackedBytes);
     private readonly AlignedBuffer _samples = new(Macroblock.PackedBytes);
 
@@ -212,25 +212,24 @@ internal sealed unsafe class TrialRenderer(
 
     private int AddBlock(in CodedMacroblock reading, int position, int quantizer, byte* target)
     {
-        short* coefficients = (short*)_coefficients.Pointer;
+        int* rowSums = (int*)_rowSums.Pointer;
         int index = -1;
         if (reading.IsIntra)
         {
-            coefficients[++index] = (short)(8 * parser.Level(position, reading.Flip));
+            _transform.Accumulate(rowSums, ++index, 8 * parser.Level(position, reading.Flip));
         }
 
         int end = parser.ReadBlock(position, reading.IsIntra, reading.Flip).End;
-        int places = 0;
+
         foreach (var (_, code) in parser.Codes[..^1])
         {
             index += code.Run + 1;
             int place = H261Codes.Zigzag[index];
             int size = H261Codes.Reconstruct(Math.Abs((int)code.Level), quantizer);
-            coefficients[place] = (short)Math.Clamp(code.Level < 0 ? -size : size, -2048, 2047);
-            places |= place;
+            _transform.Accumulate(rowSums, place, Math.Clamp(code.Level < 0 ? -size : size, -2048, 2047));
         }
 
-        _transform.AddInverse(coefficients, places, target, 16);
+        _transform.AddInverse(rowSums, target, 16);
         return end;
     }
 

@@ -1,7 +1,7 @@
 namespace Scanlink.H261;
 
 /// <summary>Tells what the rest of a group holds from any place, if its bits are read as they arrived.</summary>
-internal sealed class Lookahead(TrialParser parser)
+internal sealed class GroupRemainder(TrialParser parser)
 {
     /// <summary>More steps than any group has.</summary>
     private const int Endless = 1000;
