@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Scanlink.Bits;
 using Scanlink.Vectors;
 using static Scanlink.H261.H261Tables;
@@ -35,11 +34,11 @@ internal record struct GroupState(int Address, int Quantizer, MotionVector Vecto
 internal sealed unsafe class GroupDecoder(VectorLevel level)
 {
     /// <summary>How far past the end of its data a damaged block can read.</summary>
-    public const int Overreach = 256;
+    public const int Overreach = 6 * 256;
 
     private readonly Transform _transform = new(level);
     private readonly Predictor _predictor = new(level);
-    private readonly AlignedBuffer _rowSums = Transform.NewRowSums();
+    private readonly BlockReader _blocks = new(level);
 
     public long QuantizerSum { get; set; }
 
@@ -125,7 +124,10 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
 
             if (pattern != 0)
             {
-                position = DecodeBlocks(data, position, end, quantizer, isIntra, pattern, target);
+                position = isIntra
+                    ? _blocks.ReadIntra(data, position, end, quantizer)
+                    : _blocks.ReadInter(data, position, quantizer, BitOperations.PopCount((uint)pattern));
+                AddBlocks(pattern, target);
             }
 
             if (position > end || (hasPattern & (pattern - 1)) < 0)
@@ -144,25 +146,16 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long DecodeBlocks(
-        byte* data,
-        long position,
-        long end,
-        int quantizer,
-        bool isIntra,
-        int pattern,
-        in Macroblock target
-    )
+    private void AddBlocks(int pattern, in Macroblock target)
     {
+        int* rowSums = _blocks.RowSums;
         do
         {
             int block = BitOperations.LeadingZeroCount((uint)pattern) - 26;
             pattern ^= 32 >> block;
-            position = ReadBlock(data, position, quantizer, isIntra);
-            _transform.AddInverse((int*)_rowSums.Pointer, target.Block(block), target.StrideOf(block));
-        } while (pattern != 0 && position <= end);
-
-        return position;
+            _transform.AddInverse(rowSums, target.Block(block), target.StrideOf(block));
+            rowSums += 64;
+        } while (pattern != 0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -182,71 +175,5 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
         }
 
         return position >= end;
-    }
-
-    /// <summary>
-    /// Adds a block's coefficients to the row sums. Gives the position after it, or the greatest if it is damaged.
-    /// </summary>
-    private long ReadBlock(byte* data, long position, int quantizer, bool isIntra)
-    {
-        int* rowSums = (int*)_rowSums.Pointer;
-        Transform transform = _transform;
-        int* table = Coefficients;
-        ref byte zigzag = ref MemoryMarshal.GetReference(H261Codes.Zigzag);
-        int step = 2 * quantizer,
-            offset = (quantizer - 1) | 1,
-            entry;
-        nint index = -1;
-        ulong word = Bit.Peek(data, position);
-        if (isIntra)
-        {
-            // Table 6.
-            int level = Take(((int)(word >> 56) << 8) | 8, ref word, ref position);
-            transform.Accumulate(rowSums, 0, 8 * (level == 255 ? 128 : level));
-            index = (level & 127) == 0 ? 64 : 0;
-            entry = table[word >> (64 - ShortBits)];
-        }
-        else
-        {
-            nint usual = (nint)(word >> (64 - ShortBits));
-            nint one = FirstOnes + (nint)((word >> 62) & 1);
-            entry = table[usual + ((one - usual) & (nint)((long)word >> 63))];
-        }
-
-        while (true)
-        {
-            ulong fresh = Bit.Peek(data, position);
-            int value = ((entry >> 16) * step) + ((offset ^ (entry >> 31)) - (entry >> 31));
-            nint advance = (byte)(entry >> 8);
-            if (index + advance >= 64)
-            {
-                if (advance == EndOfBlock && index < 64)
-                {
-                    return position + 2;
-                }
-
-                if (advance == Longer)
-                {
-                    entry = table[(1 << ShortBits) + (nint)(fresh >> (64 - LongBits))];
-                    continue;
-                }
-
-                int level = (sbyte)(fresh >> 44);
-                bool isEscape = advance == Escape && (level & 127) != 0;
-                advance = (nint)((fresh >> 52) & 63) + 1;
-                if (!isEscape || index + advance >= 64)
-                {
-                    return long.MaxValue;
-                }
-
-                value = Math.Clamp((level * step) + (level < 0 ? -offset : offset), -2048, 2047);
-                entry = H261Words.EscapeBits;
-            }
-
-            index += advance;
-            transform.Accumulate(rowSums, Unsafe.Add(ref zigzag, index), value);
-            position += (byte)entry;
-            entry = table[(fresh << entry) >> (64 - ShortBits)];
-        }
     }
 }

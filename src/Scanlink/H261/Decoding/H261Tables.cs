@@ -22,23 +22,30 @@ internal static unsafe class H261Tables
     /// A coefficient's entry has its run and one in its second byte, or else one of these, and its signed level above
     /// that.
     /// </summary>
-    public const int EndOfBlock = 65,
-        Escape = 66,
+    public const int Escape = 66,
         Longer = 67,
         NoCoefficient = 68;
 
     /// <summary>Every longer code starts with six zeros, so its table has only the entries that do.</summary>
     private const int LongEntries = 1 << (LongBits - 6);
 
-    /// <summary>Where the two entries are for "1s", which an inter block may start with.</summary>
-    public const int FirstOnes = (1 << ShortBits) + LongEntries;
+    /// <summary>The flag, beside its length, of a block's end.</summary>
+    public const int EndOfBlock = 0x80;
+
+    /// <summary>
+    /// Where the coefficients' table for an inter block's first code is, in which "1s" is a level of 1.
+    /// </summary>
+    public const int AtBlockStart = 1 << ShortBits;
+
+    /// <summary>Where their table of longer codes is.</summary>
+    public const int LongerCodes = 2 << ShortBits;
 
     /// <summary>The second byte of these is the value.</summary>
     public static readonly short* Addresses = Allocate<short>(1 << AddressBits),
         Types = Allocate<short>(1 << TypeBits);
     public static readonly short* Vectors = Allocate<short>(1 << VectorBits),
         Patterns = Allocate<short>(1 << PatternBits);
-    public static readonly int* Coefficients = Allocate<int>(FirstOnes + 2);
+    public static readonly int* Coefficients = Allocate<int>(LongerCodes + LongEntries);
 
     static H261Tables()
     {
@@ -51,12 +58,11 @@ internal static unsafe class H261Tables
         Fill(Vectors, VectorBits, H261Codes.Vectors);
         Fill(Patterns, PatternBits, H261Codes.Patterns);
         Span<int> shorter = new(Coefficients, 1 << ShortBits),
-            longer = new(Coefficients + (1 << ShortBits), LongEntries);
-        Coefficients[FirstOnes] = (1 << 16) | (1 << 8) | 2;
-        Coefficients[FirstOnes + 1] = (-1 << 16) | (1 << 8) | 2;
+            longer = new(Coefficients + LongerCodes, LongEntries);
+
         shorter.Fill(Longer << 8);
         longer.Fill(NoCoefficient << 8);
-        CodeWord.Parse(H261Codes.EndOfBlock).Enter(shorter, (EndOfBlock << 8) | H261Codes.EndOfBlock.Length);
+        CodeWord.Parse(H261Codes.EndOfBlock).Enter(shorter, EndOfBlock | H261Codes.EndOfBlock.Length);
         CodeWord.Parse(H261Codes.Escape).Enter(shorter, Escape << 8);
         foreach (var (run, level, code) in H261Codes.Coefficients)
         {
@@ -74,6 +80,11 @@ internal static unsafe class H261Tables
                 }
             }
         }
+
+        Span<int> first = new(Coefficients + AtBlockStart, 1 << ShortBits);
+        shorter.CopyTo(first);
+        CodeWord.Parse("10").Enter(first, (1 << 16) | (1 << 8) | 2);
+        CodeWord.Parse("11").Enter(first, (-1 << 16) | (1 << 8) | 2);
     }
 
     private static T* Allocate<T>(int count)

@@ -31,12 +31,17 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
         long[] repairs = conceals ? Repair(picture, scanner, broken, _store) : [];
         isDamaged |= repairs.Length > 0;
 
-        Span<int> fates = stackalloc int[(int)Fate.Concealed + 1];
+        // Each fate is counted in its own ten bits of one register.
+        long counts = 0;
+        Fate ifAbsent = isDamaged ? Fate.Lost : Fate.Absent;
         foreach (ref MacroblockState state in _store.States.AsSpan())
         {
-            state.Fate = isDamaged && state.Fate == Fate.Absent ? Fate.Lost : state.Fate;
-            fates[(int)state.Fate]++;
+            state.Fate = state.Fate == Fate.Absent ? ifAbsent : state.Fate;
+            counts += 1L << (10 * (int)state.Fate);
         }
+
+        int intra = CountOf(counts, Fate.Intra);
+        int inter = CountOf(counts, Fate.Inter);
 
         if (isDamaged && conceals)
         {
@@ -51,15 +56,17 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
             BitOffset = picture.Start,
             Bits = picture.End - picture.Start,
             StuffingBits = _groups.StuffingBits,
-            IntraMacroblocks = fates[(int)Fate.Intra],
-            InterMacroblocks = fates[(int)Fate.Inter],
+            IntraMacroblocks = intra,
+            InterMacroblocks = inter,
             LostMacroblocks = isDamaged ? _store.States.Count(state => state.Fate is Fate.Lost or Fate.Concealed) : 0,
-            AbsentGroups = fates[(int)Fate.Absent] / Layout.GroupMacroblocks,
+            AbsentGroups = CountOf(counts, Fate.Absent) / Layout.GroupMacroblocks,
             IsDamaged = isDamaged,
             RepairOffsets = repairs,
-            Quantizer = (double)_groups.QuantizerSum / Math.Max(fates[(int)Fate.Intra] + fates[(int)Fate.Inter], 1),
+            Quantizer = (double)_groups.QuantizerSum / Math.Max(intra + inter, 1),
         };
     }
+
+    private static int CountOf(long counts, Fate fate) => (int)(counts >> (10 * (int)fate)) & 1023;
 
     /// <summary>Marks the macroblocks that a group has passed over, and all of them if it went wrong.</summary>
     private static void Account(PictureStore store, int group, int address, int end, bool isSuspect)
@@ -69,7 +76,8 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
             int count = Math.Min(Layout.GroupColumns - (address % Layout.GroupColumns), end - address);
             foreach (ref MacroblockState macroblock in MemoryMarshal.CreateSpan(ref store.At(group, address), count))
             {
-                macroblock.Fate = macroblock.Fate == Fate.Absent ? Fate.Skipped : macroblock.Fate;
+                // Absent becomes skipped. Which macroblocks are sent is more than a branch could foresee.
+                macroblock.Fate = (Fate)Branchless.Max((int)macroblock.Fate, (int)Fate.Skipped);
                 macroblock.IsSuspect = isSuspect;
             }
 
