@@ -25,6 +25,12 @@ public sealed class Job(string input, string output = "-")
     /// </summary>
     public CancellationToken Stop { get; init; }
 
+        /// <summary>Is kept up to date while the job runs, if it is given.</summary>
+    public JobProgress? Progress { get; init; }
+
+    /// <summary>Inputs that <see cref="Encode"/> takes after the first, as further pages or pictures.</summary>
+    public IReadOnlyList<string> MoreInputs { get; init; } = [];
+
     /// <summary>Whether the input was damaged or departed from its standard, as far as that was checked.</summary>
     public bool MetDamage { get; internal set; }
 
