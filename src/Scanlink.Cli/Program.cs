@@ -5,7 +5,11 @@ using Scanlink.Files;
 const PosixSignal FileTooLarge = (PosixSignal)25;
 
 using var stop = new CancellationTokenSource();
-var terminal = new Terminal(Open(Console.OpenStandardOutput), Open(Console.OpenStandardError));
+var terminal = new Terminal(Open(Console.OpenStandardOutput), Open(Console.OpenStandardError))
+{
+    OutputIsScreen = !Console.IsOutputRedirected,
+    ErrorIsScreen = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
+};
 var commandLine = new CommandLine(terminal, stop.Token);
 using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop),
     terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),

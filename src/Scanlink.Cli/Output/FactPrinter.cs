@@ -1,63 +1,13 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Scanlink.Files;
 
 namespace Scanlink.Cli;
 
-/// <summary>Prints results and messages.</summary>
-internal sealed class Terminal(TextWriter output, TextWriter error)
+/// <summary>Prints what a job has found, for people or as JSON.</summary>
+internal sealed class FactPrinter(TextWriter output)
 {
-    private volatile bool _isMute;
-
-    public TextWriter Output => output;
-
-    public bool IsQuiet { get; set; }
-
-    public bool HasFailed { get; private set; }
-
-    public void Say(MessageKind kind, string text)
-    {
-        if (!IsQuiet || kind != MessageKind.Note)
-        {
-            Tell(
-                kind switch
-                {
-                    MessageKind.Warning => "warning: ",
-                    MessageKind.Departure => "departure: ",
-                    _ => "",
-                } + text
-            );
-        }
-    }
-
-    public void Fail(string text)
-    {
-        HasFailed = true;
-        Tell($"error: {text}");
-    }
-
-    public void Fail(Exception failure, string subject = "") =>
-        Fail(
-            subject
-                + failure switch
-                {
-                    ScanlinkException or IOException or UnauthorizedAccessException => failure.Message,
-                    OutOfMemoryException or { InnerException: OutOfMemoryException } =>
-                        "there is not enough memory for this input; try --threads 1",
-                    _ =>
-                        $"Scanlink has a fault ({failure.GetType().Name}: {failure.Message}); please report it, with the input",
-                }
-        );
-
-    /// <summary>For a program that is being stopped, whose work will now fail in ways that are not worth telling.</summary>
-    public void FailLast(string text)
-    {
-        Fail(text);
-        _isMute = true;
-    }
-
     public void PrintJson(JsonObject facts) =>
-        Output.WriteLine(facts.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
+        output.WriteLine(facts.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
 
     /// <summary>
     /// Prints a name and value a line, groups indented, and lists of groups a line each. What is null is left out.
@@ -75,20 +25,20 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
             }
             else if (value is JsonObject group && group.Any(fact => fact.Value?.GetValueKind() != JsonValueKind.Number))
             {
-                Output.WriteLine(indent + name);
+                output.WriteLine(indent + name);
                 Print(group, indent + "  ");
             }
             else if (value is JsonArray { Count: > 0 } list && list[0] is JsonObject)
             {
-                Output.WriteLine(indent + name);
+                output.WriteLine(indent + name);
                 foreach (JsonNode? item in list)
                 {
-                    Output.WriteLine($"{indent}  {Inline(item)}");
+                    output.WriteLine($"{indent}  {Inline(item)}");
                 }
             }
             else
             {
-                Output.WriteLine(indent + name.PadRight(width) + Inline(value));
+                output.WriteLine(indent + name.PadRight(width) + Inline(value));
             }
         }
     }
@@ -98,7 +48,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
     {
         if (roots[0] is { } file && (file["tracks"] ?? file["inside"]) is not null)
         {
-            Output.WriteLine(indent + "tracks:");
+            output.WriteLine(indent + "tracks:");
             PrintTrack(file, indent + "  ");
         }
     }
@@ -109,7 +59,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
         string holds = track["holds"] is { } format ? $": {inside}{format}" : "";
         string link = track["link"] is { } form ? $" ({form})" : "";
         string name = (string?)track["track"] == "file" ? "file" : $"{track["track"]}: {track["name"]}";
-        Output.WriteLine(indent + Harmless(name + holds + link));
+        output.WriteLine(indent + Terminal.Harmless(name + holds + link));
         foreach (JsonNode? child in track["tracks"]?.AsArray() ?? [])
         {
             PrintTrack(child!, indent + "  ");
@@ -147,26 +97,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
             {
                 JsonValueKind.True => "yes",
                 JsonValueKind.False => "no",
-                _ => Harmless(node?.ToString() ?? ""),
+                _ => Terminal.Harmless(node?.ToString() ?? ""),
             },
         };
-
-    /// <summary>Text from a file must stay on its line, and never become a terminal escape.</summary>
-    private static string Harmless(string text) =>
-        string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
-
-    private void Tell(string text)
-    {
-        try
-        {
-            lock (error)
-            {
-                (_isMute ? TextWriter.Null : error).WriteLine($"scanlink: {Harmless(text)}");
-            }
-        }
-        catch (Exception exception) when (exception is IOException or ArgumentOutOfRangeException)
-        {
-            // The work matters more than its messages, and there is nowhere left to say that they are lost.
-        }
-    }
 }
