@@ -13,6 +13,9 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
     private const int SurveyBytes = 1 << 14;
     private const int TrialBytes = 1 << 16;
 
+    /// <summary>How much more of a stream must be sound without frames than with them left in.</summary>
+    private const double Margin = 1.003;
+
     /// <summary>How many words at each end of a frame may be other data that looks like the stream.</summary>
     private const int EdgeWords = 24;
 
@@ -79,7 +82,11 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
                 trial.Best is { } frame
                 && (
                     _pcm.Words is not null
-                    || trial.Soundness.Sound > 1.003 * (plain is null ? trial.SoundWithoutFrames() : bare.Sound)
+                    || (
+                        plain is null
+                            ? trial.Soundness.Sound > Margin * trial.SoundWithoutFrames()
+                            : IsBetter(trial.Soundness, bare)
+                    )
                 )
             )
             {
@@ -100,6 +107,13 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
         int spread = link.Form.Packing == Packing.BitPerByte ? 8 : 1;
         return LinkReader.ReadAll(link, bytes[..Math.Min(bytes.Length, spread * most)]).Span;
     }
+
+    /// <summary>
+    /// A still picture can repeat as frames do, and cutting words out of it can make more of its lines. Taking real
+    /// frames away also makes a smaller share of them faulty.
+    /// </summary>
+    private static bool IsBetter(Soundness framed, Soundness bare) =>
+        framed.Sound > Margin * bare.Sound && framed.Faulty * bare.Sound <= bare.Faulty * framed.Sound;
 
     private static Soundness Measure(Format format, ReadOnlySpan<byte> bytes) =>
         format is Codec codec ? codec.Measure(bytes) : new Soundness(1, 0);
