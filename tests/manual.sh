@@ -25,4 +25,7 @@ make_inputs() (
   "$scanlink" measure -q --write returned.wav
   ffmpeg -i "$kept/jj40.wav" tape.flac
   cp fax.tif letter.tif
+  cp "$kept/call.wav" call.wav
+  mkdir scans
+  cp fax.tif page.g3 message.ntf scans
 )
