@@ -3,7 +3,10 @@ namespace Scanlink.Bilevel;
 /// <summary>How a bi-level picture is coded. The names and defaults are those of PDF's CCITTFaxDecode filter.</summary>
 public sealed record FaxParameters
 {
-    /// <summary>Negative for T.6 (Group 4), 0 for one-dimensional T.4, and otherwise two-dimensional T.4 with a one-dimensional row in every K.</summary>
+    /// <summary>
+    /// Negative for T.6 (Group 4), 0 for one-dimensional T.4, and otherwise two-dimensional T.4 with a one-dimensional
+    /// row in every K.
+    /// </summary>
     public int K { get; init; }
 
     /// <summary>Whether an EOL comes before each row. The decoder takes EOLs either way.</summary>
@@ -15,25 +18,37 @@ public sealed record FaxParameters
     /// <summary>Pixels in a row.</summary>
     public int Columns { get; init; } = 1728;
 
-    /// <summary>The number of rows, or 0 for as many as there are. For a PDF image give its Height, since its Rows may be too low.</summary>
+    /// <summary>
+    /// The number of rows, or 0 for as many as there are. For a PDF image give its Height, since its Rows may be too
+    /// low.
+    /// </summary>
     public int Rows { get; init; }
 
     /// <summary>Whether RTC or EOFB ends the data. The decoder needs neither.</summary>
     public bool EndOfBlock { get; init; } = true;
 
-    /// <summary>Whether black runs are ones in a span of rows. It has no effect on a <see cref="Media.BilevelPicture"/>.</summary>
+    /// <summary>
+    /// Whether black runs are ones in a span of rows. It has no effect on a <see cref="Media.BilevelPicture"/>.
+    /// </summary>
     public bool BlackIs1 { get; init; }
 
     /// <summary>How many damaged rows the decoder bears before it throws; any number, if null.</summary>
     public int? DamagedRowsBeforeError { get; init; }
 
-    /// <summary>Whether the first bit is the lowest of its byte, as modems deliver it and as TIFF's FillOrder 2 says.</summary>
+    /// <summary>
+    /// Whether the first bit is the lowest of its byte, as modems deliver it and as TIFF's FillOrder 2 says.
+    /// </summary>
     public bool LeastSignificantBitFirst { get; init; }
 
-    /// <summary>The encoder adds fill until each row and its EOL have this many bits (5.2.3). It needs <see cref="EndOfLine"/>.</summary>
+    /// <summary>
+    /// The encoder adds fill until each row and its EOL have this many bits (5.2.3). It needs <see cref="EndOfLine"/>.
+    /// </summary>
     public int MinimumRowBits { get; init; }
 
-    /// <summary>The parameters of one strip or tile, from the values of TIFF's tags. Its rows are TIFF's own samples, with black runs as ones.</summary>
+    /// <summary>
+    /// The parameters of one strip or tile, from the values of TIFF's tags. Its rows are TIFF's own samples, with black
+    /// runs as ones.
+    /// </summary>
     /// <param name="compression">2, 3 or 4.</param>
     /// <param name="width">The width of the strip or tile.</param>
     /// <param name="rows">Its height.</param>

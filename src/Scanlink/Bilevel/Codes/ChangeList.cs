@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Scanlink.Bilevel;
 
 /// <summary>
-/// A row as its changing elements (5.3.1.3.1), strictly rising, so that those at even places turn black. The kernels rely on
-/// a -1 before the first, three copies of the width after the last, and room to read and write a vector beyond those.
+/// A row as its changing elements (5.3.1.3.1), strictly rising, so that those at even places turn black. The kernels
+/// rely on a -1 before the first, three copies of the width after the last, and room to read and write a vector beyond
+/// those.
 /// </summary>
 internal sealed unsafe class ChangeList
 {
@@ -48,7 +49,10 @@ internal sealed unsafe class ChangeList
     public void Close(int* end)
     {
         Count = (int)(((nint)end - (nint)Start) >> 2);
-        end[0] = end[1] = end[2] = Width;
+        int width = Width;
+        end[0] = width;
+        end[1] = width;
+        end[2] = width;
     }
 
     /// <summary>Sets the colour from a pixel on, which must not lie before the last change.</summary>

@@ -3,21 +3,30 @@ using Scanlink.Bits;
 
 namespace Scanlink.Bilevel;
 
-/// <summary>Look-up tables for the next bits. The low six bits of every entry are the length of its codes, so an entry can serve as a shift.</summary>
+/// <summary>
+/// Look-up tables for the next bits. The low six bits of every entry are the length of its codes, so an entry can serve
+/// as a shift.
+/// </summary>
 internal static unsafe class CodeTables
 {
-    /// <summary>A run entry has, above its length, the run, or 64 and the 64ths of a make-up code. White's table comes first.</summary>
+    /// <summary>
+    /// A run entry has, above its length, the run, or 64 and the 64ths of a make-up code. White's table comes first.
+    /// </summary>
     public const int RunBits = FaxCodes.LongestRunCode,
         RunStride = (1 << RunBits) + (1 << ShortRunBits),
         NoRun = 1023 << 6;
 
-    /// <summary>Short codes have a small copy of the table, which stays in the fastest cache. It lies this far on, and has <see cref="NoRun"/> for long codes.</summary>
+    /// <summary>
+    /// Short codes have a small copy of the table, which stays in the fastest cache. It lies this far on, and has
+    /// <see cref="NoRun"/> for long codes.
+    /// </summary>
     public const int ShortRunBits = 10,
         ShortRuns = 1 << RunBits;
 
     /// <summary>
-    /// A burst is as many as four run codes. Its entry has, above its length, the bytes of its changes, whether it ends on one, and the colour
-    /// that follows, in the place that this has in an index. It is <see cref="NoBurst"/> if no code fits.
+    /// A burst is as many as four run codes. Its entry has, above its length, the bytes of its changes, whether it ends
+    /// on one, and the colour that follows, in the place that this has in an index. It is <see cref="NoBurst"/> if no
+    /// code fits.
     /// </summary>
     public const int BurstBits = 12,
         BurstBytesAt = 6,
@@ -26,8 +35,8 @@ internal static unsafe class CodeTables
         NoBurst = 0;
 
     /// <summary>
-    /// A mode entry covers some V(0) codes and one code after them. Above its length it has the number of those (4 bits), a bit each for
-    /// pass mode, horizontal mode and no code at all, and a1 - b1.
+    /// A mode entry covers some V(0) codes and one code after them. Above its length it has the number of those (4
+    /// bits), a bit each for pass mode, horizontal mode and no code at all, and a1 - b1.
     /// </summary>
     public const int ModeBits = 11,
         MostSame = 8,
@@ -75,14 +84,19 @@ internal static unsafe class CodeTables
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nuint Burst(ushort* runs, nuint index) => (runs + Bursts)[index];
 
-    /// <summary>How far on a burst's changes lie, in 16 bits each: the first, third, second and fourth. The last is where the burst ends, however few it has.</summary>
+    /// <summary>
+    /// How far on a burst's changes lie, in 16 bits each: the first, third, second and fourth. The last is where the
+    /// burst ends, however few it has.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong BurstPlaces(ushort* runs, nuint index) => ((ulong*)(runs + Places))[index];
 
     private static void Enter(Span<ushort> table, string code, int meaning) =>
         CodeWord.Parse(code).Enter(table, (ushort)(meaning | code.Length));
 
-    /// <summary>V(0) is a lone one. Where the code after some does not fit, the last of them is taken as that code.</summary>
+    /// <summary>
+    /// V(0) is a lone one. Where the code after some does not fit, the last of them is taken as that code.
+    /// </summary>
     private static void EnterModes()
     {
         new Span<ushort>(Runs + Modes, 1 << ModeBits).Fill(Horizontal | NoMode);
@@ -127,9 +141,17 @@ internal static unsafe class CodeTables
                 break;
             }
 
-            (length, end) = (length + (entry & 63), end + (value < 64 ? value : (value - 64) * 64));
-            places[(changes >> 1) | ((changes & 1) << 1)] = places[3] = (ushort)end;
-            (changes, colour, ending) = value < 64 ? (changes + 1, colour ^ 1, EndsOnChange) : (changes, colour, 0);
+            length += entry & 63;
+            end += value < 64 ? value : (value - 64) * 64;
+            places[(changes >> 1) | ((changes & 1) << 1)] = (ushort)end;
+            places[3] = (ushort)end;
+            ending = 0;
+            if (value < 64)
+            {
+                changes++;
+                colour ^= 1;
+                ending = EndsOnChange;
+            }
         }
 
         Runs[Bursts + index] = (ushort)(

@@ -4,7 +4,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Bilevel;
 
-/// <summary>Coded data in reading order, with zeros after it. No code is all zeros, so a reader stops by itself just past the end.</summary>
+/// <summary>
+/// Coded data in reading order, with zeros after it. No code is all zeros, so a reader stops by itself just past the
+/// end.
+/// </summary>
 internal sealed unsafe class FaxBits
 {
     public const int ManyEols = 16;
@@ -102,7 +105,9 @@ internal sealed unsafe class FaxBits
         }
     }
 
-    /// <summary>Passes any EOLs in a row, with their fill and tag bits (5.3.2), but stops before the tag of the last.</summary>
+    /// <summary>
+    /// Passes any EOLs in a row, with their fill and tag bits (5.3.2), but stops before the tag of the last.
+    /// </summary>
     public int SkipEols(ref long position, bool isTagged)
     {
         // Nearly always there is one EOL with little fill, and a row's first code after it.
@@ -136,7 +141,9 @@ internal sealed unsafe class FaxBits
             ManyEols
         );
 
-    /// <summary>The groups of EOLs that more data follows, up to <see cref="ManyEols"/>, and how many of those are single.</summary>
+    /// <summary>
+    /// The groups of EOLs that more data follows, up to <see cref="ManyEols"/>, and how many of those are single.
+    /// </summary>
     public (int Groups, int Lone) CountEols()
     {
         var (groups, lone) = _eols.GetValueOrDefault();

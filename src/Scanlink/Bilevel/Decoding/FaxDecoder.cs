@@ -3,9 +3,15 @@ using Scanlink.Media;
 namespace Scanlink.Bilevel;
 
 /// <summary>
-/// Decodes T.4 and T.6, a page or strip at a time. Where the data does not fit its parameters, the decoder finds those that it
-/// does fit. One decoder serves one thread, and keeps its memory from page to page.
+/// Decodes T.4 and T.6, a page or strip at a time. Where the data does not fit its parameters, the decoder finds those
+/// that it does fit. One decoder serves one thread, and keeps its memory from page to page.
 /// </summary>
+/// <remarks>
+/// A <see cref="PageWalk"/> parses each row to a list of changing pixels, which a <see cref="RowPainter"/> paints. A
+/// sound page takes that one walk. Otherwise <see cref="SyntaxSearch"/> tries other parameters and
+/// <see cref="FlipRepair"/> looks for flipped bits. Two more walks then settle how many rows each gap took, and paint
+/// the page with its bad rows concealed.
+/// </remarks>
 public sealed unsafe class FaxDecoder
 {
     private readonly FaxBits _bits = new(),
@@ -28,7 +34,9 @@ public sealed unsafe class FaxDecoder
         init => _walk.Conceals = value;
     }
 
-    /// <summary>What earlier strips of the page turned out to be. A short strip can read perfectly in more ways than one.</summary>
+    /// <summary>
+    /// What earlier strips of the page turned out to be. A short strip can read perfectly in more ways than one.
+    /// </summary>
     internal FaxSyntax? LastCorrection { get; set; }
 
     /// <summary>False for a trial decode, which is not worth a search for flipped bits.</summary>
@@ -54,7 +62,9 @@ public sealed unsafe class FaxDecoder
     }
 
     /// <summary>Decodes one page to a new picture.</summary>
-    /// <exception cref="ScanlinkException">The size is over a limit, or Rows is 0 and the data holds no row.</exception>
+    /// <exception cref="ScanlinkException">
+    /// The size is over a limit, or Rows is 0 and the data holds no row.
+    /// </exception>
     public FaxPage Decode(ReadOnlySpan<byte> data, FaxParameters parameters)
     {
         ArgumentNullException.ThrowIfNull(parameters);
@@ -66,8 +76,12 @@ public sealed unsafe class FaxDecoder
         return new FaxPage(picture, parameters, Decode(data, parameters, picture.Rows, picture.Width, picture.Height));
     }
 
-    /// <summary>Decodes one page or strip to packed rows, each padded to a byte, as PDF's filter and TIFF give them.</summary>
-    /// <exception cref="ScanlinkException">The size is over a limit, or Rows is 0 and the data holds no row.</exception>
+    /// <summary>
+    /// Decodes one page or strip to packed rows, each padded to a byte, as PDF's filter and TIFF give them.
+    /// </summary>
+    /// <exception cref="ScanlinkException">
+    /// The size is over a limit, or Rows is 0 and the data holds no row.
+    /// </exception>
     /// <exception cref="ArgumentException">The rows do not fit.</exception>
     public FaxResult Decode(ReadOnlySpan<byte> data, FaxParameters parameters, Span<byte> rows)
     {
@@ -117,12 +131,16 @@ public sealed unsafe class FaxDecoder
             }
 
             _painter.Clear(Math.Min(result.Rows, height), height);
-            return _walk.DamagedRows.Count > parameters.DamagedRowsBeforeError
-                ? throw new ScanlinkException(
+            int damaged = _walk.DamagedRows.Count;
+            if (damaged > parameters.DamagedRowsBeforeError)
+            {
+                throw new ScanlinkException(
                     ErrorKind.Malformed,
-                    $"{_walk.DamagedRows.Count} rows are damaged, and the parameters allow {parameters.DamagedRowsBeforeError}"
-                )
-                : Describe(result, height);
+                    $"{damaged} rows are damaged, and the parameters allow {parameters.DamagedRowsBeforeError}"
+                );
+            }
+
+            return Describe(result, height);
         }
     }
 

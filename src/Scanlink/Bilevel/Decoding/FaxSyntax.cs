@@ -17,7 +17,9 @@ internal enum RowPadding
 /// <param name="Width">Pixels in a coded row.</param>
 /// <param name="IsReversed">Whether the least significant bit comes first.</param>
 /// <param name="Padding">What stands between the rows.</param>
-/// <param name="CountsRows">Whether K alone says which rows are one-dimensional, as some writers have it when they leave EOLs out.</param>
+/// <param name="CountsRows">
+/// Whether K alone says which rows are one-dimensional, as some writers have it when they leave EOLs out.
+/// </param>
 internal readonly record struct FaxSyntax(
     int K,
     int Width,
@@ -32,9 +34,12 @@ internal readonly record struct FaxSyntax(
     public bool IsTagged => K > 0 && !CountsRows;
 
     public string Mode =>
-        K < 0 ? "Group 4"
-        : K == 0 ? "1-D"
-        : "2-D";
+        K switch
+        {
+            < 0 => "Group 4",
+            0 => "1-D",
+            _ => "2-D",
+        };
 
     /// <summary>Whether eleven zeros in this data can be an EOL between rows.</summary>
     public bool MayHaveEols(FaxBits bits) =>
@@ -44,7 +49,8 @@ internal readonly record struct FaxSyntax(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int OpenRow(FaxBits bits, ref long position, int row, out bool isTwoDimensional)
     {
-        // Padding and a code's first zeros can look like an EOL, so only a pair of them is believed before the padding is passed.
+        // Padding and a code's first zeros can look like an EOL, so only a pair of them is believed before the padding
+        // is passed.
         if (Padding is RowPadding.ToByte or RowPadding.ToWord && !IsEndMark(bits, position))
         {
             position += -position & (Padding == RowPadding.ToByte ? 7 : 15);
@@ -60,6 +66,8 @@ internal readonly record struct FaxSyntax(
         return eols;
     }
 
+    private string FirstBit => IsReversed ? "least" : "most";
+
     /// <summary>What sets this apart from the syntax that a file declares, in words.</summary>
     public string Contrast(FaxSyntax declared) =>
         string.Join(
@@ -68,9 +76,7 @@ internal readonly record struct FaxSyntax(
             {
                 Mode == declared.Mode ? null : $"{Mode} rather than {declared.Mode}",
                 Width == declared.Width ? null : $"{Width} pixels wide rather than {declared.Width}",
-                IsReversed == declared.IsReversed
-                    ? null
-                    : $"stored with the {(IsReversed ? "least" : "most")} significant bit first",
+                IsReversed == declared.IsReversed ? null : $"stored with the {FirstBit} significant bit first",
                 Padding == declared.Padding
                     ? null
                     : Padding switch

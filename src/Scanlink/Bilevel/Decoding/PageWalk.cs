@@ -70,7 +70,9 @@ internal sealed class PageWalk
     /// <param name="syntax">How to read it.</param>
     /// <param name="height">The rows expected, or 0.</param>
     /// <param name="painter">Where rows go, if anywhere.</param>
-    /// <param name="isThorough">Whether to search on after damage where no EOL helps, and to count the rows past the height.</param>
+    /// <param name="isThorough">
+    /// Whether to search on after damage where no EOL helps, and to count the rows past the height.
+    /// </param>
     /// <param name="marks">Bits, in rising order, whose rows are wanted.</param>
     public WalkResult Run(
         FaxBits bits,
@@ -81,9 +83,22 @@ internal sealed class PageWalk
         long[]? marks = null
     )
     {
-        (_bits, _syntax, _height, _painter, _isThorough) = (bits, syntax, height, painter, isThorough);
-        (_position, _soundBits, _spoiltBits, _shortRowEnd, LeadingBits) = (0, 0, 0, -1, 0);
-        (_rows, _faults, _repeats, _toDrop, _isReferenceWrong, _isOpen) = (0, 0, 0, 0, false, false);
+        _bits = bits;
+        _syntax = syntax;
+        _height = height;
+        _painter = painter;
+        _isThorough = isThorough;
+        _position = 0;
+        _soundBits = 0;
+        _spoiltBits = 0;
+        _shortRowEnd = -1;
+        LeadingBits = 0;
+        _rows = 0;
+        _faults = 0;
+        _repeats = 0;
+        _toDrop = 0;
+        _isReferenceWrong = false;
+        _isOpen = false;
         _hasEols = syntax.MayHaveEols(bits) ? null : false;
         _marks = marks;
         MarkedRows.Clear();
@@ -96,28 +111,22 @@ internal sealed class PageWalk
             Gaps.Clear();
         }
 
+        int mostRows = height == 0 ? Limits.BilevelSide + 1 : height;
+        int mostRowsAfterFault = isThorough && height != 0 ? 2 * height : mostRows;
         while (true)
         {
             bool isTwoDimensional = _isOpen ? _isOpenTwoDimensional : syntax.K != 0,
                 runsOn = _reader.RunsOn;
             long previousEnd = _position;
-            int eols =
-                _isOpen ? 1
-                : runsOn ? 0
-                : syntax.OpenRow(bits, ref _position, _rows, out isTwoDimensional);
+            int eols = _isOpen ? 1 : 0;
+            if (!_isOpen && !runsOn)
+            {
+                eols = syntax.OpenRow(bits, ref _position, _rows, out isTwoDimensional);
+            }
             bool isOver = _position >= bits.ContentEnd && !runsOn,
                 hasEndMark = eols >= FaxCodes.EolsInEofb && (isOver || EndsPage(eols));
             _isOpen = false;
-            if (
-                isOver
-                || hasEndMark
-                || _rows
-                    >= (
-                        height == 0 ? Limits.BilevelSide + 1
-                        : isThorough && _faults > 0 ? 2 * height
-                        : height
-                    )
-            )
+            if (isOver || hasEndMark || _rows >= (_faults > 0 ? mostRowsAfterFault : mostRows))
             {
                 _position = isOver || hasEndMark ? _position : previousEnd;
                 return Result(hasEndMark, hasSurplus: !isOver && !hasEndMark);
@@ -158,11 +167,17 @@ internal sealed class PageWalk
     private WalkResult Result(bool hasEndMark, bool hasSurplus) =>
         new(_rows, _faults, _soundBits, _spoiltBits, Math.Min(_position, _bits.Length), hasEndMark, hasSurplus);
 
-    /// <summary>Figure 12 ends with five EOLs. Fewer than that, or any number at the start or short of a known height, are only repeats.</summary>
+    /// <summary>
+    /// Figure 12 ends with five EOLs. Fewer than that, or any number at the start or short of a known height, are only
+    /// repeats.
+    /// </summary>
     private bool EndsPage(int eols) =>
         _syntax.K < 0 ? _rows > 0 : eols >= FaxCodes.EolsInRtc - 1 && _rows > 0 && _rows >= _height;
 
-    /// <summary>Where EOLs are the rule and the data starts without one, the start is a row without its tag bit, or no row at all.</summary>
+    /// <summary>
+    /// Where EOLs are the rule and the data starts without one, the start is a row without its tag bit, or no row at
+    /// all.
+    /// </summary>
     private bool MendStart()
     {
         _position = 0;
@@ -181,7 +196,9 @@ internal sealed class PageWalk
             return true;
         }
 
-        _spoiltBits += LeadingBits = _position = _bits.NextRowEnd(0);
+        _position = _bits.NextRowEnd(0);
+        LeadingBits = _position;
+        _spoiltBits += _position;
         Adjust(Gaps.Meet(new(0, 1, Bits: long.MaxValue)));
         return true;
     }
@@ -191,7 +208,8 @@ internal sealed class PageWalk
     {
         if (end == RowEnd.Whole && HasEols && PassEmptyRun())
         {
-            Keep(_isReferenceWrong &= isTwoDimensional);
+            _isReferenceWrong &= isTwoDimensional;
+            Keep(_isReferenceWrong);
             return true;
         }
 
@@ -235,19 +253,19 @@ internal sealed class PageWalk
     /// <summary>Conceals the row, and goes on at the next EOL or wherever rows can be read again.</summary>
     private bool Replace(long start, bool isShort, bool isFragment)
     {
-        long next = HasEols ? _bits.NextRowEnd(start)
-            : _isThorough ? _search.Resume(Math.Max(_position, start + 1))
-            : -1,
-            lost = next - start;
-        long likelyRows = Math.Min(lost / (((start + 1) / (_rows + 1)) + 1), Limits.BilevelSide);
-        int extra =
-            next < 0
-                ? 0
-                : Gaps.Meet(
-                    HasEols
-                        ? new(-1, (int)Math.Min(1 + (2 * likelyRows), lost / FaxCodes.EolBits), lost, isFragment)
-                        : new(-_height - 1, 0, lost)
-                );
+        long next = NextReadable(start);
+        long lost = next - start;
+        int extra = 0;
+        if (next >= 0 && HasEols)
+        {
+            long likelyRows = Math.Min(lost / (((start + 1) / (_rows + 1)) + 1), Limits.BilevelSide);
+            int mostRows = (int)Math.Min(1 + (2 * likelyRows), lost / FaxCodes.EolBits);
+            extra = Gaps.Meet(new(-1, mostRows, lost, isFragment));
+        }
+        else if (next >= 0)
+        {
+            extra = Gaps.Meet(new(-_height - 1, 0, lost));
+        }
         _toDrop -= Math.Min(extra, 0);
         Conceal(hasArrived: true);
         Adjust(extra);
@@ -256,9 +274,22 @@ internal sealed class PageWalk
             _reader.Reset(_syntax.Width);
         }
 
-        (_position, _shortRowEnd, _isReferenceWrong) = (next, isShort ? _position : -1, HasEols);
+        _shortRowEnd = isShort ? _position : -1;
+        _position = next;
+        _isReferenceWrong = HasEols;
         _spoiltBits += Math.Max(lost, 0);
         return next >= 0;
+    }
+
+    /// <summary>Where reading can go on after a bad row; below zero if nowhere.</summary>
+    private long NextReadable(long start)
+    {
+        if (HasEols)
+        {
+            return _bits.NextRowEnd(start);
+        }
+
+        return _isThorough ? _search.Resume(Math.Max(_position, start + 1)) : -1;
     }
 
     /// <summary>Some writers end a row with an empty run of the other colour.</summary>

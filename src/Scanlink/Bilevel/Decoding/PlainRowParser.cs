@@ -1,7 +1,7 @@
 namespace Scanlink.Bilevel;
 
 /// <summary>What the codes of a row came to.</summary>
-internal enum RowVerdict
+internal enum RowOutcome
 {
     Whole,
 
@@ -92,7 +92,7 @@ internal sealed class PlainRowParser
         _count = kept;
     }
 
-    public RowVerdict Read(FaxBits bits, bool isTwoDimensional, bool isStrict)
+    public RowOutcome Read(FaxBits bits, bool isTwoDimensional, bool isStrict)
     {
         _count = 0;
         WasIrregular = false;
@@ -132,30 +132,30 @@ internal sealed class PlainRowParser
         table.Slice(Convert.ToInt32(code, 2) * size, size).Fill((ushort)((meaning << LengthBits) | code.Length));
     }
 
-    private RowVerdict ReadRuns(FaxBits bits, bool isStrict)
+    private RowOutcome ReadRuns(FaxBits bits, bool isStrict)
     {
         for (Pixels = 0; Pixels < _width; )
         {
             int run = ReadRun(bits, _count & 1);
             if (run < 0 || _count > 2 * _width)
             {
-                return RowVerdict.Stopped;
+                return RowOutcome.Stopped;
             }
 
             WasIrregular |= run == 0 && _count > 0;
             if (WasIrregular && isStrict)
             {
-                return RowVerdict.Irregular;
+                return RowOutcome.Irregular;
             }
 
             Pixels += run;
             Add(Pixels);
         }
 
-        return Pixels == _width ? RowVerdict.Whole : RowVerdict.Overrun;
+        return Pixels == _width ? RowOutcome.Whole : RowOutcome.Overrun;
     }
 
-    private RowVerdict ReadModes(FaxBits bits, bool isStrict)
+    private RowOutcome ReadModes(FaxBits bits, bool isStrict)
     {
         int[] above = _above;
         int a0 = -1,
@@ -218,15 +218,15 @@ internal sealed class PlainRowParser
         WasIrregular = isIrregular;
         if (a0 > _width)
         {
-            return RowVerdict.Overrun;
+            return RowOutcome.Overrun;
         }
 
         if (isIrregular && isStrict)
         {
-            return RowVerdict.Irregular;
+            return RowOutcome.Irregular;
         }
 
-        return a0 == _width ? RowVerdict.Whole : RowVerdict.Stopped;
+        return a0 == _width ? RowOutcome.Whole : RowOutcome.Stopped;
     }
 
     private void Add(int change)

@@ -90,16 +90,14 @@ internal static class RawFax
         )
         {
             Limits.CheckPages(++pages);
-            ReadOnlySpan<byte> page = data.AsSpan(start..end);
-            FaxGuess? own =
-                start == 0 ? null
-                : Detect(page, hints with { K = parameters.K, Columns = parameters.Columns }) is { IsSure: true } alike
-                    ? alike
-                : Detect(page, hints);
-            own = start == 0 || own is { IsSure: true } ? own : FlippedGroup4.Detect(page, hints);
-            if (start == 0 || own is { IsSure: true })
+            if (start == 0)
             {
-                yield return (start..end, parameters = own?.Parameters ?? parameters);
+                yield return (start..end, parameters);
+            }
+            else if (DetectLaterPage(data.AsSpan(start..end), parameters, hints) is { IsSure: true } own)
+            {
+                parameters = own.Parameters;
+                yield return (start..end, parameters);
             }
 
             start = end;
@@ -112,7 +110,8 @@ internal static class RawFax
     public static IEnumerable<int> PageEnds(FaxBits bits, int k)
     {
         long position = 0;
-        for (bits.SkipEols(ref position, k > 0); (position = bits.NextRowEnd(position)) < bits.ContentEnd; )
+        bits.SkipEols(ref position, k > 0);
+        for (position = bits.NextRowEnd(position); position < bits.ContentEnd; position = bits.NextRowEnd(position))
         {
             long start = position;
             int eols = bits.SkipEols(ref position, k > 0);
@@ -138,5 +137,16 @@ internal static class RawFax
         }
 
         return isSeen.Count(true) >= 64 && isSeen[128..].Count(true) >= 24;
+    }
+
+    /// <summary>A later page is tried as the one before it, then as anything, and last with flipped bits.</summary>
+    private static FaxGuess? DetectLaterPage(ReadOnlySpan<byte> page, FaxParameters before, FaxHints hints)
+    {
+        if (Detect(page, hints with { K = before.K, Columns = before.Columns }) is { IsSure: true } alike)
+        {
+            return alike;
+        }
+
+        return Detect(page, hints) is { IsSure: true } other ? other : FlippedGroup4.Detect(page, hints);
     }
 }

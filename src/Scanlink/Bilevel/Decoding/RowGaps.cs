@@ -1,8 +1,8 @@
 namespace Scanlink.Bilevel;
 
 /// <summary>
-/// The places where damage leaves the number of rows in doubt. One walk lists them, the known height settles them, and the
-/// next walk follows that, so that what lies below the damage stays where it belongs.
+/// The places where damage leaves the number of rows in doubt. One walk lists them, the known height settles them, and
+/// the next walk follows that, so that what lies below the damage stays where it belongs.
 /// </summary>
 internal sealed class RowGaps
 {
@@ -13,7 +13,8 @@ internal sealed class RowGaps
     public void Clear()
     {
         _gaps.Clear();
-        (_settled, _met) = (null, 0);
+        _settled = null;
+        _met = 0;
     }
 
     /// <summary>How many rows to add here, or to drop if negative.</summary>
@@ -28,7 +29,9 @@ internal sealed class RowGaps
         return 0;
     }
 
-    /// <summary>Lost rows go to the longest gaps, and surplus rows are taken from fragments and then from the shortest.</summary>
+    /// <summary>
+    /// Lost rows go to the longest gaps, and surplus rows are taken from fragments and then from the shortest.
+    /// </summary>
     public void Settle(int missingRows, bool hasEndMark)
     {
         _settled = new int[_gaps.Count];
@@ -37,19 +40,21 @@ internal sealed class RowGaps
             return;
         }
 
-        int[] order =
-        [
-            .. Enumerable
-                .Range(0, _gaps.Count)
-                .OrderBy(index =>
-                    missingRows > 0 ? -_gaps[index].Bits
-                    : _gaps[index].IsFragment ? -1
-                    : _gaps[index].Bits
-                ),
-        ];
+        long Rank(Gap gap)
+        {
+            if (missingRows > 0)
+            {
+                return -gap.Bits;
+            }
+
+            return gap.IsFragment ? -1 : gap.Bits;
+        }
+
+        int[] order = [.. Enumerable.Range(0, _gaps.Count).OrderBy(index => Rank(_gaps[index]))];
         foreach (int index in order)
         {
-            missingRows -= _settled[index] = Math.Clamp(missingRows, _gaps[index].Fewest, _gaps[index].Most);
+            _settled[index] = Math.Clamp(missingRows, _gaps[index].Fewest, _gaps[index].Most);
+            missingRows -= _settled[index];
         }
 
         if (
@@ -65,8 +70,12 @@ internal sealed class RowGaps
 }
 
 /// <summary>A place where the number of rows is in doubt.</summary>
-/// <param name="Fewest">The most rows that may be dropped here, as a negative number; 0 if nothing here was taken for a row.</param>
+/// <param name="Fewest">
+/// The most rows that may be dropped here, as a negative number; 0 if nothing here was taken for a row.
+/// </param>
 /// <param name="Most">The most rows that are likely to have been lost here.</param>
 /// <param name="Bits">How long the doubtful stretch is.</param>
-/// <param name="IsFragment">Whether it follows a short row, as the rest of a row does that a false EOL has split.</param>
+/// <param name="IsFragment">
+/// Whether it follows a short row, as the rest of a row does that a false EOL has split.
+/// </param>
 internal readonly record struct Gap(int Fewest, int Most, long Bits, bool IsFragment = false);

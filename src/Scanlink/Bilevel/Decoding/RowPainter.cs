@@ -6,7 +6,10 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Bilevel;
 
-/// <summary>Turns lists of changes into the packed rows of a picture, with black as 1. A row of another width is cut, or padded with white.</summary>
+/// <summary>
+/// Turns lists of changes into the packed rows of a picture, with black as 1. A row of another width is cut, or padded
+/// with white.
+/// </summary>
 internal sealed unsafe class RowPainter(VectorLevel level)
 {
     private const int Block = 4;
@@ -23,7 +26,9 @@ internal sealed unsafe class RowPainter(VectorLevel level)
     public void Aim(byte* rows, int width, int height)
     {
         _rows = rows;
-        (_width, _stride, Height) = (width, BilevelPicture.StrideOf(width), height);
+        _width = width;
+        _stride = BilevelPicture.StrideOf(width);
+        Height = height;
         _wordCount = ((width >> 6) + Block) & -Block;
         _words = _words.Length == 3 * _wordCount ? _words : new ulong[3 * _wordCount];
     }
@@ -31,7 +36,10 @@ internal sealed unsafe class RowPainter(VectorLevel level)
     public void Clear(int from, int to) =>
         new Span<byte>(_rows + ((long)from * _stride), (to - from) * _stride).Clear();
 
-    /// <summary>Each change flips its word from there on, and a word's last bit then flips all later words. No branch depends on a run's length.</summary>
+    /// <summary>
+    /// Each change flips its word from there on, and a word's last bit then flips all later words. No branch depends on
+    /// a run's length.
+    /// </summary>
     public void Paint(ChangeList row, int y)
     {
         int* change = row.Start,

@@ -46,12 +46,17 @@ internal static unsafe class RowParser
             var bits = new Input(data.Start, cursor.Position);
             long run = bits.ReadRun(Runs + (ChangeList.ColourAt(next) * RunStride));
             cursor.Position = bits.Position(data.Start);
-            if (run < 0 || (cursor.Pixel += run) >= row.Width)
+            if (run < 0)
             {
                 row.Close(next);
-                return run < 0 ? RowEnd.Stopped
-                    : cursor.Pixel == row.Width ? RowEnd.Whole
-                    : RowEnd.Overrun;
+                return RowEnd.Stopped;
+            }
+
+            cursor.Pixel += run;
+            if (cursor.Pixel >= row.Width)
+            {
+                row.Close(next);
+                return cursor.Pixel == row.Width ? RowEnd.Whole : RowEnd.Overrun;
             }
 
             next = ChangeList.Append(next, cursor.Pixel);
@@ -78,7 +83,7 @@ internal static unsafe class RowParser
             // V(0) is half of all codes, so up to eight are copied from the reference at once. a0 lags behind those.
             nint entry = Mode(tables, bits.Word),
                 same = (entry >> SameAt) & 15;
-            *(Eight*)next = *(Eight*)b;
+            *(EightChanges*)next = *(EightChanges*)b;
             if (b + same > referenceEnd && same > 0)
             {
                 same = (nint)Math.Max(referenceEnd - b, 0);
@@ -93,7 +98,8 @@ internal static unsafe class RowParser
             bits.Skip(entry);
             if ((entry & Horizontal) == 0)
             {
-                // Pass mode is vertical mode at b2 that keeps no change, which saves a branch that nothing could predict.
+                // Pass mode is vertical mode at b2 that keeps no change, which saves a branch that nothing could
+                // predict.
                 nint passes = (entry >> PassAt) & 1;
                 a0 = b[passes] + (entry >> OffsetAt);
                 b += 1 + passes;
@@ -124,10 +130,15 @@ internal static unsafe class RowParser
             }
             else
             {
-                long run,
-                    behind = next[-1] - a0;
+                long behind = next[-1] - a0;
                 nint colour = ChangeList.ColourAt(next) * RunStride;
-                if ((entry & NoMode) != 0 || (run = bits.ReadRun(tables + colour)) < 0)
+                if ((entry & NoMode) != 0)
+                {
+                    break;
+                }
+
+                long run = bits.ReadRun(tables + colour);
+                if (run < 0)
                 {
                     break;
                 }
@@ -138,7 +149,8 @@ internal static unsafe class RowParser
                     next = ChangeList.Append(next, a0);
                 }
 
-                if ((run = bits.ReadRun(tables + (colour ^ RunStride))) < 0)
+                run = bits.ReadRun(tables + (colour ^ RunStride));
+                if (run < 0)
                 {
                     a0 = Math.Min(a0, width - 1);
                     break;
@@ -161,13 +173,20 @@ internal static unsafe class RowParser
         }
 
         row.Close(next);
-        (cursor.Position, cursor.Pixel) = (bits.Position(data.Start), Math.Max(a0, Math.Max(next[-1], 0)));
-        return a0 == width ? RowEnd.Whole
-            : a0 > width ? RowEnd.Overrun
-            : RowEnd.Stopped;
+        cursor.Position = bits.Position(data.Start);
+        cursor.Pixel = Math.Max(a0, Math.Max(next[-1], 0));
+        if (a0 == width)
+        {
+            return RowEnd.Whole;
+        }
+
+        return a0 > width ? RowEnd.Overrun : RowEnd.Stopped;
     }
 
-    /// <summary>Takes several codes at a time with no branch on their kind. Stops at the edge if they end the row, or else short of it and of anything unusual.</summary>
+    /// <summary>
+    /// Takes several codes at a time with no branch on their kind. Stops at the edge if they end the row, or else short
+    /// of it and of anything unusual.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int* ReadBursts(byte* data, ref RowCursor cursor, int* next, long width)
     {
@@ -198,18 +217,22 @@ internal static unsafe class RowParser
             }
 
             next = (int*)((byte*)next + ((entry >> BurstBytesAt) & BurstBytes));
-            (pixel, colour) = (end, entry & (1 << BurstBits));
+            pixel = end;
+            colour = entry & (1 << BurstBits);
             bits.Skip((nint)entry);
         }
 
-        (cursor.Position, cursor.Pixel) = (bits.Position(data), pixel);
+        cursor.Position = bits.Position(data);
+        cursor.Pixel = pixel;
         return next;
     }
 
     [StructLayout(LayoutKind.Sequential, Size = 8 * sizeof(int))]
-    private struct Eight;
+    private struct EightChanges;
 
-    /// <summary>Loads afresh at the start of each code and shifts by its length, so that the load does not wait for the table.</summary>
+    /// <summary>
+    /// Loads afresh at the start of each code and shifts by its length, so that the load does not wait for the table.
+    /// </summary>
     private struct Input(byte* start, long position)
     {
         public ulong Word = Bit.Peek(start, position);
@@ -239,9 +262,13 @@ internal static unsafe class RowParser
             long run = 0;
             while (entry >= 64 << 6)
             {
-                if (entry == NoRun && (entry = table[Word >> (64 - RunBits)]) < 64 << 6)
+                if (entry == NoRun)
                 {
-                    break;
+                    entry = table[Word >> (64 - RunBits)];
+                    if (entry < 64 << 6)
+                    {
+                        break;
+                    }
                 }
 
                 if (entry == NoRun)

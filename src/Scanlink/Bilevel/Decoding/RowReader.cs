@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Scanlink.Bilevel;
 
-/// <summary>Reads row after row, each against the one before, with the stretches that are in uncompressed mode.</summary>
+/// <summary>
+/// Reads row after row, each against the one before, with the stretches that are in uncompressed mode.
+/// </summary>
 internal sealed unsafe class RowReader
 {
     private readonly ChangeList _first = new(),
@@ -25,7 +27,9 @@ internal sealed unsafe class RowReader
     /// <summary>How many pixels the codes of the last row covered.</summary>
     public long Pixels => _cursor.Pixel;
 
-    /// <summary>Whether the next row starts inside the codes of the last, so that nothing stands between them.</summary>
+    /// <summary>
+    /// Whether the next row starts inside the codes of the last, so that nothing stands between them.
+    /// </summary>
     public bool RunsOn => _isUncompressed;
 
     /// <summary>As <see cref="FaxSyntax.KeepsEmptyRuns"/>. It takes a slower parser, and a reset.</summary>
@@ -60,10 +64,13 @@ internal sealed unsafe class RowReader
             return ReadWithEmptyRuns(_plain, bits, ref position, isTwoDimensional);
         }
         _cursor = new RowCursor { Position = position };
-        RowEnd end =
-            _isUncompressed ? RowEnd.Stopped
-            : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, Reference.Start)
-            : RowParser.OneDimensional(bits, ref _cursor, Row);
+        RowEnd end = RowEnd.Stopped;
+        if (!_isUncompressed)
+        {
+            end = isTwoDimensional
+                ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, Reference.Start)
+                : RowParser.OneDimensional(bits, ref _cursor, Row);
+        }
         end = end == RowEnd.Stopped ? ReadOn(bits, isTwoDimensional) : end;
         position = _cursor.Position;
         return end;
@@ -72,7 +79,7 @@ internal sealed unsafe class RowReader
     private RowEnd ReadWithEmptyRuns(PlainRowParser parser, FaxBits bits, ref long position, bool isTwoDimensional)
     {
         parser.Position = position;
-        RowVerdict verdict = parser.Read(bits, isTwoDimensional, isStrict: false);
+        RowOutcome verdict = parser.Read(bits, isTwoDimensional, isStrict: false);
         position = parser.Position;
         _cursor.Pixel = parser.Pixels;
         foreach (int change in parser.Row)
@@ -82,8 +89,8 @@ internal sealed unsafe class RowReader
 
         return verdict switch
         {
-            RowVerdict.Whole => RowEnd.Whole,
-            RowVerdict.Overrun => RowEnd.Overrun,
+            RowOutcome.Whole => RowEnd.Whole,
+            RowOutcome.Overrun => RowEnd.Overrun,
             _ => RowEnd.Stopped,
         };
     }
@@ -96,7 +103,10 @@ internal sealed unsafe class RowReader
         {
             if (!_isUncompressed)
             {
-                (_isUncompressed, _owedWhite, _owesBlack, _exitColour) = (true, 0, false, null);
+                _isUncompressed = true;
+                _owedWhite = 0;
+                _owesBlack = false;
+                _exitColour = null;
                 _cursor.Position += entrance.Length;
             }
 
@@ -106,18 +116,25 @@ internal sealed unsafe class RowReader
                 return RowEnd.Stopped;
             }
 
-            end =
-                _cursor.Pixel == Row.Width ? RowEnd.Whole
-                : isTwoDimensional ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, FindB1())
-                : RowParser.OneDimensional(bits, ref _cursor, Row);
+            if (_cursor.Pixel == Row.Width)
+            {
+                end = RowEnd.Whole;
+            }
+            else
+            {
+                end = isTwoDimensional
+                    ? RowParser.TwoDimensional(bits, ref _cursor, Row, Reference, FindB1())
+                    : RowParser.OneDimensional(bits, ref _cursor, Row);
+            }
         }
 
         return end;
     }
 
     /// <summary>
-    /// T.4 table 5. Up to four zeros and a one are those pixels, and five zeros and a one are five white pixels. Six to ten
-    /// zeros and a one are up to four white pixels and the exit, and the bit after them is the colour of the next run.
+    /// T.4 table 5. Up to four zeros and a one are those pixels, and five zeros and a one are five white pixels. Six to
+    /// ten zeros and a one are up to four white pixels and the exit, and the bit after them is the colour of the next
+    /// run.
     /// </summary>
     private bool ReadUncompressed(FaxBits bits)
     {
@@ -151,11 +168,20 @@ internal sealed unsafe class RowReader
                 return _cursor.Pixel == Row.Width;
             }
 
-            (_owedWhite, _owesBlack, _exitColour) =
-                zeros < Exit
-                    ? (zeros, zeros < Five, default(int?))
-                    : (zeros - Exit, false, (int)(word >> (62 - zeros)) & 1);
-            _cursor.Position += zeros + (zeros < Exit ? 1 : 2);
+            if (zeros < Exit)
+            {
+                _owedWhite = zeros;
+                _owesBlack = zeros < Five;
+                _exitColour = null;
+                _cursor.Position += zeros + 1;
+            }
+            else
+            {
+                _owedWhite = zeros - Exit;
+                _owesBlack = false;
+                _exitColour = (int)(word >> (62 - zeros)) & 1;
+                _cursor.Position += zeros + 2;
+            }
         }
     }
 

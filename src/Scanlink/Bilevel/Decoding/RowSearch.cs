@@ -5,7 +5,10 @@ namespace Scanlink.Bilevel;
 /// <summary>Finds where rows start again after damage, by trying to read on from each likely place.</summary>
 internal sealed class RowSearch
 {
-    /// <summary>Noise passes for two-dimensional rows for some hundred bits, and seldom gives even one one-dimensional row of the right width.</summary>
+    /// <summary>
+    /// Noise passes for two-dimensional rows for some hundred bits, and seldom gives even one one-dimensional row of
+    /// the right width.
+    /// </summary>
     private const int ProofBits = 2048,
         ProofRows = 4,
         TrialCost = 16;
@@ -15,10 +18,16 @@ internal sealed class RowSearch
     private FaxSyntax _syntax;
     private long _budget;
 
-    public void Start(FaxBits bits, FaxSyntax syntax) =>
-        (_bits, _syntax, _budget) = (bits, syntax, (1 << 24) + (32 * bits.Length));
+    public void Start(FaxBits bits, FaxSyntax syntax)
+    {
+        _bits = bits;
+        _syntax = syntax;
+        _budget = (1 << 24) + (32 * bits.Length);
+    }
 
-    /// <summary>The end of an EOL that has one wrong bit, if one starts here and a sound row follows it; otherwise -1.</summary>
+    /// <summary>
+    /// The end of an EOL that has one wrong bit, if one starts here and a sound row follows it; otherwise -1.
+    /// </summary>
     public long AfterBrokenEol(long position, ChangeList reference)
     {
         long stray = _bits.AfterOne(position),
@@ -40,7 +49,10 @@ internal sealed class RowSearch
             : -1;
     }
 
-    /// <summary>For data without EOLs: the first place from which rows read on under a white row, as they do below a gap in text; or -1.</summary>
+    /// <summary>
+    /// For data without EOLs: the first place from which rows read on under a white row, as they do below a gap in
+    /// text; or -1.
+    /// </summary>
     public long Resume(long from)
     {
         int step = _syntax.Padding switch

@@ -32,7 +32,8 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
             return declared;
         }
 
-        var (best, mostSound) = (declared, (4 * asDeclared.SoundBits) + 64);
+        FaxSyntax best = declared;
+        long mostSound = (4 * asDeclared.SoundBits) + 64;
         foreach (
             FaxSyntax syntax in Alternatives(declared, pictureWidth)
                 .Prepend(likely ?? declared)
@@ -48,7 +49,8 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
 
             if (asDeclared.Faults > 0 && result.SoundBits > mostSound && IsConvincing(syntax, result))
             {
-                (best, mostSound) = (syntax, result.SoundBits);
+                best = syntax;
+                mostSound = result.SoundBits;
             }
         }
 
@@ -68,13 +70,16 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
             bool isWhole = result.IsPerfect(0) && (result.HasEndMark || result.SoundBits > 2048);
 
             // Earlier guesses are likelier, so a later one must be clearly better.
-            best =
-                isWhole || result.SoundBits > (best?.Result.SoundBits * 1.02 ?? (result.Rows > result.Faults ? -1 : 0))
-                    ? (syntax, result)
-                    : best;
+            double toBeat = best?.Result.SoundBits * 1.02 ?? (result.Rows > result.Faults ? -1 : 0);
+            if (isWhole || result.SoundBits > toBeat)
+            {
+                best = (syntax, result);
+            }
+
+            budget -= result.End;
             if (
                 isWhole
-                || (budget -= result.End) < 0
+                || budget < 0
                 || (isLastOfItsKind && best is var (_, sofar) && EndsTheSearch(sofar, wasMeasured: kind == 0))
             )
             {
@@ -143,11 +148,10 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
     /// <summary>First what EOLs reveal, then the usual widths, and then every width.</summary>
     private IEnumerable<(FaxSyntax Syntax, int Kind, bool IsLastOfItsKind)> Guesses(FaxHints hints)
     {
+        int[] possibleKs = hints.IsGroup3 ? [0, 4] : [0, 4, -1];
         FaxSyntax[] schemes =
         [
-            .. from k in hints.K is { } given ? [given]
-            : hints.IsGroup3 ? [0, 4]
-            : (int[])[0, 4, -1]
+            .. from k in hints.K is { } given ? [given] : possibleKs
             from isReversed in hints.LeastSignificantBitFirst is { } order ? [order] : (bool[])[false, true]
             select new FaxSyntax(k, hints.Columns ?? 0, isReversed),
         ];
@@ -165,6 +169,7 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
                 || (syntax.K <= 0 && bitsInOrder(syntax.IsReversed).CountEols().Lone < FaxBits.ManyEols / 2)
             ),
         ];
+        int widest = blind.Length == 0 ? 0 : WidestGuess;
         IEnumerable<FaxSyntax>[] kinds = hints.Columns is not null
             ? [all]
             :
@@ -176,7 +181,7 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
                 {
                     Width = width,
                 },
-                from width in Enumerable.Range(1, blind.Length == 0 ? 0 : WidestGuess)
+                from width in Enumerable.Range(1, widest)
                 from syntax in blind
                 select syntax with
                 {

@@ -12,7 +12,9 @@ internal sealed unsafe class ChangeFinder(VectorLevel level)
 {
     private const int Block = 64;
 
-    /// <summary>For a byte and the bit before it: the places of its changes, a byte each, and how many they are.</summary>
+    /// <summary>
+    /// For a byte and the bit before it: the places of its changes, a byte each, and how many they are.
+    /// </summary>
     private static readonly ulong[] Places = new ulong[512];
     private static readonly byte[] Counts = new byte[512];
 

@@ -5,7 +5,13 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Bilevel;
 
-/// <summary>Codes bi-level pictures by T.4 and T.6. One encoder serves one thread, and keeps its memory from page to page.</summary>
+/// <summary>
+/// Codes bi-level pictures by T.4 and T.6. One encoder serves one thread, and keeps its memory from page to page.
+/// </summary>
+/// <remarks>
+/// Each row becomes a list of its changing pixels. <see cref="RowCoder"/> writes that as runs, or as modes against the
+/// list of the row above, and this class puts the EOLs, fill, tag bits and end mark around the rows.
+/// </remarks>
 public sealed class FaxEncoder
 {
     private readonly BitWriter _writer = new();
@@ -24,7 +30,9 @@ public sealed class FaxEncoder
         return output.WrittenSpan.ToArray();
     }
 
-    /// <summary>Codes packed rows, each padded to a byte: as many as the parameters say, or all if they say 0.</summary>
+    /// <summary>
+    /// Codes packed rows, each padded to a byte: as many as the parameters say, or all if they say 0.
+    /// </summary>
     /// <exception cref="ScanlinkException">The parameters cannot be used, or do not fit the rows.</exception>
     public void Encode(ReadOnlySpan<byte> rows, FaxParameters parameters, IBufferWriter<byte> output)
     {
@@ -115,10 +123,8 @@ public sealed class FaxEncoder
     /// <summary>Padding may come before the first EOL of RTC or EOFB, and never between them.</summary>
     private void EndBlock(FaxParameters parameters, long earliestEol)
     {
-        int eols =
-            !parameters.EndOfBlock ? 0
-            : parameters.K < 0 ? FaxCodes.EolsInEofb
-            : FaxCodes.EolsInRtc;
+        int eolsInMark = parameters.K < 0 ? FaxCodes.EolsInEofb : FaxCodes.EolsInRtc;
+        int eols = parameters.EndOfBlock ? eolsInMark : 0;
         if (parameters is { EncodedByteAlign: true, EndOfLine: false })
         {
             _writer.Write(0, (int)(-_writer.Length & 7));

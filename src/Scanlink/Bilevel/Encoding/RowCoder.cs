@@ -6,7 +6,9 @@ namespace Scanlink.Bilevel;
 /// <summary>Codes one row from its changes. A table entry is a code word above its length of six bits.</summary>
 internal static unsafe class RowCoder
 {
-    /// <summary>A run shorter than this is at most one make-up code and a terminating code, which one entry holds.</summary>
+    /// <summary>
+    /// A run shorter than this is at most one make-up code and a terminating code, which one entry holds.
+    /// </summary>
     private const int TabledRuns = FaxCodes.LongestMakeUp + 64;
 
     private static readonly uint[] Runs = [.. RunTable(FaxCodes.White), .. RunTable(FaxCodes.Black)];

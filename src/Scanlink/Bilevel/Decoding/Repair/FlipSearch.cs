@@ -26,7 +26,7 @@ internal sealed class FlipSearch
     private const int MostRivals = 256;
 
     private readonly StrictReader _reader;
-    private readonly ReadingJudge _judge;
+    private readonly ReadingScorer _scorer;
     private readonly FaxSyntax _syntax;
     private readonly int _height;
     private readonly long _mostWork;
@@ -44,7 +44,7 @@ internal sealed class FlipSearch
     {
         _reader = new StrictReader(bits, syntax, syntax.MayHaveEols(bits) && bits.HasEols(syntax.Width, height));
         _reader.PardonedTo = syntax.KeepsEmptyRuns ? long.MaxValue : 0;
-        _judge = new ReadingJudge(_reader, model, 2 * mostWork);
+        _scorer = new ReadingScorer(_reader, model, 2 * mostWork);
         _syntax = syntax;
         _height = height;
         _mostWork = mostWork;
@@ -69,8 +69,8 @@ internal sealed class FlipSearch
     /// <param name="mostFaults">The most places at which to look.</param>
     public long[] Run(int mostFaults)
     {
-        Met met = Advance();
-        for (int faults = 0; met is Met.Fault or Met.Irregularity && faults < mostFaults; faults++)
+        ReadOutcome met = Advance();
+        for (int faults = 0; met is ReadOutcome.Fault or ReadOutcome.Irregularity && faults < mostFaults; faults++)
         {
             // What follows the stated rows of a sound page is no part of it.
             bool isPastPage = _height > 0 && _reader.Index >= _height && _choices.Count + _failures == 0;
@@ -82,7 +82,7 @@ internal sealed class FlipSearch
             met = Advance();
         }
 
-        if (met is Met.EndMark or Met.EndOfData && _failures == 0)
+        if (met is ReadOutcome.EndMark or ReadOutcome.EndOfData && _failures == 0)
         {
             IsComplete = MeetHeight(met) && _pardons == 0;
         }
@@ -98,18 +98,18 @@ internal sealed class FlipSearch
     }
 
     /// <summary>Reads to the next fault or the end, and keeps only the rows that may still be wanted.</summary>
-    private Met Advance()
+    private ReadOutcome Advance()
     {
-        const int KeptBits = ReadingJudge.LessonBits + LongWindow;
+        const int KeptBits = ReadingScorer.LessonBits + LongWindow;
         while (true)
         {
-            Met met = _reader.Extend(_trail, _trail[^1].Position + KeptBits);
+            ReadOutcome met = _reader.Extend(_trail, _trail[^1].Position + KeptBits);
             if (_trail[^1].Position - _trail[0].Position > 2 * KeptBits)
             {
                 _trail.RemoveRange(0, FlipTrials.RowAt(_trail, _trail[^1].Position - KeptBits));
             }
 
-            if (met != Met.Row)
+            if (met != ReadOutcome.Row)
             {
                 Reach = _reader.Position;
                 return met;
@@ -118,7 +118,7 @@ internal sealed class FlipSearch
     }
 
     /// <summary>Gets past the reader's fault, by a flip or otherwise. False if nothing follows.</summary>
-    private bool Pass(Met met)
+    private bool Pass(ReadOutcome met)
     {
         long fault = _reader.Position;
         int[]? shortRow = _reader.IsShort ? _reader.Unfinished.ToArray() : null;
@@ -126,7 +126,7 @@ internal sealed class FlipSearch
         // Stray bits before the first EOL are common, and must not be made into a row.
         bool isAtStart = _reader.Index == 0 || (_reader.Index == 1 && _reader.HasEols);
         _reader.AllowsAnyStart &= !isAtStart || _reader.Bits.IsRowEnd(0) == _reader.HasEols;
-        Reading? asItIs = met == Met.Irregularity ? ReadLeniently(fault) : null;
+        Reading? asItIs = met == ReadOutcome.Irregularity ? ReadLeniently(fault) : null;
         List<Reading> rivals = FindRivals(fault, triesPairs: asItIs is null);
         if (rivals.Count > 0 && asItIs is not null && IsLikelierAsItIs(asItIs, rivals, fault))
         {
@@ -135,7 +135,7 @@ internal sealed class FlipSearch
 
         if (rivals.Count > 1)
         {
-            _judge.Rank(rivals, _trail, fault);
+            _scorer.Rank(rivals, _trail, fault);
         }
 
         if (rivals.Count > 0 && IsCredible(rivals[0], shortRow))
@@ -156,7 +156,7 @@ internal sealed class FlipSearch
     }
 
     private bool IsCredible(Reading reading, int[]? shortRow) =>
-        !_reader.HasEols || IsInEol(reading) || _judge.FitsNeighbours(reading, _trail, shortRow);
+        !_reader.HasEols || IsInEol(reading) || _scorer.FitsNeighbours(reading, _trail, shortRow);
 
     /// <summary>Whether a reading only takes a stray one out of the zeros that follow a whole row.</summary>
     private bool IsInEol(Reading reading)
@@ -187,7 +187,7 @@ internal sealed class FlipSearch
             return false;
         }
 
-        _judge.Rank([.. rivals, asItIs], _trail, fault);
+        _scorer.Rank([.. rivals, asItIs], _trail, fault);
         return asItIs.Cost < rivals.Min(rival => rival.Cost) + LeastGain;
     }
 
@@ -252,14 +252,14 @@ internal sealed class FlipSearch
 
     private bool IsProved(Reading reading, long fault)
     {
-        if (reading.Met == Met.EndMark || reading.Reach >= fault + ProofBits && !_reader.HasEols)
+        if (reading.ReadOutcome == ReadOutcome.EndMark || reading.Reach >= fault + ProofBits && !_reader.HasEols)
         {
             return true;
         }
 
         // Data that is cut off fails at its very end, and some flip would always finish that row.
         bool mayBeCut = !_reader.HasEols && fault + FaxCodes.LongestRunCode > _reader.Bits.ContentEnd;
-        if (reading.Met == Met.EndOfData && reading.Rows == _height && !mayBeCut)
+        if (reading.ReadOutcome == ReadOutcome.EndOfData && reading.Rows == _height && !mayBeCut)
         {
             return true;
         }
@@ -272,7 +272,7 @@ internal sealed class FlipSearch
     private void Take(List<Reading> rivals)
     {
         Reading best = rivals[0];
-        _choices.Add(new Choice(best, rivals, _judge.Roughness(best, _trail), IsInEol(best)));
+        _choices.Add(new Choice(best, rivals, _scorer.Roughness(best, _trail), IsInEol(best)));
         _reader.Flip(best.Flips);
         int kept = FlipTrials.RowAt(_trail, best.Flips[0]) + 1;
         _trail.RemoveRange(kept, _trail.Count - kept);
@@ -303,18 +303,18 @@ internal sealed class FlipSearch
     private bool ReadsOn(RowStart start)
     {
         _reader.Seek(start);
-        Met met = _reader.Read();
+        ReadOutcome met = _reader.Read();
         if (_reader.HasEols && _syntax.K >= 0)
         {
             return _reader.FreshStart == start.Position;
         }
 
-        while (met == Met.Row && _reader.Position < start.Position + ProofBits)
+        while (met == ReadOutcome.Row && _reader.Position < start.Position + ProofBits)
         {
             met = _reader.Read();
         }
 
-        return met == Met.Row;
+        return met == ReadOutcome.Row;
     }
 
     /// <summary>
@@ -322,7 +322,7 @@ internal sealed class FlipSearch
     /// the likeliest rival that makes up the difference is taken. Without one, the roughest repair was no flip, and is
     /// left to concealment, which keeps the rows under it in their places.
     /// </summary>
-    private bool MeetHeight(Met end)
+    private bool MeetHeight(ReadOutcome end)
     {
         const int MostExchanges = 8;
         int wanting = _height - _reader.Index;
@@ -351,7 +351,7 @@ internal sealed class FlipSearch
             _reader.Flip(both);
         }
 
-        bool mayBeCut = end == Met.EndOfData && wanting > 0;
+        bool mayBeCut = end == ReadOutcome.EndOfData && wanting > 0;
         if (!mayBeCut && !_reader.HasEols && _choices.MaxBy(choice => choice.Roughness) is { } roughest)
         {
             _reader.Flip(roughest.Taken.Flips);

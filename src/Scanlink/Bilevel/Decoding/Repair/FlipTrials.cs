@@ -7,7 +7,7 @@ internal sealed class Reading(long[] flips)
     public long[] Flips => flips;
 
     /// <summary>What stopped it.</summary>
-    public Met Met { get; set; }
+    public ReadOutcome ReadOutcome { get; set; }
 
     /// <summary>The bit at which it stopped.</summary>
     public long Reach { get; set; }
@@ -29,7 +29,7 @@ internal sealed class Reading(long[] flips)
     /// <summary>How unlikely its rows are, in bits, beside other readings of the same stretch.</summary>
     public double Cost { get; set; }
 
-    public bool ReachesEnd => Met is Met.EndMark or Met.EndOfData;
+    public bool ReachesEnd => ReadOutcome is ReadOutcome.EndMark or ReadOutcome.EndOfData;
 }
 
 /// <summary>
@@ -91,9 +91,9 @@ internal sealed class FlipTrials(StrictReader reader, long mostWork)
         while (true)
         {
             reading.LastRow = reader.Position;
-            reading.Met = reader.Read();
+            reading.ReadOutcome = reader.Read();
             reading.FreshStart = reader.FreshStart;
-            if (reading.Met != Met.Row)
+            if (reading.ReadOutcome != ReadOutcome.Row)
             {
                 reading.Reach = reader.Position;
                 reading.Rows = reader.Index;
@@ -123,7 +123,7 @@ internal sealed class FlipTrials(StrictReader reader, long mostWork)
         }
 
         Reading other = earlier.Reading;
-        reading.Met = other.Met;
+        reading.ReadOutcome = other.ReadOutcome;
         reading.Reach = other.Reach;
         reading.LastRow = other.LastRow;
         reading.FreshStart = other.FreshStart >= reader.Position ? other.FreshStart : reading.FreshStart;

@@ -1,7 +1,7 @@
 namespace Scanlink.Bilevel;
 
 /// <summary>What a <see cref="StrictReader"/> met.</summary>
-internal enum Met
+internal enum ReadOutcome
 {
     Row,
 
@@ -83,22 +83,22 @@ internal sealed class StrictReader(FaxBits bits, FaxSyntax syntax, bool hasEols)
 
     public RowStart Here() => new(Position, Index, Above.ToArray(), _isUnderOneDimensional);
 
-    public Met Read()
+    public ReadOutcome Read()
     {
         long start = Position;
-        Met met = ReadRow(start);
+        ReadOutcome met = ReadRow(start);
         Work += Position - start + RowCost + (Above.Length / 2);
         return met;
     }
 
     /// <summary>Adds the start of each further row to a trail, and says what stopped it.</summary>
-    public Met Extend(List<RowStart> trail, long limit = long.MaxValue)
+    public ReadOutcome Extend(List<RowStart> trail, long limit = long.MaxValue)
     {
         Seek(trail[^1]);
         while (Position < limit)
         {
-            Met met = Read();
-            if (met != Met.Row)
+            ReadOutcome met = Read();
+            if (met != ReadOutcome.Row)
             {
                 return met;
             }
@@ -106,7 +106,7 @@ internal sealed class StrictReader(FaxBits bits, FaxSyntax syntax, bool hasEols)
             trail.Add(Here());
         }
 
-        return Met.Row;
+        return ReadOutcome.Row;
     }
 
     public void Flip(ReadOnlySpan<long> places)
@@ -117,7 +117,7 @@ internal sealed class StrictReader(FaxBits bits, FaxSyntax syntax, bool hasEols)
         }
     }
 
-    private Met ReadRow(long start)
+    private ReadOutcome ReadRow(long start)
     {
         long position = start;
         int eols = syntax.OpenRow(bits, ref position, Index, out bool isTwoDimensional);
@@ -128,30 +128,30 @@ internal sealed class StrictReader(FaxBits bits, FaxSyntax syntax, bool hasEols)
         FreshStart = eols > 0 && (isOver || !isTwoDimensional) ? start : FreshStart;
         if (eols >= FaxCodes.EolsInEofb && Index > 0 && (isOver || syntax.K < 0 || eols >= FaxCodes.EolsInRtc - 1))
         {
-            return Met.EndMark;
+            return ReadOutcome.EndMark;
         }
 
         if (isOver || Index > Limits.BilevelSide)
         {
-            return Met.EndOfData;
+            return ReadOutcome.EndOfData;
         }
 
         if (hasEols != eols > 0 && (start > 0 || !AllowsAnyStart))
         {
             _parser.Position = Math.Max(position, start + FaxCodes.EolBits);
-            return Met.Fault;
+            return ReadOutcome.Fault;
         }
 
         if (eols > 1 && Index > 0 && isStrict)
         {
-            return Met.Irregularity;
+            return ReadOutcome.Irregularity;
         }
 
-        RowVerdict verdict = _parser.Read(bits, isTwoDimensional, isStrict);
-        if (verdict != RowVerdict.Whole || Position > bits.Length)
+        RowOutcome verdict = _parser.Read(bits, isTwoDimensional, isStrict);
+        if (verdict != RowOutcome.Whole || Position > bits.Length)
         {
-            IsShort = verdict == RowVerdict.Stopped && bits.IsRowEnd(Position);
-            return verdict == RowVerdict.Irregular ? Met.Irregularity : Met.Fault;
+            IsShort = verdict == RowOutcome.Stopped && bits.IsRowEnd(Position);
+            return verdict == RowOutcome.Irregular ? ReadOutcome.Irregularity : ReadOutcome.Fault;
         }
 
         if (_parser.WasIrregular && !syntax.KeepsEmptyRuns)
@@ -162,6 +162,6 @@ internal sealed class StrictReader(FaxBits bits, FaxSyntax syntax, bool hasEols)
         _parser.Keep();
         _isUnderOneDimensional = !isTwoDimensional;
         Index++;
-        return Met.Row;
+        return ReadOutcome.Row;
     }
 }

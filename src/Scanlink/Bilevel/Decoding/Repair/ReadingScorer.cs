@@ -1,7 +1,7 @@
 namespace Scanlink.Bilevel;
 
 /// <summary>Says which of several readings that all keep to the code looks most like the rest of the page.</summary>
-internal sealed class ReadingJudge(StrictReader reader, PixelModel model, long mostWork)
+internal sealed class ReadingScorer(StrictReader reader, PixelModel model, long mostWork)
 {
     /// <summary>The model learns from this much code before a fault, and after it while it has seen less.</summary>
     public const int LessonBits = 1 << 17;
@@ -117,7 +117,7 @@ internal sealed class ReadingJudge(StrictReader reader, PixelModel model, long m
 
         reader.Flip(reading.Flips);
         reader.Seek(trail[row]);
-        while (rows.Count < first + RowsAfter && reader.Read() == Met.Row)
+        while (rows.Count < first + RowsAfter && reader.Read() == ReadOutcome.Row)
         {
             rows.Add(reader.Here());
         }
@@ -158,7 +158,7 @@ internal sealed class ReadingJudge(StrictReader reader, PixelModel model, long m
         reader.Seek(trail[first]);
         double cost = 0;
         var hashes = (0L, StrictReader.HashOf(second), StrictReader.HashOf(above));
-        for (int rowsPast = 0; rowsPast <= ContextRows && reader.Read() == Met.Row; )
+        for (int rowsPast = 0; rowsPast <= ContextRows && reader.Read() == ReadOutcome.Row; )
         {
             hashes = (hashes.Item2, hashes.Item3, StrictReader.HashOf(reader.Above));
             if (!_costs.TryGetValue(hashes, out double rowCost))
