@@ -1,18 +1,26 @@
 namespace Scanlink.StillPhone;
 
-/// <summary>Table 4-1/JJ-40.10 for any even number of levels: equal steps of amplitude from black in phase 1 to white in phase 2, with none at zero.</summary>
+/// <summary>
+/// Table 4-1/JJ-40.10 for any even number of levels: equal steps of amplitude from black in phase 1 to white in phase
+/// 2, with none at zero.
+/// </summary>
 internal readonly record struct GreyScale(int Levels)
 {
     private static readonly GreyScale[] Usual = [new(16), new(32), new(64), new(128), new(256)];
 
     public float Step => 2 * Preamble.Full / Levels;
 
-    /// <summary>Nothing in the signal names its scale, but its amplitudes gather at the steps. Null if noise hides them.</summary>
+    /// <summary>
+    /// Nothing in the signal names its scale, but its amplitudes gather at the steps. Null if noise hides them.
+    /// </summary>
     /// <param name="amplitudes">A picture's.</param>
-    /// <param name="isClear">Whether so few lie near the middle between two steps that each can be taken to the nearest.</param>
+    /// <param name="isClear">
+    /// Whether so few lie near the middle between two steps that each can be taken to the nearest.
+    /// </param>
     public static GreyScale? Detect(float[] amplitudes, out bool isClear)
     {
-        // A gap in the sound has no amplitude, but a scale whose unused zero holds much of the picture is the wrong one.
+        // A gap in the sound has no amplitude, but a scale whose unused zero holds much of the picture is the wrong
+        // one.
         GreyScale[] possible =
         [
             .. Usual.Where(scale =>
@@ -21,11 +29,10 @@ internal readonly record struct GreyScale(int Levels)
         ];
         foreach (GreyScale scale in possible)
         {
-            if (
-                isClear =
-                    amplitudes.Count(amplitude => Math.Abs(scale.OffStep(amplitude)) > 0.35) < 0.004 * amplitudes.Length
-            )
+            int offSteps = amplitudes.Count(amplitude => Math.Abs(scale.OffStep(amplitude)) > 0.35);
+            if (offSteps < 0.004 * amplitudes.Length)
             {
+                isClear = true;
                 return scale;
             }
         }

@@ -1,6 +1,9 @@
 namespace Scanlink.StillPhone;
 
-/// <summary>The cycles before the first ID (JJ-40.10 3.3.1 and 3.3.2), as amplitudes: positive in phase 1 and negative in phase 2.</summary>
+/// <summary>
+/// The cycles before the first ID (JJ-40.10 3.3.1 and 3.3.2), as amplitudes: positive in phase 1 and negative in phase
+/// 2.
+/// </summary>
 internal static class Preamble
 {
     /// <summary>The carrier's frequency, which is also the pixel rate (4.2.1.1).</summary>

@@ -1,6 +1,13 @@
 namespace Scanlink.StillPhone;
 
-/// <summary>Finds every TTC JJ-40.10 transmission in a sound, whatever lies between them. It needs no dual tone.</summary>
+/// <summary>
+/// Finds every TTC JJ-40.10 transmission in a sound, whatever lies between them. It needs no dual tone.
+/// </summary>
+/// <remarks>
+/// The sound is brought down to a <see cref="Baseband"/> signal, in which <see cref="PreambleSearch"/> looks for the
+/// preamble's section d. A <see cref="LineModel"/> learns the carrier, the clock and the equalizer from the known
+/// cycles. A <see cref="Transmission"/> then reads the IDs, and the picture at one pixel to a cycle.
+/// </remarks>
 public sealed class StillPhoneDecoder
 {
     private const int PerCycle = Baseband.PerCycle,

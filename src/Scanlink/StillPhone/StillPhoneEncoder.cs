@@ -3,6 +3,10 @@ using Scanlink.Media;
 namespace Scanlink.StillPhone;
 
 /// <summary>Makes the sound of a TTC JJ-40.10 picture phone, with peaks at half of full scale.</summary>
+/// <remarks>
+/// After the dual tone, each cycle of the carrier sends one signed amplitude: those of the preamble, then the IDs'
+/// bits, and then one for each pixel, from a <see cref="GreyScale"/>.
+/// </remarks>
 public sealed class StillPhoneEncoder
 {
     private const double ToneSeconds = 0.4,
@@ -10,7 +14,9 @@ public sealed class StillPhoneEncoder
         HighTone = 2006,
         Peak = 0.5;
 
-    /// <summary>The waveform has corners, so it is drawn at no less than this rate, and filtered down to any lower one.</summary>
+    /// <summary>
+    /// The waveform has corners, so it is drawn at no less than this rate, and filtered down to any lower one.
+    /// </summary>
     private const int DrawingRate = 32_000;
 
     private readonly int _rate;
@@ -29,14 +35,17 @@ public sealed class StillPhoneEncoder
             levels is >= 16 and <= 256 && int.IsPow2(levels),
             "a picture phone has 16, 32, 64, 128 or 256 levels"
         );
-        (_rate, _scale) = (sampleRate, new GreyScale(levels));
+        _rate = sampleRate;
+        _scale = new GreyScale(levels);
     }
 
     /// <summary>The shape of a pixel in both modes (6.1).</summary>
     public static Ratio PixelAspect { get; } = new(5, 6);
 
     /// <summary>A picture with its control information.</summary>
-    /// <param name="picture">160 pixels wide for mode A or 96 for mode B. The standard has 100 lines; up to 255 can be signalled.</param>
+    /// <param name="picture">
+    /// 160 pixels wide for mode A or 96 for mode B. The standard has 100 lines; up to 255 can be signalled.
+    /// </param>
     /// <param name="hasDualTone">False for the picture that follows a handshake.</param>
     /// <exception cref="ScanlinkException">The picture is of another size.</exception>
     public float[] Encode(Picture picture, bool hasDualTone = true)
@@ -76,14 +85,14 @@ public sealed class StillPhoneEncoder
                 cycle = (time - start) * Preamble.Carrier,
                 wave = carrier.Next(),
                 tones = (low.Next() + high.Next()) / 2;
-            drawn[i] = (float)(
-                Peak
-                * (
-                    cycle >= 0 && cycle < cycles.Length ? cycles[(int)cycle] / Preamble.Full * wave
-                    : hasDualTone && time - Margin is >= 0 and < ToneSeconds ? tones
-                    : 0
-                )
-            );
+            if (cycle >= 0 && cycle < cycles.Length)
+            {
+                drawn[i] = (float)(Peak * (cycles[(int)cycle] / Preamble.Full * wave));
+            }
+            else if (hasDualTone && time - Margin is >= 0 and < ToneSeconds)
+            {
+                drawn[i] = (float)(Peak * tones);
+            }
         }
 
         SincFilter? filter = times == 1 ? null : new SincFilter(0.465 / times, 56 * times, 1);

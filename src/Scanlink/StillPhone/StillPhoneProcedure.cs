@@ -19,13 +19,18 @@ public enum StillPhoneAction
 /// <param name="HasDualTone">Whether the dual tone goes before them.</param>
 public sealed record StillPhoneStep(StillPhoneAction Action, IReadOnlyList<StillPhoneId> Ids, bool HasDualTone = false);
 
-/// <summary>The handshake of JJ-40.10 (5.1.2, 5.3.3, 5.3.4) and its error handling (5.4), for either side. The caller carries the signals and tells the time.</summary>
+/// <summary>
+/// The handshake of JJ-40.10 (5.1.2, 5.3.3, 5.3.4) and its error handling (5.4), for either side. The caller carries
+/// the signals and tells the time.
+/// </summary>
 public sealed class StillPhoneProcedure
 {
     /// <summary>M1 of a response: modes A and B can be received.</summary>
     private const int BothModes = 0b0100;
 
-    /// <summary>M2 of a response, in which a one denies: no supplier's procedure, polling, colour or characters.</summary>
+    /// <summary>
+    /// M2 of a response, in which a one denies: no supplier's procedure, polling, colour or characters.
+    /// </summary>
     private const int NoOptions = 0b1111;
 
     private const int IdsUnderstood = 2,
@@ -41,7 +46,9 @@ public sealed class StillPhoneProcedure
     /// <summary>Whether this phone sends and understands NAK.</summary>
     public bool HasNak { get; init; } = true;
 
-    /// <summary>How long the other side must wait before it answers, in steps of 1.5 s from 0 to 4 (tables 5-2 and 5-4).</summary>
+    /// <summary>
+    /// How long the other side must wait before it answers, in steps of 1.5 s from 0 to 4 (tables 5-2 and 5-4).
+    /// </summary>
     public int WaitSteps
     {
         get;
@@ -63,7 +70,9 @@ public sealed class StillPhoneProcedure
             StillPhoneAction.SendControl,
             [Handshake(0, second is not null), .. second is { } id ? [id] : Array.Empty<StillPhoneId>()]
         );
-        (_next, _due, _errors) = (_request with { HasDualTone = true }, now, 0);
+        _next = _request with { HasDualTone = true };
+        _due = now;
+        _errors = 0;
     }
 
     /// <summary>Takes a transmission from the other side.</summary>
@@ -74,11 +83,7 @@ public sealed class StillPhoneProcedure
         bool isHandshake = message.IsIntact && first.Control == StillPhoneControl.Handshake;
         _due =
             now + (isHandshake && first.First is >= 1 and <= LongestWaitCode ? (first.First - 1) * WaitStep : default);
-        _next =
-            _request is null ? Answer(message, isHandshake)
-            : isHandshake ? new(StillPhoneAction.SendPicture, [])
-            : HasNak && ++_errors < 2 ? _request
-            : new(StillPhoneAction.Speak, []);
+        _next = _request is null ? Answer(message, isHandshake) : FollowRequest(_request, isHandshake);
     }
 
     /// <summary>The step that is due, or null.</summary>
@@ -90,15 +95,18 @@ public sealed class StillPhoneProcedure
         }
 
         // 5.4 (1): if nothing answers, the phone goes back to speech. A picture is only heard once it has ended.
-        TimeSpan longestAnswer = TimeSpan.FromSeconds(_request is null ? 10 : 0);
-        (_next, _request, _due) =
-            step.Action == StillPhoneAction.SendControl
-                ? (
-                    new StillPhoneStep(StillPhoneAction.Speak, []),
-                    _request,
-                    now + (WaitSteps * WaitStep) + Timeout + longestAnswer
-                )
-                : (null, null, now);
+        if (step.Action == StillPhoneAction.SendControl)
+        {
+            TimeSpan longestAnswer = TimeSpan.FromSeconds(_request is null ? 10 : 0);
+            _next = new StillPhoneStep(StillPhoneAction.Speak, []);
+            _due = now + (WaitSteps * WaitStep) + Timeout + longestAnswer;
+        }
+        else
+        {
+            _next = null;
+            _request = null;
+            _due = now;
+        }
         return step;
     }
 
@@ -106,14 +114,41 @@ public sealed class StillPhoneProcedure
         new((byte)(WaitSteps + 1), StillPhoneControl.Handshake, abilities, isExtended);
 
     /// <summary>The activated side's column of table 5-6. Whatever it cannot use gets a response of one ID.</summary>
-    private StillPhoneStep Answer(StillPhoneMessage message, bool isHandshake) =>
-        message.Picture is not null || (message.IsIntact && message.Ids[0].Control == StillPhoneControl.Nak && HasNak)
-            ? new(StillPhoneAction.Speak, [])
-            : new(
-                StillPhoneAction.SendControl,
-                !message.IsIntact && HasNak ? [new(0, StillPhoneControl.Nak)]
-                    : isHandshake && message.Ids is { Count: IdsUnderstood } and [_, { IsExtended: false }]
-                        ? [Handshake(BothModes, true), new(0, 0, NoOptions)]
-                    : [Handshake(BothModes, false)]
-            );
+    private StillPhoneStep Answer(StillPhoneMessage message, bool isHandshake)
+    {
+        bool isRefusal = HasNak && message.IsIntact && message.Ids[0].Control == StillPhoneControl.Nak;
+        if (message.Picture is not null || isRefusal)
+        {
+            return new(StillPhoneAction.Speak, []);
+        }
+
+        if (!message.IsIntact && HasNak)
+        {
+            return new(StillPhoneAction.SendControl, [new(0, StillPhoneControl.Nak)]);
+        }
+
+        if (isHandshake && message.Ids is { Count: IdsUnderstood } and [_, { IsExtended: false }])
+        {
+            return new(StillPhoneAction.SendControl, [Handshake(BothModes, true), new(0, 0, NoOptions)]);
+        }
+
+        return new(StillPhoneAction.SendControl, [Handshake(BothModes, false)]);
+    }
+
+    /// <summary>What the side that asked does with the response. With NAK it asks once more after an error.</summary>
+    private StillPhoneStep FollowRequest(StillPhoneStep request, bool isHandshake)
+    {
+        if (isHandshake)
+        {
+            return new(StillPhoneAction.SendPicture, []);
+        }
+
+        if (!HasNak)
+        {
+            return new(StillPhoneAction.Speak, []);
+        }
+
+        _errors++;
+        return _errors < 2 ? request : new(StillPhoneAction.Speak, []);
+    }
 }

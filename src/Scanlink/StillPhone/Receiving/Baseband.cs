@@ -9,11 +9,16 @@ internal sealed class Baseband
     public const int PerCycle = 4;
     public const double Rate = PerCycle * Preamble.Carrier;
 
-    /// <summary>The filter shuts out hum and the band's ragged edges, and keeps enough past half the pixel rate to show the clock.</summary>
+    /// <summary>
+    /// The filter shuts out hum and the band's ragged edges, and keeps enough past half the pixel rate to show the
+    /// clock.
+    /// </summary>
     private const double Cutoff = 1250,
         FilterSeconds = 0.0046;
 
-    /// <summary>The oscillator is set afresh at multiples of this, so its rounding does not depend on how the input is cut.</summary>
+    /// <summary>
+    /// The oscillator is set afresh at multiples of this, so its rounding does not depend on how the input is cut.
+    /// </summary>
     private const int Stretch = 4096;
 
     private static readonly SincFilter Interpolator = new(0.5, 8, 512);
@@ -51,18 +56,20 @@ internal sealed class Baseband
         long place = _inPhase.End;
         double turn = -2 * Math.PI * Preamble.Carrier / _inputRate,
             step = _inputRate / Rate;
-        var (oscillator, rotation) = (_oscillator, Complex.FromPolarCoordinates(1, turn));
+        Complex oscillator = _oscillator;
+        var rotation = Complex.FromPolarCoordinates(1, turn);
         Span<float> inPhase = _inPhase.Append(samples.Length),
             quadrature = _quadrature.Append(samples.Length);
         for (int i = 0; i < samples.Length; i++, place++)
         {
             oscillator = place % Stretch == 0 ? Complex.FromPolarCoordinates(1, turn * place) : oscillator * rotation;
             float sample = Math.Abs(samples[i]) < 1e9f ? samples[i] : 0;
-            (inPhase[i], quadrature[i]) = (sample * (float)oscillator.Real, sample * (float)oscillator.Imaginary);
+            inPhase[i] = sample * (float)oscillator.Real;
+            quadrature[i] = sample * (float)oscillator.Imaginary;
         }
 
         _oscillator = oscillator;
-        for (double next; (next = Real.End * step) + _filter.Taps < _inPhase.End; )
+        for (double next = Real.End * step; next + _filter.Taps < _inPhase.End; next = Real.End * step)
         {
             Real.Append(1)[0] = _filter.At(_inPhase.Samples, next - _inPhase.Start);
             Imaginary.Append(1)[0] = _filter.At(_quadrature.Samples, next - _inPhase.Start);

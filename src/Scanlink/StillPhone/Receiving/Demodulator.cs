@@ -5,7 +5,9 @@ using static Scanlink.StillPhone.Baseband;
 
 namespace Scanlink.StillPhone;
 
-/// <summary>Recovers the amplitude of each cycle of a transmission: follows the carrier, then the clock, and equalizes.</summary>
+/// <summary>
+/// Recovers the amplitude of each cycle of a transmission: follows the carrier, then the clock, and equalizes.
+/// </summary>
 internal sealed class Demodulator
 {
     private const int EqualizerTaps = 24,
@@ -27,7 +29,11 @@ internal sealed class Demodulator
 
         // Squaring removes the sign of the amplitude, and leaves twice the carrier's phase.
         var carrier = new PhaseTrack(
-            i => new Complex(real[i], imaginary[i]) is var z ? z * z : 0,
+            i =>
+            {
+                var sample = new Complex(real[i], imaginary[i]);
+                return sample * sample;
+            },
             real.Length,
             PerCycle * CarrierBlock,
             1,
@@ -37,21 +43,31 @@ internal sealed class Demodulator
 
         // Changes from cycle to cycle are largest when the cycles are sampled in the middle.
         Complex[] turn = [1, -Complex.ImaginaryOne, -1, Complex.ImaginaryOne];
+        Complex TurnedChange(int i)
+        {
+            if (i < PerCycle * (line.FirstKnown + 4))
+            {
+                return 0;
+            }
+
+            float change = real[i] - real[i - PerCycle];
+            return change * change * turn[i % PerCycle];
+        }
+
         var clock = new PhaseTrack(
-            i =>
-                i < PerCycle * (line.FirstKnown + 4) ? 0
-                : (real[i] - real[i - PerCycle]) is var change ? change * change * turn[i % PerCycle]
-                : 0,
+            TurnedChange,
             PerCycle * count,
             PerCycle * ClockBlock,
             4,
             2 * PerCycle * noise * Math.Sqrt(ClockBlock)
         );
-        (_inPhase, _quadrature) = (new float[count + EqualizerTaps], new float[count + EqualizerTaps]);
+        _inPhase = new float[count + EqualizerTaps];
+        _quadrature = new float[count + EqualizerTaps];
         for (int cycle = 0; cycle < count + Lead; cycle++)
         {
             double place = PerCycle * (cycle - (clock.At(PerCycle * cycle) / (2 * Math.PI)));
-            (_inPhase[cycle + Lead], _quadrature[cycle + Lead]) = (Between(real, place), Between(imaginary, place));
+            _inPhase[cycle + Lead] = Between(real, place);
+            _quadrature[cycle + Lead] = Between(imaginary, place);
         }
 
         int first = line.FirstKnown + 4;
@@ -72,7 +88,10 @@ internal sealed class Demodulator
 
     public double SignalToNoise { get; }
 
-    /// <summary>Near 1 where the cycles are in phase 1 or 2, and near 0 for silence, noise and speech. It is judged in short parts, so that a loud one does not speak for the rest.</summary>
+    /// <summary>
+    /// Near 1 where the cycles are in phase 1 or 2, and near 0 for silence, noise and speech. It is judged in short
+    /// parts, so that a loud one does not speak for the rest.
+    /// </summary>
     public double Coherence(int first, int count) =>
         Enumerable
             .Range(first + Lead, count)
@@ -96,7 +115,10 @@ internal sealed class Demodulator
                 ) / 4
             );
 
-    /// <summary>Turns the signal back by the carrier's phase, and moves it in time by as much: a tape's wow moves carrier and clock together.</summary>
+    /// <summary>
+    /// Turns the signal back by the carrier's phase, and moves it in time by as much: a tape's wow moves carrier and
+    /// clock together.
+    /// </summary>
     private static (float[] Real, float[] Imaginary) OnCarrier(float[] real, float[] imaginary, PhaseTrack carrier)
     {
         float[] inPhase = new float[real.Length],
@@ -108,13 +130,16 @@ internal sealed class Demodulator
             place = i - (PerCycle * phase / (2 * Math.PI));
             Complex sample =
                 new Complex(Between(real, place), Between(imaginary, place)) * Complex.FromPolarCoordinates(1, -phase);
-            (inPhase[i], quadrature[i]) = ((float)sample.Real, (float)sample.Imaginary);
+            inPhase[i] = (float)sample.Real;
+            quadrature[i] = (float)sample.Imaginary;
         }
 
         return (inPhase, quadrature);
     }
 
-    /// <summary>Straightens the grey scale by the calibration ramp (4.2.1.2), where that is bent by more than noise explains.</summary>
+    /// <summary>
+    /// Straightens the grey scale by the calibration ramp (4.2.1.2), where that is bent by more than noise explains.
+    /// </summary>
     private void Calibrate()
     {
         float[] seen = Amplitudes[(Preamble.Ramp - 8)..(Preamble.Length - 4)],

@@ -5,7 +5,9 @@ using static Scanlink.StillPhone.Baseband;
 
 namespace Scanlink.StillPhone;
 
-/// <summary>What the known cycles show of the line: the carrier's offset, the clock's, and the response to one cycle.</summary>
+/// <summary>
+/// What the known cycles show of the line: the carrier's offset, the clock's, and the response to one cycle.
+/// </summary>
 internal sealed class LineModel
 {
     /// <summary>The cycles before and after its own over which a cycle's response is followed.</summary>
@@ -23,12 +25,12 @@ internal sealed class LineModel
     private LeastSquares _solver = new([]);
     private int _rows;
 
-    private LineModel(Baseband signal, long sectionD, int firstKnown) =>
-        (_signal, _anchor, FirstKnown) = (
-            signal,
-            sectionD + (PerCycle * (Anchor - Preamble.SectionD + 0.5)),
-            firstKnown
-        );
+    private LineModel(Baseband signal, long sectionD, int firstKnown)
+    {
+        _signal = signal;
+        _anchor = sectionD + (PerCycle * (Anchor - Preamble.SectionD + 0.5));
+        FirstKnown = firstKnown;
+    }
 
     /// <summary>The first cycle of the preamble that is taken to have come.</summary>
     public int FirstKnown { get; }
@@ -89,7 +91,10 @@ internal sealed class LineModel
         Fit(Carrier, Clock);
     }
 
-    /// <summary>The signal from cycle 0 on, through the filter that matches the line. That undoes the group delay, and leaves phase 1 along the real axis.</summary>
+    /// <summary>
+    /// The signal from cycle 0 on, through the filter that matches the line. That undoes the group delay, and leaves
+    /// phase 1 along the real axis.
+    /// </summary>
     public (float[] Real, float[] Imaginary) Filter(int cycles)
     {
         float[] real = new float[PerCycle * (cycles + Span)],
@@ -97,7 +102,8 @@ internal sealed class LineModel
         for (int i = 0; i < real.Length; i++)
         {
             Complex sample = Sample(i - (PerCycle * Before), Carrier, Clock);
-            (real[i], imaginary[i]) = ((float)sample.Real, (float)sample.Imaginary);
+            real[i] = (float)sample.Real;
+            imaginary[i] = (float)sample.Imaginary;
         }
 
         // Steady amplitudes come out as they were sent.
@@ -109,10 +115,11 @@ internal sealed class LineModel
         );
         for (int i = 0; i < PerCycle * cycles; i++)
         {
-            (real[i], imaginary[i]) = (
-                gain * (Dot.Product(_real, real.AsSpan(i)) + Dot.Product(_imaginary, imaginary.AsSpan(i))),
-                gain * (Dot.Product(_real, imaginary.AsSpan(i)) - Dot.Product(_imaginary, real.AsSpan(i)))
-            );
+            // Both parts are worked out before either is stored, since the filter runs in place.
+            float inPhase = Dot.Product(_real, real.AsSpan(i)) + Dot.Product(_imaginary, imaginary.AsSpan(i));
+            float quadrature = Dot.Product(_real, imaginary.AsSpan(i)) - Dot.Product(_imaginary, real.AsSpan(i));
+            real[i] = gain * inPhase;
+            imaginary[i] = gain * quadrature;
         }
 
         return (real[..(PerCycle * cycles)], imaginary[..(PerCycle * cycles)]);
@@ -185,7 +192,8 @@ internal sealed class LineModel
     /// <summary>Sets the response, and gives the share of the signal's energy that it leaves unexplained.</summary>
     private double Fit(double carrier, double clock)
     {
-        (double left, double energy) = (0, 0);
+        double left = 0;
+        double energy = 0;
         for (int phase = 0; phase < PerCycle; phase++)
         {
             Complex[] seen =
@@ -199,7 +207,8 @@ internal sealed class LineModel
                 var fit = _solver.Solve(
                     Array.ConvertAll(seen, sample => (float)(response == _real ? sample.Real : sample.Imaginary))
                 );
-                (left, energy) = (left + fit.Left, energy + fit.Energy);
+                left += fit.Left;
+                energy += fit.Energy;
                 for (int tap = 0; tap < Span; tap++)
                 {
                     response[(PerCycle * tap) + phase] = (float)fit.Weights[tap];

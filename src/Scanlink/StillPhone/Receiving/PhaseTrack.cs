@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Scanlink.StillPhone;
 
-/// <summary>The phase of a wandering tone that is seen block by block, strongly in some blocks and not at all in others.</summary>
+/// <summary>
+/// The phase of a wandering tone that is seen block by block, strongly in some blocks and not at all in others.
+/// </summary>
 internal sealed class PhaseTrack
 {
     /// <summary>A sum is trusted when it is this many times what noise would give.</summary>
@@ -11,7 +13,10 @@ internal sealed class PhaseTrack
     private readonly double[] _phases;
     private readonly int _blockLength;
 
-    /// <summary>Each block takes the narrowest neighbourhood in which the tone stands out, so the track is quick where it can be and steady where it must.</summary>
+    /// <summary>
+    /// Each block takes the narrowest neighbourhood in which the tone stands out, so the track is quick where it can be
+    /// and steady where it must.
+    /// </summary>
     /// <param name="term">The tone's part in each sample.</param>
     /// <param name="samples">How many there are.</param>
     /// <param name="blockLength">The samples in a block.</param>
@@ -19,7 +24,8 @@ internal sealed class PhaseTrack
     /// <param name="noise">The size of one block's sum from noise alone.</param>
     public PhaseTrack(Func<int, Complex> term, int samples, int blockLength, int leastReach, double noise)
     {
-        (_phases, _blockLength) = (new double[Math.Max(1, samples / blockLength)], blockLength);
+        _phases = new double[Math.Max(1, samples / blockLength)];
+        _blockLength = blockLength;
         var totals = new Complex[_phases.Length + 1];
         for (int i = 0; i < Math.Min(samples, _phases.Length * blockLength); i++)
         {

@@ -2,7 +2,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.StillPhone;
 
-/// <summary>Looks for sections d and e. Their pieces are matched apart, since the carrier's phase may turn through them.</summary>
+/// <summary>
+/// Looks for sections d and e. Their pieces are matched apart, since the carrier's phase may turn through them.
+/// </summary>
 internal static class PreambleSearch
 {
     public const double Threshold = 0.22;
@@ -40,10 +42,8 @@ internal static class PreambleSearch
                 imaginary = signal.Imaginary.Samples.Slice(start + (piece * PieceSamples), PieceSamples);
             double x = Dot.Product(pattern, real),
                 y = Dot.Product(pattern, imaginary);
-            (matched, energy) = (
-                matched + (x * x) + (y * y),
-                energy + Dot.Product(real, real) + Dot.Product(imaginary, imaginary)
-            );
+            matched += (x * x) + (y * y);
+            energy += Dot.Product(real, real) + Dot.Product(imaginary, imaginary);
         }
 
         return matched / (PieceSamples * energy);

@@ -2,7 +2,9 @@ using Scanlink.Media;
 
 namespace Scanlink.StillPhone;
 
-/// <summary>A transmission whose preamble has been found. Its IDs are read at once, and its picture when all of that has come.</summary>
+/// <summary>
+/// A transmission whose preamble has been found. Its IDs are read at once, and its picture when all of that has come.
+/// </summary>
 internal sealed class Transmission
 {
     public const int MostIds = 4;
@@ -23,7 +25,8 @@ internal sealed class Transmission
     public Transmission(LineModel line, bool conceals)
     {
         _conceals = conceals;
-        var opening = new Demodulator(_line = line, _known, OpeningCycles);
+        _line = line;
+        var opening = new Demodulator(line, _known, OpeningCycles);
         List<StillPhoneId> ids = [];
         bool isIntact = true;
         for (
@@ -46,15 +49,14 @@ internal sealed class Transmission
             SignalToNoise = opening.SignalToNoise,
         };
 
-        // After a spoilt ID, a carrier that goes on is a picture. It is read as the wider mode until its lines show which it is.
+        // After a spoilt ID, a carrier that goes on is a picture. It is read as the wider mode until its lines show
+        // which it is.
         bool isGuessed =
             ids.Count == 1
             && !isIntact
             && opening.Coherence(OpeningCycles - (2 * StillPhoneId.Cycles), 2 * StillPhoneId.Cycles) > LeastCoherence;
-        _width =
-            isGuessed ? 160
-            : ids.Count > 1 || isIntact ? ids[0].Width
-            : 0;
+        int statedWidth = ids.Count > 1 || isIntact ? ids[0].Width : 0;
+        _width = isGuessed ? 160 : statedWidth;
         _lines = ids[0].First == 0 || (isGuessed && ids[0].First != 96) ? StillPhoneId.StandardLines : ids[0].First;
     }
 
@@ -133,10 +135,14 @@ internal sealed class Transmission
         };
     }
 
-    /// <summary>The number of lines above which the carrier is mostly there, and below which it mostly is not.</summary>
+    /// <summary>
+    /// The number of lines above which the carrier is mostly there, and below which it mostly is not.
+    /// </summary>
     private static int LinesOfSignal(double[] coherence)
     {
-        (int lines, double best, double sum) = (0, 0, 0);
+        int lines = 0;
+        double best = 0;
+        double sum = 0;
         for (int y = 0; y < coherence.Length; y++)
         {
             sum += coherence[y] - LeastCoherence;
@@ -149,7 +155,8 @@ internal sealed class Transmission
     /// <summary>From the nearest sound pixels above and below.</summary>
     private static byte Interpolate(Picture picture, bool[] lost, int index)
     {
-        (double sum, double weights) = (0, 0);
+        double sum = 0;
+        double weights = 0;
         foreach (int step in (int[])[-picture.Width, picture.Width])
         {
             int place = index;
@@ -159,13 +166,17 @@ internal sealed class Transmission
             }
 
             double weight = place >= 0 && place < lost.Length ? 1.0 / Math.Abs(place - index) : 0;
-            (sum, weights) = (sum + (weight > 0 ? weight * picture.Samples[place] : 0), weights + weight);
+            sum += weight > 0 ? weight * picture.Samples[place] : 0;
+            weights += weight;
         }
 
         return weights > 0 ? (byte)Math.Round(sum / weights) : picture.Samples[index];
     }
 
-    /// <summary>No grey has zero amplitude, so on a coarse scale a run of such cycles is a gap in the sound. Its blurred ends are lost too.</summary>
+    /// <summary>
+    /// No grey has zero amplitude, so on a coarse scale a run of such cycles is a gap in the sound. Its blurred ends
+    /// are lost too.
+    /// </summary>
     private bool[] Dropouts(float[] amplitudes, GreyScale? scale, Demodulator signal)
     {
         const int ShortestRun = 12,
