@@ -17,8 +17,11 @@ internal sealed class Ours : IParty
 {
     private readonly T38Terminal _t38;
 
-    public Ours(T30Options options, T38Options transport = null) =>
-        _t38 = new T38Terminal(Terminal = new T30Terminal(options), transport);
+    public Ours(T30Options options, T38Options transport = null)
+    {
+        Terminal = new T30Terminal(options);
+        _t38 = new T38Terminal(Terminal, transport);
+    }
 
     public T30Terminal Terminal { get; }
 
@@ -86,7 +89,9 @@ internal static class Calls
         return _ => random.NextDouble() >= share;
     }
 
-    /// <summary>Runs T.30 alone. The line may change or swallow each signal. Gives the commands and responses as sent.</summary>
+    /// <summary>
+    /// Runs T.30 alone. The line may change or swallow each signal. Gives the commands and responses as sent.
+    /// </summary>
     public static string Converse(
         T30Terminal caller,
         T30Terminal answerer,

@@ -32,7 +32,8 @@ public class FaxCommandTests : Workspace
         // The matrix in zigzag order, and the frame header with its sampling and one table for all.
         string jpeg = Convert.ToHexString(Read("frame.jpg"));
         Assert.Contains(
-            "FFDB004300100B0C0E0C0A100E0D0E1211101318281A181616183123251D283A333D3C3933383740485C4E404457453738506D51575F626768673E4D71797064785C656763",
+            "FFDB004300100B0C0E0C0A100E0D0E1211101318281A181616183123251D283A333D3C39"
+                + "33383740485C4E404457453738506D51575F626768673E4D71797064785C656763",
             jpeg,
             StringComparison.Ordinal
         );

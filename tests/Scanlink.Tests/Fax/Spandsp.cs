@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Scanlink.Tests;
 
-/// <summary>spandsp's T.38 terminal. It leaves UDPTL to its user, so that is done here, apart from Scanlink's.</summary>
+/// <summary>
+/// spandsp's T.38 terminal. It leaves UDPTL to its user, so that is done here, apart from Scanlink's.
+/// </summary>
 internal sealed unsafe partial class Spandsp : IParty, IDisposable
 {
     public const int OneDimensional = 2,
@@ -35,9 +37,11 @@ internal sealed unsafe partial class Spandsp : IParty, IDisposable
     )
     {
         Require();
-        (_self, _redundancy) = (GCHandle.Alloc(this), redundancy);
+        _self = GCHandle.Alloc(this);
+        _redundancy = redundancy;
         _terminal = t38_terminal_init(0, isCalling ? 1 : 0, &Transmit, GCHandle.ToIntPtr(_self));
-        (_t30, _core) = (t38_terminal_get_t30_state(_terminal), t38_terminal_get_t38_core_state(_terminal));
+        _t30 = t38_terminal_get_t30_state(_terminal);
+        _core = t38_terminal_get_t38_core_state(_terminal);
         t38_set_t38_version(_core, version);
         t30_set_tx_ident(_t30, "spandsp");
         t30_set_ecm_capability(_t30, corrects ? 1 : 0);
@@ -87,7 +91,12 @@ internal sealed unsafe partial class Spandsp : IParty, IDisposable
             _next = number + 1;
         }
 
-        byte[] Take() => datagram[(at + 1)..(at += 1 + datagram[at])];
+        byte[] Take()
+        {
+            int start = at + 1;
+            at = start + datagram[at];
+            return datagram[start..at];
+        }
     }
 
     public IEnumerable<byte[]> Poll(TimeSpan now)

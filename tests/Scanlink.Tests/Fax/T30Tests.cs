@@ -48,18 +48,15 @@ public class T30Tests
             Both(Calls.Sending(First, Second) with { CorrectsErrors = corrects }, signal =>
             {
                 // A receiver knows that something went by, from its carrier or from the packet numbers.
-                (signal, swallowed) =
-                    count++ == lost
-                        ? (default(T30Signal), signal)
-                        : (
-                            signal with
-                            {
-                                Losses =
-                                    swallowed is { Modem: not FaxModem.V21 } && signal.Modem == FaxModem.V21 ? 100 : 0,
-                            },
-                            null
-                        );
-                return signal;
+                if (count++ == lost)
+                {
+                    swallowed = signal;
+                    return null;
+                }
+
+                bool hidesPage = swallowed is { Modem: not FaxModem.V21 } && signal.Modem == FaxModem.V21;
+                swallowed = null;
+                return signal with { Losses = hidesPage ? 100 : 0 };
             });
         }
     }
@@ -230,7 +227,9 @@ public class T30Tests
         Assert.True(isScaled || got.Part(0, 0, width, 100).Pbm().SequenceEqual(picture.Pbm()));
     }
 
-    /// <summary>The far end behaves until a moment in the call, and from then on repeats one packet, or is silent.</summary>
+    /// <summary>
+    /// The far end behaves until a moment in the call, and from then on repeats one packet, or is silent.
+    /// </summary>
     [Theory]
     [InlineData("")]
     [InlineData("04")]

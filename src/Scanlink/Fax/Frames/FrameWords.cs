@@ -19,8 +19,8 @@ internal static class FrameWords
     public static string Meaning(T30Frame frame) =>
         frame.Function switch
         {
-            Dis => Offer(new Abilities(FaxField.Of(frame), FreezeFrameForms.None)),
-            Dtc => "polls for a document; " + Offer(new Abilities(FaxField.Of(frame), FreezeFrameForms.None)),
+            Dis => Offer(new Capabilities(FaxField.Of(frame), FreezeFrameForms.None)),
+            Dtc => "polls for a document; " + Offer(new Capabilities(FaxField.Of(frame), FreezeFrameForms.None)),
             Dcs => Setting(FaxField.Of(frame)),
             Csi or Cig or Tsi => $"identifies itself as '{frame.Text}'",
             Sub or Sep or Sid => $"gives the address '{frame.Text}'",
@@ -64,7 +64,7 @@ internal static class FrameWords
             _ => "the page goes on",
         };
 
-    private static string Offer(Abilities offer) =>
+    private static string Offer(Capabilities offer) =>
         List(
             offer.Field[FaxField.Receives] ? $"receives up to {offer.Modems.First()}" : "does not receive",
             BestCoding(offer.Field),

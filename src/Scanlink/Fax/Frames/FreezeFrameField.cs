@@ -20,10 +20,15 @@ public enum FreezeFrameForms
     All = Basic | Colour | Progressive,
 }
 
-/// <summary>The information field of NSF, NSC and NSS. The bulletin defines none, so this one is Scanlink's own.</summary>
+/// <summary>
+/// The information field of NSF, NSC and NSS. The bulletin defines none, so this one is Scanlink's own.
+/// </summary>
 internal static class FreezeFrameField
 {
-    /// <summary>T.35's code for the United States, a provider code that stands for none, and a name that no other maker will send.</summary>
+    /// <summary>
+    /// T.35's code for the United States, a provider code that stands for none, and a name that no other maker will
+    /// send.
+    /// </summary>
     private static readonly byte[] Signature = [0b1011_0101, 0xFF, 0xFF, .. T30Frame.Reversed("TIB90-10"u8)];
 
     public static T30Frame Frame(T30Function function, FreezeFrameForms forms) =>

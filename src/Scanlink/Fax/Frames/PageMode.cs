@@ -107,7 +107,7 @@ internal sealed record PageMode(PageGrid Grid, int Paper, FaxCoding Coding, bool
         };
 
     /// <summary>The DCS. It names the longest paper that the far end has.</summary>
-    public T30Frame Command(Modem modem, Abilities far)
+    public T30Frame Command(Modem modem, Capabilities far)
     {
         var field = new FaxField
         {

@@ -3,7 +3,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Fax;
 
-/// <summary>An HDLC frame of T.30 (5.3). The first bit of each octet is its highest, as in T.38, so numbers and text are reversed.</summary>
+/// <summary>
+/// An HDLC frame of T.30 (5.3). The first bit of each octet is its highest, as in T.38, so numbers and text are
+/// reversed.
+/// </summary>
 internal sealed record T30Frame(T30Function Function, byte[] Information)
 {
     public const int IdentityLength = 20;
@@ -16,7 +19,10 @@ internal sealed record T30Frame(T30Function Function, byte[] Information)
     public T30Frame(T30Function function)
         : this(function, []) { }
 
-    /// <summary>What this says of the page, for a post-message command, PPS or EOR: MPS, EOM, EOP, or Null inside a page. Otherwise null.</summary>
+    /// <summary>
+    /// What this says of the page, for a post-message command, PPS or EOR: MPS, EOM, EOP, or Null inside a page.
+    /// Otherwise null.
+    /// </summary>
     public T30Function? PageEnd =>
         (
             Function is T30Function.Pps or T30Function.Eor && Information is [var second, ..]
@@ -46,10 +52,16 @@ internal sealed record T30Frame(T30Function Function, byte[] Information)
     public static bool IsFrame(ReadOnlySpan<byte> octets) =>
         octets is [Address, Control or (Control | FinalBit), _, ..];
 
-    public static T30Frame? Parse(byte[] octets) =>
-        IsFrame(octets)
-            ? new((T30Function)((octets[2] & 0x70) == 0 ? octets[2] : octets[2] & ~XBit), octets[3..])
-            : null;
+    public static T30Frame? Parse(byte[] octets)
+    {
+        if (!IsFrame(octets))
+        {
+            return null;
+        }
+
+        int function = (octets[2] & 0x70) == 0 ? octets[2] : octets[2] & ~XBit;
+        return new((T30Function)function, octets[3..]);
+    }
 
     public static T30Frame Identity(T30Function function, string text) =>
         new(function, Reversed([.. Encoding.ASCII.GetBytes(text.PadLeft(IdentityLength)).Reverse()]));

@@ -1,6 +1,8 @@
 namespace Scanlink.Fax;
 
-/// <summary>The facsimile control field (T.30 5.3.6 and A.4, T.4 annex A), first bit highest, with the X bit 0.</summary>
+/// <summary>
+/// The facsimile control field (T.30 5.3.6 and A.4, T.4 annex A), first bit highest, with the X bit 0.
+/// </summary>
 internal enum T30Function : byte
 {
     Null = 0,

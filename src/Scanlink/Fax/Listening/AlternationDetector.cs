@@ -5,7 +5,7 @@ namespace Scanlink.Fax;
 /// <summary>A place where a page modem's burst may start.</summary>
 /// <param name="Time">The sample at which alternations ended, or broad sound began.</param>
 /// <param name="Modem">The fastest with those alternations; V.21 if there were none.</param>
-internal readonly record struct BurstCue(long Time, FaxModem Modem)
+internal readonly record struct BurstOnset(long Time, FaxModem Modem)
 {
     /// <summary>In hertz.</summary>
     public double CarrierOffset { get; init; }
@@ -28,8 +28,8 @@ internal sealed class AlternationDetector(FaxModem modem, int carrier, int baud)
 
     public bool IsHearing => _blocks > 0;
 
-    /// <summary>Takes a block that ends at a sample, and gives a cue if the alternations have just ended.</summary>
-    public BurstCue? Add(Spectrum spectrum, long end)
+    /// <summary>Takes a block that ends at a sample, and gives an onset if the alternations have just ended.</summary>
+    public BurstOnset? Add(Spectrum spectrum, long end)
     {
         // A line may lose 15 dB at the top of the band.
         double low = spectrum.Power(_low);
@@ -56,12 +56,12 @@ internal sealed class AlternationDetector(FaxModem modem, int carrier, int baud)
         }
 
         // V.27 ter's last only 31 ms.
-        BurstCue? cue = _blocks >= 2 ? Cue(end - Spectrum.Samples) : null;
+        BurstOnset? onset = _blocks >= 2 ? Onset(end - Spectrum.Samples) : null;
         _blocks = 0;
         _pairs = 0;
         _before = default;
         _turns = default;
-        return cue;
+        return onset;
 
         double Around(int hertz) => spectrum.Power(hertz - Spectrum.Spacing, hertz + Spectrum.Spacing);
     }
@@ -74,7 +74,7 @@ internal sealed class AlternationDetector(FaxModem modem, int carrier, int baud)
         _before = lines;
     }
 
-    private BurstCue Cue(long time)
+    private BurstOnset Onset(long time)
     {
         double low = Spectrum.Offset(_turns.Low);
         double high = Spectrum.Offset(_turns.High);
@@ -82,7 +82,7 @@ internal sealed class AlternationDetector(FaxModem modem, int carrier, int baud)
         // Clocks are nearly always better than a few blocks can tell.
         double error = (high - low) / baud;
         bool isClear = Math.Abs(error) * _pairs > 0.002;
-        return new BurstCue(time, modem)
+        return new BurstOnset(time, modem)
         {
             CarrierOffset = (low + high) / 2,
             ClockError = isClear ? Math.Clamp(error, -0.02, 0.02) : 0,

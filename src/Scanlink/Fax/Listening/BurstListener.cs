@@ -13,14 +13,14 @@ namespace Scanlink.Fax;
 internal sealed class BurstListener(SampleWindow sound, int patience, Action<HeardSignal> deliver)
 {
     /// <summary>
-    /// The samples before a cue that hold the alternations, and those after a bare one that tell if it locks.
+    /// The samples before an onset that hold the alternations, and those after a bare one that tell if it locks.
     /// </summary>
-    private const int CueHistory = 1600;
-    private const int BareCueNeeds = 2000;
+    private const int OnsetHistory = 1600;
+    private const int BareOnsetNeeds = 2000;
 
     /// <summary>In blocks: how often and how long broad sound is tried for a burst whose training was lost.</summary>
-    private const int BareCueInterval = 4;
-    private const int BareCuesEnd = 200;
+    private const int BareOnsetInterval = 4;
+    private const int BareOnsetsEnd = 200;
 
     private readonly AlternationDetector[] _detectors =
     [
@@ -30,18 +30,18 @@ internal sealed class BurstListener(SampleWindow sound, int patience, Action<Hea
         new(FaxModem.V27At2400, carrier: 1800, baud: 1200),
     ];
 
-    private readonly Queue<(BurstCue Cue, long Needs)> _cues = [];
+    private readonly Queue<(BurstOnset Onset, long Needs)> _onsets = [];
     private BurstReceiver? _burst;
     private (Line Line, double Power, double End)? _last;
     private int _broadBlocks;
 
     /// <summary>Whether a burst is under way, or alternations have been heard that may open one.</summary>
-    public bool IsHearing => _burst is not null || _cues.Any(each => each.Cue.Modem != FaxModem.V21);
+    public bool IsHearing => _burst is not null || _onsets.Any(each => each.Onset.Modem != FaxModem.V21);
 
     /// <summary>The first sample that is still needed.</summary>
-    public long Needs => Math.Min(_burst?.Needs ?? long.MaxValue, NextCue - CueHistory);
+    public long Needs => Math.Min(_burst?.Needs ?? long.MaxValue, NextOnset - OnsetHistory);
 
-    private long NextCue => _cues.TryPeek(out var next) ? next.Cue.Time : sound.End;
+    private long NextOnset => _onsets.TryPeek(out var next) ? next.Onset.Time : sound.End;
 
     /// <summary>Takes the sound's latest block.</summary>
     public void Add(Spectrum spectrum)
@@ -49,9 +49,9 @@ internal sealed class BurstListener(SampleWindow sound, int patience, Action<Hea
         bool alternates = false;
         foreach (AlternationDetector detector in _detectors)
         {
-            if (detector.Add(spectrum, sound.End) is { } cue)
+            if (detector.Add(spectrum, sound.End) is { } onset)
             {
-                _cues.Enqueue((cue, Trainer.Needs(cue)));
+                _onsets.Enqueue((onset, Trainer.Needs(onset)));
             }
 
             alternates |= detector.IsHearing;
@@ -85,10 +85,10 @@ internal sealed class BurstListener(SampleWindow sound, int patience, Action<Hea
     {
         bool isBroad = spectrum.Total > _last?.Power / 8 && spectrum.Power(1600, 1900) < 0.7 * spectrum.Total;
         _broadBlocks = isBroad && !alternates ? _broadBlocks + 1 : 0;
-        if (_burst is null && _broadBlocks is > 0 and < BareCuesEnd && _broadBlocks % BareCueInterval == 0)
+        if (_burst is null && _broadBlocks is > 0 and < BareOnsetsEnd && _broadBlocks % BareOnsetInterval == 0)
         {
-            long time = sound.End - (BareCueInterval * Spectrum.Samples);
-            _cues.Enqueue((new BurstCue(time, FaxModem.V21), time + BareCueNeeds));
+            long time = sound.End - (BareOnsetInterval * Spectrum.Samples);
+            _onsets.Enqueue((new BurstOnset(time, FaxModem.V21), time + BareOnsetNeeds));
         }
     }
 
@@ -97,31 +97,31 @@ internal sealed class BurstListener(SampleWindow sound, int patience, Action<Hea
     {
         while (true)
         {
-            _burst?.Advance(NextCue, settled);
+            _burst?.Advance(NextOnset, settled);
             if (_burst is { IsOver: true })
             {
                 Finish();
             }
 
-            if (!_cues.TryPeek(out var next) || (next.Needs > sound.End && next.Cue.Time >= settled))
+            if (!_onsets.TryPeek(out var next) || (next.Needs > sound.End && next.Onset.Time >= settled))
             {
                 return;
             }
 
-            _cues.Dequeue();
-            Try(next.Cue);
+            _onsets.Dequeue();
+            Try(next.Onset);
         }
     }
 
-    private void Try(BurstCue cue)
+    private void Try(BurstOnset onset)
     {
-        if (cue.Time < (_burst?.End ?? _last?.End) + Spectrum.Samples)
+        if (onset.Time < (_burst?.End ?? _last?.End) + Spectrum.Samples)
         {
             return;
         }
 
         BurstOpening? opening =
-            cue.Modem == FaxModem.V21 ? Resume(cue) : Trainer.Open(sound, cue, _burst?.Line ?? _last?.Line);
+            onset.Modem == FaxModem.V21 ? Resume(onset) : Trainer.Open(sound, onset, _burst?.Line ?? _last?.Line);
         if (opening is not null)
         {
             Finish();
@@ -129,21 +129,21 @@ internal sealed class BurstListener(SampleWindow sound, int patience, Action<Hea
         }
     }
 
-    private BurstOpening? Resume(BurstCue cue)
+    private BurstOpening? Resume(BurstOnset onset)
     {
         if (_burst is not null || _last is not var (line, power, _))
         {
             return null;
         }
 
-        line = line with { Clock = line.Clock with { Time = cue.Time } };
+        line = line with { Clock = line.Clock with { Time = onset.Time } };
         SampleWindow cleaned = new EchoCanceller(sound, line.Echoes).Sound;
         if (IsTwoPhase(line.Receive(cleaned, Relock.Symbols)) || Relock.Find(cleaned, line) is not { } clock)
         {
             return null;
         }
 
-        return new BurstOpening(line with { Clock = clock }, cue.Time, power) { IsInDoubt = true };
+        return new BurstOpening(line with { Clock = clock }, onset.Time, power) { IsInDoubt = true };
     }
 
     /// <summary>V.27 ter and V.29 train with two of their data's points, which would lock and give nonsense.</summary>

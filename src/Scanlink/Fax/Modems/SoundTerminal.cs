@@ -16,6 +16,10 @@ public sealed record SoundOptions
 /// Carries a <see cref="T30Terminal"/>'s call as 16-bit sound at 8 kHz, for a telephone stack. The caller moves the
 /// samples, in pieces of any size, and those that it takes are the call's clock.
 /// </summary>
+/// <remarks>
+/// A <see cref="Modulator"/> sounds each signal that the terminal sends, after a short wait for the far end's carrier
+/// to drop. A <see cref="FaxListener"/> turns the incoming samples into the signals that the terminal hears.
+/// </remarks>
 public sealed class SoundTerminal
 {
     /// <summary>The samples a second, both ways.</summary>
@@ -24,17 +28,17 @@ public sealed class SoundTerminal
     /// <summary>
     /// The milliseconds without its signal that end the far end's burst. It is waiting for an answer.
     /// </summary>
-    private const int Patience = 250;
+    private const int EndingSilence = 250;
 
     /// <summary>
     /// The samples between looks at the terminal, and the most to wait for the far end's carrier to drop.
     /// </summary>
     private const int Tick = SampleRate / 100;
-    private const int LongestCourtesy = SampleRate / 2;
+    private const int LongestCarrierWait = SampleRate / 2;
 
     private readonly T30Terminal _terminal;
     private readonly Modulator _modulator;
-    private readonly FaxListener _listener = new(SampleRate, Patience);
+    private readonly FaxListener _listener = new(SampleRate, EndingSilence);
     private IEnumerator<float>? _sending;
     private T30Signal? _waiting;
     private T30Signal? _sent;
@@ -149,7 +153,7 @@ public sealed class SoundTerminal
             _waitingSince = _samples;
         }
 
-        if (_waiting is not null && (!_listener.HearsCarrier || _samples - _waitingSince >= LongestCourtesy))
+        if (_waiting is not null && (!_listener.HearsCarrier || _samples - _waitingSince >= LongestCarrierWait))
         {
             _sent = _waiting;
             _waiting = null;

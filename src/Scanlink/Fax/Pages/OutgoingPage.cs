@@ -44,7 +44,8 @@ public sealed class OutgoingPage
             Columns = picture.Width,
             Rows = picture.Height,
         };
-        (_coded, _resolution) = (FaxEncoder.Encode(picture, _stored), resolution);
+        _coded = FaxEncoder.Encode(picture, _stored);
+        _resolution = resolution;
     }
 
     /// <summary>
@@ -56,7 +57,7 @@ public sealed class OutgoingPage
     /// <summary>The form of freeze frame that is wanted.</summary>
     public FreezeFrameForms Form { get; init; } = FreezeFrameForms.Basic;
 
-    internal PageMode ModeFor(Abilities far, T30Options options)
+    internal PageMode ModeFor(Capabilities far, T30Options options)
     {
         bool corrects = options.CorrectsErrors && far.Field[FaxField.ErrorCorrection];
         if (FreezeFrame is not null && corrects && far.FreezeFrames != FreezeFrameForms.None)
@@ -67,11 +68,12 @@ public sealed class OutgoingPage
             };
         }
 
-        FaxCoding coding =
-            options.BestCoding == FaxCoding.T6 && corrects && far.Field[FaxField.T6] ? FaxCoding.T6
-            : options.BestCoding >= FaxCoding.TwoDimensional && far.Field[FaxField.TwoDimensional]
-                ? FaxCoding.TwoDimensional
-            : FaxCoding.OneDimensional;
+        FaxCoding coding = options.BestCoding switch
+        {
+            FaxCoding.T6 when corrects && far.Field[FaxField.T6] => FaxCoding.T6,
+            >= FaxCoding.TwoDimensional when far.Field[FaxField.TwoDimensional] => FaxCoding.TwoDimensional,
+            _ => FaxCoding.OneDimensional,
+        };
         PageGrid grid = PageGrid.All.Where(far.Takes).FirstOrDefault(IsOn) ?? PageGrid.All.Take(2).Last(far.Takes);
         int paper = Array.FindIndex(grid.Widths, width => width >= _stored.Columns);
         return new PageMode(grid, IsOn(grid) && paper >= 0 ? Math.Min(paper, far.WidestPaper) : 0, coding, corrects)

@@ -1,3 +1,4 @@
+using Scanlink.Bilevel;
 using Scanlink.Bits;
 
 namespace Scanlink.Fax;
@@ -5,8 +6,6 @@ namespace Scanlink.Fax;
 /// <summary>What can be told of a burst's bits without knowing their coding.</summary>
 internal static class PageBits
 {
-    private const int EolZeros = 11;
-
     /// <summary>A training check lasts 1.5 s (T.30 5.3.6.1.3), and some machines stretch it.</summary>
     private const double LongestTraining = 3;
 
@@ -34,10 +33,30 @@ internal static class PageBits
     /// <summary>
     /// Whether most of an RTC is in it, with no more fill than aligns bytes. Errors among zeros do not give that.
     /// </summary>
-    public static bool HasRtc(ReadOnlySpan<byte> data) => HasEols(data, 4, EolZeros + 7);
+    public static bool HasRtc(ReadOnlySpan<byte> data) => HasEols(data, 4, FaxCodes.EolZeros + 7);
 
     /// <summary>Whether rows are followed by RTC or EOFB, or by what is left of one.</summary>
     public static bool HasEndMark(ReadOnlySpan<byte> data) => HasEols(data, 2, int.MaxValue);
+
+    /// <summary>
+    /// Whether a burst reaches its page's end. Noise may have spoilt some of RTC's six EOLs, but two in mid-page are
+    /// only damage.
+    /// </summary>
+    public static bool IsFinished(ReadOnlySpan<byte> burst)
+    {
+        const int Tail = 256;
+        return HasEndMark(burst[Math.Max(0, burst.Length - Tail)..]) || HasRtc(burst);
+    }
+
+    /// <summary>
+    /// Whether what follows the last row that was read is more of the page, and not just what a modem gives as its
+    /// carrier drops.
+    /// </summary>
+    public static bool HoldsMoreRows(ReadOnlySpan<byte> tail)
+    {
+        const int LongestNoise = 64;
+        return tail.Length - tail.Count((byte)0) > LongestNoise && HasEndMark(tail);
+    }
 
     /// <summary>
     /// A page without error correction starts at its first EOL. What a modem gives before that is noise.
@@ -48,7 +67,7 @@ internal static class PageBits
         for (int bit = 0; bit < 8 * Math.Min(data.Length, 1 << 12); bit++)
         {
             zeros = Bit.At(data, bit) == 0 ? zeros + 1 : 0;
-            if (zeros == EolZeros)
+            if (zeros == FaxCodes.EolZeros)
             {
                 return [0, 0, (byte)(data[bit >> 3] & (0xFF >> (bit & 7))), .. data[((bit >> 3) + 1)..]];
             }
@@ -74,10 +93,10 @@ internal static class PageBits
                 continue;
             }
 
-            bool isEol = hasOne && zeros >= EolZeros && (zeros <= mostZeros || eols == count - 1);
+            bool isEol = hasOne && zeros >= FaxCodes.EolZeros && (zeros <= mostZeros || eols == count - 1);
             if (eols >= count)
             {
-                bool isCode = zeros == 0 ? hasTag : zeros < EolZeros;
+                bool isCode = zeros == 0 ? hasTag : zeros < FaxCodes.EolZeros;
                 codeOnes += isCode ? 1 : 0;
             }
             else if (isEol)

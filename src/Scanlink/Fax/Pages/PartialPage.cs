@@ -32,7 +32,11 @@ internal sealed class PartialPage
     public bool Contradicts(PartialPage other) =>
         other.Frames.Index().Any(frame => Contradicts(frame.Index, frame.Item));
 
-    public void Add(int number, byte[] data) => (_frames[number], Count) = (data, Math.Max(Count, number + 1));
+    public void Add(int number, byte[] data)
+    {
+        _frames[number] = data;
+        Count = Math.Max(Count, number + 1);
+    }
 
     /// <summary>Gives how many frames were new.</summary>
     public int Add(PartialPage other)

@@ -9,7 +9,11 @@ namespace Scanlink.Fax;
 /// <param name="Time">When it was placed, in UTC.</param>
 internal sealed record CallParties(string Caller, string Called, string Id, DateTime Time);
 
-/// <summary>One fax call in a recording, however it was carried: its pages, its exchange, and how it ended.</summary>
+/// <summary>
+/// One fax call in a recording, however it was carried: its pages, its exchange, and how it ended. Its signals come
+/// from sound or from T.38. A <see cref="CallFollower"/> goes through them as a third party, collecting the pages, and
+/// <see cref="CallDiagnosis"/> says why a call failed.
+/// </summary>
 internal sealed class RecordedCall
 {
     private RecordedCall(List<LineSignal> signals)

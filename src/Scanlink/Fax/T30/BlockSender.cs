@@ -3,7 +3,7 @@ using static Scanlink.Fax.T30Function;
 namespace Scanlink.Fax;
 
 /// <summary>Sends pages under error correction (T.30 annex A), as partial pages of up to 256 frames.</summary>
-internal sealed class BlockSender(T30Line line, ModemLadder modems)
+internal sealed class BlockSender(T30Line line, ModemFallback modems)
 {
     private const int FrameBytes = 256,
         RequestsInARound = 4,
@@ -65,7 +65,9 @@ internal sealed class BlockSender(T30Line line, ModemLadder modems)
         }
     }
 
-    /// <summary>The last frame is filled with zeros, which some receivers need. Three RCPs end the burst (T.4 A.3.8).</summary>
+    /// <summary>
+    /// The last frame is filled with zeros, which some receivers need. Three RCPs end the burst (T.4 A.3.8).
+    /// </summary>
     private T30Signal Burst(byte[][] frames, int[] numbers) =>
         new(T30SignalKind.Frames, modems.Current.Kind)
         {

@@ -3,7 +3,10 @@ using System.Runtime.ExceptionServices;
 
 namespace Scanlink.Fax;
 
-/// <summary>A task that always goes on at once, on the thread that ends its wait. It lets T.30's flow charts be written as plain code, with no threads or clock.</summary>
+/// <summary>
+/// A task that always goes on at once, on the thread that ends its wait. It lets T.30's flow charts be written as plain
+/// code, with no threads or clock.
+/// </summary>
 [AsyncMethodBuilder(typeof(ProcedureBuilder<>))]
 internal sealed class Procedure<T> : INotifyCompletion
 {
@@ -25,11 +28,9 @@ internal sealed class Procedure<T> : INotifyCompletion
 
     public void Finish(T? result, Exception? failure = null)
     {
-        (_result, _failure, IsCompleted) = (
-            result,
-            failure is null ? null : ExceptionDispatchInfo.Capture(failure),
-            true
-        );
+        _result = result;
+        _failure = failure is null ? null : ExceptionDispatchInfo.Capture(failure);
+        IsCompleted = true;
         _continuation?.Invoke();
     }
 }

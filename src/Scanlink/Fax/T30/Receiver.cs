@@ -5,7 +5,9 @@ namespace Scanlink.Fax;
 /// <summary>Phases B to D at the end that takes pages (T.30 5.2 and annex A).</summary>
 internal sealed class Receiver(T30Line line, T30Options options)
 {
-    /// <summary>So many lost packets before a command may have been a whole page, so the command is not taken for a repeat.</summary>
+    /// <summary>
+    /// So many lost packets before a command may have been a whole page, so the command is not taken for a repeat.
+    /// </summary>
     private const int LossesThatHideAPage = 12;
 
     /// <summary>How long a far end may go on talking without getting anything across.</summary>
@@ -27,8 +29,10 @@ internal sealed class Receiver(T30Line line, T30Options options)
             ? $"page {index + 1} did not arrive whole"
             : null;
 
-    /// <summary>Receives until the call ends, and gives null; or until it is polled, and gives what the far end takes.</summary>
-    public async Procedure<Abilities?> Run(bool isPolling, bool offersPages)
+    /// <summary>
+    /// Receives until the call ends, and gives null; or until it is polled, and gives what the far end takes.
+    /// </summary>
+    public async Procedure<Capabilities?> Run(bool isPolling, bool offersPages)
     {
         while (true)
         {
@@ -36,7 +40,7 @@ internal sealed class Receiver(T30Line line, T30Options options)
             if (first.Final is { Function: Dtc or Dis } poll)
             {
                 return offersPages
-                    ? new Abilities(new FaxField(poll.Information), FreezeFrameField.Read(first.Parsed))
+                    ? new Capabilities(new FaxField(poll.Information), FreezeFrameField.Read(first.Parsed))
                     : throw new CallFailedException("the far end polled, and there is nothing to send");
             }
 
@@ -58,11 +62,12 @@ internal sealed class Receiver(T30Line line, T30Options options)
     /// <summary>Repeats DIS or DTC until a command comes, for T1 at most.</summary>
     private async Procedure<T30Signal> Identify(bool isPolling, bool offersPages)
     {
-        var own = Abilities.Of(options, offersPages);
-        T30Frame? facilities =
-            own.FreezeFrames == FreezeFrameForms.None || !options.Receives
-                ? null
-                : FreezeFrameField.Frame(isPolling ? Nsc : Nsf, own.FreezeFrames | FreezeFrameForms.Basic);
+        var own = Capabilities.Of(options, offersPages);
+        T30Frame? facilities = null;
+        if (own.FreezeFrames != FreezeFrameForms.None && options.Receives)
+        {
+            facilities = FreezeFrameField.Frame(isPolling ? Nsc : Nsf, own.FreezeFrames | FreezeFrameForms.Basic);
+        }
         for (TimeSpan end = line.Now + options.Patience; line.Now < end; )
         {
             await line.Send(
@@ -108,16 +113,16 @@ internal sealed class Receiver(T30Line line, T30Options options)
                 {
                     Eop => false,
                     Eom when !hasStalled => true,
-                    _ => throw new CallFailedException(
-                        $"timed out: the far end {(signal is null ? "stopped sending" : "goes on without getting a page across")}"
-                    ),
+                    _ when signal is null => throw new CallFailedException("timed out: the far end stopped sending"),
+                    _ => throw new CallFailedException("timed out: the far end goes on without getting a page across"),
                 };
             }
 
             T30Frame? response = Respond(signal);
             if (_collector.Progress > _mostProgress)
             {
-                (_mostProgress, _lastProgress) = (_collector.Progress, line.Now);
+                _mostProgress = _collector.Progress;
+                _lastProgress = line.Now;
             }
 
             if (response is not null)
@@ -131,10 +136,19 @@ internal sealed class Receiver(T30Line line, T30Options options)
             : throw new CallFailedException("the far end hung up before its last page", isDisconnected: true);
     }
 
-    private TimeSpan LongestPage =>
-        Modem.ForPages.Contains(_modem) && !_collector.ExpectsTraining
-            ? _modem.TimeOf(8L * (_collector.Mode!.CorrectsErrors ? 2 << 16 : Limits.FaxPageBytes / 8))
-            : T30Line.T2;
+    private TimeSpan LongestPage
+    {
+        get
+        {
+            if (!Modem.ForPages.Contains(_modem) || _collector.ExpectsTraining)
+            {
+                return T30Line.T2;
+            }
+
+            long bytes = _collector.Mode!.CorrectsErrors ? 2 << 16 : Limits.FaxPageBytes / 8;
+            return _modem.TimeOf(8 * bytes);
+        }
+    }
 
     /// <summary>T2, or in mid-document long enough for all three attempts at a command.</summary>
     private Procedure<T30Signal?> Listen() =>
@@ -156,7 +170,8 @@ internal sealed class Receiver(T30Line line, T30Options options)
 
         if (signal.Modem != FaxModem.V21 || signal.Losses > LossesThatHideAPage)
         {
-            (_verdict, _end) = (null, null);
+            _verdict = null;
+            _end = null;
         }
 
         switch (command?.Function)
@@ -167,11 +182,14 @@ internal sealed class Receiver(T30Line line, T30Options options)
                 Modem modem = Modem.OfCode(new FaxField(command.Information)[FaxField.Rate, 4])
                     ?? throw new CallFailedException("the far end chose a modem that was not offered");
                 _lastProgress = modem.Rate < _modem.Rate ? line.Now : _lastProgress;
-                (_modem, _end) = (modem, null);
-                return _collector.Mode?.OtherCoding is { } other
-                        ? throw new CallFailedException($"the far end chose {other}, which was not offered")
-                    : command.Function == Ctc ? new(Ctr)
-                    : null;
+                _modem = modem;
+                _end = null;
+                if (_collector.Mode?.OtherCoding is { } other)
+                {
+                    throw new CallFailedException($"the far end chose {other}, which was not offered");
+                }
+
+                return command.Function == Ctc ? new(Ctr) : null;
             case Rr or Crp:
                 return IsBusy && command.Function == Rr ? new(Rnr) : _verdict;
             case not null when command.PageEnd is { } end:

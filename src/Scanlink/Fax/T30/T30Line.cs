@@ -8,7 +8,10 @@ internal sealed class CallFailedException(string cause, bool isDisconnected = fa
     public bool IsDisconnected => isDisconnected;
 }
 
-/// <summary>The line as T.30's procedures see it: they send a signal and wait until it has gone, or listen until a timer runs out.</summary>
+/// <summary>
+/// The line as T.30's procedures see it: they send a signal and wait until it has gone, or listen until a timer runs
+/// out.
+/// </summary>
 internal sealed class T30Line(T30Options options)
 {
     /// <summary>The waits for a command, for a response, and for a busy receiver (5.4.3.1, A.5.4.1).</summary>
@@ -54,11 +57,16 @@ internal sealed class T30Line(T30Options options)
         }
     }
 
-    public void NoteCarrier() => (_carrierUntil, HasHeardAnything) = (Now + T2, true);
+    public void NoteCarrier()
+    {
+        _carrierUntil = Now + T2;
+        HasHeardAnything = true;
+    }
 
     public void Hear(T30Signal signal)
     {
-        (_carrierUntil, HasHeardAnything) = (default, true);
+        _carrierUntil = default;
+        HasHeardAnything = true;
         FarIdentity = signal
             .Parsed.FirstOrDefault(frame => frame.Function is T30Function.Csi or T30Function.Cig or T30Function.Tsi)
             ?.Text
@@ -83,14 +91,17 @@ internal sealed class T30Line(T30Options options)
     /// <summary>Fails whichever procedure is waiting.</summary>
     public void Interrupt(CallFailedException failure)
     {
-        (Outgoing, _isSending) = (null, false);
+        Outgoing = null;
+        _isSending = false;
         Resume(null, failure);
     }
 
     public Procedure<T30Signal?> Send(T30Signal signal)
     {
-        (Outgoing, _isSending) = (signal, true);
-        return _wait = new();
+        Outgoing = signal;
+        _isSending = true;
+        _wait = new();
+        return _wait;
     }
 
     /// <summary>Sends a command or response, after those of its optional frames that are not null.</summary>
@@ -114,7 +125,9 @@ internal sealed class T30Line(T30Options options)
     public Procedure<T30Signal?> Listen(TimeSpan deadline, TimeSpan? longestSignal = null)
     {
         var wait = new Procedure<T30Signal?>();
-        (_wait, _deadline, _lastChance) = (wait, deadline, deadline + (longestSignal ?? LongestCommand));
+        _wait = wait;
+        _deadline = deadline;
+        _lastChance = deadline + (longestSignal ?? LongestCommand);
         Advance(Now);
         return wait;
     }
@@ -171,7 +184,8 @@ internal sealed class T30Line(T30Options options)
 
     private void Resume(T30Signal? signal, Exception? failure = null)
     {
-        (Procedure<T30Signal?>? wait, _wait) = (_wait, null);
+        Procedure<T30Signal?>? wait = _wait;
+        _wait = null;
         wait?.Finish(signal, failure);
     }
 }

@@ -15,7 +15,9 @@ public sealed record T30Options
     /// <summary>Its telephone number or name, in up to 20 ASCII characters.</summary>
     public string Identity { get; init; } = "";
 
-    /// <summary>From 2400 to 14400 bits a second. A receiver can only offer whole modems, so it may be sent the next rate up.</summary>
+    /// <summary>
+    /// From 2400 to 14400 bits a second. A receiver can only offer whole modems, so it may be sent the next rate up.
+    /// </summary>
     public int HighestRate { get; init; } = 14_400;
 
     /// <summary>Whether it uses error correction if the far end has it. T.6 and freeze frames need it.</summary>

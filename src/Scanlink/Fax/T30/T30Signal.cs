@@ -60,7 +60,8 @@ public sealed record T30Signal(T30SignalKind Kind, FaxModem Modem = FaxModem.V21
                 run = 0;
             foreach (byte octet in Data.Span)
             {
-                longest = Math.Max(longest, run = octet == 0 ? run + 1 : 0);
+                run = octet == 0 ? run + 1 : 0;
+                longest = Math.Max(longest, run);
             }
 
             return 8 * longest >= Scanlink.Fax.Modem.Of(Modem).Rate;

@@ -2,7 +2,15 @@ using static Scanlink.Fax.T30Function;
 
 namespace Scanlink.Fax;
 
-/// <summary>One end of a fax call, from phase A to phase E of T.30. It has no modem, socket or clock: the caller carries its signals and tells it the time.</summary>
+/// <summary>
+/// One end of a fax call, from phase A to phase E of T.30. It has no modem, socket or clock: the caller carries its
+/// signals and tells it the time.
+/// </summary>
+/// <remarks>
+/// The procedure is written as straight code, in <see cref="Transmitter"/> and <see cref="Receiver"/>, which awaits a
+/// <see cref="T30Line"/> wherever it sends or listens. No thread is involved: the line resumes it from within the
+/// caller's own calls, when a signal has gone or come, or a timer has run out.
+/// </remarks>
 public sealed class T30Terminal
 {
     private readonly T30Options _options;
@@ -17,8 +25,10 @@ public sealed class T30Terminal
     {
         ArgumentNullException.ThrowIfNull(options);
         options.Check();
-        (_options, _line) = (options, new T30Line(options));
-        (_transmitter, _receiver) = (new Transmitter(_line, options), new Receiver(_line, options));
+        _options = options;
+        _line = new T30Line(options);
+        _transmitter = new Transmitter(_line, options);
+        _receiver = new Receiver(_line, options);
         _call = Call();
     }
 
@@ -31,13 +41,17 @@ public sealed class T30Terminal
     /// <summary>The pages that the far end has confirmed, in order.</summary>
     public IReadOnlyList<SentPage> Confirmed => _transmitter.Confirmed;
 
-    /// <summary>The pages that have arrived. Once the call is over, unfinished and rejected ones are among them.</summary>
+    /// <summary>
+    /// The pages that have arrived. Once the call is over, unfinished and rejected ones are among them.
+    /// </summary>
     public IReadOnlyList<IncomingPage> Received => _receiver.Pages;
 
     /// <summary>What the far end calls itself, if it has said.</summary>
     public string? FarIdentity => _line.FarIdentity;
 
-    /// <summary>While this is set, a receiver under error correction holds the far end off with RNR. That works for a minute.</summary>
+    /// <summary>
+    /// While this is set, a receiver under error correction holds the far end off with RNR. That works for a minute.
+    /// </summary>
     public bool IsBusy
     {
         get => _receiver.IsBusy;
@@ -50,14 +64,17 @@ public sealed class T30Terminal
     /// <summary>The signal to send next, or null. Call <see cref="NoteSent"/> when it has gone.</summary>
     public T30Signal? TakeSignal()
     {
-        (T30Signal? signal, _line.Outgoing) = (_line.Outgoing, null);
+        T30Signal? signal = _line.Outgoing;
+        _line.Outgoing = null;
         return signal;
     }
 
     /// <summary>Says that the last signal taken has ended.</summary>
     public void NoteSent() => _line.NoteSent();
 
-    /// <summary>Says that a signal is arriving. Call it every few seconds while that lasts, so that the timers wait.</summary>
+    /// <summary>
+    /// Says that a signal is arriving. Call it every few seconds while that lasts, so that the timers wait.
+    /// </summary>
     public void NoteCarrier() => _line.NoteCarrier();
 
     /// <summary>Takes a signal that has ended.</summary>
@@ -105,7 +122,7 @@ public sealed class T30Terminal
     /// <summary>True if this end is to disconnect.</summary>
     private async Procedure<bool> Originate()
     {
-        Abilities far = await _transmitter.AwaitAbilities(sendsTone: true);
+        Capabilities far = await _transmitter.AwaitCapabilities(sendsTone: true);
         if (_options.Pages.Count > 0)
         {
             bool polls = _options.Receives && far.Field[FaxField.HasDocument];
@@ -115,7 +132,7 @@ public sealed class T30Terminal
                 return true;
             }
 
-            far = await _transmitter.AwaitAbilities(sendsTone: false);
+            far = await _transmitter.AwaitCapabilities(sendsTone: false);
         }
 
         return far.Field[FaxField.HasDocument]

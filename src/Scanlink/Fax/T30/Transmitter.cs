@@ -7,14 +7,14 @@ internal sealed class Transmitter(T30Line line, T30Options options)
 {
     private const double TrainingSeconds = 1.5;
 
-    private ModemLadder _modems = new([]);
+    private ModemFallback _modems = new([]);
 
     public List<SentPage> Confirmed { get; } = [];
 
     /// <summary>Why a page was left unconfirmed, though the call went on.</summary>
     public string? Failure { get; private set; }
 
-    public async Procedure<Abilities> AwaitAbilities(bool sendsTone)
+    public async Procedure<Capabilities> AwaitCapabilities(bool sendsTone)
     {
         for (
             TimeSpan deadline = line.Now + options.Patience + (sendsTone ? default : T30Line.T2);
@@ -32,7 +32,7 @@ internal sealed class Transmitter(T30Line line, T30Options options)
             if (signal?.Final is { Function: Dis or Dtc } offer)
             {
                 line.HasHeardDis |= offer.Function == Dis;
-                return new Abilities(new FaxField(offer.Information), FreezeFrameField.Read(signal.Parsed));
+                return new Capabilities(new FaxField(offer.Information), FreezeFrameField.Read(signal.Parsed));
             }
 
             if (signal?.Final?.Function == Dcn)
@@ -47,9 +47,9 @@ internal sealed class Transmitter(T30Line line, T30Options options)
     }
 
     /// <summary>Sends every page, with <paramref name="lastEnd"/> after the last.</summary>
-    public async Procedure<bool> Run(Abilities far, T30Function lastEnd)
+    public async Procedure<bool> Run(Capabilities far, T30Function lastEnd)
     {
-        _modems = new ModemLadder([.. far.Modems.Where(modem => modem.Rate <= options.HighestRate)]);
+        _modems = new ModemFallback([.. far.Modems.Where(modem => modem.Rate <= options.HighestRate)]);
         var blocks = new BlockSender(line, _modems);
         bool isTrained = false;
         for (int index = 0, attempt = 1; index < options.Pages.Count; )
@@ -58,12 +58,14 @@ internal sealed class Transmitter(T30Line line, T30Options options)
             PageMode mode = far.Field[FaxField.Receives]
                 ? page.ModeFor(far, options)
                 : throw new CallFailedException("the far end does not receive");
-            T30Function end =
-                index + 1 == options.Pages.Count ? lastEnd
-                : options.Pages[index + 1].ModeFor(far, options) == mode ? Mps
-                : Eom;
+            T30Function end = lastEnd;
+            if (index + 1 < options.Pages.Count)
+            {
+                end = options.Pages[index + 1].ModeFor(far, options) == mode ? Mps : Eom;
+            }
             isTrained = isTrained || await Train(mode, far);
-            (byte[] data, TimeSpan start) = (page.Code(mode, _modems.Current), line.Now);
+            byte[] data = page.Code(mode, _modems.Current);
+            TimeSpan start = line.Now;
             T30Function verdict = mode.CorrectsErrors
                 ? await blocks.Send(data, index, end)
                 : await SendPlain(data, end);
@@ -92,17 +94,18 @@ internal sealed class Transmitter(T30Line line, T30Options options)
                         : $"the far end rejected page {index + 1}";
             }
 
-            (index, attempt) = (index + 1, 1);
+            index++;
+            attempt = 1;
             far =
                 end == Eom && verdict is Mcf or Err && index < options.Pages.Count
-                    ? await AwaitAbilities(sendsTone: false)
+                    ? await AwaitCapabilities(sendsTone: false)
                     : far;
         }
 
         return true;
     }
 
-    private async Procedure<bool> Train(PageMode mode, Abilities far)
+    private async Procedure<bool> Train(PageMode mode, Capabilities far)
     {
         for (int failuresAtLowest = 0; failuresAtLowest < 2; failuresAtLowest += _modems.FallBack() ? 0 : 1)
         {
@@ -133,7 +136,7 @@ internal sealed class Transmitter(T30Line line, T30Options options)
 }
 
 /// <summary>The modems that both ends have, and how far down them the call has come.</summary>
-internal sealed class ModemLadder(IReadOnlyList<Modem> modems)
+internal sealed class ModemFallback(IReadOnlyList<Modem> modems)
 {
     private int _step;
 

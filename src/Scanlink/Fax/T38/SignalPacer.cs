@@ -1,6 +1,9 @@
 namespace Scanlink.Fax;
 
-/// <summary>Cuts a signal into packets, each with the time that a modem would take before the next. A gateway has to play them out at that pace.</summary>
+/// <summary>
+/// Cuts a signal into packets, each with the time that a modem would take before the next. A gateway has to play them
+/// out at that pace.
+/// </summary>
 internal static class SignalPacer
 {
     private const int PacketMilliseconds = 40,

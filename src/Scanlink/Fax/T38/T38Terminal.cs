@@ -20,6 +20,11 @@ public sealed record T38Options
 /// Carries a <see cref="T30Terminal"/>'s call in the UDPTL datagrams of T.38. The caller moves the datagrams, and polls
 /// every 10 ms or so.
 /// </summary>
+/// <remarks>
+/// <see cref="SignalPacer"/> cuts each outgoing signal into IFP packets, timed as a modem would send them. Incoming
+/// datagrams are put in order and recovered by a <see cref="UdptlReceiver"/>, and a <see cref="SignalAssembler"/> makes
+/// signals of their packets.
+/// </remarks>
 public sealed class T38Terminal
 {
     /// <summary>
@@ -42,7 +47,8 @@ public sealed class T38Terminal
     /// <exception cref="ScanlinkException">The options cannot be used.</exception>
     public T38Terminal(T30Terminal terminal, T38Options? options = null)
     {
-        (_terminal, _options) = (terminal ?? throw new ArgumentNullException(nameof(terminal)), options ?? new());
+        _terminal = terminal ?? throw new ArgumentNullException(nameof(terminal));
+        _options = options ?? new();
         ScanlinkException.RequireSetting(
             _options is { Redundancy: >= 0 and <= 8, Pace: >= 1 and <= 100 },
             "the redundancy is from 0 to 8, and the pace from 1 to 100"
@@ -80,10 +86,9 @@ public sealed class T38Terminal
         {
             if (_sending is null && _terminal.TakeSignal() is { } signal)
             {
-                (_sending, _due) = (
-                    SignalPacer.Cut(signal, _options.IsSyntax2002 ?? _assembler.IsSyntax2002 ?? false).GetEnumerator(),
-                    now
-                );
+                bool isSyntax2002 = _options.IsSyntax2002 ?? _assembler.IsSyntax2002 ?? false;
+                _sending = SignalPacer.Cut(signal, isSyntax2002).GetEnumerator();
+                _due = now;
             }
 
             if (_sending is null)

@@ -245,11 +245,8 @@ public class ListenerTests
         HeardSignal heard = tone.Noisy(tone.Power(), 15).Hear().SingleOrDefault();
 
         Assert.Equal(kind, heard?.Signal.Kind);
-        Assert.Equal(
-            kind is null ? 0 : hertz - (hertz < 1500 ? 1100 : 2100),
-            heard?.Figures.Value.CarrierOffset ?? 0,
-            0.5
-        );
+        int nominal = hertz < 1500 ? 1100 : 2100;
+        Assert.Equal(kind is null ? 0 : hertz - nominal, heard?.Figures.Value.CarrierOffset ?? 0, 0.5);
     }
 
     [Theory]

@@ -148,9 +148,12 @@ public class ModemTests
         List<HeardSignal> heard = Sounds.Load(Needs.Corpus($"faxsound/{name}")).Hear();
 
         IEnumerable<string> Names(T30Signal signal) =>
-            signal.Kind == T30SignalKind.Data
-                ? [signal.IsGoodTraining ? "check" : "data"]
-                : signal.Parsed.Select(FrameWords.Name);
+            signal switch
+            {
+                { Kind: T30SignalKind.Data, IsGoodTraining: true } => ["check"],
+                { Kind: T30SignalKind.Data } => ["data"],
+                _ => signal.Parsed.Select(FrameWords.Name),
+            };
         Assert.Equal(said, string.Join(' ', heard.SelectMany(each => Names(each.Signal))));
         Assert.All(heard.Where(each => each.Signal.Kind == T30SignalKind.Data), burst =>
         {
@@ -172,7 +175,7 @@ public class ModemTests
         var modem = PageModem.Of(kind);
         Training training = modem.Training(isLong: true);
 
-        Line line = Trainer.Open(sound, new BurstCue((long)(8000 * second), kind), earlier: null).Line;
+        Line line = Trainer.Open(sound, new BurstOnset((long)(8000 * second), kind), earlier: null).Line;
         ComplexRun received = line.After(-training.Symbols.Length - training.Bridge).Receive(sound, count);
 
         Assert.All(modem.Encode(default, isLong: true).Take(count).Index().Skip(32), sent =>

@@ -183,10 +183,8 @@ public class SoundTerminalTests : Workspace
             if (listener.Read()?.Signal?.Final is { Function: T30Function.Dcs } dcs)
             {
                 Modem named = Modem.OfCode(new FaxField(dcs.Information)[FaxField.Rate, 4]);
-                left =
-                    named.Kind == wanted
-                        ? 0
-                        : ((named.HasLongTraining ? Modem.LongTraining : named.Training) + 1500) / 20;
+                int training = named.HasLongTraining ? Modem.LongTraining : named.Training;
+                left = named.Kind == wanted ? 0 : (training + 1500) / 20;
             }
 
             if (left-- is > 0 and < 60 && left % 10 == 0)

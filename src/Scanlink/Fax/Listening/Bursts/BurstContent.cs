@@ -25,7 +25,7 @@ internal static class BurstContent
             return plain with
             {
                 Guesses = repair.Guesses,
-                IsCutShort = !HasEnd(bits),
+                IsCutShort = !PageBits.IsFinished(bits),
             };
         }
 
@@ -44,13 +44,6 @@ internal static class BurstContent
             Losses = frames.Take(hasEnd ? frames.IndexOf(good[^1]) : frames.Count).Count(frame => frame is null),
             Guesses = repair.Guesses,
         };
-    }
-
-    /// <summary>Noise may have spoilt some of RTC's six EOLs, but two in mid-page are only damage.</summary>
-    private static bool HasEnd(ReadOnlySpan<byte> bits)
-    {
-        const int Tail = 256;
-        return PageBits.HasEndMark(bits[Math.Max(0, bits.Length - Tail)..]) || PageBits.HasRtc(bits);
     }
 
     /// <summary>As a training check is.</summary>

@@ -69,20 +69,9 @@ internal sealed class BurstRepair(byte[] bits, byte[] labels, DoubtfulSymbols do
         }
 
         var syntax = new FaxSyntax(page.K, page.Columns, false, RowPadding.None);
-        List<int> eols = [];
-        for (int place = 0, zeros = 0; place + 1 < 8 * bits.Length; place++)
-        {
-            bool isOne = Bit.At(bits, place) == 1;
-            if (isOne && zeros >= FaxCodes.EolZeros && (page.K == 0 || Bit.At(bits, place + 1) == 1))
-            {
-                eols.Add(place - FaxCodes.EolZeros);
-            }
-
-            zeros = isOne ? 0 : zeros + 1;
-        }
-
         var walk = new PageWalk();
         var piece = new FaxBits();
+        List<int> eols = OneDimensionalEols(piece.Load(bits, isReversed: false), isTagged: page.K != 0);
         Mend(eols, IsSound);
         if (Guesses > 0)
         {
@@ -113,6 +102,24 @@ internal sealed class BurstRepair(byte[] bits, byte[] labels, DoubtfulSymbols do
             Flip([other]);
             return passes;
         }
+    }
+
+    /// <summary>Where each EOL starts that opens a one-dimensional row, not counting its fill.</summary>
+    private static List<int> OneDimensionalEols(FaxBits page, bool isTagged)
+    {
+        List<int> eols = [];
+        long end = page.AfterOne(page.NextRowEnd(0));
+        while (end <= page.ContentEnd && end < page.Length)
+        {
+            if (!isTagged || page.Peek(end) >> 63 == 1)
+            {
+                eols.Add((int)end - FaxCodes.EolBits);
+            }
+
+            end = page.AfterOne(page.NextRowEnd(end));
+        }
+
+        return eols;
     }
 
     private void Mend(List<int> cuts, Check isSound)

@@ -49,24 +49,24 @@ internal sealed class Trainer
     private int Preamble => _known.Length + _training.Bridge;
 
     /// <summary>The sample up to which the sound should be held before <see cref="Open"/> is called.</summary>
-    public static long Needs(BurstCue cue)
+    public static long Needs(BurstOnset onset)
     {
-        var modem = PageModem.Of(cue.Modem);
+        var modem = PageModem.Of(onset.Modem);
         Training training = modem.Training(isLong: true);
         int symbols = training.Symbols.Length - training.Alternations + training.Bridge + (4 * Block);
-        return cue.Time + (symbols * TelephoneSound.Rate / modem.Baud) + Rehearsal.Samples;
+        return onset.Time + (symbols * TelephoneSound.Rate / modem.Baud) + DecisionDirectedFit.Samples;
     }
 
-    /// <summary>Null if no training follows the cue.</summary>
+    /// <summary>Null if no training follows the onset.</summary>
     /// <param name="sound">The sound.</param>
-    /// <param name="cue">Where alternations ended.</param>
+    /// <param name="onset">Where alternations ended.</param>
     /// <param name="earlier">The line as the last burst left it, if there was one.</param>
-    public static BurstOpening? Open(SampleWindow sound, BurstCue cue, Line? earlier)
+    public static BurstOpening? Open(SampleWindow sound, BurstOnset onset, Line? earlier)
     {
-        var modem = PageModem.Of(cue.Modem);
+        var modem = PageModem.Of(onset.Modem);
         foreach (Training training in new[] { modem.Training(isLong: true), modem.Training(isLong: false) }.Distinct())
         {
-            if (TrainingSearch.Find(sound, cue, modem, training) is { } clock)
+            if (TrainingSearch.Find(sound, onset, modem, training) is { } clock)
             {
                 modem = modem is V29 ? V29Rate(sound, clock) : modem;
                 var trainer = new Trainer(sound, modem is V29 ? modem.Training(isLong: true) : training);
@@ -127,7 +127,7 @@ internal sealed class Trainer
 
     private Line Improve(Line line)
     {
-        line = new Rehearsal(_heard, _known, usesData: _training.Bridge == 0).Improve(line);
+        line = new DecisionDirectedFit(_heard, _known, usesData: _training.Bridge == 0).Improve(line);
         _sound = new EchoCanceller(_heard, line.Echoes).Sound;
         return line;
     }

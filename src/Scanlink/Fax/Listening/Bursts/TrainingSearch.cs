@@ -9,7 +9,7 @@ namespace Scanlink.Fax;
 internal static class TrainingSearch
 {
     /// <summary>
-    /// The samples before and after the cue that are tried. A lost packet makes the alternations end early.
+    /// The samples before and after the onset that are tried. A lost packet makes the alternations end early.
     /// </summary>
     private const int Before = 240;
     private const int After = 400;
@@ -21,14 +21,14 @@ internal static class TrainingSearch
     private const int MostBlocks = 6;
 
     /// <summary>The clock at the first symbol after the alternations; null if the training is not there.</summary>
-    public static SymbolClock? Find(SampleWindow sound, BurstCue cue, PageModem modem, Training training)
+    public static SymbolClock? Find(SampleWindow sound, BurstOnset onset, PageModem modem, Training training)
     {
-        double period = TelephoneSound.Rate / (modem.Baud * (1 + cue.ClockError));
+        double period = TelephoneSound.Rate / (modem.Baud * (1 + onset.ClockError));
         var clock = new SymbolClock(
-            cue.Time - Before,
+            onset.Time - Before,
             period,
             0,
-            Downconverter.Turn(modem.Carrier + cue.CarrierOffset),
+            Downconverter.Turn(modem.Carrier + onset.CarrierOffset),
             1
         );
         ComplexRun known = Run(training.Symbols.AsSpan(training.Alternations - Lead));

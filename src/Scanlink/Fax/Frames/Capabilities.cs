@@ -1,7 +1,7 @@
 namespace Scanlink.Fax;
 
 /// <summary>What a terminal offers in DIS or DTC, and in the NSF or NSC before it.</summary>
-internal sealed record Abilities(FaxField Field, FreezeFrameForms FreezeFrames)
+internal sealed record Capabilities(FaxField Field, FreezeFrameForms FreezeFrames)
 {
     /// <summary>
     /// Bits 21 to 23: the least milliseconds for a row at standard resolution, and at the finer ones.
@@ -24,7 +24,7 @@ internal sealed record Abilities(FaxField Field, FreezeFrameForms FreezeFrames)
     /// <inheritdoc cref="FaxField.Paper"/>
     public int WidestPaper => Field.Paper;
 
-    public static Abilities Of(T30Options options, bool hasDocument) =>
+    public static Capabilities Of(T30Options options, bool hasDocument) =>
         new(
             new FaxField
             {

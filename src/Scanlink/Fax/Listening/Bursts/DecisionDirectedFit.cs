@@ -11,7 +11,7 @@ namespace Scanlink.Fax;
 /// <param name="heard">The sound.</param>
 /// <param name="known">The training, in whole blocks.</param>
 /// <param name="usesData">False for V.17's long training, which is enough by itself.</param>
-internal sealed class Rehearsal(SampleWindow heard, ComplexRun known, bool usesData)
+internal sealed class DecisionDirectedFit(SampleWindow heard, ComplexRun known, bool usesData)
 {
     public const int Samples = TelephoneSound.Rate;
 
