@@ -5,7 +5,9 @@ internal abstract class ByteSource
 {
     public abstract long Length { get; }
 
-    /// <summary>How many of <paramref name="count"/> bytes from <paramref name="offset"/> on lie inside the file.</summary>
+    /// <summary>
+    /// How many of <paramref name="count"/> bytes from <paramref name="offset"/> on lie inside the file.
+    /// </summary>
     public int Available(long offset, long count) =>
         offset < 0 ? 0 : (int)Math.Clamp(Math.Min(count, Length - offset), 0, Limits.WholeFileBytes);
 

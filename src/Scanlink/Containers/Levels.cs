@@ -5,7 +5,9 @@ namespace Scanlink.Containers;
 /// <summary>Brings the samples of a file to 8 bits of full range.</summary>
 internal static class Levels
 {
-    /// <summary>A table from every stored value (of one byte, or two if <paramref name="depth"/> is over 8) to 0 to 255.</summary>
+    /// <summary>
+    /// A table from every stored value (of one byte, or two if <paramref name="depth"/> is over 8) to 0 to 255.
+    /// </summary>
     public static byte[] Stretch(int black, int white, int depth)
     {
         var table = new byte[depth > 8 ? 1 << 16 : 1 << 8];
@@ -27,7 +29,10 @@ internal static class Levels
         }
     }
 
-    /// <summary>Stretches 16 to 235 in place. The vector loop gives what <paramref name="table"/>, made by <see cref="Stretch"/>, does.</summary>
+    /// <summary>
+    /// Stretches 16 to 235 in place. The vector loop gives what <paramref name="table"/>, made by
+    /// <see cref="Stretch"/>, does.
+    /// </summary>
     public static void ExpandLimitedRange(Span<byte> samples, byte[] table)
     {
         int i = 0;

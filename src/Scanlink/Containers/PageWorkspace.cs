@@ -3,7 +3,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Containers;
 
-/// <summary>What one thread needs to read a page, kept from page to page, and the damage that it met in the last.</summary>
+/// <summary>
+/// What one thread needs to read a page, kept from page to page, and the damage that it met in the last.
+/// </summary>
 internal sealed class PageWorkspace(FaxDecoder decoder)
 {
     private byte[] _bytes = [];
@@ -42,13 +44,15 @@ internal sealed class PageWorkspace(FaxDecoder decoder)
     public BilevelPicture NewPage(long width, long height)
     {
         Limits.CheckBilevel(width, height);
-        return Page = BilevelPicture.Reuse(Page, (int)width, (int)height);
+        Page = BilevelPicture.Reuse(Page, (int)width, (int)height);
+        return Page;
     }
 
     public BilevelPicture NewTile(long width, long height)
     {
         Limits.CheckBilevel(width, height);
-        return _tile = BilevelPicture.Reuse(_tile, (int)width, (int)height);
+        _tile = BilevelPicture.Reuse(_tile, (int)width, (int)height);
+        return _tile;
     }
 
     /// <summary>As many of the bytes as there are, valid until the next call.</summary>
@@ -59,7 +63,10 @@ internal sealed class PageWorkspace(FaxDecoder decoder)
         return _bytes.AsSpan(0, source.Read(offset, _bytes.AsSpan(0, length)));
     }
 
-    /// <summary>Notes the damage of a strip or tile that starts at row <paramref name="top"/> of a page of <paramref name="height"/>.</summary>
+    /// <summary>
+    /// Notes the damage of a strip or tile that starts at row <paramref name="top"/> of a page of
+    /// <paramref name="height"/>.
+    /// </summary>
     public void Note(FaxResult result, int top, int height)
     {
         for (int i = 0; i < result.DamagedRows.Count && top + result.DamagedRows[i] < height; i++)

@@ -6,7 +6,11 @@ using Scanlink.Media;
 
 namespace Scanlink.Containers;
 
-/// <summary>Writes a PDF in which each page is one picture, at the size that its two resolutions give.</summary>
+/// <summary>
+/// Writes a PDF in which each page is one picture, at the size that its two resolutions give. Each page is written at
+/// once as three objects: the page, its content and its image. Only their offsets are kept, for the page tree and the
+/// cross-reference table at the end, so the output need not seek.
+/// </summary>
 internal sealed class PdfWriter(Stream output)
 {
     private const int Catalogue = 1,
@@ -23,7 +27,9 @@ internal sealed class PdfWriter(Stream output)
             coding.Columns,
             coding.Rows,
             resolution,
-            $"/ColorSpace /DeviceGray /BitsPerComponent 1 /Filter /CCITTFaxDecode /DecodeParms << /K {coding.K.ToString(CultureInfo.InvariantCulture)} /Columns {coding.Columns} /Rows {coding.Rows}{(coding.EndOfLine ? " /EndOfLine true" : "")} >>"
+            "/ColorSpace /DeviceGray /BitsPerComponent 1 /Filter /CCITTFaxDecode "
+                + $"/DecodeParms << /K {coding.K.ToString(CultureInfo.InvariantCulture)} "
+                + $"/Columns {coding.Columns} /Rows {coding.Rows}{(coding.EndOfLine ? " /EndOfLine true" : "")} >>"
         );
 
     /// <summary>Writes a grey or colour picture without loss, at 8 bits a sample.</summary>
@@ -48,14 +54,17 @@ internal sealed class PdfWriter(Stream output)
     public void Complete(string? remark = null)
     {
         int pages = (_offsets.Count - PageTree) / ObjectsPerPage;
-        WriteObject(
-            PageTree,
-            $"/Type /Pages /Count {pages} /Kids [{string.Join('\n', Enumerable.Range(0, pages).Select(page => $"{PageTree + 1 + (ObjectsPerPage * page)} 0 R"))}]"
-        );
+        IEnumerable<string> kids = Enumerable
+            .Range(0, pages)
+            .Select(page => $"{PageTree + 1 + (ObjectsPerPage * page)} 0 R");
+        WriteObject(PageTree, $"/Type /Pages /Count {pages} /Kids [{string.Join('\n', kids)}]");
         WriteObject(Catalogue, $"/Type /Catalog /Pages {PageTree} 0 R");
+        string entries = string.Concat(_offsets.Select(offset => $"{offset:D10} 00000 n \n"));
+        string comment = remark is null ? "" : $"%{remark}\n";
         Write(
-            $"xref\n0 {_offsets.Count + 1}\n0000000000 65535 f \n{string.Concat(_offsets.Select(offset => $"{offset:D10} 00000 n \n"))}"
-                + $"trailer\n<< /Size {_offsets.Count + 1} /Root {Catalogue} 0 R >>\n{(remark is null ? "" : $"%{remark}\n")}startxref\n{_position}\n%%EOF\n"
+            $"xref\n0 {_offsets.Count + 1}\n0000000000 65535 f \n{entries}"
+                + $"trailer\n<< /Size {_offsets.Count + 1} /Root {Catalogue} 0 R >>\n"
+                + $"{comment}startxref\n{_position}\n%%EOF\n"
         );
     }
 
@@ -69,7 +78,8 @@ internal sealed class PdfWriter(Stream output)
             content = $"{across} 0 0 {down} 0 0 cm /Picture Do";
         WriteObject(
             page,
-            $"/Type /Page /Parent {PageTree} 0 R /MediaBox [0 0 {across} {down}] /Contents {page + 1} 0 R /Resources << /XObject << /Picture {page + 2} 0 R >> >>"
+            $"/Type /Page /Parent {PageTree} 0 R /MediaBox [0 0 {across} {down}] "
+                + $"/Contents {page + 1} 0 R /Resources << /XObject << /Picture {page + 2} 0 R >> >>"
         );
         WriteObject(page + 1, "", Encoding.ASCII.GetBytes(content));
         WriteObject(page + 2, $"/Type /XObject /Subtype /Image /Width {width} /Height {height} {coding} ", data);

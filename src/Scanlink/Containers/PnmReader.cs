@@ -4,6 +4,10 @@ using Scanlink.Media;
 namespace Scanlink.Containers;
 
 /// <summary>Reads PBM, PGM and PPM pictures, plain or binary, one after another, as grey.</summary>
+/// <remarks>
+/// Each has a text header of its kind, size and white level, and then its samples. A picture that is cut off or
+/// malformed ends the reading, and <see cref="Damage"/> says so.
+/// </remarks>
 /// <param name="input">The stream, best buffered; it is left open.</param>
 public sealed class PnmReader(Stream input)
 {
@@ -19,9 +23,15 @@ public sealed class PnmReader(Stream input)
 
     /// <summary>Reads the next picture; false when there are no more whole ones.</summary>
     /// <exception cref="ScanlinkException">A picture's size is empty or over a limit.</exception>
-    public bool TryRead([NotNullWhen(true)] out Picture? picture) => (picture = ReadStill(null)?.ToGrey()) is not null;
+    public bool TryRead([NotNullWhen(true)] out Picture? picture)
+    {
+        picture = ReadStill(null)?.ToGrey();
+        return picture is not null;
+    }
 
-    /// <summary>The next picture as it is stored, or null. A PBM may take over the memory of <paramref name="spent"/>.</summary>
+    /// <summary>
+    /// The next picture as it is stored, or null. A PBM may take over the memory of <paramref name="spent"/>.
+    /// </summary>
     internal Still? ReadStill(BilevelPicture? spent)
     {
         try
@@ -55,11 +65,27 @@ public sealed class PnmReader(Stream input)
         int width = ReadNumber(),
             height = ReadNumber(),
             white = kind is 1 or 4 ? 1 : ReadNumber();
-        (kind is 1 or 4 ? (Action<long, long>)Limits.CheckBilevel : Limits.CheckPicture)(width, height);
+        if (kind is 1 or 4)
+        {
+            Limits.CheckBilevel(width, height);
+        }
+        else
+        {
+            Limits.CheckPicture(width, height);
+        }
         _input = ReadAhead.For(_input, (long)width * height / (kind == 4 ? 8 : 1)) ?? throw new EndOfStreamException();
-        return white is < 1 or > ushort.MaxValue ? throw new InvalidDataException()
-            : kind is 1 or 4 ? new Still(ReadBits(BilevelPicture.Reuse(spent, width, height), isPlain: kind == 1))
-            : new Still(ReadSamples(new Raster(width, height, kind is 3 or 6 ? 3 : 1, white), isPlain: kind < 4));
+        if (white is < 1 or > ushort.MaxValue)
+        {
+            throw new InvalidDataException();
+        }
+
+        if (kind is 1 or 4)
+        {
+            return new Still(ReadBits(BilevelPicture.Reuse(spent, width, height), isPlain: kind == 1));
+        }
+
+        int channels = kind is 3 or 6 ? 3 : 1;
+        return new Still(ReadSamples(new Raster(width, height, channels, white), isPlain: kind < 4));
     }
 
     private BilevelPicture ReadBits(BilevelPicture picture, bool isPlain)

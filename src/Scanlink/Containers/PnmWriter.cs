@@ -23,13 +23,11 @@ public static class PnmWriter
     {
         ArgumentNullException.ThrowIfNull(output);
         string size = $"{still.Width} {still.Height}";
-        output.Write(
-            Encoding.ASCII.GetBytes(
-                still.Bilevel is not null
-                    ? $"P4\n{size}\n"
-                    : $"P{(still.Channels == 1 ? 5 : 6)}\n{size}\n{still.Raster?.White ?? 255}\n"
-            )
-        );
+        int kind = still.Channels == 1 ? 5 : 6;
+        string header = still.Bilevel is not null
+            ? $"P4\n{size}\n"
+            : $"P{kind}\n{size}\n{still.Raster?.White ?? 255}\n";
+        output.Write(Encoding.ASCII.GetBytes(header));
         output.Write(still.Bytes);
     }
 
@@ -41,7 +39,8 @@ public static class PnmWriter
         if (still.Channels == 1)
         {
             Span<byte> grey = still.ToGrey().Samples;
-            Span<byte> colour = (still = new Still(new Raster(still.Width, still.Height, 3))).Bytes;
+            still = new Still(new Raster(still.Width, still.Height, 3));
+            Span<byte> colour = still.Bytes;
             for (int i = 0; i < colour.Length; i++)
             {
                 colour[i] = grey[i / 3];

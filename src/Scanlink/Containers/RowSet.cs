@@ -26,11 +26,9 @@ internal sealed class RowSet
             last = first;
         for (; last < _ranges.Count && _ranges[last].From <= to; last++)
         {
-            (from, to, Count) = (
-                Math.Min(from, _ranges[last].From),
-                Math.Max(to, _ranges[last].To),
-                Count - (_ranges[last].To - _ranges[last].From)
-            );
+            from = Math.Min(from, _ranges[last].From);
+            to = Math.Max(to, _ranges[last].To);
+            Count -= _ranges[last].To - _ranges[last].From;
         }
 
         _ranges.RemoveRange(first, last - first);

@@ -4,7 +4,13 @@ using Scanlink.Media;
 
 namespace Scanlink.Containers;
 
-/// <summary>Reads a YUV4MPEG2 stream of any sampling and depth, as grey or as 4:2:0 colour. It never seeks, so pipes work.</summary>
+/// <summary>
+/// Reads a YUV4MPEG2 stream of any sampling and depth, as grey or as 4:2:0 colour. It never seeks, so pipes work.
+/// </summary>
+/// <remarks>
+/// One line of tags gives the format. Each picture is then a FRAME line and its planes, whose samples are brought to 8
+/// bits through a table of levels.
+/// </remarks>
 public sealed class Y4mReader : IPictureSource, IColourSource
 {
     private readonly Stream _input;
@@ -135,10 +141,12 @@ public sealed class Y4mReader : IPictureSource, IColourSource
         string[] parts = (text ?? "0").Split(':', 2);
         long numerator = ParseNumber(parts[0], what),
             denominator = parts.Length > 1 ? ParseNumber(parts[1], what) : 1;
-        return Math.Max(numerator, denominator) > int.MaxValue
-                ? throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M header has no usable {what}")
-            : numerator == 0 || denominator == 0 ? null
-            : new Ratio(numerator, denominator);
+        if (Math.Max(numerator, denominator) > int.MaxValue)
+        {
+            throw new ScanlinkException(ErrorKind.Malformed, $"the Y4M header has no usable {what}");
+        }
+
+        return numerator == 0 || denominator == 0 ? null : new Ratio(numerator, denominator);
     }
 
     private bool ReadFrameHeader()
@@ -201,8 +209,15 @@ public sealed class Y4mReader : IPictureSource, IColourSource
     private bool Fill(Span<byte> bytes) =>
         _input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
 
-    private Span<byte> Scratch(int length) =>
-        (_scratch.Length < length ? _scratch = new byte[length] : _scratch).AsSpan(0, length);
+    private Span<byte> Scratch(int length)
+    {
+        if (_scratch.Length < length)
+        {
+            _scratch = new byte[length];
+        }
+
+        return _scratch.AsSpan(0, length);
+    }
 
     private bool Stop(string fault)
     {
@@ -213,7 +228,7 @@ public sealed class Y4mReader : IPictureSource, IColourSource
     private string? ReadLine()
     {
         var line = new StringBuilder();
-        for (int next; (next = _input.ReadByte()) >= 0; line.Append((char)next))
+        for (int next = _input.ReadByte(); next >= 0; next = _input.ReadByte())
         {
             if (next == '\n')
             {
@@ -227,6 +242,8 @@ public sealed class Y4mReader : IPictureSource, IColourSource
                     $"a Y4M header is longer than {Limits.HeaderBytes} bytes"
                 );
             }
+
+            line.Append((char)next);
         }
 
         return null;

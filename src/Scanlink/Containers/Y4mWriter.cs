@@ -4,7 +4,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Containers;
 
-/// <summary>Writes YUV4MPEG2, as full-range grey or as 4:2:0 colour. The first picture sets the format, and one of another size is scaled to it.</summary>
+/// <summary>
+/// Writes YUV4MPEG2, as full-range grey or as 4:2:0 colour. The first picture sets the format, and one of another size
+/// is scaled to it.
+/// </summary>
 /// <param name="output">Where the stream goes; it is left open.</param>
 public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
 {
@@ -38,7 +41,8 @@ public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
                         new Scaler(picture.Width, picture.Height, written.Width, written.Height),
                         new Picture(written.Width, written.Height)
                     );
-            _grey.Value.Scaler.Scale(picture, picture = _grey.Value.Result);
+            _grey.Value.Scaler.Scale(picture, _grey.Value.Result);
+            picture = _grey.Value.Result;
             ResizedPictures++;
         }
 
@@ -64,7 +68,8 @@ public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
                 _colour?.Source == format
                     ? _colour
                     : (format, new ColourScaler(format, written), new ColourPicture(written.Width, written.Height));
-            _colour.Value.Scaler.Scale(picture, picture = _colour.Value.Result);
+            _colour.Value.Scaler.Scale(picture, _colour.Value.Result);
+            picture = _colour.Value.Result;
             ResizedPictures++;
         }
 
@@ -78,21 +83,21 @@ public sealed class Y4mWriter(Stream output) : IPictureSink, IColourSink
     {
         if (_format is null)
         {
-            (_format, _isColour) = (format, isColour);
+            _format = format;
+            _isColour = isColour;
             char scan = format.Scan switch
             {
                 Scan.TopFieldFirst => 't',
                 Scan.BottomFieldFirst => 'b',
                 _ => 'p',
             };
-            output.Write(
-                Encoding.ASCII.GetBytes(
-                    string.Create(
-                        CultureInfo.InvariantCulture,
-                        $"YUV4MPEG2 W{format.Width} H{format.Height} F{format.Rate ?? Ratio.One} I{scan} A{format.PixelAspect} {(isColour ? "C420jpeg XCOLORRANGE=LIMITED" : "Cmono XCOLORRANGE=FULL")}\n"
-                    )
-                )
+            string colour = isColour ? "C420jpeg XCOLORRANGE=LIMITED" : "Cmono XCOLORRANGE=FULL";
+            string header = string.Create(
+                CultureInfo.InvariantCulture,
+                $"YUV4MPEG2 W{format.Width} H{format.Height} F{format.Rate ?? Ratio.One} "
+                    + $"I{scan} A{format.PixelAspect} {colour}\n"
             );
+            output.Write(Encoding.ASCII.GetBytes(header));
         }
 
         return _format;

@@ -10,7 +10,7 @@ namespace Scanlink.Files;
 internal sealed class Capture : Demultiplexer, IPacketSink
 {
     /// <summary>These bound the memory that a capture can ask for.</summary>
-    private const int MostYoungFlows = 4096;
+    private const int MostUnclassifiedFlows = 4096;
     private const int MostChannels = 1024;
     private const int MostFlows = 1 << 15;
 
@@ -26,8 +26,8 @@ internal sealed class Capture : Demultiplexer, IPacketSink
     private readonly RtpTracks _rtp;
     private readonly CaptureContents _contents;
     private readonly uint? _wanted;
-    private readonly Dictionary<Flow, YoungFlow> _young = [];
-    private readonly Latest<Flow, Action<Datagram>> _flows = new(MostFlows);
+    private readonly Dictionary<Flow, UnclassifiedFlow> _unclassified = [];
+    private readonly LruTable<Flow, Action<Datagram>> _flows = new(MostFlows);
     private readonly List<(Channel Channel, Chapter10Depacketizer Packets)> _transfers = [];
     private long _flowsMet;
     private int _channels;
@@ -190,33 +190,38 @@ internal sealed class Capture : Demultiplexer, IPacketSink
             return;
         }
 
-        if (!_young.TryGetValue(datagram.Flow, out YoungFlow? flow))
+        if (!_unclassified.TryGetValue(datagram.Flow, out UnclassifiedFlow? flow))
         {
-            DropOldYoungFlows();
-            flow = new YoungFlow(_flowsMet++);
-            _young[datagram.Flow] = flow;
+            DropOldUnclassifiedFlows();
+            flow = new UnclassifiedFlow(_flowsMet++);
+            _unclassified[datagram.Flow] = flow;
         }
 
         flow.Add(datagram);
         if (flow.IsGrown)
         {
-            _young.Remove(datagram.Flow);
+            _unclassified.Remove(datagram.Flow);
             Grow(datagram.Flow, flow);
         }
     }
 
-    private void DropOldYoungFlows()
+    private void DropOldUnclassifiedFlows()
     {
-        if (_young.Count == MostYoungFlows)
+        if (_unclassified.Count == MostUnclassifiedFlows)
         {
-            foreach (var (ends, _) in _young.OrderBy(pair => pair.Value.Number).Take(MostYoungFlows / 4).ToList())
+            foreach (
+                var (ends, _) in _unclassified
+                    .OrderBy(pair => pair.Value.Number)
+                    .Take(MostUnclassifiedFlows / 4)
+                    .ToList()
+            )
             {
-                _young.Remove(ends);
+                _unclassified.Remove(ends);
             }
         }
     }
 
-    private void Grow(Flow ends, YoungFlow flow)
+    private void Grow(Flow ends, UnclassifiedFlow flow)
     {
         FlowKind kind = flow.Classify();
         _contents.Count(kind);
@@ -274,12 +279,16 @@ internal sealed class Capture : Demultiplexer, IPacketSink
 
     private void Complete()
     {
-        foreach (var (ends, flow) in _young.Where(pair => pair.Value.IsWorthListing).OrderBy(pair => pair.Value.Number))
+        foreach (
+            var (ends, flow) in _unclassified
+                .Where(pair => pair.Value.IsWorthListing)
+                .OrderBy(pair => pair.Value.Number)
+        )
         {
             Grow(ends, flow);
         }
 
-        _young.Clear();
+        _unclassified.Clear();
         _transfers.ForEach(each => each.Packets.Flush());
         _rtp.Complete();
         if (_fax?.Complete() is [_, ..] calls)

@@ -42,13 +42,8 @@ internal sealed class CaptureFormat(IReadOnlyList<Setting> carriedSettings)
     private static uint? ParseSource(string text)
     {
         bool isHex = text.StartsWith("0x", StringComparison.OrdinalIgnoreCase);
-        return uint.TryParse(
-            isHex ? text[2..] : text,
-            isHex ? NumberStyles.HexNumber : NumberStyles.Integer,
-            CultureInfo.InvariantCulture,
-            out uint number
-        )
-            ? number
-            : null;
+        string digits = isHex ? text[2..] : text;
+        NumberStyles style = isHex ? NumberStyles.HexNumber : NumberStyles.Integer;
+        return uint.TryParse(digits, style, CultureInfo.InvariantCulture, out uint number) ? number : null;
     }
 }

@@ -48,7 +48,9 @@ internal sealed class Chapter10Format(Format usualCodec)
     internal override FormatOptions ParseOptions(Settings settings) =>
         new Chapter10ReadOptions { Channel = (int?)settings.Number(Channel, 0, ushort.MaxValue) };
 
-    /// <summary>Finds a packet header by the zeros at the top of its length, and by its sync word and check sum.</summary>
+    /// <summary>
+    /// Finds a packet header by the zeros at the top of its length, and by its sync word and check sum.
+    /// </summary>
     private sealed class HeaderDetector() : Detector(Rank.Recording)
     {
         private const uint SyncBytes = 0x25EB;

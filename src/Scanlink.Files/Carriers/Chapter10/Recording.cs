@@ -3,7 +3,10 @@ using Scanlink.Containers;
 
 namespace Scanlink.Files;
 
-/// <summary>A Chapter 10 file being read, with a tally of its channels.</summary>
+/// <summary>
+/// A Chapter 10 file being read, with a tally of its channels. Each packet that is read is counted for its channel. If
+/// that is PCM or video and is searched, the packet's bits are also taken out and dealt to the channel's track.
+/// </summary>
 internal sealed class Recording(Input input, CarrierContext context) : Demultiplexer
 {
     /// <summary>More than any recorder has inputs; it bounds the memory that a file can ask for.</summary>
@@ -21,7 +24,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
 
     private readonly Chapter10Reader _reader = new(input) { IsLive = context.IsLive, Origin = context.Origin };
     private readonly int? _wanted = context.Options.For<Chapter10ReadOptions>().Channel;
-    private readonly SortedDictionary<int, Tally> _tallies = [];
+    private readonly SortedDictionary<int, ChannelCounts> _tallies = [];
     private RecorderClock? _firstClock;
     private long _lastCounter;
     private long _packets;
@@ -44,9 +47,9 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
             return false;
         }
 
-        if (!_tallies.TryGetValue(packet.Channel, out Tally? tally))
+        if (!_tallies.TryGetValue(packet.Channel, out ChannelCounts? tally))
         {
-            tally = _tallies[packet.Channel] = new Tally(packet.DataType, PcmChannel.ModeOf(packet));
+            tally = _tallies[packet.Channel] = new ChannelCounts(packet.DataType, PcmChannel.ModeOf(packet));
             OpenReading(tally, packet);
         }
 
@@ -99,17 +102,22 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
                 : "has no PCM channel and no video channel; 'scanlink inspect' lists what it has";
         }
 
-        return _wanted is { } id && !readable.Contains(id)
-            ? $"has no PCM channel {id}, nor a video channel; it has {string.Join(", ", readable)}"
-            : $"has no stream that Scanlink recognises in channel {_wanted?.ToString(provider: null) ?? string.Join(", ", readable)}; an output ending in .bin takes a channel's raw bits";
+        string listed = string.Join(", ", readable);
+        if (_wanted is { } id && !readable.Contains(id))
+        {
+            return $"has no PCM channel {id}, nor a video channel; it has {listed}";
+        }
+
+        return $"has no stream that Scanlink recognises in channel {_wanted?.ToString(provider: null) ?? listed}; "
+            + "an output ending in .bin takes a channel's raw bits";
     }
 
-    private static string TypeOf(Tally tally) =>
+    private static string TypeOf(ChannelCounts tally) =>
         tally.DataType == Chapter10Packet.SetupType
             ? "TMATS"
             : TypeNames.ElementAtOrDefault(tally.DataType / 8) ?? $"type {tally.DataType}";
 
-    private void OpenReading(Tally tally, Chapter10Packet packet)
+    private void OpenReading(ChannelCounts tally, Chapter10Packet packet)
     {
         int id = packet.Channel;
         string?[] words =
@@ -159,7 +167,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
             WordBits = _reader.Setup.NumberOfPcm(id, "F1") is >= 4 and <= 32 and long bits ? (int)bits : null,
         };
 
-    private void Deal(Reading reading, Tally tally, Chapter10Packet packet)
+    private void Deal(Reading reading, ChannelCounts tally, Chapter10Packet packet)
     {
         if (!reading.Channel.IsOpen || packet.DataType != tally.DataType || (packet.IsDamaged && context.CopiesBits))
         {
@@ -182,7 +190,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
             ["faults"] = _reader.Faults,
         };
 
-    private JsonObject Describe(int id, Tally tally) =>
+    private JsonObject Describe(int id, ChannelCounts tally) =>
         new()
         {
             ["channel"] = id,
@@ -197,7 +205,7 @@ internal sealed class Recording(Input input, CarrierContext context) : Demultipl
     /// <summary>What turns a channel's packets into bits, as PCM or as video.</summary>
     private sealed record Reading(Channel Channel, PcmChannel? Pcm, VideoChannel? Video);
 
-    private sealed record Tally(int DataType, PcmMode? Mode)
+    private sealed record ChannelCounts(int DataType, PcmMode? Mode)
     {
         public Reading? Reading { get; set; }
 

@@ -20,15 +20,15 @@ internal sealed class FormWrapper(BitForm form) : Wrapper(form.Name, "A form of 
     public override Input Unwrap(Input input, Journal log)
     {
         SoftBits? soft = form is SoftLevels ? new SoftBits() : null;
-        var decoded = new Decoded(
-            form is Reversal ? new Backwards(input) : input,
+        var decoded = new DecodedStream(
+            form is Reversal ? new ReversedStream(input) : input,
             form.NewReader(soft),
             ownsSource: form is Reversal
         );
         return new Input(decoded, input.Name) { Stop = input.Stop, Soft = soft };
     }
 
-    private sealed class Decoded(Stream source, FormCoder coder, bool ownsSource) : ForwardStream(FileAccess.Read)
+    private sealed class DecodedStream(Stream source, FormCoder coder, bool ownsSource) : ForwardStream(FileAccess.Read)
     {
         private readonly ByteWindow _ready = new();
         private readonly byte[] _piece = new byte[Piece];
@@ -58,14 +58,14 @@ internal sealed class FormWrapper(BitForm form) : Wrapper(form.Name, "A form of 
     }
 
     /// <summary>Gives the pieces of an input from its last to its first, by way of a temporary file.</summary>
-    private sealed class Backwards : ForwardStream
+    private sealed class ReversedStream : ForwardStream
     {
         private readonly OutputSet _spool = new();
         private readonly Input _copy;
         private readonly ByteSource _bytes;
         private long _end;
 
-        public Backwards(Input input)
+        public ReversedStream(Input input)
             : base(FileAccess.Read)
         {
             _copy = new Input(input.PathOrCopy(_spool));

@@ -28,7 +28,7 @@ internal sealed class GzipFormat() : Wrapper("gzip", "Any of these compressed wi
     /// </summary>
     private sealed class Inflater : ForwardStream
     {
-        private readonly Followed _source;
+        private readonly SentinelStream _source;
         private readonly GZipStream _inflated;
         private readonly Journal _log;
         private long _bytes;
@@ -37,7 +37,7 @@ internal sealed class GzipFormat() : Wrapper("gzip", "Any of these compressed wi
         public Inflater(Input input, Journal log)
             : base(FileAccess.Read)
         {
-            _source = new Followed(input);
+            _source = new SentinelStream(input);
             _inflated = new GZipStream(_source, CompressionMode.Decompress);
             _log = log;
         }
@@ -58,7 +58,7 @@ internal sealed class GzipFormat() : Wrapper("gzip", "Any of these compressed wi
                     return count;
                 }
 
-                return End(count == 1 && buffer[0] == Followed.Mark ? null : "is cut off");
+                return End(count == 1 && buffer[0] == SentinelStream.Mark ? null : "is cut off");
             }
             catch (InvalidDataException)
             {
@@ -93,7 +93,7 @@ internal sealed class GzipFormat() : Wrapper("gzip", "Any of these compressed wi
         }
     }
 
-    private sealed class Followed(Input input) : ForwardStream(FileAccess.Read)
+    private sealed class SentinelStream(Input input) : ForwardStream(FileAccess.Read)
     {
         public const byte Mark = 0xA5;
 

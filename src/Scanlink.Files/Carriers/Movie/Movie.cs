@@ -13,7 +13,7 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
     private static readonly string[] SignsOfLoss = ["partial file", "prematurely", "Truncating", "corrupt"];
 
     private readonly OutputSet _spool = new();
-    private readonly List<Strand> _strands = [];
+    private readonly List<MovieStream> _streams = [];
     private Ffmpeg? _listing;
     private StreamReader? _lines;
     private string? _line;
@@ -36,7 +36,7 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
             return count > 0;
         }
 
-        if (_line is null || !_strands.Exists(strand => strand.Channel?.IsOpen == true))
+        if (_line is null || !_streams.Exists(stream => stream.Channel?.IsOpen == true))
         {
             return false;
         }
@@ -62,7 +62,7 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
             context.Damage(DamageKind.Loss, Remedy.LeftOut, $"the file is damaged or cut off ({complaint})");
         }
 
-        if (channel is not null && _strands.Exists(strand => strand.Kind == "audio"))
+        if (channel is not null && _streams.Exists(stream => stream.Kind == "audio"))
         {
             context.Log.Note("the file's sound is left out; ffmpeg plays it");
         }
@@ -70,14 +70,22 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
         return inner ?? new JsonObject { ["format"] = "movie" };
     }
 
-    public override string NothingFound() =>
-        _strands.Count == 0
-            ? "seems to be a video file, but ffmpeg cannot read it, and no stream that Scanlink recognises shows in its bytes"
-            : $"holds no stream that Scanlink recognises: it is ordinary video or sound ({string.Join(", ", _strands.Select(strand => strand.Codec))}); 'scanlink encode' codes it";
+    public override string NothingFound()
+    {
+        if (_streams.Count == 0)
+        {
+            return "seems to be a video file, but ffmpeg cannot read it, "
+                + "and no stream that Scanlink recognises shows in its bytes";
+        }
+
+        string codecs = string.Join(", ", _streams.Select(stream => stream.Codec));
+        return $"holds no stream that Scanlink recognises: it is ordinary video or sound ({codecs}); "
+            + "'scanlink encode' codes it";
+    }
 
     public override void Dispose()
     {
-        _strands.ForEach(strand => strand.Data?.Dispose());
+        _streams.ForEach(stream => stream.Data?.Dispose());
         _listing?.Dispose();
         _unlisted?.File.Dispose();
         _spool.Dispose();
@@ -134,14 +142,14 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
             ReadHeading(_line.Split([' ', ':', '/'], StringSplitOptions.RemoveEmptyEntries));
         }
 
-        foreach (var (index, strand) in _strands.Index())
+        foreach (var (index, stream) in _streams.Index())
         {
-            bool isCarried = strand.Codec == Carried;
-            strand.Channel = Open(
+            bool isCarried = stream.Codec == Carried;
+            stream.Channel = Open(
                 new Channel(
                     $"{index + 1}",
                     isCarried ? TrackKind.Bits : TrackKind.Other,
-                    $"{strand.Kind}, {strand.Codec}"
+                    $"{stream.Kind}, {stream.Codec}"
                 )
                 {
                     StatedCodec = isCarried ? Carried : null,
@@ -150,7 +158,7 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
             );
         }
 
-        if (_strands.Count == 0)
+        if (_streams.Count == 0)
         {
             _unlisted = (
                 new Input(_path) { Stop = input.Stop },
@@ -164,15 +172,15 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
     {
         if (words is ["#tb", _, var numerator, var denominator])
         {
-            _strands.Add(new Strand(Number(numerator) / Number(denominator)));
+            _streams.Add(new MovieStream(Number(numerator) / Number(denominator)));
         }
-        else if (words is ["#media_type", _, var kind] && _strands.Count > 0)
+        else if (words is ["#media_type", _, var kind] && _streams.Count > 0)
         {
-            _strands[^1].Kind = kind;
+            _streams[^1].Kind = kind;
         }
-        else if (words is ["#codec_id", _, var codec] && _strands.Count > 0)
+        else if (words is ["#codec_id", _, var codec] && _streams.Count > 0)
         {
-            _strands[^1].Codec = codec;
+            _streams[^1].Codec = codec;
         }
     }
 
@@ -181,23 +189,23 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
     {
         if (
             fields.Length < 5
-            || _strands.ElementAtOrDefault((int)Number(fields[0])) is not { Channel: { IsOpen: true } channel } strand
+            || _streams.ElementAtOrDefault((int)Number(fields[0])) is not { Channel: { IsOpen: true } channel } stream
         )
         {
             return;
         }
 
         // Video comes first in the list, so a stream's place there is its number among the video streams.
-        strand.Data ??= Copy("rawvideo", "-map", $"0:v:{fields[0]}");
+        stream.Data ??= Copy("rawvideo", "-map", $"0:v:{fields[0]}");
         int size = (int)Math.Clamp(Number(fields[4]), 0, Limits.WholeFileBytes);
         _bytes = _bytes.Length < size ? new byte[size] : _bytes;
-        size = strand.Data.Output.ReadAtLeast(_bytes.AsSpan(0, size), size, throwOnEndOfStream: false);
+        size = stream.Data.Output.ReadAtLeast(_bytes.AsSpan(0, size), size, throwOnEndOfStream: false);
 
         // H.261 has no reordering, and AVI gives only the first of the two times.
-        double seconds = Math.Clamp(Number(fields[1]) * strand.SecondsPerTick, -1e9, 1e9);
+        double seconds = Math.Clamp(Number(fields[1]) * stream.SecondsPerTick, -1e9, 1e9);
         channel.Clock!.Add(8 * channel.Bytes.End, TimeSpan.FromSeconds(seconds).Ticks);
         channel.Clock.End = TimeSpan.FromSeconds(
-            seconds + Math.Clamp(Number(fields[3]) * strand.SecondsPerTick, 0, Limits.SecondsPerPicture)
+            seconds + Math.Clamp(Number(fields[3]) * stream.SecondsPerTick, 0, Limits.SecondsPerPicture)
         );
         Fill(channel, _bytes.AsSpan(0, size));
     }
@@ -205,7 +213,7 @@ internal sealed class Movie(Input input, CarrierContext context) : Demultiplexer
     private static double Number(string text) => Settings.ParseReal(text) ?? 0;
 
     /// <summary>One of the file's streams.</summary>
-    private sealed class Strand(double secondsPerTick)
+    private sealed class MovieStream(double secondsPerTick)
     {
         public double SecondsPerTick => double.IsFinite(secondsPerTick) ? secondsPerTick : 0;
 

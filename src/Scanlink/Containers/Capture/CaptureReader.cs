@@ -8,7 +8,11 @@ namespace Scanlink.Containers;
 /// <param name="Bytes">Valid until the next frame is read.</param>
 internal readonly record struct CapturedFrame(int LinkType, TimeSpan Time, ReadOnlyMemory<byte> Bytes);
 
-/// <summary>Reads the frames of a pcap or pcapng file, in either byte order. It never seeks.</summary>
+/// <summary>
+/// Reads the frames of a pcap or pcapng file, in either byte order. It never seeks. A pcap file has one link type and a
+/// record for each frame. A pcapng file is a chain of blocks, in which each frame names an interface that has its own
+/// link type and unit of time. Reading stops where the file is cut off or broken, and <see cref="Damage"/> says so.
+/// </summary>
 internal sealed class CaptureReader(Stream input)
 {
     private const uint Microseconds = 0xA1B2_C3D4;

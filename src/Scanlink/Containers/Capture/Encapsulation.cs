@@ -25,7 +25,7 @@ internal enum Layer
 }
 
 /// <summary>What follows a header, and how many bytes on.</summary>
-internal readonly record struct Inner(Layer Layer, int Offset);
+internal readonly record struct NextLayer(Layer Layer, int Offset);
 
 /// <summary>
 /// Knows the headers of links, tunnels and mirror ports. Each gives the default for what it cannot follow.
@@ -36,7 +36,7 @@ internal static class Encapsulation
     private const int TzspPort = 37_008;
 
     /// <summary>Null for a link type that is not read.</summary>
-    public static Inner? OfLink(int linkType, ReadOnlySpan<byte> frame) =>
+    public static NextLayer? OfLink(int linkType, ReadOnlySpan<byte> frame) =>
         linkType switch
         {
             1 => new(Layer.Ethernet, 0),
@@ -55,7 +55,7 @@ internal static class Encapsulation
         };
 
     /// <summary>What is inside any layer but IP.</summary>
-    public static Inner Of(Layer layer, ReadOnlySpan<byte> bytes) =>
+    public static NextLayer Of(Layer layer, ReadOnlySpan<byte> bytes) =>
         layer switch
         {
             Layer.Ethernet => Typed(bytes, 12, 14),
@@ -71,7 +71,7 @@ internal static class Encapsulation
         };
 
     /// <summary>What IP carries under a protocol number, if that is a tunnel's.</summary>
-    public static Inner OfProtocol(int protocol) =>
+    public static NextLayer OfProtocol(int protocol) =>
         protocol switch
         {
             4 or 41 => new(Layer.Ip, 0),
@@ -85,7 +85,7 @@ internal static class Encapsulation
     /// What a datagram carries if it is a tunnel's. A call may have any port, so the caller goes by whether IP shows
     /// inside. VXLAN and TZSP are often moved, and are known on any port.
     /// </summary>
-    public static Inner OfDatagram(int port, ReadOnlySpan<byte> bytes) =>
+    public static NextLayer OfDatagram(int port, ReadOnlySpan<byte> bytes) =>
         (port, bytes.Length) switch
         {
             (_, < 28) => default,
@@ -100,14 +100,14 @@ internal static class Encapsulation
         };
 
     /// <summary>Whether a port is so surely a tunnel's that what is not IP in it is not a stream either.</summary>
-    public static bool IsTunnelPort(int port, Inner inner) => inner != default && port is VxlanPort or TzspPort;
+    public static bool IsTunnelPort(int port, NextLayer inner) => inner != default && port is VxlanPort or TzspPort;
 
     private static int Half(ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadUInt16BigEndian(bytes[at..]);
 
     /// <summary>
     /// A header with an EtherType in it. IEEE 802.3 has a length there, and the type after LLC and SNAP.
     /// </summary>
-    private static Inner Typed(ReadOnlySpan<byte> bytes, int typeAt, int length)
+    private static NextLayer Typed(ReadOnlySpan<byte> bytes, int typeAt, int length)
     {
         const int LongestLength = 1500;
         if (bytes.Length < length)
@@ -125,7 +125,7 @@ internal static class Encapsulation
     }
 
     /// <summary>RFC 1661. The address and control fields, and the top of the protocol, may be left out.</summary>
-    private static Inner Ppp(ReadOnlySpan<byte> bytes)
+    private static NextLayer Ppp(ReadOnlySpan<byte> bytes)
     {
         int start = bytes is [0xFF, 3, ..] ? 2 : 0;
         return bytes[start..] switch
@@ -140,7 +140,7 @@ internal static class Encapsulation
     /// <summary>
     /// Nothing says what follows the last label: IP, or Ethernet with or without a control word (RFC 4448).
     /// </summary>
-    private static Inner Mpls(ReadOnlySpan<byte> bytes)
+    private static NextLayer Mpls(ReadOnlySpan<byte> bytes)
     {
         int end = 4;
         while (end <= bytes.Length && (bytes[end - 2] & 1) == 0)
@@ -175,7 +175,7 @@ internal static class Encapsulation
         };
 
     /// <summary>RFC 2784 and 2890, and version 1 of RFC 2637, which may add an acknowledgement.</summary>
-    private static Inner Gre(ReadOnlySpan<byte> bytes)
+    private static NextLayer Gre(ReadOnlySpan<byte> bytes)
     {
         const int Checksum = 0x80;
         const int Routing = 0x40;
@@ -195,7 +195,7 @@ internal static class Encapsulation
         return new(layer == Layer.Erspan2 && (bytes[0] & Sequence) == 0 ? Layer.Ethernet : layer, length);
     }
 
-    private static Inner Erspan3(ReadOnlySpan<byte> bytes)
+    private static NextLayer Erspan3(ReadOnlySpan<byte> bytes)
     {
         const int IpFrame = 2;
         if (bytes.Length < 12)
@@ -209,7 +209,7 @@ internal static class Encapsulation
     }
 
     /// <summary>After four bytes come tags, each with a length but for padding and the end.</summary>
-    private static Inner Tzsp(ReadOnlySpan<byte> bytes)
+    private static NextLayer Tzsp(ReadOnlySpan<byte> bytes)
     {
         const int Padding = 0;
         const int End = 1;
@@ -225,7 +225,7 @@ internal static class Encapsulation
     }
 
     /// <summary>A user's packet in GTP-U, after any optional fields and extension headers.</summary>
-    private static Inner Gtp(ReadOnlySpan<byte> bytes)
+    private static NextLayer Gtp(ReadOnlySpan<byte> bytes)
     {
         if (bytes is not [>= 0x30 and <= 0x37, 0xFF, ..])
         {

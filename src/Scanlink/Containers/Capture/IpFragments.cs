@@ -13,14 +13,14 @@ internal sealed class IpFragments
     /// <summary>An identifier comes round again, and must not find the parts of an old packet.</summary>
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(5);
 
-    private readonly OrderedDictionary<FragmentKey, Unfinished> _packets = [];
+    private readonly OrderedDictionary<FragmentKey, PartialPacket> _packets = [];
 
     /// <summary>Gives the packet's data once it is whole, and otherwise null.</summary>
     public byte[]? Add(FragmentKey key, TimeSpan time, int offset, bool isLast, ReadOnlySpan<byte> bytes)
     {
-        if (!_packets.TryGetValue(key, out Unfinished? packet) || (time - packet.Time).Duration() > LongestWait)
+        if (!_packets.TryGetValue(key, out PartialPacket? packet) || (time - packet.Time).Duration() > LongestWait)
         {
-            packet = new Unfinished(time);
+            packet = new PartialPacket(time);
             _packets[key] = packet;
         }
 
@@ -40,7 +40,7 @@ internal sealed class IpFragments
         return whole;
     }
 
-    private sealed class Unfinished(TimeSpan time)
+    private sealed class PartialPacket(TimeSpan time)
     {
         public TimeSpan Time => time;
 

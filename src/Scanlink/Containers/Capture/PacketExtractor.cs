@@ -2,7 +2,11 @@ using System.Buffers.Binary;
 
 namespace Scanlink.Containers;
 
-/// <summary>Takes UDP datagrams and TCP segments out of captured frames, through tunnels and IP fragments.</summary>
+/// <summary>
+/// Takes UDP datagrams and TCP segments out of captured frames, through tunnels and IP fragments.
+/// <see cref="Encapsulation"/> steps over one header after another until IP is reached. <see cref="IpFragments"/> holds
+/// fragments until their packet is whole, and a tunnel's payload goes round again, to a bounded depth.
+/// </summary>
 internal sealed class PacketExtractor(IPacketSink sink)
 {
     /// <summary>The headers that may lie inside each other.</summary>
@@ -48,7 +52,7 @@ internal sealed class PacketExtractor(IPacketSink sink)
     private static int Half(ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadUInt16BigEndian(bytes[at..]);
 
     /// <summary>Whether an IP packet was reached.</summary>
-    private bool Follow(Inner inner, ReadOnlySpan<byte> bytes, int depth)
+    private bool Follow(NextLayer inner, ReadOnlySpan<byte> bytes, int depth)
     {
         for (; inner.Layer != Layer.Unknown && inner.Offset < bytes.Length && depth < DeepestNesting; depth++)
         {
@@ -153,7 +157,7 @@ internal sealed class PacketExtractor(IPacketSink sink)
                 Join(packet, new Part(Half(bytes, 2) & ~7, IsLast: (bytes[3] & 1) == 0, isCut), bytes[8..], depth + 1);
                 break;
             default:
-                Inner inner = Encapsulation.OfProtocol(protocol);
+                NextLayer inner = Encapsulation.OfProtocol(protocol);
                 bool isReached = Follow(inner, bytes, depth);
                 CutDatagrams += isCut && inner != default && !isReached ? 1 : 0;
                 break;
@@ -172,7 +176,7 @@ internal sealed class PacketExtractor(IPacketSink sink)
 
         var flow = new Flow(new(packet.From, Half(bytes, 0)), new(packet.To, Half(bytes, 2)));
         ReadOnlySpan<byte> payload = bytes[Header..Math.Min(length, bytes.Length)];
-        Inner inner = Encapsulation.OfDatagram(flow.To.Port, payload);
+        NextLayer inner = Encapsulation.OfDatagram(flow.To.Port, payload);
         if (Follow(inner, payload, depth) || Encapsulation.IsTunnelPort(flow.To.Port, inner))
         {
             return;

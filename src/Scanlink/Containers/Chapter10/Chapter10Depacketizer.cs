@@ -1,6 +1,9 @@
 namespace Scanlink.Containers;
 
-/// <summary>Takes Chapter 10 packets out of UDP datagrams (IRIG 106, 10.3.9.1), from any datagram on. A packet that lacks a segment is left out.</summary>
+/// <summary>
+/// Takes Chapter 10 packets out of UDP datagrams (IRIG 106, 10.3.9.1), from any datagram on. A packet that lacks a
+/// segment is left out.
+/// </summary>
 /// <param name="format">The transfer header's format: 1, 2 or 3.</param>
 /// <param name="take">Is lent each whole packet.</param>
 internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte>> take)
@@ -27,7 +30,9 @@ internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte
     /// <summary>Whether datagrams wait for one that has not come; <see cref="Flush"/> gives it up.</summary>
     public bool IsWaiting => _early.Count > 0;
 
-    /// <summary>The format of a datagram in which a packet starts, or of two that are numbered in turn; otherwise null.</summary>
+    /// <summary>
+    /// The format of a datagram in which a packet starts, or of two that are numbered in turn; otherwise null.
+    /// </summary>
     public static int? FormatOf(ReadOnlySpan<byte> datagram, ReadOnlySpan<byte> before = default)
     {
         for (int format = 1; format <= TransferHeader.Formats; format++)
@@ -63,8 +68,19 @@ internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte
             return false;
         }
 
-        (_next, _source) = _source is null ? (header.Sequence, header.Source) : (_next, _source);
-        if (header.Source != _source || (_late = header.After(_next) < 0 ? _late + 1 : 0) is > 0 and < MostLate)
+        if (_source is null)
+        {
+            _next = header.Sequence;
+            _source = header.Source;
+        }
+
+        if (header.Source != _source)
+        {
+            return true;
+        }
+
+        _late = header.After(_next) < 0 ? _late + 1 : 0;
+        if (_late is > 0 and < MostLate)
         {
             return true;
         }
@@ -118,7 +134,8 @@ internal sealed class Chapter10Depacketizer(int format, Action<ReadOnlySpan<byte
         {
             LostDatagrams += missing is > 0 and < LongestLoss ? missing : 0;
             _open.Clear();
-            (_next, _late) = (header.Sequence, 0);
+            _next = header.Sequence;
+            _late = 0;
         }
     }
 

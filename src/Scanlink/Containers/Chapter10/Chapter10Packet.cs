@@ -72,11 +72,9 @@ public readonly ref struct Chapter10Packet
 
         // Some recorders pass the standard's longest packet by a little.
         long length = BinaryPrimitives.ReadUInt32LittleEndian(header[4..]);
-        return
-            length <= (header[15] == SetupType ? LongestSetup : 2 * Longest)
-            && BodyStart(header) + DataLength(header) + CheckSumBytes(header) <= length
-            ? (int)length
-            : 0;
+        int longest = header[15] == SetupType ? LongestSetup : 2 * Longest;
+        bool fits = length <= longest && BodyStart(header) + DataLength(header) + CheckSumBytes(header) <= length;
+        return fits ? (int)length : 0;
     }
 
     internal static bool PassesCheckSums(ReadOnlySpan<byte> packet)

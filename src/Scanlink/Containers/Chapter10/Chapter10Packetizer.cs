@@ -2,7 +2,10 @@ using System.Buffers.Binary;
 
 namespace Scanlink.Containers;
 
-/// <summary>Puts Chapter 10 packets into UDP datagrams (IRIG 106, 10.3.9.1). Each packet starts a datagram, so none waits for the next.</summary>
+/// <summary>
+/// Puts Chapter 10 packets into UDP datagrams (IRIG 106, 10.3.9.1). Each packet starts a datagram, so none waits for
+/// the next.
+/// </summary>
 /// <param name="format">The transfer header's format: 1, 2 or 3.</param>
 /// <param name="datagramBytes">The most bytes in a datagram, header included.</param>
 /// <param name="send">Is lent each datagram.</param>
@@ -28,7 +31,8 @@ internal sealed class Chapter10Packetizer(int format, int datagramBytes, Action<
     private int WriteHeader(ReadOnlySpan<byte> bytes, int offset)
     {
         var packet = new Chapter10Packet(bytes, isDamaged: false);
-        uint segmented = bytes.Length + (format == 1 ? 4 : TransferHeader.Longest) > _datagram.Length ? 1u : 0;
+        int wholeHeader = format == 1 ? 4 : TransferHeader.Longest;
+        uint segmented = bytes.Length + wholeHeader > _datagram.Length ? 1u : 0;
         uint first = (_sequence << 8) | (segmented << 4) | (uint)format;
         return format switch
         {

@@ -6,6 +6,11 @@ namespace Scanlink.Containers;
 /// <summary>
 /// Reads the packets of an IRIG 106 Chapter 10 recording, going on at the next good one after damage. It never seeks.
 /// </summary>
+/// <remarks>
+/// A packet is found by its sync pattern and its header's check sum. If no header follows where its length says, and
+/// one lies inside it, it is taken as cut off there. Setup records and time packets are noted as they pass, for
+/// <see cref="Setup"/> and <see cref="Clock"/>.
+/// </remarks>
 /// <param name="input">The recording; it is left open.</param>
 public sealed class Chapter10Reader(Stream input)
 {
@@ -48,7 +53,7 @@ public sealed class Chapter10Reader(Stream input)
     /// <summary>Whether bytes start with a packet, or hold two in a row.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
-        for (int at = 0; (at = NextHeader(head, at)) >= 0; at++)
+        for (int at = NextHeader(head, 0); at >= 0; at = NextHeader(head, at + 1))
         {
             int next = at + Chapter10Packet.LengthOf(head[at..]);
             if (at == 0 || (next < head.Length && Chapter10Packet.LengthOf(head[next..]) > 0))
@@ -92,9 +97,8 @@ public sealed class Chapter10Reader(Stream input)
         );
         if (packet.IsDamaged)
         {
-            Note(
-                $"the packet of channel {packet.Channel} at byte {Origin + _next} {(length < stated ? $"is cut off after {length} of its {stated} bytes" : "fails its check sum")}"
-            );
+            string fault = length < stated ? $"is cut off after {length} of its {stated} bytes" : "fails its check sum";
+            Note($"the packet of channel {packet.Channel} at byte {Origin + _next} {fault}");
         }
 
         Observe(packet);
@@ -104,12 +108,15 @@ public sealed class Chapter10Reader(Stream input)
 
     internal static int NextHeader(ReadOnlySpan<byte> bytes, int from)
     {
-        for (int skip; (skip = bytes[from..].IndexOf(SyncBytes)) >= 0; from += skip + 1)
+        for (int skip = bytes[from..].IndexOf(SyncBytes); skip >= 0; skip = bytes[from..].IndexOf(SyncBytes))
         {
-            if (Chapter10Packet.LengthOf(bytes[(from + skip)..]) > 0)
+            from += skip;
+            if (Chapter10Packet.LengthOf(bytes[from..]) > 0)
             {
-                return from + skip;
+                return from;
             }
+
+            from++;
         }
 
         return -1;
@@ -124,7 +131,8 @@ public sealed class Chapter10Reader(Stream input)
             _window.DropBefore(_next);
             Hold(Chapter10Packet.HeaderBytes + (IsLive ? 1 : Chapter10Packet.HeaderBytes));
             found = NextHeader(_window.Span, 0);
-            _next += found >= 0 ? found : _window.Length - (_hasEnded ? 0 : Chapter10Packet.HeaderBytes);
+            int kept = _hasEnded ? 0 : Chapter10Packet.HeaderBytes;
+            _next += found >= 0 ? found : _window.Length - kept;
         } while (found < 0 && !_hasEnded);
 
         _window.DropBefore(_next);
@@ -179,7 +187,9 @@ public sealed class Chapter10Reader(Stream input)
         }
     }
 
-    /// <summary>A setup record may span packets that follow each other. A damaged one replaces no earlier one.</summary>
+    /// <summary>
+    /// A setup record may span packets that follow each other. A damaged one replaces no earlier one.
+    /// </summary>
     private void ObserveSetup(Chapter10Packet packet)
     {
         const int LongestSetup = 1 << 27;

@@ -11,6 +11,10 @@ namespace Scanlink.Containers;
 /// Records a bit stream as IRIG 106 Chapter 10: a setup record, a time packet each second, and one throughput PCM
 /// channel.
 /// </summary>
+/// <remarks>
+/// Bits are held until they fill a packet, whose time counter comes from the bits before it and the rate. Any time
+/// packets that have fallen due are written first.
+/// </remarks>
 public sealed class Chapter10Writer : ForwardStream
 {
     private const int TimeChannel = 1,
@@ -36,7 +40,9 @@ public sealed class Chapter10Writer : ForwardStream
         : base(FileAccess.Write)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bitRate);
-        (_output, _bitRate, _start) = (output, bitRate, start);
+        _output = output;
+        _bitRate = bitRate;
+        _start = start;
 
         // A packet may span at most 100 ms.
         _data = new byte[Math.Clamp(bitRate / 80, 4, 1 << 15) & ~3];
@@ -52,7 +58,8 @@ public sealed class Chapter10Writer : ForwardStream
     /// <inheritdoc/>
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        for (int count; (count = Math.Min(buffer.Length, _data.Length - _held)) > 0; buffer = buffer[count..])
+        int count = Math.Min(buffer.Length, _data.Length - _held);
+        while (count > 0)
         {
             buffer[..count].CopyTo(_data.AsSpan(_held));
             _held += count;
@@ -60,6 +67,9 @@ public sealed class Chapter10Writer : ForwardStream
             {
                 Complete();
             }
+
+            buffer = buffer[count..];
+            count = Math.Min(buffer.Length, _data.Length - _held);
         }
     }
 
@@ -93,7 +103,8 @@ public sealed class Chapter10Writer : ForwardStream
         }
 
         WritePacket(PcmChannelId, Chapter10Packet.PcmType, counter, PcmChannel.ThroughputBit, data);
-        (_bits, _held) = (_bits + (8 * data.Length), 0);
+        _bits += 8 * data.Length;
+        _held = 0;
 
         static byte Bcd(int number) => (byte)((number / 10 * 16) + (number % 10));
     }
@@ -164,7 +175,10 @@ public sealed class Chapter10Writer : ForwardStream
         BinaryPrimitives.WriteUInt16LittleEndian(packet[2..], (ushort)channel);
         BinaryPrimitives.WriteInt32LittleEndian(packet[4..], packet.Length);
         BinaryPrimitives.WriteInt32LittleEndian(packet[8..], Word + data.Length);
-        (packet[12], packet[13], packet[14], packet[15]) = (Edition2007, _sequences[channel]++, CheckSum32, type);
+        packet[12] = Edition2007;
+        packet[13] = _sequences[channel]++;
+        packet[14] = CheckSum32;
+        packet[15] = type;
         BinaryPrimitives.WriteInt64LittleEndian(packet[16..], counter);
         BinaryPrimitives.WriteUInt16LittleEndian(
             packet[(Header - 2)..],

@@ -39,11 +39,20 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
     public long Bits { get; private set; }
 
     /// <summary>The mode of a PCM packet, or null for any other packet.</summary>
-    public static PcmMode? ModeOf(Chapter10Packet packet) =>
-        packet.DataType != Chapter10Packet.PcmType ? null
-        : (packet.ChannelWord & ThroughputBit) != 0 ? PcmMode.Throughput
-        : (packet.ChannelWord & UnpackedBit) != 0 ? PcmMode.Unpacked
-        : PcmMode.Packed;
+    public static PcmMode? ModeOf(Chapter10Packet packet)
+    {
+        if (packet.DataType != Chapter10Packet.PcmType)
+        {
+            return null;
+        }
+
+        if ((packet.ChannelWord & ThroughputBit) != 0)
+        {
+            return PcmMode.Throughput;
+        }
+
+        return (packet.ChannelWord & UnpackedBit) != 0 ? PcmMode.Unpacked : PcmMode.Packed;
+    }
 
     /// <summary>The bytes that a packet completes, first bit on top; they are lent until the next call.</summary>
     public ReadOnlySpan<byte> Take(Chapter10Packet packet)
@@ -119,7 +128,12 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
         bool isUnpacked = ModeOf(packet) == PcmMode.Unpacked;
         uint kind = packet.ChannelWord & (UnpackedBit | WideBit);
         int header = (packet.ChannelWord & FrameHeaderBit) != 0 ? TimeStampBytes + unit : 0;
-        int[] cells = (_layout = _layout?.Word == kind ? _layout : (kind, Cells(isUnpacked, unit))).Value.Cells;
+        if (_layout?.Word != kind)
+        {
+            _layout = (kind, Cells(isUnpacked, unit));
+        }
+
+        int[] cells = _layout.Value.Cells;
         isUnpacked &= cells.Length > 0;
         cells = cells.Length > 0 ? cells : [8 * GuessFrameBytes(data, header, unit)];
         int stride = header + (((cells.Sum(bits => (bits + 15) / 16 * 2) + unit - 1) / unit) * unit);
@@ -133,7 +147,8 @@ public sealed class PcmChannel(int channel, Tmats setup, bool dropSync = false)
                 int room = (bits + 15) & ~15,
                     dropped = Math.Min(toDrop, bits);
                 _bits.Append(data, at + (isUnpacked ? room - bits : 0) + dropped, bits - dropped);
-                (at, toDrop) = (at + room, toDrop - dropped);
+                at += room;
+                toDrop -= dropped;
             }
         }
     }

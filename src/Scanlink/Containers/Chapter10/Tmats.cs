@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Scanlink.Containers;
 
-/// <summary>The attributes of a recording's setup record (IRIG 106 chapter 9), which are written <c>name:value;</c>.</summary>
+/// <summary>
+/// The attributes of a recording's setup record (IRIG 106 chapter 9), which are written <c>name:value;</c>.
+/// </summary>
 public sealed class Tmats
 {
     private readonly Dictionary<string, string> _values = new(StringComparer.OrdinalIgnoreCase);

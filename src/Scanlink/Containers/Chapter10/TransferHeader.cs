@@ -40,31 +40,34 @@ internal readonly record struct TransferHeader(int Format, int Length, uint Sequ
         int type = (int)(first >> 4) & 15,
             start = (int)(first >> 16),
             bits = 32 - (4 * type);
-        return (first & 15) != format
-            ? null
-            : (format, type) switch
-            {
-                (1, 0) => new(1, 4, first >> 8) { PacketStart = 4 },
-                (1, 1) when datagram.Length > Longest => new(1, Longest, first >> 8)
-                {
-                    Channel = (ushort)second,
-                    PacketStart = BinaryPrimitives.ReadUInt32LittleEndian(datagram[8..]) == 0 ? Longest : 0,
-                },
-                (2, _) when datagram.Length > Longest => new(2, Longest, first >> 8)
-                {
-                    Channel = BinaryPrimitives.ReadUInt16BigEndian(datagram[10..]),
-                    PacketStart = (datagram[4] | datagram[8] | datagram[9]) == 0 ? Longest : 0,
-                },
+        if ((first & 15) != format)
+        {
+            return null;
+        }
 
-                // Format 3's type is the length of its source ID, in fours of bits.
-                (3, <= 4) when start < datagram.Length => new(3, 8, second & (uint.MaxValue >> (32 - bits)))
-                {
-                    SequenceBits = bits,
-                    Source = (uint)((ulong)second >> bits),
-                    PacketStart = start < 8 ? 0 : start,
-                },
-                _ => null,
-            };
+        return (format, type) switch
+        {
+            (1, 0) => new(1, 4, first >> 8) { PacketStart = 4 },
+            (1, 1) when datagram.Length > Longest => new(1, Longest, first >> 8)
+            {
+                Channel = (ushort)second,
+                PacketStart = BinaryPrimitives.ReadUInt32LittleEndian(datagram[8..]) == 0 ? Longest : 0,
+            },
+            (2, _) when datagram.Length > Longest => new(2, Longest, first >> 8)
+            {
+                Channel = BinaryPrimitives.ReadUInt16BigEndian(datagram[10..]),
+                PacketStart = (datagram[4] | datagram[8] | datagram[9]) == 0 ? Longest : 0,
+            },
+
+            // Format 3's type is the length of its source ID, in fours of bits.
+            (3, <= 4) when start < datagram.Length => new(3, 8, second & (uint.MaxValue >> (32 - bits)))
+            {
+                SequenceBits = bits,
+                Source = (uint)((ulong)second >> bits),
+                PacketStart = start < 8 ? 0 : start,
+            },
+            _ => null,
+        };
     }
 
     /// <summary>How many datagrams later than a number this one is; below zero if it is earlier.</summary>

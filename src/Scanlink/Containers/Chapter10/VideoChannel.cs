@@ -82,7 +82,8 @@ internal sealed class VideoChannel
         int syncs = 0;
         for (int at = layout.Header; at + layout.Unit <= data.Length; at += layout.Stride)
         {
-            syncs += data[layout.IsSwapped ? at + 1 : at] == TransportSync ? 1 : 0;
+            int first = layout.IsSwapped ? at + 1 : at;
+            syncs += data[first] == TransportSync ? 1 : 0;
         }
 
         return syncs;

@@ -21,10 +21,16 @@ internal sealed class NitfFields(byte[] bytes, bool isOld)
 
     public NitfMarking Marking { get; private set; } = new("");
 
-    public ReadOnlySpan<byte> Bytes(int length, string name) =>
-        length <= bytes.Length - _position
-            ? bytes.AsSpan((_position += length) - length, length)
-            : throw new ScanlinkException(ErrorKind.Malformed, $"a NITF header is cut off in its {name} field");
+    public ReadOnlySpan<byte> Bytes(int length, string name)
+    {
+        if (length > bytes.Length - _position)
+        {
+            throw new ScanlinkException(ErrorKind.Malformed, $"a NITF header is cut off in its {name} field");
+        }
+
+        _position += length;
+        return bytes.AsSpan(_position - length, length);
+    }
 
     public string Text(string name, int length, bool isShown = true)
     {
@@ -46,13 +52,21 @@ internal sealed class NitfFields(byte[] bytes, bool isOld)
     }
 
     /// <summary>A blank field is 0.</summary>
-    public long Number(string name, int length, bool isShown = true) =>
-        Text(name, length, isShown) is var text && text.Length == 0 ? 0
-        : long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number
-        : throw new ScanlinkException(
-            ErrorKind.Malformed,
-            $"the NITF field {name} holds '{text}' where a number belongs"
-        );
+    public long Number(string name, int length, bool isShown = true)
+    {
+        string text = Text(name, length, isShown);
+        if (text.Length == 0)
+        {
+            return 0;
+        }
+
+        return long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long number)
+            ? number
+            : throw new ScanlinkException(
+                ErrorKind.Malformed,
+                $"the NITF field {name} holds '{text}' where a number belongs"
+            );
+    }
 
     /// <summary>The security fields, whose names start with <paramref name="prefix"/>.</summary>
     public void Security(string prefix)

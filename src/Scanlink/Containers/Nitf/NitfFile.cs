@@ -6,7 +6,11 @@ internal sealed record NitfSegment(string Kind, long HeaderOffset, long HeaderLe
     public long DataOffset => HeaderOffset + HeaderLength;
 }
 
-/// <summary>The file header of NITF 2.0, NITF 2.1 or NSIF 1.0 (MIL-STD-2500A and C), and the segments that it lists.</summary>
+/// <summary>
+/// The file header of NITF 2.0, NITF 2.1 or NSIF 1.0 (MIL-STD-2500A and C), and the segments that it lists. The header
+/// is a run of fixed-width text fields, and ends with the lengths of each segment's subheader and data. Segments lie
+/// end to end after it, so those lengths give every place. An image's subheader is read only when it is asked for.
+/// </summary>
 internal sealed class NitfFile
 {
     public const string Image = "image";

@@ -16,7 +16,9 @@ internal sealed class NitfImage
 
     public NitfImage(NitfFields fields, ByteSource source, NitfSegment segment)
     {
-        (Fields, Source, _segment) = (fields, source, segment);
+        Fields = fields;
+        Source = source;
+        _segment = segment;
         if (fields.Text("IM", 2, isShown: false) != "IM")
         {
             throw new ScanlinkException(
@@ -28,7 +30,8 @@ internal sealed class NitfImage
         fields.Texts(("IID1", 10), ("IDATIM", 14), ("TGTID", 17), ("IID2", 80));
         fields.Security("IS");
         fields.Texts(("ENCRYP", 1), ("ISORCE", 42));
-        (Height, Width) = ((int)fields.Number("NROWS", 8), (int)fields.Number("NCOLS", 8));
+        Height = (int)fields.Number("NROWS", 8);
+        Width = (int)fields.Number("NCOLS", 8);
         fields.Texts(("PVTYPE", 3), ("IREP", 8), ("ICAT", 8), ("ABPP", 2), ("PJUST", 1));
         string coordinates = fields.Text("ICORDS", 1);
         fields.Text("IGEOLO", coordinates.Length == 0 || (fields.IsOld && coordinates == "N") ? 0 : 60);
@@ -49,15 +52,12 @@ internal sealed class NitfImage
                 .Select(ReadBand),
         ];
         fields.Texts(("ISYNC", 1), ("IMODE", 1));
-        (long across, long down) = (fields.Number("NBPR", 4), fields.Number("NBPC", 4));
-        (BlockWidth, BlockHeight) = (
-            BlockSide(fields.Number("NPPBH", 4), across, Width),
-            BlockSide(fields.Number("NPPBV", 4), down, Height)
-        );
-        (BlocksAcross, BlocksDown) = (
-            (int)Math.Max(across, (Width + BlockWidth - 1) / BlockWidth),
-            (int)Math.Max(down, (Height + BlockHeight - 1) / BlockHeight)
-        );
+        long across = fields.Number("NBPR", 4);
+        long down = fields.Number("NBPC", 4);
+        BlockWidth = BlockSide(fields.Number("NPPBH", 4), across, Width);
+        BlockHeight = BlockSide(fields.Number("NPPBV", 4), down, Height);
+        BlocksAcross = (int)Math.Max(across, (Width + BlockWidth - 1) / BlockWidth);
+        BlocksDown = (int)Math.Max(down, (Height + BlockHeight - 1) / BlockHeight);
         StoredBits = (int)fields.Number("NBPP", 2);
         fields.Optionally(rest =>
         {
@@ -131,11 +131,12 @@ internal sealed class NitfImage
         long next = first;
         for (int i = 0; i < count; i++)
         {
-            long? offset =
-                4 * (i + 1) > mask.Length ? next
-                : BinaryPrimitives.ReadUInt32BigEndian(mask.AsSpan(4 * i)) is not uint.MaxValue and uint stated
-                    ? first + stated
-                : null;
+            long? offset = next;
+            if (4 * (i + 1) <= mask.Length)
+            {
+                uint stated = BinaryPrimitives.ReadUInt32BigEndian(mask.AsSpan(4 * i));
+                offset = stated == uint.MaxValue ? null : first + stated;
+            }
             var block = new NitfBlock(
                 (int)(i / perBand),
                 i % BlocksAcross * BlockWidth,

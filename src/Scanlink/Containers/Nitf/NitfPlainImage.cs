@@ -18,14 +18,12 @@ internal sealed class NitfPlainImage
     private NitfPlainImage(NitfImage image, PageWorkspace workspace, int bits, Func<int, int, int, double>? decoded)
     {
         _decoded = decoded;
-        (_image, _workspace, _bands, _bits, _type, _mode) = (
-            image,
-            workspace,
-            ShownBands(image, workspace),
-            bits,
-            image["PVTYPE"],
-            image["IMODE"]
-        );
+        _image = image;
+        _workspace = workspace;
+        _bands = ShownBands(image, workspace);
+        _bits = bits;
+        _type = image["PVTYPE"];
+        _mode = image["IMODE"];
         _usedBits =
             int.TryParse(image["ABPP"], CultureInfo.InvariantCulture, out int used) && used > 0 && used < _bits
                 ? used
@@ -55,18 +53,21 @@ internal sealed class NitfPlainImage
     /// </summary>
     public static int[] ShownBands(NitfImage image, PageWorkspace workspace)
     {
+        if (image.Bands.Length == 0)
+        {
+            throw new ScanlinkException(ErrorKind.Malformed, "the NITF image has no band");
+        }
+
         int Find(string role) => Array.FindIndex(image.Bands, band => band.Role == role);
-        int[] colours = [Find("R"), Find("G"), Find("B")];
-        int[] shown =
-            image.Bands.Length == 0 ? throw new ScanlinkException(ErrorKind.Malformed, "the NITF image has no band")
-            : !colours.Contains(-1) ? colours
-            : image.Bands.Length == 3 ? [0, 1, 2]
-            : [Math.Max(Find("M"), 0)];
+        int[] shown = [Find("R"), Find("G"), Find("B")];
+        if (shown.Contains(-1))
+        {
+            shown = image.Bands.Length == 3 ? [0, 1, 2] : [Math.Max(Find("M"), 0)];
+        }
         if (shown.Length < image.Bands.Length)
         {
-            workspace.Warnings.Add(
-                $"of its {image.Bands.Length} bands, only {string.Join(", ", shown.Select(band => band + 1))} can be shown"
-            );
+            string numbers = string.Join(", ", shown.Select(band => band + 1));
+            workspace.Warnings.Add($"of its {image.Bands.Length} bands, only {numbers} can be shown");
         }
 
         return shown;
@@ -82,16 +83,20 @@ internal sealed class NitfPlainImage
         Raster raster = _type is "SI" or "R" || _usedBits > 16 ? ReadStretched() : ReadWhole();
         if (_image["IREP"] == "YCbCr601" && raster.Channels == 3)
         {
-            Colour.ToRgb((raster = raster.Stretched()).Bytes);
+            raster = raster.Stretched();
+            Colour.ToRgb(raster.Bytes);
         }
 
         raster =
             _bands is [int only] && _image.Bands[only].Tables is [{ Length: > 0 }, ..] tables
                 ? LookUp(raster, tables)
                 : raster;
-        return raster is { White: 1, Channels: 1 }
-            ? new Still(Halftone.Threshold(raster.ToGrey(), 128))
-            : new Still(raster.White < 255 ? raster.Stretched() : raster);
+        if (raster is { White: 1, Channels: 1 })
+        {
+            return new Still(Halftone.Threshold(raster.ToGrey(), 128));
+        }
+
+        return new Still(raster.White < 255 ? raster.Stretched() : raster);
     }
 
     private Raster ReadWhole()

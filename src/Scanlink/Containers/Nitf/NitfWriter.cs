@@ -33,7 +33,8 @@ internal sealed class NitfWriter(Stream output, NitfFileSecurity security, DateT
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"a {width} x {height} picture is over MIL-STD-188-196's limit of {MostColumns} x {MostRows}; scale it down, or write a .tif"
+                $"a {width} x {height} picture is over MIL-STD-188-196's limit of {MostColumns} x {MostRows}; "
+                    + "scale it down, or write a .tif"
             );
         }
     }

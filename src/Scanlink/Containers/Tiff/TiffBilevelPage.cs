@@ -22,13 +22,11 @@ internal sealed class TiffBilevelPage
 
     private TiffBilevelPage(ByteSource source, TiffDirectory directory, PageWorkspace workspace)
     {
-        (_source, _directory, _workspace, _isFaxCoded, _isZeroBlack) = (
-            source,
-            directory,
-            workspace,
-            directory.Compression != 1,
-            directory.IsZeroBlack
-        );
+        _source = source;
+        _directory = directory;
+        _workspace = workspace;
+        _isFaxCoded = directory.Compression != 1;
+        _isZeroBlack = directory.IsZeroBlack;
 
         _isTiled = directory[TiffTag.TileWidth] > 0 && directory[TiffTag.TileLength] > 0;
         _offsets = directory.Values(TiffTag.TileOffsets, Limits.Blocks) is [_, ..] tiles
@@ -134,10 +132,12 @@ internal sealed class TiffBilevelPage
     /// </summary>
     private long Length(int index)
     {
-        long offset = _offsets[index],
-            next = index + 1 < _offsets.Length && _offsets[index + 1] > offset ? _offsets[index + 1]
-            : _directory.Offset > offset ? _directory.Offset
-            : _source.Length;
+        long offset = _offsets[index];
+        long next = _directory.Offset > offset ? _directory.Offset : _source.Length;
+        if (index + 1 < _offsets.Length && _offsets[index + 1] > offset)
+        {
+            next = _offsets[index + 1];
+        }
         return Math.Clamp(
             index < _counts.Length && _counts[index] > 0 ? _counts[index] : next - offset,
             0,

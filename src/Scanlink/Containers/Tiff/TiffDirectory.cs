@@ -2,7 +2,11 @@ using Scanlink.Media;
 
 namespace Scanlink.Containers;
 
-/// <summary>The fields of one page of a TIFF or BigTIFF file. A field that cannot be read counts as absent.</summary>
+/// <summary>
+/// The fields of one page of a TIFF or BigTIFF file. The header points to the first directory, and each to the next.
+/// A directory's entries are kept as they were read, and a tag's values are fetched when they are asked for. A field
+/// that cannot be read counts as absent.
+/// </summary>
 internal sealed class TiffDirectory
 {
     private const int Rational = 5;
@@ -17,7 +21,10 @@ internal sealed class TiffDirectory
 
     private TiffDirectory(ByteSource source, bool isLittleEndian, int wordBytes, long offset)
     {
-        (_source, _isLittleEndian, _wordBytes, Offset) = (source, isLittleEndian, wordBytes, offset);
+        _source = source;
+        _isLittleEndian = isLittleEndian;
+        _wordBytes = wordBytes;
+        Offset = offset;
         int countBytes = wordBytes == 8 ? 8 : 2;
         long length =
             Math.Clamp(Number(source.Read(offset, countBytes), isLittleEndian), 0, Limits.TiffFields) * EntryBytes;
@@ -100,11 +107,8 @@ internal sealed class TiffDirectory
         {
             if (offset < 0 || offset > source.Length - 14 || !seen.Add(offset))
             {
-                broken(
-                    seen.Contains(offset) ? "the TIFF's list of pages loops back"
-                    : seen.Count == 0 ? "the TIFF is cut off before its first directory"
-                    : $"the TIFF is cut off after page {seen.Count}"
-                );
+                string place = seen.Count == 0 ? "before its first directory" : $"after page {seen.Count}";
+                broken(seen.Contains(offset) ? "the TIFF's list of pages loops back" : $"the TIFF is cut off {place}");
                 break;
             }
 

@@ -8,7 +8,8 @@ namespace Scanlink.Containers;
 /// <summary>
 /// Writes TIFF with one strip a page and each directory before its strip, as Class F (RFC 2306) asks. Only the end
 /// shows which
-/// page is the last, so a file is amended then, and a pipe is kept one page behind and never learns the number of pages.
+/// page is the last, so a file is amended then, and a pipe is kept one page behind and never learns the number of
+/// pages.
 /// </summary>
 internal sealed class TiffWriter(Stream output)
 {
@@ -18,6 +19,11 @@ internal sealed class TiffWriter(Stream output)
         HeaderBytes = 8,
         EntryBytes = 12;
 
+    /// <summary>The values of PhotometricInterpretation.</summary>
+    private const int WhiteIsZero = 0;
+    private const int BlackIsZero = 1;
+    private const int Rgb = 2;
+
     private readonly long _origin = output.CanSeek ? output.Position : 0;
     private readonly List<long> _pageTotals = [];
     private byte[] _heldBack = [];
@@ -25,7 +31,9 @@ internal sealed class TiffWriter(Stream output)
         _lastLink;
 
     /// <summary>Writes a bi-level page that is already coded.</summary>
-    public void WriteCoded(ReadOnlySpan<byte> data, FaxParameters coding, Resolution resolution) =>
+    public void WriteCoded(ReadOnlySpan<byte> data, FaxParameters coding, Resolution resolution)
+    {
+        int t4Options = (coding.K > 0 ? 1 : 0) | (coding.EncodedByteAlign ? 4 : 0);
         Write(
             data,
             coding.Columns,
@@ -34,25 +42,33 @@ internal sealed class TiffWriter(Stream output)
             [
                 (TiffTag.BitsPerSample, Short, 1, 1),
                 (TiffTag.Compression, Short, 1, coding.K < 0 ? 4 : 3),
-                (TiffTag.PhotometricInterpretation, Short, 1, 0),
+                (TiffTag.PhotometricInterpretation, Short, 1, WhiteIsZero),
                 (TiffTag.FillOrder, Short, 1, coding.LeastSignificantBitFirst ? 2 : 1),
                 (TiffTag.SamplesPerPixel, Short, 1, 1),
-                coding.K < 0
-                    ? (TiffTag.T6Options, Long, 1, 0)
-                    : (TiffTag.T4Options, Long, 1, (coding.K > 0 ? 1 : 0) | (coding.EncodedByteAlign ? 4 : 0)),
+                coding.K < 0 ? (TiffTag.T6Options, Long, 1, 0) : (TiffTag.T4Options, Long, 1, t4Options),
             ]
         );
+    }
 
     public void WriteUncompressed(Still still, Resolution resolution)
     {
-        int bits =
-            still.Bilevel is not null ? 1
-            : still.Raster?.White > 255 ? 16
-            : 8;
+        int bits = still switch
+        {
+            { Bilevel: not null } => 1,
+            { Raster.White: > 255 } => 16,
+            _ => 8,
+        };
+        int photometric = still switch
+        {
+            { Bilevel: not null } => WhiteIsZero,
+            { Channels: 1 } => BlackIsZero,
+            _ => Rgb,
+        };
         Span<byte> data = still.Raster is { } raster ? raster.Stretched((1 << bits) - 1).Bytes : still.Bytes;
         if (bits == 16)
         {
-            Span<ushort> samples = MemoryMarshal.Cast<byte, ushort>(data = data.ToArray());
+            data = data.ToArray();
+            Span<ushort> samples = MemoryMarshal.Cast<byte, ushort>(data);
             BinaryPrimitives.ReverseEndianness(samples, samples);
         }
 
@@ -64,14 +80,7 @@ internal sealed class TiffWriter(Stream output)
             [
                 (TiffTag.BitsPerSample, Short, still.Channels, bits),
                 (TiffTag.Compression, Short, 1, 1),
-                (
-                    TiffTag.PhotometricInterpretation,
-                    Short,
-                    1,
-                    bits == 1 ? 0
-                    : still.Channels == 1 ? 1
-                    : 2
-                ),
+                (TiffTag.PhotometricInterpretation, Short, 1, photometric),
                 (TiffTag.SamplesPerPixel, Short, 1, still.Channels),
             ]
         );
@@ -157,10 +166,17 @@ internal sealed class TiffWriter(Stream output)
         WriteRational(fields, resolution.Down);
         fields.Write(bitsPerSample * 0x1_0001_0001);
 
+        _lastLink = _position + link;
+
         // PageNumber is the last entry, and the total its last two bytes.
-        _pageTotals.Add((_lastLink = _position + link) - 2);
+        _pageTotals.Add(_lastLink - 2);
         output.Write(_heldBack);
-        Stream target = output.CanSeek ? output : new MemoryStream(_heldBack = new byte[end - _position]);
+        Stream target = output;
+        if (!output.CanSeek)
+        {
+            _heldBack = new byte[end - _position];
+            target = new MemoryStream(_heldBack);
+        }
         head.WriteTo(target);
         target.Write(data);
         target.Write(new byte[data.Length & 1]);

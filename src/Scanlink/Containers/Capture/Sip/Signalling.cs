@@ -32,9 +32,9 @@ internal sealed class Signalling
     /// <summary>A stream may start a little before its answer is captured, and go on a little after its BYE.</summary>
     private static readonly TimeSpan Slack = TimeSpan.FromSeconds(2);
 
-    private readonly Latest<string, SipCall> _calls = new(MostCalls);
-    private readonly Latest<UdpEnd, List<MediaOffer>> _offers = new(MostEnds);
-    private readonly Latest<Flow, SipConnection> _connections = new(MostConnections);
+    private readonly LruTable<string, SipCall> _calls = new(MostCalls);
+    private readonly LruTable<UdpEnd, List<MediaOffer>> _offers = new(MostEnds);
+    private readonly LruTable<Flow, SipConnection> _connections = new(MostConnections);
     private TimeSpan _time;
 
     public long CallCount { get; private set; }

@@ -2,7 +2,7 @@ namespace Scanlink.Containers;
 
 /// <summary>A table that keeps at least the entries that were used last, and at most twice as many.</summary>
 /// <param name="count">How many are sure to be kept.</param>
-internal sealed class Latest<TKey, TValue>(int count)
+internal sealed class LruTable<TKey, TValue>(int count)
     where TKey : notnull
     where TValue : class
 {

@@ -20,7 +20,7 @@ internal enum FlowKind
 /// The first datagrams from one port to another, which are held until there are enough to tell what they are.
 /// </summary>
 /// <param name="number">Its place among the flows of its capture.</param>
-internal sealed class YoungFlow(long number)
+internal sealed class UnclassifiedFlow(long number)
 {
     private const int EnoughDatagrams = 8;
     private const int EnoughBytes = 2048;
