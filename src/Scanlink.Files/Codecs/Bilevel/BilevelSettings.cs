@@ -124,8 +124,14 @@ internal static class BilevelSettings
     /// <summary>
     /// Null unless the width is one of T.4's. A4 has some 1150 rows at standard resolution, and twice that at fine.
     /// </summary>
-    public static Resolution? FaxResolution(int width, int height) =>
-        width is not (1728 or 2048 or 2432) ? null
-        : height >= 0.5 * width && height <= 0.85 * width ? Media.Resolution.Standard
-        : Media.Resolution.Fine;
+    public static Resolution? FaxResolution(int width, int height)
+    {
+        if (width is not (1728 or 2048 or 2432))
+        {
+            return null;
+        }
+
+        bool isStandard = height >= 0.5 * width && height <= 0.85 * width;
+        return isStandard ? Media.Resolution.Standard : Media.Resolution.Fine;
+    }
 }

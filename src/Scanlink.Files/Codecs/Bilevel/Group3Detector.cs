@@ -8,8 +8,8 @@ namespace Scanlink.Files;
 /// </summary>
 internal sealed class Group3Detector() : Detector(Rank.Unframed)
 {
-    private const int Crowd = 16;
-    private const int CrowdBits = 8 * 1024;
+    private const int ClusterEols = 16;
+    private const int ClusterBits = 8 * 1024;
 
     /// <summary>Enough to turn down most of what passes the screen.</summary>
     private const int FirstTrialBytes = 1 << 11;
@@ -28,17 +28,21 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
         [0x00, 0x01],
     ];
 
-    public static RowTrial Trial(ReadOnlySpan<byte> bytes) => (_trial ??= new RowTrial()).Load(bytes);
+    public static RowTrial Trial(ReadOnlySpan<byte> bytes)
+    {
+        _trial ??= new RowTrial();
+        return _trial.Load(bytes);
+    }
 
     public override void Screen(in WiredBits bits, Hits hits)
     {
         ReadOnlySpan<int> eols = bits.RunEnds;
-        for (int i = 0; i + Crowd <= eols.Length; i++)
+        for (int i = 0; i + ClusterEols <= eols.Length; i++)
         {
-            if (eols[i + Crowd - 1] - eols[i] < CrowdBits)
+            if (eols[i + ClusterEols - 1] - eols[i] < ClusterBits)
             {
                 hits.Add(eols[i] - FaxCodes.EolBits + 1);
-                i += Crowd;
+                i += ClusterEols;
             }
         }
     }

@@ -16,8 +16,14 @@ internal sealed class NitfDocument(NitfFile file) : Document
 
     public override string PageNoun => "image";
 
-    public override string NothingFound =>
-        $"it has no image segment{(Others() is { Length: > 0 } others ? $", only {others}" : "")}; 'scanlink inspect' shows its headers";
+    public override string NothingFound
+    {
+        get
+        {
+            string only = Others() is { Length: > 0 } others ? $", only {others}" : "";
+            return $"it has no image segment{only}; 'scanlink inspect' shows its headers";
+        }
+    }
 
     public override string? Marking
     {

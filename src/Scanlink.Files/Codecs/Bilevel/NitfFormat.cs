@@ -4,7 +4,11 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>NITF and NSIF, written as NITF 2.1 with C1 images.</summary>
+/// <summary>
+/// NITF and NSIF, written as NITF 2.1 with C1 images. A <see cref="NitfDocument"/> gives each image segment as a page.
+/// On writing, rows are padded to whole bytes, and a NITF source's security marking is carried over unless another is
+/// chosen.
+/// </summary>
 internal sealed class NitfFormat()
     : PagedFormat(
         "nitf",

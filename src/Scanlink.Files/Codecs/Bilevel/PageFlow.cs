@@ -75,11 +75,13 @@ internal sealed class PageFlow(
         page.Workspace.Reset();
         try
         {
-            (page.Still, page.Refusal) = (page.Stored!.Read(page.Workspace), null);
+            page.Still = page.Stored!.Read(page.Workspace);
+            page.Refusal = null;
         }
         catch (ScanlinkException exception)
         {
-            (page.Still, page.Refusal) = (null, exception);
+            page.Still = null;
+            page.Refusal = exception;
             return;
         }
 
@@ -88,8 +90,9 @@ internal sealed class PageFlow(
 
     public void Deliver(PageJob page)
     {
+        _decodedBytes += page.Still?.Bytes.Length ?? 0;
         Limits.CheckExpansion(
-            _decodedBytes += page.Still?.Bytes.Length ?? 0,
+            _decodedBytes,
             _decodedBytes > Limits.UnbackedBytes && Source is not null ? Source.KnownLength : int.MaxValue
         );
         _log.Add(page);

@@ -10,7 +10,8 @@ internal static class PageFrameInfo
 {
     public static FrameInfo Of(PageJob page, Document document, bool conceals)
     {
-        (Still still, PageWorkspace found) = (page.Still!, page.Workspace);
+        Still still = page.Still!;
+        PageWorkspace found = page.Workspace;
         return new FrameInfo(document.FormatName, still.Format)
         {
             Still = still,

@@ -25,7 +25,8 @@ internal sealed class PageLog(Document document, DecodeContext context, bool kee
         _pages++;
         string name = page.Stored!.Name ?? $"{document.PageNoun} {_pages}";
         PageWorkspace found = page.Workspace;
-        (_damagedRows, _missingRows) = (_damagedRows + found.DamagedRows.Count, _missingRows + found.MissingRows.Count);
+        _damagedRows += found.DamagedRows.Count;
+        _missingRows += found.MissingRows.Count;
         _repairedBits += found.Repairs.Count;
         if (page.Refusal is not null)
         {
@@ -128,16 +129,16 @@ internal sealed class PageLog(Document document, DecodeContext context, bool kee
         List<string> troubles = [.. found.Departures];
         if (found.DamagedRows.Count > 0)
         {
+            string remedy = context.Options.Conceal ? "concealed" : "left as received";
             troubles.Add(
-                $"{Words.Count(found.DamagedRows.Count, "damaged row")} {(!context.Options.Conceal ? "left as received" : "concealed")} ({Ranges(found.DamagedRows)})"
+                $"{Words.Count(found.DamagedRows.Count, "damaged row")} {remedy} ({Ranges(found.DamagedRows)})"
             );
         }
 
         if (found.MissingRows.Count > 0)
         {
-            troubles.Add(
-                $"the data ends early, with {Words.Count(found.MissingRows.Count, "row")} missing ({Ranges(found.MissingRows)})"
-            );
+            string rows = Words.Count(found.MissingRows.Count, "row");
+            troubles.Add($"the data ends early, with {rows} missing ({Ranges(found.MissingRows)})");
         }
 
         return troubles;

@@ -25,7 +25,12 @@ public sealed record PageReadOptions : FormatOptions
 /// <param name="Complete">Ends the file.</param>
 internal sealed record PageFile(Action<PageJob> Write, Action Complete);
 
-/// <summary>A format of fax-coded pages. Any of them, and any plain picture, can be recoded as any other.</summary>
+/// <summary>
+/// A format of fax-coded pages. Any of them, and any plain picture, can be recoded as any other. A subclass opens its
+/// files as a <see cref="Document"/>, chooses each page's coding, and makes the file that takes coded pages.
+/// <see cref="PageFlow"/> does the rest: pages are decoded, halftoned and coded on several threads, and written in
+/// order.
+/// </summary>
 internal abstract class PagedFormat(string name, string description, params string[] extensions)
     : Codec(name, description, extensions)
 {
@@ -107,7 +112,8 @@ internal abstract class PagedFormat(string name, string description, params stri
             BilevelPicture block = still.Bilevel;
             if (page.Coding.Columns > block.Width)
             {
-                (block = new BilevelPicture(page.Coding.Columns, block.Height)).Place(still.Bilevel, 0, 0);
+                block = new BilevelPicture(page.Coding.Columns, block.Height);
+                block.Place(still.Bilevel, 0, 0);
             }
 
             page.Coded.ResetWrittenCount();

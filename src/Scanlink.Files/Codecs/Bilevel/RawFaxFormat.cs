@@ -6,7 +6,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>Group 3 or Group 4 data with no header.</summary>
+/// <summary>
+/// Group 3 or Group 4 data with no header. <see cref="RawFax"/> finds the mode, width and bit order that the data fits,
+/// within what the options state, and cuts it into pages at its end marks.
+/// </summary>
 internal sealed class RawFaxFormat()
     : PagedFormat("fax", "Raw Group 3 and Group 4 (T.4, T.6, MIL-STD-188-196); also --codec g3 or g4", ".g3", ".g4")
 {
@@ -125,12 +128,12 @@ internal sealed class RawFaxFormat()
     {
         public override string FormatName => guess.Parameters.K < 0 ? "g4" : "g3";
 
-        public override void Describe(JsonObject facts) =>
-            (facts["mode"], facts["width"], facts["bit_order"]) = (
-                ModeName(guess.Parameters),
-                guess.Parameters.Columns,
-                guess.Parameters.LeastSignificantBitFirst ? "lsb" : "msb"
-            );
+        public override void Describe(JsonObject facts)
+        {
+            facts["mode"] = ModeName(guess.Parameters);
+            facts["width"] = guess.Parameters.Columns;
+            facts["bit_order"] = guess.Parameters.LeastSignificantBitFirst ? "lsb" : "msb";
+        }
 
         protected override IEnumerable<StoredPage> Pages()
         {
@@ -139,7 +142,8 @@ internal sealed class RawFaxFormat()
                 Remarks.Add(
                     (
                         MessageKind.Note,
-                        $"the data does not fix the width, which is taken as {guess.Parameters.Columns}; --width states it"
+                        $"the data does not fix the width, which is taken as {guess.Parameters.Columns}; "
+                            + "--width states it"
                     )
                 );
             }

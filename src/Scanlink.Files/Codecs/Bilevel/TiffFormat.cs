@@ -4,7 +4,11 @@ using Scanlink.Media;
 
 namespace Scanlink.Files;
 
-/// <summary>TIFF: any on reading, and Class F on writing.</summary>
+/// <summary>
+/// TIFF: any on reading, and Class F on writing. Each directory is a page, but for thumbnails and masks. Fax-coded and
+/// uncompressed bi-level pages are read by <see cref="TiffBilevelPage"/>, which can repair them, and all others by
+/// <see cref="LibTiffPage"/>.
+/// </summary>
 internal sealed class TiffFormat()
     : PagedFormat("tiff", "TIFF with fax coding, written as Class F; other TIFF is read too", ".tif", ".tiff")
 {
@@ -70,12 +74,12 @@ internal sealed class TiffFormat()
                 2 or 32771 => "1d without EOLs",
                 3 => (directory[TiffTag.T4Options] & 1) == 1 ? "2d" : "1d",
                 4 => "g4",
-                _ => OtherTiff.CompressionName(directory.Compression),
+                _ => LibTiffPage.CompressionName(directory.Compression),
             };
 
         private Still Read(TiffDirectory directory, PageWorkspace workspace) =>
             directory.IsFaxCoded || (directory.IsBilevel && directory.Compression == 1)
                 ? new Still(TiffBilevelPage.Read(source, directory, workspace))
-                : OtherTiff.Read(source, directory, workspace);
+                : LibTiffPage.Read(source, directory, workspace);
     }
 }

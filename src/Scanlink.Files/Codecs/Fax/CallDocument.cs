@@ -10,9 +10,6 @@ namespace Scanlink.Files;
 internal sealed class CallDocument(string formatName, IEnumerable<IncomingPage> pages, Action<JsonObject> describe)
     : Document
 {
-    /// <summary>More than this after a page's end mark is not just what a modem gives as its carrier drops.</summary>
-    private const int LongestTail = 64;
-
     public override string FormatName => formatName;
 
     /// <summary>What messages call the page at each place, if not by its number.</summary>
@@ -100,7 +97,7 @@ internal sealed class CallDocument(string formatName, IEnumerable<IncomingPage> 
         {
             workspace.Depart("its code has no end mark, so its last rows may be missing");
         }
-        else if (tail.Length - tail.Count((byte)0) > LongestTail && PageBits.HasEndMark(tail))
+        else if (PageBits.HoldsMoreRows(tail))
         {
             workspace.Depart($"{tail.Length} bytes of code after its last row could not be read");
         }

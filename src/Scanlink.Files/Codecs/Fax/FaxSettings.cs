@@ -47,9 +47,12 @@ internal static class FaxSettings
 
     /// <summary>Null if the settings do not say.</summary>
     public static TimeSpan? Patience(Settings settings) =>
-        settings.Number(Timeout, 0, 1_000_000) is { } seconds
-            ? TimeSpan.FromSeconds(seconds == 0 ? int.MaxValue : seconds)
-            : null;
+        settings.Number(Timeout, 0, 1_000_000) switch
+        {
+            null => null,
+            0 => TimeSpan.FromSeconds(int.MaxValue),
+            { } seconds => TimeSpan.FromSeconds(seconds),
+        };
 
     public static (T30Options Call, T38Options Transport) Read(Settings settings, bool sends)
     {

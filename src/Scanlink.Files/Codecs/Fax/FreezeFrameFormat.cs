@@ -14,10 +14,8 @@ internal sealed class FreezeFrameFormat()
 
     public override void Encode(Input input, EncodeContext context)
     {
-        var (framer, files) = (
-            FreezeFrames.Framer(context.Settings),
-            new NumberedFiles(context.Target, context.Log, holdsMany: false)
-        );
+        var framer = FreezeFrames.Framer(context.Settings);
+        var files = new NumberedFiles(context.Target, context.Log, holdsMany: false);
         foreach (var (frame, form) in context.ReadStills(input).Select(framer))
         {
             files.Next(() => { }, stream => stream.Write(FreezeFrames.Encode(frame, form)));

@@ -45,12 +45,12 @@ internal static class FreezeFrames
                 fit == Fit.Stretch && still.Format.DisplayAspect.Value is > 0.1 and < 10
                     ? still.Format.DisplayAspect
                     : new(4, 3);
+            var format = new VideoFormat(Width, Height) { PixelAspect = shape.Times(Height, Width) };
+            Fit keepingShape = fit == Fit.Crop ? Fit.Crop : Fit.Pad;
             Still frame = StillScaler.Scale(
                 still,
-                new VideoFormat(Width, Height) { PixelAspect = shape.Times(Height, Width) },
-                shape == still.Format.DisplayAspect ? Fit.Stretch
-                    : fit == Fit.Crop ? fit
-                    : Fit.Pad
+                format,
+                shape == still.Format.DisplayAspect ? Fit.Stretch : keepingShape
             );
             bool hasColour =
                 !settings.Has(Setting.Grey)
@@ -90,11 +90,9 @@ internal static class FreezeFrames
                 Array.ForEach(writer.Component_info[..writer.Input_components], component =>
                     component.Quant_tbl_no = 0
                 );
-                (writer.Optimize_coding, writer.X_density, writer.Y_density) = (
-                    true,
-                    (short)Math.Round(960 * frame.PixelAspect.Value),
-                    960
-                );
+                writer.Optimize_coding = true;
+                writer.X_density = (short)Math.Round(960 * frame.PixelAspect.Value);
+                writer.Y_density = 960;
                 if (form.HasFlag(FreezeFrameForms.Progressive))
                 {
                     writer.jpeg_simple_progression();

@@ -3,7 +3,11 @@ using Scanlink.Fax;
 
 namespace Scanlink.Files;
 
-/// <summary>Fax and freeze-frame calls as the sound of their modems.</summary>
+/// <summary>
+/// Fax and freeze-frame calls as the sound of their modems. To decode, <see cref="FaxSoundReading"/> listens to each
+/// channel and makes calls of what it hears. To encode, two terminals hold the call with each other, and each is
+/// recorded in a channel of a WAV file.
+/// </summary>
 internal sealed class T30Format()
     : Codec(CodecName, "Fax and freeze-frame calls as sound: V.21, V.27 ter, V.29 and V.17")
 {

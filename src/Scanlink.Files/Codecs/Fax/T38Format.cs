@@ -4,7 +4,10 @@ using Scanlink.Fax;
 
 namespace Scanlink.Files;
 
-/// <summary>Delivers and describes the fax calls of a capture.</summary>
+/// <summary>
+/// Delivers and describes the fax calls of a capture. The capture's carrier has already found the calls and hands them
+/// over with its channel, so this adds only what is known of their transport to what <see cref="CallDelivery"/> writes.
+/// </summary>
 internal sealed class T38Format()
     : Codec("t38", "Fax and freeze-frame calls over T.38, in a capture; 'send' and 'receive' make them")
 {

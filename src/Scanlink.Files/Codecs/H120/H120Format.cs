@@ -3,7 +3,11 @@ using Scanlink.H120;
 
 namespace Scanlink.Files;
 
-/// <summary>H.120's video channel on its own. Whichever codec is named, a stream is read as what it is.</summary>
+/// <summary>
+/// H.120's video channel on its own. Whichever codec is named, a stream is read as what it is. Bytes go to an
+/// <see cref="H120Decoder"/>, and its pictures to an <see cref="H120Reading"/>. Footage is coded by conditional
+/// replenishment or by section 3, and stills as graphics; an H.130 line as the source has its video taken out as it is.
+/// </summary>
 internal sealed class H120Format(string name, string description, params string[] extensions)
     : Codec(name, description, extensions)
 {

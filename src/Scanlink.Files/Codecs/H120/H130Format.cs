@@ -3,7 +3,11 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>A primary-rate line in H.130's frames: H.120 video, sound and data.</summary>
+/// <summary>
+/// A primary-rate line in H.130's frames: H.120 video, sound and data. <see cref="LineReading"/> takes a line apart and
+/// <see cref="LineEncoding"/> makes one. The frame structure that is written follows from the line's rate and the video
+/// codec.
+/// </summary>
 internal sealed class H130Format(string name, string description, bool isE1) : Codec(name, description, "." + name)
 {
     public static IReadOnlyList<Setting> ReadingSettings { get; } =

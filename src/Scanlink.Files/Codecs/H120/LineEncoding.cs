@@ -74,7 +74,8 @@ internal sealed class LineEncoding(EncodeContext context, H130Structure structur
         bool isCoded = _soundFile is null
             ? context.IsCoded(input)
             : context.IsCoded(_soundFile) && !WavReader.Recognises(_soundFile.Head);
-        _sound = isCoded ? null : SoundInput.Open(_soundFile ?? input, _wide is null ? 8000 : 16_000);
+        int sampleRate = _wide is null ? 8000 : 16_000;
+        _sound = isCoded ? null : SoundInput.Open(_soundFile ?? input, sampleRate);
         if (_sound is null && _soundFile is not null)
         {
             throw new ScanlinkException(ErrorKind.Malformed, $"no sound can be read from {_soundFile.Name}");

@@ -71,9 +71,8 @@ internal sealed class CallReading : IDisposable
         bool hasResult = (_pictures is not null && _reading.Pictures > 0) || (hasSound && _context.TakesSoundAlone);
         if (_context.Writes && !hasResult)
         {
-            string lack = _pictures is null
-                ? "sound"
-                : $"pictures{(hasSound ? "; an output ending in .wav takes its sound" : "")}";
+            string hint = hasSound ? "; an output ending in .wav takes its sound" : "";
+            string lack = _pictures is null ? "sound" : $"pictures{hint}";
             throw new ScanlinkException(ErrorKind.Malformed, $"the call in {input.Name} has no {lack}");
         }
 

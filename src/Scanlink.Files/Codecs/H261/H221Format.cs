@@ -2,7 +2,11 @@ using System.Text.Json.Nodes;
 
 namespace Scanlink.Files;
 
-/// <summary>A call in H.221 or H.222 frames: H.261 video, sound and data.</summary>
+/// <summary>
+/// A call in H.221 or H.222 frames: H.261 video, sound and data. <see cref="CallReading"/> takes a call apart into
+/// those three, and <see cref="CallEncoding"/> codes and multiplexes them. The video's settings are those of
+/// <see cref="H261Format"/>.
+/// </summary>
 internal sealed class H221Format()
     : Codec("h221", "H.221 and H.222 frames (1988) with H.261, G.711, G.722 and data", ".h221")
 {

@@ -3,7 +3,11 @@ using Scanlink.H261;
 
 namespace Scanlink.Files;
 
-/// <summary>An H.261 bit stream on its own, with or without its error-correction frames.</summary>
+/// <summary>
+/// An H.261 bit stream on its own, with or without its error-correction frames. A track of bits goes through an
+/// <see cref="H261Decoder"/>, and one of RTP packets through <see cref="RtpVideo"/>. Either way an
+/// <see cref="H261Reading"/> shows and reports the pictures.
+/// </summary>
 internal sealed class H261Format()
     : Codec("h261", "H.261 video in CIF and QCIF, with or without BCH framing", ".h261", ".p64")
 {
@@ -90,13 +94,15 @@ internal sealed class H261Format()
         if (summary.LimitedPictures > 0)
         {
             context.Log.Warn(
-                $"{Words.Count(summary.LimitedPictures, "picture")} got a coarser quantizer, to keep within the standard's limit on a picture's bits"
+                $"{Words.Count(summary.LimitedPictures, "picture")} got a coarser quantizer, "
+                    + "to keep within the standard's limit on a picture's bits"
             );
         }
 
+        string skipped = summary.SkippedPictures > 0 ? $" and {summary.SkippedPictures} skipped" : "";
         context.Log.Note(
             $"H.261 {encoder.Size.ToString().ToUpperInvariant()}: {Words.Count(summary.CodedPictures, "picture")}"
-                + $"{(summary.SkippedPictures > 0 ? $" and {summary.SkippedPictures} skipped" : "")}, {Words.Rate(summary.Bits / summary.Seconds)}"
+                + $"{skipped}, {Words.Rate(summary.Bits / summary.Seconds)}"
         );
     }
 

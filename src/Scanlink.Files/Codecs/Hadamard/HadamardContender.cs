@@ -76,10 +76,8 @@ internal sealed class HadamardContender() : Contender("hadamard", "Hadamard", 12
         CancellationToken stop
     )
     {
-        var (encoder, scaler) = (
-            new HadamardEncoder(format, options),
-            new Scaler(sample.Format.Width, sample.Format.Height, format.Width, format.Height)
-        );
+        var encoder = new HadamardEncoder(format, options);
+        var scaler = new Scaler(sample.Format.Width, sample.Format.Height, format.Width, format.Height);
         var picture = new Picture(format.Width, format.Height);
         using var stream = new MemoryStream();
         int frames = 0;
@@ -91,10 +89,10 @@ internal sealed class HadamardContender() : Contender("hadamard", "Hadamard", 12
             stream.Write(encoder.Encode(picture));
         }
 
-        string schedule = sample.IsStill
-            ? "sent once"
-            : (options.Differences == 0 ? "no differencing" : Words.Count(options.Differences, "differencing frame"))
-                + (step == 1 ? "" : $", one picture in {step}");
+        string differencing =
+            options.Differences == 0 ? "no differencing" : Words.Count(options.Differences, "differencing frame");
+        string skipping = step == 1 ? "" : $", one picture in {step}";
+        string schedule = sample.IsStill ? "sent once" : differencing + skipping;
         double seconds = sample.IsStill ? 8.0 * stream.Length / rate : frames / format.Rate!.Value.Value;
         return new Transmission(
             Transmission.Written(stream),

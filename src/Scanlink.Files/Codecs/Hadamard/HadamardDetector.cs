@@ -3,7 +3,9 @@ using Scanlink.Links;
 
 namespace Scanlink.Files;
 
-/// <summary>Finds a frame's header by the zeros of a reference frame's phase, and by its sync word and check sum.</summary>
+/// <summary>
+/// Finds a frame's header by the zeros of a reference frame's phase, and by its sync word and check sum.
+/// </summary>
 internal sealed class HadamardDetector() : Detector(Rank.Codec)
 {
     public override int Reach => FrameHeader.HeaderBits;

@@ -15,7 +15,11 @@ public sealed record HadamardReadOptions : FormatOptions
     public bool Interpolate { get; init; }
 }
 
-/// <summary>Linkabit's Hadamard video, in Scanlink's framing.</summary>
+/// <summary>
+/// Linkabit's Hadamard video, in Scanlink's framing. Footage is brought to the chosen size and coded a frame at a time,
+/// at a rate that follows from the options alone. On reading, a <see cref="HadamardDecoder"/> gives its frames to a
+/// <see cref="HadamardReading"/>.
+/// </summary>
 internal sealed class HadamardFormat()
     : Codec("hadamard", "Linkabit's Hadamard video for space flight, with frame differencing", ".had")
 {
@@ -93,7 +97,8 @@ internal sealed class HadamardFormat()
         context.Log.Note(
             string.Create(
                 CultureInfo.InvariantCulture,
-                $"Hadamard: {Words.Count(frames, "frame")} of {picture.Width} x {picture.Height}, {8.0 * bytes / frames / picture.Samples.Length:0.###} bit/pixel"
+                $"Hadamard: {Words.Count(frames, "frame")} of {picture.Width} x {picture.Height}, "
+                    + $"{8.0 * bytes / frames / picture.Samples.Length:0.###} bit/pixel"
             ) + (source.Format.Rate is { } rate ? $", {Words.Rate(8 * bytes * rate.Value / frames)}" : "")
         );
     }
@@ -141,10 +146,8 @@ internal sealed class HadamardFormat()
     private static VideoFormat Target(VideoFormat source, int width, int height, Fit fit)
     {
         Limits.CheckPicture(width, height);
-        Ratio shape =
-            fit == Fit.Stretch ? source.DisplayAspect
-            : (width, height) == (512, 480) ? new(4, 3)
-            : new(width, height);
+        Ratio ownShape = (width, height) == (512, 480) ? new(4, 3) : new(width, height);
+        Ratio shape = fit == Fit.Stretch ? source.DisplayAspect : ownShape;
         return source with { Width = width, Height = height, PixelAspect = shape.Times(height, width) };
     }
 
@@ -156,7 +159,7 @@ internal sealed class HadamardFormat()
             Interpolates = context.Options.For<HadamardReadOptions>().Interpolate,
         };
         var buffer = new byte[1 << 16];
-        for (int count; (count = input.Read(buffer)) > 0; )
+        for (int count = input.Read(buffer); count > 0; count = input.Read(buffer))
         {
             decoder.Write(buffer.AsSpan(0, count));
         }

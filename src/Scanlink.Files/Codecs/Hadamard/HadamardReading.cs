@@ -32,21 +32,15 @@ internal sealed class HadamardReading(DecodeContext context, PictureOutput? outp
                 ["lacks_reference"] = frame.LacksReference,
             }
         );
-        (_first, _frames, _references, _bits, _pixels) = (
-            _first ?? frame,
-            _frames + 1,
-            _references + (frame.Phase == 0 ? 1 : 0),
-            _bits + frame.Bits,
-            _pixels + frame.Picture.Samples.Length
-        );
-        (_damagedFrames, _damagedRows) = (
-            _damagedFrames + Math.Min(frame.DamagedRows, 1),
-            _damagedRows + frame.DamagedRows
-        );
-        (_misframed, _unreferenced) = (
-            _misframed + (frame.IsFramingDamaged ? 1 : 0),
-            _unreferenced + (frame.LacksReference ? 1 : 0)
-        );
+        _first ??= frame;
+        _frames++;
+        _references += frame.Phase == 0 ? 1 : 0;
+        _bits += frame.Bits;
+        _pixels += frame.Picture.Samples.Length;
+        _damagedFrames += Math.Min(frame.DamagedRows, 1);
+        _damagedRows += frame.DamagedRows;
+        _misframed += frame.IsFramingDamaged ? 1 : 0;
+        _unreferenced += frame.LacksReference ? 1 : 0;
     }
 
     /// <summary>Ends the output and gives the stream's facts; null if there was no frame.</summary>
@@ -62,7 +56,8 @@ internal sealed class HadamardReading(DecodeContext context, PictureOutput? outp
             _damagedRows,
             DamageKind.Errors,
             Remedy.None,
-            $"damage in {_damagedFrames} of {Words.Count(_frames, "frame")}: {Words.Count(_damagedRows, "row")} of subpictures spoilt or cut off; --report says where"
+            $"damage in {_damagedFrames} of {Words.Count(_frames, "frame")}: "
+                + $"{Words.Count(_damagedRows, "row")} of subpictures spoilt or cut off; --report says where"
         );
         context.Log.Damage(
             _misframed,

@@ -55,17 +55,22 @@ internal sealed class HoraceContender() : Contender("horace", "HORACE", 300, 44_
     {
         using var stream = new MemoryStream();
         encoder.Encode(new Camera(sample, sample.Format.Rate, stop), stream);
-        var (page, fieldRate, clock) = (encoder.Parameters, encoder.FieldRate, sample.Clock);
+        HoraceParameters page = encoder.Parameters;
+        var fieldRate = encoder.FieldRate;
+        var clock = sample.Clock;
 
-        // With variable skipping the next page is taken when the link is free, so a page lasts as long as it takes to send.
+        // With variable skipping the next page is taken when the link is free, so a page lasts as long as it takes to
+        // send.
         double seconds = page.Skipping.IsVariable
             ? (double)encoder.Bits / rate
             : encoder.Pages * page.Skipping.Ratio / fieldRate.Value;
-        string skipping =
-            sample.IsStill ? "sent once"
-            : page.Skipping.IsVariable ? "variable skipping"
-            : page.Skipping.Ratio == 1 ? "every field"
-            : $"one field in {page.Skipping.Ratio}";
+        string skipping = page.Skipping switch
+        {
+            _ when sample.IsStill => "sent once",
+            { IsVariable: true } => "variable skipping",
+            { Ratio: 1 } => "every field",
+            _ => $"one field in {page.Skipping.Ratio}",
+        };
         return new Transmission(
             Transmission.Written(stream),
             seconds,

@@ -39,9 +39,8 @@ internal static class HoraceEncoding
                 (null, _) => " (width picked for the rate)",
                 _ => "",
             };
-        context.Log.Note(
-            $"width {page.Width}, {page.Lines} lines, {(page.IsInterlaced ? "interlaced" : "progressive")}, skipping {page.Skipping}{picked}"
-        );
+        string scan = page.IsInterlaced ? "interlaced" : "progressive";
+        context.Log.Note($"width {page.Width}, {page.Lines} lines, {scan}, skipping {page.Skipping}{picked}");
         double lines = (double)encoder.Pages * page.Lines;
         IEnumerable<string> modes = HoraceSummary
             .Modes.Where(mode => encoder.LinesIn(mode.Mode) > 0)
@@ -51,10 +50,12 @@ internal static class HoraceEncoding
                     $"{100 * encoder.LinesIn(mode.Mode) / lines:0.#}% {mode.Name.Replace('_', ' ')}"
                 )
             );
+        string atRate = options.Rate is { } rate ? $" at {Words.Rate(rate)}" : "";
         context.Log.Note(
             string.Create(
                 CultureInfo.InvariantCulture,
-                $"{Words.Count(encoder.Pictures, "picture")} to {Words.Count(encoder.Pages, "page")}{(options.Rate is { } rate ? $" at {Words.Rate(rate)}" : "")}, {encoder.Bits / lines / page.Width:0.00} bit/pixel; lines: {string.Join(", ", modes)}"
+                $"{Words.Count(encoder.Pictures, "picture")} to {Words.Count(encoder.Pages, "page")}{atRate}, "
+                    + $"{encoder.Bits / lines / page.Width:0.00} bit/pixel; lines: {string.Join(", ", modes)}"
             )
         );
         double stretch = page.DisplayAspect.Value / footage.Format.DisplayAspect.Value;
@@ -68,7 +69,8 @@ internal static class HoraceEncoding
         if (encoder.PacketsAfterLastPage > 0)
         {
             context.Log.Note(
-                $"{Words.Count(encoder.PacketsAfterLastPage, "data line")} did not fit beside the pictures, and follow the last page"
+                $"{Words.Count(encoder.PacketsAfterLastPage, "data line")} did not fit beside the pictures, "
+                    + "and follow the last page"
             );
         }
     }

@@ -65,7 +65,11 @@ public sealed record HoraceReadOptions : FormatOptions
     public bool? HasTailCodes { get; init; }
 }
 
-/// <summary>A HORACE bit stream on its own.</summary>
+/// <summary>
+/// A HORACE bit stream on its own. <see cref="HoraceReading"/> surveys the first lines to learn the stream's dialect,
+/// and then decodes it and sends out its pages. <see cref="HoraceEncoding"/> codes footage, with the options that
+/// <see cref="HoraceSettings"/> reads.
+/// </summary>
 internal sealed class HoraceFormat()
     : Codec("horace", "HORACE video (IRIG 210), in any polarity, bit order and line code", ".hor")
 {

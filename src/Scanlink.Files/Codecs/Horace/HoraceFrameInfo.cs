@@ -57,19 +57,16 @@ internal sealed class HoraceFrameInfo
     private static JsonObject Facts(HoracePage page, string? recorderTime)
     {
         byte[] data = [.. page.Data.SelectMany(packet => packet.Bits.Bytes.ToArray()).Take(DataBytesShown)];
+        string field = page.IsFieldTwo ? "two" : "one";
+        long dataBits = page.Data.Sum(packet => (long)packet.Bits.Length);
         return new JsonObject
         {
-            ["field"] = page.Parameters.IsInterlaced
-                ? $"{page.FieldNumber} ({(page.IsFieldTwo ? "two" : "one")})"
-                : $"{page.FieldNumber}",
+            ["field"] = page.Parameters.IsInterlaced ? $"{page.FieldNumber} ({field})" : $"{page.FieldNumber}",
             ["skipping"] = page.Parameters.Skipping.ToString(),
             ["link"] = page.Link.ToString(),
             ["recorder_time"] = recorderTime,
             ["spares"] = page.Spares.Bytes.ContainsAnyExcept((byte)0) ? page.Spares.ToString() : null,
-            ["data_lines"] =
-                page.Data.Count == 0
-                    ? null
-                    : $"{page.Data.Count}, with {Words.Count(page.Data.Sum(packet => (long)packet.Bits.Length), "bit")}",
+            ["data_lines"] = page.Data.Count == 0 ? null : $"{page.Data.Count}, with {Words.Count(dataBits, "bit")}",
             ["data"] = data.Length == 0 ? null : string.Join(' ', data.Select(value => $"{value:X2}")),
             ["data_as_text"] =
                 data.Length > 0 && data.All(value => value is (>= 0x20 and < 0x7F) or 9 or 10 or 13)
@@ -81,8 +78,9 @@ internal sealed class HoraceFrameInfo
     }
 
     /// <summary>
-    /// With fixed skipping the link takes the same number of bytes from the buffer for every page: the page's own, less the
-    /// rise in level. Variable skipping does not use the level (2.1.9.2.6), nor does a stream that was coded with no rate.
+    /// With fixed skipping the link takes the same number of bytes from the buffer for every page: the page's own, less
+    /// the rise in level. Variable skipping does not use the level (2.1.9.2.6), nor does a stream that was coded with
+    /// no rate.
     /// </summary>
     private BufferReading? ReadBuffer(HoracePage page, bool lostLines)
     {

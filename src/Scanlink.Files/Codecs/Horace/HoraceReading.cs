@@ -40,7 +40,8 @@ internal sealed class HoraceReading
 
     /// <summary>Words to follow a file's name, for lines that no reading makes pages of.</summary>
     public static string Misfit(string seen) =>
-        $"looks like HORACE in no reading that Scanlink knows: it has {seen}; --line-width, --line-counter and the like force one";
+        $"looks like HORACE in no reading that Scanlink knows: it has {seen}; "
+        + "--line-width, --line-counter and the like force one";
 
     /// <summary>Decodes the stream and sums it up.</summary>
     public JsonObject Run(Input input)
@@ -60,9 +61,7 @@ internal sealed class HoraceReading
                 BitRate = stated.BitRate is { } rate
                     ? Math.Max(1, (long)(rate / _context.Source.FrameExpansion))
                     : null,
-                Clock = _context.Source.Channel?.Clock is { } clock
-                    ? bit => (_recorded[bit] = clock.TimeOf(bit))?.Elapsed.TotalSeconds
-                    : null,
+                Clock = _context.Source.Channel?.Clock is { } clock ? bit => NoteTime(bit, clock.TimeOf(bit)) : null,
                 Soft = _context.Source.Soft,
                 Conceal = options.Conceal,
                 BestEffort = stated.BestEffort,
@@ -150,7 +149,9 @@ internal sealed class HoraceReading
         if (_summary.Pages == 0 && page.Parameters is not { DpcmKernel: 0, EntropyTable: 0 })
         {
             _context.Log.Warn(
-                $"the stream names DPCM kernel {page.Parameters.DpcmKernel} and entropy table {page.Parameters.EntropyTable}; only 0 is defined, so it is read with that and may look wrong"
+                $"the stream names DPCM kernel {page.Parameters.DpcmKernel} "
+                    + $"and entropy table {page.Parameters.EntropyTable}; "
+                    + "only 0 is defined, so it is read with that and may look wrong"
             );
         }
 
@@ -201,7 +202,8 @@ internal sealed class HoraceReading
         if (_isTimeGuessed && !_context.Options.AsCoded)
         {
             _context.Log.Warn(
-                "no clock settles when the pages were taken, so the length may be wrong; --rate gives the link's bits a second"
+                "no clock settles when the pages were taken, so the length may be wrong; "
+                    + "--rate gives the link's bits a second"
             );
         }
 
@@ -234,5 +236,12 @@ internal sealed class HoraceReading
         {
             _context.Log.Warn("the stream has no data lines, so the data file is empty");
         }
+    }
+
+    /// <summary>Keeps the carrier's time of a bit for its page, and gives it in seconds.</summary>
+    private double? NoteTime(long bit, CarrierTime? time)
+    {
+        _recorded[bit] = time;
+        return time?.Elapsed.TotalSeconds;
     }
 }

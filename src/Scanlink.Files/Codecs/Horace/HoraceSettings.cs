@@ -167,16 +167,7 @@ internal static class HoraceSettings
             Tails = settings.Text(TailsIn) is { } path
                 ? ReadTails(path, (int)(settings.Number(Lines, 1, int.MaxValue) ?? usual.Lines))
                 : null,
-            Data = data is null
-                ? null
-                : new DataLineOptions(DataLineOptions.Split(data, packetBits))
-                {
-                    PacketBits = packetBits,
-                    IsFixedLength = settings.Choice(DataLength, true, false) ?? false,
-                    AfterLines = settings.Text(DataAfter) is { } places
-                        ? [.. List(places).Select(word => ParseWhole(word) ?? 0)]
-                        : null,
-                },
+            Data = data is null ? null : DataLines(settings, data, packetBits),
         };
     }
 
@@ -184,6 +175,16 @@ internal static class HoraceSettings
 
     public static int? ParseWhole(string text) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
+
+    private static DataLineOptions DataLines(Settings settings, Stream data, int packetBits) =>
+        new(DataLineOptions.Split(data, packetBits))
+        {
+            PacketBits = packetBits,
+            IsFixedLength = settings.Choice(DataLength, true, false) ?? false,
+            AfterLines = settings.Text(DataAfter) is { } places
+                ? [.. List(places).Select(word => ParseWhole(word) ?? 0)]
+                : null,
+        };
 
     private static (long? Page, TimeSpan? Time)? ParseBound(string text)
     {

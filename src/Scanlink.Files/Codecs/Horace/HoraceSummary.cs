@@ -86,13 +86,12 @@ internal sealed class HoraceSummary
     {
         const int MostListed = 16;
         Count(page, _modes, _statuses);
-        (_first, _last, _firstTime, _lastTime) = (
-            _first ?? page,
-            page,
-            _firstTime ?? page.Time,
-            page.Time ?? _lastTime
-        );
-        (_firstRecorded, _lastRecorded) = (_firstRecorded ?? recorderTime, recorderTime);
+        _first ??= page;
+        _last = page;
+        _firstTime ??= page.Time;
+        _lastTime = page.Time ?? _lastTime;
+        _firstRecorded ??= recorderTime;
+        _lastRecorded = recorderTime;
         Pages++;
         Packets += page.Data.Count;
         Departures += page.Departures.Count;
@@ -126,7 +125,8 @@ internal sealed class HoraceSummary
             .Concat(_damagedPackets > 0 ? [$"{Words.Count(_damagedPackets, "data line")} of doubtful length"] : []);
         return _damagedPages + _damagedPackets == 0
             ? null
-            : $"damage in {_damagedPages} of {Words.Count(Pages, "page")}: {string.Join(", ", parts)}; --report says where";
+            : $"damage in {_damagedPages} of {Words.Count(Pages, "page")}: "
+                + $"{string.Join(", ", parts)}; --report says where";
     }
 
     public JsonObject ToJson(bool checksConformance)

@@ -34,7 +34,8 @@ internal sealed partial class MpegReading(DecodeContext context, string demuxer)
         {
             throw new ScanlinkException(
                 ErrorKind.Malformed,
-                $"ffmpeg finds no picture in {input.Name} ({complaint ?? "it has none"}); an output ending in .ts takes the stream as it is"
+                $"ffmpeg finds no picture in {input.Name} ({complaint ?? "it has none"}); "
+                    + "an output ending in .ts takes the stream as it is"
             );
         }
 
@@ -165,7 +166,7 @@ internal sealed partial class MpegReading(DecodeContext context, string demuxer)
 
     private void Feed(Input input, Ffmpeg ffmpeg, Stream? copy)
     {
-        using Stream pipe = new QuietPipe(ffmpeg.Input);
+        using Stream pipe = new FfmpegInputStream(ffmpeg.Input);
         var buffer = new byte[1 << 16];
         for (int count = input.Read(buffer); count > 0 && pipe.CanWrite; count = input.Read(buffer))
         {
@@ -187,7 +188,8 @@ internal sealed partial class MpegReading(DecodeContext context, string demuxer)
             return;
         }
 
-        VideoFormat format = _format = reader.Format with { Rate = reader.Format.Rate ?? new Ratio(30_000, 1001) };
+        VideoFormat format = reader.Format with { Rate = reader.Format.Rate ?? new Ratio(30_000, 1001) };
+        _format = format;
         double rate = format.Rate!.Value.Value;
         var shown = new ColourPicture(format.Width, format.Height);
         var next = new ColourPicture(format.Width, format.Height);
@@ -291,7 +293,7 @@ internal sealed partial class MpegReading(DecodeContext context, string demuxer)
     }
 
     /// <summary>ffmpeg may stop reading at any time, and its own words then say why.</summary>
-    private sealed class QuietPipe(Stream pipe) : ForwardStream(FileAccess.Write)
+    private sealed class FfmpegInputStream(Stream pipe) : ForwardStream(FileAccess.Write)
     {
         private bool _isBroken;
 

@@ -3,7 +3,12 @@ using Scanlink.Containers;
 
 namespace Scanlink.Files;
 
-/// <summary>The pages of a PDF, each as one picture of its images; or as coded, each image by itself.</summary>
+/// <summary>
+/// The pages of a PDF, each as one picture of its images; or as coded, each image by itself. <see cref="PdfFile"/>
+/// finds the objects and <see cref="PdfPageTree"/> the pages. <see cref="PdfPageReader"/> follows a page's content to
+/// learn where its images lie, and <see cref="PdfComposition"/> lays them together. If pages are lost, the images that
+/// no page shows are given after the rest.
+/// </summary>
 internal sealed class PdfDocument : Document
 {
     private readonly PdfFile _file;

@@ -33,25 +33,25 @@ internal sealed class FfmpegFootage : Footage
             Doubt = conversion.Shortfall;
             _ffmpeg = new Ffmpeg(purpose, [.. conversion.Arguments, "-f", "yuv4mpegpipe", "-"]);
             _reader = ReadHeader(input);
-            for (
-                Picture picture;
-                !isColour
-                    && _readAhead.Count < 2
-                    && _reader.TryRead(picture = new Picture(_reader.Format.Width, _reader.Format.Height));
-
-            )
+            while (!isColour && _readAhead.Count < 2)
             {
+                var picture = new Picture(_reader.Format.Width, _reader.Format.Height);
+                if (!_reader.TryRead(picture))
+                {
+                    break;
+                }
+
                 _readAhead.Enqueue(picture);
             }
 
-            for (
-                ColourPicture picture;
-                isColour
-                    && _colourAhead.Count < 2
-                    && _reader.TryRead(picture = new ColourPicture(_reader.Format.Width, _reader.Format.Height));
-
-            )
+            while (isColour && _colourAhead.Count < 2)
             {
+                var picture = new ColourPicture(_reader.Format.Width, _reader.Format.Height);
+                if (!_reader.TryRead(picture))
+                {
+                    break;
+                }
+
                 _colourAhead.Enqueue(picture);
             }
 

@@ -2,7 +2,11 @@ using System.Buffers.Binary;
 
 namespace Scanlink.Files;
 
-/// <summary>The items of a HEIF file (ISO/IEC 23008-12), which is what AVIF and HEIC are.</summary>
+/// <summary>
+/// The items of a HEIF file (ISO/IEC 23008-12), which is what AVIF and HEIC are. The meta box holds a table each of the
+/// items' types, places, references and properties, which are gathered here into a <see cref="HeifItem"/> for each. No
+/// picture is decoded here.
+/// </summary>
 internal sealed class HeifFile
 {
     private const int MostEntries = 1 << 20;

@@ -20,8 +20,10 @@ internal static class JpegPictures
     public static (Still Still, string? Damage) Read(byte[] file)
     {
         var (raster, damage) = ReadRaster(file, isRgb: false);
-        Resolution? resolution = Density(file) is ((1 or 2) and var unit, var across, var down)
-            ? Resolution.IfSensible(across * (unit == 1 ? 1 : 2.54), down * (unit == 1 ? 1 : 2.54))
+        var (unit, across, down) = Density(file);
+        double unitsPerInch = unit == 1 ? 1 : 2.54;
+        Resolution? resolution = unit is 1 or 2
+            ? Resolution.IfSensible(across * unitsPerInch, down * unitsPerInch)
             : null;
         return (
             Orientation.Apply(new Still(raster) { Resolution = resolution }, new JpegLayout(file).Orientation),
@@ -50,10 +52,12 @@ internal static class JpegPictures
             reader.jpeg_stdio_src(Completed(file, layout));
             reader.jpeg_read_header(true);
             Limits.CheckPicture(reader.Image_width, reader.Image_height, file.Length, PixelsPerByte);
-            Raster raster =
-                (long)reader.Image_width * reader.Image_height <= mostPixels
-                    ? new(reader.Image_width, reader.Image_height, reader.Num_components < 3 ? 1 : 3)
-                    : throw new InvalidDataException("it is far larger than its block");
+            if ((long)reader.Image_width * reader.Image_height > mostPixels)
+            {
+                throw new InvalidDataException("it is far larger than its block");
+            }
+
+            var raster = new Raster(reader.Image_width, reader.Image_height, reader.Num_components < 3 ? 1 : 3);
             reader.Jpeg_color_space =
                 isRgb && reader.Num_components == 3 ? J_COLOR_SPACE.JCS_RGB : reader.Jpeg_color_space;
 
@@ -127,6 +131,17 @@ internal static class JpegPictures
         return bytes.ToArray();
     }
 
+    /// <summary>The library's default tables, as a stream of tables alone (T.81 B.5).</summary>
+    public static byte[] WriteTables(int components, J_COLOR_SPACE space)
+    {
+        var writer = new jpeg_compress_struct { Input_components = components, In_color_space = space };
+        writer.jpeg_set_defaults();
+        using var stream = new MemoryStream();
+        writer.jpeg_stdio_dest(stream);
+        writer.jpeg_write_tables();
+        return stream.ToArray();
+    }
+
     /// <summary>The picture with what the library needs in its header: a height, and Huffman tables.</summary>
     private static MemoryStream Completed(byte[] file, JpegLayout layout)
     {
@@ -150,12 +165,7 @@ internal static class JpegPictures
     /// <summary>The Huffman tables of T.81 K.3, which Motion JPEG leaves out. The library has them.</summary>
     private static byte[] WriteTypicalTables()
     {
-        var writer = new jpeg_compress_struct { Input_components = 3, In_color_space = J_COLOR_SPACE.JCS_RGB };
-        writer.jpeg_set_defaults();
-        using var stream = new MemoryStream();
-        writer.jpeg_stdio_dest(stream);
-        writer.jpeg_write_tables();
-        byte[] tables = stream.ToArray();
+        byte[] tables = WriteTables(components: 3, J_COLOR_SPACE.JCS_RGB);
 
         // The quantization tables come first. Nothing says what a picture without those would have had.
         return tables[tables.AsSpan().IndexOf([(byte)0xFF, (byte)0xC4])..^2];

@@ -75,21 +75,32 @@ internal static class StbPictures
     /// <summary>Both formats count pixels a metre, which only rounding brings back to whole pixels an inch.</summary>
     private static Resolution? ResolutionOf(ReadOnlySpan<byte> file)
     {
-        var (across, down) =
-            !IsPng(file)
-                ? (
-                    file.Length < 46 || file[14] < 40
-                        ? (0, 0)
-                        : (
-                            BinaryPrimitives.ReadInt32LittleEndian(file[38..]),
-                            BinaryPrimitives.ReadInt32LittleEndian(file[42..])
-                        )
-                )
-            : file[..Math.Max(file.IndexOf("IDAT"u8), 0)].IndexOf("\0\0\0\tpHYs"u8) is >= 0 and int at
-            && file[(at + 8)..] is [_, _, _, _, _, _, _, _, 1, ..] chunk
-                ? (BinaryPrimitives.ReadInt32BigEndian(chunk), BinaryPrimitives.ReadInt32BigEndian(chunk[4..]))
-            : (0, 0);
+        var (across, down) = IsPng(file) ? PngPixelsPerMetre(file) : BmpPixelsPerMetre(file);
         return Resolution.IfSensible(Math.Round(across * 0.0254, 1), Math.Round(down * 0.0254, 1));
+    }
+
+    /// <summary>From the pHYs chunk, if its unit is the metre; otherwise zeros.</summary>
+    private static (int Across, int Down) PngPixelsPerMetre(ReadOnlySpan<byte> file)
+    {
+        int at = file[..Math.Max(file.IndexOf("IDAT"u8), 0)].IndexOf("\0\0\0\tpHYs"u8);
+        if (at < 0 || file[(at + 8)..] is not [_, _, _, _, _, _, _, _, 1, ..])
+        {
+            return (0, 0);
+        }
+
+        ReadOnlySpan<byte> chunk = file[(at + 8)..];
+        return (BinaryPrimitives.ReadInt32BigEndian(chunk), BinaryPrimitives.ReadInt32BigEndian(chunk[4..]));
+    }
+
+    /// <summary>Zeros if the header is too short to have them.</summary>
+    private static (int Across, int Down) BmpPixelsPerMetre(ReadOnlySpan<byte> file)
+    {
+        if (file.Length < 46 || file[14] < 40)
+        {
+            return (0, 0);
+        }
+
+        return (BinaryPrimitives.ReadInt32LittleEndian(file[38..]), BinaryPrimitives.ReadInt32LittleEndian(file[42..]));
     }
 
     /// <summary>The library takes memory for whatever size a header states.</summary>

@@ -33,9 +33,9 @@ internal sealed class WavReader : ISampleProvider
     {
         _input = input;
         _isBigEndian = Take(12)[3] == 'X';
-        byte[] format = [],
-            chunk;
-        while (!(chunk = Take(8)).AsSpan().StartsWith("data"u8))
+        byte[] format = [];
+        byte[] chunk = Take(8);
+        while (!chunk.AsSpan().StartsWith("data"u8))
         {
             long length = Number(chunk.AsSpan(4)) + (Number(chunk.AsSpan(4)) & 1);
             for (; length > 0; length -= 1 << 16)
@@ -43,6 +43,8 @@ internal sealed class WavReader : ISampleProvider
                 byte[] body = Take((int)Math.Min(length, 1 << 16));
                 format = chunk.AsSpan().StartsWith("fmt "u8) ? body : format;
             }
+
+            chunk = Take(8);
         }
 
         long channels = format.Length >= 16 ? Number(format.AsSpan(2, 2)) : 0,
@@ -83,7 +85,8 @@ internal sealed class WavReader : ISampleProvider
         int wanted = (int)Math.Min((long)buffer.Length * _sampleBytes, _left ?? long.MaxValue);
         _bytes = _bytes.Length < wanted ? new byte[wanted] : _bytes;
         int read = _input.ReadAtLeast(_bytes.AsSpan(0, wanted), wanted, throwOnEndOfStream: false);
-        (IsCutOff, _left) = (IsCutOff || (read < wanted && _left is not null), _left - read);
+        IsCutOff |= read < wanted && _left is not null;
+        _left -= read;
         Span<byte> bytes = _bytes.AsSpan(0, read - (read % _sampleBytes));
         for (int i = 0; i < bytes.Length && _isBigEndian; i += _sampleBytes)
         {

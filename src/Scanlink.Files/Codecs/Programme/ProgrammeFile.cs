@@ -10,7 +10,11 @@ public sealed record ProgrammeReadOptions : FormatOptions
     public bool? HasEmphasis { get; init; }
 }
 
-/// <summary>A sound programme in one of J.41 to J.44.</summary>
+/// <summary>
+/// A sound programme in one of J.41 to J.44. Its variant is told from the stream's first bytes, and a
+/// <see cref="ProgrammeDecoder"/> then turns the stream into sound a piece at a time, counting what it corrects,
+/// conceals and mutes.
+/// </summary>
 internal sealed class ProgrammeFile(int number, string description) : Codec($"j{number}", description, $".j{number}")
 {
     private const int Chunk = 1 << 14;

@@ -4,7 +4,10 @@ using Scanlink.StillPhone;
 
 namespace Scanlink.Files;
 
-/// <summary>The sound of a TTC JJ-40.10 picture phone.</summary>
+/// <summary>
+/// The sound of a TTC JJ-40.10 picture phone. To decode, <see cref="StillPhoneReading"/> listens to each channel. To
+/// encode, each picture is scaled to the screen that suits its shape, and their sounds are written half a second apart.
+/// </summary>
 internal sealed class StillPhoneFormat() : Codec("jj40", "TTC JJ-40.10 picture phone, as sound", ".wav")
 {
     private static readonly Setting Screen = new(
@@ -45,7 +48,8 @@ internal sealed class StillPhoneFormat() : Codec("jj40", "TTC JJ-40.10 picture p
     {
         int rate = (int)(context.Settings.Number(SampleRate, 8000, 384_000) ?? 44_100);
         var encoder = new StillPhoneEncoder(rate, context.Settings.Choice(Levels, 16, 32, 64, 128, 256) ?? 32);
-        (int? chosenWidth, Fit fit) = (context.Settings.Choice(Screen, 160, 96), context.Settings.ChosenFit());
+        int? chosenWidth = context.Settings.Choice(Screen, 160, 96);
+        Fit fit = context.Settings.ChosenFit();
         using Footage footage = context.OpenFootage(input);
         long pictures = 0;
         using var wav = new WavOutput(context.Target.Open(), rate, 1);

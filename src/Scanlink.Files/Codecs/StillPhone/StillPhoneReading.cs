@@ -186,7 +186,8 @@ internal sealed class StillPhoneReading(SoundPieces sound, DecodeContext context
             )
             {
                 context.Log.Warn(
-                    $"the colour picture or text at {(int)message.Time.TotalSeconds} s is left out: JJ-40.10 does not define its form"
+                    $"the colour picture or text at {(int)message.Time.TotalSeconds} s is left out: "
+                        + "JJ-40.10 does not define its form"
                 );
             }
         }
@@ -203,7 +204,8 @@ internal sealed class StillPhoneReading(SoundPieces sound, DecodeContext context
                 ? $"the signal ends after {lines - message.MissingLines} of {lines} lines, and the rest is grey"
                 : null,
             message.DamagedLines.Count > 0
-                ? $"the signal drops out in {Words.Count(message.DamagedLines.Count, "line")}, from line {message.DamagedLines[0]}"
+                ? $"the signal drops out in {Words.Count(message.DamagedLines.Count, "line")}, "
+                    + $"from line {message.DamagedLines[0]}"
                 : null,
         ];
         foreach (string trouble in troubles.OfType<string>())

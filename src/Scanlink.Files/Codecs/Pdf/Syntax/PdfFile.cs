@@ -86,7 +86,9 @@ internal sealed class PdfFile : IDisposable
         _depth++;
         try
         {
-            return _objects[number] = Resolve(_decryption is null ? Find(number) : _decryption.Read(number));
+            object? resolved = Resolve(_decryption is null ? Find(number) : _decryption.Read(number));
+            _objects[number] = resolved;
+            return resolved;
         }
         finally
         {

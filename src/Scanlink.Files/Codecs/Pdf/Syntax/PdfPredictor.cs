@@ -5,15 +5,18 @@ internal sealed record PdfPredictor(bool IsPng, int Colours, int Bits, int Colum
 {
     private int RowBytes => (int)Math.Min((((long)Colours * Bits * Columns) + 7) / 8, 1 << 30);
 
-    public static PdfPredictor? Of(PdfDictionary? parameters) =>
-        parameters?.Integer("Predictor") is int kind and (2 or >= 10)
-            ? new PdfPredictor(
-                kind >= 10,
-                Math.Clamp(parameters.Integer("Colors") ?? 1, 1, 32),
-                parameters.Integer("BitsPerComponent") is int bits and (1 or 2 or 4 or 16) ? bits : 8,
-                Math.Max(parameters.Integer("Columns") ?? 1, 1)
-            )
-            : null;
+    public static PdfPredictor? Of(PdfDictionary? parameters)
+    {
+        if (parameters?.Integer("Predictor") is not (int kind and (2 or >= 10)))
+        {
+            return null;
+        }
+
+        int colours = Math.Clamp(parameters.Integer("Colors") ?? 1, 1, 32);
+        int bits = parameters.Integer("BitsPerComponent") is int stated and (1 or 2 or 4 or 16) ? stated : 8;
+        int columns = Math.Max(parameters.Integer("Columns") ?? 1, 1);
+        return new PdfPredictor(kind >= 10, colours, bits, columns);
+    }
 
     /// <summary>Works in place, and gives the part that then holds the samples.</summary>
     public Memory<byte> Undo(Memory<byte> data) => IsPng ? data[..UndoPng(data.Span)] : data[..UndoTiff(data.Span)];

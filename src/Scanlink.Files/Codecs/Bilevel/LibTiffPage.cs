@@ -7,7 +7,7 @@ using TiffTag = BitMiracle.LibTiff.Classic.TiffTag;
 namespace Scanlink.Files;
 
 /// <summary>TIFF pages that are not fax-coded, read through LibTiff.NET at 8 bits a sample.</summary>
-internal static class OtherTiff
+internal static class LibTiffPage
 {
     /// <summary>The one compression that ffmpeg has and the library lacks.</summary>
     private const int Lzma = 34925;
@@ -15,7 +15,7 @@ internal static class OtherTiff
     [ThreadStatic]
     private static string? _complaint;
 
-    static OtherTiff() => Tiff.SetErrorHandler(new Complaints());
+    static LibTiffPage() => Tiff.SetErrorHandler(new QuietErrorHandler());
 
     public static string CompressionName(int code) =>
         code switch
@@ -81,7 +81,8 @@ internal static class OtherTiff
         return still
             ?? throw new ScanlinkException(
                 ErrorKind.Unsupported,
-                $"a TIFF page in {CompressionName(directory.Compression)} cannot be read ({_complaint ?? "the compression is not supported"})"
+                $"a TIFF page in {CompressionName(directory.Compression)} cannot be read "
+                    + $"({_complaint ?? "the compression is not supported"})"
             );
     }
 
@@ -91,11 +92,9 @@ internal static class OtherTiff
         const int MostBitsPerPixel = 512,
             PixelsPerByte = 1 << 12;
         long Field(Containers.TiffTag tag) => Math.Clamp(directory[tag] ?? 1, 1, int.MaxValue);
-        var (tileWidth, tileLength, bits) = (
-            Field(Containers.TiffTag.TileWidth),
-            Field(Containers.TiffTag.TileLength),
-            Field(Containers.TiffTag.BitsPerSample) * Field(Containers.TiffTag.SamplesPerPixel)
-        );
+        long tileWidth = Field(Containers.TiffTag.TileWidth);
+        long tileLength = Field(Containers.TiffTag.TileLength);
+        long bits = Field(Containers.TiffTag.BitsPerSample) * Field(Containers.TiffTag.SamplesPerPixel);
         int pixelsPerByte = (int)
             Math.Max(1, (directory.Compression == 1 ? 128 : PixelsPerByte) * 8L / Math.Max(bits, 2));
         Limits.CheckBilevel(directory.Width, directory.Height);
@@ -256,7 +255,7 @@ internal static class OtherTiff
     }
 
     /// <summary>Keeps the library's messages off standard error.</summary>
-    private sealed class Complaints : TiffErrorHandler
+    private sealed class QuietErrorHandler : TiffErrorHandler
     {
         public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) =>
             _complaint ??= string.Format(provider: null, format, args);
