@@ -23,10 +23,8 @@ public class FaxCodingTests
         string bits
     )
     {
-        var (parameters, coded) = (
-            FaxParameters.ForNitf(mode, first.Length, 2),
-            Bytes(bits.Replace("E", Eol, StringComparison.Ordinal))
-        );
+        var parameters = FaxParameters.ForNitf(mode, first.Length, 2);
+        byte[] coded = Bytes(bits.Replace("E", Eol, StringComparison.Ordinal));
         Assert.Equal(coded, FaxEncoder.Encode(Pages.Of(first, second), parameters));
         Assert.Equal([first, second], coded.DecodeFax(parameters with { Rows = 0 }).Picture.Text());
     }
@@ -56,16 +54,14 @@ public class FaxCodingTests
             .Holds(600, each =>
             {
                 var (width, height, k, hasEols, hasEnd, seed) = each;
-                var (picture, parameters) = (
-                    Pages.Wild(width, height, seed),
-                    new FaxParameters
-                    {
-                        K = k,
-                        EndOfLine = hasEols,
-                        EndOfBlock = hasEnd,
-                        Columns = width,
-                    }
-                );
+                var picture = Pages.Wild(width, height, seed);
+                var parameters = new FaxParameters
+                {
+                    K = k,
+                    EndOfLine = hasEols,
+                    EndOfBlock = hasEnd,
+                    Columns = width,
+                };
                 byte[] coded = FaxEncoder.Encode(picture, parameters);
                 Assert.Equal(Bytes(Coded(picture, k, hasEols) + (hasEnd ? End(k) : "")), coded);
                 FaxPage page = coded.DecodeFax(parameters with { Rows = seed % 2 == 0 ? height : 0 });
@@ -91,7 +87,8 @@ public class FaxCodingTests
                     LeastSignificantBitFirst = flags[5],
                     MinimumRowBits = flags[1] && flags[6] ? 200 : 0,
                 };
-                var (picture, coded) = (Pages.Wild(width, 6, seed), new ArrayBufferWriter<byte>());
+                var picture = Pages.Wild(width, 6, seed);
+                var coded = new ArrayBufferWriter<byte>();
                 new FaxEncoder().Encode(picture.Rows, parameters, coded);
                 Assert.Equal(
                     FaxEncoder.Encode(flags[4] ? picture : picture.Negative(), parameters),
@@ -155,11 +152,9 @@ public class FaxCodingTests
                 var picture = Pages.Wild(each.Item1, 3, each.Item2);
                 foreach (VectorLevel level in Enum.GetValues<VectorLevel>().Where(level => level <= Simd.Best))
                 {
-                    var (list, painter, rows) = (
-                        new ChangeList(),
-                        new RowPainter(level),
-                        new byte[picture.Rows.Length]
-                    );
+                    var list = new ChangeList();
+                    var painter = new RowPainter(level);
+                    var rows = new byte[picture.Rows.Length];
                     list.Reset(picture.Width);
                     fixed (byte* target = rows)
                     {

@@ -22,17 +22,17 @@ public class FaxDamageTests
             .Holds(3000, each =>
             {
                 var (k, framing, start, end, seed, height) = each;
-                var (picture, random) = (Page.Part(0, 0, Page.Width, height), new Random(seed));
+                BilevelPicture picture = Page.Part(0, 0, Page.Width, height);
+                var random = new Random(seed);
                 bool hasEols = framing is "eols" or "filled" or "padded after";
-                string bits = !hasEols
-                    ? ""
-                    : start switch
-                    {
-                        "late" => new string('0', 203),
-                        "early" => (Eol + (k > 0 ? "1" : "")).PadRight(framing == "padded after" ? 16 : 0, '0'),
-                        "junk" when k >= 0 => "0110100111010",
-                        _ => "",
-                    };
+                string bits = start switch
+                {
+                    _ when !hasEols => "",
+                    "late" => new string('0', 203),
+                    "early" => (Eol + (k > 0 ? "1" : "")).PadRight(framing == "padded after" ? 16 : 0, '0'),
+                    "junk" when k >= 0 => "0110100111010",
+                    _ => "",
+                };
                 foreach (var (y, (tag, codes)) in Rows(picture, k).Index())
                 {
                     bits += new string(
@@ -67,7 +67,8 @@ public class FaxDamageTests
                 FaxPage page = data.DecodeFax(label);
                 Assert.True(
                     picture.Rows.SequenceEqual(page.Picture.Rows),
-                    $"{label}, reversed {isReversed}: {string.Join("; ", page.Result.Departures)} {string.Join(' ', page.Result.DamagedRows)}"
+                    $"{label}, reversed {isReversed}: {string.Join("; ", page.Result.Departures)} "
+                        + string.Join(' ', page.Result.DamagedRows)
                 );
             });
 
@@ -272,7 +273,8 @@ public class FaxDamageTests
                 FaxPage[] pages = [.. FaxDecoder.Decode(stream)];
                 Assert.True(
                     pictures.SelectMany(Pages.Pbm).SequenceEqual(pages.SelectMany(page => page.Picture.Pbm())),
-                    $"{string.Join(' ', flags)} gave {pages.Length}, {pages[0].Picture.Height} rows, {pages[0].Parameters}"
+                    $"{string.Join(' ', flags)} gave {pages.Length}, "
+                        + $"{pages[0].Picture.Height} rows, {pages[0].Parameters}"
                 );
             });
 

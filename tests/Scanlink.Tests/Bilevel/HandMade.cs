@@ -44,22 +44,28 @@ internal static class HandMade
         [
             "<< /Type /Catalog /Pages 2 0 R >>",
             "<< /Type /Pages /Count 1 /Kids [3 0 R] >>",
-            $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 200 100] {pageEntries} /Contents 4 0 R /Resources << /XObject << /I 5 0 R >> >> >>",
+            $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 200 100] {pageEntries} "
+                + "/Contents 4 0 R /Resources << /XObject << /I 5 0 R >> >> >>",
             $"<< /Length {content.Length} >>\nstream\n{content}\nendstream",
-            $"<< /Type /XObject /Subtype /Image {entries} /Length {data.Length} >>\nstream\n{Encoding.Latin1.GetString(data)}\nendstream",
+            $"<< /Type /XObject /Subtype /Image {entries} /Length {data.Length} >>\n"
+                + $"stream\n{Encoding.Latin1.GetString(data)}\nendstream",
             "true",
         ];
         foreach (var (index, body) in objects.Index())
         {
-            (table, file) = ($"{table}{file.Length:D10} 00000 n \n", $"{file}{index + 1} 0 obj\n{body}\nendobj\n");
+            table = $"{table}{file.Length:D10} 00000 n \n";
+            file = $"{file}{index + 1} 0 obj\n{body}\nendobj\n";
         }
 
         return Encoding.Latin1.GetBytes(
-            $"{file}xref\n0 7\n0000000000 65535 f \n{table}trailer\n<< /Size 7 /Root 1 0 R >>\nstartxref\n{file.Length}\n%%EOF\n"
+            $"{file}xref\n0 7\n0000000000 65535 f \n{table}"
+                + $"trailer\n<< /Size 7 /Root 1 0 R >>\nstartxref\n{file.Length}\n%%EOF\n"
         );
     }
 
-    /// <summary>The subheader of a NITF 2.1 bi-level image. <paramref name="blocks"/> is NBPR, NBPC, NPPBH and NPPBV.</summary>
+    /// <summary>
+    /// The subheader of a NITF 2.1 bi-level image. <paramref name="blocks"/> is NBPR, NBPC, NPPBH and NPPBV.
+    /// </summary>
     public static string NitfImage(
         int width,
         int height,
@@ -67,12 +73,15 @@ internal static class HandMade
         string blocks,
         string extensions = "00000"
     ) =>
-        $"IM{"", 121}{"U", -167}0{"", 42}{height:D8}{width:D8}B  MONO    VIS     01R 0{compression}1M {"", 6}N   00B{blocks}01001000{0:D10}1.0 00000{extensions}";
+        $"IM{"", 121}{"U", -167}0{"", 42}{height:D8}{width:D8}B  MONO    VIS     01R 0"
+        + $"{compression}1M {"", 6}N   00B{blocks}01001000{0:D10}1.0 00000{extensions}";
 
     public static byte[] Nitf(char classification, params (string Header, byte[] Data)[] images) =>
         [
             .. Encoding.Latin1.GetBytes(
-                $"NITF02.1003BF01{"", 24}{"A \u001b[2J title", -80}{classification + (classification == 'U' ? "US" : "USNOFORN"), -167}{0:D11}{"", 45}{0:D12}{388 + (16 * images.Length):D6}{images.Length:D3}"
+                $"NITF02.1003BF01{"", 24}{"A \u001b[2J title", -80}"
+                    + $"{classification + (classification == 'U' ? "US" : "USNOFORN"), -167}"
+                    + $"{0:D11}{"", 45}{0:D12}{388 + (16 * images.Length):D6}{images.Length:D3}"
                     + string.Concat(images.Select(image => $"{image.Header.Length:D6}{image.Data.Length:D10}"))
                     + new string('0', 25)
             ),

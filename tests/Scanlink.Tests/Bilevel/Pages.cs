@@ -25,7 +25,8 @@ internal static class Pages
     /// <summary>Lines of slanting strokes with white rows between them and a white right margin, as in print.</summary>
     public static BilevelPicture Print(int width, int height, int seed = 1)
     {
-        var (picture, random) = (new BilevelPicture(width, height), new Random(seed));
+        var picture = new BilevelPicture(width, height);
+        var random = new Random(seed);
         for (int top = 0; top < height; top += 16)
         {
             for (
@@ -34,7 +35,9 @@ internal static class Pages
                 left += random.Next(6, 30) + (random.Next(12) == 0 ? 80 : 0)
             )
             {
-                var (slant, thickness, end) = (random.Next(-2, 3) / 3.0, random.Next(1, 9), top + random.Next(4, 14));
+                double slant = random.Next(-2, 3) / 3.0;
+                int thickness = random.Next(1, 9);
+                int end = top + random.Next(4, 14);
                 for (int y = top + random.Next(3); y < Math.Min(end, height); y++)
                 {
                     Enumerable
@@ -48,17 +51,18 @@ internal static class Pages
         return picture;
     }
 
-    /// <summary>Runs of every scale, touching both edges, each row either new or a small change of the one above.</summary>
+    /// <summary>
+    /// Runs of every scale, touching both edges, each row either new or a small change of the one above.
+    /// </summary>
     public static BilevelPicture Wild(int width, int height, int seed)
     {
-        var (picture, random) = (new BilevelPicture(width, height), new Random(seed));
+        var picture = new BilevelPicture(width, height);
+        var random = new Random(seed);
         for (int y = 0; y < height; y++)
         {
-            var (isBlack, longest, shift) = (
-                random.Next(2) == 0,
-                1 << random.Next(1, 14),
-                y > 0 && random.Next(2) == 0 ? random.Next(-4, 5) : (int?)null
-            );
+            bool isBlack = random.Next(2) == 0;
+            int longest = 1 << random.Next(1, 14);
+            int? shift = y > 0 && random.Next(2) == 0 ? random.Next(-4, 5) : null;
             for (int x = 0, left = 0; x < width; x++, left--)
             {
                 (isBlack, left) = left == 0 ? (!isBlack, random.Next(1, longest)) : (isBlack, left);
@@ -89,7 +93,8 @@ internal static class Pages
 
     public static List<Still> ReadAll(byte[] pnm)
     {
-        var (reader, stills) = (new PnmReader(new MemoryStream(pnm)), new List<Still>());
+        var reader = new PnmReader(new MemoryStream(pnm));
+        List<Still> stills = [];
         while (reader.ReadStill(null) is { } still)
         {
             stills.Add(still);

@@ -3,7 +3,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Tests;
 
-/// <summary>The standard's coding procedure pixel by pixel, giving each row's codes apart so that tests can frame and spoil them.</summary>
+/// <summary>
+/// The standard's coding procedure pixel by pixel, giving each row's codes apart so that tests can frame and spoil
+/// them.
+/// </summary>
 internal static class SlowFax
 {
     public const string Eol = "000000000001";
@@ -23,14 +26,15 @@ internal static class SlowFax
     public static (string Tag, List<string> Codes)[] Rows(BilevelPicture picture, int k)
     {
         string[] rows = [new('0', picture.Width), .. picture.Text()];
+        string Tag(string bit) => k > 0 ? bit : "";
         return
         [
             .. Enumerable
                 .Range(0, picture.Height)
                 .Select(y =>
                     k == 0 || (k > 0 && y % k == 0)
-                        ? (k > 0 ? "1" : "", OneDimensional(rows[y + 1]))
-                        : (k > 0 ? "0" : "", TwoDimensional(rows[y + 1], rows[y]))
+                        ? (Tag("1"), OneDimensional(rows[y + 1]))
+                        : (Tag("0"), TwoDimensional(rows[y + 1], rows[y]))
                 ),
         ];
     }
@@ -50,9 +54,12 @@ internal static class SlowFax
     private static List<string> OneDimensional(string row)
     {
         List<string> codes = [];
-        for (var (at, colour) = (0, '0'); at < row.Length; (at, colour) = (Next(row, at, Other(colour)), Other(colour)))
+        char colour = '0';
+        for (int at = 0; at < row.Length; colour = Other(colour))
         {
-            codes.Add(Run(colour, Next(row, at, Other(colour)) - at));
+            int end = Next(row, at, Other(colour));
+            codes.Add(Run(colour, end - at));
+            at = end;
         }
 
         return codes;
@@ -61,21 +68,30 @@ internal static class SlowFax
     private static List<string> TwoDimensional(string row, string reference)
     {
         List<string> codes = [];
-        for (var (a0, colour) = (-1, '0'); a0 < row.Length; )
+        int a0 = -1;
+        char colour = '0';
+        while (a0 < row.Length)
         {
             int a1 = Next(row, a0 + 1, Other(colour)),
                 a2 = Next(row, a1, colour);
             int b1 = Next(reference, a0 < 0 ? 0 : Next(reference, a0, colour), Other(colour)),
                 b2 = Next(reference, b1, colour);
-            codes.Add(
-                b2 < a1 ? "0001"
-                : Math.Abs(a1 - b1) <= 3 ? FaxCodes.Vertical[a1 - b1 + 3]
-                : "001" + Run(colour, a1 - Math.Max(a0, 0)) + Run(Other(colour), a2 - a1)
-            );
-            (a0, colour) =
-                b2 < a1 ? (b2, colour)
-                : Math.Abs(a1 - b1) <= 3 ? (a1, Other(colour))
-                : (a2, colour);
+            if (b2 < a1)
+            {
+                codes.Add("0001");
+                a0 = b2;
+            }
+            else if (Math.Abs(a1 - b1) <= 3)
+            {
+                codes.Add(FaxCodes.Vertical[a1 - b1 + 3]);
+                a0 = a1;
+                colour = Other(colour);
+            }
+            else
+            {
+                codes.Add("001" + Run(colour, a1 - Math.Max(a0, 0)) + Run(Other(colour), a2 - a1));
+                a0 = a2;
+            }
         }
 
         return codes;

@@ -15,13 +15,11 @@ public class TiffTests : Workspace
             .Holds(400, each =>
             {
                 var (compression, otherLabel, flags, rowsPerStrip, orientation) = each;
-                var (isReversed, isNegative, hasNoCounts, isMislabelled, isTiled) = (
-                    flags[0],
-                    flags[1],
-                    flags[2] && compression > 1,
-                    flags[3] && compression > 1,
-                    flags[4]
-                );
+                bool isReversed = flags[0];
+                bool isNegative = flags[1];
+                bool hasNoCounts = flags[2] && compression > 1;
+                bool isMislabelled = flags[3] && compression > 1;
+                bool isTiled = flags[4];
                 var (width, height) = isTiled ? (48, 32) : (Page.Width, rowsPerStrip);
                 byte[][] blocks =
                 [

@@ -93,7 +93,8 @@ public class PdfPageTests : PdfWorkspace
             for (int i = 0; i < 3 * ours.Width; i++)
             {
                 int x = (int)(((i / 3) + 0.5) * shown.Width / ours.Width);
-                wrong += Math.Abs(ours.Row(y)[ours.Channels == 3 ? i : i / 3] - theirs[(3 * x) + (i % 3)]) > 32 ? 1 : 0;
+                int sample = ours.Row(y)[ours.Channels == 3 ? i : i / 3];
+                wrong += Math.Abs(sample - theirs[(3 * x) + (i % 3)]) > 32 ? 1 : 0;
             }
         }
 

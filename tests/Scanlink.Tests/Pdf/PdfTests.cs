@@ -58,14 +58,16 @@ public class PdfTests : Workspace
                     }
                 );
                 string parameters =
-                    $"<< /K {2 * k} /Columns 200 /Rows 60 /EndOfLine {Word(flags[0] && k >= 0)} /EncodedByteAlign {Word(flags[1])} /BlackIs1 {(flags[3] ? "6 0 R" : "false")} >>";
+                    $"<< /K {2 * k} /Columns 200 /Rows 60 /EndOfLine {Word(flags[0] && k >= 0)} "
+                    + $"/EncodedByteAlign {Word(flags[1])} /BlackIs1 {(flags[3] ? "6 0 R" : "false")} >>";
                 string filters = flags[5]
                     ? $"[/ASCIIHexDecode /CCITTFaxDecode] /DecodeParms [null {parameters}]"
                     : $"/CCITTFaxDecode /DecodeParms {parameters}";
                 Write(
                     "a.pdf",
                     HandMade.Pdf(
-                        $"/Width 200 /Height 100 /BitsPerComponent 1 {colours} {(flags[4] ? "/Decode [1 0]" : "")} /Filter {filters}",
+                        $"/Width 200 /Height 100 /BitsPerComponent 1 {colours} "
+                            + $"{(flags[4] ? "/Decode [1 0]" : "")} /Filter {filters}",
                         flags[5] ? Encoding.ASCII.GetBytes(Convert.ToHexString(data) + ">") : data,
                         flags[6] ? "200 0 0 -100 0 100" : "200 0 0 100 0 0",
                         $"/Rotate {90 * turns}"

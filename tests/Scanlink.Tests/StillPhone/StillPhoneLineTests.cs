@@ -26,7 +26,8 @@ public class StillPhoneLineTests : Workspace
     )]
     [InlineData(
         Shift
-            + "-1 @q.wav @c.wav; @c.wav -r 8000 -e u-law @b.wav gain -9 sinc 300-3400 allpass 1500 2q speed 0.995 vol -1",
+            + "-1 @q.wav @c.wav; @c.wav -r 8000 -e u-law @b.wav "
+            + "gain -9 sinc 300-3400 allpass 1500 2q speed 0.995 vol -1",
         -1.8,
         -0.5
     )]
@@ -79,14 +80,16 @@ public class StillPhoneLineTests : Workspace
     public void Every_picture_is_found_between_speech_even_after_one_that_is_cut_short()
     {
         Ffmpeg(
-            "-f lavfi -i flite=text='Hold_on._Here_comes_another_picture_of_the_whole_family,_taken_in_the_garden_last_summer.':voice=slt -ar 44100 @talk.wav"
+            "-f lavfi -i flite=text='Hold_on._Here_comes_another_picture_of_the_whole_family,"
+                + "_taken_in_the_garden_last_summer.':voice=slt -ar 44100 @talk.wav"
         );
         Picture[] sent =
         [
             .. Enumerable.Range(1, 3).Select(i => Send(StillPhoneTests.Scene(i == 2 ? 96 : 160, i), $"{i}.wav")),
         ];
         Sox(
-            "@1.wav @cut.wav trim 0 3.953; @3.wav @bare.wav trim 0.8; @talk.wav @1.wav @talk.wav @cut.wav @talk.wav @2.wav @bare.wav @talk.wav -r 8000 @call.wav gain -3"
+            "@1.wav @cut.wav trim 0 3.953; @3.wav @bare.wav trim 0.8; "
+                + "@talk.wav @1.wav @talk.wav @cut.wav @talk.wav @2.wav @bare.wav @talk.wav -r 8000 @call.wav gain -3"
         );
         Assert.Equal(
             "scanlink: warning: picture 2: the signal ends after 32 of 100 lines, and the rest is grey\n",

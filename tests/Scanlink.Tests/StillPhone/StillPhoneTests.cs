@@ -122,7 +122,8 @@ public class StillPhoneTests
         var decoder = new StillPhoneDecoder(8000);
         for (int start = 0, count; start < sound.Length; start += count)
         {
-            decoder.Write(sound.AsSpan(start, count = Math.Min(random.Next(700), sound.Length - start)));
+            count = Math.Min(random.Next(700), sound.Length - start);
+            decoder.Write(sound.AsSpan(start, count));
         }
 
         decoder.Complete();
