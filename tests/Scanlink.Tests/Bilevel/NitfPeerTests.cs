@@ -18,7 +18,7 @@ public class NitfPeerTests : Workspace
     [InlineData(3, "-b 1 -b 2 -b 3 -b 1")]
     public void JPEG_2000_gives_what_the_same_image_does_uncompressed(int channels, string options)
     {
-        Write("in.pnm", OtherTiffTests.Card(channels));
+        Write("in.pnm", LibTiffPageTests.Card(channels));
         Translate($"{options} @in.pnm @plain.ntf");
         Translate($"{options} {Lossless} @in.pnm @coded.ntf");
 
@@ -32,7 +32,7 @@ public class NitfPeerTests : Workspace
     [Fact]
     public void A_masked_image_of_11_bits_is_read()
     {
-        Write("in.pnm", OtherTiffTests.Card(1));
+        Write("in.pnm", LibTiffPageTests.Card(1));
         Peer(
             "gdal_translate",
             "-q -of JP2OpenJPEG -ot UInt16 -scale 0 255 0 2040 -co NBITS=11 "
@@ -49,13 +49,13 @@ public class NitfPeerTests : Workspace
         IEnumerable<int> got = Read("got.pgm")[^(2 * 161 * 121)..]
             .Chunk(2)
             .Select(sample => (sample[0] << 8) | sample[1]);
-        Assert.Equal(OtherTiffTests.Card(1)[^(161 * 121)..].Select(sample => 8 * sample), got);
+        Assert.Equal(LibTiffPageTests.Card(1)[^(161 * 121)..].Select(sample => 8 * sample), got);
     }
 
     [Fact]
     public void JPEG_2000_that_is_cut_off_or_beyond_ffmpeg_never_passes()
     {
-        Write("in.pnm", OtherTiffTests.Card(1));
+        Write("in.pnm", LibTiffPageTests.Card(1));
         Translate($"{Lossless} @in.pnm @whole.ntf");
         Translate($"-b 1 -b 1 -b 1 -b 1 -b 1 {Lossless} @in.pnm @bands.ntf");
         Write("cut.ntf", Read("whole.ntf")[..^300]);
@@ -67,12 +67,12 @@ public class NitfPeerTests : Workspace
     [Fact]
     public void An_overview_is_not_a_page()
     {
-        Write("in.pnm", OtherTiffTests.Card(1));
+        Write("in.pnm", LibTiffPageTests.Card(1));
         Translate("-co NUMI=2 @in.pnm @a.ntf");
         Translate("-outsize 25% 25% -co APPEND_SUBDATASET=YES -co IID1=Overview @in.pnm @a.ntf");
 
         Assert.Contains("leaving out 1 overview", Run("decode @a.ntf @got.pgm"));
-        Assert.Equal(OtherTiffTests.Card(1), Read("got.pgm"));
+        Assert.Equal(LibTiffPageTests.Card(1), Read("got.pgm"));
     }
 
     [Theory]
@@ -103,7 +103,7 @@ public class NitfPeerTests : Workspace
             "ISCTLH=PR",
             "ISREL=GBR",
         ];
-        Write("in.pnm", OtherTiffTests.Card(1));
+        Write("in.pnm", LibTiffPageTests.Card(1));
         Translate($"{string.Join(' ', marks.Select(mark => "-co " + mark))} @in.pnm @a.ntf");
 
         Assert.DoesNotContain("marked", Run($"encode @a.ntf @b.ntf {option}".Trim()));

@@ -247,13 +247,13 @@ public class T30Tests
             Ours sender = new(Calls.Sending(First, Second)),
                 receiver = new(Calls.Receiving);
             Assert.InRange(
-                Calls.Run(sender, new Babbler(new Ours(Calls.Receiving), seconds, packet))[^1].Time.TotalSeconds,
+                Calls.Run(sender, new FloodingParty(new Ours(Calls.Receiving), seconds, packet))[^1].Time.TotalSeconds,
                 0,
                 240
             );
             Assert.InRange(
                 Calls
-                    .Run(new Babbler(new Ours(Calls.Sending(First, Second)), seconds, packet), receiver)
+                    .Run(new FloodingParty(new Ours(Calls.Sending(First, Second)), seconds, packet), receiver)
                     .Last(sent => !sent.IsFromCaller)
                     .Time.TotalSeconds,
                 0,
@@ -297,7 +297,7 @@ public class T30Tests
         return (said, sender);
     }
 
-    private sealed class Babbler(IParty party, int fromSecond, string packet) : IParty
+    private sealed class FloodingParty(IParty party, int fromSecond, string packet) : IParty
     {
         private int _number;
 

@@ -3,7 +3,7 @@ using System.Text;
 namespace Scanlink.Tests;
 
 /// <summary>TIFF that is not a fax, as GDAL and libtiff write it.</summary>
-public class OtherTiffTests : Workspace
+public class LibTiffPageTests : Workspace
 {
     private const int Width = 161;
     private const int Height = 121;
