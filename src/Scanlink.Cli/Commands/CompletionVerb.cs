@@ -17,7 +17,8 @@ internal sealed class CompletionVerb(IReadOnlyList<Verb> verbs)
     public override int Run(Invocation invocation)
     {
         string shell = invocation.Parsed.GetRequiredValue(_shell);
-        var scripts = new CompletionScripts(verbs);
+                var scripts = new CompletionScripts(verbs);
+        string advice = Suggestion.For(shell, Completions.Shells) ?? "name bash, zsh, fish or powershell";
         string script = shell.ToLowerInvariant() switch
         {
             "bash" => scripts.Bash(),
@@ -25,7 +26,7 @@ internal sealed class CompletionVerb(IReadOnlyList<Verb> verbs)
             "fish" => scripts.Fish(),
             "powershell" or "pwsh" => scripts.PowerShell(),
             _ => throw WrongUsage(
-                $"there is no script for '{shell}'; {Suggestion.For(shell, Completions.Shells) ?? "name bash, zsh, fish or powershell"}"
+                $"there is no script for '{shell}'; {advice}"
             ),
         };
         invocation.Terminal.Output.Write(script.ReplaceLineEndings("\n"));

@@ -1,6 +1,6 @@
 namespace Scanlink.Cli;
 
-/// <summary>Writes the commands and their options into a script for each shell, so that completing starts no program.</summary>
+/// <summary>Writes the commands and their options into a script, so that completing starts no program.</summary>
 internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
 {
     private readonly Completions[] _commands = [.. verbs.Select(verb => Completions.Of(verb, verbs))];
@@ -14,10 +14,12 @@ internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
             from option in command.Options
             where option.TakesValue
             let patterns = string.Join('|', option.Names.Select(name => $"{command.Verb.Name},{name}"))
-            select $"    {patterns}) {(option.TakesFile ? "return" : $"words='{string.Join(' ', option.Choices)}'")} ;;";
-        IEnumerable<string> options = _commands.Select(command =>
-            $"    {command.Verb.Name},*,-*) words='{string.Join(' ', command.Options.SelectMany(option => option.Names))}' ;;"
-        );
+                        let action = option.TakesFile ? "return" : $"words='{string.Join(' ', option.Choices)}'"
+            select $"    {patterns}) {action} ;;";
+        IEnumerable<string> options = 
+            from command in _commands
+            let names = string.Join(' ', command.Options.SelectMany(option => option.Names))
+            select $"    {command.Verb.Name},*,-*) words='{names}' ;;";
         IEnumerable<string> arguments = _commands
             .Where(command => command.Words is not null)
             .Select(command => $"    {command.Verb.Name},*) words='{string.Join(' ', command.Words!)}' ;;");
@@ -52,7 +54,7 @@ internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
         {
             IEnumerable<string> options = command.Options.SelectMany(option => option.Names, ZshOption);
             string rest = command.Words is null ? "'*:file:_files'" : $"'*:name:({string.Join(' ', command.Words)})'";
-            return $"    {command.Verb.Name}) _arguments -S \\\n      {string.Join(" \\\n      ", options.Append(rest))} ;;";
+                        return string.Join(" \\\n      ", [$"    {command.Verb.Name}) _arguments -S", .. options, $"{rest} ;;"]);
         });
         return $$"""
             #compdef scanlink
@@ -108,7 +110,8 @@ internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
                 option => option.Names,
                 (option, name) => $"'{name}' = {List(option.Choices)}"
             );
-            return $"        '{command.Verb.Name}' = @{{ '' = {List(command.Words ?? [])}; {string.Join("; ", options)} }}";
+                        string entries = string.Join("; ", options.Prepend($"'' = {List(command.Words ?? [])}"));
+            return $"        '{command.Verb.Name}' = @{{ {entries} }}";
         });
         return $$"""
             Register-ArgumentCompleter -Native -CommandName scanlink -ScriptBlock {
@@ -116,7 +119,7 @@ internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
                 $commands = @{
             {{Lines(tables)}}
                 }
-                $before = @($line.CommandElements | Where-Object { $_.Extent.EndOffset -lt $cursor } | ForEach-Object { "$_" })
+                $before = @(($line.CommandElements.Extent | Where-Object { $_.EndOffset -lt $cursor }).Text)
                 $name = $before | Where-Object { $commands.ContainsKey($_) } | Select-Object -First 1
                 if (-not $name) { $words = $commands.Keys }
                 elseif ($current.StartsWith('-')) { $words = $commands[$name].Keys }

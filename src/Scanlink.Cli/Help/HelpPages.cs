@@ -4,7 +4,7 @@ using Scanlink.Files;
 namespace Scanlink.Cli;
 
 /// <summary>
-/// Prints help in 80 columns. A command's page has the options that do not depend on the format; a format's has its own.
+/// Prints help in 80 columns. A command's page has the options for any format, and a format's page its own.
 /// </summary>
 internal sealed class HelpPages(TextWriter output, IReadOnlyList<Verb> verbs)
 {
@@ -97,9 +97,8 @@ internal sealed class HelpPages(TextWriter output, IReadOnlyList<Verb> verbs)
         if (formats.Length > 0)
         {
             output.WriteLine();
-            Paragraph(
-                $"A format's own options: 'scanlink {verb.Name} --help --codec NAME', with one of {string.Join(", ", formats)}."
-            );
+                        string names = string.Join(", ", formats);
+            Paragraph($"A format's own options: 'scanlink {verb.Name} --help --codec NAME', with one of {names}.");
         }
     }
 
