@@ -30,10 +30,11 @@ internal static class CheckTable
         }
 
         int missed = checks.Count(check => !(bool)check["passes"]!);
+                string verb = missed == 1 ? "is" : "are";
         output.WriteLine(
             missed == 0
                 ? $"These limits of {result["standard"]} are all met."
-                : $"{missed} of these limits of {result["standard"]} {(missed == 1 ? "is" : "are")} missed."
+                : $"{missed} of these limits of {result["standard"]} {verb} missed."
         );
     }
 
