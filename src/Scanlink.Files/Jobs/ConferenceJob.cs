@@ -101,7 +101,7 @@ public static class ConferenceJob
         int at = text.LastIndexOf('@');
         string who = at < 0 ? text : text[..at];
         string[] sites = kind == OverrideKind.View ? who.Split('=', 2) : [who];
-        double?[] times = at < 0 ? [0] : [.. text[(at + 1)..].Split('-', 2).Select(Settings.ParseReal)];
+        double?[] times = at < 0 ? [0] : [.. text[(at + 1)..].Split('-', 2).Select(Quantity.Seconds)];
         bool hasTimes =
             Array.TrueForAll(times, time => time is >= 0 and <= 1e9) && (times is [_] || times[0] < times[1]);
         if (!hasTimes || (kind == OverrideKind.View && sites.Length != 2))

@@ -33,7 +33,7 @@ internal sealed class TestPattern : ForwardStream
             return null;
         }
 
-        double? seconds = rest is [var text] ? Settings.ParseReal(text) : usualSeconds;
+        double? seconds = rest is [var text] ? Quantity.Seconds(text) : usualSeconds;
         ScanlinkException.RequireSetting(seconds > 0, $"write it as {Name} or with its seconds, as {Name}:30");
         return new Input(new TestPattern(seconds.GetValueOrDefault()), "the test pattern");
     }

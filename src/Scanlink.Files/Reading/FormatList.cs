@@ -44,6 +44,7 @@ public abstract partial class Format
         All.FirstOrDefault(format => format.IsCalled(name))
         ?? throw Settings.Wrong(
             $"there is no codec '{name}'; use one of {string.Join(", ", All.Select(format => format.Name))}"
+                + Spelling.Suggestion(name, All.Select(format => format.Name))
         );
 
     /// <summary>The format that is written to files with an ending in lower case, if any is.</summary>

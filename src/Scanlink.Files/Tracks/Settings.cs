@@ -6,18 +6,6 @@ namespace Scanlink.Files;
 /// <summary>Reads the settings of a job from text, in the same way in any locale.</summary>
 internal sealed class Settings(IReadOnlyDictionary<string, string> given)
 {
-    private static readonly Dictionary<string, long> NamedRates = new(StringComparer.OrdinalIgnoreCase)
-    {
-        ["T1"] = 1_544_000,
-        ["E1"] = 2_048_000,
-        ["T2"] = 6_312_000,
-        ["E2"] = 8_448_000,
-        ["E3"] = 34_368_000,
-        ["T3"] = 44_736_000,
-    };
-
-    private static readonly string[] RateUnits = ["bit/s", "bits/s", "b/s", "bps", "bit"];
-
     public static Settings None { get; } = new(new Dictionary<string, string>());
 
     public static ScanlinkException Wrong(string message) => new(ErrorKind.InvalidSettings, message);
@@ -57,92 +45,94 @@ internal sealed class Settings(IReadOnlyDictionary<string, string> given)
     public T? Read<T>(Setting setting, Func<string, T?> parse, string expected)
         where T : struct =>
         Text(setting) is { } text
-            ? parse(text.Trim()) ?? throw Wrong($"--{setting.Name} takes {expected}, not '{text}'")
+            ? parse(WithoutUnit(setting, text.Trim())) ?? throw Refusal(setting, text, expected)
             : null;
 
-    public long? Number(Setting setting, long least, long most) =>
-        Read(
-            setting,
-            text => ParseAmount(text) is { } number && number >= least && number <= most ? number : (long?)null,
-            $"a whole number from {least} to {most}"
-        );
+    public long? Number(Setting setting, long least, long most)
+    {
+        return Read(setting, Parse, $"a whole number from {least} to {most}");
 
-    public double? Real(Setting setting, double least, double most, string expected) =>
-        Read(
-            setting,
-            text => ParseReal(text) is { } number && number >= least && number <= most ? number : (double?)null,
-            expected
-        );
+        long? Parse(string text)
+        {
+            long? number = IsTime(setting) ? WholeSeconds(text) : Quantity.Whole(text);
+            return number >= least && number <= most ? number : null;
+        }
+    }
 
-    public double? Ratio(Setting setting) => Real(setting, 0, 1, "a ratio from 0 to 1, such as 1e-4");
+    public double? Real(Setting setting, double least, double most, string expected)
+    {
+        return Read(setting, Parse, expected);
 
-    public TimeSpan? Seconds(Setting setting) =>
-        Real(setting, 0, 1e9, "a time in seconds, such as 30 or 0.5") is { } seconds
-            ? TimeSpan.FromSeconds(seconds)
-            : null;
+        double? Parse(string text)
+        {
+            double? number = IsTime(setting) ? Quantity.Seconds(text) : Quantity.Real(text);
+            return number >= least && number <= most ? number : null;
+        }
+    }
 
-    public long? Rate(Setting setting) =>
-        Read(
-            setting,
-            text =>
-                NamedRates.TryGetValue(text, out long named)
-                    ? named
-                    : ParseAmount(
-                        text[
-                            ..^(
-                                RateUnits
-                                    .FirstOrDefault(unit => text.EndsWith(unit, StringComparison.OrdinalIgnoreCase))
-                                    ?.Length
-                                ?? 0
-                            )
-                        ]
-                            .Trim()
-                    ),
-            "a rate such as 9600, 1544k, 1.544M or T1"
-        );
+    public double? Ratio(Setting setting)
+    {
+        return Read(setting, Parse, "a ratio from 0 to 1, such as 1e-4 or 0.01%");
+
+        static double? Parse(string text) => Quantity.Ratio(text) is >= 0 and <= 1 and double ratio ? ratio : null;
+    }
+
+    public TimeSpan? Seconds(Setting setting)
+    {
+        double? seconds = Read(setting, Quantity.Seconds, "a time in seconds, such as 30 or 0.5, or as 2min or 1:30");
+        return seconds is null ? null : TimeSpan.FromSeconds(seconds.Value);
+    }
+
+    public long? Rate(Setting setting) => Read(setting, Quantity.Rate, "a rate such as 9600, 1544k, 1.544M or T1");
 
     /// <summary>The value in the same place as the word given has in the setting's <c>a|b|c</c>.</summary>
     public T? Choice<T>(Setting setting, params T[] values)
         where T : struct
     {
         string[] words = setting.Value!.Split('|');
-        return Read(
-            setting,
-            text =>
-                Array.FindIndex(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase))
-                    is >= 0
-                        and int index
-                    ? values[index]
-                    : (T?)null,
-            $"{string.Join(", ", words[..^1])} or {words[^1]}"
-        );
+        return Read(setting, Parse, $"{string.Join(", ", words[..^1])} or {words[^1]}");
+
+        T? Parse(string text)
+        {
+            int index = Array.FindIndex(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase));
+            return index >= 0 ? values[index] : null;
+        }
     }
 
     public Fit ChosenFit() => Choice(Setting.Fit, Fit.Stretch, Fit.Pad, Fit.Crop) ?? Fit.Stretch;
 
-    /// <summary>A whole number, which may be written with k, M or G.</summary>
-    private static long? ParseAmount(string text)
+    private static bool IsTime(Setting setting) => setting.Value is "seconds" or "s";
+
+    private static long? WholeSeconds(string text) =>
+        Quantity.Seconds(text) is { } seconds && double.IsInteger(seconds) ? (long)seconds : null;
+
+    /// <summary>A value may end in the unit that its setting is in, and in no other.</summary>
+    private static string WithoutUnit(Setting setting, string text)
     {
-        int scale =
-            text.Length == 0
-                ? 1
-                : char.ToUpperInvariant(text[^1]) switch
-                {
-                    'K' => 1_000,
-                    'M' => 1_000_000,
-                    'G' => 1_000_000_000,
-                    _ => 1,
-                };
-        return
-            decimal.TryParse(
-                scale == 1 ? text : text[..^1],
-                NumberStyles.Float,
-                CultureInfo.InvariantCulture,
-                out decimal number
-            )
-            && Math.Abs(number) <= long.MaxValue / scale
-            && decimal.IsInteger(number * scale)
-            ? (long)(number * scale)
-            : null;
+        if (setting.Value == "dpi")
+        {
+            IEnumerable<string> sides = text.Split('x', 'X', '×').Select(side => Quantity.WithoutUnit(side.TrimEnd(), "dpi", "ppi"));
+            return string.Join('x', sides);
+        }
+
+        string[] units = (setting.Name, setting.Value) switch
+        {
+            ("sample-rate", _) => ["Hz"],
+            ("full-scale", _) => ["dBm0s", "dBm0", "dB"],
+            ("pace", _) => ["x"],
+            ("datagram", _) => ["bytes"],
+            ("lines" or "page-lines", _) => ["lines"],
+            ("size" or "screen", _) or (_, "pixels") => ["pixels", "px"],
+            ("fill" or "burst-bits" or "dropout-bits" or "data-bits" or "word-bits", _) => ["bits", "bit"],
+            _ => [],
+        };
+        return Quantity.WithoutUnit(text.Replace('×', 'x'), units);
+    }
+
+    private static ScanlinkException Refusal(Setting setting, string text, string expected)
+    {
+        bool isChoice = setting.Value?.Contains('|') == true && !text.Any(char.IsAsciiDigit);
+        string advice = isChoice ? Spelling.Suggestion(text, setting.Value!.Split('|')) : Quantity.CommaAdvice(text);
+        return Wrong($"--{setting.Name} takes {expected}, not '{text}'{advice}");
     }
 }

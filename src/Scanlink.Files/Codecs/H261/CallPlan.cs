@@ -116,7 +116,7 @@ internal sealed class CallPlan
             double seconds = 0;
             if (parts.Length > 1)
             {
-                seconds = Settings.ParseReal(parts[1]) is < 1e9 and double given ? given : -1;
+                seconds = Quantity.Seconds(parts[1]) is < 1e9 and double given ? given : -1;
             }
 
             long from = (long)Math.Round(seconds * ServiceChannel.PerSecond);
