@@ -18,6 +18,7 @@ internal class Input : ForwardStream
     private readonly long _origin;
     private long _given;
     private bool _hasHead;
+    private bool _isReadWhole;
 
     public Input(string path)
         : base(FileAccess.Read)
@@ -65,13 +66,11 @@ internal class Input : ForwardStream
     public Input(ReadOnlySpan<byte> head, Stream rest, string name)
         : base(FileAccess.Read)
     {
-        (_stream, Name, _buffer, _end, _hasHead) = (
-            rest,
-            name,
-            new byte[Math.Max(head.Length, SmallRead)],
-            head.Length,
-            true
-        );
+        _stream = rest;
+        Name = name;
+        _buffer = new byte[Math.Max(head.Length, SmallRead)];
+        _end = head.Length;
+        _hasHead = true;
         head.CopyTo(_buffer);
     }
 
@@ -93,6 +92,12 @@ internal class Input : ForwardStream
     /// <summary>How sure each bit is, if it was recorded as a level.</summary>
     public SoftBits? Soft { get; init; }
 
+    /// <summary>Is told how far the reading has come.</summary>
+    public InputMeter? Meter { get; set; }
+
+    /// <summary>Null for a pipe.</summary>
+    public long? WholeLength => _stream.CanSeek ? KnownLength : null;
+
     /// <summary>Is closed with it.</summary>
     public IDisposable? Owned { get; set; }
 
@@ -103,7 +108,8 @@ internal class Input : ForwardStream
         {
             if (!_hasHead)
             {
-                (_end, _hasHead) = (_stream.ReadAtLeast(_buffer, HeadBytes, throwOnEndOfStream: false), true);
+                _end = _stream.ReadAtLeast(_buffer, HeadBytes, throwOnEndOfStream: false);
+                _hasHead = true;
             }
 
             return _buffer.AsSpan(0, _end);
@@ -130,17 +136,26 @@ internal class Input : ForwardStream
         Stop.ThrowIfCancellationRequested();
         int count = Take(buffer);
         _given += count;
+        if (!_isReadWhole)
+        {
+            Meter?.Reach(_given);
+        }
         return count;
     }
 
     /// <summary>All of it, for a format that cannot be read in one pass.</summary>
-    public byte[] ReadAll() => WholeStream.Read(this, _stream.CanSeek ? KnownLength : 0);
+    public byte[] ReadAll()
+    {
+        // The work comes afterwards, so this is no progress.
+        _isReadWhole = true;
+        return WholeStream.Read(this, WholeLength ?? 0);
+    }
 
     /// <summary>The same bytes by position, valid while this is open. A pipe is read into memory for it.</summary>
     public ByteSource OpenSource() =>
         _stream switch
         {
-            FileStream { CanSeek: true } file when _origin == 0 => new FileSource(file.SafeFileHandle, file.Length),
+            FileStream { CanSeek: true } file when _origin == 0 => new FileSource(file.SafeFileHandle, file.Length, Meter),
             { CanSeek: true } => new StreamSource(_stream, _origin),
             _ => new MemorySource(ReadAll()),
         };
@@ -180,7 +195,8 @@ internal class Input : ForwardStream
                 return _stream.Read(buffer);
             }
 
-            (_start, _end) = (0, _stream.Read(_buffer.AsSpan(0, SmallRead)));
+            _end = _stream.Read(_buffer.AsSpan(0, SmallRead));
+            _start = 0;
         }
 
         int count = Math.Min(buffer.Length, _end - _start);
@@ -205,7 +221,7 @@ internal class Input : ForwardStream
         }
     }
 
-    private sealed class FileSource(SafeFileHandle file, long length) : ByteSource
+    private sealed class FileSource(SafeFileHandle file, long length, InputMeter? meter) : ByteSource
     {
         public override long Length => length;
 
@@ -217,6 +233,7 @@ internal class Input : ForwardStream
                 read = RandomAccess.Read(file, target[total..], offset + total);
             }
 
+            meter?.Advance(total);
             return total;
         }
     }

@@ -11,6 +11,8 @@ internal sealed class BatchFile(string file, Job batch, BatchNames names, string
 {
     public int Threads { get; init; } = 1;
 
+    public InputMeter? Meter { get; init; }
+
     public List<(MessageKind Kind, string Text)> Messages { get; } = [];
 
     public List<Exception> Failures { get; } = [];
@@ -40,6 +42,7 @@ internal sealed class BatchFile(string file, Job batch, BatchNames names, string
         var one = new Job(file, path)
         {
             Threads = Threads,
+            Meter = Meter,
             Stop = batch.Stop,
             Log = (kind, text) => Say(track, kind, text),
         };

@@ -51,16 +51,23 @@ public static class BatchJob
         ScanlinkException.RequireSetting(files.Length > 0, "there is no file to decode");
         Directory.CreateDirectory(folder);
 
+        InputMeter[]? meters = job.Progress is { } progress ? ProgressMeter.ForFiles(progress, files) : null;
         var reporting = new Lock();
         int failures = 0;
-        Crew.Share(job.Threads, [.. files.Select((file, i) => (Action)(() => DecodeOne(file, names.Stems[i])))]);
+        Crew.Share(job.Threads, [.. files.Select((file, i) => (Action)(() => DecodeOne(file, names.Stems[i], meters?[i])))]);
         job.Journal.Note($"{files.Length - failures} of {Words.Count(files.Length, "file")} decoded into '{folder}'");
         return failures;
 
-        void DecodeOne(string file, string stem)
+        void DecodeOne(string file, string stem, InputMeter? meter)
         {
-            var one = new BatchFile(file, job, names, ending) { Threads = Math.Max(1, job.Threads / files.Length) };
+            var one = new BatchFile(file, job, names, ending)
+            {
+                Threads = Math.Max(1, job.Threads / files.Length),
+                Meter = meter,
+            };
+            job.Progress?.Subject = file;
             one.Run(stem);
+            meter?.Complete();
             lock (reporting)
             {
                 one.Messages.ForEach(message => job.Log?.Invoke(message.Kind, $"{file}: {message.Text}"));

@@ -26,16 +26,12 @@ internal sealed class DecodeJob(Job job, Destination? destination)
         using OutputSet files = job.OpenOutputs();
         using Input input = job.OpenInput();
         ReadOptions options = ReadSettings.Parse(job.Settings, job.Threads);
-        if (destination is not null && !job.Settings.Has(Setting.Overwrite))
+        if (destination is not null)
         {
-            files.MustKeep = OldFiles.MustBeKept;
-            files.Kept = (old, spare) =>
-                job.Journal.Warn(
-                    $"'{Path.GetFileName(old)}' was there already, and is kept as '{Path.GetFileName(spare)}'; -y replaces it outright"
-                );
+            job.KeepReplaced(files, OldFiles.MustBeKept);
         }
 
-        Func<Input>? reopen = input.Path is null or "-" ? null : () => new Input(input.Path) { Stop = job.Stop };
+        Func<Input>? reopen = input.Path is null or "-" ? null : () => new Input(input.Path) { Stop = job.Stop, Meter = input.Meter };
         var reader = new TrackReader(options, job.Journal, reopen)
         {
             Surveys = Surveys,
@@ -54,8 +50,11 @@ internal sealed class DecodeJob(Job job, Destination? destination)
             }
         )
         {
-            facts = reader.Read(input, context);
+            using ExcerptDecoding? excerpt = ExcerptDecoding.Around(context, job.Settings);
+            facts = reader.Read(input, excerpt ?? (DecodeContext)context);
         }
+
+        input.Meter?.Complete();
 
         if (Chosen is null)
         {

@@ -1,18 +1,35 @@
 namespace Scanlink.Files;
 
-/// <summary>Codes one file.</summary>
+/// <summary>Codes one file, or several as one.</summary>
 internal static class EncodeJob
 {
+    /// <summary>The length of a test pattern that states none.</summary>
+    public const double PatternSeconds = 10;
+
     public static void Run(Job job)
     {
         using OutputSet files = job.OpenOutputs();
         var target = new OutputTarget(job.OutputPath, files);
         var (codec, carrier) = Choose(Named(job.Settings), target.Ending);
-        using Input input = TestPattern.Open(job.InputPath, usualSeconds: 10) ?? job.OpenInput();
+        using Input first = TestPattern.Open(job.InputPath, PatternSeconds) ?? job.OpenInput();
         Setting[] known = [.. Job.EncodeSettings, .. codec.EncodeSettings];
         job.Settings.Allow(known, $"encoding {codec.Name}");
-        job.CheckSpared(files, input, known);
-        var context = new FileEncoding(job.Settings, job.Journal, target, carrier) { Threads = job.Threads };
+        foreach (string path in job.MoreInputs)
+        {
+            files.Spare(path);
+        }
+
+        job.CheckSpared(files, first, known);
+        using var source = new EncodeSource(job, codec);
+        Input input = source.Open(first);
+
+        // If the output's name was forgotten, the last input stands in its place.
+        if (job.MoreInputs.Count > 0 || (source.Recodes && first.Ending == target.Ending))
+        {
+            job.KeepReplaced(files, _ => true);
+        }
+
+        var context = new FileEncoding(source.Settings, job.Journal, target, carrier) { Threads = job.Threads };
         codec.Encode(input, context);
         context.Complete();
         files.Commit();
@@ -44,9 +61,22 @@ internal static class EncodeJob
                 $"{other.Name} is only read; 'scanlink formats' shows the endings that are written"
             ),
             null when ending == "" => (Format.Usual, null),
-            null => throw Settings.Wrong(
-                $"no codec writes '{ending}' files; use one of {string.Join(' ', Format.All.SelectMany(each => each.Extensions))}, or --codec"
-            ),
+            null => throw UnknownEnding(ending),
         };
+    }
+
+    private static ScanlinkException UnknownEnding(string ending)
+    {
+        string[] endings = [.. Format.All.SelectMany(format => format.Extensions)];
+        string advice = ending switch
+        {
+            ".wav" => "; --codec t30 makes a fax call as sound, and --codec jj40 a picture phone's",
+            ".png" or ".bmp" or ".jpg" or ".jpeg" or ".y4m" or ".mp4" or ".mkv" or ".mov" or ".avi" =>
+                "; 'scanlink decode' writes ordinary pictures and video",
+            _ => Spelling.Suggestion(ending, endings),
+        };
+        return Settings.Wrong(
+            $"no codec writes '{ending}' files; use one of {string.Join(' ', endings)}, or --codec{advice}"
+        );
     }
 }

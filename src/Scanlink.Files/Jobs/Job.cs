@@ -39,6 +39,8 @@ public sealed class Job(string input, string output = "-")
     [
         Setting.Codec,
         Setting.Track,
+        Setting.From,
+        Setting.To,
         Setting.AsCoded,
         Setting.Strict,
         Setting.Report,
@@ -51,7 +53,8 @@ public sealed class Job(string input, string output = "-")
     [Setting.Codec, Setting.Track, Setting.Strict, Setting.Report];
 
     /// <summary>The settings that <see cref="Encode"/> takes for every format.</summary>
-    public static IReadOnlyList<Setting> EncodeSettings { get; } = [Setting.Codec];
+    public static IReadOnlyList<Setting> EncodeSettings { get; } =
+    [Setting.Codec, Setting.Track, Setting.From, Setting.To, Setting.Overwrite];
 
     /// <summary>The settings of <see cref="Spoil"/>.</summary>
     public static IReadOnlyList<Setting> SpoilSettings => ChannelJob.All;
@@ -95,6 +98,9 @@ public sealed class Job(string input, string output = "-")
     /// <summary>Is shown each coded picture, with what is known about it.</summary>
     internal Action<FrameInfo>? Viewer { get; init; }
 
+    /// <summary>The input's part in the progress of a batch.</summary>
+    internal InputMeter? Meter { get; init; }
+
     /// <summary>How the link of a <see cref="Receive"/> is doing.</summary>
     internal LinkState Link { get; init; } = new();
 
@@ -108,7 +114,10 @@ public sealed class Job(string input, string output = "-")
     /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
     public void Decode() => Run(() => new DecodeJob(this, new Destination(output)).Run());
 
-    /// <summary>Codes pictures in the format that the output's name ends in.</summary>
+    /// <summary>
+    /// Codes pictures or sound in the format that the output's name ends in. A coded input is decoded on the way. With
+    /// <see cref="MoreInputs"/>, a file that would be replaced is kept under another name unless <c>overwrite</c> is set.
+    /// </summary>
     /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
     public void Encode() => Run(() => EncodeJob.Run(this));
 
@@ -158,7 +167,29 @@ public sealed class Job(string input, string output = "-")
     {
         Input source = Source ?? new Input(input);
         source.Stop = Stop;
+        source.Meter = Meter;
+        if (Progress is not null)
+        {
+            source.Meter = new InputMeter(new ProgressMeter(Progress, source.WholeLength), source.WholeLength);
+        }
+
         return source;
+    }
+
+    /// <summary>Has the files that a test picks set aside before they are replaced, unless the user waives that.</summary>
+    internal void KeepReplaced(OutputSet outputs, Func<string, bool> mustKeep)
+    {
+        if (Settings.Has(Setting.Overwrite))
+        {
+            return;
+        }
+
+        outputs.MustKeep = mustKeep;
+        outputs.Kept = (old, spare) =>
+            Journal.Warn(
+                $"'{Path.GetFileName(old)}' was there already, and is kept as '{Path.GetFileName(spare)}'; "
+                    + "-y replaces it outright"
+            );
     }
 
     internal OutputSet OpenOutputs() => new(Target) { Stop = Stop };
@@ -190,10 +221,13 @@ public sealed class Job(string input, string output = "-")
         Journal = new Journal(Log, Settings.Has(Setting.Strict));
         try
         {
-            return work();
+            T result = work();
+            Progress?.Share = 1;
+            return result;
         }
         finally
         {
+            Progress?.Activity = null;
             MetDamage |= Journal.MetDamage;
         }
     }

@@ -32,6 +32,13 @@ public sealed class Frame
     /// <summary>Makes a frame of a video picture, without copying it.</summary>
     public Frame(ColourPicture picture) => _video = picture ?? throw new ArgumentNullException(nameof(picture));
 
+    /// <summary>One of the two is given.</summary>
+    internal Frame(Still? still, ColourPicture? video)
+    {
+        _still = still;
+        _video = video;
+    }
+
     internal Frame(Still still)
     {
         _still = still;

@@ -87,47 +87,33 @@ internal sealed class FrameDecoding(ReadOptions options, Journal log, Action<Fra
             }
         }
 
-        public override void Write(Picture picture, VideoFormat format, bool isRepeat)
-        {
-            if (!isRepeat)
-            {
-                Give(
-                    new Frame(picture.Clone())
-                    {
-                        Time = Now,
-                        PixelAspect = format.PixelAspect,
-                        Scan = format.Scan,
-                        TimeOfDay = _timeOfDay,
-                        Damage = _damage,
-                    }
-                );
-            }
+        public override void Write(Picture picture, VideoFormat format, bool isRepeat) =>
+            Show(isRepeat ? null : new Still(picture.Clone()), null, format);
 
-            _seconds += 1 / format.Rate?.Value ?? 0;
-        }
-
-        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat)
-        {
-            if (!isRepeat)
-            {
-                Give(
-                    new Frame(picture.Clone())
-                    {
-                        Time = Now,
-                        PixelAspect = format.PixelAspect,
-                        Scan = format.Scan,
-                        TimeOfDay = _timeOfDay,
-                        Damage = _damage,
-                    }
-                );
-            }
-
-            _seconds += 1 / format.Rate?.Value ?? 0;
-        }
+        public override void Write(ColourPicture picture, VideoFormat format, bool isRepeat) =>
+            Show(null, isRepeat ? null : picture.Clone(), format);
 
         public override void Write(Still still) => Give(new Frame(still.Copy()) { Damage = _damage });
 
-        private TimeSpan Now => TimeSpan.FromSeconds(_seconds);
+        /// <summary>With neither picture, the last one is held.</summary>
+        private void Show(Still? grey, ColourPicture? colour, VideoFormat format)
+        {
+            if (grey is not null || colour is not null)
+            {
+                Give(
+                    new Frame(grey, colour)
+                    {
+                        Time = TimeSpan.FromSeconds(_seconds),
+                        PixelAspect = format.PixelAspect,
+                        Scan = format.Scan,
+                        TimeOfDay = _timeOfDay,
+                        Damage = _damage,
+                    }
+                );
+            }
+
+            _seconds += 1 / format.Rate?.Value ?? 0;
+        }
 
         private void Give(Frame frame)
         {

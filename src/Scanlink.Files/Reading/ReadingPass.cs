@@ -172,7 +172,9 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         };
         using Demultiplexer demultiplexer = carrier.Open(input, carrierContext);
         var selector = new ChannelSelector(carrier, demultiplexer, track, this);
+        rules.Progress?.Activity = "searching the tracks for a stream";
         Tap? tap = selector.Choose();
+        rules.Progress?.Activity = null;
         JsonObject? inner = null;
         if (tap?.Finding is { } found)
         {

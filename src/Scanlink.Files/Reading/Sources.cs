@@ -8,13 +8,42 @@ namespace Scanlink.Files;
 internal static class Sources
 {
     /// <summary>Whether the input has the signature of a format that only Scanlink would read.</summary>
-    public static bool IsCoded(Input input) => Format.BySignature(input.Head) is { IsOrdinary: false };
+    public static bool IsCoded(Input input) => input is JoinedInput || Format.BySignature(input.Head) is { IsOrdinary: false };
+
+    /// <summary>Whether it takes one of Scanlink's decoders to read an input; null if its head does not tell.</summary>
+    public static bool? NeedsDecoder(Input input)
+    {
+        ReadOnlySpan<byte> head = input.Head;
+        if (head.IsEmpty || PictureFiles.Recognises(head) || VideoContainers.Recognises(head))
+        {
+            return false;
+        }
+
+        if (Format.BySignature(head) is not null || Format.ByEnding(input.Ending) is { IsOrdinary: false })
+        {
+            return true;
+        }
+
+        if (FileGuess.IsNoRecording(head))
+        {
+            return false;
+        }
+
+        return Search.Identify(head) is null ? null : true;
+    }
 
     public static Footage OpenFootage(Input input, bool isColour = false)
     {
+        if (input is JoinedInput joined)
+        {
+            return joined.OpenFootage(isColour);
+        }
+
         if (PictureFiles.Recognises(input.Head) || !IsCoded(input))
         {
-            return PictureFiles.Open(input, isColour);
+            Footage footage = PictureFiles.Open(input, isColour);
+            bool isMetered = footage is FfmpegFootage && input is { Meter: not null, Path: not (null or "-") };
+            return isMetered ? new MeteredFootage(footage, input.Path!, input.Meter!) : footage;
         }
 
         Format coded = Format.BySignature(input.Head)!;
@@ -29,6 +58,10 @@ internal static class Sources
     /// <summary>Null unless it is a file of coded pages.</summary>
     public static Document? OpenDocument(Input input)
     {
+        if (input is JoinedInput joined)
+        {
+            return joined.OpenDocument();
+        }
         ReadOnlySpan<byte> head = input.Head;
         if (head.IsEmpty || PictureFiles.Recognises(head) || VideoContainers.Recognises(head))
         {
@@ -55,10 +88,17 @@ internal static class Sources
     }
 
     /// <summary>The pages or pictures of any file, in colour where it has colour. Each is lent until the next.</summary>
-    public static IEnumerable<Still> ReadStills(Input input, Journal log) =>
-        OpenDocument(input) is { } document
+    public static IEnumerable<Still> ReadStills(Input input, Journal log)
+    {
+        if (input is JoinedInput joined)
+        {
+            return joined.ReadStills(isColour: true);
+        }
+
+        return OpenDocument(input) is { } document
             ? Pages(document, input, log)
             : Pictures(OpenFootage(input, isColour: true), input, log);
+    }
 
     private static StillFootage AsFootage(Document document)
     {

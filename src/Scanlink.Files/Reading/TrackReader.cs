@@ -36,6 +36,7 @@ internal sealed class TrackReader(ReadOptions options, Journal log, Func<Input>?
     /// <exception cref="ScanlinkException">There is no such track, or for a listing, no known format.</exception>
     public JsonObject Read(Input input, DecodeContext? context)
     {
+        Rules.Progress = input.Meter?.Progress;
         ReadingPass first = NewPass(log, context, Wanted);
         JsonObject? facts = first.Read(input, Root, reopen);
         Decoded = first.Decoded;

@@ -27,6 +27,11 @@ public sealed record Setting(string Name, string? Value, string Help)
     internal static Setting Overwrite { get; } =
         new("overwrite", null, "Replace a coded file or document without keeping the old one.");
 
+    internal static Setting From { get; } =
+        new("from", "number|time", "Start at this picture or page, from 0, or at a time: 2s, 0:02 or 13:47:02.5.");
+
+    internal static Setting To { get; } = new("to", "number|time", "End with this picture, page or time.");
+
     internal static Setting Sound { get; } = new("sound", "file", "Write a call's sound as WAV.") { IsOutput = true };
 
     internal static Setting AsCoded { get; } =

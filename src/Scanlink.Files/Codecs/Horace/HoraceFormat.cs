@@ -22,6 +22,9 @@ public sealed record HoraceReadOptions : FormatOptions
     /// <summary>The time of day of the last page to decode.</summary>
     public TimeSpan? To { get; init; }
 
+    /// <summary>What <c>--from</c> and <c>--to</c> ask for, in place of the four above.</summary>
+    internal Excerpt? Excerpt { get; init; }
+
     /// <summary>Whether data lines have a length field; null to tell from the stream.</summary>
     public bool? VariableLengthData { get; init; }
 

@@ -19,12 +19,8 @@ internal static class HoraceSettings
     {
         IsOutput = true,
     };
-    public static readonly Setting From = new(
-        "from",
-        "page|time",
-        "The first page to decode: its number from 0, or a time such as 13:47:02.5."
-    );
-    public static readonly Setting To = new("to", "page|time", "The last page to decode.");
+    public static readonly Setting From = Setting.From;
+    public static readonly Setting To = Setting.To;
     public static readonly Setting DataIn = new("data", "file", "A file to carry in data lines.");
 
     private static readonly Setting MendingEffort = Setting.Effort with
@@ -120,18 +116,12 @@ internal static class HoraceSettings
 
     public static HoraceReadOptions Reading(Settings settings)
     {
-        const string Expected = "a page number from 0, or a time such as 13:47:02.5";
-        var first = settings.Read(From, ParseBound, Expected);
-        var last = settings.Read(To, ParseBound, Expected);
-        ScanlinkException.RequireSetting(!(first?.Page > last?.Page), "--from lies after --to");
+        Excerpt? excerpt = Excerpt.Read(settings);
         return DialectSettings.Read(settings) with
         {
             BitRate = settings.Rate(Setting.Rate),
             BestEffort = settings.Choice(MendingEffort, false, true) ?? false,
-            FirstPage = first?.Page,
-            LastPage = last?.Page,
-            From = first?.Time,
-            To = last?.Time,
+            Excerpt = excerpt,
             VariableLengthData = settings.Choice(DataLength, false, true),
         };
     }
@@ -186,16 +176,6 @@ internal static class HoraceSettings
                 : null,
         };
 
-    private static (long? Page, TimeSpan? Time)? ParseBound(string text)
-    {
-        if (ParseWhole(text) is { } page)
-        {
-            return (page, null);
-        }
-
-        return ParseTime(text) is { } time ? (null, time.Instant) : null;
-    }
-
     private static void Require(Settings settings, Setting needed, params Setting[] dependants)
     {
         if (!settings.Has(needed) && dependants.FirstOrDefault(settings.Has) is { } dependant)
@@ -243,6 +223,9 @@ internal static class HoraceSettings
             );
         }
 
+        // Blank lines at the end are an editor's, unless no line has a tail.
+        int kept = Math.Max(tails.FindLastIndex(tail => tail.Length > 0) + 1, Math.Min(tails.Count, 1));
+        tails.RemoveRange(kept, tails.Count - kept);
         return tails.Count == 0
             ? throw new ScanlinkException(ErrorKind.Malformed, $"'{path}' is empty")
             : new TailCodeOptions(tails.Max(tail => tail.Length), (page, row) =>

@@ -8,10 +8,16 @@ internal sealed class PageRange(HoraceReadOptions range)
     private (TimeSpan Time, long Field)? _believed,
         _heard;
     private bool _hasBegun;
+    private long? _firstField;
 
     /// <summary>Negative before the range, 0 in it, positive after it. Pages must come in order.</summary>
     public int Place(HoracePage page, TimeSpan? recorderTime)
     {
+        if (range.Excerpt is { } excerpt)
+        {
+            return Place(page, TimeOf(page) ?? recorderTime, excerpt);
+        }
+
         TimeSpan? time = range is { From: null, To: null } ? null : TimeOf(page) ?? recorderTime;
         if (page.Index > range.LastPage || Since(range.To, time) > TimeSpan.Zero)
         {
@@ -23,6 +29,19 @@ internal sealed class PageRange(HoraceReadOptions range)
             || page.Index >= range.FirstPage
             || Since(range.From, time) >= TimeSpan.Zero;
         return _hasBegun ? 0 : -1;
+    }
+
+    private int Place(HoracePage page, TimeSpan? time, Excerpt excerpt)
+    {
+        _firstField ??= page.Field;
+        double seconds = (page.Field - _firstField.Value) / 60.0;
+
+        // A time code names the first page taken at it or later, and a time from the start the page that is showing.
+        bool isByClock = time is not null && excerpt.From?.TimeOfDay is not null;
+        double shown = isByClock ? 2e-6 : Math.Max(1, page.Parameters.Skipping.Ratio) / 60.0;
+        int place = excerpt.Place(page.Index, seconds, shown, time);
+        _hasBegun |= place == 0;
+        return _hasBegun ? Math.Max(place, 0) : place;
     }
 
     /// <summary>The shorter way round the clock, so that a recording may pass midnight.</summary>

@@ -78,6 +78,7 @@ public static class CompareJob
         string name = source.Path is null ? source.Name.Trim('\'') : Path.GetFileName(source.Path);
         string? report = ReportPath(settings, source, outputs);
         var comparison = new Comparison(Load(source, seconds, job), rate, channel, isForReport: report is not null);
+        comparison.Progress = job.Progress;
         comparison.Run(contenders, job.Threads, job.Stop);
         if (comparison.Standings.Count == 0)
         {
@@ -122,7 +123,7 @@ public static class CompareJob
 
         Contender Named(string name) =>
             Array.Find(known, contender => contender.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw Files.Settings.Wrong($"there is no codec '{name}' to compare; use any of {choice}");
+            ?? throw Files.Settings.Wrong($"there is no codec '{name}' to compare; use any of {choice}" + Spelling.Suggestion(name, choice.Split(", ")));
     }
 
     /// <summary>Checked before the work, which takes a while.</summary>
@@ -148,6 +149,7 @@ public static class CompareJob
 
     private static Sample Load(Input source, double seconds, Job job)
     {
+        job.Progress?.Activity = "reading the pictures";
         Sample sample = Sample.Load(source, seconds);
         VideoFormat original = sample.Original;
         VideoFormat format = sample.Format;

@@ -13,7 +13,12 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
 {
     private static readonly double[] UsualRatios = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2];
 
+    private readonly Lock _counting = new();
+    private double _share;
+
     public Sample Sample => sample;
+
+    public JobProgress? Progress { get; set; }
 
     public long Rate => rate;
 
@@ -40,9 +45,9 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
     {
         var standings = new Standing?[contenders.Count];
         var absences = new Absence?[contenders.Count];
-        Crew.Share(threads, [.. Enumerable.Range(0, contenders.Count).Select(i => (Action)(() => Enter(i)))]);
+        RunHalf("coding with each codec", threads, [.. Enumerable.Range(0, contenders.Count).Select(i => (Action)(() => Enter(i)))]);
         Absences.AddRange(absences.OfType<Absence>());
-        Crew.Share(threads, [.. standings.OfType<Standing>().SelectMany(standing => Receptions(standing, stop))]);
+        RunHalf("decoding through the noisy link", threads, [.. standings.OfType<Standing>().SelectMany(standing => Receptions(standing, stop))]);
         Standings =
         [
             .. standings
@@ -61,6 +66,23 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
             catch (ScanlinkException exception)
             {
                 absences[index] = new Absence(contender.Name, contender.Label, exception.Message);
+            }
+        }
+    }
+
+    /// <summary>Coding and decoding each count as half of the work.</summary>
+    private void RunHalf(string activity, int threads, Action[] steps)
+    {
+        Progress?.Activity = activity;
+        Progress?.Share = _share;
+        Crew.Share(threads, [.. steps.Select(step => step + Count)]);
+
+        void Count()
+        {
+            lock (_counting)
+            {
+                _share += 0.5 / steps.Length;
+                Progress?.Share = Math.Min(1, _share);
             }
         }
     }

@@ -58,7 +58,7 @@ internal static class LiveSettings
         Timeout,
         Silence,
         Interface,
-        .. Job.DecodeSettings.Except([Setting.Overwrite]),
+        .. Job.DecodeSettings.Except([Setting.Overwrite, Setting.From, Setting.To]),
         .. Formats
             .SelectMany(format => format.DecodeSettings)
             .Distinct()

@@ -24,6 +24,7 @@ internal static class FileSearch
 
         var search = new Search(rules, isWholeFile: true);
         Finding? found = Run(search, input);
+        rules.Progress?.Activity = null;
         if (Preferred(found, search.Likely, rules.Presumed(input.Ending)) is not { } finding)
         {
             return null;

@@ -50,6 +50,7 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
     /// <summary>Takes the next bytes; null until something is sure.</summary>
     public Finding? Write(ReadOnlySpan<byte> bytes)
     {
+        Tell("searching for a stream in each bit order, polarity and line code");
         _packed.Bytes.Append(bytes);
 
         // The low bits of text are no stream, unless it is made of 0s and 1s.
@@ -148,6 +149,7 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
     /// <summary>A trial looks at the latest bytes, and the first one at the track's start too.</summary>
     private Finding? TryUnseen(ReadOnlySpan<byte> held)
     {
+        Tell("trying PCM frames, randomizers and reversed bits");
         ReadOnlySpan<byte> latest = held[(Math.Max(0, held.Length - FirstLook) & ~7)..];
         Finding? found = null;
         if (_triedTo == 0 && held.Length > 3 * FirstLook / 2)
@@ -158,6 +160,15 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         latest = _triedTo == 0 && held.Length <= 3 * FirstLook / 2 ? held : latest;
         _triedTo = Length;
         return found ?? _frames.Find(latest, null) ?? _forms.ByTrial(latest);
+    }
+
+    /// <summary>A carrier's other tracks are searched while one is decoded, which is then the work to tell of.</summary>
+    private void Tell(string activity)
+    {
+        if (isWholeFile && !rules.IsTrial)
+        {
+            rules.Progress?.Activity = activity;
+        }
     }
 
     private static bool IsProse(ReadOnlySpan<byte> bytes) =>

@@ -48,6 +48,9 @@ internal sealed class SearchRules
 
     public int Threads { get; }
 
+    /// <summary>Is told what a search is trying.</summary>
+    public JobProgress? Progress { get; set; }
+
     public LinkChoices Link { get; private set; }
 
     /// <summary>The forms that are stated and not yet undone; null if they are left to be found.</summary>
