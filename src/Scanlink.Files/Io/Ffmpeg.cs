@@ -149,17 +149,23 @@ internal sealed class Ffmpeg : IDisposable
                 _writeFault ??= found.ToLowerInvariant();
             }
 
-            // Lines start with the part of ffmpeg that speaks and its address, or with the file's name.
-            string text =
-                line.StartsWith('[')
-                    ? line[(line.IndexOf(_hear is null ? "]" : "] ", StringComparison.Ordinal) + 1)..]
-                        .Replace("[error]", "", StringComparison.Ordinal)
-                : line.StartsWith("file:", StringComparison.Ordinal) ? line[(line.LastIndexOf(':') + 1)..]
-                : line;
+            string text = WithoutSpeaker(line);
             first ??= string.IsNullOrWhiteSpace(text) ? null : text.Trim();
         }
 
         return first;
+    }
+
+    /// <summary>Lines start with the part of ffmpeg that speaks and its address, or with the file's name.</summary>
+    private string WithoutSpeaker(string line)
+    {
+        if (line.StartsWith('['))
+        {
+            int end = line.IndexOf(_hear is null ? "]" : "] ", StringComparison.Ordinal);
+            return line[(end + 1)..].Replace("[error]", "", StringComparison.Ordinal);
+        }
+
+        return line.StartsWith("file:", StringComparison.Ordinal) ? line[(line.LastIndexOf(':') + 1)..] : line;
     }
 
     private sealed class CheckedOutput(Ffmpeg ffmpeg, string purpose) : ForwardStream(FileAccess.Read)
@@ -171,11 +177,15 @@ internal sealed class Ffmpeg : IDisposable
         {
             int count = _pipe.Read(buffer);
             _hasBegun |= count > 0;
-            return count == 0 && !buffer.IsEmpty && _hasBegun && ffmpeg.Finish() is (false, var complaint)
-                ? throw new IOException(
-                    $"ffmpeg failed part of the way through {purpose} ({complaint}); convert what it can read to Y4M or WAV first"
-                )
-                : count;
+            if (count == 0 && !buffer.IsEmpty && _hasBegun && ffmpeg.Finish() is (false, var complaint))
+            {
+                throw new IOException(
+                    $"ffmpeg failed part of the way through {purpose} ({complaint}); "
+                        + "convert what it can read to Y4M or WAV first"
+                );
+            }
+
+            return count;
         }
 
         protected override void Dispose(bool disposing)

@@ -60,7 +60,9 @@ internal class Input : ForwardStream
         Name = name;
     }
 
-    /// <param name="head">The first bytes, which are all that <see cref="Head"/> will show, so that it never waits.</param>
+    /// <param name="head">
+    /// The first bytes, which are all that <see cref="Head"/> will show, so that it never waits.
+    /// </param>
     /// <param name="rest">The bytes after them; it is closed with this.</param>
     /// <param name="name">What messages call it.</param>
     public Input(ReadOnlySpan<byte> head, Stream rest, string name)

@@ -120,7 +120,8 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
             Unfinished.Add(temporary);
         }
 
-        return _temporaries[target] = temporary;
+        _temporaries[target] = temporary;
+        return temporary;
     }
 
     /// <summary>Makes an empty temporary file, in a set that is never committed.</summary>

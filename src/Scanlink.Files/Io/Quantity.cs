@@ -76,7 +76,9 @@ internal static class Quantity
         return IsCommaInDoubt(amount) && !amount.EndsWith("00", StringComparison.Ordinal) ? null : Whole(amount);
     }
 
-    /// <summary>Reads <c>1e-4</c>, <c>10^-4</c>, <c>0.01%</c>, <c>100ppm</c>, <c>1/10000</c> and <c>1 in 10k</c>.</summary>
+    /// <summary>
+    /// Reads <c>1e-4</c>, <c>10^-4</c>, <c>0.01%</c>, <c>100ppm</c>, <c>1/10000</c> and <c>1 in 10k</c>.
+    /// </summary>
     public static double? Ratio(string text)
     {
         if (text.EndsWith('%'))

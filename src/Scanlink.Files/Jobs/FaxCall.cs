@@ -25,12 +25,13 @@ internal static class FaxCall
             OutgoingPages.Tell(page, pages[page.Index], job.Journal)
         );
         string count =
-            $"{terminal.Confirmed.Count} of {Words.Count(pages.Length, "page")} confirmed{(terminal.FarIdentity is { Length: > 0 } name ? $" by '{name}'" : "")}";
-        job.Journal.Note(
-            terminal.Confirmed.Count == pages.Length
-                ? count
-                : throw new ScanlinkException(ErrorKind.CallFailed, $"{count}: {terminal.Failure}")
-        );
+            $"{terminal.Confirmed.Count} of {Words.Count(pages.Length, "page")} confirmed{FarEnd("by", terminal)}";
+        if (terminal.Confirmed.Count != pages.Length)
+        {
+            throw new ScanlinkException(ErrorKind.CallFailed, $"{count}: {terminal.Failure}");
+        }
+
+        job.Journal.Note(count);
     }
 
     /// <summary>Writes the pages that came, even if the call failed.</summary>
@@ -45,6 +46,9 @@ internal static class FaxCall
             throw new ScanlinkException(ErrorKind.CallFailed, failure);
         }
     }
+
+    private static string FarEnd(string preposition, T30Terminal terminal) =>
+        terminal.FarIdentity is { Length: > 0 } name ? $" {preposition} '{name}'" : "";
 
     private static Uri Address(string text)
     {
@@ -84,11 +88,14 @@ internal static class FaxCall
         int whole = terminal.Received.Count(page => page.IsAccepted),
             rest = terminal.Received.Count - whole;
         string count =
-            $"{Words.Count(whole, "page")} received{(terminal.FarIdentity is { Length: > 0 } name ? $" from '{name}'" : "")}";
+            $"{Words.Count(whole, "page")} received{FarEnd("from", terminal)}";
         try
         {
             using var document = new CallDocument("t38", terminal.Received, facts =>
-                (facts["far_end"], facts["failure"]) = (terminal.FarIdentity, terminal.Failure)
+            {
+                facts["far_end"] = terminal.FarIdentity;
+                facts["failure"] = terminal.Failure;
+            }
             );
             document.Deliver("the call", context, output);
             context.Complete();
@@ -128,7 +135,9 @@ internal static class FaxCall
         }
 
         var clock = Stopwatch.StartNew();
-        for (var (told, isStopped) = (0, false); !t38.HasEnded; )
+        int told = 0;
+        bool isStopped = false;
+        while (!t38.HasEnded)
         {
             if (job.Stop.IsCancellationRequested && !isStopped)
             {

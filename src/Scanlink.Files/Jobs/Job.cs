@@ -7,10 +7,14 @@ namespace Scanlink.Files;
 /// as they were.
 /// </summary>
 /// <param name="input">The file to read, or the address for <see cref="Receive"/>.</param>
-/// <param name="output">The file to write, or the address for <see cref="Send"/>; not used by <see cref="Inspect"/>.</param>
+/// <param name="output">
+/// The file to write, or the address for <see cref="Send"/>; not used by <see cref="Inspect"/>.
+/// </param>
 public sealed class Job(string input, string output = "-")
 {
-    /// <summary>The settings by <see cref="Setting.Name"/>. A switch is on with any value but false, no, off or 0.</summary>
+    /// <summary>
+    /// The settings by <see cref="Setting.Name"/>. A switch is on with any value but false, no, off or 0.
+    /// </summary>
     public Dictionary<string, string> Options { get; } = [];
 
     /// <summary>The most threads to use.</summary>
@@ -116,7 +120,8 @@ public sealed class Job(string input, string output = "-")
 
     /// <summary>
     /// Codes pictures or sound in the format that the output's name ends in. A coded input is decoded on the way. With
-    /// <see cref="MoreInputs"/>, a file that would be replaced is kept under another name unless <c>overwrite</c> is set.
+    /// <see cref="MoreInputs"/>, a file that would be replaced is kept under another name unless <c>overwrite</c> is
+    /// set.
     /// </summary>
     /// <exception cref="ScanlinkException">The input or the settings cannot be used.</exception>
     public void Encode() => Run(() => EncodeJob.Run(this));
@@ -139,8 +144,8 @@ public sealed class Job(string input, string output = "-")
     public void Send() => Run(IsAddress(output) ? () => Sending.Run(this) : () => FaxCall.Send(this));
 
     /// <summary>
-    /// Decodes what comes to a <c>udp://</c> or <c>tcp://</c> address until <see cref="Stop"/>, or takes one call at one
-    /// such as <c>t38://127.0.0.1:4000</c>.
+    /// Decodes what comes to a <c>udp://</c> or <c>tcp://</c> address until <see cref="Stop"/>, or takes one call at
+    /// one such as <c>t38://127.0.0.1:4000</c>.
     /// </summary>
     /// <exception cref="ScanlinkException">
     /// The settings cannot be used, or the call failed. Pages that came are written.
@@ -176,7 +181,9 @@ public sealed class Job(string input, string output = "-")
         return source;
     }
 
-    /// <summary>Has the files that a test picks set aside before they are replaced, unless the user waives that.</summary>
+    /// <summary>
+    /// Has the files that a test picks set aside before they are replaced, unless the user waives that.
+    /// </summary>
     internal void KeepReplaced(OutputSet outputs, Func<string, bool> mustKeep)
     {
         if (Settings.Has(Setting.Overwrite))

@@ -4,8 +4,8 @@ using Scanlink.Bits;
 namespace Scanlink.Files;
 
 /// <summary>
-/// A source that needs no camera (IRIG 210, 2.2.3.5), as grey Y4M: steps, a ramp, bursts of rising frequency, a bar that
-/// crosses in two seconds, and the picture's number in binary.
+/// A source that needs no camera (IRIG 210, 2.2.3.5), as grey Y4M: steps, a ramp, bursts of rising frequency, a bar
+/// that crosses in two seconds, and the picture's number in binary.
 /// </summary>
 internal sealed class TestPattern : ForwardStream
 {

@@ -37,7 +37,9 @@ public abstract partial class Format
     /// <summary>What is written when nothing says otherwise.</summary>
     internal static Codec Usual => (Codec)All[0];
 
-    /// <summary>Ordinary pictures. They are read as a format is, but they are not coded, and so not in the list.</summary>
+    /// <summary>
+    /// Ordinary pictures. They are read as a format is, but they are not coded, and so not in the list.
+    /// </summary>
     internal static Codec Plain { get; } = new PlainFormat();
 
     internal static Format Called(string name) =>

@@ -46,7 +46,9 @@ public sealed class Frame
         Resolution = still.Resolution;
     }
 
-    /// <summary>When it is shown, from the stream's start. It stays until the next. Pages and stills have no time.</summary>
+    /// <summary>
+    /// When it is shown, from the stream's start. It stays until the next. Pages and stills have no time.
+    /// </summary>
     public TimeSpan Time { get; init; }
 
     /// <summary>The pixels in a row.</summary>
@@ -70,7 +72,9 @@ public sealed class Frame
     /// <summary>Whether it is two fields, and their order.</summary>
     public Scan Scan { get; init; }
 
-    /// <summary>A page's pixels an inch; null if its file states none. A <see cref="DocumentWriter"/> writes it.</summary>
+    /// <summary>
+    /// A page's pixels an inch; null if its file states none. A <see cref="DocumentWriter"/> writes it.
+    /// </summary>
     public Resolution? Resolution { get; set; }
 
     /// <summary>Its time code, or else its recorder's time; null if it has neither.</summary>
@@ -114,7 +118,9 @@ public sealed class Frame
     /// <summary>Rows of red, green and blue bytes from 0 to 255, with nothing between the rows.</summary>
     public byte[] ToRgb24() => Interleave(3);
 
-    /// <summary>The same with a fourth byte of 255, as SkiaSharp's <c>Rgba8888</c> and a browser's canvas take.</summary>
+    /// <summary>
+    /// The same with a fourth byte of 255, as SkiaSharp's <c>Rgba8888</c> and a browser's canvas take.
+    /// </summary>
     public byte[] ToRgba32() => Interleave(4);
 
     /// <summary>A copy in grey, as the grey codecs take.</summary>

@@ -150,7 +150,8 @@ public sealed class MediaFile : IDisposable
 
         void Decode(Action<T> give, CancellationToken stop)
         {
-            Journal log = _latest = new Journal(options.Log, options.Strict);
+            var log = new Journal(options.Log, options.Strict);
+            _latest = log;
             using Input input = _source.Open(stop);
             using DecodeContext context = open(options, log, give, stop);
             new TrackReader(options, log, _source.CanReopen ? () => _source.Open(stop) : null).Read(input, context);

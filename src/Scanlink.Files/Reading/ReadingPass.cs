@@ -152,7 +152,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
             && _formats.Exists(format => format is Carrier { OffersRawBits: true })
         )
         {
-            log.Note($"{codec.Name} in track {track.Id}{(channel.Selector is { } option ? $" ({option})" : "")}");
+            log.Note(Naming(codec, track, channel));
         }
 
         TellOfLead(finding, track);
@@ -207,9 +207,8 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         }
         else if (selector.RawChannels.Count > 1)
         {
-            throw Settings.Wrong(
-                $"{input.Name} has the channels {string.Join(", ", selector.RawChannels.Select(each => each.Id))}; pick one with --channel"
-            );
+            string channels = string.Join(", ", selector.RawChannels.Select(each => each.Id));
+            throw Settings.Wrong($"{input.Name} has the channels {channels}; pick one with --channel");
         }
         else if (!Surveys)
         {
@@ -225,7 +224,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         {
             return Wanted is null
                 ? demultiplexer.NothingFound()
-                : $"has no stream that Scanlink recognises in track {Wanted}; an output ending in .bin takes its raw bits";
+                : $"has no stream that Scanlink recognises in track {Wanted}; " + "an output ending in .bin takes its raw bits";
         }
 
         return $"has no track {Wanted}; 'scanlink inspect' lists those that it has";
@@ -239,8 +238,8 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
             return;
         }
 
-        string text =
-            $"{Words.Count(finding.FirstBit, "bit")} before the stream{(track.Parent is null ? "" : $" in track {track.Id}")} are passed over";
+        string place = track.Parent is null ? "" : $" in track {track.Id}";
+        string text = $"{Words.Count(finding.FirstBit, "bit")} before the stream{place} are passed over";
         if (options.Strict)
         {
             log.Damage(new Damage(DamageKind.LostLock, Remedy.LeftOut, text) { Track = track.Id, BitOffset = 0 });
@@ -261,10 +260,13 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         IEnumerable<string> told = others
             .Take(MostOthersTold)
             .Select(tap =>
-                $"{tap.Track.Format!.Name} in track {tap.Track.Id}{(tap.Channel.Selector is { } option ? $" ({option})" : "")}"
-            );
+                Naming(tap.Track.Format!, tap.Track, tap.Channel));
+        string rest = others.Length > MostOthersTold ? " and others" : "";
         log.Warn(
-            $"there is more: {string.Join(", ", told)}{(others.Length > MostOthersTold ? " and others" : "")}; --track picks one, and a folder as the output takes all"
+            $"there is more: {string.Join(", ", told)}{rest}; --track picks one, and a folder as the output takes all"
         );
     }
+
+    private static string Naming(Format format, Track track, Channel channel) =>
+        $"{format.Name} in track {track.Id}{(channel.Selector is { } option ? $" ({option})" : "")}";
 }

@@ -27,7 +27,9 @@ internal sealed class SourceFile(string path, Func<Input> open, Settings setting
 
     private bool CanReopen { get; set; }
 
-    /// <summary>Finds what kind of file it is, without reading past the head of this input unless it is copied.</summary>
+    /// <summary>
+    /// Finds what kind of file it is, without reading past the head of this input unless it is copied.
+    /// </summary>
     public void Examine(Input input)
     {
         CanReopen = input.Path is not (null or "-");
@@ -96,7 +98,9 @@ internal sealed class SourceFile(string path, Func<Input> open, Settings setting
         CanReopen = true;
     }
 
-    /// <summary>A stream may start after any amount of noise, so all of the file is searched before ffmpeg has it.</summary>
+    /// <summary>
+    /// A stream may start after any amount of noise, so all of the file is searched before ffmpeg has it.
+    /// </summary>
     private bool HoldsStream(Input input)
     {
         if (!CanReopen)

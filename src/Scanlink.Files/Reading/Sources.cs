@@ -87,7 +87,9 @@ internal static class Sources
         return paged.Open(stream, new ReadOptions());
     }
 
-    /// <summary>The pages or pictures of any file, in colour where it has colour. Each is lent until the next.</summary>
+    /// <summary>
+    /// The pages or pictures of any file, in colour where it has colour. Each is lent until the next.
+    /// </summary>
     public static IEnumerable<Still> ReadStills(Input input, Journal log)
     {
         if (input is JoinedInput joined)
@@ -132,15 +134,13 @@ internal static class Sources
         using (document)
         {
             int count = 0;
-            for (
-                var workspace = new PageWorkspace(new FaxDecoder());
-                document.Next(workspace) is { } page;
-                workspace.Reset()
-            )
+            var workspace = new PageWorkspace(new FaxDecoder());
+            while (document.Next(workspace) is { } page)
             {
                 yield return page.Read(workspace);
                 count++;
                 Tell(workspace, $"{document.PageNoun} {count} of the input", log);
+                workspace.Reset();
             }
 
             if (count == 0)
@@ -198,7 +198,8 @@ internal static class Sources
 
     private static IEnumerable<Still> InColour(Footage footage)
     {
-        for (var picture = new ColourPicture(footage.Format.Width, footage.Format.Height); footage.TryRead(picture); )
+        var picture = new ColourPicture(footage.Format.Width, footage.Format.Height);
+        while (footage.TryRead(picture))
         {
             yield return new Still(VideoColour.ToRaster(picture)) { PixelAspect = footage.Format.PixelAspect };
         }

@@ -48,7 +48,9 @@ internal readonly ref struct Specimen(ReadOnlySpan<byte> bytes, int hit)
     public ReadOnlySpan<byte> FromHit => Bytes[Math.Min(hit / 8, Bytes.Length)..];
 }
 
-/// <summary>The places in a window that are worth a close look. Of those near each other the first stands for all.</summary>
+/// <summary>
+/// The places in a window that are worth a close look. Of those near each other the first stands for all.
+/// </summary>
 internal sealed class Hits
 {
     public const int SpacingBits = 8 << 14;
@@ -111,7 +113,9 @@ internal abstract class Detector(Rank rank)
     /// <param name="isWholeFile">Whether they open a file, which is worth more time than one track of many.</param>
     public virtual Verdict ExamineOpening(ReadOnlySpan<byte> bytes, LinkForm form, bool isWholeFile) => default;
 
-    /// <summary>For a decoder that would make something of noise: the byte of the run-up at which to start it.</summary>
+    /// <summary>
+    /// For a decoder that would make something of noise: the byte of the run-up at which to start it.
+    /// </summary>
     public virtual int FindStart(Specimen withRunUp) => 0;
 
     /// <summary>For a detector that serves several formats: the name of the one that it found.</summary>

@@ -46,7 +46,8 @@ internal abstract class Document : IDisposable
     public StoredPage? Next(PageWorkspace workspace)
     {
         Workspace = workspace;
-        return (_pages ??= Pages().GetEnumerator()).MoveNext() ? _pages.Current : null;
+        _pages ??= Pages().GetEnumerator();
+        return _pages.MoveNext() ? _pages.Current : null;
     }
 
     /// <summary>For a file whose pages have been written in another.</summary>

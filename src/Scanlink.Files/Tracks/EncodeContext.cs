@@ -35,7 +35,9 @@ internal abstract class EncodeContext(Settings settings, Journal log, OutputTarg
     /// <summary>Null unless the input is a file of coded pages.</summary>
     public abstract Document? OpenDocument(Input input);
 
-    /// <summary>The pages or pictures of any input, in colour where it has colour. Each is lent until the next.</summary>
+    /// <summary>
+    /// The pages or pictures of any input, in colour where it has colour. Each is lent until the next.
+    /// </summary>
     public abstract IEnumerable<Still> ReadStills(Input input);
 
     /// <summary>Whether the input is in one of our own formats, in which ffmpeg would find no sound.</summary>

@@ -24,7 +24,9 @@ internal abstract class Footage : IPictureSource, IColourSource, IDisposable
         }
     }
 
-    /// <summary>Ends a job that read <paramref name="pictures"/>: refuses none at all, and warns of an early end.</summary>
+    /// <summary>
+    /// Ends a job that read <paramref name="pictures"/>: refuses none at all, and warns of an early end.
+    /// </summary>
     public void Conclude(long pictures, Input input, Journal log)
     {
         if (pictures == 0)
@@ -66,14 +68,15 @@ internal sealed class StillFootage : Footage
 
     public StillFootage(IEnumerable<Still> stills, Func<string?> damage, Ratio? rate = null)
     {
-        (_stills, _damage) = (stills.GetEnumerator(), damage);
+        _stills = stills.GetEnumerator();
+        _damage = damage;
         _holdsOne = _stills.MoveNext();
-        Format = _holdsOne
-            ? _stills.Current.Format with
-            {
-                Rate = rate,
-            }
-            : throw new ScanlinkException(ErrorKind.Malformed, damage() ?? "the file holds no picture");
+        if (!_holdsOne)
+        {
+            throw new ScanlinkException(ErrorKind.Malformed, damage() ?? "the file holds no picture");
+        }
+
+        Format = _stills.Current.Format with { Rate = rate };
     }
 
     public override VideoFormat Format { get; }

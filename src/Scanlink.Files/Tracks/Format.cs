@@ -78,7 +78,9 @@ internal abstract class Codec(string name, string description, params string[] e
     /// <summary>Whether it may lie in a carrier's track.</summary>
     public virtual bool IsCarried => Detectors.Count > 0;
 
-    /// <summary>Whether a recording's other tracks are looked through for a while before this one is settled for.</summary>
+    /// <summary>
+    /// Whether a recording's other tracks are looked through for a while before this one is settled for.
+    /// </summary>
     public virtual bool IsSecondChoice => false;
 
     public static ScanlinkException NotRecognised(Input input) =>
@@ -103,7 +105,9 @@ internal abstract class Codec(string name, string description, params string[] e
     /// </summary>
     public virtual string? DescribeFailure(ReadOnlySpan<byte> head) => null;
 
-    /// <summary>How well some unwired bytes decode, for choosing between ways to take them out of a recording.</summary>
+    /// <summary>
+    /// How well some unwired bytes decode, for choosing between ways to take them out of a recording.
+    /// </summary>
     public virtual Soundness Measure(ReadOnlySpan<byte> bytes)
     {
         List<double> damage = [];

@@ -18,52 +18,58 @@ internal sealed class NumberedFiles(OutputTarget target, Journal log, bool holds
     /// </summary>
     public void Next(Action finish, Action<Stream> start)
     {
-        string path = target.Path,
-            name = Path.GetFileName(path);
-        bool overflows = ++_pictures > 1 && _pattern is null && !holdsMany;
-        if (overflows)
+        _pictures++;
+        bool overflows = _pictures > 1 && _pattern is null && !holdsMany;
+        if (_file is not null && _pattern is null && !overflows)
         {
-            path = target.IsLive
-                ? SpareName(path)
-                : throw Settings.Wrong(
-                    $"there are several pictures and '{name}' holds one; write to '{Path.GetFileNameWithoutExtension(name)}%04d{Path.GetExtension(name)}'"
-                );
-            log.Warn($"'{name}' holds one picture, so picture {_pictures} is in '{Path.GetFileName(path)}'");
+            return;
         }
 
-        if (_file is null || _pattern is not null || overflows)
-        {
-            finish();
-            _file?.Dispose();
-            start(
-                _file = Open(
-                    _pattern is var (before, digits, after)
-                        ? before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after
-                        : path
-                )
-            );
-        }
+        string path = overflows ? OverflowPath() : NumberedPath();
+        finish();
+        _file?.Dispose();
+        _file = Open(path);
+        start(_file);
     }
 
+    private string NumberedPath() =>
+        _pattern is var (before, digits, after)
+            ? before + _pictures.ToString($"D{digits}", CultureInfo.InvariantCulture) + after
+            : target.Path;
+
     /// <summary>What came live cannot be asked for again, so it goes beside the output, over no other file.</summary>
-    private string SpareName(string path) =>
-        Enumerable
-            .Range(0, int.MaxValue)
-            .Select(taken =>
-                $"{Path.ChangeExtension(path, null)}-{_pictures}{(taken == 0 ? "" : $"-{taken + 1}")}{Path.GetExtension(path)}"
-            )
-            .First(spare => !Path.Exists(spare));
+    private string OverflowPath()
+    {
+        string name = Path.GetFileName(target.Path);
+        string ending = Path.GetExtension(name);
+        if (!target.IsLive)
+        {
+            string pattern = $"{Path.GetFileNameWithoutExtension(name)}%04d{ending}";
+            throw Settings.Wrong($"there are several pictures and '{name}' holds one; write to '{pattern}'");
+        }
+
+        string stem = $"{Path.ChangeExtension(target.Path, null)}-{_pictures}";
+        string path = stem + ending;
+        for (int number = 2; Path.Exists(path); number++)
+        {
+            path = $"{stem}-{number}{ending}";
+        }
+
+        log.Warn($"'{name}' holds one picture, so picture {_pictures} is in '{Path.GetFileName(path)}'");
+        return path;
+    }
 
     private static (string, string, string)? FindPattern(string path)
     {
-        int start = path.LastIndexOf('%'),
-            end = path.IndexOf('d', start + 1);
-        return
-            start >= path.Length - Path.GetFileName(path).Length
-            && end > start
-            && end - start <= 3
-            && path[(start + 1)..end].All(char.IsAsciiDigit)
-            ? (path[..start], path[(start + 1)..end], path[(end + 1)..])
-            : null;
+        int start = path.LastIndexOf('%');
+        int end = path.IndexOf('d', start + 1);
+        bool isInName = start >= path.Length - Path.GetFileName(path).Length;
+        if (!isInName || end <= start || end - start > 3)
+        {
+            return null;
+        }
+
+        string digits = path[(start + 1)..end];
+        return digits.All(char.IsAsciiDigit) ? (path[..start], digits, path[(end + 1)..]) : null;
     }
 }

@@ -4,7 +4,9 @@ using System.Text.Json.Nodes;
 
 namespace Scanlink.Files;
 
-/// <summary>Writes a row for each page as it comes: as JSON with a summary and the damage at the end, or as CSV.</summary>
+/// <summary>
+/// Writes a row for each page as it comes: as JSON with a summary and the damage at the end, or as CSV.
+/// </summary>
 internal sealed class Report : IDisposable
 {
     private readonly Stream _output;

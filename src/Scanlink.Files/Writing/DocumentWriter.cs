@@ -89,7 +89,9 @@ public sealed class DocumentWriter : IDisposable
     /// <summary>Words for the end of the file, where readers do not look.</summary>
     internal string? Mark { get; init; }
 
-    /// <summary>Adds a page. Without a resolution, one of fax width is taken as a fax, and any other as 200 dpi.</summary>
+    /// <summary>
+    /// Adds a page. Without a resolution, one of fax width is taken as a fax, and any other as 200 dpi.
+    /// </summary>
     /// <exception cref="ScanlinkException">The file cannot hold such a page.</exception>
     public void Write(Frame page)
     {

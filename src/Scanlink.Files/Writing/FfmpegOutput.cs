@@ -89,15 +89,10 @@ internal sealed class FfmpegOutput(PictureTarget target, bool mayHaveSound) : Pi
         // Fields of 4:2:0 need a multiple of four rows; ffmpeg's scaler corrupts its memory otherwise.
         bool isAsCoded = target.Options.AsCoded;
         int padding = format.Scan == Scan.Progressive ? 0 : -format.Height & 3;
-        string[] shape = isAsCoded
-            ? []
-            :
-            [
-                "-vf",
-                $"{(padding > 0 ? $"pad=iw:ih+{padding}," : "")}scale={(width + 1) & ~1}:{(height + (padding * height / format.Height) + 1) & ~1}:interl=-1,setsar=1",
-                "-pix_fmt",
-                "yuv420p",
-            ];
+        string pad = padding > 0 ? $"pad=iw:ih+{padding}," : "";
+        int paddedHeight = height + (padding * height / format.Height);
+        string scale = $"scale={(width + 1) & ~1}:{(paddedHeight + 1) & ~1}:interl=-1,setsar=1";
+        string[] shape = isAsCoded ? [] : ["-vf", pad + scale, "-pix_fmt", "yuv420p"];
         string[] fields = format.Scan == Scan.Progressive || (isAsCoded && padding > 0) ? [] : FieldArguments();
         OutputSet.CheckNotReadOnly(target.File.Path);
         _target = target.IsStreaming ? target.File.Path : target.File.Files.Reserve(target.File.Path);
@@ -138,7 +133,9 @@ internal sealed class FfmpegOutput(PictureTarget target, bool mayHaveSound) : Pi
     private string[] IndexArguments() =>
         target.File.Ending is ".mp4" or ".mov" or ".m4v" ? ["-movflags", "+faststart"] : [];
 
-    /// <summary>The coder has to keep up with the link, and an MP4 in fragments plays even if it is never closed.</summary>
+    /// <summary>
+    /// The coder has to keep up with the link, and an MP4 in fragments plays even if it is never closed.
+    /// </summary>
     private string[] LiveArguments() =>
         target.File.Ending switch
         {

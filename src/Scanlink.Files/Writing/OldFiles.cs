@@ -49,7 +49,9 @@ internal static class OldFiles
         return source.Read(Math.Max(0, source.Length - length), (int)Math.Min(length, source.Length));
     }
 
-    /// <summary>The codec's code as AVI and Matroska have it in their headers, and MOV in its sample description.</summary>
+    /// <summary>
+    /// The codec's code as AVI and Matroska have it in their headers, and MOV in its sample description.
+    /// </summary>
     private static bool NamesH261(ReadOnlySpan<byte> bytes) =>
         bytes.IndexOf("\x18\0H261"u8) >= 0
         || bytes.IndexOf("vidsH261"u8) >= 0

@@ -27,7 +27,9 @@ internal sealed record PictureTarget(OutputTarget File, ReadOptions Options, Jou
         return ((int)Math.Clamp(Math.Round(height * format.DisplayAspect.Value), 1, Limits.PictureSide), height);
     }
 
-    /// <summary>Chooses by the name's ending. With none, as for a pipe or device, video is Y4M and stills are PNM.</summary>
+    /// <summary>
+    /// Chooses by the name's ending. With none, as for a pipe or device, video is Y4M and stills are PNM.
+    /// </summary>
     public PictureOutput Open(PictureKind kind)
     {
         string ending = File.Ending;
@@ -54,7 +56,7 @@ internal sealed record PictureTarget(OutputTarget File, ReadOptions Options, Jou
         {
             string pictures = Words.Count(writer.ResizedPictures, "picture");
             Log.Warn(
-                $"the picture size changes, which video cannot hold, so {pictures} had to be scaled; a .pnm keeps every size"
+                $"the picture size changes, which video cannot hold, so {pictures} had to be scaled; " + "a .pnm keeps every size"
             );
         }
     }

@@ -27,12 +27,12 @@ internal sealed class StillOutput(PictureTarget target, StillKind kind) : Pictur
             return;
         }
 
-        if (!_asCoded && PictureTarget.SquareSize(format) is var (width, height))
+        if (!_asCoded)
         {
-            new ColourScaler(format, new VideoFormat(width, height)).Scale(
-                picture,
-                picture = new ColourPicture(width, height)
-            );
+            var (width, height) = PictureTarget.SquareSize(format);
+            var squared = new ColourPicture(width, height);
+            new ColourScaler(format, new VideoFormat(width, height)).Scale(picture, squared);
+            picture = squared;
         }
 
         Write(new Still(VideoColour.ToRaster(picture)) { PixelAspect = _asCoded ? format.PixelAspect : Ratio.One });

@@ -44,13 +44,15 @@ public static class Demo
             Watch("T1, noisy, as it arrived", noisy, new HoraceDecoderOptions { Conceal = false }, scene.Format),
             Watch("T1, noisy, mended", noisy, new HoraceDecoderOptions(), scene.Format),
         ];
+        HoraceParameters page = encoder.Parameters;
         var text = new StringBuilder().AppendLine(
             CultureInfo.InvariantCulture,
-            $"HORACE at {Words.Rate(T1)}: {encoder.Pages} pages of {encoder.Parameters.Width} x {encoder.Parameters.Lines}, skipping {encoder.Parameters.Skipping}, {clean.Length} bytes"
+            $"HORACE at {Words.Rate(T1)}: {encoder.Pages} pages of {page.Width} x {page.Lines}, "
+                + $"skipping {page.Skipping}, {clean.Length} bytes"
         );
         text.AppendLine(
             CultureInfo.InvariantCulture,
-            $"The noisy link flipped {channel.Errors} bits, an error ratio of {ErrorRatio:0e0}. PSNR is against the scene."
+            $"The noisy link flipped {channel.Errors} bits, an error ratio of {ErrorRatio:0e0}. " + $"PSNR is against the scene."
         );
         foreach (View view in views)
         {

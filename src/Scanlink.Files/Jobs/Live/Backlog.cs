@@ -40,7 +40,9 @@ internal sealed class Backlog
         }
     }
 
-    /// <summary>Lets the decoder at what has been written. Once for a run of datagrams saves waking it for each.</summary>
+    /// <summary>
+    /// Lets the decoder at what has been written. Once for a run of datagrams saves waking it for each.
+    /// </summary>
     public void Announce()
     {
         lock (_bytes)

@@ -21,7 +21,8 @@ internal sealed class LinkAddress
             throw Settings.Wrong($"'{text}' is no address; write it as udp://HOST:PORT or tcp://HOST:PORT");
         }
 
-        (IsTcp, EndPoint) = (uri.Scheme == "tcp", new IPEndPoint(Resolve(uri.IdnHost), uri.Port));
+        IsTcp = uri.Scheme == "tcp";
+        EndPoint = new IPEndPoint(Resolve(uri.IdnHost), uri.Port);
         ScanlinkException.RequireSetting(!IsTcp || !IsGroup, "a multicast group needs udp://");
         Require(IsGroup, "a multicast group", LiveSettings.Interface, LiveSettings.Hops);
         Require(!IsTcp, "udp://", LiveSettings.Datagram, LiveSettings.Transfer, LiveSettings.Silence);
@@ -31,7 +32,7 @@ internal sealed class LinkAddress
             : IPAddress.TryParse(local, out IPAddress? parsed) && parsed.AddressFamily == EndPoint.AddressFamily
                 ? parsed
             : throw Settings.Wrong(
-                $"--interface takes an address of the same kind as the group's, such as 192.168.1.20 or fe80::1%eth0, not '{local}'"
+                $"--interface takes an address of the same kind as the group's, " + $"such as 192.168.1.20 or fe80::1%eth0, not '{local}'"
             );
 
         void Require(bool holds, string what, params Setting[] dependants)
@@ -73,11 +74,8 @@ internal sealed class LinkAddress
                 // Several receivers may share a group. Bound to it, each hears no other on the port; Windows does not
                 // allow that, nor need it.
                 socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
-                socket.Bind(
-                    IsVersion6 || OperatingSystem.IsWindows()
-                        ? new IPEndPoint(IsVersion6 ? IPAddress.IPv6Any : IPAddress.Any, EndPoint.Port)
-                        : EndPoint
-                );
+                var any = new IPEndPoint(IsVersion6 ? IPAddress.IPv6Any : IPAddress.Any, EndPoint.Port);
+            socket.Bind(IsVersion6 || OperatingSystem.IsWindows() ? any : EndPoint);
                 socket.SetSocketOption(
                     Level,
                     SocketOptionName.AddMembership,

@@ -114,9 +114,10 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
         {
             Say(
                 MessageKind.Warning,
-                $"the decoder or its output is slower than the link, so {Words.Count(Link.OverflowBytes - _warnedOverflow, "byte")} went undecoded"
+                $"the decoder or its output is slower than the link, " + $"so {Words.Count(Link.OverflowBytes - _warnedOverflow, "byte")} went undecoded"
             );
-            (_warnedOverflow, _nextWarning) = (Link.OverflowBytes, Now + BetweenWarnings);
+            _warnedOverflow = Link.OverflowBytes;
+            _nextWarning = Now + BetweenWarnings;
         }
     }
 }

@@ -46,7 +46,8 @@ internal sealed class PacedBits(Transmitter link, Pacer pacer, Settings settings
         {
             pacer.WaitUntil(8.0 * _sent / _rate);
             link.Send(_datagram.AsSpan(0, _held));
-            (_sent, _held) = (_sent + _held, 0);
+            _sent += _held;
+            _held = 0;
         }
     }
 }

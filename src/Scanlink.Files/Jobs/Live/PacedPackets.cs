@@ -33,7 +33,9 @@ internal sealed class PacedPackets : PacedOutput
     /// <param name="rate">The bits a second, in place of the counters.</param>
     public PacedPackets(Transmitter link, Pacer pacer, Settings settings, bool isTcp, long? rate)
     {
-        (_link, _pacer, _rate) = (link, pacer, rate);
+        _link = link;
+        _pacer = pacer;
+        _rate = rate;
         _packetizer = isTcp
             ? null
             : new(
@@ -48,7 +50,8 @@ internal sealed class PacedPackets : PacedOutput
     public override void EndRound()
     {
         _splitter.Clear();
-        (_counter, _ticks) = (null, _ticks + _lastStep);
+        _counter = null;
+        _ticks += _lastStep;
     }
 
     private void Take(ReadOnlySpan<byte> bytes)
@@ -73,11 +76,13 @@ internal sealed class PacedPackets : PacedOutput
     private void Advance(long counter)
     {
         // The counter has 48 bits and may wrap.
-        long step = (counter - (_counter ??= counter)) << 16 >> 16;
+        _counter ??= counter;
+        long step = (counter - _counter.Value) << 16 >> 16;
         _counter = step is > 0 or < -LongestStep ? counter : _counter;
         if (step is > 0 and <= LongestStep)
         {
-            (_ticks, _lastStep) = (_ticks + step, step);
+            _ticks += step;
+            _lastStep = step;
         }
     }
 
@@ -88,6 +93,7 @@ internal sealed class PacedPackets : PacedOutput
             : Math.Max(_free, (double)_ticks / TimeSpan.TicksPerSecond);
         _pacer.WaitUntil(due);
         _link.Send(bytes);
-        (_bytes, _free) = (_bytes + bytes.Length, due + (8 * bytes.Length / FastestBurst));
+        _bytes += bytes.Length;
+        _free = due + (8 * bytes.Length / FastestBurst);
     }
 }

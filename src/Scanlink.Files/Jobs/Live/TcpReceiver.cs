@@ -42,7 +42,8 @@ internal sealed class TcpReceiver(Job job, Backlog backlog, Action<MessageKind, 
         Finish();
         try
         {
-            (_connection, _accepted) = (socket.Accept(), Now);
+            _connection = socket.Accept();
+            _accepted = Now;
             Say(MessageKind.Note, $"receiving from {_connection.RemoteEndPoint}");
         }
         catch (SocketException exception)

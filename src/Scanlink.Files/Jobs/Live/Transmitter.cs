@@ -4,7 +4,9 @@ using System.Net.Sockets;
 
 namespace Scanlink.Files;
 
-/// <summary>A sender's socket. Over TCP it calls until a receiver answers, and calls again when one goes away.</summary>
+/// <summary>
+/// A sender's socket. Over TCP it calls until a receiver answers, and calls again when one goes away.
+/// </summary>
 internal sealed class Transmitter(LinkAddress address, Job job) : IDisposable
 {
     private static readonly TimeSpan BetweenCalls = TimeSpan.FromMilliseconds(200),
@@ -44,7 +46,8 @@ internal sealed class Transmitter(LinkAddress address, Job job) : IDisposable
         }
         catch (SocketException exception)
         {
-            // A network that goes away for a while is loss on the link, but one that was never there is a wrong address.
+            // A network that goes away for a while is loss on the link, but one that was never there is a wrong
+            // address.
             if (Bytes == 0)
             {
                 throw address.Failure("sent to", exception);

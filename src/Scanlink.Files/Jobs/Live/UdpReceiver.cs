@@ -85,7 +85,8 @@ internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, 
         {
             Finish();
             Say(MessageKind.Note, "the link is silent");
-            (_sender, _datagrams) = (null, 0);
+            _sender = null;
+            _datagrams = 0;
         }
     }
 
@@ -100,7 +101,8 @@ internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, 
                 Say(MessageKind.Note, $"receiving from {Name(from)}");
             }
 
-            (_sender, _datagrams) = (Copy(from), 0);
+            _sender = Copy(from);
+        _datagrams = 0;
         }
 
         _datagrams++;

@@ -76,8 +76,11 @@ internal sealed class Unwrapper(
     {
         TakeDoubtful();
         _packets?.Flush();
-        link.LostDatagrams = _lostBefore += _packets?.LostDatagrams ?? 0;
-        (_packets, _isBare, _strays) = (null, false, 0);
+        _lostBefore += _packets?.LostDatagrams ?? 0;
+        link.LostDatagrams = _lostBefore;
+        _packets = null;
+        _isBare = false;
+        _strays = 0;
         endStream();
     }
 

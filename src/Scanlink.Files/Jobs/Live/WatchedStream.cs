@@ -44,7 +44,9 @@ internal sealed class WatchedStream(Backlog backlog, ReadOptions options) : Forw
         return count;
     }
 
-    /// <summary>Damage can make one sample look like anything, and can hide frames and leave their codec showing.</summary>
+    /// <summary>
+    /// Damage can make one sample look like anything, and can hide frames and leave their codec showing.
+    /// </summary>
     private void Judge(Format format)
     {
         var search = new Search(_rules, isWholeFile: false);

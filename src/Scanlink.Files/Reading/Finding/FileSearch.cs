@@ -9,10 +9,7 @@ internal static class FileSearch
     /// <param name="reopen">Gives the same input afresh, if that can be done.</param>
     public static (Finding Finding, Input Stream)? Locate(Input input, SearchRules rules, Func<Input>? reopen)
     {
-        if (
-            !rules.IsLive
-            && (rules.BySignature(input.Head) ?? (rules.Searches ? null : rules.Presumed(""))) is { } plain
-        )
+        if (!rules.IsLive && WithoutSearch(input, rules) is { } plain)
         {
             return (plain, input);
         }
@@ -48,6 +45,9 @@ internal static class FileSearch
 
         return found is null ? null : (found, found.Open(search.Held(found), input, input.Name, input.Ending));
     }
+
+    private static Finding? WithoutSearch(Input input, SearchRules rules) =>
+        rules.BySignature(input.Head) ?? (rules.Searches ? null : rules.Presumed(""));
 
     private static Finding? Run(Search search, Input input)
     {

@@ -162,7 +162,9 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         return found ?? _frames.Find(latest, null) ?? _forms.ByTrial(latest);
     }
 
-    /// <summary>A carrier's other tracks are searched while one is decoded, which is then the work to tell of.</summary>
+    /// <summary>
+    /// A carrier's other tracks are searched while one is decoded, which is then the work to tell of.
+    /// </summary>
     private void Tell(string activity)
     {
         if (isWholeFile && !rules.IsTrial)

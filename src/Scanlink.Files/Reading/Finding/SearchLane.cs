@@ -70,7 +70,9 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         return Outermost(start, Bytes.End);
     }
 
-    /// <summary>Framing patterns are tried only now and then, so a codec may show before the frames that it is in.</summary>
+    /// <summary>
+    /// Framing patterns are tried only now and then, so a codec may show before the frames that it is in.
+    /// </summary>
     private Finding? Outermost(long start, long end)
     {
         if (Best(start, end) is not { } best)
@@ -185,13 +187,16 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
         return null;
     }
 
-    /// <summary>Gives the best if it is sure. Of equals that is the plainest wiring in which bytes stay whole.</summary>
+    /// <summary>
+    /// Gives the best if it is sure. Of equals that is the plainest wiring in which bytes stay whole.
+    /// </summary>
     private Candidate? Keep(IEnumerable<Candidate> examined)
     {
         Candidate[] passed = [.. examined.Where(each => each.Verdict.Evidence != Evidence.None)];
         Candidate? best = passed.MaxBy(each => (each.Verdict.Score, each.Bit % 8 == 0));
 
-        // A steady tone can look better in a wrong wiring, so a plain one that has held since the start keeps its place.
+        // A steady tone can look better in a wrong wiring, so a plain one that has held since the start keeps its
+        // place.
         bool hasHeld =
             Likely is { Start: 0, Skip: 0 }
             && Likely.Link == default
@@ -228,7 +233,9 @@ internal sealed class SearchLane(SearchRules rules, bool isSpread, bool isWholeF
     private ReadOnlySpan<byte> Part(long start, long end) =>
         Bytes.Span[(int)(start - Bytes.Start)..(int)(end - Bytes.Start)];
 
-    /// <param name="seen">A format that has been seen later on, and may have begun in a way that no screen sees.</param>
+    /// <param name="seen">
+    /// A format that has been seen later on, and may have begun in a way that no screen sees.
+    /// </param>
     private Finding? ExamineOpening(Format? seen)
     {
         bool isPeriodic = Examiner.IsPeriodic(Bytes.Span[..Math.Min(Bytes.Length, 1 << 15)]);

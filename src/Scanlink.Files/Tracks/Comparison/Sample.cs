@@ -95,7 +95,8 @@ internal sealed partial class Sample
     {
         double scale = Math.Min(1, Math.Sqrt((double)MostWidth * MostHeight / source.Width / source.Height));
         int Side(int side) => Math.Max(LeastSide, scale < 1 ? (int)(side * scale / 2) * 2 : side);
-        var (width, height) = (Side(source.Width), Side(source.Height));
+        int width = Side(source.Width);
+        int height = Side(source.Height);
         return new VideoFormat(width, height) { PixelAspect = source.DisplayAspect.Times(height, width) };
     }
 }
