@@ -8,13 +8,13 @@ namespace Scanlink.Files;
 /// <summary>A file, pipe or standard input, whose first bytes can be looked at before it is read.</summary>
 internal class Input : ForwardStream
 {
-    private const int HeadBytes = 1 << 18,
-        SmallRead = 512;
+    private const int HeadBytes = 1 << 18;
+    private const int SmallRead = 512;
 
     private readonly Stream _stream;
     private byte[] _buffer;
-    private int _start,
-        _end;
+    private int _start;
+    private int _end;
     private readonly long _origin;
     private long _given;
     private bool _hasHead;

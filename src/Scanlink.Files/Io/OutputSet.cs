@@ -89,8 +89,8 @@ internal sealed class OutputSet(Stream? standardOutput = null, bool isDirect = f
     {
         CheckSpared(path);
         CheckNotReadOnly(path);
-        string target = RealPath.Of(path),
-            folder = Path.GetDirectoryName(target) ?? target;
+        string target = RealPath.Of(path);
+        string folder = Path.GetDirectoryName(target) ?? target;
         if (Directory.Exists(target) || !Directory.Exists(folder))
         {
             throw new IOException(

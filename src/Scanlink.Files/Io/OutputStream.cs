@@ -20,9 +20,9 @@ internal sealed class OutputStream(Stream inner, string name, CancellationToken 
     public static IOException Failure(string name, Exception cause)
     {
         // The system's own number on Unix, and an HRESULT on Windows.
-        const int Win32 = unchecked((int)0x8007_0000),
-            BrokenPipe = 32,
-            NoSpace = 28;
+        const int Win32 = unchecked((int)0x8007_0000);
+        const int BrokenPipe = 32;
+        const int NoSpace = 28;
         return new(
             cause switch
             {

@@ -6,8 +6,8 @@ namespace Scanlink.Files;
 /// <summary>Hands a file's bytes to a second thread, since writing raw video takes as long as decoding it.</summary>
 internal sealed class WriteBehind : ForwardStream
 {
-    private const int ChunkBytes = 1 << 19,
-        Chunks = 3;
+    private const int ChunkBytes = 1 << 19;
+    private const int Chunks = 3;
 
     private readonly BlockingCollection<ArraySegment<byte>> _full = [];
     private readonly BlockingCollection<byte[]> _empty = [];

@@ -12,8 +12,8 @@ internal sealed class CircuitReport(CircuitStandard standard, Journal journal, b
     /// <summary>A channel with this share of the loudest one's power, or less, has only noise and crosstalk.</summary>
     private const double SilentShare = 1e-3;
 
-    private readonly JsonArray _checks = [],
-        _omissions = [];
+    private readonly JsonArray _checks = [];
+    private readonly JsonArray _omissions = [];
     private bool _passes = true;
 
     public required double FullScale { get; init; }

@@ -6,8 +6,8 @@ namespace Scanlink.Files;
 /// <summary>Sends or receives a call over T.38.</summary>
 internal static class FaxCall
 {
-    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(4),
-        CallPatience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(4);
+    private static readonly TimeSpan CallPatience = TimeSpan.FromSeconds(60);
 
     public static IReadOnlyList<Setting> SendSettings { get; } = [.. FaxSettings.ForCalls, .. OutgoingPages.Settings];
 
@@ -85,8 +85,8 @@ internal static class FaxCall
         OutputSet.CheckWritable(job.OutputPath);
         OutputSet.CheckWritable(job.Settings.Text(Setting.Report) ?? "-");
         T30Terminal terminal = Run(options, transport, address, job, _ => { });
-        int whole = terminal.Received.Count(page => page.IsAccepted),
-            rest = terminal.Received.Count - whole;
+        int whole = terminal.Received.Count(page => page.IsAccepted);
+        int rest = terminal.Received.Count - whole;
         string count =
             $"{Words.Count(whole, "page")} received{FarEnd("from", terminal)}";
         try

@@ -8,8 +8,8 @@ namespace Scanlink.Files;
 internal static class MeasureJob
 {
     /// <summary>How much of a recording is searched.</summary>
-    private const int MostDuration = 120,
-        MostSamples = 1 << 27;
+    private const int MostDuration = 120;
+    private const int MostSamples = 1 << 27;
 
     private static readonly Setting Band = new(
         "band",

@@ -12,8 +12,8 @@ internal sealed class FfmpegOutput(PictureTarget target, bool mayHaveSound) : Pi
     private readonly OutputSet _spool = new();
     private Ffmpeg? _ffmpeg;
     private Y4mWriter? _writer;
-    private string _target = "",
-        _silent = "";
+    private string _target = "";
+    private string _silent = "";
     private bool _hasEnded;
 
     public bool TakesSound => mayHaveSound;

@@ -11,8 +11,8 @@ namespace Scanlink.Files;
 /// </summary>
 public static class CompareJob
 {
-    private const double UsualSeconds = 10,
-        UsualErrorRatio = 1e-4;
+    private const double UsualSeconds = 10;
+    private const double UsualErrorRatio = 1e-4;
 
     private static readonly Setting Codecs = new(
         "codec",

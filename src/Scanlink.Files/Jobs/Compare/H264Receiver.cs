@@ -24,8 +24,8 @@ internal sealed partial class H264Receiver(
 )
 {
     /// <summary>An access unit delimiter is 31 zeros, a one, and a byte with its type.</summary>
-    private const int DelimiterZeros = 31,
-        DelimiterType = 9;
+    private const int DelimiterZeros = 31;
+    private const int DelimiterType = 9;
 
     private bool _hasShown;
 

@@ -13,15 +13,15 @@ namespace Scanlink.Files;
 internal sealed class H264Yardstick(H264Support? support, bool isFramed)
     : Contender(NameOf(isFramed), isFramed ? "H.264 yardstick" : "H.264 yardstick, no BCH", 6000, 20_000_000)
 {
-    private const double BufferSeconds = 0.25,
-        RefreshSeconds = 1;
+    private const double BufferSeconds = 0.25;
+    private const double RefreshSeconds = 1;
 
     /// <summary>On a slow link the first picture needs a longer buffer, as H.261's does.</summary>
     private const int LeastBufferBits = 12_000;
 
     /// <summary>Bits a pixel. Below the first a format is not tried, and above the second no smaller one.</summary>
-    private const double LeastDensity = 0.012,
-        AmpleDensity = 0.04;
+    private const double LeastDensity = 0.012;
+    private const double AmpleDensity = 0.04;
 
     /// <summary>The rows of a slice, which an error spoils to its end.</summary>
     private const int SliceRows = 64;

@@ -10,23 +10,23 @@ namespace Scanlink.Files;
 /// </summary>
 internal sealed class QualityPlot
 {
-    private const int Width = 560,
-        Height = 372,
-        Left = 46,
-        AxisLeft = 112,
-        Right = 544,
-        Top = 30,
-        Bottom = 322,
-        CleanX = 68;
+    private const int Width = 560;
+    private const int Height = 372;
+    private const int Left = 46;
+    private const int AxisLeft = 112;
+    private const int Right = 544;
+    private const int Top = 30;
+    private const int Bottom = 322;
+    private const int CleanX = 68;
 
     private readonly Comparison _comparison;
     private readonly Func<Outcome, double> _measure;
     private readonly StringBuilder _svg = new();
-    private readonly double _least,
-        _most,
-        _step;
-    private readonly int _firstDecade,
-        _lastDecade;
+    private readonly double _least;
+    private readonly double _most;
+    private readonly double _step;
+    private readonly int _firstDecade;
+    private readonly int _lastDecade;
 
     public QualityPlot(Comparison comparison, Func<Outcome, double> measure, params double[] steps)
     {

@@ -9,9 +9,9 @@ namespace Scanlink.Files;
 /// <summary>Sends a test scene over a T1 link, clean and noisy, and shows what arrives.</summary>
 public static class Demo
 {
-    private const int Pictures = 60,
-        ShownField = 72,
-        Gutter = 6;
+    private const int Pictures = 60;
+    private const int ShownField = 72;
+    private const int Gutter = 6;
     private const long T1 = 1_544_000;
     private const double ErrorRatio = 1e-3;
 
@@ -31,8 +31,8 @@ public static class Demo
                 StartTime = TimeCode.Irig(TimeSpan.FromHours(12), isGmt: true),
             }
         );
-        using MemoryStream clean = new(),
-            noisy = new();
+        using MemoryStream clean = new();
+        using MemoryStream noisy = new();
         encoder.Encode(scene, clean, threads);
         using var channel = new NoisyChannel(noisy, new Impairments { ErrorRatio = ErrorRatio });
         clean.WriteTo(channel);
@@ -74,9 +74,9 @@ public static class Demo
 
     private static View Watch(string name, MemoryStream stream, HoraceDecoderOptions options, VideoFormat format)
     {
-        Picture source = new(format.Width, format.Height),
-            received = source.Clone(),
-            shown = source.Clone();
+        Picture source = new(format.Width, format.Height);
+        Picture received = source.Clone();
+        Picture shown = source.Clone();
         var quality = new Quality();
         long damaged = 0;
         stream.Position = 0;
@@ -106,8 +106,8 @@ public static class Demo
                 (string.Create(CultureInfo.InvariantCulture, $"{view.Name}: {view.Psnr:0.0} dB"), view.Picture)
             ),
         ];
-        int across = format.Width + Gutter,
-            down = format.Height + Caption.Height;
+        int across = format.Width + Gutter;
+        int down = format.Height + Caption.Height;
         var sheet = new Picture((2 * across) - Gutter, 2 * down);
         for (int i = 0; i < panels.Length; i++)
         {

@@ -9,12 +9,12 @@ namespace Scanlink.Files;
 /// <param name="pictures">How many to draw, at 30 a second.</param>
 internal sealed class TestScene(int pictures) : IPictureSource
 {
-    private const int Width = 512,
-        Height = 384;
-    private const double Horizon = 0.52,
-        ChartTop = 0.63,
-        SweepTop = ChartTop + 0.06,
-        Pixel = 1.0 / Width;
+    private const int Width = 512;
+    private const int Height = 384;
+    private const double Horizon = 0.52;
+    private const double ChartTop = 0.63;
+    private const double SweepTop = ChartTop + 0.06;
+    private const double Pixel = 1.0 / Width;
 
     private int _next;
 
@@ -93,8 +93,8 @@ internal sealed class TestScene(int pictures) : IPictureSource
                 Math.Abs(Math.Abs(((y * 25) % 2) - 1) - ((x - 0.34) * 25)) / 35
             ) - 0.0018;
         shade = Over(shade, 0.12, Math.Max(tower, struts));
-        double across = x - 0.44 - (0.02 * time * time),
-            along = y - 0.33 + (0.05 * time * time);
+        double across = x - 0.44 - (0.02 * time * time);
+        double along = y - 0.33 + (0.05 * time * time);
         double plume =
             along > 0.2 ? Math.Exp(-Math.Pow(across / (0.008 + (0.16 * (along - 0.2))), 2) - (5 * (along - 0.2))) : 0;
         shade += plume == 0 ? 0 : (1.05 - shade) * plume * (0.75 + (0.35 * Noise(60 * x, (40 * y) - (25 * time))));
@@ -117,8 +117,8 @@ internal sealed class TestScene(int pictures) : IPictureSource
     /// <summary>Smooth noise from 0 to 1, with a new value at each whole point.</summary>
     private static double Noise(double x, double y)
     {
-        int left = (int)Math.Floor(x),
-            top = (int)Math.Floor(y);
+        int left = (int)Math.Floor(x);
+        int top = (int)Math.Floor(y);
         double across = Ease(x - left);
         return double.Lerp(
             double.Lerp(At(left, top), At(left + 1, top), across),

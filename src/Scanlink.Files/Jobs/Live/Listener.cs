@@ -14,8 +14,8 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
 
     private static readonly TimeSpan BetweenWarnings = TimeSpan.FromSeconds(5);
 
-    private readonly TimeSpan _duration = LiveSettings.Limit(job.Settings, LiveSettings.Duration),
-        _timeout = LiveSettings.Limit(job.Settings, LiveSettings.Timeout);
+    private readonly TimeSpan _duration = LiveSettings.Limit(job.Settings, LiveSettings.Duration);
+    private readonly TimeSpan _timeout = LiveSettings.Limit(job.Settings, LiveSettings.Timeout);
     private readonly string? _rawPath = job.Settings.Text(LiveSettings.Raw);
     private readonly long _opened = Stopwatch.GetTimestamp();
     private Lazy<Stream>? _raw;
@@ -35,8 +35,8 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
     public void Run(Socket socket, CancellationToken stop)
     {
         // So many reads at most follow a stop: more than a socket holds, yet an end to a sender that goes on.
-        const int LastReads = 1 << 13,
-            ReadsAtOnce = 32;
+        const int LastReads = 1 << 13;
+        const int ReadsAtOnce = 32;
         try
         {
             using OutputSet outputs = new(isDirect: true);

@@ -12,13 +12,13 @@ internal sealed class PacedBits(Transmitter link, Pacer pacer, Settings settings
     : PacedOutput
 {
     /// <summary>A datagram lasts 4 ms, a quarter of the shortest HORACE page, and holds whole 32-bit words.</summary>
-    private const int DatagramsPerSecond = 250,
-        Word = 4;
+    private const int DatagramsPerSecond = 250;
+    private const int Word = 4;
 
     private readonly int? _chosen = ChosenDatagram(settings, 1);
     private byte[] _datagram = [];
-    private long _rate,
-        _sent;
+    private long _rate;
+    private long _sent;
     private int _held;
 
     public override void Write(ReadOnlySpan<byte> buffer)

@@ -21,9 +21,9 @@ internal sealed class PacedPackets : PacedOutput
     private readonly Pacer _pacer;
     private readonly long? _rate;
     private long? _counter;
-    private long _ticks,
-        _lastStep,
-        _bytes;
+    private long _ticks;
+    private long _lastStep;
+    private long _bytes;
     private double _free;
 
     /// <param name="link">Where they go.</param>

@@ -35,14 +35,14 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
         using Input first = job.Source
             ?? TestPattern.Open(job.InputPath, usualSeconds: double.MaxValue)
             ?? new Input(job.InputPath);
-        bool loops = _settings.Has(LiveSettings.Loop),
-            isAsIs = _settings.Has(LiveSettings.AsIs);
+        bool loops = _settings.Has(LiveSettings.Loop);
+        bool isAsIs = _settings.Has(LiveSettings.AsIs);
         ScanlinkException.RequireSetting(
             !loops || first.Path is not null,
             "--loop needs a file, which can be read again"
         );
-        Format? named = LiveSettings.Named(job),
-            coded = isAsIs ? null : CodedAs(first);
+        Format? named = LiveSettings.Named(job);
+        Format? coded = isAsIs ? null : CodedAs(first);
         var (output, sendRound) =
             isAsIs || coded is not null ? Copying(first, coded, named) : Coding(first, named ?? Format.Usual);
         try

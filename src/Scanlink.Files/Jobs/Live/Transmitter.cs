@@ -9,8 +9,8 @@ namespace Scanlink.Files;
 /// </summary>
 internal sealed class Transmitter(LinkAddress address, Job job) : IDisposable
 {
-    private static readonly TimeSpan BetweenCalls = TimeSpan.FromMilliseconds(200),
-        LongestCall = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan BetweenCalls = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan LongestCall = TimeSpan.FromSeconds(2);
 
     private readonly TimeSpan _timeout = LiveSettings.Limit(job.Settings, LiveSettings.Timeout);
     private readonly SocketAddress _target = address.EndPoint.Serialize();

@@ -9,8 +9,8 @@ namespace Scanlink.Files;
 internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, string> log)
     : Listener(job, backlog, log)
 {
-    private const int MostHeldBytes = 1 << 22,
-        MostHeld = 1 << 13;
+    private const int MostHeldBytes = 1 << 22;
+    private const int MostHeld = 1 << 13;
 
     /// <summary>How long a sender must be quiet for another to take its place.</summary>
     private static readonly TimeSpan Handover = TimeSpan.FromMilliseconds(250);
@@ -21,8 +21,8 @@ internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, 
         usual: TimeSpan.FromSeconds(1)
     );
     private readonly List<(SocketAddress From, byte[] Datagram)> _held = [];
-    private SocketAddress? _from,
-        _sender;
+    private SocketAddress? _from;
+    private SocketAddress? _sender;
     private long _datagrams;
     private int _heldBytes;
     private bool _hasWarned;

@@ -22,8 +22,8 @@ internal sealed class Unwrapper(
 
     private Chapter10Depacketizer? _packets;
     private byte[]? _doubtful;
-    private long _waitingSince,
-        _lostBefore;
+    private long _waitingSince;
+    private long _lostBefore;
     private int _strays;
     private bool _isBare;
 

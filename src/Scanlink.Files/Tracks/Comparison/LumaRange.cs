@@ -6,8 +6,8 @@ namespace Scanlink.Files;
 /// <summary>Between video's luma, 16 to 235, and the full range of the grey codecs.</summary>
 internal static class LumaRange
 {
-    public const byte Black = 16,
-        White = 235;
+    public const byte Black = 16;
+    public const byte White = 235;
 
     private static readonly byte[] Widened = Levels.Stretch(Black, White, 8);
 

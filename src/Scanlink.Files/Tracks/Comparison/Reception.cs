@@ -16,8 +16,8 @@ internal sealed class Reception : ForwardStream
     private readonly MemoryStream _arrived = new();
     private readonly NoisyChannel _channel;
     private readonly int _piece;
-    private readonly List<long> _delivered = [],
-        _times = [];
+    private readonly List<long> _delivered = [];
+    private readonly List<long> _times = [];
     private int _sent;
 
     public Reception(Transmission sent, Impairments channel, CancellationToken stop)
@@ -88,9 +88,9 @@ internal sealed class Reception : ForwardStream
     /// <summary>When a bit of the decoder's input came.</summary>
     public long TimeOf(long bit)
     {
-        int found = _delivered.BinarySearch(bit + 1),
-            index = Math.Min(found < 0 ? ~found : found, _delivered.Count - 1),
-            last = index;
+        int found = _delivered.BinarySearch(bit + 1);
+        int index = Math.Min(found < 0 ? ~found : found, _delivered.Count - 1);
+        int last = index;
 
         // Frames that were held back while alignment was sought are delivered together.
         while (last + 1 < _times.Count && _times[last + 1] == _times[index])

@@ -10,11 +10,11 @@ internal sealed partial class Sample
 {
     public const int LongestSeconds = 60;
 
-    private const int MostWidth = 720,
-        MostHeight = 576,
-        LeastSide = 16,
-        MostBytes = 1 << 28,
-        StillSeconds = 2;
+    private const int MostWidth = 720;
+    private const int MostHeight = 576;
+    private const int LeastSide = 16;
+    private const int MostBytes = 1 << 28;
+    private const int StillSeconds = 2;
     private const double MostRate = 60.6;
 
     private readonly List<ColourPicture> _pictures;
@@ -55,8 +55,8 @@ internal sealed partial class Sample
     /// <exception cref="ScanlinkException">The input holds no picture.</exception>
     public static Sample Load(Footage footage, Input input, double mostSeconds)
     {
-        VideoFormat original = footage.Format,
-            format = Reduced(original);
+        VideoFormat original = footage.Format;
+        VideoFormat format = Reduced(original);
         int step = (int)Math.Clamp(Math.Ceiling((original.Rate?.Value ?? 1) / MostRate), 1, 1 << 16);
         format = format with { Rate = original.Rate?.Times(1, step) };
         int most = (int)

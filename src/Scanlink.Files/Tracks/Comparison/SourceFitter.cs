@@ -26,8 +26,8 @@ internal sealed class SourceFitter
         var fitted = new ColourPicture(_target.Width, _target.Height);
         for (int index = 0; index < _scalers.Length; index++)
         {
-            Plane from = _field is { } parity ? picture.Plane(index).Field(parity) : picture.Plane(index),
-                to = fitted.Plane(index);
+            Plane from = _field is { } parity ? picture.Plane(index).Field(parity) : picture.Plane(index);
+            Plane to = fitted.Plane(index);
             (_scalers[index] ??= new Scaler(from.Width, from.Height, to.Width, to.Height)).Scale(from, to);
         }
 

@@ -7,8 +7,8 @@ namespace Scanlink.Files;
 /// </summary>
 internal sealed class Timetable
 {
-    private readonly List<long> _opens = [],
-        _shots = [];
+    private readonly List<long> _opens = [];
+    private readonly List<long> _shots = [];
     private long _lastPlace;
 
     /// <summary>How many different pictures come.</summary>
