@@ -157,7 +157,11 @@ internal class Input : ForwardStream
     public ByteSource OpenSource() =>
         _stream switch
         {
-            FileStream { CanSeek: true } file when _origin == 0 => new FileSource(file.SafeFileHandle, file.Length, Meter),
+            FileStream { CanSeek: true } file when _origin == 0 => new FileSource(
+                file.SafeFileHandle,
+                file.Length,
+                Meter
+            ),
             { CanSeek: true } => new StreamSource(_stream, _origin),
             _ => new MemorySource(ReadAll()),
         };

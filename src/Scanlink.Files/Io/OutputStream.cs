@@ -26,8 +26,8 @@ internal sealed class OutputStream(Stream inner, string name, CancellationToken 
         return new(
             cause switch
             {
-                ArgumentOutOfRangeException =>
-                    $"{name} is larger than the file system or the limit on files allows; " + "write to another place, or in parts",
+                ArgumentOutOfRangeException => $"{name} is larger than the file system or the limit on files allows; "
+                    + "write to another place, or in parts",
                 UnauthorizedAccessException => $"there is no permission to write {name}",
                 { HResult: NoSpace or (Win32 | 112) or (Win32 | 39) } =>
                     $"there is no space left for {name}; free some, or write to another disk",

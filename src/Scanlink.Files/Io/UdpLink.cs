@@ -35,7 +35,8 @@ internal sealed class UdpLink : IDisposable
         {
             _socket?.Dispose();
             throw new IOException(
-                $"{address.Authority} cannot be {(listens ? "listened on" : "called")} ({exception.Message}); " + "check the address"
+                $"{address.Authority} cannot be {(listens ? "listened on" : "called")} ({exception.Message}); "
+                    + "check the address"
             );
         }
     }

@@ -54,7 +54,10 @@ public static class BatchJob
         InputMeter[]? meters = job.Progress is { } progress ? ProgressMeter.ForFiles(progress, files) : null;
         var reporting = new Lock();
         int failures = 0;
-        Crew.Share(job.Threads, [.. files.Select((file, i) => (Action)(() => DecodeOne(file, names.Stems[i], meters?[i])))]);
+        Crew.Share(
+            job.Threads,
+            [.. files.Select((file, i) => (Action)(() => DecodeOne(file, names.Stems[i], meters?[i])))]
+        );
         job.Journal.Note($"{files.Length - failures} of {Words.Count(files.Length, "file")} decoded into '{folder}'");
         return failures;
 

@@ -60,7 +60,8 @@ internal static class ChannelJob
         channel.Complete();
         outputs.Commit();
         job.Journal.Note(
-            $"{channel.Bits} bits: {Words.Count(channel.Errors, "error")}, {Words.Count(channel.Bursts, "burst")}, " + $"{Words.Count(channel.Slips, "slip")}, {Words.Count(channel.Dropouts, "dropout")}"
+            $"{channel.Bits} bits: {Words.Count(channel.Errors, "error")}, {Words.Count(channel.Bursts, "burst")}, "
+                + $"{Words.Count(channel.Slips, "slip")}, {Words.Count(channel.Dropouts, "dropout")}"
         );
     }
 }

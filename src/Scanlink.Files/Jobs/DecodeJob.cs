@@ -31,7 +31,9 @@ internal sealed class DecodeJob(Job job, Destination? destination)
             job.KeepReplaced(files, OldFiles.MustBeKept);
         }
 
-        Func<Input>? reopen = input.Path is null or "-" ? null : () => new Input(input.Path) { Stop = job.Stop, Meter = input.Meter };
+        Func<Input>? reopen = input.Path is null or "-"
+            ? null
+            : () => new Input(input.Path) { Stop = job.Stop, Meter = input.Meter };
         var reader = new TrackReader(options, job.Journal, reopen)
         {
             Surveys = Surveys,
@@ -50,6 +52,7 @@ internal sealed class DecodeJob(Job job, Destination? destination)
             }
         )
         {
+            context.Viewer += job.Progress is { } progress && IsReadWhole(input) ? PageCounter(progress) : null;
             using ExcerptDecoding? excerpt = ExcerptDecoding.Around(context, job.Settings);
             facts = reader.Read(input, excerpt ?? (DecodeContext)context);
         }
@@ -64,6 +67,19 @@ internal sealed class DecodeJob(Job job, Destination? destination)
         files.Commit();
         facts["tracks"] = new JsonArray(Root.ToJson());
         return facts;
+    }
+
+    private static bool IsReadWhole(Input input) => Format.BySignature(input.Head) is PdfFormat;
+
+    /// <summary>The bytes of a file that is read whole say nothing of how far the work has come.</summary>
+    private static Action<FrameInfo> PageCounter(JobProgress progress)
+    {
+        long pages = 0;
+        return _ =>
+        {
+            pages++;
+            progress.Activity = $"{Words.Count(pages, "page")} read";
+        };
     }
 
     /// <summary>In a folder of mixed files, each takes the settings that suit it.</summary>

@@ -36,6 +36,23 @@ internal sealed class EncodeSource : IDisposable
 
     private bool CarriesSound => _codec.EncodeSettings.Contains(H221Format.SoundIn);
 
+    /// <summary>
+    /// The pictures of an input that only a decoder reads, for a job that is no encode; otherwise null.
+    /// </summary>
+    public static JoinedInput? Decoded(Input input, Job job, OutputSet spool)
+    {
+        bool isCoded = Sources.NeedsDecoder(input) == true && Format.BySignature(input.Head) is not PagedFormat;
+        if (!isCoded)
+        {
+            return null;
+        }
+
+        var options = new ReadOptions { Threads = job.Threads };
+        SourceFile file = SourceFile.Of(input.Name, input, Settings.None, options, spool);
+        file.Examine(input);
+        return new JoinedInput([file], job.Journal) { Stop = job.Stop };
+    }
+
     /// <param name="first">The job's first input, which is left open.</param>
     public Input Open(Input first)
     {
@@ -60,6 +77,7 @@ internal sealed class EncodeSource : IDisposable
             return Own(file.OpenCopy()) ?? first;
         }
 
+        CheckMarking(file);
         Recodes = file.IsCoded;
         if (_codec is ProgrammeFile || (_codec is H221Format && file.IsSound))
         {
@@ -110,7 +128,9 @@ internal sealed class EncodeSource : IDisposable
             return !asksForCoding && H130Format.IsLine(input);
         }
 
-        return _codec is PagedFormat && !VideoContainers.Recognises(head) && Search.Identify(head)?.Format is PagedFormat;
+        return _codec is PagedFormat
+            && !VideoContainers.Recognises(head)
+            && Search.Identify(head)?.Format is PagedFormat;
     }
 
     private JoinedInput OpenSeveral(Input first, string[] paths)
@@ -124,6 +144,7 @@ internal sealed class EncodeSource : IDisposable
             _opened.Add(input);
             input.Stop = _job.Stop;
             files.Add(Examine(path, input, meters?[index], isConverted: false));
+            CheckMarking(files[^1]);
 
             // There may be thousands of files, and each is opened again in its turn.
             if (input.Path is not (null or "-"))
@@ -143,21 +164,28 @@ internal sealed class EncodeSource : IDisposable
 
     private SourceFile Examine(string path, Input input, InputMeter? meter, bool isConverted)
     {
-        Func<Input> open = input.Path is null or "-" ? () => input : Reopener(input.Path);
-        var file = new SourceFile(path, open, _reading, _spool)
-        {
-            Name = input.Name,
-            Options = ReadSettings.Parse(_reading, _job.Threads),
-            Meter = meter,
-        };
+        SourceFile file = SourceFile.Of(path, input, _reading, ReadSettings.Parse(_reading, _job.Threads), _spool);
+        file.Meter = meter;
         if (!isConverted)
         {
             file.Examine(input);
         }
 
         return file;
+    }
 
-        static Func<Input> Reopener(string name) => () => new Input(name);
+    /// <summary>
+    /// Only a whole NITF file hands its markings on. Any other output of one would claim to be unclassified.
+    /// </summary>
+    private void CheckMarking(SourceFile file)
+    {
+        if (_codec is NitfFormat && !_options.ContainsKey("classification") && file.FindMarking() is { } marking)
+        {
+            throw Settings.Wrong(
+                $"{file.Name} is marked with {marking}, which joining or cutting does not carry; "
+                    + "--classification states that of the output"
+            );
+        }
     }
 
     private JoinedInput Join(List<SourceFile> files, string? soundWarning)

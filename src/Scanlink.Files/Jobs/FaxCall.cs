@@ -20,7 +20,9 @@ internal static class FaxCall
         job.Settings.Allow(SendSettings, "sending over T.38");
         using Input input = job.Source ?? new Input(job.InputPath);
         var (options, transport) = FaxSettings.Read(job.Settings, sends: true);
-        OutgoingPage[] pages = OutgoingPages.Prepare(Sources.ReadStills(input, job.Journal), job.Settings);
+        using var spool = new OutputSet();
+        using Input? decoded = EncodeSource.Decoded(input, job, spool);
+        OutgoingPage[] pages = OutgoingPages.Prepare(Sources.ReadStills(decoded ?? input, job.Journal), job.Settings);
         T30Terminal terminal = Run(options with { Pages = pages }, transport, address, job, page =>
             OutgoingPages.Tell(page, pages[page.Index], job.Journal)
         );
@@ -87,16 +89,14 @@ internal static class FaxCall
         T30Terminal terminal = Run(options, transport, address, job, _ => { });
         int whole = terminal.Received.Count(page => page.IsAccepted);
         int rest = terminal.Received.Count - whole;
-        string count =
-            $"{Words.Count(whole, "page")} received{FarEnd("from", terminal)}";
+        string count = $"{Words.Count(whole, "page")} received{FarEnd("from", terminal)}";
         try
         {
             using var document = new CallDocument("t38", terminal.Received, facts =>
             {
                 facts["far_end"] = terminal.FarIdentity;
                 facts["failure"] = terminal.Failure;
-            }
-            );
+            });
             document.Deliver("the call", context, output);
             context.Complete();
         }

@@ -29,7 +29,7 @@ public sealed class Job(string input, string output = "-")
     /// </summary>
     public CancellationToken Stop { get; init; }
 
-        /// <summary>Is kept up to date while the job runs, if it is given.</summary>
+    /// <summary>Is kept up to date while the job runs, if it is given.</summary>
     public JobProgress? Progress { get; init; }
 
     /// <summary>Inputs that <see cref="Encode"/> takes after the first, as further pages or pictures.</summary>

@@ -73,7 +73,10 @@ internal sealed class ExcerptDecoding : DecodeContext
             // Sound without pictures ends where it is asked to, and not with the last of them.
             bool endsByTime = TakesSoundAlone && _excerpt.To is { TimeOfDay: null, Seconds: not null };
             bool startsByTime = TakesSoundAlone && _excerpt.From is { TimeOfDay: null, Seconds: not null };
-            _sound.PassOn(startsByTime ? _excerpt.From?.Seconds : start, endsByTime ? _excerpt.To?.Seconds : _pictures.End);
+            _sound.PassOn(
+                startsByTime ? _excerpt.From?.Seconds : start,
+                endsByTime ? _excerpt.To?.Seconds : _pictures.End
+            );
         }
         else if (_sound is not null)
         {
@@ -114,7 +117,9 @@ internal sealed class ExcerptDecoding : DecodeContext
         {
             throw new ScanlinkException(
                 ErrorKind.Malformed,
-                FormattableString.Invariant($"nothing lies between --from and --to; the sound lasts {sound.Seconds:0.##} s")
+                FormattableString.Invariant(
+                    $"nothing lies between --from and --to; the sound lasts {sound.Seconds:0.##} s"
+                )
             );
         }
     }

@@ -224,7 +224,8 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         {
             return Wanted is null
                 ? demultiplexer.NothingFound()
-                : $"has no stream that Scanlink recognises in track {Wanted}; " + "an output ending in .bin takes its raw bits";
+                : $"has no stream that Scanlink recognises in track {Wanted}; "
+                    + "an output ending in .bin takes its raw bits";
         }
 
         return $"has no track {Wanted}; 'scanlink inspect' lists those that it has";
@@ -259,8 +260,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
 
         IEnumerable<string> told = others
             .Take(MostOthersTold)
-            .Select(tap =>
-                Naming(tap.Track.Format!, tap.Track, tap.Channel));
+            .Select(tap => Naming(tap.Track.Format!, tap.Track, tap.Channel));
         string rest = others.Length > MostOthersTold ? " and others" : "";
         log.Warn(
             $"there is more: {string.Join(", ", told)}{rest}; --track picks one, and a folder as the output takes all"

@@ -1,3 +1,5 @@
+using Scanlink.Bilevel;
+using Scanlink.Containers;
 using Scanlink.Media;
 
 namespace Scanlink.Files;
@@ -17,7 +19,7 @@ internal sealed class SourceFile(string path, Func<Input> open, Settings setting
 
     public required ReadOptions Options { get; init; }
 
-    public InputMeter? Meter { get; init; }
+    public InputMeter? Meter { get; set; }
 
     /// <summary>Whether one of Scanlink's decoders reads it, and not a reader of plain pictures or ffmpeg.</summary>
     public bool IsCoded { get; private set; }
@@ -26,6 +28,13 @@ internal sealed class SourceFile(string path, Func<Input> open, Settings setting
     public bool IsSound { get; private set; }
 
     private bool CanReopen { get; set; }
+
+    /// <summary>A file is opened again for each reading, and a pipe is read from this input.</summary>
+    public static SourceFile Of(string path, Input input, Settings settings, ReadOptions options, OutputSet spool)
+    {
+        Func<Input> open = input.Path is null or "-" ? () => input : Reopener(input.Path);
+        return new SourceFile(path, open, settings, spool) { Name = input.Name, Options = options };
+    }
 
     /// <summary>
     /// Finds what kind of file it is, without reading past the head of this input unless it is copied.
@@ -91,6 +100,30 @@ internal sealed class SourceFile(string path, Func<Input> open, Settings setting
             Read(context, isColour: false, isMetered: false);
         }
     }
+
+    /// <summary>The security marking of a NITF file, in words; null if it has none that restricts it.</summary>
+    public string? FindMarking()
+    {
+        Keep();
+        using Input input = OpenCopy() ?? open();
+        if (Format.BySignature(input.Head) is not NitfFormat nitf)
+        {
+            return null;
+        }
+
+        // Each image has a marking of its own, so all are gone through.
+        using Document document = nitf.Open(input, Options);
+        var workspace = new PageWorkspace(new FaxDecoder());
+        while (document.Next(workspace) is not null)
+        {
+            workspace.Reset();
+        }
+
+        return document.Marking;
+    }
+
+    // A method of its own, so that the closure does not keep the first input's buffer alive.
+    private static Func<Input> Reopener(string path) => () => new Input(path);
 
     private void Keep(Input input)
     {

@@ -8,7 +8,8 @@ namespace Scanlink.Files;
 internal static class Sources
 {
     /// <summary>Whether the input has the signature of a format that only Scanlink would read.</summary>
-    public static bool IsCoded(Input input) => input is JoinedInput || Format.BySignature(input.Head) is { IsOrdinary: false };
+    public static bool IsCoded(Input input) =>
+        input is JoinedInput || Format.BySignature(input.Head) is { IsOrdinary: false };
 
     /// <summary>Whether it takes one of Scanlink's decoders to read an input; null if its head does not tell.</summary>
     public static bool? NeedsDecoder(Input input)

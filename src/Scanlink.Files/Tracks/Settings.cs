@@ -111,7 +111,8 @@ internal sealed class Settings(IReadOnlyDictionary<string, string> given)
     {
         if (setting.Value == "dpi")
         {
-            IEnumerable<string> sides = text.Split('x', 'X', '×').Select(side => Quantity.WithoutUnit(side.TrimEnd(), "dpi", "ppi"));
+            IEnumerable<string> sides = text.Split('x', 'X', '×')
+                .Select(side => Quantity.WithoutUnit(side.TrimEnd(), "dpi", "ppi"));
             return string.Join('x', sides);
         }
 

@@ -56,7 +56,8 @@ internal sealed record PictureTarget(OutputTarget File, ReadOptions Options, Jou
         {
             string pictures = Words.Count(writer.ResizedPictures, "picture");
             Log.Warn(
-                $"the picture size changes, which video cannot hold, so {pictures} had to be scaled; " + "a .pnm keeps every size"
+                $"the picture size changes, which video cannot hold, so {pictures} had to be scaled; "
+                    + "a .pnm keeps every size"
             );
         }
     }

@@ -123,7 +123,10 @@ public static class CompareJob
 
         Contender Named(string name) =>
             Array.Find(known, contender => contender.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw Files.Settings.Wrong($"there is no codec '{name}' to compare; use any of {choice}" + Spelling.Suggestion(name, choice.Split(", ")));
+            ?? throw Files.Settings.Wrong(
+                $"there is no codec '{name}' to compare; use any of {choice}"
+                    + Spelling.Suggestion(name, choice.Split(", "))
+            );
     }
 
     /// <summary>Checked before the work, which takes a while.</summary>
@@ -150,7 +153,9 @@ public static class CompareJob
     private static Sample Load(Input source, double seconds, Job job)
     {
         job.Progress?.Activity = "reading the pictures";
-        Sample sample = Sample.Load(source, seconds);
+        using var spool = new OutputSet();
+        using Input? decoded = EncodeSource.Decoded(source, job, spool);
+        Sample sample = Sample.Load(decoded ?? source, seconds);
         VideoFormat original = sample.Original;
         VideoFormat format = sample.Format;
         if (sample.Damage is not null)

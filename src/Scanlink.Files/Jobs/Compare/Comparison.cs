@@ -45,9 +45,17 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
     {
         var standings = new Standing?[contenders.Count];
         var absences = new Absence?[contenders.Count];
-        RunHalf("coding with each codec", threads, [.. Enumerable.Range(0, contenders.Count).Select(i => (Action)(() => Enter(i)))]);
+        RunHalf(
+            "coding with each codec",
+            threads,
+            [.. Enumerable.Range(0, contenders.Count).Select(i => (Action)(() => Enter(i)))]
+        );
         Absences.AddRange(absences.OfType<Absence>());
-        RunHalf("decoding through the noisy link", threads, [.. standings.OfType<Standing>().SelectMany(standing => Receptions(standing, stop))]);
+        RunHalf(
+            "decoding through the noisy link",
+            threads,
+            [.. standings.OfType<Standing>().SelectMany(standing => Receptions(standing, stop))]
+        );
         Standings =
         [
             .. standings

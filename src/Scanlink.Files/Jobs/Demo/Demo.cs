@@ -52,7 +52,8 @@ public static class Demo
         );
         text.AppendLine(
             CultureInfo.InvariantCulture,
-            $"The noisy link flipped {channel.Errors} bits, an error ratio of {ErrorRatio:0e0}. " + $"PSNR is against the scene."
+            $"The noisy link flipped {channel.Errors} bits, an error ratio of {ErrorRatio:0e0}. "
+                + $"PSNR is against the scene."
         );
         foreach (View view in views)
         {

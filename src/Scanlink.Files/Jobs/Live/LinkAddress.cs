@@ -32,7 +32,8 @@ internal sealed class LinkAddress
             : IPAddress.TryParse(local, out IPAddress? parsed) && parsed.AddressFamily == EndPoint.AddressFamily
                 ? parsed
             : throw Settings.Wrong(
-                $"--interface takes an address of the same kind as the group's, " + $"such as 192.168.1.20 or fe80::1%eth0, not '{local}'"
+                $"--interface takes an address of the same kind as the group's, "
+                    + $"such as 192.168.1.20 or fe80::1%eth0, not '{local}'"
             );
 
         void Require(bool holds, string what, params Setting[] dependants)
@@ -75,7 +76,7 @@ internal sealed class LinkAddress
                 // allow that, nor need it.
                 socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
                 var any = new IPEndPoint(IsVersion6 ? IPAddress.IPv6Any : IPAddress.Any, EndPoint.Port);
-            socket.Bind(IsVersion6 || OperatingSystem.IsWindows() ? any : EndPoint);
+                socket.Bind(IsVersion6 || OperatingSystem.IsWindows() ? any : EndPoint);
                 socket.SetSocketOption(
                     Level,
                     SocketOptionName.AddMembership,

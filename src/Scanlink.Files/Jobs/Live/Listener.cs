@@ -114,7 +114,8 @@ internal abstract class Listener(Job job, Backlog backlog, Action<MessageKind, s
         {
             Say(
                 MessageKind.Warning,
-                $"the decoder or its output is slower than the link, " + $"so {Words.Count(Link.OverflowBytes - _warnedOverflow, "byte")} went undecoded"
+                $"the decoder or its output is slower than the link, "
+                    + $"so {Words.Count(Link.OverflowBytes - _warnedOverflow, "byte")} went undecoded"
             );
             _warnedOverflow = Link.OverflowBytes;
             _nextWarning = Now + BetweenWarnings;

@@ -39,7 +39,8 @@ internal sealed class Receiving
         );
         ScanlinkException.RequireSetting(
             !PictureTarget.HoldsOne(extension) || job.OutputPath.Contains('%', StringComparison.Ordinal),
-            $"a link brings many pictures and a {extension} holds one; " + $"write to '{Path.GetFileNameWithoutExtension(job.OutputPath)}%04d{extension}'"
+            $"a link brings many pictures and a {extension} holds one; "
+                + $"write to '{Path.GetFileNameWithoutExtension(job.OutputPath)}%04d{extension}'"
         );
         string[] written =
         [

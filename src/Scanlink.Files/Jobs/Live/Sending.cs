@@ -89,7 +89,7 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
         )
         {
             throw Settings.Wrong(
-                $"{first.Name} is already coded, as {format.Name}; leave --codec out, or decode it to a .y4m first"
+                $"{first.Name} is already coded, as {format.Name}; leave --codec out, or recode it with 'scanlink encode'"
             );
         }
 

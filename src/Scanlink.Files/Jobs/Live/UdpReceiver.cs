@@ -102,7 +102,7 @@ internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, 
             }
 
             _sender = Copy(from);
-        _datagrams = 0;
+            _datagrams = 0;
         }
 
         _datagrams++;
