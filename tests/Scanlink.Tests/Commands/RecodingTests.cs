@@ -40,6 +40,28 @@ public class RecodingTests : Workspace
     }
 
     [Fact]
+    public void A_call_takes_several_inputs_and_is_recoded_as_a_document()
+    {
+        WritePage("a.pbm", 1728, 3);
+        WritePage("b.pbm", 1728, 5);
+        new Job(At("a.pbm"), At("call.wav")) { MoreInputs = [At("b.pbm")], Options = { ["codec"] = "t30" } }.Encode();
+        Run("encode @call.wav @call.tif");
+        Run("decode @call.tif @sent.pbm --as-coded");
+        Run("decode @call.wav @heard.pbm --as-coded");
+        Assert.Equal(2, Read("sent.pbm").AsSpan().Count("P4\n1728 "u8));
+        Assert.Equal(Read("heard.pbm"), Read("sent.pbm"));
+    }
+
+    [Fact]
+    public void A_marked_file_is_not_joined_into_an_unmarked_one()
+    {
+        WritePage("a.pbm", 16, 3);
+        Run("encode @a.pbm @secret.ntf --classification S");
+        var refusal = Assert.Throws<ScanlinkException>(() => Join("all.ntf", "a.pbm", "secret.ntf"));
+        Assert.Contains("classification S", refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Clips_of_different_rates_keep_their_lengths()
     {
         Write("slow.y4m", Clip.Scene(64, 3, height: 120, rate: 20).ToY4m());

@@ -89,7 +89,8 @@ internal sealed class Sending(Job job, LinkAddress address, Transmitter link)
         )
         {
             throw Settings.Wrong(
-                $"{first.Name} is already coded, as {format.Name}; leave --codec out, or recode it with 'scanlink encode'"
+                $"{first.Name} is already coded, as {format.Name}; "
+                    + "leave --codec out, or recode it with 'scanlink encode'"
             );
         }
 
