@@ -12,9 +12,9 @@ internal sealed class ChannelSelector
     private readonly Demultiplexer _demultiplexer;
     private readonly Track _parent;
     private readonly ReadingPass _pass;
-    private readonly OrderedDictionary<Channel, Tap> _taps = [];
-    private Tap? _chosen;
-    private Tap? _secondChoice;
+    private readonly OrderedDictionary<Channel, ChannelProbe> _probes = [];
+    private ChannelProbe? _chosen;
+    private ChannelProbe? _secondChoice;
     private bool _hasEnded;
     private long _searchMemory;
 
@@ -25,12 +25,13 @@ internal sealed class ChannelSelector
         _parent = parent;
         _pass = pass;
         demultiplexer.Opened = Open;
-        demultiplexer.Filled = channel => Fill(_taps[channel]);
-        demultiplexer.Recognised = (channel, name) => Recognise(_taps[channel], Format.Called(name));
+        demultiplexer.Filled = channel => Fill(_probes[channel]);
+        demultiplexer.Recognised = (channel, name) => Recognise(_probes[channel], Format.Called(name));
     }
 
     /// <summary>The channels that hold something and were not picked, as far as they were searched.</summary>
-    public IEnumerable<Tap> Others => _taps.Values.Where(tap => tap.Finding is not null && tap.Track != _chosen?.Track);
+    public IEnumerable<ChannelProbe> Others =>
+        _probes.Values.Where(probe => probe.Finding is not null && probe.Track != _chosen?.Track);
 
     /// <summary>The channels whose raw bits could have been meant.</summary>
     public List<Channel> RawChannels { get; } = [];
@@ -42,7 +43,7 @@ internal sealed class ChannelSelector
     private int GraceBytes => _pass.Rules.IsLive ? 1 << 18 : 1 << 23;
 
     /// <summary>Null at the end of a carrier in which nothing showed.</summary>
-    public Tap? Choose()
+    public ChannelProbe? Choose()
     {
         while (_chosen is null && Pump()) { }
 
@@ -73,13 +74,13 @@ internal sealed class ChannelSelector
         while (Pump()) { }
     }
 
-    private bool IsPicked(Tap tap) => tap.Channel.IsWanted == true || _pass.Wanted == tap.Track.Id;
+    private bool IsPicked(ChannelProbe probe) => probe.Channel.IsWanted == true || _pass.Wanted == probe.Track.Id;
 
     private void Open(Channel channel)
     {
-        var tap = new Tap(channel, _parent.Child(channel), _pass.Rules);
-        _taps.Add(channel, tap);
-        if (!_pass.Surveys && !_pass.LeadsTo(tap.Track))
+        var probe = new ChannelProbe(channel, _parent.Child(channel), _pass.Rules);
+        _probes.Add(channel, probe);
+        if (!_pass.Surveys && !_pass.LeadsTo(probe.Track))
         {
             channel.IsOpen = false;
         }
@@ -89,129 +90,129 @@ internal sealed class ChannelSelector
             return;
         }
 
-        if (_pass.CopiesBits && (IsPicked(tap) || _carrier.OffersRawBits))
+        if (_pass.CopiesBits && (IsPicked(probe) || _carrier.OffersRawBits))
         {
-            OpenRaw(tap);
+            OpenRaw(probe);
         }
         else if (channel.Kind == TrackKind.Sound)
         {
-            OpenSound(tap);
+            OpenSound(probe);
         }
         else if (channel.Kind == TrackKind.Signals && _pass.CopiesSound && _secondChoice is not null)
         {
-            tap.Close();
+            probe.Close();
         }
         else if (channel.StatedCodec is { } name)
         {
-            OpenStated(tap, Format.Called(name));
+            OpenStated(probe, Format.Called(name));
         }
     }
 
-    private void OpenRaw(Tap tap)
+    private void OpenRaw(ChannelProbe probe)
     {
-        if (tap.Channel.StatedCodec is not null && !IsPicked(tap))
+        if (probe.Channel.StatedCodec is not null && !IsPicked(probe))
         {
-            tap.Close();
+            probe.Close();
             return;
         }
 
-        RawChannels.Add(tap.Channel);
-        tap.Assume(RawBits.Instance);
-        Offer(tap);
+        RawChannels.Add(probe.Channel);
+        probe.Assume(RawBits.Instance);
+        Offer(probe);
     }
 
     /// <summary>
     /// Sound is not searched here. Its carrier says if a codec shows in it, and it is then read again.
     /// </summary>
-    private void OpenSound(Tap tap)
+    private void OpenSound(ChannelProbe probe)
     {
-        if (!_pass.CopiesSound && !IsPicked(tap))
+        if (!_pass.CopiesSound && !IsPicked(probe))
         {
-            tap.Close();
+            probe.Close();
             return;
         }
 
-        tap.Assume(_pass.CopiesSound ? RawSound.Instance : SoundWrapper.Instance);
-        Offer(tap);
+        probe.Assume(_pass.CopiesSound ? RawSound.Instance : SoundWrapper.Instance);
+        Offer(probe);
     }
 
-    private void Recognise(Tap tap, Format format)
+    private void Recognise(ChannelProbe probe, Format format)
     {
-        if (_pass.Rules.Allows(format) && tap.Finding is null)
+        if (_pass.Rules.Allows(format) && probe.Finding is null)
         {
-            tap.Assume(format);
-            tap.Track.Note(tap.Finding!);
+            probe.Assume(format);
+            probe.Track.Note(probe.Finding!);
         }
     }
 
-    private void OpenStated(Tap tap, Format format)
+    private void OpenStated(ChannelProbe probe, Format format)
     {
         if (!_pass.Rules.Allows(format))
         {
-            tap.Close();
+            probe.Close();
             return;
         }
 
-        tap.Assume(format);
-        Offer(tap);
+        probe.Assume(format);
+        Offer(probe);
     }
 
-    private void Fill(Tap tap)
+    private void Fill(ChannelProbe probe)
     {
-        bool wasKnown = tap.Finding is not null;
-        _searchMemory -= tap.Memory;
-        tap.Take();
-        if (tap.Finding is null && _chosen is not null && !_pass.Surveys && tap.Searched >= OtherBytes)
+        bool wasKnown = probe.Finding is not null;
+        _searchMemory -= probe.Memory;
+        probe.Take();
+        if (probe.Finding is null && _chosen is not null && !_pass.Surveys && probe.Searched >= OtherBytes)
         {
-            tap.Hurry();
-            tap.Close();
+            probe.Hurry();
+            probe.Close();
         }
-        else if (tap.Finding is null && IsCrowdedOut(tap))
+        else if (probe.Finding is null && IsCrowdedOut(probe))
         {
-            Abandon(tap);
-        }
-
-        _searchMemory += tap.Memory;
-
-        if (!wasKnown && tap.Finding is not null)
-        {
-            Offer(tap);
+            Abandon(probe);
         }
 
-        if (tap == _secondChoice && tap.Waiting >= GraceBytes)
+        _searchMemory += probe.Memory;
+
+        if (!wasKnown && probe.Finding is not null)
         {
-            Pick(tap);
+            Offer(probe);
+        }
+
+        if (probe == _secondChoice && probe.Waiting >= GraceBytes)
+        {
+            Pick(probe);
         }
     }
 
     /// <summary>When the searches hold too much, those that have had their share give way.</summary>
-    private bool IsCrowdedOut(Tap tap) =>
-        _searchMemory + tap.Memory > _demultiplexer.SearchBytes
-        && tap.Memory > _demultiplexer.SearchBytes / _taps.Count
-        && !IsPicked(tap);
+    private bool IsCrowdedOut(ChannelProbe probe) =>
+        _searchMemory + probe.Memory > _demultiplexer.SearchBytes
+        && probe.Memory > _demultiplexer.SearchBytes / _probes.Count
+        && !IsPicked(probe);
 
-    private void Abandon(Tap tap)
+    private void Abandon(ChannelProbe probe)
     {
-        tap.Glance();
-        if (tap.Finding is null)
+        probe.Glance();
+        if (probe.Finding is null)
         {
-            tap.Close();
+            probe.Close();
             Abandoned++;
         }
     }
 
     private void CompleteAll()
     {
-        foreach (Tap tap in _taps.Values.Where(tap => tap.Channel.IsOpen && tap.Finding is null))
+        foreach (ChannelProbe probe in _probes.Values.Where(probe => probe.Channel.IsOpen && probe.Finding is null))
         {
-            tap.Complete(presumes: IsPicked(tap));
-            if (tap.Finding is null)
+            probe.Complete(presumes: IsPicked(probe));
+            if (probe.Finding is null)
             {
-                tap.Close();
+                probe.Close();
             }
             else
             {
-                Offer(tap);
+                Offer(probe);
             }
         }
 
@@ -221,36 +222,36 @@ internal sealed class ChannelSelector
         }
     }
 
-    private void Offer(Tap tap)
+    private void Offer(ChannelProbe probe)
     {
-        tap.Track.Note(tap.Finding!);
-        bool isSecondChoice = tap.Finding!.Format is Codec { IsSecondChoice: true } && !IsPicked(tap);
+        probe.Track.Note(probe.Finding!);
+        bool isSecondChoice = probe.Finding!.Format is Codec { IsSecondChoice: true } && !IsPicked(probe);
         if (
             _chosen is not null
-            || !_pass.Enters(tap.Track, tap.Finding.Format)
+            || !_pass.Enters(probe.Track, probe.Finding.Format)
             || (isSecondChoice && _secondChoice is not null)
         )
         {
-            tap.Close();
+            probe.Close();
         }
         else if (isSecondChoice)
         {
-            _secondChoice = tap;
+            _secondChoice = probe;
         }
         else
         {
-            Pick(tap);
+            Pick(probe);
         }
     }
 
-    private void Pick(Tap tap)
+    private void Pick(ChannelProbe probe)
     {
-        if (_secondChoice != tap)
+        if (_secondChoice != probe)
         {
             _secondChoice?.Close();
         }
 
         _secondChoice = null;
-        _chosen = tap;
+        _chosen = probe;
     }
 }

@@ -35,7 +35,9 @@ internal sealed class JoinedInput(IReadOnlyList<SourceFile> files, Journal log) 
     }
 
     private IEnumerable<SourcePicture> Pictures(bool isColour) =>
-        new Handover<SourcePicture>((give, stop) => ReadAll(give, isColour, stop), Stop).Read(CancellationToken.None);
+        new BackgroundSequence<SourcePicture>((give, stop) => ReadAll(give, isColour, stop), Stop).Read(
+            CancellationToken.None
+        );
 
     private void ReadAll(Action<SourcePicture> give, bool isColour, CancellationToken stop)
     {

@@ -114,12 +114,12 @@ public sealed class MediaFile : IDisposable
         _source.Dispose();
     }
 
-    internal Handover<Frame> Frames(string? track) =>
+    internal BackgroundSequence<Frame> Frames(string? track) =>
         Decoding<Frame>(track, (options, log, give, stop) =>
             new FrameDecoding(options, log, give, null) { Stop = stop }
         );
 
-    internal Handover<SoundBlock> Sound(string? track) =>
+    internal BackgroundSequence<SoundBlock> Sound(string? track) =>
         Decoding<SoundBlock>(track, (options, log, give, stop) =>
             new FrameDecoding(options, log, null, give) { Stop = stop }
         );
@@ -139,14 +139,14 @@ public sealed class MediaFile : IDisposable
         }
     }
 
-    private Handover<T> Decoding<T>(
+    private BackgroundSequence<T> Decoding<T>(
         string? track,
         Func<ReadOptions, Journal, Action<T>, CancellationToken, DecodeContext> open
     )
     {
         ObjectDisposedException.ThrowIf(_closing.IsCancellationRequested, this);
         ReadOptions options = _options with { Track = track };
-        return new Handover<T>(Decode, _closing.Token);
+        return new BackgroundSequence<T>(Decode, _closing.Token);
 
         void Decode(Action<T> give, CancellationToken stop)
         {

@@ -173,19 +173,19 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         using Demultiplexer demultiplexer = carrier.Open(input, carrierContext);
         var selector = new ChannelSelector(carrier, demultiplexer, track, this);
         rules.Progress?.Activity = "searching the tracks for a stream";
-        Tap? tap = selector.Choose();
+        ChannelProbe? probe = selector.Choose();
         rules.Progress?.Activity = null;
         JsonObject? inner = null;
-        if (tap?.Finding is { } found)
+        if (probe?.Finding is { } found)
         {
-            using Input bytes = tap.Open(selector.Pump, $"track {tap.Track.Id} of {input.Name}");
-            var source = new TrackSource(tap.Track.Id)
+            using Input bytes = probe.Open(selector.Pump, $"track {probe.Track.Id} of {input.Name}");
+            var source = new TrackSource(probe.Track.Id)
             {
                 Choices = options.Link,
-                Channel = tap.Channel,
-                Packets = found.IsInPackets ? tap.Packets(selector.Pump) : null,
+                Channel = probe.Channel,
+                Packets = found.IsInPackets ? probe.Packets(selector.Pump) : null,
             };
-            inner = Follow(found, bytes, tap.Track, source);
+            inner = Follow(found, bytes, probe.Track, source);
         }
 
         if (Surveys || Decoded is null)
@@ -193,7 +193,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
             selector.Drain();
         }
 
-        if (selector.Abandoned > 0 && tap?.Channel.Kind != TrackKind.Signals)
+        if (selector.Abandoned > 0 && probe?.Channel.Kind != TrackKind.Signals)
         {
             log.Warn(
                 $"there are so many tracks at once that only the start of {selector.Abandoned} was searched; "
@@ -215,7 +215,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
             TellOfOthers([.. selector.Others]);
         }
 
-        return demultiplexer.Conclude(tap?.Channel, inner);
+        return demultiplexer.Conclude(probe?.Channel, inner);
     }
 
     private string WhyNothing(Demultiplexer demultiplexer, Track track)
@@ -251,7 +251,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
         }
     }
 
-    private void TellOfOthers(Tap[] others)
+    private void TellOfOthers(ChannelProbe[] others)
     {
         if (others.Length == 0)
         {
@@ -260,7 +260,7 @@ internal sealed class ReadingPass(ReadOptions options, Journal log, SearchRules 
 
         IEnumerable<string> told = others
             .Take(MostOthersTold)
-            .Select(tap => Naming(tap.Track.Format!, tap.Track, tap.Channel));
+            .Select(probe => Naming(probe.Track.Format!, probe.Track, probe.Channel));
         string rest = others.Length > MostOthersTold ? " and others" : "";
         log.Warn(
             $"there is more: {string.Join(", ", told)}{rest}; --track picks one, and a folder as the output takes all"

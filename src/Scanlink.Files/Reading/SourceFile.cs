@@ -90,7 +90,7 @@ internal sealed class SourceFile(string path, Func<Input> open, Settings setting
             return null;
         }
 
-        var pictures = new Handover<SourcePicture>(ReadQuietly, CancellationToken.None);
+        var pictures = new BackgroundSequence<SourcePicture>(ReadQuietly, CancellationToken.None);
         return pictures.Read(CancellationToken.None).FirstOrDefault()?.Format.Rate;
 
         void ReadQuietly(Action<SourcePicture> give, CancellationToken stop)

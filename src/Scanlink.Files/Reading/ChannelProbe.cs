@@ -4,7 +4,7 @@ using Scanlink.Containers;
 namespace Scanlink.Files;
 
 /// <summary>The search of one channel of a carrier, and then its way to the codec that was found.</summary>
-internal sealed class Tap(Channel channel, Track track, SearchRules rules)
+internal sealed class ChannelProbe(Channel channel, Track track, SearchRules rules)
 {
     /// <summary>So many packets without a sign of a codec are let go.</summary>
     private const int MostPackets = 1024;

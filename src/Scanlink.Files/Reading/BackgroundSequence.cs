@@ -8,7 +8,7 @@ namespace Scanlink.Files;
 /// </summary>
 /// <param name="work">Gives its results to a callback, and ends with an exception when a token is cancelled.</param>
 /// <param name="closing">Ends every enumeration.</param>
-internal sealed class Handover<T>(Action<Action<T>, CancellationToken> work, CancellationToken closing)
+internal sealed class BackgroundSequence<T>(Action<Action<T>, CancellationToken> work, CancellationToken closing)
 {
     private const int Ahead = 2;
 
