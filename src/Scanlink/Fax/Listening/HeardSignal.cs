@@ -17,6 +17,9 @@ public sealed record HeardSignal(T30Signal? Signal, TimeSpan Start, TimeSpan End
 
     /// <summary>Null unless it was heard as sound.</summary>
     public BurstFigures? Figures { get; init; }
+
+    /// <summary>Null unless it is a page modem's burst, heard as sound.</summary>
+    internal ReceivedSymbols? Symbols { get; init; }
 }
 
 /// <summary>The signals that are named and not read.</summary>

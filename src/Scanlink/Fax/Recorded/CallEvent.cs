@@ -22,4 +22,10 @@ internal sealed record CallEvent(TimeSpan Time, string Source, string Name, stri
 
     /// <summary>Null unless it was heard as sound.</summary>
     public BurstFigures? Figures { get; init; }
+
+    /// <summary>Null unless it is a page modem's burst, heard as sound.</summary>
+    public ReceivedSymbols? Symbols { get; init; }
+
+    /// <summary>For a burst of a page: that page's place among the call's, from 0.</summary>
+    public int? Page { get; set; }
 }

@@ -21,6 +21,8 @@ internal sealed class CallFollower
     private readonly PageCollector _collector = new();
     private readonly Dictionary<CallEnd, string> _sources = [];
     private readonly TimeSpan _start;
+    private readonly List<CallEvent> _openBursts = [];
+    private IncomingPage? _lastPage;
     private CallEnd _sender = CallEnd.Caller;
     private LineSignal? _lastCommand;
     private T30Frame? _lastPageEnd;
@@ -41,6 +43,7 @@ internal sealed class CallFollower
         }
 
         _collector.Complete();
+        AssignBursts();
         MissingPages = Math.Max(MissingPages, _pagesByCounter - Pages.Count);
     }
 
@@ -127,6 +130,12 @@ internal sealed class CallFollower
         if (heard.Signal is { } signal)
         {
             _collector.Hear(signal);
+            AssignBursts();
+        }
+
+        if (heard.IsFast && !isTraining && Exchange.Count is > 0 and < MostEvents)
+        {
+            _openBursts.Add(Exchange[^1]);
         }
 
         if (heard.Command is { } command)
@@ -148,8 +157,21 @@ internal sealed class CallFollower
                     End = end,
                     Modem = modem,
                     Figures = heard.Heard.Figures,
+                    Symbols = heard.Heard.Symbols,
+                    
                 }
             );
+        }
+    }
+
+    /// <summary>A page that has just been completed is made of the bursts since the one before it.</summary>
+    private void AssignBursts()
+    {
+        if (Pages.Count > 0 && !ReferenceEquals(Pages[^1], _lastPage))
+        {
+            _lastPage = Pages[^1];
+            _openBursts.ForEach(burst => burst.Page = Pages.Count - 1);
+            _openBursts.Clear();
         }
     }
 

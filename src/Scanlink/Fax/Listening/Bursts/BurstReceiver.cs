@@ -21,6 +21,7 @@ internal sealed class BurstReceiver
     private readonly EchoCanceller _canceller;
     private readonly Demodulator _demodulator;
     private readonly DoubtfulSymbols _doubts;
+    private readonly SymbolSampler _sampler = new();
     private readonly List<byte> _labels = [.. new byte[Block]];
 
     /// <summary>The labels up to the last that was surely the burst's, after the block that stands in front.</summary>
@@ -122,6 +123,7 @@ internal sealed class BurstReceiver
         {
             Unread = signal is null ? UnreadSignal.FailedTraining : UnreadSignal.None,
             Figures = new BurstFigures(TelephoneSound.Level(Power), offset, signalToNoise),
+            Symbols = _sampler.Finish(Modem),
         };
     }
 
@@ -146,6 +148,11 @@ internal sealed class BurstReceiver
             _doubts.Add(_demodulator.Received, _demodulator.Labels[Block..], _labels.Count - (2 * Block), Noise);
         }
 
+        if (state != BlockState.Absent)
+        {
+            _sampler.Add(_demodulator.Received);
+        }
+
         if (_lockedRun < LeastRun)
         {
             return;
@@ -157,6 +164,7 @@ internal sealed class BurstReceiver
         _absentBlocks = 0;
         _sureLabels = _labels.Count;
         _lastLocked = _demodulator.Clock;
+        _sampler.Confirm();
         _lockedBlocks++;
         _errorSum += _demodulator.Error;
         _frequencySum += _lastLocked.Frequency;
