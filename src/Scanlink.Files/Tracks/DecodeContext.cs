@@ -76,6 +76,9 @@ internal class DecodeContext(ReadOptions options, Journal log) : IDisposable
     /// <summary>Is shown each coded picture, with what is known about it.</summary>
     public Action<FrameInfo>? Viewer { get; set; }
 
+    /// <summary>Is shown the fax calls of a track, before their pages.</summary>
+    public Action<IReadOnlyList<Fax.RecordedCall>>? CallViewer { get; init; }
+
     /// <summary>Is told which track has been chosen, before any of it is decoded.</summary>
     public Action<TrackSource>? Chosen { get; init; }
 

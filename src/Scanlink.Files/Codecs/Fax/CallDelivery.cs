@@ -30,6 +30,7 @@ internal static class CallDelivery
     )
     {
         List<NumberedCall> chosen = Choose(calls, context);
+        context.CallViewer?.Invoke([.. chosen.Select(each => each.Call)]);
         if (context.Writes && chosen.TrueForAll(each => each.Call.Pages.Count == 0))
         {
             throw new ScanlinkException(ErrorKind.Malformed, WhyNoPage(chosen, input));
