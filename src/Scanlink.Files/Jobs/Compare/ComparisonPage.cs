@@ -23,6 +23,7 @@ internal static class ComparisonPage
                 Invariant,
                 $"The screen at {comparison.Pictured / sample.Clock.Value:0.0#} s. The figures are for the whole clip."
             );
+        string legend = string.Concat(comparison.Standings.Select(standing => $"<li>{Key(standing.Contender)}</li>"));
         return string.Create(
             Invariant,
             $"""
@@ -43,9 +44,8 @@ internal static class ComparisonPage
             <header>
             <p class="brand">Scanlink codec comparison</p>
             <h1>{Text(name)} at {Words.Rate(comparison.Rate)}</h1>
-            <dl><dt>Source</dt><dd>{ComparisonFacts.Describe(
-                sample
-            )}</dd><dt>Link</dt><dd>{ComparisonFacts.DescribeLink(comparison)}</dd></dl>
+            <dl><dt>Source</dt><dd>{ComparisonFacts.Describe(sample)}</dd>
+            <dt>Link</dt><dd>{ComparisonFacts.DescribeLink(comparison)}</dd></dl>
             </header>
             <div class="card wide"><table>
             <thead>
@@ -65,9 +65,7 @@ internal static class ComparisonPage
             {new QualityPlot(comparison, outcome => outcome.Psnr, 1, 2, 5, 10, 20).Draw("PSNR, dB", "0.00")}
             {new QualityPlot(comparison, outcome => outcome.Ssim, 0.01, 0.02, 0.05, 0.1, 0.2).Draw("SSIM", "0.000")}
             </div>
-            <ul class="legend">{string.Concat(
-                comparison.Standings.Select(standing => $"<li>{Key(standing.Contender)}</li>")
-            )}</ul>
+            <ul class="legend">{legend}</ul>
             </div>
             <h2>Pictures</h2>
             <p class="note">{when}</p>

@@ -69,5 +69,33 @@ internal static class ComparisonStyle
         .screen { display: block; width: 100%; border-radius: 4px; }
         .store { position: absolute; width: 0; height: 0; }
         footer { max-width: 80ch; margin-top: 24px; }
+        @media (max-width: 700px) {
+          body { padding: 20px 10px; }
+          h1 { font-size: 22px; }
+          h3 small { display: block; margin-left: 20px; }
+          dd, small { overflow-wrap: anywhere; }
+          .card { padding: 10px 12px; }
+          .plot { overflow: visible; }
+          .plot text { font-size: 17px; }
+          .plot .title { font-size: 20px; }
+          /* Each row of the table becomes a block, and each figure carries its column's name. */
+          thead { display: none; }
+          table, tbody { display: block; }
+          tbody tr { display: grid; grid-template-columns: repeat(4, 1fr); padding: 6px 0; }
+          tbody tr:first-child { border-top: 0; }
+          tbody th, .absent td { grid-column: 1 / -1; }
+          th, td { padding: 3px 4px; text-align: left; white-space: normal; }
+          .absent td { padding-left: 20px; }
+          td::before { display: block; color: var(--faint); font-size: 11px; font-weight: 400; }
+          tr:not(.absent) td:nth-of-type(1)::before { content: "kbit/s"; }
+          td:nth-of-type(2)::before { content: "Pictures/s"; }
+          td:nth-of-type(3)::before { content: "Clean dB"; }
+          td:nth-of-type(4)::before, td:nth-of-type(6)::before { content: "SSIM"; }
+          td:nth-of-type(5)::before { content: "Damaged dB"; }
+          td:nth-of-type(7)::before { content: "Bits flipped"; }
+          td:nth-of-type(5) { grid-area: 3 / 3; }
+          td:nth-of-type(6) { grid-area: 3 / 4; }
+          td:nth-of-type(7) { grid-area: 3 / 1 / 4 / 3; }
+        }
         """;
 }

@@ -13,7 +13,7 @@ internal sealed class QualityPlot
     private const int Width = 560;
     private const int Height = 372;
     private const int Left = 46;
-    private const int AxisLeft = 112;
+    private const int AxisLeft = 120;
     private const int Right = 544;
     private const int Top = 30;
     private const int Bottom = 322;
@@ -110,7 +110,7 @@ internal sealed class QualityPlot
 
         for (int decade = _lastDecade; decade >= _firstDecade; decade -= 1 + ((_lastDecade - _firstDecade) / 10))
         {
-            double x = AxisLeft + ((double)(Right - AxisLeft) * (decade - _firstDecade) / (_lastDecade - _firstDecade));
+            double x = X(Math.Pow(10, decade));
             _svg.Append(Invariant, $"<path class=\"grid\" d=\"M{x:0.#} {Top}V{Bottom}\"/>");
             Label(x, Bottom + 20, string.Create(Invariant, $"1e{decade}"));
         }
