@@ -73,13 +73,15 @@ internal sealed class Laboratory(string name, Func<Sample> load)
     /// The source's picture and what was seen in its place, which until a trial has worked is the same; null past the
     /// end.
     /// </summary>
-    public ShownFrame[]? Pair(int number) =>
-        _sample.Value is var sample && number < sample.Count
-            ?
-            [
-                .. new[] { sample[number], _results.ElementAtOrDefault(number) ?? sample[number] }.Select(picture =>
-                    ShownFrame.Of(new FrameInfo("", sample.Format) { Colour = picture })
-                ),
-            ]
-            : null;
+    public ShownFrame[]? Pair(int number)
+    {
+        Sample sample = _sample.Value;
+        if (number >= sample.Count)
+        {
+            return null;
+        }
+
+        ColourPicture[] pair = [sample[number], _results.ElementAtOrDefault(number) ?? sample[number]];
+        return [.. pair.Select(picture => ShownFrame.Of(new FrameInfo("", sample.Format) { Colour = picture }))];
+    }
 }

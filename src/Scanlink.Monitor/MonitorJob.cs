@@ -50,10 +50,8 @@ internal static class MonitorJob
 
     private static async Task RunAsync(string? source, Job job, Action<string> serving)
     {
-        (string host, int? port) = (
-            job.Settings.Text(Listen) ?? "127.0.0.1",
-            (int?)job.Settings.Number(Port, 0, ushort.MaxValue)
-        );
+        string host = job.Settings.Text(Listen) ?? "127.0.0.1";
+        int? port = (int?)job.Settings.Number(Port, 0, ushort.MaxValue);
         IPAddress address = Resolve(host);
         using var station = new Station(
             job.Options.Where(option => option.Key != Port.Name && option.Key != Listen.Name).ToDictionary()
@@ -62,19 +60,17 @@ internal static class MonitorJob
         await using MonitorServer server = await ListenAsync(station, address, host, port);
         if (!IPAddress.IsLoopback(address))
         {
-            job.Journal.Warn(
-                $"anyone who can reach {server.Place} can see the pictures{(station.TakesFiles ? " and drop files in" : "")}"
-            );
+            string dropping = station.TakesFilesFromAnyone ? " and drop files in" : "";
+            job.Journal.Warn($"anyone who can reach {server.Place} can see the pictures{dropping}");
         }
 
-        if (station.Feed is LiveFeed { Address: { } link })
+        if (station.Source.Live?.Address is { } link)
         {
             job.Journal.Note($"listening on {link}");
         }
 
-        serving(
-            $"http://{(address.GetAddressBytes().All(part => part == 0) ? $"{Environment.MachineName}:{server.Place.Port}" : server.Place)}/"
-        );
+        bool isAnyAddress = address.GetAddressBytes().All(part => part == 0);
+        serving(isAnyAddress ? $"http://{Environment.MachineName}:{server.Place.Port}/" : $"http://{server.Place}/");
         job.Journal.Note("open that address in a browser; Ctrl-C ends the monitor");
         await Task.Delay(Timeout.Infinite, job.Stop);
     }

@@ -3,26 +3,26 @@ using Scanlink.Files;
 
 namespace Scanlink.Monitor;
 
-/// <summary>What the page shows: a feed of decoded pictures, or a laboratory with a clip in it.</summary>
-/// <param name="options">The decoding options.</param>
+/// <summary>Holds the source on show, and the one that the command was started on, which can be returned to.</summary>
+/// <param name="options">The decoding options, which apply only to the command's own source.</param>
 internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDisposable
 {
+    private static readonly Dictionary<string, string> NoOptions = [];
+
     private readonly Lock _lock = new();
-    private IDisposable? _file;
+    private Source? _first;
 
     /// <summary>
     /// Changes with the source. It starts anywhere, so that a page left open sees a new run of the command as a change.
     /// </summary>
     private int _generation = Random.Shared.Next(int.MaxValue / 2);
 
-    public Feed? Feed { get; private set; }
-
-    public Laboratory? Laboratory { get; private set; }
+    public Source Source { get; private set; } = Source.TestScene();
 
     public long MostUploadBytes { get; init; } = Limits.UploadBytes;
 
-    /// <summary>A monitor that was started on a source stays on it.</summary>
-    public bool TakesFiles { get; private set; } = true;
+    /// <summary>Other machines may only watch a monitor that was started on a recording or a link.</summary>
+    public bool TakesFilesFromAnyone => _first?.Feed is null;
 
     /// <param name="source">A file, a pipe or an address; null for the laboratory with the test scene.</param>
     /// <param name="cancel">Gives up.</param>
@@ -31,108 +31,86 @@ internal sealed class Station(IReadOnlyDictionary<string, string> options) : IDi
         if (source is null)
         {
             new Settings(options).Allow([], "the laboratory; name a SOURCE");
-            OpenTestScene();
             return;
         }
 
-        await (
-            source == "-" || Job.IsAddress(source) || IsPipe(source)
-                ? ShowAsync(new LiveFeed(source, options), null, cancel)
-                : OpenAsync(source, Path.GetFileName(source), null, cancel)
-        );
-        TakesFiles = Laboratory is not null;
+        bool isLive = source == "-" || Job.IsAddress(source) || IsPipe(source);
+        _first = isLive
+            ? await Source.OpenLiveAsync(source, options, cancel)
+            : await Source.OpenFileAsync(source, Path.GetFileName(source), options, cancel);
+        Show(_first);
     }
 
-    public void OpenTestScene() => Show(null, new Laboratory("test scene", Sample.TestScene), null);
+    public void OpenTestScene() => Show(Source.TestScene());
 
-    /// <summary>A plain picture or clip goes into the laboratory, and anything else is decoded.</summary>
-    /// <param name="path">The file.</param>
-    /// <param name="name">What the page and its messages call it.</param>
-    /// <param name="file">Is disposed when the file is no longer needed.</param>
-    /// <param name="cancel">Gives up.</param>
-    public async Task OpenAsync(string path, string name, IDisposable? file, CancellationToken cancel)
+    public void ReturnToFirst() => Show(_first ?? Source.TestScene());
+
+    /// <summary>Takes over the file. If it cannot be opened, the source on show stays.</summary>
+    public async Task OpenAsync(TemporaryFile upload, string name, CancellationToken cancel)
     {
+        Source source;
         try
         {
-            using var input = new Input(path) { Name = $"'{name}'" };
-            if (IsPlain(path, input, cancel))
-            {
-                using Footage footage = Sources.OpenFootage(input, isColour: true);
-                Sample sample = Sample.Load(footage, input, Laboratory.MostSeconds);
-                Show(null, new Laboratory(name, () => sample), null);
-                return;
-            }
-
-            await ShowAsync(new RecordingFeed(path, name, options), file, cancel);
-            file = null;
+            source = await Source.OpenFileAsync(upload.Path, name, NoOptions, cancel);
         }
-        finally
+        catch
         {
-            file?.Dispose();
+            upload.Dispose();
+            throw;
+        }
+
+        source.Upload = upload;
+        Show(source);
+    }
+
+    public async Task ChooseTrackAsync(Recording recording, string track, CancellationToken cancel)
+    {
+        await recording.ChooseAsync(track, cancel);
+        lock (_lock)
+        {
+            _generation++;
         }
     }
 
-    public JsonObject Describe()
+    public JsonObject Describe(bool takesFiles)
     {
         lock (_lock)
         {
             return new JsonObject
             {
                 ["generation"] = _generation,
-                ["takes_files"] = TakesFiles,
+                ["takes_files"] = takesFiles,
                 ["most_upload_bytes"] = MostUploadBytes,
-                ["feed"] = Feed?.Describe(),
-                ["laboratory"] = Laboratory?.Describe(),
+                ["first_source"] = Source == _first ? null : _first?.Name,
+                ["feed"] = Source.Recording?.Describe() ?? Source.Live?.Describe(),
+                ["laboratory"] = Source.Laboratory?.Describe(),
             };
         }
     }
 
-    public void Dispose() => Show(null, null, null);
-
-    /// <summary>Whether it is an ordinary picture or clip. A video file may hold H.261, which is decoded.</summary>
-    private bool IsPlain(string path, Input input, CancellationToken cancel)
+    public void Dispose()
     {
-        if (PictureFiles.Recognises(input.Head))
-        {
-            return !options.ContainsKey(Setting.Codec.Name);
-        }
-
-        if (Format.BySignature(input.Head) is not MovieFormat)
-        {
-            return VideoContainers.Recognises(input.Head);
-        }
-
-        using var movie = MediaFile.Open(path, cancellation: cancel);
-        return !movie.ListTracks(cancel).Any(track => track.CanBeDecoded);
+        OpenTestScene();
+        _first?.Dispose();
     }
 
-    /// <summary>Pipes and devices have no length, and opening one to see would take its first bytes or its writer.</summary>
+    /// <summary>Pipes and devices have no length, and opening one to see would take its first bytes.</summary>
     private static bool IsPipe(string path) =>
         File.Exists(path) && new FileInfo(RealPath.Of(path)) is not { Exists: true, Length: > 0 };
 
-    private async Task ShowAsync(Feed feed, IDisposable? file, CancellationToken cancel)
+    private void Show(Source source)
     {
-        try
-        {
-            await feed.StartAsync(cancel);
-        }
-        catch
-        {
-            feed.Dispose();
-            throw;
-        }
-
-        Show(feed, null, file);
-    }
-
-    private void Show(Feed? feed, Laboratory? laboratory, IDisposable? file)
-    {
+        Source replaced;
         lock (_lock)
         {
-            Feed?.Dispose();
-            _file?.Dispose();
-            (Feed, Laboratory, _file) = (feed, laboratory, file);
+            replaced = Source;
+            Source = source;
             _generation++;
+        }
+
+        if (replaced != _first)
+        {
+            replaced.Dispose();
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
+using Scanlink.Files;
 
 namespace Scanlink.Monitor;
 
@@ -12,46 +13,50 @@ internal abstract class Feed(string name) : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly TaskCompletionSource _ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly ConcurrentQueue<string> _messages = [];
-    private Task _reading = Task.CompletedTask;
 
     public PictureIndex Index { get; } = new();
 
     /// <summary>Ends when the source has been read to its end.</summary>
-    public Task Reading => _reading;
+    public Task Reading { get; private set; } = Task.CompletedTask;
 
     protected CancellationToken Stopping => _stop.Token;
+
+    public void Start() => Reading = Background.Run(ReadAll);
 
     /// <summary>
     /// Starts reading, and waits until there is something to show. If there never will be, the reason is thrown.
     /// </summary>
     public async Task StartAsync(CancellationToken cancel)
     {
-        _reading = Task.Factory.StartNew(
-            ReadAll,
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+        Start();
         await _ready.Task.WaitAsync(cancel);
     }
 
     /// <summary>A picture, or the nearest that can be had; null if none can.</summary>
     public abstract (long Number, ShownFrame Frame)? Get(long number);
 
-    public virtual JsonObject Describe() =>
-        new()
+    /// <summary>Lends those of a run of pictures that can be had, in order and with their numbers.</summary>
+    public abstract void Play(long first, long last, Action<long, FrameInfo> take, CancellationToken cancel);
+
+    public virtual JsonObject Describe()
+    {
+        // Read first, so that a feed which is said to have ended has its whole count.
+        bool hasEnded = Reading.IsCompleted;
+        return new JsonObject
         {
             ["name"] = name,
             ["pictures"] = Index.End,
-            ["ended"] = _reading.IsCompleted,
+            ["document"] = Index.IsDocument,
+            ["ended"] = hasEnded,
             ["messages"] = new JsonArray([.. _messages.Select(message => JsonValue.Create(message))]),
         };
+    }
 
     /// <summary>A read from a pipe cannot be interrupted, so the thread is not waited for long.</summary>
     public virtual void Dispose()
     {
         _stop.Cancel();
-        _reading.Wait(TimeSpan.FromSeconds(2));
+        Reading.Wait(TimeSpan.FromSeconds(2));
     }
 
     protected abstract void Read();
@@ -60,7 +65,7 @@ internal abstract class Feed(string name) : IDisposable
 
     protected void Say(string text)
     {
-        _messages.Enqueue(text);
+        _messages.Enqueue(PageWords.Of(text));
         if (_messages.Count > MostMessages)
         {
             _messages.TryDequeue(out _);

@@ -33,14 +33,26 @@ internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string
         return null;
     }
 
+    public override void Play(long first, long last, Action<long, FrameInfo> take, CancellationToken cancel)
+    {
+        // They are all taken at once, since newer pictures will push them out.
+        ShownFrame?[] frames = [.. Enumerable.Range(0, (int)(last - first + 1)).Select(i => _recent[first + i])];
+        for (int i = 0; i < frames.Length; i++)
+        {
+            cancel.ThrowIfCancellationRequested();
+            if (frames[i] is { } frame)
+            {
+                take(first + i, frame.ToInfo());
+            }
+        }
+    }
+
     public override JsonObject Describe()
     {
         JsonObject state = base.Describe();
-        (state["live"], state["now"], state["last_picture"]) = (
-            true,
-            _clock.Elapsed.TotalSeconds,
-            Index[Index.End - 1]?.Seconds
-        );
+        state["live"] = true;
+        state["now"] = _clock.Elapsed.TotalSeconds;
+        state["last_picture"] = Index[Index.End - 1]?.Seconds;
         state["name"] = Address ?? (string?)state["name"];
         state["link"] = _link is null
             ? null
@@ -59,13 +71,30 @@ internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string
 
     protected override void Read()
     {
-        Job job = Watching.Job(source, options, Add, (_, text) => Hear(text), _link, Stopping);
+        var job = new Job(source)
+        {
+            Threads = 1,
+            Viewer = Add,
+            Pictures = PictureOutput.Nowhere,
+            Target = Stream.Null,
+            Log = (_, text) => Hear(text),
+            Stop = Stopping,
+            Link = _link ?? new(),
+        };
+        foreach (var (name, value) in options)
+        {
+            job.Options[name] = value;
+        }
+
         if (_link is null)
         {
             MarkReady();
+            job.Decode();
         }
-
-        (_link is null ? job.Decode : (Action)job.Receive)();
+        else
+        {
+            job.Receive();
+        }
     }
 
     /// <summary>A receiver's first words are where it listens.</summary>
@@ -85,7 +114,9 @@ internal sealed class LiveFeed(string source, IReadOnlyDictionary<string, string
         // A pipe may be a whole file at once, so it is held to its own time.
         if (_link is null && info.Seconds is { } due)
         {
-            double wait = (_origin ??= _clock.Elapsed.TotalSeconds - due) + due - _clock.Elapsed.TotalSeconds;
+            double now = _clock.Elapsed.TotalSeconds;
+            _origin ??= now - due;
+            double wait = _origin.Value + due - now;
             _origin -= wait - Math.Clamp(wait, -1, 1);
             Stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Clamp(wait, 0, 1)));
         }

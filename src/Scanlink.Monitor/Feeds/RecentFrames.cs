@@ -23,13 +23,15 @@ internal sealed class RecentFrames(long mostBytes)
     {
         lock (_lock)
         {
-            for (
-                _bytes += _frames.TryAdd(number, frame) ? frame.Bytes : 0;
-                _bytes > mostBytes && _frames.Count > 1;
-                _frames.RemoveAt(0)
-            )
+            if (_frames.TryAdd(number, frame))
+            {
+                _bytes += frame.Bytes;
+            }
+
+            while (_bytes > mostBytes && _frames.Count > 1)
             {
                 _bytes -= _frames.GetAt(0).Value.Bytes;
+                _frames.RemoveAt(0);
             }
 
             return _frames.GetAt(0).Key;

@@ -15,8 +15,8 @@ internal sealed record Checkpoint(long Number, Action<FrameInfo> Restore);
 internal sealed class Replay : IDisposable
 {
     /// <summary>The pictures of the first run-up, and how many in a row must be known again.</summary>
-    private const int ShortestRunUp = 16,
-        Witnesses = 4;
+    private const int ShortestRunUp = 16;
+    private const int LeastMatches = 4;
 
     private const long LongestOpening = 1 << 26;
 
@@ -33,7 +33,10 @@ internal sealed class Replay : IDisposable
     /// <param name="keepFrom">The first picture that is wanted.</param>
     public Replay(RecordingFile file, PictureIndex index, Checkpoint? checkpoint, long keepFrom)
     {
-        (_file, _index, _keepFrom, Taken) = (file, index, keepFrom, checkpoint?.Number ?? -1);
+        _file = file;
+        _index = index;
+        _keepFrom = keepFrom;
+        Taken = checkpoint?.Number ?? -1;
         _thread = new Thread(() => Run(checkpoint)) { IsBackground = true };
         _thread.Start();
     }
@@ -89,7 +92,9 @@ internal sealed class Replay : IDisposable
     private bool Watch(long opening, long from, Checkpoint? checkpoint)
     {
         using var attempt = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token);
-        (long number, long lastPlace, int known) = (-1, -1, 0);
+        long number = -1;
+        long lastPlace = -1;
+        int known = 0;
         try
         {
             _file.Watch(opening, from, See, null, attempt.Token);
@@ -99,25 +104,41 @@ internal sealed class Replay : IDisposable
                     is OperationCanceledException
                         or ScanlinkException
                         or IOException
-                        or UnauthorizedAccessException
+                        or UnauthorizedAccessException or ObjectDisposedException
             )
         {
-            // Indexing has already reported what is wrong with the file.
+            // Indexing has already reported what is wrong with the file, or else the feed has been closed.
         }
 
         return checkpoint is null;
 
-        void See(FrameInfo info, long place)
+        void Identify(FrameInfo info, long place)
         {
             bool isNext =
                 _index[number + 1] is not { } due
                 || (due.Bits == info.Bits && (checkpoint is null || due.Place == place));
-            (number, known) =
-                isNext && (known > 0 || checkpoint is null) ? (number + 1, known + 1)
-                : place != lastPlace && _index.FirstAt(place) is { } first && _index[first]!.Value.Bits == info.Bits
-                    ? (first, 1)
-                : (number + 1, 0);
+            if (isNext && (known > 0 || checkpoint is null))
+            {
+                number++;
+                known++;
+            }
+            else if (place != lastPlace && _index.FirstAt(place) is { } first && _index[first]?.Bits == info.Bits)
+            {
+                number = first;
+                known = 1;
+            }
+            else
+            {
+                number++;
+                known = 0;
+            }
+
             lastPlace = place;
+        }
+
+        void See(FrameInfo info, long place)
+        {
+            Identify(info, place);
             if (checkpoint is null)
             {
                 if (number >= Volatile.Read(ref _keepFrom))
@@ -125,7 +146,7 @@ internal sealed class Replay : IDisposable
                     _frames.Add((number, ShownFrame.Of(info)), attempt.Token);
                 }
             }
-            else if (number == checkpoint.Number && known >= Witnesses)
+            else if (number == checkpoint.Number && known >= LeastMatches)
             {
                 checkpoint.Restore(info);
                 checkpoint = null;

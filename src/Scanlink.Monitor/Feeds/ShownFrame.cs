@@ -5,46 +5,91 @@ using Scanlink.Media;
 
 namespace Scanlink.Monitor;
 
+/// <summary>How a picture's samples lie: rows of bits, greys or RGB, or the planes of 4:2:0 video.</summary>
+internal enum SampleLayout
+{
+    Bits,
+    Grey,
+    Rgb,
+    Video,
+}
+
 /// <summary>A picture as it goes to the browser.</summary>
 /// <param name="Description">JSON: the samples' layout and size, the marks of the rows, and the side data.</param>
-/// <param name="Samples">The rows as <c>bits</c>, <c>grey</c> or <c>rgb</c>, or the planes of <c>video</c>.</param>
-internal sealed record ShownFrame(byte[] Description, byte[] Samples)
+/// <param name="Samples">Its samples.</param>
+/// <param name="Layout">How they lie.</param>
+/// <param name="Format">Their number and shape.</param>
+internal sealed record ShownFrame(byte[] Description, byte[] Samples, SampleLayout Layout, VideoFormat Format)
 {
     /// <summary>A browser's canvas holds no more. A letter page at 600 dpi just fits.</summary>
-    private const int MostSide = 16_384,
-        MostPixels = 36_000_000;
+    private const int MostSide = 16_384;
+    private const int MostPixels = 36_000_000;
+
+    private const int ThumbnailSide = 240;
 
     public long Bytes => Description.Length + Samples.Length;
 
     public static ShownFrame Of(FrameInfo info)
     {
-        VideoFormat format = info.Format;
-        int step = (int)
-            Math.Ceiling(
-                Math.Max(
-                    (double)Math.Max(format.Width, format.Height) / MostSide,
-                    Math.Sqrt((double)format.Width * format.Height / MostPixels)
-                )
-            );
-        Still? still = info.Still is { Bilevel: null } deep ? deep.ToEightBits() : info.Still;
-        still = step > 1 ? Reduce(still ?? new Still(VideoColour.ToRaster(info.Colour!)), step) : still;
-        RowMark[] rows =
-        [
-            .. Enumerable
-                .Range(0, still?.Height ?? format.Height)
-                .Select(y => step == 1 ? info.Row(y) : WorstRow(info, y * step, step)),
-        ];
-        var description = new JsonObject
+        double bySide = (double)Math.Max(info.Format.Width, info.Format.Height) / MostSide;
+        double byArea = Math.Sqrt((double)info.Format.Width * info.Format.Height / MostPixels);
+        return Of(info, step: (int)Math.Ceiling(Math.Max(bySide, byArea)));
+    }
+
+    public ShownFrame Thumbnail()
+    {
+        double step = (double)Math.Max(Format.Width, Format.Height) / ThumbnailSide;
+        return Of(ToInfo(), (int)Math.Ceiling(step));
+    }
+
+    /// <summary>The picture alone, without what was known about it.</summary>
+    public FrameInfo ToInfo()
+    {
+        if (Layout != SampleLayout.Video)
         {
-            ["layout"] =
-                still is null ? "video"
-                : still.Bilevel is not null ? "bits"
-                : still.Channels == 3 ? "rgb"
-                : "grey",
-            ["width"] = still?.Width ?? format.Width,
-            ["height"] = rows.Length,
-            ["aspect"] = format.DisplayAspect.Value,
-            ["size"] = $"{format.Width} × {format.Height}{(step > 1 ? $", shown 1:{step}" : "")}",
+            return new FrameInfo("", Format) { Still = ToStill() with { PixelAspect = Format.PixelAspect } };
+        }
+
+        var picture = new ColourPicture(Format.Width, Format.Height);
+        Samples.CopyTo(picture.Samples);
+        return new FrameInfo("", Format) { Colour = picture };
+    }
+
+    private static ShownFrame Of(FrameInfo info, int step)
+    {
+        Still? still = info.Still is { Bilevel: null } deep ? deep.ToEightBits() : info.Still;
+        if (step > 1)
+        {
+            still = Reduction.Reduce(still ?? new Still(VideoColour.ToRaster(info.Colour!)), step);
+        }
+
+        SampleLayout layout = still switch
+        {
+            null => SampleLayout.Video,
+            { Bilevel: not null } => SampleLayout.Bits,
+            { Channels: 3 } => SampleLayout.Rgb,
+            _ => SampleLayout.Grey,
+        };
+        var format = new VideoFormat(still?.Width ?? info.Format.Width, still?.Height ?? info.Format.Height)
+        {
+            PixelAspect = info.Format.PixelAspect,
+        };
+        byte[] description = Encoding.UTF8.GetBytes(Describe(info, layout, format, step).ToJsonString());
+        byte[] samples = still is null ? info.Colour!.Samples.ToArray() : still.Bytes.ToArray();
+        return new ShownFrame(description, samples, layout, format);
+    }
+
+    private static JsonObject Describe(FrameInfo info, SampleLayout layout, VideoFormat shown, int step)
+    {
+        RowMark[] rows = [.. Enumerable.Range(0, shown.Height).Select(y => WorstRow(info, y * step, step))];
+        string reduction = step > 1 ? $", shown 1:{step}" : "";
+        return new JsonObject
+        {
+            ["layout"] = layout.ToString().ToLowerInvariant(),
+            ["width"] = shown.Width,
+            ["height"] = shown.Height,
+            ["aspect"] = info.Format.DisplayAspect.Value,
+            ["size"] = $"{info.Format.Width} × {info.Format.Height}{reduction}",
             ["codec"] = info.Codec,
             ["time"] = info.Time?.Text,
             ["modes"] = new JsonArray([.. info.Modes.Select(mode => JsonValue.Create(mode))]),
@@ -52,33 +97,30 @@ internal sealed record ShownFrame(byte[] Description, byte[] Samples)
             ["row_states"] = string.Concat(rows.Select(row => (char)('0' + (int)row.Status))),
             ["facts"] = info.Facts(),
         };
-        return new ShownFrame(
-            Encoding.UTF8.GetBytes(description.ToJsonString()),
-            still is null ? info.Colour!.Samples.ToArray() : still.Bytes.ToArray()
-        );
     }
 
-    private static RowMark WorstRow(FrameInfo info, int first, int count) =>
-        Enumerable.Range(first, Math.Min(count, info.Format.Height - first)).Select(info.Row).MaxBy(row => row.Status);
-
-    /// <summary>Every <paramref name="step"/>th pixel each way.</summary>
-    private static Still Reduce(Still still, int step)
+    private static RowMark WorstRow(FrameInfo info, int first, int count)
     {
-        int channels = still.Channels;
-        var small = new Raster((still.Width + step - 1) / step, (still.Height + step - 1) / step, channels);
-        for (int y = 0; y < small.Height; y++)
+        if (count == 1)
         {
-            Span<byte> from = still.Row(y * step),
-                to = small.Row(y);
-            for (int i = 0; i < to.Length; i++)
-            {
-                int x = i / channels * step;
-                to[i] = still.Bilevel is null
-                    ? from[(x * channels) + (i % channels)]
-                    : (byte)(((from[x >> 3] >> (~x & 7)) & 1) - 1);
-            }
+            return info.Row(first);
         }
 
-        return new Still(small);
+        IEnumerable<int> rows = Enumerable.Range(first, Math.Min(count, info.Format.Height - first));
+        return rows.Select(info.Row).MaxBy(row => row.Status);
+    }
+
+    private Still ToStill()
+    {
+        if (Layout == SampleLayout.Bits)
+        {
+            var page = new BilevelPicture(Format.Width, Format.Height);
+            Samples.CopyTo(page.Rows);
+            return new Still(page);
+        }
+
+        var raster = new Raster(Format.Width, Format.Height, Layout == SampleLayout.Rgb ? 3 : 1);
+        Samples.CopyTo(raster.Bytes);
+        return new Still(raster);
     }
 }

@@ -18,7 +18,7 @@ internal sealed class Spool : IDisposable
     /// <summary>With its name gone, the file goes when the process does, however that ends.</summary>
     public Spool() => File.Delete(_file.Name);
 
-    public Parcel Add(ReadOnlySpan<byte> bytes)
+    public Extent Add(ReadOnlySpan<byte> bytes)
     {
         using var packed = new MemoryStream();
         using (var deflater = new DeflateStream(packed, CompressionLevel.Fastest, leaveOpen: true))
@@ -26,18 +26,20 @@ internal sealed class Spool : IDisposable
             deflater.Write(bytes);
         }
 
-        var parcel = new Parcel(_length, (int)packed.Length);
-        RandomAccess.Write(_file.SafeFileHandle, packed.GetBuffer().AsSpan(0, parcel.Length), parcel.Start);
-        _length += parcel.Length;
-        return parcel;
+        var extent = new Extent(_length, (int)packed.Length);
+        RandomAccess.Write(_file.SafeFileHandle, packed.GetBuffer().AsSpan(0, extent.Length), extent.Start);
+        _length += extent.Length;
+        return extent;
     }
 
-    public byte[] Read(Parcel parcel)
+    public byte[] Read(Extent extent)
     {
-        var packed = new byte[parcel.Length];
-        for (int count = 0, read = -1; read != 0; count += read)
+        var packed = new byte[extent.Length];
+        int count = 0;
+        while (count < packed.Length)
         {
-            read = RandomAccess.Read(_file.SafeFileHandle, packed.AsSpan(count), parcel.Start + count);
+            int read = RandomAccess.Read(_file.SafeFileHandle, packed.AsSpan(count), extent.Start + count);
+            count += read > 0 ? read : throw new EndOfStreamException();
         }
 
         using var inflater = new DeflateStream(new MemoryStream(packed), CompressionMode.Decompress);
@@ -48,5 +50,5 @@ internal sealed class Spool : IDisposable
 
     public void Dispose() => _file.Dispose();
 
-    public readonly record struct Parcel(long Start, int Length);
+    public readonly record struct Extent(long Start, int Length);
 }

@@ -1,51 +1,78 @@
 // Rate and damage over the whole source, with a cursor at the picture on show.
 
-import { byId, clockText, freshContext, rateText, setText } from './page.js';
+import { byId, clamp, clockText, freshContext, rateText, setText } from './page.js';
 import { getJson } from './server.js';
 
 const canvas = byId('timeline');
-let line = null, cursor = 0;
+let line = null;
+let cursor = 0;
+
+/** The seconds of the stretch that is to be saved; an end that is not given is the source's own. */
+let stretch = null;
 
 /** A canvas cannot read light-dark(), so it asks an element that has the colour. */
 const colourOf = selector => getComputedStyle(document.querySelector(selector)).backgroundColor;
 
+const placeOf = seconds => ((seconds - line.start) / line.span) * canvas.width;
+
+/** @param extent Gives the top and the height of a value's bar. */
+function drawBars(context, values, extent) {
+  const left = column => Math.floor((column * canvas.width) / values.length);
+  values.forEach((value, column) => {
+    const [top, height] = extent(value);
+    if (value > 0) context.fillRect(left(column), top, left(column + 1) - left(column), height);
+  });
+}
+
 export function drawTimeline(seconds = cursor) {
   cursor = seconds;
-  const context = freshContext(canvas), { width, height } = canvas;
+  const context = freshContext(canvas);
   if (!line?.count) return;
-  const left = column => Math.floor(column * width / line.rates.length), damageBand = height * (line.timed ? 0.3 : 0.9), rateBand = height - damageBand;
+  const { width, height } = canvas;
+  const damageBand = height * 0.3;
+  const rateBand = height - damageBand;
   const most = Math.max(1, ...line.rates) * 1.15;
-  const bars = (values, colour, place) => {
-    context.fillStyle = colour;
-    values.forEach((value, column) => {
-      const [top, size] = place(value);
-      if (value > 0) context.fillRect(left(column), top, left(column + 1) - left(column), size);
-    });
-  };
-
+  const rateTop = rate => rateBand * (1 - rate / most);
+  context.fillStyle = colourOf('.key.rate');
   context.globalAlpha = 0.22;
-  bars(line.rates, colourOf('.key.rate'), rate => [rateBand * (1 - rate / most), rateBand * rate / most]);
+  drawBars(context, line.rates, rate => [rateTop(rate), rateBand - rateTop(rate)]);
   context.globalAlpha = 1;
-  bars(line.rates, colourOf('.key.rate'), rate => [rateBand * (1 - rate / most), 1.5 * devicePixelRatio]);
+  drawBars(context, line.rates, rate => [rateTop(rate), 1.5 * devicePixelRatio]);
 
   // By the root, so that one bad line still shows.
-  bars(line.damage, colourOf('.key.damage'), share => [height - damageBand * (0.15 + 0.85 * Math.sqrt(share)), damageBand]);
+  context.fillStyle = colourOf('.key.damage');
+  drawBars(context, line.damage, share => [height - damageBand * (0.15 + 0.85 * Math.sqrt(share)), damageBand]);
+
   context.fillStyle = getComputedStyle(canvas).color;
-  context.fillRect(Math.min((cursor - line.start) / line.span * width, width - 2 * devicePixelRatio), 0, 2 * devicePixelRatio, height);
+  const cursorWidth = 2 * devicePixelRatio;
+  context.fillRect(Math.min(placeOf(cursor), width - cursorWidth), 0, cursorWidth, height);
+  if (stretch) {
+    const left = placeOf(stretch.from ?? line.start);
+    const right = placeOf(stretch.to ?? line.start + line.span);
+    context.globalAlpha = 0.2;
+    context.fillRect(left, 0, Math.max(0, right - left) + cursorWidth, height);
+  }
+}
+
+export function shadeTimeline(seconds) {
+  stretch = seconds;
+  drawTimeline();
 }
 
 export async function loadTimeline() {
-  line = await getJson('timeline', { columns: Math.min(2048, Math.max(1, Math.round(canvas.clientWidth / 2))) });
-  setText('axis-start', line.timed ? clockText(line.start, 0) : line.first);
-  setText('axis-end', line.timed ? clockText(line.start + line.span, 1) : Math.max(0, line.first + line.count - 1));
-  setText('axis-rate', line.timed ? `to ${rateText(Math.max(0, ...line.rates))}` : '');
+  line = await getJson('timeline', { columns: clamp(Math.round(canvas.clientWidth / 2), 1, 2048) });
+  setText('axis-start', clockText(line.start, 0));
+  setText('axis-end', clockText(line.start + line.span, 1));
+  setText('axis-rate', `to ${rateText(Math.max(0, ...line.rates))}`);
   drawTimeline();
 }
 
 /** Calls back with the second under the pointer, on a click and through a drag. */
 export function onTimelinePick(pick) {
   const follow = event => {
-    if (line?.count && canvas.hasPointerCapture(event.pointerId)) pick(line.start + line.span * Math.min(1, Math.max(0, event.offsetX / canvas.clientWidth)));
+    if (line?.count && canvas.hasPointerCapture(event.pointerId)) {
+      pick(line.start + line.span * clamp(event.offsetX / canvas.clientWidth, 0, 1));
+    }
   };
   canvas.addEventListener('pointerdown', event => {
     canvas.setPointerCapture(event.pointerId);

@@ -11,7 +11,9 @@ using BadRequest = Microsoft.AspNetCore.Http.BadHttpRequestException;
 
 namespace Scanlink.Monitor;
 
-/// <summary>Kestrel with no host around it, so that no settings file or environment variable can move it off loopback.</summary>
+/// <summary>
+/// Kestrel with no host around it, so that no settings file or environment variable can move it off loopback.
+/// </summary>
 internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDisposable
 {
     private const int MostConnections = 256;
@@ -23,13 +25,14 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
 
     private MonitorServer(Station station, IPEndPoint place, string hostName)
     {
-        (_routes, _guard) = (new Routes(station), new RequestGuard(place.Address, hostName));
+        _routes = new Routes(station);
+        _guard = new RequestGuard(place.Address, hostName);
         var options = new KestrelServerOptions
         {
             AddServerHeader = false,
             Limits = { MaxRequestBodySize = station.MostUploadBytes, MaxConcurrentConnections = MostConnections },
         };
-        options.Listen(place, listening => (_listening = listening).Protocols = HttpProtocols.Http1);
+        options.Listen(place, Configure);
         _kestrel = new KestrelServer(
             Options.Create(options),
             new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance),
@@ -52,9 +55,8 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
         catch (Exception exception) when (exception is IOException or SocketException)
         {
             await server.DisposeAsync();
-            throw new IOException(
-                $"{place} cannot be listened on ({exception.GetBaseException().Message}); choose another --port or --listen"
-            );
+            string reason = exception.GetBaseException().Message;
+            throw new IOException($"{place} cannot be listened on ({reason}); choose another --port or --listen");
         }
     }
 
@@ -66,12 +68,7 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
             ? Reply.Text(StatusCodes.Status403Forbidden, refusal)
             : await AnswerAsync(context);
         RequestGuard.AddHeaders(context.Response.Headers);
-        (context.Response.StatusCode, context.Response.ContentType) = (reply.Status, reply.Type);
-        context.Response.ContentLength = reply.Parts.Length == 0 ? null : reply.Parts.Sum(part => (long)part.Length);
-        foreach (byte[] part in reply.Parts)
-        {
-            await context.Response.Body.WriteAsync(part, context.RequestAborted);
-        }
+        await reply.SendAsync(context.Response, context.RequestAborted);
     }
 
     public void DisposeContext(HttpContext context, Exception? exception) { }
@@ -83,6 +80,12 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
         _routes.Dispose();
     }
 
+    private void Configure(ListenOptions listening)
+    {
+        listening.Protocols = HttpProtocols.Http1;
+        _listening = listening;
+    }
+
     private async Task<Reply> AnswerAsync(HttpContext context)
     {
         try
@@ -91,14 +94,13 @@ internal sealed class MonitorServer : IHttpApplication<HttpContext>, IAsyncDispo
         }
         catch (BadRequest exception) when (exception.StatusCode == StatusCodes.Status413PayloadTooLarge)
         {
-            return Reply.Text(
-                exception.StatusCode,
-                $"the file is over the limit of {_kestrel.Options.Limits.MaxRequestBodySize} bytes; name it to 'scanlink monitor' instead"
-            );
+            long? most = _kestrel.Options.Limits.MaxRequestBodySize;
+            string text = $"the file is over the limit of {most} bytes; start the monitor on it instead";
+            return Reply.Text(exception.StatusCode, text);
         }
         catch (Exception exception) when (exception is ScanlinkException or IOException or OutOfMemoryException)
         {
-            return Reply.Text(StatusCodes.Status422UnprocessableEntity, exception.Message);
+            return Reply.Text(StatusCodes.Status422UnprocessableEntity, PageWords.Of(exception.Message));
         }
     }
 }
