@@ -47,6 +47,13 @@ internal sealed class HoraceFrameInfo
         return info;
     }
 
+    /// <summary>The most lines whose buffer bit noise may have set. In a repaired line that is rare.</summary>
+    private static int LinesInDoubt(HoracePage page)
+    {
+        int repaired = page.Reports.Count(line => line.Status == LineStatus.Repaired);
+        return page.DamagedLines - repaired + ((repaired + 7) / 8);
+    }
+
     private static int? PlaceOf(LineMode? sent) =>
         sent is { } mode
             ? HoraceSummary
@@ -85,7 +92,7 @@ internal sealed class HoraceFrameInfo
     private BufferReading? ReadBuffer(HoracePage page, bool lostLines)
     {
         HoraceParameters layout = page.Parameters;
-        _reportsBuffer |= page.BufferBytes > page.DamagedLines * layout.BufferStep;
+        _reportsBuffer = _reportsBuffer || page.BufferBytes > LinesInDoubt(page) * layout.BufferStep;
         if (!_reportsBuffer || layout.Skipping.IsVariable)
         {
             return null;
