@@ -4,7 +4,7 @@ using Scanlink.Files;
 
 namespace Scanlink.Monitor;
 
-/// <summary>The fax calls of a track, as the page draws them: a ladder for each, and a constellation for each burst.</summary>
+/// <summary>The fax calls of a track: a ladder for each, and a constellation for each burst.</summary>
 /// <param name="calls">In the order in which their pages are shown.</param>
 internal sealed class CallView(IReadOnlyList<RecordedCall> calls)
 {

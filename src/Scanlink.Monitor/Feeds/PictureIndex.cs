@@ -236,14 +236,14 @@ internal sealed class PictureIndex
         time - mark is { } span ? Math.IEEERemainder(span.TotalSeconds, TimeSpan.SecondsPerDay) : null;
 
     /// <summary>
-    /// An encoder starts with an empty buffer, and a page that says so looks like one from an encoder that reports no
-    /// level. Only a later page tells the two apart.
+    /// A page whose level is 0, or is lost in its damage, looks like one from an encoder that reports no level. Only a
+    /// later page tells the two apart.
     /// </summary>
     private BufferReading? BufferOf(long number, Entry entry)
     {
         if (_firstBuffer is { } first && number < first.Number)
         {
-            return new BufferReading(0, first.Capacity, IsMisread: entry.LostLock, IsMismatched: false);
+            return new BufferReading(0, first.Capacity, IsMisread: entry.Damage > 0, IsMismatched: false);
         }
 
         return entry.Buffer;

@@ -50,7 +50,11 @@ internal sealed class RecordingFile(string path, string name, IReadOnlyDictionar
             Chosen = Check,
             Stop = stop,
         };
-        return new TrackReader(_options, journal, Reopen).Read(input, context);
+        JsonObject facts = new TrackReader(_options, journal, Reopen).Read(input, context);
+
+        // An H.221 call offers its sound only to a reader that takes it, but lists the modes.
+        HasSound |= facts["sound"] is JsonArray { Count: > 0 };
+        return facts;
 
         Input Reopen()
         {

@@ -33,8 +33,13 @@ export function markCurrent(list, button) {
   button.ariaCurrent = true;
   const inner = button.getBoundingClientRect();
   const outer = list.getBoundingClientRect();
-  list.scrollTop += Math.min(0, inner.top - outer.top) + Math.max(0, inner.bottom - outer.bottom);
-  list.scrollLeft += Math.min(0, inner.left - outer.left) + Math.max(0, inner.right - outer.right);
+  if (inner.top < outer.top || inner.bottom > outer.bottom) {
+    list.scrollTop += (inner.top + inner.bottom - outer.top - outer.bottom) / 2;
+  }
+
+  if (inner.left < outer.left || inner.right > outer.right) {
+    list.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+  }
 }
 
 let noticeTimer;

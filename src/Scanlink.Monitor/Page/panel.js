@@ -49,8 +49,7 @@ function encoderBuffer() {
   return {
     share: buffer.bytes / buffer.capacity,
     text: kibibytes(buffer.bytes),
-    // Every encoder starts empty.
-    isUnder: buffer.bytes === 0 && picture.number > 0,
+    isUnder: buffer.bytes === 0,
     isOver: buffer.bytes >= buffer.capacity,
   };
 }
@@ -130,7 +129,7 @@ export function showFeed(state) {
   setText('empty', emptyText());
   setText('facts-name', feed.document ? 'This page' : 'Side data');
   setText('stretch-open', feed.document ? 'Save pages…' : 'Save a stretch…');
-  byId('seek-text').placeholder = feed.document ? 'Go to page' : 'Go to picture or time';
+  byId('seek-text').placeholder = feed.document ? 'Go to page' : 'Picture or time';
   showMessages(feed.messages);
   showLamps();
 }

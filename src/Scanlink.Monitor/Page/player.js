@@ -239,6 +239,7 @@ async function complete() {
 /** Takes the server's state, several times a second. */
 async function update(state) {
   const isNew = feed?.generation !== state.generation;
+  const wasOnLast = !isNew && shown?.number === feed.pictures - 1;
   feed = state.feed && { ...state.feed, generation: state.generation };
   if (!feed) return;
   byId('monitor').dataset.kind = kind();
@@ -248,8 +249,9 @@ async function update(state) {
   if (feed.document && shown) {
     showThumbnails(feed.pictures, shown.number);
 
-    // Pages that come from a pipe are not followed, since one is being read.
+    // A link's new page is turned to only from the last one, since an earlier one is being read.
     if (isPlaying()) setPlaying(false);
+    if (feed.link && wasOnLast && shown.number < feed.pictures - 1) seek({});
   }
 
   if (!isComplete && kind() === 'video') await loadTimeline();

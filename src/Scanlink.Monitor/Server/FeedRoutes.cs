@@ -158,7 +158,7 @@ internal sealed class FeedRoutes(Feed feed, Recording? recording, Query query, C
 
     private Stretch Chosen()
     {
-        long? first = query.Number("first") ?? feed.Index.Nearest(0);
+        long? first = query.Number("first") ?? Earliest();
         long? last = query.Number("last");
 
         // "To the end" means the file's end, and not the place that indexing has reached.
@@ -180,6 +180,13 @@ internal sealed class FeedRoutes(Feed feed, Recording? recording, Query query, C
 
         Feed viewed = Viewed();
         return new Stretch(viewed, AwaitMatch(viewed, first.Value), AwaitMatch(viewed, last.Value));
+    }
+
+    /// <summary>A live source that is dropping its oldest pictures would drop them before they were taken.</summary>
+    private long? Earliest()
+    {
+        long? oldest = feed.Index.Nearest(0);
+        return oldest > 0 && !feed.Reading.IsCompleted ? oldest + ((feed.Index.End - oldest) / 8) : oldest;
     }
 
     private long AwaitMatch(Feed viewed, long number)

@@ -6,13 +6,10 @@ using static Microsoft.Playwright.Assertions;
 
 namespace Scanlink.Tests;
 
-/// <summary>The page in a real browser. Screenshots go to the folder that SCANLINK_SCREENSHOTS names.</summary>
-public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium>
+/// <summary>Video and the laboratory, in a real browser.</summary>
+public class BrowserTests(Chromium chromium) : BrowserWorkspace(chromium)
 {
     private const string Markup = "<img src=x onerror=\"document.title='run'\">";
-
-    private readonly List<string> _faults = [];
-    private IPage _page;
 
     [Fact]
     public async Task A_recording_plays_steps_and_seeks_by_mouse_and_keyboard()
@@ -27,9 +24,9 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
             await Shows("#count", "of 0–179");
             await Shows("#number", "0");
             await Shows("#rate", "6.312 Mbit/s");
-            await Expect(_page.Locator("#lamp-lock")).ToHaveAttributeAsync("data-state", "good");
-            LocatorBoundingBoxResult picture = await _page.Locator("#picture").BoundingBoxAsync(),
-                strip = await _page.Locator("#strip").BoundingBoxAsync();
+            await Expect(Page.Locator("#lamp-lock")).ToHaveAttributeAsync("data-state", "good");
+            LocatorBoundingBoxResult picture = await Page.Locator("#picture").BoundingBoxAsync(),
+                strip = await Page.Locator("#strip").BoundingBoxAsync();
             Assert.Equal(4 / 3.0, picture.Width / picture.Height, 0.005);
             Assert.Equal((picture.Y, picture.Height), (strip.Y, strip.Height));
 
@@ -44,42 +41,42 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
                 }
             )
             {
-                await _page.Keyboard.PressAsync(key);
+                await Page.Keyboard.PressAsync(key);
                 await Shows("#number", $"{number}");
                 Assert.Equal(pages[number].Samples.ToArray(), await Reds("#picture"));
             }
 
-            await _page.ClickAsync("#forward");
-            await Expect(_page.Locator("#facts")).ToContainTextAsync("T+00:10 nominal");
-            await _page.Keyboard.PressAsync("g");
-            await _page.Keyboard.TypeAsync("13:47:04.5\n");
+            await Page.ClickAsync("#forward");
+            await Expect(Page.Locator("#facts")).ToContainTextAsync("T+00:10 nominal");
+            await Page.Keyboard.PressAsync("g");
+            await Page.Keyboard.TypeAsync("13:47:04.5\n");
             await Shows("#number", "150");
             await Shows("#time", "13:47:04.50000");
-            await _page.ClickAsync("#back");
+            await Page.ClickAsync("#back");
             await Shows("#number", "149");
-            await _page.ClickAsync("#timeline");
-            await Expect(_page.Locator("#number")).ToHaveTextAsync(new Regex("^(89|90)$"));
+            await Page.ClickAsync("#timeline");
+            await Expect(Page.Locator("#number")).ToHaveTextAsync(new Regex("^(89|90)$"));
 
             Still saved = await Save("#save");
             Assert.Equal((320, 240), (saved.Width, saved.Height));
             var narrow = new Picture(256, 240);
             new Scaler(320, 240, 256, 240).Scale(saved.ToGrey(), narrow);
             Assert.InRange(
-                Clip.Psnr([pages[int.Parse(await _page.InnerTextAsync("#number"), null)]], [narrow]),
+                Clip.Psnr([pages[int.Parse(await Page.InnerTextAsync("#number"), null)]], [narrow]),
                 36,
                 99
             );
 
-            await _page.Keyboard.PressAsync("Space");
+            await Page.Keyboard.PressAsync("Space");
             await Shows("#number", "179");
-            await Expect(_page.Locator("#play")).ToHaveAttributeAsync("aria-label", "Play");
+            await Expect(Page.Locator("#play")).ToHaveAttributeAsync("aria-label", "Play");
         });
     }
 
     [Theory]
     [InlineData(ColorScheme.Dark, 1280)]
     [InlineData(ColorScheme.Light, 1280)]
-    [InlineData(ColorScheme.Light, 400)]
+    [InlineData(ColorScheme.Light, 380)]
     public async Task The_strip_counts_what_the_report_does_in_either_theme_and_on_a_phone(
         ColorScheme scheme,
         int width
@@ -104,21 +101,21 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
         await Watch(At("test-scene.hor"), scheme, width, async _ =>
         {
             await Shows("#count", $"of 0–{pages.Count - 1}");
-            await _page.FillAsync("#seek-text", $"{worst["page"]}");
-            await _page.Keyboard.PressAsync("Enter");
+            await Page.FillAsync("#seek-text", $"{worst["page"]}");
+            await Page.Keyboard.PressAsync("Enter");
             await Shows("#number", $"{worst["page"]}");
             await Shows("#fates li:nth-child(2)", $"repaired{worst["repaired_lines"].AsArray().Count}");
             await Shows("#fates li:nth-child(3)", $"concealed{worst["concealed_lines"].AsArray().Count}");
             await Shows("#modes li:nth-child(2)", $"coarse{worst["modes"]["coarse"]}");
-            await Expect(_page.Locator("#lamp-errors")).ToHaveAttributeAsync("data-state", "warn");
+            await Expect(Page.Locator("#lamp-errors")).ToHaveAttributeAsync("data-state", "warn");
             Assert.Contains((byte)0xF5, await Reds("#strip"));
-            Assert.Equal(width, await _page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
+            Assert.Equal(width, await Page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
             await Screenshot($"monitor-{scheme}-{width}");
             foreach (bool isDark in new[] { scheme == ColorScheme.Dark, scheme != ColorScheme.Dark })
             {
-                await Expect(_page.Locator("body"))
+                await Expect(Page.Locator("body"))
                     .ToHaveCSSAsync("background-color", isDark ? "rgb(12, 16, 20)" : "rgb(233, 235, 238)");
-                await _page.ClickAsync("#theme");
+                await Page.ClickAsync("#theme");
             }
         });
     }
@@ -142,16 +139,16 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
             {
                 await Drop(name, bytes);
                 await Shows("#source-name", name);
-                await Expect(_page.Locator("#summary")).ToContainTextAsync(text);
+                await Expect(Page.Locator("#summary")).ToContainTextAsync(text);
                 Assert.Equal(
                     (1, 0),
                     (
-                        await _page.Locator("img").CountAsync(),
-                        await _page.Locator("#summary b, #source-name *").CountAsync()
+                        await Page.Locator("img").CountAsync(),
+                        await Page.Locator("#summary b, #source-name *").CountAsync()
                     )
                 );
-                await Expect(_page).ToHaveTitleAsync($"{name} – Scanlink");
-                await _page.Locator("#summary-card").EvaluateAsync("card => card.open = true");
+                await Expect(Page).ToHaveTitleAsync($"{name} – Scanlink");
+                await Page.Locator("#summary-card").EvaluateAsync("card => card.open = true");
                 await Screenshot("text" + Path.GetExtension(name));
             }
         });
@@ -176,27 +173,27 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
 
             await Drop("clip.mp4", Read("clip.mp4"));
             await Shows("#source-note", "176 × 144");
-            await _page.FillAsync("#rate-slider", "7");
+            await Page.FillAsync("#rate-slider", "7");
             Assert.InRange(
                 await Psnr("#codec-slider", Contender.All.Index().Single(each => each.Item.Name == "h261").Index),
                 30,
                 60
             );
-            await Expect(_page.Locator("#codec-value")).ToContainTextAsync("H.261");
+            await Expect(Page.Locator("#codec-value")).ToContainTextAsync("H.261");
             Still saved = await Save("#lab-save");
             Assert.Equal((176, 144, 3), (saved.Width, saved.Height, saved.Channels));
 
-            await _page.FillAsync("#codec-slider", $"{Contender.All.Index().MaxBy(each => each.Item.LeastRate).Index}");
-            await _page.FillAsync("#rate-slider", "0");
-            await Expect(_page.Locator("#refusal")).ToBeVisibleAsync();
+            await Page.FillAsync("#codec-slider", $"{Contender.All.Index().MaxBy(each => each.Item.LeastRate).Index}");
+            await Page.FillAsync("#rate-slider", "0");
+            await Expect(Page.Locator("#refusal")).ToBeVisibleAsync();
 
             await Drop("a.h261", Read("a.h261"));
             await Shows("#codec", "H.261");
             await Shows("#count", "of 0–19");
             await Screenshot("h261");
             await Drop("noise", BitText.RandomBytes(5000, 1));
-            await Expect(_page.Locator("#notice")).ToContainTextAsync("holds no stream");
-            await _page.ClickAsync("#scene");
+            await Expect(Page.Locator("#notice")).ToContainTextAsync("holds no stream");
+            await Page.ClickAsync("#scene");
             await Shows("#source-name", "test scene");
         });
     }
@@ -215,89 +212,19 @@ public class BrowserTests(Chromium chromium) : Workspace, IClassFixture<Chromium
             Task sending = Task.Factory.StartNew(sender.Send, TaskCreationOptions.LongRunning);
             foreach (string lamp in (string[])["#lamp-input", "#lamp-clock", "#lamp-lock"])
             {
-                await Expect(_page.Locator(lamp)).ToHaveAttributeAsync("data-state", "good");
+                await Expect(Page.Locator(lamp)).ToHaveAttributeAsync("data-state", "good");
             }
 
-            await Expect(_page.Locator("#number")).ToHaveTextAsync(new Regex(@"^\d{3}"));
+            await Expect(Page.Locator("#number")).ToHaveTextAsync(new Regex(@"^\d{3}"));
             await Screenshot("live");
             await stop.CancelAsync();
             await sending;
-            await Expect(_page.Locator("#lamp-lock")).ToHaveAttributeAsync("data-state", "off");
-            await Expect(_page.Locator("#decoder-buffer .under")).ToHaveAttributeAsync("data-state", "bad");
+            await Expect(Page.Locator("#lamp-lock")).ToHaveAttributeAsync("data-state", "off");
+            await Expect(Page.Locator("#decoder-buffer .under")).ToHaveAttributeAsync("data-state", "bad");
             int last = (int)(await monitor.Json("state"))["feed"]["pictures"] - 1;
             await Shows("#number", $"{last}");
-            await _page.Keyboard.PressAsync("ArrowLeft");
+            await Page.Keyboard.PressAsync("ArrowLeft");
             await Shows("#number", $"{last - 1}");
         });
-    }
-
-    private Task Watch(string source, Func<RunningMonitor, Task> act) => Watch(source, ColorScheme.Dark, 1280, act);
-
-    private async Task Watch(string source, ColorScheme scheme, int width, Func<RunningMonitor, Task> act)
-    {
-        using var monitor = source is null ? new RunningMonitor() : new RunningMonitor(source);
-        _page = await chromium.Open(monitor.Address, _faults, scheme, width);
-        try
-        {
-            await act(monitor);
-        }
-        finally
-        {
-            await _page.CloseAsync();
-            Assert.Empty(_faults);
-        }
-    }
-
-    private Task Shows(string selector, string text) => Expect(_page.Locator(selector)).ToHaveTextAsync(text);
-
-    private async Task<byte[]> Reds(string canvas) =>
-        Convert.FromBase64String(
-            await _page
-                .Locator(canvas)
-                .EvaluateAsync<string>(
-                    "canvas => btoa(Array.from(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.filter((_, i) => i % 4 == 0), red => String.fromCharCode(red)).join(''))"
-                )
-        );
-
-    private async Task<double> Psnr(string slider, int stop)
-    {
-        await _page.FillAsync(slider, $"{stop}");
-        await Expect(_page.Locator("#laboratory")).ToHaveAttributeAsync("aria-busy", "false");
-        return double.Parse(
-            (await _page.InnerTextAsync("#psnr")).Split(' ')[0],
-            System.Globalization.CultureInfo.InvariantCulture
-        );
-    }
-
-    private async Task Drop(string name, byte[] bytes)
-    {
-        await Expect(_page.Locator("#open")).ToBeVisibleAsync();
-        IJSHandle files = await _page.EvaluateHandleAsync(
-            "([name, text]) => { const files = new DataTransfer(); files.items.add(new File([Uint8Array.from(atob(text), letter => letter.charCodeAt(0))], name)); return files; }",
-            new[] { name, Convert.ToBase64String(bytes) }
-        );
-        await _page.DispatchEventAsync("body", "drop", new { dataTransfer = files });
-    }
-
-    private async Task<Still> Save(string button)
-    {
-        IDownload download = await _page.RunAndWaitForDownloadAsync(() => _page.ClickAsync(button));
-        Assert.EndsWith(".png", download.SuggestedFilename);
-        return StbPictures.Read(await File.ReadAllBytesAsync(await download.PathAsync())).Still;
-    }
-
-    private async Task Screenshot(string name)
-    {
-        if (Environment.GetEnvironmentVariable("SCANLINK_SCREENSHOTS") is { } folder)
-        {
-            await _page.ScreenshotAsync(
-                new()
-                {
-                    Path = Path.Join(folder, name.ToLowerInvariant() + ".png"),
-                    FullPage = true,
-                    Animations = ScreenshotAnimations.Disabled,
-                }
-            );
-        }
     }
 }

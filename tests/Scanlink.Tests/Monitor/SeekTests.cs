@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Scanlink.Files;
 using Scanlink.Monitor;
 
 namespace Scanlink.Tests;
@@ -138,6 +139,25 @@ public class SeekTests : Workspace
         JsonNode[] spoilt = await Descriptions(name);
         Assert.Equal((string)clean[0]["row_states"], (string)spoilt[0]["row_states"]);
         Assert.Contains(spoilt, picture => ((string)picture["row_states"]).Trim('0').Length > 0);
+    }
+
+    [Fact]
+    public void An_empty_buffer_on_the_first_page_is_known_from_a_later_page()
+    {
+        var index = new PictureIndex();
+        var page = new FrameInfo("HORACE", new Media.VideoFormat(256, 240));
+        index.Add(page, 0, 0);
+        Assert.Null(index.Describe(0)["buffer"]);
+        index.Add(page with { Buffer = new BufferReading(512, 4096, false, false) }, 0, 1);
+        Assert.Equal(0, (int)index.Describe(0)["buffer"]["bytes"]);
+    }
+
+    [Fact]
+    public void A_reduced_page_keeps_a_line_that_is_one_pixel_thick()
+    {
+        var page = new Media.Still(new Media.BilevelPicture(8, 8));
+        page.Row(5)[0] = 0xFF;
+        Assert.Equal([255, 255, 191, 191], Reduction.Reduce(page, 4).Bytes.ToArray());
     }
 
     [Fact]

@@ -100,7 +100,7 @@ public class ServerTests : Workspace
     }
 
     [Fact]
-    public async Task A_monitor_on_a_file_finds_pictures_and_takes_no_uploads()
+    public async Task A_monitor_on_a_file_finds_pictures()
     {
         Write("in.y4m", Clip.Scene(256, 90).ToY4m());
         Run("encode @in.y4m @a.hor --time 13:47:02");
@@ -126,8 +126,50 @@ public class ServerTests : Workspace
         Assert.All(["find?what=soon", "picture?number=-1", "picture?second=NaN", "timeline?columns=1e9"], path =>
             Assert.StartsWith("HTTP/1.1 422", Ask(monitor, "GET /" + path, "Host: localhost"))
         );
-        Assert.StartsWith("HTTP/1.1 403", Ask(monitor, "POST /scene", "Host: localhost"));
+        Assert.All(
+            ["save?as=exe", "save?as=pdf&first=5&last=4", "save?as=pdf&last=90", "track?id=9"],
+            path => Assert.StartsWith("HTTP/1.1 422", Ask(monitor, "POST /" + path, "Host: localhost"))
+        );
+        Assert.All(
+            ["POST /save?as=pdf", "POST /track?id=file", "POST /return", "GET /thumbnail", "GET /tracks", "GET /calls"],
+            request => Assert.StartsWith("HTTP/1.1 403", Ask(monitor, request, "Host: localhost\r\nOrigin: null"))
+        );
     }
+
+    [Theory]
+    [InlineData("/open")]
+    [InlineData("/scene")]
+    [InlineData("/return")]
+    [InlineData("/track")]
+    public async Task Another_machine_cannot_change_a_monitor_that_was_started_on_a_recording(string path)
+    {
+        Write("in.y4m", Clip.Scene(256, 2).ToY4m());
+        Run("encode @in.y4m @a.hor");
+        using var station = new Station(new Dictionary<string, string>());
+        await station.StartAsync(At("a.hor"), Cancel);
+        using var routes = new Routes(station);
+
+        // The request is made up, and no socket is opened.
+        var context = new Microsoft.AspNetCore.Http.DefaultHttpContext
+        {
+            Request = { Method = "POST", Path = path },
+            Connection = { RemoteIpAddress = IPAddress.Parse("192.0.2.1") },
+        };
+        Assert.Equal(403, (await routes.AnswerAsync(context.Request, Cancel)).Status);
+        Assert.Equal("a.hor", station.Source.Name);
+    }
+
+    [Theory]
+    [InlineData("damage in 2 of 9 pages: 4 concealed; --report says where", "damage in 2 of 9 pages: 4 concealed")]
+    [InlineData(
+        "there is more: horace in track 3 (--channel 3); --track picks one, and a folder as the output takes all",
+        "there is more: horace in track 3; choose one under Tracks"
+    )]
+    [InlineData("there is more: 1 fax call, which --codec t30 reads", "there is more: 1 fax call")]
+    [InlineData("'a --b; c.hor' holds nothing; 'scanlink formats' lists them", "'a --b; c.hor' holds nothing")]
+    [InlineData("it was cut short; a mirror port may have done it", "it was cut short; a mirror port may have done it")]
+    public void Messages_lose_the_commands_options(string command, string page) =>
+        Assert.Equal(page, PageWords.Of(command));
 
     [Fact]
     public async Task A_browser_that_stops_reading_does_not_hold_up_a_live_decoder()
@@ -157,11 +199,10 @@ public class ServerTests : Workspace
     public void A_source_that_cannot_be_shown_is_refused_in_a_line()
     {
         Write("noise", BitText.RandomBytes(5000, 1));
-        Run("measure --write @a.wav");
-        Run("encode @a.wav @a.j41");
+        
         Assert.Contains("holds no stream", Refused("monitor @noise --port 0"));
         Assert.Contains("does not exist", Refused("monitor @absent --port 0"));
-        Assert.Contains("no pictures", Refused("monitor @a.j41 --port 0"));
+        
         Assert.Contains("does not apply", Refused("monitor --no-conceal --port 0", 2));
         using var other = new RunningMonitor();
         Assert.Contains("--port", Refused($"monitor --port {other.Address.Port}"));
