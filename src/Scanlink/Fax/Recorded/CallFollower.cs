@@ -158,7 +158,6 @@ internal sealed class CallFollower
                     Modem = modem,
                     Figures = heard.Heard.Figures,
                     Symbols = heard.Heard.Symbols,
-                    
                 }
             );
         }
