@@ -21,14 +21,11 @@ internal static partial class PageWords
         // A file's name may look like an option, so names are set aside.
         Queue<string> names = [];
         string text = QuotedName()
-            .Replace(
-                message,
-                match =>
-                {
-                    names.Enqueue(match.Value);
-                    return "\0";
-                }
-            );
+            .Replace(message, match =>
+            {
+                names.Enqueue(match.Value);
+                return "\0";
+            });
         string[] clauses = Aside().Replace(text, "").Split("; ");
         IEnumerable<string> advice = clauses.Skip(1).Select(Reworded).OfType<string>();
         string statement = OptionDashes().Replace(clauses[0], "");

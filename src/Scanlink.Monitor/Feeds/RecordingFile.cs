@@ -66,7 +66,11 @@ internal sealed class RecordingFile(string path, string name, IReadOnlyDictionar
     /// <summary>Decodes the track's sound to a WAV file.</summary>
     public void WriteSound(string output, CancellationToken stop)
     {
-        var job = new Job(path, output) { Source = new Input(path) { Name = name }, Stop = stop };
+        var job = new Job(path, output)
+        {
+            Source = new Input(path) { Name = name },
+            Stop = stop,
+        };
         foreach (var (option, value) in options)
         {
             job.Options[option] = value;

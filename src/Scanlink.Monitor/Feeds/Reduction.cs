@@ -2,7 +2,7 @@ using Scanlink.Media;
 
 namespace Scanlink.Monitor;
 
-/// <summary>Makes a picture smaller by a whole factor. Each pixel is a square's mean, so no thin line is lost.</summary>
+/// <summary>Makes a picture smaller by a whole factor. Each pixel is a square's mean, so thin lines stay.</summary>
 internal static class Reduction
 {
     /// <param name="still">Bi-level, or with a byte for each sample.</param>

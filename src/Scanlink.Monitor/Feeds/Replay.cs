@@ -104,7 +104,8 @@ internal sealed class Replay : IDisposable
                     is OperationCanceledException
                         or ScanlinkException
                         or IOException
-                        or UnauthorizedAccessException or ObjectDisposedException
+                        or UnauthorizedAccessException
+                        or ObjectDisposedException
             )
         {
             // Indexing has already reported what is wrong with the file, or else the feed has been closed.

@@ -113,6 +113,7 @@ export function showPicture(shown, follows) {
   setText('number', picture && picture.number + (feed.document ? 1 : 0));
   setText('time-name', picture && !picture.time ? 'Elapsed' : 'Time code');
   setText('time', picture?.time ?? (picture?.timed ? clockText(picture.seconds) : null));
+  byId('time').style.setProperty('--letters', byId('time').textContent.length);
   setText('codec', picture?.codec);
   setText('size', picture?.size);
   const pageFacts = feed.document ? { format: picture?.codec, pixels: picture?.size } : {};

@@ -55,6 +55,8 @@ internal sealed class RequestGuard(IPAddress address, string name)
             return isPublic || IPAddress.IsLoopback(literal);
         }
 
-        return AreSame(host, "localhost") || AreSame(host, name) || (isPublic && AreSame(host, Environment.MachineName));
+        return AreSame(host, "localhost")
+            || AreSame(host, name)
+            || (isPublic && AreSame(host, Environment.MachineName));
     }
 }

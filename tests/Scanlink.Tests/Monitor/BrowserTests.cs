@@ -61,11 +61,7 @@ public class BrowserTests(Chromium chromium) : BrowserWorkspace(chromium)
             Assert.Equal((320, 240), (saved.Width, saved.Height));
             var narrow = new Picture(256, 240);
             new Scaler(320, 240, 256, 240).Scale(saved.ToGrey(), narrow);
-            Assert.InRange(
-                Clip.Psnr([pages[int.Parse(await Page.InnerTextAsync("#number"), null)]], [narrow]),
-                36,
-                99
-            );
+            Assert.InRange(Clip.Psnr([pages[int.Parse(await Page.InnerTextAsync("#number"), null)]], [narrow]), 36, 99);
 
             await Page.Keyboard.PressAsync("Space");
             await Shows("#number", "179");

@@ -12,6 +12,9 @@ public abstract class BrowserWorkspace(Chromium chromium) : Workspace, IClassFix
 
     private protected IPage Page { get; private set; }
 
+    /// <summary>Opens a file of the workspace in the browser.</summary>
+    private protected async Task OpenFile(string name) => Page = await chromium.Open(new Uri(At(name)), _faults);
+
     /// <summary>Checks that nothing sticks out of a phone's screen.</summary>
     private protected async Task FitsPhone(string screenshot)
     {
@@ -29,7 +32,8 @@ public abstract class BrowserWorkspace(Chromium chromium) : Workspace, IClassFix
         await download.SaveAsAsync(At(name));
     }
 
-    private protected Task Watch(string source, Func<RunningMonitor, Task> act) => Watch(source, ColorScheme.Dark, 1280, act);
+    private protected Task Watch(string source, Func<RunningMonitor, Task> act) =>
+        Watch(source, ColorScheme.Dark, 1280, act);
 
     private protected async Task Watch(string source, ColorScheme scheme, int width, Func<RunningMonitor, Task> act)
     {
@@ -50,10 +54,15 @@ public abstract class BrowserWorkspace(Chromium chromium) : Workspace, IClassFix
 
     private protected async Task<byte[]> Reds(string canvas) =>
         Convert.FromBase64String(
-            await Page
-                .Locator(canvas)
+            await Page.Locator(canvas)
                 .EvaluateAsync<string>(
-                    "canvas => btoa(Array.from(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.filter((_, i) => i % 4 == 0), red => String.fromCharCode(red)).join(''))"
+                    """
+                    canvas => {
+                        const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+                        const reds = data.filter((_, i) => i % 4 == 0);
+                        return btoa(Array.from(reds, red => String.fromCharCode(red)).join(''));
+                    }
+                    """
                 )
         );
 
@@ -71,7 +80,13 @@ public abstract class BrowserWorkspace(Chromium chromium) : Workspace, IClassFix
     {
         await Expect(Page.Locator("#open")).ToBeVisibleAsync();
         IJSHandle files = await Page.EvaluateHandleAsync(
-            "([name, text]) => { const files = new DataTransfer(); files.items.add(new File([Uint8Array.from(atob(text), letter => letter.charCodeAt(0))], name)); return files; }",
+            """
+            ([name, text]) => {
+                const files = new DataTransfer();
+                files.items.add(new File([Uint8Array.from(atob(text), letter => letter.charCodeAt(0))], name));
+                return files;
+            }
+            """,
             new[] { name, Convert.ToBase64String(bytes) }
         );
         await Page.DispatchEventAsync("body", "drop", new { dataTransfer = files });

@@ -17,7 +17,7 @@ public sealed class Chromium : IAsyncDisposable
     private IPlaywright _playwright;
     private IBrowser _browser;
 
-    /// <summary>Opens a page that adds to <paramref name="faults"/> its errors, and any request to another server.</summary>
+    /// <summary>Opens a page that adds its errors, and any request to another server, to the faults.</summary>
     public async Task<IPage> Open(
         Uri address,
         List<string> faults,

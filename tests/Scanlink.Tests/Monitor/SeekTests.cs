@@ -17,7 +17,6 @@ public class SeekTests : Workspace
     [InlineData("a.hor --rate 1.544M", 1e-5)]
     [InlineData("a.c10 --rate 1.544M --time 13:47:02", 0)]
     [InlineData("a.h261 --quantizer 6", 0)]
-    [InlineData("a.h261 --rate 384k", 1e-4)]
     [InlineData("a.h261 --rate 384k --bch", 1e-3)]
     [InlineData("a.h221 --rate 384k", 0)]
     [InlineData("a.h120 --rate 700k", 0)]
@@ -36,6 +35,16 @@ public class SeekTests : Workspace
         Run($"encode @in.y4m @{coded}");
         Run(FormattableString.Invariant($"channel @{coded.Split(' ')[0]} @b --ber {errorRatio}"));
         await AssertSeeks("b");
+    }
+
+    /// <summary>H.261's repair learns from earlier pictures, so a seek keeps only what arrived exact.</summary>
+    [Fact]
+    public async Task A_seek_in_noisy_H261_gives_the_picture_that_arrived()
+    {
+        Write("in.y4m", Source.Value);
+        Run("encode @in.y4m @a.h261 --rate 384k");
+        Run("channel @a.h261 @b --ber 1e-4");
+        await AssertSeeks("b", options: new() { ["no-conceal"] = "" });
     }
 
     [Theory]
@@ -179,25 +188,25 @@ public class SeekTests : Workspace
         ];
     }
 
-    private async Task<RecordingFeed> Index(string name)
+    private async Task<RecordingFeed> Index(string name, Dictionary<string, string> options = null)
     {
-        var feed = new RecordingFeed(At(name), name, NoOptions) { Spacing = TimeSpan.Zero };
+        var feed = new RecordingFeed(At(name), name, options ?? NoOptions) { Spacing = TimeSpan.Zero };
         await feed.StartAsync(TestContext.Current.CancellationToken);
         await feed.Reading;
         return feed;
     }
 
-    private async Task AssertSeeks(string name, bool spoilsTheWay = true)
+    private async Task AssertSeeks(string name, bool spoilsTheWay = true, Dictionary<string, string> options = null)
     {
         List<ShownFrame> played = [];
-        new RecordingFile(At(name), name, NoOptions).Watch(
+        new RecordingFile(At(name), name, options ?? NoOptions).Watch(
             0,
             0,
             (info, _) => played.Add(ShownFrame.Of(info)),
             null,
             CancellationToken.None
         );
-        using RecordingFeed feed = await Index(name);
+        using RecordingFeed feed = await Index(name, options);
         Assert.Equal(played.Count, feed.Index.End);
         int last = played.Count - 1;
         Array.ForEach([last / 2, (last / 2) - 1, 0, last / 3, (last / 3) + 30, 1], AssertPicture);

@@ -126,9 +126,8 @@ public class ServerTests : Workspace
         Assert.All(["find?what=soon", "picture?number=-1", "picture?second=NaN", "timeline?columns=1e9"], path =>
             Assert.StartsWith("HTTP/1.1 422", Ask(monitor, "GET /" + path, "Host: localhost"))
         );
-        Assert.All(
-            ["save?as=exe", "save?as=pdf&first=5&last=4", "save?as=pdf&last=90", "track?id=9"],
-            path => Assert.StartsWith("HTTP/1.1 422", Ask(monitor, "POST /" + path, "Host: localhost"))
+        Assert.All(["save?as=exe", "save?as=pdf&first=5&last=4", "save?as=pdf&last=90", "track?id=9"], path =>
+            Assert.StartsWith("HTTP/1.1 422", Ask(monitor, "POST /" + path, "Host: localhost"))
         );
         Assert.All(
             ["POST /save?as=pdf", "POST /track?id=file", "POST /return", "GET /thumbnail", "GET /tracks", "GET /calls"],
@@ -199,10 +198,10 @@ public class ServerTests : Workspace
     public void A_source_that_cannot_be_shown_is_refused_in_a_line()
     {
         Write("noise", BitText.RandomBytes(5000, 1));
-        
+
         Assert.Contains("holds no stream", Refused("monitor @noise --port 0"));
         Assert.Contains("does not exist", Refused("monitor @absent --port 0"));
-        
+
         Assert.Contains("does not apply", Refused("monitor --no-conceal --port 0", 2));
         using var other = new RunningMonitor();
         Assert.Contains("--port", Refused($"monitor --port {other.Address.Port}"));
