@@ -16,7 +16,8 @@ public unsafe class BilevelKernels : Kernels
     [GlobalSetup]
     public void Setup()
     {
-        (_finder, _painter) = (new(Level), new(Level));
+        _finder = new(Level);
+        _painter = new(Level);
         _changes.Reset(_page.Width);
         _finder.Find(_page.Row(0), blackIs1: true, _changes);
     }

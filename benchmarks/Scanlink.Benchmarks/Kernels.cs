@@ -17,7 +17,8 @@ public abstract class Kernels
     /// <summary>Waves and grain, which cost about as many bits as a camera's picture.</summary>
     private protected static Media.Picture Scene(int width, int height)
     {
-        var (picture, grain) = (new Media.Picture(width, height), new Random(1));
+        var picture = new Media.Picture(width, height);
+        var grain = new Random(1);
         for (int i = 0; i < picture.Samples.Length; i++)
         {
             picture.Samples[i] = (byte)(

@@ -14,10 +14,13 @@ internal sealed class BchCode
     public BchCode(int field, int errors)
     {
         Length = (1 << BitOperations.Log2((uint)field)) - 1;
-        (_powers, _logarithms, _errors) = (new int[2 * Length], new int[Length + 1], errors);
+        _powers = new int[2 * Length];
+        _logarithms = new int[Length + 1];
+        _errors = errors;
         for (int i = 0, value = 1; i < _powers.Length; i++, value = (value << 1) ^ (2 * value > Length ? field : 0))
         {
-            (_powers[i], _logarithms[value]) = (value, i % Length);
+            _powers[i] = value;
+            _logarithms[value] = i % Length;
         }
 
         // The generator's roots are the first 2t powers and their conjugates.
@@ -66,7 +69,8 @@ internal sealed class BchCode
         ];
         int[] locator = new int[(2 * _errors) + 2],
             spare = new int[locator.Length];
-        (locator[0], spare[0]) = (1, 1);
+        locator[0] = 1;
+        spare[0] = 1;
         int count = 0;
         for (int step = 0; step < syndromes.Length; step++)
         {
@@ -78,10 +82,8 @@ internal sealed class BchCode
             locator = [.. locator.Zip(spare, (term, other) => term ^ Times(miss, other))];
             if (miss != 0 && 2 * count <= step)
             {
-                (count, spare) = (
-                    step + 1 - count,
-                    Array.ConvertAll(before, term => Times(term, _powers[Length - _logarithms[miss]]))
-                );
+                count = step + 1 - count;
+                spare = Array.ConvertAll(before, term => Times(term, _powers[Length - _logarithms[miss]]));
             }
         }
 

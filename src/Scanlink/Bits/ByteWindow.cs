@@ -32,7 +32,8 @@ internal sealed class ByteWindow(long start = 0)
                     ? _bytes
                     : new byte[Math.Min(needed + Length + (needed / 4), Array.MaxLength)];
             Span.CopyTo(target);
-            (_bytes, _first) = (target, 0);
+            _bytes = target;
+            _first = 0;
         }
 
         return _bytes.AsSpan(_first + Length, count);

@@ -62,7 +62,8 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
             }
 
             FrameHeader? next = isInStep ? FrameHeader.Read(Bits, here + header.Length) : null;
-            (_header, _isAssumed) = (next ?? (isInStep ? header.Step(1) : null), isInStep && next is null);
+            _header = next ?? (isInStep ? header.Step(1) : null);
+            _isAssumed = isInStep && next is null;
             _position += isInStep ? header.Length : FrameHeader.HeaderBits;
         }
     }
@@ -83,10 +84,13 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
         // The stream's first headers may be spoilt too.
         while (!_hasLocked && _header?.Step(-1) is { } before && at >= before.Length && IsNearSync(at - before.Length))
         {
-            (_header, at, _isAssumed) = (before, at - before.Length, true);
+            _header = before;
+            at = at - before.Length;
+            _isAssumed = true;
         }
 
-        (_position, _hasLocked) = ((8 * _window.Start) + at, _hasLocked || _header is not null);
+        _position = (8 * _window.Start) + at;
+        _hasLocked = _hasLocked || _header is not null;
         return _header is not null;
     }
 }

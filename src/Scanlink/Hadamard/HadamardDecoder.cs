@@ -50,7 +50,11 @@ public sealed class HadamardDecoder : IFrameMemory
     private int _phase = Unreferenced;
 
     /// <param name="take">Gets each frame, which is lent for the call only.</param>
-    public HadamardDecoder(Action<HadamardFrame> take) => (_take, _finder) = (take, new FrameFinder(Take));
+    public HadamardDecoder(Action<HadamardFrame> take)
+    {
+        _take = take;
+        _finder = new FrameFinder(Take);
+    }
 
     /// <summary>Whether to interpolate between reference frames even if the stream does not ask for it.</summary>
     public bool Interpolates { get; init; }

@@ -75,7 +75,8 @@ public sealed unsafe class HadamardEncoder
         int lead = values[0] >> 5,
             level = (32 * lead) + 16,
             first = _header.HasLeadWord ? 0 : 1;
-        (codes[0], values[0]) = ((short)lead, first == 0 ? values[0] : (short)level);
+        codes[0] = (short)lead;
+        values[0] = first == 0 ? values[0] : (short)level;
         fixed (
             short* value = values,
                 code = codes
@@ -101,7 +102,8 @@ public sealed unsafe class HadamardEncoder
                 level = level < 0 ? 0 : Quantizer.White;
             }
 
-            (codes[i], values[i]) = (step->Code, (short)level);
+            codes[i] = step->Code;
+            values[i] = (short)level;
         }
     }
 

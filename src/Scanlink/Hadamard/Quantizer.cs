@@ -61,10 +61,8 @@ internal sealed class Quantizer
             for (int cut = 0; cut < _thresholds.Length; cut++)
             {
                 Vector<short> isAbove = Vector.GreaterThan(value, new Vector<short>(_thresholds[cut]));
-                (code, level) = (
-                    code - isAbove,
-                    Vector.ConditionalSelect(isAbove, new Vector<short>(levels[cut + 1]), level)
-                );
+                code = code - isAbove;
+                level = Vector.ConditionalSelect(isAbove, new Vector<short>(levels[cut + 1]), level);
             }
 
             code.CopyTo(codes[i..]);

@@ -38,7 +38,8 @@ internal static unsafe class RowReader
         )
         {
             // Without a lead word, the first subpicture's own code is the reference.
-            (words[0], dc[0]) = ((uint)(bits.Peek(position) >> 32), (short)((32 * lead) + 16));
+            words[0] = (uint)(bits.Peek(position) >> 32);
+            dc[0] = (short)((32 * lead) + 16);
             Unpack(
                 bytes,
                 (position & 7) + (header.HasLeadWord ? 5 : header.BlockBits),
@@ -101,7 +102,8 @@ internal static unsafe class RowReader
                 level = level < 0 ? 0 : Quantizer.White;
             }
 
-            (words[i], dc[i]) = ((uint)(word >> 32), (short)level);
+            words[i] = (uint)(word >> 32);
+            dc[i] = (short)level;
         }
     }
 
@@ -147,7 +149,9 @@ internal static unsafe class RowReader
             for (; i < count; i++)
             {
                 Levels* entry = entries + ((words[i] >> shift) & mask);
-                (a[i], b[i], c[i]) = (entry->First, entry->Second, entry->Third);
+                a[i] = entry->First;
+                b[i] = entry->Second;
+                c[i] = entry->Third;
                 wrong += entry->IsWrong;
             }
         }

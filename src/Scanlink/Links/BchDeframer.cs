@@ -259,6 +259,7 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             _counts.UncorrectableFrames + (errors is null ? 1 : 0),
             _counts.AlignmentLosses
         );
-        (_phase, _position) = ((phase + 1) % 8, _position + FrameBits);
+        _phase = (phase + 1) % 8;
+        _position = _position + FrameBits;
     }
 }

@@ -12,7 +12,9 @@ internal sealed class Corrections
     /// <summary>Counts a code word, with its wrong bits or null, and gives those.</summary>
     public int[] Note(int[]? places)
     {
-        (Words, Bits, Failures) = (Words + 1, Bits + (places?.Length ?? 0), Failures + (places is null ? 1 : 0));
+        Words = Words + 1;
+        Bits = Bits + (places?.Length ?? 0);
+        Failures = Failures + (places is null ? 1 : 0);
         return places ?? [];
     }
 }

@@ -115,7 +115,8 @@ internal sealed class LinkDecoder(Wiring wiring)
                 bytes[count++] = (byte)_pending;
             }
 
-            (_passFirstByte, _pendingCount) = (false, 0);
+            _passFirstByte = false;
+            _pendingCount = 0;
             input = input[1..];
         }
 
@@ -125,7 +126,8 @@ internal sealed class LinkDecoder(Wiring wiring)
         );
         if (input.Length % 2 == 1)
         {
-            (_pending, _pendingCount) = (input[^1], 8);
+            _pending = input[^1];
+            _pendingCount = 8;
         }
 
         return count + (input.Length & ~1);

@@ -70,7 +70,8 @@ public sealed class NoisyChannel : ForwardStream
             impairments is { BurstBits: > 0 and < 1L << 60, DropoutBits: > 0 and < 1L << 60 },
             "a burst or dropout must be at least one bit long"
         );
-        (_output, _impairments) = (output, impairments);
+        _output = output;
+        _impairments = impairments;
 
         // Each kind draws its own numbers, so adding one kind of fault leaves the others where they were.
         _errors = new Fault(impairments.ErrorRatio, impairments.Seed, 1);
@@ -170,7 +171,8 @@ public sealed class NoisyChannel : ForwardStream
         public Fault(double ratio, long seed, ulong kind)
         {
             RequireSetting(ratio is >= 0 and <= 1, "a ratio must be from 0 to 1, such as 1e-4");
-            (_ratio, _state) = (ratio, (ulong)seed);
+            _ratio = ratio;
+            _state = (ulong)seed;
             _state = Draw() ^ (kind << 56);
             Next = Wait();
         }

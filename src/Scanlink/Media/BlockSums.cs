@@ -44,16 +44,17 @@ internal sealed unsafe class BlockSums(int count)
                     q = b.Samples.Slice((y * b.Stride) + (Side * block), Side);
                 for (int x = 0; x < Side; x++)
                 {
-                    (first, second, squares, products) = (
-                        first + p[x],
-                        second + q[x],
-                        squares + (p[x] * p[x]) + (q[x] * q[x]),
-                        products + (p[x] * q[x])
-                    );
+                    first = first + p[x];
+                    second = second + q[x];
+                    squares = squares + (p[x] * p[x]) + (q[x] * q[x]);
+                    products = products + (p[x] * q[x]);
                 }
             }
 
-            (_first[block], _second[block], _squares[block], _products[block]) = (first, second, squares, products);
+            _first[block] = first;
+            _second[block] = second;
+            _squares[block] = squares;
+            _products[block] = products;
             error += squares - (2 * products);
         }
 

@@ -9,7 +9,8 @@ internal sealed class LeastSquares
     /// <summary>Factors the normal equations by Cholesky's method. A little is added to the diagonal, so that weights which the signals leave open stay small.</summary>
     public LeastSquares(float[][] signals, double ridge = 1e-7)
     {
-        (_signals, _factor) = (signals, new double[signals.Length, signals.Length]);
+        _signals = signals;
+        _factor = new double[signals.Length, signals.Length];
         for (int row = 0; row < signals.Length; row++)
         {
             for (int column = 0; column <= row; column++)

@@ -53,7 +53,8 @@ public sealed class Quality
             _squaredError += _below.Take(reference, picture, Side * row, _level);
             if (row > 0 && across > 1)
             {
-                (_similarity, _windows) = (_similarity + _below.Similarity(_above, _level), _windows + across - 1);
+                _similarity = _similarity + _below.Similarity(_above, _level);
+                _windows = _windows + across - 1;
             }
         }
 

@@ -6,7 +6,10 @@ internal sealed class Raster
     public Raster(int width, int height, int channels, int white = 255)
     {
         Limits.CheckPicture(width, height);
-        (Width, Height, Channels, White) = (width, height, channels, white);
+        Width = width;
+        Height = height;
+        Channels = channels;
+        White = white;
         Bytes = new byte[width * height * PixelBytes];
     }
 
@@ -32,7 +35,8 @@ internal sealed class Raster
         {
             if (White > 255)
             {
-                (Bytes[2 * index], Bytes[(2 * index) + 1]) = ((byte)(value >> 8), (byte)value);
+                Bytes[2 * index] = (byte)(value >> 8);
+                Bytes[(2 * index) + 1] = (byte)value;
             }
             else
             {

@@ -22,7 +22,8 @@ internal sealed class SampleWindow(long start = 0)
         {
             float[] target = 2 * (_count + count) > _samples.Length ? new float[2 * (_count + count)] : _samples;
             Samples.CopyTo(target);
-            (_samples, _first) = (target, 0);
+            _samples = target;
+            _first = 0;
         }
 
         _count += count;
@@ -32,6 +33,8 @@ internal sealed class SampleWindow(long start = 0)
     public void DropBefore(long place)
     {
         int count = (int)Math.Clamp(place - Start, 0, _count);
-        (_first, _count, Start) = (_first + count, _count - count, Start + count);
+        _first = _first + count;
+        _count = _count - count;
+        Start = Start + count;
     }
 }

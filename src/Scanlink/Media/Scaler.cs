@@ -16,8 +16,12 @@ public sealed unsafe class Scaler
     public Scaler(int sourceWidth, int sourceHeight, int width, int height)
         : this(Whole(sourceWidth, width), Whole(sourceHeight, height), Simd.Best) { }
 
-    internal Scaler(RowFilter across, RowFilter down, VectorLevel level) =>
-        (_across, _down, _level) = (across, down, level);
+    internal Scaler(RowFilter across, RowFilter down, VectorLevel level)
+    {
+        _across = across;
+        _down = down;
+        _level = level;
+    }
 
     internal bool IsIdentity => _across.IsIdentity && _down.IsIdentity;
 

@@ -14,7 +14,8 @@ internal sealed class SincFilter
     /// <param name="beta">The Kaiser window's shape. A larger one falls further, and more slowly.</param>
     public SincFilter(double cutoff, int taps, int phases, double beta = 5.8)
     {
-        (Taps, _phases) = (Dot.Padded(taps), phases);
+        Taps = Dot.Padded(taps);
+        _phases = phases;
         _table = new float[(phases + 1) * Taps];
         for (int phase = 0; phase <= phases; phase++)
         {

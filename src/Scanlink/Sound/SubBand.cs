@@ -38,7 +38,8 @@ internal sealed class SubBand(bool isLow)
         bool isNegative = _zeroPart + difference < 0;
         int sameAsLast = isNegative == _wasNegative ? 1 : -1,
             sameAsBefore = isNegative == _wasNegativeBefore ? 1 : -1;
-        (_wasNegativeBefore, _wasNegative) = (_wasNegative, isNegative);
+        _wasNegativeBefore = _wasNegative;
+        _wasNegative = isNegative;
         _pole2 = Math.Clamp(
             ((-sameAsLast * Math.Clamp(_pole1, -8191, 8191)) >> 5) + (128 * sameAsBefore) + ((_pole2 * 127) >> 7),
             -12288,

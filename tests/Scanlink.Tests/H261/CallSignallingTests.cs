@@ -92,7 +92,8 @@ public class CallSignallingTests : Workspace
         Assert.All(complaints.Split('\n', StringSplitOptions.RemoveEmptyEntries), line =>
             Assert.Matches("no keyframe|Last message repeated", line)
         );
-        var (ours, theirs) = (ColourClip.FromY4m(Read("ours.y4m")), ColourClip.FromY4m(output));
+        var ours = ColourClip.FromY4m(Read("ours.y4m"));
+        var theirs = ColourClip.FromY4m(output);
         Assert.True(ColourClip.Psnr([ours.Pictures[^1]], [theirs.Pictures[^1]]) > 50);
     }
 

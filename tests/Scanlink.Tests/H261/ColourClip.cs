@@ -55,7 +55,8 @@ internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictur
 
     public static ColourClip FromY4m(byte[] file)
     {
-        var (reader, pictures) = (new Y4mReader(new MemoryStream(file)), new List<ColourPicture>());
+        var reader = new Y4mReader(new MemoryStream(file));
+        var pictures = new List<ColourPicture>();
         for (ColourPicture picture; reader.TryRead(picture = new(reader.Format.Width, reader.Format.Height)); )
         {
             pictures.Add(picture);

@@ -151,7 +151,9 @@ public class H221FrameTests
 
     private static byte[] Make(H221Mode mode, int slots, int blocks)
     {
-        var (random, stream, sound) = (new Random(1), new MemoryStream(), new byte[160]);
+        var random = new Random(1);
+        var stream = new MemoryStream();
+        var sound = new byte[160];
         var multiplexer = new H221Multiplexer(slots, mode, _ => (byte)random.Next());
         for (int i = 0; i < blocks; i++)
         {
@@ -168,7 +170,8 @@ public class H221FrameTests
         bool keeps = true
     )
     {
-        var (demultiplexer, blocks) = (new H221Demultiplexer(), new List<(long, H221Mode, byte[])>());
+        var demultiplexer = new H221Demultiplexer();
+        var blocks = new List<(long, H221Mode, byte[])>();
         foreach (byte[] bytes in stream.Chunk(piece).Append(null))
         {
             (bytes is null ? demultiplexer.Complete : (Action)(() => demultiplexer.Write(bytes)))();

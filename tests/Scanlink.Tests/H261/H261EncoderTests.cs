@@ -15,7 +15,8 @@ public class H261EncoderTests : Workspace
     [InlineData(1_920_000, 352, "flat", 60)]
     public void A_rate_is_held_within_annex_B(int rate, int width, string kind, int perSecond)
     {
-        var (scene, noise) = (ColourClip.Scene(20, width, width * 9 / 11), ColourClip.Noise(3, width, width * 9 / 11));
+        var scene = ColourClip.Scene(20, width, width * 9 / 11);
+        var noise = ColourClip.Noise(3, width, width * 9 / 11);
         var clip = new ColourClip(
             scene.Format with
             {

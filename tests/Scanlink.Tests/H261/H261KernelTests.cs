@@ -46,7 +46,8 @@ public unsafe class H261KernelTests
             {
                 double error = Math.Clamp((int)block[i], -256, 255) - Math.Clamp(Math.Round(expected[i]), -256, 255);
                 Assert.True(Math.Abs(error) <= 1);
-                (errors[i], squares[i]) = (errors[i] + (error / Blocks), squares[i] + (error * error / Blocks));
+                errors[i] = errors[i] + (error / Blocks);
+                squares[i] = squares[i] + (error * error / Blocks);
             }
         }
 

@@ -63,7 +63,8 @@ public class H261SyntaxTests
                     BitText.Random(noise, piece) + BitText.Of(clip.Encode(new() { IsFramed = isFramed })),
                     '0'
                 );
-                var (decoder, samples) = (new H261Decoder(), new List<byte>());
+                var decoder = new H261Decoder();
+                var samples = new List<byte>();
                 foreach (byte[] bytes in stream.Chunk(piece).Append(null))
                 {
                     (bytes is null ? decoder.Complete : (Action)(() => decoder.Write(bytes)))();

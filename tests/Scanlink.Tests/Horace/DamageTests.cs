@@ -102,7 +102,10 @@ public class DamageTests
     public void A_flipped_code_bit_is_reported_and_often_undone()
     {
         byte[] stream = Clip.Foreman(3).Encode();
-        var (clean, lines, reported, exact) = (stream.Decode(), ReferenceDecoder.Decode(stream, 512), 0, 0);
+        var clean = stream.Decode();
+        var lines = ReferenceDecoder.Decode(stream, 512);
+        var reported = 0;
+        var exact = 0;
         Gen.Select(Gen.Int[0, 719], Gen.Int[0, 511])
             .Holds(100, test =>
             {

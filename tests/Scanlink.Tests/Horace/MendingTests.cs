@@ -65,7 +65,8 @@ public class MendingTests
         };
         byte[] stream = Clip.Scene(width, 4).Encode(options);
         byte[] noisy = stream.Spoil(new() { ErrorRatio = ratio });
-        var (clean, pages) = (stream.Decode(), noisy.Decode());
+        var clean = stream.Decode();
+        var pages = noisy.Decode();
         Assert.InRange(pages.Sum(page => page.Lines.Count(line => line.Status == LineStatus.Concealed)), 0, 30);
         double arrived = Clip.Psnr(clean.Pictures(), noisy.Decode(new() { Conceal = false }).Pictures());
         Assert.InRange(Clip.Psnr(clean.Pictures(), pages.Pictures()), arrived + 6, 100);

@@ -48,7 +48,8 @@ internal static class ReferenceDecoder
                     jump = (format[3] == '1' ? Coarse : Normal)[previous] * (previous == 7 && value >= 64 ? -1 : 1);
                 }
 
-                (at, value) = (at + length, Math.Clamp(value + jump, 0, 127));
+                at = at + length;
+                value = Math.Clamp(value + jump, 0, 127);
                 pixels.AsSpan(x, Math.Min(step, width - x)).Fill((byte)((value << 1) | (value >> 6)));
             }
 

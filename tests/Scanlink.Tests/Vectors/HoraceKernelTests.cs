@@ -176,7 +176,8 @@ public unsafe class HoraceKernelTests
     {
         var clip = Clip.Scene(200, 7, 100, rate: 25, Scan.TopFieldFirst);
         var options = new HoraceEncoderOptions { Rate = 3_000_001 };
-        var (encoder, output) = (new HoraceEncoder(clip.Format, options), new ArrayBufferWriter<byte>());
+        var encoder = new HoraceEncoder(clip.Format, options);
+        var output = new ArrayBufferWriter<byte>();
         clip.Pictures.ForEach(picture => encoder.Write(picture, output));
         encoder.Finish(output);
         Assert.Equal(clip.Encode(options, threads: 4), output.WrittenSpan.ToArray());

@@ -5,7 +5,11 @@ namespace Scanlink.H261;
 /// <summary>One coded picture, and what its header and macroblocks said.</summary>
 public sealed record H261Picture
 {
-    internal H261Picture(ColourPicture picture, PictureHeader header) => (Picture, Header) = (picture, header);
+    internal H261Picture(ColourPicture picture, PictureHeader header)
+    {
+        Picture = picture;
+        Header = header;
+    }
 
     /// <summary>The samples.</summary>
     public ColourPicture Picture { get; internal init; }

@@ -215,7 +215,8 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
                 && !(layout == Layout.Cif && (number, next) is (3, 5))
             )
             {
-                (number, isDamaged) = (expected, true);
+                number = expected;
+                isDamaged = true;
             }
             else if (
                 i > 0

@@ -58,7 +58,8 @@ public sealed class H261Encoder
     public H261Summary Encode(IColourSource source, Stream output, int threads = 1)
     {
         ArgumentNullException.ThrowIfNull(output);
-        var (framer, plain) = (_options.IsFramed ? new BchFramer() : null, new BitWriter());
+        var framer = _options.IsFramed ? new BchFramer() : null;
+        var plain = new BitWriter();
         H261Summary summary = Encode(source, threads, (bits, _, _) =>
         {
             framer?.Add(bits.Bytes, bits.Length);

@@ -53,15 +53,16 @@ public sealed class HoracePage
 {
     internal HoracePage(ReceivedPage received, Picture picture, LineReport[] lines)
     {
-        (Picture, Reports, Parameters) = (picture, lines, received.Parameters);
+        Picture = picture;
+        Reports = lines;
+        Parameters = received.Parameters;
         (BitOffset, EndBit, Link) = (received.Position, received.End, received.Store.Wiring.Form(received.IsInverted));
-        (Field, FieldNumber, IsFieldTwo, Time) = (
-            received.Field,
-            received.FieldNumber,
-            received.IsFieldTwo,
-            received.Time
-        );
-        (Vertical, BufferBytes) = (received.Vertical, received.BufferLines * Parameters.BufferStep);
+        Field = received.Field;
+        FieldNumber = received.FieldNumber;
+        IsFieldTwo = received.IsFieldTwo;
+        Time = received.Time;
+        Vertical = received.Vertical;
+        BufferBytes = received.BufferLines * Parameters.BufferStep;
         FollowsStrayBits = received.FollowsGap;
         Step = received.Step;
         IsTimeGuessed = received.IsTimeGuessed;

@@ -155,7 +155,8 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         }
 
         sink.Write(_shown, _format, isRepeat: false);
-        (_lastStep, _lastField) = (field - _lastField, field);
+        _lastStep = field - _lastField;
+        _lastField = field;
         Timeline.Advance();
     }
 

@@ -48,7 +48,9 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         _symbols = SymbolRows.Reuse(_symbols, width, height);
         if (_modes.Length != height)
         {
-            (_modes, _shown, Rows) = (new LineMode[height], new int[height], new Soundness[height]);
+            _modes = new LineMode[height];
+            _shown = new int[height];
+            Rows = new Soundness[height];
         }
 
         BitString[] tails = received.Parameters.HasTailCodes ? new BitString[height] : [];
@@ -60,21 +62,17 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             int index = received.LineOfRow[row];
             if (index >= 0 && tails.Length == 0 && TryExpandFlawless(ref lines[index], bytes, row, width))
             {
-                (Rows[row], reports[row]) = (
-                    Soundness.Counted,
-                    new LineReport(_modes[row], LineStatus.Intact, lines[index].Codes - Syntax.OverheadBits)
-                );
+                Rows[row] = Soundness.Counted;
+                reports[row] = new LineReport(_modes[row], LineStatus.Intact, lines[index].Codes - Syntax.OverheadBits);
                 continue;
             }
 
             Soundness soundness = Rows[row] = index < 0 ? Soundness.Missing : Expand(received.Store, index, row, tails);
             if (soundness == Soundness.Missing)
             {
-                (_modes[row], _shown[row], reports[row]) = (
-                    LineMode.Normal,
-                    0,
-                    new LineReport(null, LineStatus.Missing, 0)
-                );
+                _modes[row] = LineMode.Normal;
+                _shown[row] = 0;
+                reports[row] = new LineReport(null, LineStatus.Missing, 0);
             }
             else
             {

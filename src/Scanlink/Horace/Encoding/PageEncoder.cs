@@ -46,7 +46,8 @@ internal sealed unsafe class PageEncoder : IRungCosts
         VerticalChannel vertical = task.Vertical;
         if (_isFieldTwo != task.IsFieldTwo)
         {
-            (_isFieldTwo, _vertical) = (task.IsFieldTwo, default);
+            _isFieldTwo = task.IsFieldTwo;
+            _vertical = default;
             for (int row = 0; row < _formats.Length; row++)
             {
                 _formats[row] = FormatCode.Create(

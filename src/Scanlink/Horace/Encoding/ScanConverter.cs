@@ -18,7 +18,8 @@ internal sealed class ScanConverter
 
     public ScanConverter(EncodingPlan plan, VectorLevel level)
     {
-        (_plan, _level) = (plan, level);
+        _plan = plan;
+        _level = level;
         double wider = plan.PicturesAreFields
             ? 1
             : plan.Source.DisplayAspect.Value / plan.Parameters.DisplayAspect.Value;

@@ -28,7 +28,9 @@ internal sealed class HeaderJudge(StreamHabits habits)
     {
         if (!header.IsData)
         {
-            (_counter, _typeBefore, _type) = (header.Counter, _type, header.Format.Type);
+            _counter = header.Counter;
+            _typeBefore = _type;
+            _type = header.Format.Type;
         }
     }
 

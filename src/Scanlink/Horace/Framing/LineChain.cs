@@ -84,7 +84,9 @@ internal sealed class LineChain(StreamHabits habits)
                 }
 
                 score += exact.IsKnown && exact == width ? 1 + ExactWidthScore : 1;
-                (last, width, sawExactWidth) = (format, exact.IsKnown ? exact : width, sawExactWidth || exact.IsKnown);
+                last = format;
+                width = exact.IsKnown ? exact : width;
+                sawExactWidth = sawExactWidth || exact.IsKnown;
             }
             else if (++misses > ((score + 3) / 4) + (sawExactWidth ? 2 : 0))
             {

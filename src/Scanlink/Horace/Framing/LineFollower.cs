@@ -214,7 +214,8 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
                     )
                 )
                 {
-                    (best, least) = (new LineEnd(shape, misfit, header), errors);
+                    best = new LineEnd(shape, misfit, header);
+                    least = errors;
                 }
 
                 if (

@@ -146,7 +146,9 @@ internal sealed class LineScanner
         }
 
         line = LineAt(_header with { At = Here });
-        (line.Codes, line.Length, line.Count) = (shape.Start - line.Offset, shape.End - line.Offset, shape.Ones);
+        line.Codes = shape.Start - line.Offset;
+        line.Length = shape.End - line.Offset;
+        line.Count = shape.Ones;
         MoveOn(ref line, Header.None, isIdle: true, view.End);
         return true;
     }
@@ -238,12 +240,10 @@ internal sealed class LineScanner
             );
         }
 
-        (line.Codes, line.Length, line.Count, line.Misfit) = (
-            end.Shape.Start - header.At,
-            end.Shape.End - header.At,
-            end.Shape.Ones,
-            (byte)end.Misfit
-        );
+        line.Codes = end.Shape.Start - header.At;
+        line.Length = end.Shape.End - header.At;
+        line.Count = end.Shape.Ones;
+        line.Misfit = (byte)end.Misfit;
         Habits.Observe(end.Shape);
         MoveOn(
             ref line,
@@ -279,11 +279,9 @@ internal sealed class LineScanner
             return false;
         }
 
-        (line.Codes, line.Count, line.Misfit) = (
-            end.Start - header.At,
-            end.Bits,
-            (byte)(end.IsDamaged ? LineShape.Unexplained : 0)
-        );
+        line.Codes = end.Start - header.At;
+        line.Count = end.Bits;
+        line.Misfit = (byte)(end.IsDamaged ? LineShape.Unexplained : 0);
         line.Length = line.Codes + end.Bits;
         if (end.ShowsPlain is { } isPlain)
         {
@@ -314,7 +312,8 @@ internal sealed class LineScanner
     private void Begin(Header header)
     {
         _position += header.At - Here;
-        (_header, _state) = (header, State.AtHeader);
+        _header = header;
+        _state = State.AtHeader;
         _judge.Pass(header);
     }
 
@@ -370,7 +369,8 @@ internal sealed class LineScanner
             {
                 if (_chain.Locks(ref view, at))
                 {
-                    (found, inverted) = (at, polarity == 1);
+                    found = at;
+                    inverted = polarity == 1;
                     break;
                 }
             }
@@ -408,7 +408,8 @@ internal sealed class LineScanner
         Header first = _hasLocked
             ? Header.None
             : UnsettledLine.Find(view, Here, earliest, _window.Start == 0 && earliest == 0, Wiring);
-        (_hasLocked, _isUnsettled) = (true, first.At >= 0);
+        _hasLocked = true;
+        _isUnsettled = first.At >= 0;
 
         // After a data line the counter is unknown; one that is guessed wrong only sends the scanner hunting again.
         Begin(_isUnsettled ? first : new Header(Here, format, format.Counter, 0, isData));

@@ -62,7 +62,10 @@ internal sealed class LineStore(HoraceDialect dialect)
     public void Clear()
     {
         Packets.Clear();
-        (Count, _used, HasStart, HasEnd) = (0, 0, false, false);
+        Count = 0;
+        _used = 0;
+        HasStart = false;
+        HasEnd = false;
         ErrorRatio = 0;
         Extent = null;
     }
@@ -138,7 +141,9 @@ internal sealed class LineStore(HoraceDialect dialect)
         int moved = Copy(source, run[0].Offset, run[^1].Offset + run[^1].Length, invert);
         foreach (ref ReceivedLine line in run)
         {
-            (line.Position, line.Offset, line.IsInverted) = (origin + line.Offset, line.Offset + moved, invert);
+            line.Position = origin + line.Offset;
+            line.Offset = line.Offset + moved;
+            line.IsInverted = invert;
         }
 
         Count += count;

@@ -157,7 +157,8 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
         _store.MoveTail(kept, newStore());
         _store.Packets.RemoveAll(packet => packet.Position >= bit);
-        (_store.HasStart, _judged) = (_store.HasStart && kept > 0, Math.Min(_judged, kept));
+        _store.HasStart = _store.HasStart && kept > 0;
+        _judged = Math.Min(_judged, kept);
     }
 
     /// <summary>Cuts off what lies before a page that the tracker has read.</summary>
@@ -211,13 +212,11 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
             && ((before.Format.Counter + 1) & 3) == line.Counter
         )
         {
-            (before.Counter, before.HeaderErrors, before.IsCutOff, before.IsAfterGap, line.IsAfterGap) = (
-                (byte)before.Format.Counter,
-                0,
-                false,
-                true,
-                false
-            );
+            before.Counter = (byte)before.Format.Counter;
+            before.HeaderErrors = 0;
+            before.IsCutOff = false;
+            before.IsAfterGap = true;
+            line.IsAfterGap = false;
         }
     }
 
@@ -351,7 +350,9 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         LineStore piece = _store;
         _store = newStore();
         piece.MoveTail(at, _store);
-        (piece.HasEnd, _store.HasStart, _judged) = (hasEnd, hasStart, 1);
+        piece.HasEnd = hasEnd;
+        _store.HasStart = hasStart;
+        _judged = 1;
         deliver(piece);
     }
 }

@@ -53,7 +53,9 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
                 {
                     HasTailCodes = hasTails,
                 };
-        (page.Voted, page.Parameters, _settled) = (voted, _parameters, voted);
+        page.Voted = voted;
+        page.Parameters = _parameters;
+        _settled = voted;
         _clock.Stamp(page, later, startsAgain);
         return page;
     }

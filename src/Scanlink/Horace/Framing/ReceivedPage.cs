@@ -43,7 +43,8 @@ internal sealed class ReceivedPage
             }
         }
 
-        (Vertical, Known) = (bits, known);
+        Vertical = bits;
+        Known = known;
         FieldTwoVotes = fieldTwoVotes;
 
         // The scanner does not measure the error ratio, but it reads pages of a noisy link that have a dropout.

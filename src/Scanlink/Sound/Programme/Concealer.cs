@@ -17,7 +17,8 @@ internal sealed class Concealer
     public float Next(ReadOnlySpan<float> samples, int at, int stride)
     {
         float value = float.IsFinite(samples[at]) ? samples[at] : Replace(samples, at, stride);
-        (_beforeLast, _last) = (_last, value);
+        _beforeLast = _last;
+        _last = value;
         return value;
     }
 

@@ -117,7 +117,8 @@ public sealed class ProgrammeDecoder
     /// </summary>
     private void Align(bool isLast)
     {
-        var (first, second) = (_streams[0], _streams[1]);
+        var first = _streams[0];
+        var second = _streams[1];
         if (!_isAligned && first.Received.Samples.Count > 0 && second.Received.Samples.Count > 0)
         {
             var (bits, samples) = Format.Companding switch
