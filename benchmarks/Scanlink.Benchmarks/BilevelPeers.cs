@@ -49,7 +49,8 @@ public partial class BilevelPeers : IDisposable
         ];
         int compression = Mode == "g4" ? 4 : 3,
             options = Mode == "2d" ? 5 : 4;
-        _encoder.Encode(_rows, _parameters = FaxParameters.ForTiff(compression, Width, Height, options), _coded);
+        _parameters = FaxParameters.ForTiff(compression, Width, Height, options);
+_encoder.Encode(_rows, _parameters, _coded);
         using var file = new MemoryStream();
         var writer = new TiffWriter(file);
         writer.WriteCoded(_coded.WrittenSpan, _parameters, Resolution.Fine);

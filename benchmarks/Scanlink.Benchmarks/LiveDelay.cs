@@ -63,7 +63,10 @@ internal static class LiveDelay
         Console.WriteLine(
             string.Create(
                 CultureInfo.InvariantCulture,
-                $"{delays.Length} of {pages.Length} pages of {pageTime:0.0} ms; delay in ms: median {sorted[sorted.Length / 2]:0.00}, first {delays[0]:0.00}, last {delays[^1]:0.00}, worst {sorted[^1]:0.00}; {delays.Count(delay => delay > pageTime)} later than a page"
+                $"{delays.Length} of {pages.Length} pages of {pageTime:0.0} ms; "
++ $"delay in ms: median {sorted[sorted.Length / 2]:0.00}, first {delays[0]:0.00}, "
++ $"last {delays[^1]:0.00}, worst {sorted[^1]:0.00}; "
++ $"{delays.Count(delay => delay > pageTime)} later than a page"
             )
         );
     }

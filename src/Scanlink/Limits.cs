@@ -80,7 +80,8 @@ public static class Limits
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"{fileBytes} bytes cannot hold a {width} x {height} picture; the header is damaged, or nearly all of the file is missing"
+                $"{fileBytes} bytes cannot hold a {width} x {height} picture; "
++ "the header is damaged, or nearly all of the file is missing"
             );
         }
     }
@@ -92,7 +93,8 @@ public static class Limits
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"{count} blocks of {width} x {height} are over the limit of {Blocks} in a picture, or of {4 * BilevelPixels} pixels in all"
+                $"{count} blocks of {width} x {height} are over the limit of {Blocks} in a picture, "
++ $"or of {4 * BilevelPixels} pixels in all"
             );
         }
     }
@@ -103,7 +105,8 @@ public static class Limits
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"the pages are over the limit of {Expansion} times the size of their file; its headers are damaged or hostile"
+                $"the pages are over the limit of {Expansion} times the size of their file; "
++ "its headers are damaged or hostile"
             );
         }
     }
@@ -127,7 +130,8 @@ public static class Limits
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"a {width} x {height} picture is over the limit of {side} pixels a side and {pixels} in all; scale it down first"
+                $"a {width} x {height} picture is over the limit of {side} pixels a side and {pixels} in all; "
++ "scale it down first"
             );
         }
     }

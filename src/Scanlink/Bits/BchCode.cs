@@ -104,7 +104,9 @@ internal sealed class BchCode
             int sum = 0;
             for (int i = 0; i < locator.Length; i++)
             {
-                sum ^= locator[i] = Times(locator[i], _powers[i]);
+                int term = Times(locator[i], _powers[i]);
+locator[i] = term;
+sum ^= term;
             }
 
             if (sum == 0)

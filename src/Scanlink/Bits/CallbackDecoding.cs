@@ -19,7 +19,8 @@ internal static class CallbackDecoding
         var buffer = new byte[bytesAtATime];
         for (int count = -1; count != 0; )
         {
-            write(buffer.AsSpan(0, count = input.Read(buffer)));
+            count = input.Read(buffer);
+write(buffer.AsSpan(0, count));
             if (count == 0)
             {
                 complete();

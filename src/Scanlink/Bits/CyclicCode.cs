@@ -23,13 +23,11 @@ internal sealed class CyclicCode
         _singleErrors = new(() =>
         {
             var places = new Dictionary<ulong, int>(length);
-            for (
-                var (place, syndrome) = (length - 1, 1UL << (64 - Degree));
-                place >= 0;
-                place--, syndrome = Shift(syndrome, 1)
-            )
-            {
-                places[syndrome >> (64 - Degree)] = place;
+            ulong syndrome = 1UL << (64 - Degree);
+for (int place = length - 1; place >= 0; place--)
+{
+places[syndrome >> (64 - Degree)] = place;
+syndrome = Shift(syndrome, 1);
             }
 
             return places;

@@ -11,24 +11,22 @@ internal static class WholeStream
             expected > Limits.WholeFileBytes ? 0 : (int)Math.Max(expected, 512)
         );
         int length = 0;
-        while (
-            expected <= Limits.WholeFileBytes
-            && (length += input.ReadAtLeast(bytes.AsSpan(length), bytes.Length - length, throwOnEndOfStream: false))
-                == bytes.Length
-            && input.ReadByte() is >= 0 and int next
-        )
-        {
+        while (expected <= Limits.WholeFileBytes)
+{
+length += input.ReadAtLeast(bytes.AsSpan(length), bytes.Length - length, throwOnEndOfStream: false);
+int next = length == bytes.Length ? input.ReadByte() : -1;
+if (next < 0)
+{
+return length == bytes.Length ? bytes : bytes[..length];
+}
             expected = length + 1L;
             Array.Resize(ref bytes, (int)Math.Min(2L * length, Limits.WholeFileBytes + 1L));
             bytes[length++] = (byte)next;
         }
 
-        return expected > Limits.WholeFileBytes
-                ? throw new ScanlinkException(
+        throw new ScanlinkException(
                     ErrorKind.OverLimit,
                     $"the input is over the limit of {Limits.WholeFileBytes} bytes for this format"
-                )
-            : length == bytes.Length ? bytes
-            : bytes[..length];
+                );
     }
 }

@@ -51,6 +51,11 @@ internal enum H120Stream
 }
 
 /// <summary>Decodes any H.120 stream, which it recognises by its content.</summary>
+/// <remarks>
+/// The stream's synchronization words show whether it is conditional replenishment (sections 1 and 2), the predictive
+/// codec of section 3, or a graphics mode, and it is handed to that decoder. Each keeps a frame store, which the stream
+/// updates in parts and which is shown once for each frame.
+/// </remarks>
 public sealed class H120Decoder
 {
     private const int HeadBytes = 1 << 16;

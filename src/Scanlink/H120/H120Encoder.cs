@@ -33,6 +33,12 @@ public sealed record H120EncoderOptions
 }
 
 /// <summary>Codes video as H.120, at a constant rate.</summary>
+/// <remarks>
+/// The source is scaled and put on the codec's frame clock, and each frame goes to one of two coders. Conditional
+/// replenishment (sections 1 and 2) sends only the clusters of samples that differ from the decoder's store.
+/// Section 3 predicts each sample, with motion compensation, and sends the errors. Both hold the rate by coding more
+/// coarsely as their buffer fills.
+/// </remarks>
 public sealed class H120Encoder
 {
     private readonly H120EncoderOptions _options;

@@ -76,10 +76,19 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
         BitSpan bits = Bits;
         int at = (int)(_position - (8 * _window.Start)),
             end = (8 * _window.Length) - FrameHeader.HeaderBits;
-        while (at <= end && (bits.Peek(at) >> 32 != FrameHeader.Sync || (_header = FrameHeader.Read(bits, at)) is null))
-        {
-            at++;
-        }
+        for (; at <= end; at++)
+{
+if (bits.Peek(at) >> 32 != FrameHeader.Sync)
+{
+continue;
+}
+
+_header = FrameHeader.Read(bits, at);
+if (_header is not null)
+{
+break;
+}
+}
 
         // The stream's first headers may be spoilt too.
         while (!_hasLocked && _header?.Step(-1) is { } before && at >= before.Length && IsNearSync(at - before.Length))

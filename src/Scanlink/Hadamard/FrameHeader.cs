@@ -23,10 +23,9 @@ internal sealed record FrameHeader(VideoFormat Format, HadamardOptions Options, 
 
     public bool HasLeadWord => Blocks >= LeadWordBlocks;
 
-    public int BlockBits =>
-        Phase == 0 ? 32
-        : Options.IsTimeShared ? 14
-        : 11;
+    public int BlockBits => Phase == 0 ? 32 : DifferenceBits;
+
+private int DifferenceBits => Options.IsTimeShared ? 14 : 11;
 
     public int RowBits => (Blocks * BlockBits) + (HasLeadWord ? 5 : 0);
 

@@ -32,6 +32,11 @@ public sealed record HadamardFrame(Picture Picture, VideoFormat Format, Hadamard
 }
 
 /// <summary>Decodes Linkabit's Hadamard video, from any place in a stream.</summary>
+/// <remarks>
+/// Frames are found by their headers, and every word in one has a fixed length and place. A reference frame replaces
+/// the stored components of each 4 x 4 subpicture, a differencing frame adds to some of them, and the inverse
+/// transform of the store gives the picture. To interpolate, frames are held until the next reference frame has come.
+/// </remarks>
 public sealed class HadamardDecoder : IFrameMemory
 {
     /// <summary>Interpolation holds frames until the next reference frame, and gives up beyond this many bytes of them.</summary>
@@ -143,14 +148,12 @@ public sealed class HadamardDecoder : IFrameMemory
     {
         if (_picture?.Width != header.Format.Width || _picture.Height != header.Format.Height)
         {
-            (_picture, _memory, _ahead, _scratch, _phase, hasNext) = (
-                new Picture(header.Format.Width, header.Format.Height),
-                NewMemory(header),
-                [],
-                new(header.Blocks),
-                Unreferenced,
-                false
-            );
+            _picture = new Picture(header.Format.Width, header.Format.Height);
+_memory = NewMemory(header);
+_ahead = [];
+_scratch = new(header.Blocks);
+_phase = Unreferenced;
+hasNext = false;
             _isRowDamaged = new bool[header.Rows];
         }
 

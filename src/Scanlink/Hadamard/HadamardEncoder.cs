@@ -6,6 +6,12 @@ using Scanlink.Media;
 namespace Scanlink.Hadamard;
 
 /// <summary>Codes grey video with Linkabit's buffer-free Hadamard codec, a frame for each picture.</summary>
+/// <remarks>
+/// Each field is cut into subpictures of 4 x 4 samples, which go through a Hadamard transform. A reference frame sends
+/// 32 bits for each: the d.c. component by DPCM along the row, and nine others quantized. The differencing frames
+/// after it send the d.c. component and the changes in two or three others. No length depends on the picture, so the
+/// rate is constant without a buffer.
+/// </remarks>
 public sealed unsafe class HadamardEncoder
 {
     private static readonly (short Code, short Level)[] DcSteps =
@@ -34,11 +40,9 @@ public sealed unsafe class HadamardEncoder
             _header.Options.Differences is >= 0 and <= ushort.MaxValue,
             "there are from 0 to 65535 differencing frames"
         );
-        (_values, _codes, _memory) = (
-            new(_header.Blocks),
-            new(_header.Blocks),
-            [.. Enumerable.Range(0, _header.Rows).Select(_ => new Components(_header.Blocks))]
-        );
+        _values = new(_header.Blocks);
+_codes = new(_header.Blocks);
+_memory = [.. Enumerable.Range(0, _header.Rows).Select(_ => new Components(_header.Blocks))];
     }
 
     internal bool UsesVectors { get; init; } = Vector.IsHardwareAccelerated;

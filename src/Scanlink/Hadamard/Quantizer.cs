@@ -10,8 +10,11 @@ internal sealed class Quantizer
 
     private readonly short[] _thresholds;
 
-    private Quantizer(short[] levels, short[] cutpoints) =>
-        (Levels, _thresholds) = (levels, [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))]);
+    private Quantizer(short[] levels, short[] cutpoints)
+{
+Levels = levels;
+_thresholds = [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))];
+}
 
     // csharpier-ignore
     /// <summary>Table 1, C11.</summary>
@@ -71,7 +74,8 @@ internal sealed class Quantizer
 
         for (; i < values.Length; i++)
         {
-            values[i] = Levels[codes[i] = (short)CodeOf(values[i])];
+            codes[i] = (short)CodeOf(values[i]);
+values[i] = Levels[codes[i]];
         }
     }
 

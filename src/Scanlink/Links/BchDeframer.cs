@@ -66,14 +66,7 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
     {
         _window.DropBefore(_position >> 3);
         _window.Append(bytes);
-        while (
-            Available
-            >= (
-                _isComplete ? 1
-                : _phase is null ? NoisyWitnesses
-                : Witnesses
-            )
-        )
+        while (Available >= FramesNeeded())
         {
             if (_phase is { } phase)
             {
@@ -82,8 +75,18 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             else
             {
                 Hunt();
-            }
-        }
+}
+}
+
+int FramesNeeded()
+{
+if (_isComplete)
+{
+return 1;
+}
+
+return _phase is null ? NoisyWitnesses : Witnesses;
+}
 
         _delivered += _video.WholeBytes.Length;
         deliver(_video.WholeBytes);
@@ -231,7 +234,8 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             && (syndrome != 0 || (wrong & 1) != 0)
         )
         {
-            (_phase, _counts) = (null, _counts with { AlignmentLosses = _counts.AlignmentLosses + 1 });
+            _phase = null;
+_counts = _counts with { AlignmentLosses = _counts.AlignmentLosses + 1};
             Flush();
             lose();
             return;

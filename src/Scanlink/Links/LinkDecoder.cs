@@ -16,14 +16,13 @@ internal sealed class LinkDecoder(Wiring wiring)
     public void Decode(ReadOnlySpan<byte> input, ByteWindow output)
     {
         Span<byte> bytes = output.Reserve(input.Length + 1);
-        bytes = bytes[
-            ..(
-                wiring.SwapsWords ? Unswap(input, bytes)
-                : wiring.Packing == Packing.BitPerByte ? Gather(input, bytes)
-                : Copy(input, bytes)
-            )
-        ];
-        Finish(bytes, output);
+        int count = wiring switch
+{
+{ SwapsWords: true } => Unswap(input, bytes),
+{ Packing: Packing.BitPerByte } => Gather(input, bytes),
+_ => Copy(input, bytes),
+};
+Finish(bytes[..count], output);
     }
 
     /// <summary>Gives the bits of a last word or byte that is not whole, and ones after them.</summary>

@@ -39,20 +39,27 @@ internal readonly record struct Wiring(Packing Packing, bool WordsStartOdd, bool
     }
 
     /// <summary>Whether the choices say that the bits come out inverted, or null if they leave it open.</summary>
-    public bool? Polarity(LinkChoices choices) =>
-        !IsDifferential ? choices.IsInverted
-        : choices.Code is { } code ? code == LineCode.NrzS
-        : null;
+    public bool? Polarity(LinkChoices choices)
+{
+if (!IsDifferential)
+{
+return choices.IsInverted;
+}
+
+return choices.Code is { } code ? code == LineCode.NrzS : null;
+}
 
     public LinkForm Form(bool comesOutInverted) =>
         new()
         {
             Packing = Packing,
             IsRandomized = IsRandomized,
-            Code =
-                !IsDifferential ? LineCode.NrzL
-                : comesOutInverted ? LineCode.NrzS
-                : LineCode.NrzM,
+            Code = (IsDifferential, comesOutInverted) switch
+{
+(false, _) => LineCode.NrzL,
+(true, true) => LineCode.NrzS,
+(true, false) => LineCode.NrzM,
+},
             IsInverted = comesOutInverted && !IsDifferential,
         };
 }

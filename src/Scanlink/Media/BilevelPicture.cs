@@ -15,7 +15,9 @@ public sealed class BilevelPicture
     private BilevelPicture(int width, int height, byte[] spare)
     {
         Limits.CheckBilevel(width, height);
-        (Width, Height, Stride) = (width, height, StrideOf(width));
+        Width = width;
+Height = height;
+Stride = StrideOf(width);
         _bytes = spare.Length >= Stride * height ? spare : new byte[Stride * height];
     }
 

@@ -14,11 +14,9 @@ internal static class Colour
             int luma = (pixels[i] << 16) + 32768,
                 blue = pixels[i + 1] - 128,
                 red = pixels[i + 2] - 128;
-            (pixels[i], pixels[i + 1], pixels[i + 2]) = (
-                Clip(luma + (91881 * red)),
-                Clip(luma - (22554 * blue) - (46802 * red)),
-                Clip(luma + (116130 * blue))
-            );
+            pixels[i] = Clip(luma + (91881 * red));
+pixels[i + 1] = Clip(luma - (22554 * blue) - (46802 * red));
+pixels[i + 2] = Clip(luma + (116130 * blue));
         }
     }
 
@@ -31,11 +29,9 @@ internal static class Colour
             int red = pixels[i],
                 green = pixels[i + 1],
                 blue = pixels[i + 2];
-            (pixels[i], pixels[i + 1], pixels[i + 2]) = (
-                Luma(red, green, blue),
-                Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green)),
-                Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue))
-            );
+            pixels[i] = Luma(red, green, blue);
+pixels[i + 1] = Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green));
+pixels[i + 2] = Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue));
         }
     }
 

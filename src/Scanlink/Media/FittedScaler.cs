@@ -15,7 +15,8 @@ internal sealed class FittedScaler
     public FittedScaler(VideoFormat source, VideoFormat target, Fit fit, int grain = 1, int step = 1)
     {
         double wider = source.DisplayAspect.Value / target.DisplayAspect.Value;
-        (_from, _to) = (Middle(source, fit == Fit.Crop ? 1 / wider : 1), Middle(target, fit == Fit.Pad ? wider : 1));
+        _from = Middle(source, fit == Fit.Crop ? 1 / wider : 1);
+_to = Middle(target, fit == Fit.Pad ? wider : 1);
         _scaler = new Scaler(_from.Width, _from.Height, _to.Width, _to.Height);
 
         // The largest middle part whose shape is so many times that of the whole.

@@ -11,8 +11,16 @@ internal static class Orientation
     public static bool Turns(int orientation) => orientation is >= 5 and <= 8;
 
     /// <summary>The orientation that transposes or not, and then mirrors.</summary>
-    public static int Of(bool turns, bool mirrorsAcross, bool mirrorsDown) =>
-        (turns ? 4 : 0) + (mirrorsDown ? (mirrorsAcross ? 3 : 4) : (mirrorsAcross ? 2 : 1));
+    public static int Of(bool turns, bool mirrorsAcross, bool mirrorsDown) {
+int mirrored = (mirrorsAcross, mirrorsDown) switch
+{
+(false, false) => 1,
+(true, false) => 2,
+(true, true) => 3,
+(false, true) => 4,
+};
+return turns ? mirrored + 4 : mirrored;
+}
 
     /// <summary>The picture as it is to be shown.</summary>
     public static Still Apply(Still stored, int orientation)
@@ -22,11 +30,12 @@ internal static class Orientation
             return stored;
         }
 
-        Still shown = !Turns(orientation)
+        Resolution? turned = stored.Resolution is { } known ? new(known.Down, known.Across) : null;
+Still shown = !Turns(orientation)
             ? stored.Blank(stored.Width, stored.Height)
             : stored.Blank(stored.Height, stored.Width) with
             {
-                Resolution = stored.Resolution is { } known ? new(known.Down, known.Across) : null,
+                Resolution = turned,
                 PixelAspect = new Ratio(stored.PixelAspect.Denominator, stored.PixelAspect.Numerator),
             };
         var map = new Map(

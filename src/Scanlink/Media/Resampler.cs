@@ -15,15 +15,8 @@ internal sealed class Resampler
         long common = (long)System.Numerics.BigInteger.GreatestCommonDivisor(from, to);
         double lower = Math.Min(1, (double)to / from);
         (_from, _to) = (from / common, to / common);
-        _filter =
-            from == to
-                ? null
-                : new SincFilter(
-                    lower / 2,
-                    (int)(76 / lower),
-                    (int)Math.Min(_to, 2048 * lower) + (_to > 2048 * lower ? 1 : 0),
-                    beta: 7.5
-                );
+        int phases = (int)Math.Min(_to, 2048 * lower) + (_to > 2048 * lower ? 1 : 0);
+_filter = from == to ? null : new SincFilter(lower / 2, (int)(76 / lower), phases, beta: 7.5);
         _input.Append(_filter?.Taps ?? 0).Clear();
     }
 
@@ -47,7 +40,8 @@ internal sealed class Resampler
             _output[i] = _filter.At(input, place + (i * step));
         }
 
-        _input.DropBefore((_made += count) * _from / _to);
+        _made += count;
+_input.DropBefore(_made * _from / _to);
         return _output.AsSpan(0, count);
     }
 }

@@ -115,7 +115,8 @@ internal sealed unsafe class RowFilter
     {
         int reachFirst = (int)Math.Floor(centre - (2 * spread)) + 1,
             reach = (int)Math.Ceiling(4 * spread);
-        int firstRow = _firstRows[row] = Math.Clamp(reachFirst, 0, _sourceRows - _taps);
+        int firstRow = Math.Clamp(reachFirst, 0, _sourceRows - _taps);
+_firstRows[row] = firstRow;
         double total = 0;
         for (int i = reachFirst; i < reachFirst + reach; i++)
         {

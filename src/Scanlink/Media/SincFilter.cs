@@ -25,7 +25,8 @@ internal sealed class SincFilter
             {
                 double distance = i - ((Taps / 2) - 1) - ((double)phase / phases),
                     angle = 2 * Math.PI * cutoff * distance;
-                sum += row[i] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * Kaiser(2 * distance / Taps, beta));
+                row[i] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * Kaiser(2 * distance / Taps, beta));
+sum += row[i];
             }
 
             foreach (ref float tap in row)
@@ -54,7 +55,8 @@ internal sealed class SincFilter
             square = beta * beta * Math.Max(0, 1 - (x * x)) / 4;
         for (int k = 1; k < 2.4 * beta; k++)
         {
-            sum += term *= square / (k * k);
+            term *= square / (k * k);
+sum += term;
         }
 
         return sum;

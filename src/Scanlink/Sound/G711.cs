@@ -1,6 +1,10 @@
 namespace Scanlink.Sound;
 
 /// <summary>One of G.711's two laws, between 16-bit samples and octets as they are sent.</summary>
+/// <remarks>
+/// An octet is a sign, one of eight segments and one of sixteen even steps in it, so that the error grows with the
+/// sample. Both ways are tables, made once from the law's levels.
+/// </remarks>
 public sealed class G711
 {
     private readonly short[] _levels = new short[256];
@@ -15,7 +19,8 @@ public sealed class G711
         int Size(int code) => level(code >> 4, code & 15);
         for (int code = 0, from = 0; code < 128; code++)
         {
-            (_levels[(code | 0x80) ^ inverted], _levels[code ^ inverted]) = ((short)Size(code), (short)-Size(code));
+            _levels[(code | 0x80) ^ inverted] = (short)Size(code);
+_levels[code ^ inverted] = (short)-Size(code);
 
             // A sample of 14 bits goes to the nearest level.
             int until = code == 127 ? _codes.Length : (Size(code) + Size(code + 1) + 4) >> 3;

@@ -3,6 +3,10 @@ namespace Scanlink.Sound;
 /// <summary>
 /// G.722: 7 kHz sound at 16 kHz, in an octet for every two samples. One object serves one direction of one channel.
 /// </summary>
+/// <remarks>
+/// A quadrature mirror filter splits the sound at 4 kHz. Each band is coded by ADPCM, the lower in six bits and the
+/// upper in two. Encoder and decoder adapt their predictors and steps from the codes alone, and so stay in step.
+/// </remarks>
 public sealed class G722
 {
     private readonly MirrorFilter _filter = new();

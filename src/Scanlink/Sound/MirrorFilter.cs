@@ -24,7 +24,8 @@ internal sealed class MirrorFilter
     public void Join(int low, int high, Span<short> two)
     {
         var (even, odd) = Filter(low + high, low - high);
-        (two[0], two[1]) = (short.CreateSaturating(odd >> 11), short.CreateSaturating(even >> 11));
+        two[0] = short.CreateSaturating(odd >> 11);
+two[1] = short.CreateSaturating(even >> 11);
     }
 
     private (int Even, int Odd) Filter(int first, int second)

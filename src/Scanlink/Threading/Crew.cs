@@ -2,7 +2,7 @@ using System.Runtime.ExceptionServices;
 
 namespace Scanlink.Threading;
 
-/// <summary>Threads that share one short piece of work after another. The caller is one of them, so a crew of one starts no thread.</summary>
+/// <summary>Threads that share one short piece of work after another. The caller is one of them, so a group of one starts no thread.</summary>
 internal sealed class Crew : IDisposable
 {
     private readonly Barrier _barrier;
@@ -24,12 +24,14 @@ internal sealed class Crew : IDisposable
     public static void Share(int threads, Action[] pieces)
     {
         int taken = -1;
-        using var crew = new Crew(Math.Clamp(pieces.Length, 1, threads));
-        crew.Run(_ =>
+        using var workers = new Crew(Math.Clamp(pieces.Length, 1, threads));
+        workers.Run(_ =>
         {
-            for (int next; (next = Interlocked.Increment(ref taken)) < pieces.Length; )
-            {
-                pieces[next]();
+            int next = Interlocked.Increment(ref taken);
+while (next < pieces.Length)
+{
+pieces[next]();
+next = Interlocked.Increment(ref taken);
             }
         });
     }

@@ -25,9 +25,21 @@ public static class Simd
             _ => "no vector instructions",
         };
 
-    internal static VectorLevel Best =>
-        Avx512Vbmi2.IsSupported && Avx512Vbmi.IsSupported ? VectorLevel.Bits512
-        : Avx2.IsSupported ? VectorLevel.Bits256
-        : Ssse3.IsSupported || AdvSimd.Arm64.IsSupported ? VectorLevel.Bits128
-        : VectorLevel.Plain;
+    internal static VectorLevel Best
+{
+get
+{
+if (Avx512Vbmi2.IsSupported && Avx512Vbmi.IsSupported)
+{
+return VectorLevel.Bits512;
+}
+
+if (Avx2.IsSupported)
+{
+return VectorLevel.Bits256;
+}
+
+return Ssse3.IsSupported || AdvSimd.Arm64.IsSupported ? VectorLevel.Bits128 : VectorLevel.Plain;
+}
+}
 }

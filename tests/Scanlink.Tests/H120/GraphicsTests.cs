@@ -9,13 +9,8 @@ public class GraphicsTests : Workspace
     public void Mode_1_has_annex_As_sync_order_lengths_and_colour_places()
     {
         // White, with R-Y at the top of the 75% bars' range.
-        byte[] stream = H120Graphics.Encode(
-            ColourClip
-                .Draw(1, 639, 576, (_, plane, _, _) => (byte)(
-                        plane == 0 ? 100
-                        : plane == 1 ? 128
-                        : 191
-                    ))
+        byte[] planes = [100, 128, 191];
+byte[] stream = H120Graphics.Encode(ColourClip.Draw(1, 639, 576, (_, plane, _, _) => planes[plane])
                 .Pictures[0],
             H120Codec.Graphics1
         );

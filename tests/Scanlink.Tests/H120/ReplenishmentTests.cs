@@ -174,12 +174,8 @@ public class ReplenishmentTests
     public void A_stream_is_recognised_though_every_line_imitates_a_start_code()
     {
         // A cluster with a PCM value of 224 at address 0 gives thirteen zeros and a one.
-        ColourClip clip = ColourClip
-            .Draw(1, 256, 286, (_, plane, x, _) => (byte)(
-                    plane > 0 ? 128
-                    : x < 4 ? 224
-                    : 180
-                ))
+        static int Luma(int x) => x < 4 ? 224 : 180;
+ColourClip clip = ColourClip.Draw(1, 256, 286, (_, plane, x, _) => (byte)(plane > 0 ? 128 : Luma(x)))
             .At25();
         Assert.Equal(0, Assert.Single(H120Clips.Decode(clip.Code())).DamagedLines);
     }
@@ -236,20 +232,9 @@ public class ReplenishmentTests
     [InlineData(25, Scan.BottomFieldFirst)]
     public void Each_field_is_taken_at_its_own_time(int rate, Scan scan)
     {
-        ColourClip clip = ColourClip.Draw(rate / 25 * 3, 64, 48, (n, plane, _, y) =>
-            (byte)(
-                plane > 0
-                    ? 128
-                    : 40
-                        + (
-                            30
-                            * (
-                                scan == Scan.Progressive
-                                    ? n
-                                    : (2 * n) + ((y + (scan == Scan.TopFieldFirst ? 0 : 1)) % 2)
-                            )
-                        )
-            )
+        int firstField = scan == Scan.TopFieldFirst ? 0 : 1;
+int Time(int n, int y) => scan == Scan.Progressive ? n : (2 * n) + ((y + firstField) % 2);
+ColourClip clip = ColourClip.Draw(rate / 25 * 3, 64, 48, (n, plane, _, y) => (byte)(plane > 0 ? 128 : 40 + (30 * Time(n, y)))
         );
         IColourSource source = (clip with { Format = clip.Format with { Rate = new(rate, 1), Scan = scan } }).Source();
         Assert.Equal(

@@ -57,9 +57,11 @@ internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictur
     {
         var reader = new Y4mReader(new MemoryStream(file));
         var pictures = new List<ColourPicture>();
-        for (ColourPicture picture; reader.TryRead(picture = new(reader.Format.Width, reader.Format.Height)); )
-        {
-            pictures.Add(picture);
+        var picture = new ColourPicture(reader.Format.Width, reader.Format.Height);
+while (reader.TryRead(picture))
+{
+pictures.Add(picture);
+picture = new ColourPicture(reader.Format.Width, reader.Format.Height);
         }
 
         return new(reader.Format, pictures);

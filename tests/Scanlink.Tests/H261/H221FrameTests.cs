@@ -129,10 +129,7 @@ public class H221FrameTests
             unframed = law with { Audio = (int)H221Sound.Wide64 },
             wide = law with { Audio = (int)H221Sound.Wide48 };
         H221Mode Plan(long block) =>
-            block < 21 ? law
-            : block < 43 ? wide
-            : block < 70 ? unframed
-            : law;
+            block switch { < 21 => law, < 43 => wide, < 70 => unframed, _ => law, };
         var multiplexer = new H221Multiplexer(1, law, _ => 0x5A);
         byte[] stream =
         [

@@ -26,10 +26,13 @@ public class H261EncoderTests : Workspace
                 .. Enumerable
                     .Range(0, 4 * perSecond)
                     .Select(n =>
-                        kind == "flat" ? scene.Pictures[0]
-                        : kind == "noise" ? noise.Pictures[n % 3]
-                        : kind == "cuts" && n % 30 > 24 ? noise.Pictures[0]
-                        : scene.Pictures[Math.Abs((n % 38) - 19)]
+                        kind switch
+{
+"flat" => scene.Pictures[0],
+"noise" => noise.Pictures[n % 3],
+"cuts" when n % 30 > 24 => noise.Pictures[0],
+_ => scene.Pictures[Math.Abs((n % 38) - 19)],
+}
                     ),
             ]
         );
@@ -43,7 +46,8 @@ public class H261EncoderTests : Workspace
         foreach (H261Picture picture in ColourClip.Decode(stream))
         {
             Assert.InRange(picture.Bits, 1, (width == 352 ? 256 : 64) * 1024 + 7);
-            tick = Math.Max(tick + 1, (long)Math.Ceiling((removed += picture.Bits) / perTick));
+            removed += picture.Bits;
+tick = Math.Max(tick + 1, (long)Math.Ceiling(removed / perTick));
             Assert.True(Math.Min(tick * perTick, 8.0 * stream.Length) - removed < 4 * perTick, $"at tick {tick}");
             Assert.True(
                 picture.BitOffset + 12 >= picture.Tick * perTick,

@@ -27,7 +27,9 @@ public class RtpTests : Workspace
         };
         using var control = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         Ffmpeg(
-            $"-i @in.y4m -q:v 8 -c:v h261 -strict -2 -loglevel fatal -seq 65530 -f rtp rtp://{socket.Client.LocalEndPoint}?pkt_size=900&rtcpport={((IPEndPoint)control.Client.LocalEndPoint).Port}"
+            $"-i @in.y4m -q:v 8 -c:v h261 -strict -2 -loglevel fatal -seq 65530 "
++ $"-f rtp rtp://{socket.Client.LocalEndPoint}?pkt_size=900"
++ $"&rtcpport={((IPEndPoint)control.Client.LocalEndPoint).Port}"
         );
         List<byte[]> packets = [];
         for (IPEndPoint from = null; socket.Available > 0; )

@@ -16,7 +16,8 @@ public class SoundCodecTests : Workspace
         Write("in", MemoryMarshal.AsBytes(samples.AsSpan()).ToArray());
         law.Encode(samples, octets);
         Assert.Equal(Ffmpeg($"-f s16le -ar 8000 -i @in -f {name} -"), octets);
-        Write("coded", octets = [.. Enumerable.Range(0, 65_536).Select(value => (byte)value)]);
+        octets = [.. Enumerable.Range(0, 65_536).Select(value => (byte)value)];
+Write("coded", octets);
         law.Decode(octets, samples);
         Assert.Equal(
             Ffmpeg($"-f {name} -ar 8000 -i @coded -f s16le -"),
@@ -52,8 +53,10 @@ public class SoundCodecTests : Workspace
         Write("in", MemoryMarshal.AsBytes(samples.AsSpan()).ToArray());
         new G722().Encode(samples, octets);
         Assert.Equal(Ffmpeg("-f s16le -ar 16000 -i @in -f g722 -"), octets);
-        Write("coded", octets = [.. octets, .. BitText.RandomBytes(9000, mode)]);
-        new G722().Decode(octets, samples = new short[2 * octets.Length], mode);
+        octets = [.. octets, .. BitText.RandomBytes(9000, mode)];
+Write("coded", octets);
+        samples = new short[2 * octets.Length];
+new G722().Decode(octets, samples, mode);
         Assert.Equal(
             Ffmpeg($"-bits_per_codeword {9 - mode} -f g722 -i @coded -f s16le -"),
             MemoryMarshal.AsBytes(samples.AsSpan()).ToArray()

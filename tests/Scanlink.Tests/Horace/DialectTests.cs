@@ -32,7 +32,8 @@ public class DialectTests : Workspace
         ["--length-field itself"] = (new() { IsDataLengthPlain = true }, 128, 240),
         ["--tail-codes on"] = (new() { HasTails = true }, 256, 240),
         [
-            "--start-value 64 --two-bit-codes exchanged --extra-codes 1 --line-counter 00,01,10,11 --page-lines 242 --vertical-channel late"
+            "--start-value 64 --two-bit-codes exchanged --extra-codes 1 "
++ "--line-counter 00,01,10,11 --page-lines 242 --vertical-channel late"
         ] = (
             new()
             {
@@ -119,7 +120,8 @@ public class DialectTests : Workspace
                 );
                 Assert.True(
                     found == HoraceDialect.Standard,
-                    $"{string.Join(' ', DialectSettings.Describe(found))} for clip {Array.IndexOf(clips, clip)} at {errors}, {options.Rate}"
+                    $"{string.Join(' ', DialectSettings.Describe(found))} "
++ $"for clip {Array.IndexOf(clips, clip)} at {errors}, {options.Rate}"
                 );
             }
         }
@@ -219,9 +221,8 @@ public class DialectTests : Workspace
             byte[] spoilt = stream.InForm(form).Spoil(new Impairments { ErrorRatio = 1e-3, Seed = seed });
             BitText.RandomBytes(30_000, seed).CopyTo(spoilt, 50_000 + (21_111 * seed));
             List<HoracePage> pages = spoilt.Decode();
-            Assert.True(
-                Math.Abs(pages[^1].Field - clean[^1].Field) <= 1,
-                $"{string.Join(' ', pages.Select(page => $"{page.Field}/{page.FieldNumber}{(page.Time is null ? "?" : "")}"))} for {string.Join(' ', clean.Select(page => page.Field))}"
+            var fields = pages.Select(page => $"{page.Field}/{page.FieldNumber}{(page.Time is null ? "?" : "")}");
+Assert.True(Math.Abs(pages[^1].Field - clean[^1].Field) <= 1, $"{string.Join(' ', fields)} for {string.Join(' ', clean.Select(page => page.Field))}"
             );
             Assert.Subset(
                 clean.Select(page => page.Time).Append(null).ToHashSet(),
@@ -328,7 +329,9 @@ public class DialectTests : Workspace
                 }
             );
             string what =
-                $"seed {seed}, {string.Join(' ', DialectSettings.Describe(HoraceDialect.Find(stream)))}, tails {longestTail} {isFixedTail}, width {width}, rate {options.Rate}: {pages.Count} pages, {string.Join(' ', pages.SelectMany(page => page.Departures).Take(2))}";
+                $"seed {seed}, {string.Join(' ', DialectSettings.Describe(HoraceDialect.Find(stream)))}, "
++ $"tails {longestTail} {isFixedTail}, width {width}, rate {options.Rate}: "
++ $"{pages.Count} pages, {string.Join(' ', pages.SelectMany(page => page.Departures).Take(2))}";
             Assert.True(
                 pages.Count == 4 && pages.TrueForAll(page => page is { DamagedLines: 0, Departures: [] }),
                 what
@@ -357,7 +360,8 @@ public class DialectTests : Workspace
     private List<Picture> Foreman(int width, int lines, int count) =>
         Clip.FromY4m(
             Ffmpeg(
-                $"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames {count} -vf scale={width}:{lines} -pix_fmt gray -f yuv4mpegpipe -"
+                $"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames {count} "
++ $"-vf scale={width}:{lines} -pix_fmt gray -f yuv4mpegpipe -"
             )
         ).Pictures;
 }

@@ -161,7 +161,8 @@ public class MendingTests
     public void Without_concealment_the_same_lines_are_named_and_none_is_changed()
     {
         byte[] noisy = Stream.Spoil(new() { ErrorRatio = 1e-3 });
-        var (mended, arrived) = (noisy.Decode(), noisy.Decode(new() { Conceal = false }));
+        List<HoracePage> mended = noisy.Decode();
+List<HoracePage> arrived = noisy.Decode(new() { Conceal = false });
         Assert.Equal(mended.Select(page => page.DamagedLines), arrived.Select(page => page.DamagedLines));
         Assert.InRange(Psnr(arrived), 10, 25);
         foreach (var (first, second) in mended.Zip(arrived))

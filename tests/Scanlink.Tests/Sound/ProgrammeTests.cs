@@ -39,7 +39,8 @@ public class ProgrammeTests
     }
 
     [Theory]
-    [InlineData(Companding.ALawA, 8191, "110101010101")] // 0 111 111111 1, bits 1 to 5 inverted, parity 0; sent 1, 11, 2, 10 and so on
+    // 0 111 111111 1, bits 1 to 5 inverted, parity 0; sent 1, 11, 2, 10 and so on
+[InlineData(Companding.ALawA, 8191, "110101010101")]
     [InlineData(Companding.ALawB, 8191, "100100000000")] // 0 110 1111111, parity 1, all inverted
     [InlineData(Companding.ALawB, -257, "010111111111")] // 1 010 0000000, parity 0
     public void ALawWordsFollowTable1(Companding companding, int sample, string expected) =>
@@ -48,10 +49,8 @@ public class ProgrammeTests
     [Fact]
     public void NearInstantaneousFramesFollowTheText()
     {
-        string stream = Bits(Companding.NearInstantaneous, i => i < 32 ? 8191
-                : i < 64 ? -513
-                : 1),
-            data = "";
+        string stream = Bits(Companding.NearInstantaneous, i => i switch { < 32 => 8191, < 64 => -513, _ => 1, });
+string data = "";
         int justified = 0;
         foreach (string frame in stream.Chunk(613).SkipLast(1).Select(bits => new string(bits)))
         {
@@ -297,11 +296,8 @@ public class ProgrammeTests
             for (int bit = 0; bit < 320; bit++)
             {
                 bool isData = frame == repeat && bit >= 318 ? command == '0' : bit % 80 != 79;
-                line.Add(
-                    isData ? data.Dequeue()
-                    : (frame % 2 == 0) == (frame < repeat) ? '1'
-                    : '0'
-                );
+                char justification = (frame % 2 == 0) == (frame < repeat) ? '1' : '0';
+line.Add(isData ? data.Dequeue() : justification);
             }
         }
 

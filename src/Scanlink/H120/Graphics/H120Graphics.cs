@@ -6,6 +6,10 @@ namespace Scanlink.H120;
 /// <summary>
 /// Codes stills in the graphics modes of H.120's annexes A and C. <see cref="H120Decoder"/> reads them.
 /// </summary>
+/// <remarks>
+/// The picture is scaled to the mode's store and sent as PCM. Each of 38 fields has a sync word that names it, and then
+/// every 19th unit of one field's store, so that the whole picture builds up at once.
+/// </remarks>
 public static class H120Graphics
 {
     /// <summary>

@@ -218,17 +218,9 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
                 number = expected;
                 isDamaged = true;
             }
-            else if (
-                i > 0
-                && (
-                    number == 0
-                        ? next == 1 || ReadHeader(scanner, segment).IsSound || next <= last
-                        : number < last + (segment.Resumes is null ? 1 : 0)
-                            && (next == layout.After(number) || next == number)
-                )
-            )
-            {
-                return (groups, i, isDamaged);
+            else if (i > 0 && StartsNextPicture(segment, last, next))
+{
+return (groups, i, isDamaged);
             }
             else if (
                 number == 0
@@ -245,6 +237,18 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         }
 
         return (groups, MostSegments, true);
+
+// By a picture start code that is borne out, or by group numbers that start again.
+bool StartsNextPicture(Segment segment, int before, int after)
+{
+if (segment.Number == 0)
+{
+return after == 1 || ReadHeader(scanner, segment).IsSound || after <= before;
+}
+
+bool goesBack = segment.Number < before + (segment.Resumes is null ? 1 : 0);
+return goesBack && (after == layout.After(segment.Number) || after == segment.Number);
+}
     }
 
     /// <summary>A temporal reference that does not lie between its neighbours is taken as a wrong bit.</summary>

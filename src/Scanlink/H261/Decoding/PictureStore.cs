@@ -21,7 +21,8 @@ internal sealed class PictureStore(Layout layout) : IFrameMemory
     /// <summary>One copy of the whole picture costs less than copying each skipped macroblock.</summary>
     public void Begin()
     {
-        (Current, Previous, States, PreviousStates) = (Previous, Current, PreviousStates, States);
+        (Current, Previous) = (Previous, Current);
+(States, PreviousStates) = (PreviousStates, States);
         Previous.Samples.CopyTo(Current.Samples);
         Array.Clear(States);
         Pictures++;

@@ -166,10 +166,12 @@ internal sealed class ConformanceCheck
             );
         for (int line = 1; wrong.Count > 0 && line <= VerticalChannel.Length; line++)
         {
-            string what =
-                VerticalCodes.Opening.Contains(line) ? "breaks the start of field and alignment code"
-                : EndOfVideo.Contains(line) ? "must be zero"
-                : "differs from the pages around it";
+            string what = line switch
+{
+_ when VerticalCodes.Opening.Contains(line) => "breaks the start of field and alignment code",
+_ when EndOfVideo.Contains(line) => "must be zero",
+_ => "differs from the pages around it",
+};
             AddIf(wrong.Get(line), new VerticalField(line, line), Clause, $"vertical channel bit {line} {what}");
         }
 

@@ -10,6 +10,12 @@ namespace Scanlink.Horace;
 /// <see cref="Decode(Stream, HoraceDecoderOptions?)"/>,
 /// or hand over bytes with <see cref="Write"/> and take pages with <see cref="TryRead"/>.
 /// </summary>
+/// <remarks>
+/// The recording's wiring and polarity are found by trying each. The stream is then cut into lines at its
+/// start-of-line codes, or on a bad link by a Viterbi search for them, and the lines are put in their pages by their
+/// counters and types. Each line's codes are expanded to jumps and summed to pixels. A damaged line is mended last, by
+/// a search for the reading of its bits that best fits the lines and pages around it.
+/// </remarks>
 public sealed class HoraceDecoder
 {
     private const int ReadSize = 1 << 15,
@@ -157,7 +163,8 @@ public sealed class HoraceDecoder
         public (HoracePage Page, Soundness[] Rows) Decode(ReceivedPage received, Soundness[] rows)
         {
             var (width, height) = received.Parameters;
-            ref var buffer = ref _buffers[_turn = (_turn + 1) % _buffers.Length];
+            _turn = (_turn + 1) % _buffers.Length;
+ref var buffer = ref _buffers[_turn];
             buffer = (
                 Picture.Reuse(buffer.Picture, width, height),
                 buffer.Reports?.Length == height ? buffer.Reports : new LineReport[height]
@@ -197,7 +204,13 @@ public sealed class HoraceDecoder
                 owner._reader.Recycle(finished);
             }
 
-            return !_isStopped && (job.Received = owner.Read(input)) is not null;
+            if (_isStopped)
+{
+return false;
+}
+
+job.Received = owner.Read(input);
+return job.Received is not null;
         }
 
         public void Process(Job job) => job.Decode();

@@ -56,7 +56,9 @@ public sealed class HoracePage
         Picture = picture;
         Reports = lines;
         Parameters = received.Parameters;
-        (BitOffset, EndBit, Link) = (received.Position, received.End, received.Store.Wiring.Form(received.IsInverted));
+        BitOffset = received.Position;
+EndBit = received.End;
+Link = received.Store.Wiring.Form(received.IsInverted);
         Field = received.Field;
         FieldNumber = received.FieldNumber;
         IsFieldTwo = received.IsFieldTwo;

@@ -97,23 +97,17 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
             && parameters.Skipping.Ratio == 1;
         int width = parameters.Width * (parameters.Stagger == Stagger.None || asCoded ? 1 : 2),
             height = parameters.Lines * (_weaves ? 2 : 1);
-        _format = new VideoFormat(width, height)
-        {
-            Rate = FieldRate.Times(
-                1,
-                asCoded ? Math.Max(1, parameters.Skipping.Ratio)
-                    : _weaves ? 2
-                    : 1
-            ),
-            Scan =
-                !_weaves ? Scan.Progressive
-                : _startsOnFieldTwo ? Scan.BottomFieldFirst
-                : Scan.TopFieldFirst,
+        int fieldsShown = _weaves ? 2 : 1;
+Scan wovenScan = _startsOnFieldTwo ? Scan.BottomFieldFirst : Scan.TopFieldFirst;
+_format = new VideoFormat(width, height)
+{
+Rate = FieldRate.Times(1, asCoded ? Math.Max(1, parameters.Skipping.Ratio) : fieldsShown),
+Scan = _weaves ? wovenScan : Scan.Progressive,
             PixelAspect = parameters.DisplayAspect.Times(height, width),
         };
         _origin = _weaves && page.IsFieldTwo != _startsOnFieldTwo ? page.Field - 1 : page.Field;
         Timeline.Next = _origin;
-        Timeline.Step = _weaves ? 2 : 1;
+        Timeline.Step = fieldsShown;
         _lastField = _origin;
         _lastStep = 0;
     }

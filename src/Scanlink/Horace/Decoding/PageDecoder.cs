@@ -67,7 +67,8 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
                 continue;
             }
 
-            Soundness soundness = Rows[row] = index < 0 ? Soundness.Missing : Expand(received.Store, index, row, tails);
+            Soundness soundness = index < 0 ? Soundness.Missing : Expand(received.Store, index, row, tails);
+Rows[row] = soundness;
             if (soundness == Soundness.Missing)
             {
                 _modes[row] = LineMode.Normal;
@@ -149,7 +150,8 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryExpandFlawless(ref ReceivedLine line, ReadOnlySpan<byte> bytes, int row, int width)
     {
-        LineMode mode = _modes[row] = line.Format.Mode;
+        LineMode mode = line.Format.Mode;
+_modes[row] = mode;
         int end = line.Offset + line.Length;
         _shown[row] = width;
         return line.Count == _width.Codes(mode)
@@ -169,7 +171,8 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
 
         BitSpan bits = store.Bits;
         LineShape shape = store.ShapeOf(index);
-        LineMode mode = _modes[row] = shape.Mode;
+        LineMode mode = shape.Mode;
+_modes[row] = mode;
         int samples = _width.Codes(mode),
             surplus = shape.Surplus(_width),
             count,
@@ -212,12 +215,23 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
     /// <summary>Judges a valid line by what follows its codes.</summary>
     private static Soundness JudgeRest(BitSpan bits, int start, int end, bool isCutOff, bool hidesErrors)
     {
-        int length = end - start,
-            zeros = length - bits.CountOnes(start, end);
-        return isCutOff ? Soundness.CutOff
-            : hidesErrors ? Soundness.Unchecked
-            : zeros == 0 && length <= MostPadding ? Soundness.Padded
-            : zeros * 16 <= length ? Soundness.Unchecked
-            : Soundness.Broken;
+        if (isCutOff)
+{
+return Soundness.CutOff;
+}
+
+if (hidesErrors)
+{
+return Soundness.Unchecked;
+}
+
+int length = end - start;
+int zeros = length - bits.CountOnes(start, end);
+if (zeros == 0 && length <= MostPadding)
+{
+return Soundness.Padded;
+}
+
+return zeros * 16 <= length ? Soundness.Unchecked : Soundness.Broken;
     }
 }

@@ -10,6 +10,12 @@ namespace Scanlink.Horace;
 /// Codes pictures as one HORACE stream (IRIG 210). Either hand it pictures with <see cref="Write"/> and end with
 /// <see cref="Finish(IBufferWriter{byte})"/>, or let <see cref="Encode"/> read them.
 /// </summary>
+/// <remarks>
+/// Each picture is scaled to a page. A line is coded by DPCM from the pixel before, with one of eight jumps, and each
+/// jump's code depends on the jump before it. Lines are independent, so a vector codes as many at once as it has lanes.
+/// At a fixed rate, lines fall back to coarse, subsampled or two-bit coding until the page fits, and fill makes up the
+/// rest. Best effort picks the jumps by a trellis search rather than one at a time.
+/// </remarks>
 public sealed class HoraceEncoder
 {
     private const int Modes = 8;
@@ -189,7 +195,9 @@ public sealed class HoraceEncoder
 
         public List<PageTask> Tasks { get; } = [];
 
-        public BitWriter Output => isAlone ? owner._stream : field ??= new BitWriter();
+        public BitWriter Output => isAlone ? owner._stream : OwnOutput;
+
+private BitWriter OwnOutput => field ??= new BitWriter();
 
         /// <summary>Where the stream goes on while this job is delivered, so that its bytes stay in one core's cache.</summary>
         public BitWriter Stream { get; } = new();

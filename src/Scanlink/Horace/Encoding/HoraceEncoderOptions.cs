@@ -73,9 +73,15 @@ public sealed record DataLineOptions(IEnumerable<BitString> Packets)
         ArgumentNullException.ThrowIfNull(data);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(packetBits);
         var eightPackets = new byte[packetBits];
-        for (int read; (read = data.ReadAtLeast(eightPackets, packetBits, throwOnEndOfStream: false)) > 0; )
-        {
-            for (int start = 0; start < 8 * read; start += packetBits)
+        while (true)
+{
+int read = data.ReadAtLeast(eightPackets, packetBits, throwOnEndOfStream: false);
+if (read == 0)
+{
+yield break;
+}
+
+for (int start = 0; start < 8 * read; start += packetBits)
             {
                 yield return BitString.Copy(eightPackets, start, Math.Min(packetBits, (8 * read) - start));
             }

@@ -33,8 +33,9 @@ internal sealed class PageSchedule(EncodingPlan plan)
     public long Pages { get; private set; }
 
     /// <summary>The source picture that the next page is taken from, counted from 0.</summary>
-    public long NextPicture =>
-        plan.Source.Rate is null ? Pages / (plan.Parameters.SendsFrames ? 2 : 1) : SourceFieldsPassed / 2;
+    public long NextPicture => plan.Source.Rate is null ? Pages / PagesPerPicture : SourceFieldsPassed / 2;
+
+private int PagesPerPicture => plan.Parameters.SendsFrames ? 2 : 1;
 
     /// <summary>The time of the next page in halves of a source picture.</summary>
     private long SourceFieldsPassed =>
@@ -60,20 +61,37 @@ internal sealed class PageSchedule(EncodingPlan plan)
         bool isFieldTwo =
             parameters.SendsBothFields && (_field + (parameters.Skipping.WholeFrames ? 0 : bottomFirst)) % 2 == 1;
         bool inStep = parameters.IsInterlaced && plan.Source.Rate?.Times(2, 1) == plan.FieldRate;
-        int sourceField = inStep ? (isFieldTwo ? 1 : 0) : (int)((SourceFieldsPassed + bottomFirst) % 2);
+        int pageField = isFieldTwo ? 1 : 0;
+int sourceField = inStep ? pageField : (int)((SourceFieldsPassed + bottomFirst) % 2);
         long? budget = plan.HasPageBudget ? plan.BitsAfter((Pages + 1) * ratio) - plan.BitsAfter(Pages * ratio) : null;
         BitString[] packets = Pages == 0 ? [] : [.. RemainingPackets().Take(plan.DataPlaces.Count)];
         var task = new PageTask(sourceField, isFieldTwo, VerticalBits(), budget, packets, Tails());
 
         Pages++;
-        _field +=
-            IsInsideFrame ? 1
-            : parameters.SendsFrames ? (2 * Math.Max(ratio, 1)) - 1
-            : ratio > 0 ? ratio
-            : parameters.IsInterlaced ? 2
-            : 1;
-        return task;
-    }
+        _field += FieldsToNextPage();
+return task;
+}
+
+private int FieldsToNextPage()
+{
+if (IsInsideFrame)
+{
+return 1;
+}
+
+int ratio = plan.Parameters.Skipping.Ratio;
+if (plan.Parameters.SendsFrames)
+{
+return (2 * Math.Max(ratio, 1)) - 1;
+}
+
+if (ratio > 0)
+{
+return ratio;
+}
+
+return plan.Parameters.IsInterlaced ? 2 : 1;
+}
 
     /// <summary>
     /// Under variable skipping, sets the next page for the last field before the buffer runs dry, and returns the idle
@@ -134,7 +152,8 @@ internal sealed class PageSchedule(EncodingPlan plan)
             {
                 throw new ScanlinkException(
                     ErrorKind.InvalidSettings,
-                    $"the tail code of page {Pages}, line {row + 1} is over {source.LongestBits} bits or has eleven zeros in a row, which would read as a start of line"
+                    $"the tail code of page {Pages}, line {row + 1} is over {source.LongestBits} bits "
++ "or has eleven zeros in a row, which would read as a start of line"
                 );
             }
         }

@@ -62,7 +62,8 @@ internal sealed class ScanConverter
 
     private Plane Scale(Scaler scaler, Plane source, ref Picture? target)
     {
-        var page = new Plane(target ??= new Picture(_plan.Parameters.Width, _plan.Parameters.Lines));
+        target ??= new Picture(_plan.Parameters.Width, _plan.Parameters.Lines);
+var page = new Plane(target);
         scaler.Scale(source, page.Part(_across.Start, _down.Start, _across.Count, _down.Count));
         return page;
     }
@@ -75,10 +76,10 @@ internal sealed class ScanConverter
         if (!_scalers.TryGetValue(key, out Scaler? scaler))
         {
             // A field's lines lie a quarter of their spacing above or below those of a progressive raster.
-            static double Offset(bool isField, bool isLower) =>
-                !isField ? 0
-                : isLower ? 0.25
-                : -0.25;
+            static double Offset(bool isField, bool isLower) {
+double offset = isLower ? 0.25 : -0.25;
+return isField ? offset : 0;
+}
             double rows = _plan.Source.Height / (fromField ? 2.0 : 1);
             _scalers[key] = scaler = new Scaler(
                 _across.Filter(source.Width, source.Width, 0, isDelayed ? 0.5 : 0),

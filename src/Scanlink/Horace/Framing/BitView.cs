@@ -37,7 +37,8 @@ internal ref struct BitView(BitSpan bits, int end, bool isFinal, LineCounter cou
     public int NextStart(int from, int limit)
     {
         int start = StartCodeSearch.Find(Bits, from, Math.Min(limit, End));
-        return Has(start < 0 ? limit : start + Syntax.HeaderBits) ? start : -1;
+        int needed = start < 0 ? limit : start + Syntax.HeaderBits;
+return Has(needed) ? start : -1;
     }
 
     /// <summary>The first zero from a position on, or the limit, or the end.</summary>

@@ -38,12 +38,12 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
             return other.Value with { ShowsPlain = !isPlain };
         }
 
-        return usual is { } end
-            ? end with
-            {
-                ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null,
-            }
-            : Search(ref view, header);
+        if (usual is not { } end)
+{
+return Search(ref view, header);
+}
+
+return end with { ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null };
 
         static int Faults(PacketEnd? end) => end is { IsIdle: true } ? 0 : end?.Next.Errors ?? Unusable;
     }
@@ -90,15 +90,12 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
             return null;
         }
 
-        return variableRank <= fixedRank
-            ? variable with
-            {
-                ShowsVariable = fixedRank == Unusable ? true : null,
-            }
-            : fixedLength with
-            {
-                ShowsVariable = variableRank == Unusable ? false : null,
-            };
+        if (variableRank <= fixedRank)
+{
+return variable with { ShowsVariable = fixedRank == Unusable ? true : null };
+}
+
+return fixedLength with { ShowsVariable = variableRank == Unusable ? false : null };
     }
 
     /// <summary>A length that has been read as one more than its field. As itself, 1024 wraps round to 0.</summary>
@@ -119,12 +116,10 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
         bool isIdle = zero == limit || zero == view.End;
         Header next = isIdle ? Header.None : judge.Judge(ref view, zero);
         int errors = isIdle ? 0 : next.Errors;
-        return (
-            new PacketEnd(start, bits, next, isIdle),
-            errors > 2
-                ? Unusable
-                : (4 * errors) + (habits.VariablePackets == !isVariable ? 2 : 0) + (zero > start + bits ? 1 : 0)
-        );
+        int changeCost = habits.VariablePackets == !isVariable ? 2 : 0;
+int fillCost = zero > start + bits ? 1 : 0;
+int rank = errors > 2 ? Unusable : (4 * errors) + changeCost + fillCost;
+return (new PacketEnd(start, bits, next, isIdle), rank);
     }
 
     /// <summary>The length is not known yet, or is damaged: the packet runs to the first header that proves real.</summary>
@@ -135,15 +130,15 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
         int limit = start + Syntax.PacketLengthBits + Syntax.MaxPacketBits + Syntax.MaxLeadingFill,
             end = start;
         Header next = Header.None;
-        for (int at = start; next.At < 0 && (at = view.NextStart(at, limit)) >= 0; at++)
-        {
-            Header header = judge.Judge(ref view, at);
-            (next, end) =
-                header.Errors == 0
-                && chain.Confirms(ref view, at, header.Counter, mayMissOne: false)
-                && chain.Locks(ref view, at)
-                    ? (header, at)
-                    : (next, end);
+        for (int at = view.NextStart(start, limit); at >= 0; at = view.NextStart(at + 1, limit))
+{
+Header header = judge.Judge(ref view, at);
+if (header.Errors == 0 && chain.Confirms(ref view, at, header.Counter, mayMissOne: false) && chain.Locks(ref view, at))
+{
+next = header;
+end = at;
+break;
+}
         }
 
         bool isVariable = habits.ForcedVariablePackets ?? habits.VariablePackets ?? false;

@@ -139,17 +139,34 @@ internal sealed class LineChain(StreamHabits habits)
         };
 
     /// <summary>Whether both counter and type are as 2.1.9.2.5 and 2.1.9.2.7 have them.</summary>
-    private static bool FollowsExactly(FormatCode next, FormatCode last) =>
-        next.Counter == ((last.Counter + 1) & 3)
-            ? last.Type switch
-            {
-                LineType.Ordinary => !next.IsAtPageEdge,
-                LineType.NextToLast => next.IsAtPageEdge,
-                _ => next.Counter == 3 ? next.Type == LineType.Ordinary
-                : next.Counter == 0 ? next.IsAtPageEdge
-                : next.Type == last.Type,
-            }
-            : last.IsAtPageEdge && next is { IsAtPageEdge: true, Counter: 0 };
+    private static bool FollowsExactly(FormatCode next, FormatCode last)
+{
+if (next.Counter != ((last.Counter + 1) & 3))
+{
+return last.IsAtPageEdge && next is { IsAtPageEdge: true, Counter: 0 };
+}
+
+return last.Type switch
+{
+LineType.Ordinary => !next.IsAtPageEdge,
+LineType.NextToLast => next.IsAtPageEdge,
+_ when next.Counter == 3 => next.Type == LineType.Ordinary,
+_ when next.Counter == 0 => next.IsAtPageEdge,
+_ => next.Type == last.Type,
+};
+}
+
+/// <summary>The first header before a limit that gives lock, or -1. It means nothing if the view starves.</summary>
+public int FindLock(ref BitView view, int from, int limit)
+{
+int at = view.NextStart(from, limit);
+while (at >= 0 && !view.IsStarved && !Locks(ref view, at))
+{
+at = view.NextStart(at + 1, limit);
+}
+
+return at;
+}
 
     /// <summary>The next undamaged header: by position where the codes may imitate one, and otherwise the first.</summary>
     private int Successor(ref BitView view, int header)

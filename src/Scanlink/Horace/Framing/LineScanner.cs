@@ -261,14 +261,8 @@ internal sealed class LineScanner
     /// </summary>
     private int FindFlipped(ref BitView opposite, LineShape line)
     {
-        int limit = line.End + (2 * (Habits.Width.Pixels + Syntax.MaxLeadingFill)),
-            at = line.Start;
-        while ((at = opposite.NextStart(at, limit)) >= 0 && !opposite.IsStarved && !_chain.Locks(ref opposite, at))
-        {
-            at++;
-        }
-
-        return at;
+        int limit = line.End + (2 * (Habits.Width.Pixels + Syntax.MaxLeadingFill));
+return _chain.FindLock(ref opposite, line.Start, limit);
     }
 
     private bool ReadDataLine(ref BitView view, Header header, ref ReceivedLine line)
@@ -297,7 +291,8 @@ internal sealed class LineScanner
     private void MoveOn(ref ReceivedLine line, Header next, bool isIdle, int idleFrom)
     {
         _isUnsettled = false;
-        _isAfterGap = line.IsCutOff = next.At < 0 && !isIdle;
+        line.IsCutOff = next.At < 0 && !isIdle;
+_isAfterGap = line.IsCutOff;
         Health.Note(line, (_position >> 3) * Wiring.Spread);
         if (next.At >= 0)
         {
@@ -361,19 +356,12 @@ internal sealed class LineScanner
         {
             BitView view = View(polarity == 1);
             int limit = (found < 0 ? from + HuntSlice : found) + Syntax.StartCodeZeros;
-            for (
-                int at = from;
-                _forcedPolarity != (polarity == 0) && !view.IsStarved && (at = view.NextStart(at, limit)) >= 0;
-                at++
-            )
-            {
-                if (_chain.Locks(ref view, at))
-                {
-                    found = at;
-                    inverted = polarity == 1;
-                    break;
-                }
-            }
+            int at = _forcedPolarity == (polarity == 0) ? -1 : _chain.FindLock(ref view, from, limit);
+if (at >= 0)
+{
+found = at;
+inverted = polarity == 1;
+}
 
             if (view.IsStarved)
             {

@@ -22,16 +22,8 @@ internal sealed class LockHealth
     public void Note(in ReceivedLine line, long place, int count = 1)
     {
         bool isClean = line is { HeaderErrors: 0, IsCutOff: false };
-        _level = Math.Clamp(
-            _level
-                + (
-                    line.IsAfterGap ? -GapCost
-                    : isClean ? count
-                    : -1
-                ),
-            0,
-            Most
-        );
+        int gain = isClean ? count : -1;
+_level = Math.Clamp(_level + (line.IsAfterGap ? -GapCost : gain), 0, Most);
         CleanHeaders += isClean ? count : 0;
         FirstLine ??= place;
         HeldUntil = IsHolding ? place : HeldUntil;

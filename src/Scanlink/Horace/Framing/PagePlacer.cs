@@ -128,7 +128,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             longest = 0;
         foreach (ref readonly ReceivedLine line in piece.Lines)
         {
-            longest = Math.Max(longest, run = line.IsAfterGap || line.Misfit == LineShape.Unexplained ? 1 : run + 1);
+            run = line.IsAfterGap || line.Misfit == LineShape.Unexplained ? 1 : run + 1;
+longest = Math.Max(longest, run);
         }
 
         return longest;
@@ -141,11 +142,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         long worst = 0;
         for (int i = 0; i + 1 < lines.Length; i++)
         {
-            long weakness =
-                lines[i + 1].IsAfterGap || lines[i].Misfit > 0
-                    ? ((lines[i + 1].IsAfterGap ? LineShape.Unexplained + 1L : lines[i].Misfit) << 48)
-                        + (lines[i + 1].Position - lines[i].Position)
-                    : 0;
+            long misfit = lines[i + 1].IsAfterGap ? LineShape.Unexplained + 1L : lines[i].Misfit;
+long weakness = misfit > 0 ? (misfit << 48) + (lines[i + 1].Position - lines[i].Position) : 0;
             (weakest, worst) = weakness > worst ? (i, weakness) : (weakest, worst);
         }
 
@@ -202,8 +200,12 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         ];
         int shared = tall.Where(count => tall.Count(other => Math.Abs(other - count) <= 2) > 1).DefaultIfEmpty().Max();
         longest = Math.Max(longest, shared);
-        return declared > 0 && (votes > 1 || shared == 0 || declared <= shared + FewestLines) ? declared
-            : longest <= Syntax.StandardLines ? Syntax.StandardLines
+        if (declared > 0 && (votes > 1 || shared == 0 || declared <= shared + FewestLines))
+{
+return declared;
+}
+
+return longest <= Syntax.StandardLines ? Syntax.StandardLines
             : Math.Max(longest, Syntax.MinExtendedLines);
     }
 

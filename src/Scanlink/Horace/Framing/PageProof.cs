@@ -23,9 +23,8 @@ internal static class PageProof
     {
         bool hasTails = piece.Dialect.HasTailCodes ?? (HasTails(piece) || (isProven && hadTails));
         int looked = Math.Min(piece.Count, MostLooked);
-        int needed = isProven
-            ? Math.Max(4, looked / 16)
-            : Math.Max(piece.HasStart ? FewestAfterStart : FewestAnywhere, looked / 4);
+        int fewest = piece.HasStart ? FewestAfterStart : FewestAnywhere;
+int needed = isProven ? Math.Max(4, looked / 16) : Math.Max(fewest, looked / 4);
         foreach (LineWidth width in piece.Dialect.Width is null ? LineWidth.Standard : [piece.Dialect.LineWidth])
         {
             int sound = 0;

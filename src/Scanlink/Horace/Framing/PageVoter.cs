@@ -93,14 +93,8 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
         for (int line = 1; line <= VerticalChannel.Length; line++)
         {
             // Weights of 4 are votes; the odd ones break ties towards the earlier pages.
-            int votes =
-                (
-                    continues
-                        ? _settled.Get(line)
-                            ? 6
-                            : -6
-                        : 0
-                ) + (5 * Says(page, line));
+            int earlier = _settled.Get(line) ? 6 : -6;
+int votes = (continues ? earlier : 0) + (5 * Says(page, line));
             foreach (ReceivedPage witness in later)
             {
                 votes += witness.Height == page.Height ? 4 * Says(witness, line) : 0;
@@ -112,10 +106,14 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
         // Three wrong bits do not fall on a page that has no other flaw.
         return (IsFlawless(page) && Dissent(page, voted) > 2 ? page.Vertical : voted) & VerticalCodes.StaticBits;
 
-        static int Says(ReceivedPage page, int line) =>
-            !page.Known.Get(line) ? 0
-            : page.Vertical.Get(line) ? 1
-            : -1;
+        static int Says(ReceivedPage page, int line) {
+if (!page.Known.Get(line))
+{
+return 0;
+}
+
+return page.Vertical.Get(line) ? 1 : -1;
+}
     }
 
     /// <summary>The announced width, unless the lines themselves clearly have another.</summary>
@@ -155,10 +153,14 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
             for (int line = 0; line < store.Count; line++)
             {
                 LineShape shape = store.ShapeOf(line);
-                score +=
-                    Math.Abs(shape.Surplus(width)) <= 2 ? 2
-                    : shape.Fits(store.Bits, width) ? 1
-                    : 0;
+                if (Math.Abs(shape.Surplus(width)) <= 2)
+{
+score += 2;
+}
+else if (shape.Fits(store.Bits, width))
+{
+score++;
+}
             }
 
             (best, most) = score > most ? (width.Pixels, score) : (best, most);

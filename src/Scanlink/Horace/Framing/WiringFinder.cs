@@ -35,7 +35,11 @@ internal sealed class WiringFinder
     {
         _options = options;
         _wirings = Wiring.Allowed(options.Link);
-        _fed = _raced = _checked = _raceFloor = KeepFrom = options.Origin;
+        KeepFrom = options.Origin;
+_raceFloor = options.Origin;
+_checked = options.Origin;
+_raced = options.Origin;
+_fed = options.Origin;
         Input = new ByteWindow(options.Origin);
         Scanner = new LineScanner(_wirings[0], options.Origin, options);
     }

@@ -220,7 +220,8 @@ internal sealed unsafe class Beam
             float* chances = model.Chances(guess, variance, value, miss, from->Drift);
             ulong word = LineEvidence.Peek(bytes, from->Position) ^ from->Pending;
             int length = TCodes.LengthOf(word);
-            float weight = from->Weight *= scale * model.ChanceOfStraying(grade, miss);
+            float weight = from->Weight * (scale * model.ChanceOfStraying(grade, miss));
+from->Weight = weight;
             if (length > Syntax.LongestCode)
             {
                 length = Syntax.LongestCode;

@@ -129,7 +129,8 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
             power = 0;
         for (int bit = Start; bit < End; bit++)
         {
-            float level = odds[bit] = levels[origin + bit];
+            float level = levels[origin + bit];
+odds[bit] = level;
             sum += level;
             power += level * level;
         }

@@ -77,11 +77,12 @@ public readonly record struct TimeCode
     }
 
     /// <summary>The form that <see cref="TryParse"/> reads.</summary>
-    public override string ToString() =>
-        string.Create(
-            CultureInfo.InvariantCulture,
-            $"{Time:hh\\:mm\\:ss}{(Frame is { } frame ? $":{frame:00}" : Time.ToString(@"\.fffff", CultureInfo.InvariantCulture))}{(IsGmt ? "Z" : "")}"
-        );
+    public override string ToString()
+{
+CultureInfo culture = CultureInfo.InvariantCulture;
+string part = Frame is { } frame ? $":{frame:00}" : Time.ToString(@"\.fffff", culture);
+return string.Create(culture, $"{Time:hh\\:mm\\:ss}{part}{(IsGmt ? "Z" : "")}");
+}
 
     /// <summary>The time code so many fields later. SMPTE time counts 30 frames to its second and drops none.</summary>
     internal TimeCode After(long fields, Media.Ratio fieldRate)

@@ -114,10 +114,12 @@ internal static class VerticalCodes
                     },
                     bits.Get(SkipsFrames)
                 ),
-            Stagger =
-                !bits.Get(StaggerOn) ? Stagger.None
-                : bits.Get(StaggersFields) ? Stagger.Field
-                : Stagger.Line,
+            Stagger = (bits.Get(StaggerOn), bits.Get(StaggersFields)) switch
+{
+(false, _) => Stagger.None,
+(true, true) => Stagger.Field,
+(true, false) => Stagger.Line,
+},
             IsInterlaced = bits.Get(Interlaced) || bits.Get(ExtendedScan) is 0b01 or 0b10,
             DpcmKernel = bits.Get(DpcmKernel),
             EntropyTable = bits.Get(EntropyTable),
@@ -158,8 +160,12 @@ internal static class VerticalCodes
         }
 
         var time = new TimeSpan(bits.Get(Hours), bits.Get(Minutes), bits.Get(Seconds));
-        return !valid || (isSmpte && number > 30) ? null
-            : isSmpte ? TimeCode.Smpte(time, number, bits.Get(Gmt))
+        if (!valid || (isSmpte && number > 30))
+{
+return null;
+}
+
+return isSmpte ? TimeCode.Smpte(time, number, bits.Get(Gmt))
             : TimeCode.Irig(time + TimeSpan.FromMicroseconds(10L * number), bits.Get(Gmt));
     }
 

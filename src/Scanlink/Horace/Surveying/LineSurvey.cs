@@ -124,7 +124,8 @@ internal sealed class LineSurvey
 
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"{_lines.Count} start-of-line codes, mostly {spacings[low]} to {spacings[high]} bits apart, with {codes[low]} to {codes[high]} codes a line"
+            $"{_lines.Count} start-of-line codes, mostly {spacings[low]} to {spacings[high]} bits apart, "
++ $"with {codes[low]} to {codes[high]} codes a line"
         );
     }
 
@@ -164,7 +165,8 @@ internal sealed class LineSurvey
 
         int shift = FindShift();
         int[] firsts = [.. _pageStarts.Where(start => Opens(start, shift)).Select(start => _lines[start].CounterCode)];
-        int first = firsts.Length > (_isClean ? 0 : 1) && firsts.All(code => code == firsts[0]) ? firsts[0] : 0;
+        bool isAgreed = firsts.Length > (_isClean ? 0 : 1) && firsts.All(code => code == firsts[0]);
+int first = isAgreed ? firsts[0] : 0;
         int codes = 0;
         int agreeing = 0;
         for (int count = 0, code = first; count < 4; count++)

@@ -24,7 +24,8 @@ internal sealed record MinorFrame(ulong Sync, int SyncBits, int FrameBits) : Bit
     public int Words => (FrameBits - SyncBits + WordBits - 1) / WordBits;
 
     public override string Name =>
-        $"PCM frames of {FrameBits} bits, sync {Sync:X}, {WordBits}-bit words {First}-{Math.Min(Last, Words)}{(Step > 1 ? $"/{Step}" : "")}";
+        $"PCM frames of {FrameBits} bits, sync {Sync:X}, {WordBits}-bit words "
++ $"{First}-{Math.Min(Last, Words)}{(Step > 1 ? $"/{Step}" : "")}";
 
     public override double Expansion => (double)FrameBits / Runs().Sum(run => run.Bits);
 

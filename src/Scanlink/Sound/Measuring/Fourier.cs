@@ -55,7 +55,9 @@ internal static class Fourier
                 for (int i = start; i < start + half; i++, turn *= step)
                 {
                     Complex odd = values[i + half] * turn;
-                    (values[i], values[i + half]) = (values[i] + odd, values[i] - odd);
+                    Complex even = values[i];
+values[i] = even + odd;
+values[i + half] = even - odd;
                 }
             }
         }

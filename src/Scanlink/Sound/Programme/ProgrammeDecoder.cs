@@ -5,6 +5,11 @@ namespace Scanlink.Sound;
 /// <summary>
 /// Decodes J.41, J.42, J.43 or J.44 from any bit. Time is kept through damage, with silence for what is lost.
 /// </summary>
+/// <remarks>
+/// A stereo pair is first taken apart into its two streams. A reader for the companding finds each stream's words or
+/// frames, checks their parity and expands them to 14 bits. Samples that fail are concealed from their neighbours, and
+/// the pre-emphasis is then undone.
+/// </remarks>
 public sealed class ProgrammeDecoder
 {
     private readonly (FrameLock Reader, Received Received)[] _streams;

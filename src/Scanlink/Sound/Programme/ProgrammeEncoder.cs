@@ -7,6 +7,11 @@ namespace Scanlink.Sound;
 /// <summary>
 /// Codes a sound programme as J.41, J.42, J.43 or J.44. Samples of ±1 are the codec's overload point.
 /// </summary>
+/// <remarks>
+/// The sound is resampled to 32 or 16 kHz, given J.17's pre-emphasis and rounded to 14 bits. A writer for the chosen
+/// companding then shortens the samples and frames them with their parity. Two 7 kHz channels alternate by samples in
+/// one stream, and the two streams of a stereo pair alternate by bits.
+/// </remarks>
 public sealed class ProgrammeEncoder
 {
     /// <summary>Shorter sound is filled up with silence, so that a decoder has enough to find its frames.</summary>

@@ -96,7 +96,9 @@ internal struct HeaderChain
         _counted = _score > 0 ? _counted : 0;
         if (_score <= 0 || Links > MostLinks)
         {
-            _score = _losses = Links = 0;
+            _score = 0;
+_losses = 0;
+Links = 0;
             First = place;
         }
     }

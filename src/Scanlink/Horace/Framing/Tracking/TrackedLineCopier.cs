@@ -89,8 +89,8 @@ internal readonly ref struct TrackedLineCopier(UnwiredBits source, StreamProfile
             return;
         }
 
-        int longest =
-            profile.PacketBits > 0 ? profile.PacketBits - (profile.IsLengthPlain ? 1 : 0) : Syntax.MaxPacketBits;
+        int announced = profile.PacketBits - (profile.IsLengthPlain ? 1 : 0);
+int longest = profile.PacketBits > 0 ? announced : Syntax.MaxPacketBits;
         int field = bits.Read(start, Syntax.PacketLengthBits);
         int afterField = room - Syntax.PacketLengthBits;
         int fieldErrors = afterField is > 0 and <= Syntax.MaxPacketBits

@@ -134,7 +134,10 @@ internal sealed class TrackedPage
         _legibleGain = 0;
         _pictures.Clear();
         _illegible.Clear();
-        _count = DamagedHeaders = LegibleLines = WorstLevel = 0;
+        _count = 0;
+DamagedHeaders = 0;
+LegibleLines = 0;
+WorstLevel = 0;
         foreach (ref readonly TrackedLine line in CollectionsMarshal.AsSpan(Path))
         {
             if (!line.IsData)
