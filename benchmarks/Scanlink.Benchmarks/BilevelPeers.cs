@@ -10,7 +10,10 @@ using TiffTag = BitMiracle.LibTiff.Classic.TiffTag;
 
 namespace Scanlink.Benchmarks;
 
-/// <summary>The eight CCITT charts in memory, beside libtiff and LibTiff.NET. Each has one open strip of all eight, so only coding is timed.</summary>
+/// <summary>
+/// The eight CCITT charts in memory, beside libtiff and LibTiff.NET. Each has one open strip of all eight, so only
+/// coding is timed.
+/// </summary>
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory, BenchmarkLogicalGroupRule.ByParams)]
 [CategoriesColumn]
 public partial class BilevelPeers : IDisposable
@@ -50,7 +53,7 @@ public partial class BilevelPeers : IDisposable
         int compression = Mode == "g4" ? 4 : 3,
             options = Mode == "2d" ? 5 : 4;
         _parameters = FaxParameters.ForTiff(compression, Width, Height, options);
-_encoder.Encode(_rows, _parameters, _coded);
+        _encoder.Encode(_rows, _parameters, _coded);
         using var file = new MemoryStream();
         var writer = new TiffWriter(file);
         writer.WriteCoded(_coded.WrittenSpan, _parameters, Resolution.Fine);

@@ -8,7 +8,10 @@ using Scanlink.Media;
 
 namespace Scanlink.Benchmarks;
 
-/// <summary>Relays a HORACE file from <c>send</c> to <c>receive</c>, and times each page from the datagram with its last code to the end of its picture in the pipe.</summary>
+/// <summary>
+/// Relays a HORACE file from <c>send</c> to <c>receive</c>, and times each page from the datagram with its last code to
+/// the end of its picture in the pipe.
+/// </summary>
 internal static class LiveDelay
 {
     public static void Run(string command, string file)
@@ -64,9 +67,9 @@ internal static class LiveDelay
             string.Create(
                 CultureInfo.InvariantCulture,
                 $"{delays.Length} of {pages.Length} pages of {pageTime:0.0} ms; "
-+ $"delay in ms: median {sorted[sorted.Length / 2]:0.00}, first {delays[0]:0.00}, "
-+ $"last {delays[^1]:0.00}, worst {sorted[^1]:0.00}; "
-+ $"{delays.Count(delay => delay > pageTime)} later than a page"
+                    + $"delay in ms: median {sorted[sorted.Length / 2]:0.00}, first {delays[0]:0.00}, "
+                    + $"last {delays[^1]:0.00}, worst {sorted[^1]:0.00}; "
+                    + $"{delays.Count(delay => delay > pageTime)} later than a page"
             )
         );
     }

@@ -27,13 +27,18 @@ public static class Limits
     /// <summary>How deeply the objects of a PDF may lie inside each other.</summary>
     public static int Nesting => 64;
 
-    /// <summary>The pixels that a grey or colour picture may declare, however short its file. For more, the file must be long enough for its coding to hold them.</summary>
+    /// <summary>
+    /// The pixels that a grey or colour picture may declare, however short its file. For more, the file must be long
+    /// enough for its coding to hold them.
+    /// </summary>
     public static long UnbackedPixels => 1 << 24;
 
     /// <summary>The bytes of pages that a file may decode to, however short it is.</summary>
     public static long UnbackedBytes => 1 << 28;
 
-    /// <summary>The further bytes of pages for each byte of a file. A blank A4 page at 600 dpi comes to a quarter of this.</summary>
+    /// <summary>
+    /// The further bytes of pages for each byte of a file. A blank A4 page at 600 dpi comes to a quarter of this.
+    /// </summary>
     public static int Expansion => 1 << 14;
 
     /// <summary>The most channels in a WAV.</summary>
@@ -54,7 +59,10 @@ public static class Limits
     /// <summary>The longest that one picture of a video may last, in seconds.</summary>
     public static int SecondsPerPicture => 3600;
 
-    /// <summary>The longest jump in a stream's own clock that is filled with repeated pictures, in seconds, if the bits between do not account for it. A longer one is a splice.</summary>
+    /// <summary>
+    /// The longest jump in a stream's own clock that is filled with repeated pictures, in seconds, if the bits between
+    /// do not account for it. A longer one is a splice.
+    /// </summary>
     public static int UnbackedSeconds => 120;
 
     /// <summary>The highest link rate that an encoder fills, in bits a second.</summary>
@@ -72,7 +80,9 @@ public static class Limits
 
     internal static void CheckBilevel(long width, long height) => Check(width, height, BilevelSide, BilevelPixels);
 
-    /// <summary>The same for a picture in a file of so many bytes, whose coding cannot hold more than so many pixels in one.</summary>
+    /// <summary>
+    /// The same for a picture in a file of so many bytes, whose coding cannot hold more than so many pixels in one.
+    /// </summary>
     internal static void CheckPicture(long width, long height, long fileBytes, int pixelsPerByte)
     {
         CheckPicture(width, height);
@@ -81,7 +91,7 @@ public static class Limits
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
                 $"{fileBytes} bytes cannot hold a {width} x {height} picture; "
-+ "the header is damaged, or nearly all of the file is missing"
+                    + "the header is damaged, or nearly all of the file is missing"
             );
         }
     }
@@ -94,7 +104,7 @@ public static class Limits
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
                 $"{count} blocks of {width} x {height} are over the limit of {Blocks} in a picture, "
-+ $"or of {4 * BilevelPixels} pixels in all"
+                    + $"or of {4 * BilevelPixels} pixels in all"
             );
         }
     }
@@ -106,7 +116,7 @@ public static class Limits
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
                 $"the pages are over the limit of {Expansion} times the size of their file; "
-+ "its headers are damaged or hostile"
+                    + "its headers are damaged or hostile"
             );
         }
     }
@@ -131,7 +141,7 @@ public static class Limits
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
                 $"a {width} x {height} picture is over the limit of {side} pixels a side and {pixels} in all; "
-+ "scale it down first"
+                    + "scale it down first"
             );
         }
     }

@@ -19,7 +19,9 @@ public enum ErrorKind
     CallFailed,
 }
 
-/// <summary>Input or settings that cannot be used. Damage that can be worked around is reported as data instead.</summary>
+/// <summary>
+/// Input or settings that cannot be used. Damage that can be worked around is reported as data instead.
+/// </summary>
 /// <param name="kind">The class of the fault.</param>
 /// <param name="message">One line with the cause and the way out.</param>
 public sealed class ScanlinkException(ErrorKind kind, string message) : Exception(message)

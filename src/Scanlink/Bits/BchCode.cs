@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Scanlink.Bits;
 
-/// <summary>A primitive binary BCH code with up to 63 parity bits, which corrects several errors or one burst.</summary>
+/// <summary>
+/// A primitive binary BCH code with up to 63 parity bits, which corrects several errors or one burst.
+/// </summary>
 internal sealed class BchCode
 {
     private readonly int[] _powers,
@@ -52,7 +54,10 @@ internal sealed class BchCode
 
     public CyclicCode Divider { get; }
 
-    /// <summary>The wrong bits, counted from the first of the code word, that explain a difference between computed and received parity; null if none do.</summary>
+    /// <summary>
+    /// The wrong bits, counted from the first of the code word, that explain a difference between computed and received
+    /// parity; null if none do.
+    /// </summary>
     public int[]? Locate(ulong remainder, int longestBurst = 0) =>
         Scattered(remainder) ?? Burst(remainder, longestBurst);
 
@@ -105,8 +110,8 @@ internal sealed class BchCode
             for (int i = 0; i < locator.Length; i++)
             {
                 int term = Times(locator[i], _powers[i]);
-locator[i] = term;
-sum ^= term;
+                locator[i] = term;
+                sum ^= term;
             }
 
             if (sum == 0)

@@ -37,7 +37,9 @@ internal readonly ref struct BitSpan
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Read(int position, int count) => (int)(Peek(position) >> (64 - count));
 
-    /// <summary>The first zero at or after <paramref name="start"/>, or <paramref name="end"/> if none comes before it.</summary>
+    /// <summary>
+    /// The first zero at or after <paramref name="start"/>, or <paramref name="end"/> if none comes before it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SkipOnes(int start, int end)
     {
@@ -45,7 +47,9 @@ internal readonly ref struct BitSpan
         return run < Step || start + run >= end ? Math.Min(start + run, end) : SkipManyOnes(start, end);
     }
 
-    /// <summary>The number of ones in a row that end at <paramref name="end"/>, not looking before <paramref name="start"/>.</summary>
+    /// <summary>
+    /// The number of ones in a row that end at <paramref name="end"/>, not looking before <paramref name="start"/>.
+    /// </summary>
     public int OnesBefore(int start, int end)
     {
         int position = end;
@@ -70,7 +74,8 @@ internal readonly ref struct BitSpan
             return 0;
         }
 
-        // Whole words from the start's byte on, less the bits that they hold before the start, plus those that are left.
+        // Whole words from the start's byte on, less the bits that they hold before the start, plus those that are
+        // left.
         int first = start & ~7,
             words = (end - first) >> 6,
             count = 0;
@@ -85,7 +90,10 @@ internal readonly ref struct BitSpan
             - BitOperations.PopCount(Peek(first) & ~(ulong.MaxValue >> (start - first)));
     }
 
-    /// <summary>The position after the <paramref name="count"/>th one from <paramref name="start"/>, or -1 if that is past the end.</summary>
+    /// <summary>
+    /// The position after the <paramref name="count"/>th one from <paramref name="start"/>, or -1 if that is past the
+    /// end.
+    /// </summary>
     public int AfterOnes(int start, int end, int count)
     {
         if (count <= 0)

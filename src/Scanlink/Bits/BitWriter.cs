@@ -93,7 +93,9 @@ internal sealed class BitWriter
         }
     }
 
-    /// <summary>Writes <paramref name="count"/> bits of <paramref name="source"/> from bit <paramref name="start"/> on.</summary>
+    /// <summary>
+    /// Writes <paramref name="count"/> bits of <paramref name="source"/> from bit <paramref name="start"/> on.
+    /// </summary>
     public void Append(ReadOnlySpan<byte> source, long start, long count)
     {
         int skipped = (int)(start & 7),
@@ -108,7 +110,8 @@ internal sealed class BitWriter
 
     /// <summary>
     /// Room for a kernel to write <paramref name="count"/> bits and a word more, starting with the unfinished byte.
-    /// The kernel leaves zeros after its last bit in that bit's byte (or the next, if full) and calls <see cref="Advance"/>.
+    /// The kernel leaves zeros after its last bit in that bit's byte (or the next, if full) and calls
+    /// <see cref="Advance"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Reserve(long count)

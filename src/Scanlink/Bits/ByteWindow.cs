@@ -20,7 +20,9 @@ internal sealed class ByteWindow(long start = 0)
     /// <summary>The bytes held and <see cref="BitSpan.Padding"/> more.</summary>
     public ReadOnlySpan<byte> Padded => _bytes.AsSpan(_first, Length + BitSpan.Padding);
 
-    /// <summary>Room for <paramref name="count"/> more bytes; <see cref="Advance"/> says how many were written.</summary>
+    /// <summary>
+    /// Room for <paramref name="count"/> more bytes; <see cref="Advance"/> says how many were written.
+    /// </summary>
     public Span<byte> Reserve(int count)
     {
         long needed = (long)Length + count + BitSpan.Padding;

@@ -1,6 +1,8 @@
 namespace Scanlink.Bits;
 
-/// <summary>Turns a decoder that calls back into a sequence, which reads its stream only as far as is asked for.</summary>
+/// <summary>
+/// Turns a decoder that calls back into a sequence, which reads its stream only as far as is asked for.
+/// </summary>
 internal static class CallbackDecoding
 {
     public delegate void Writer(ReadOnlySpan<byte> bytes);
@@ -20,7 +22,7 @@ internal static class CallbackDecoding
         for (int count = -1; count != 0; )
         {
             count = input.Read(buffer);
-write(buffer.AsSpan(0, count));
+            write(buffer.AsSpan(0, count));
             if (count == 0)
             {
                 complete();

@@ -2,7 +2,10 @@ using System.Numerics;
 
 namespace Scanlink.Bits;
 
-/// <summary>Division by a generator polynomial over GF(2), for check sums and for codes that correct two errors. The first bit is the highest power.</summary>
+/// <summary>
+/// Division by a generator polynomial over GF(2), for check sums and for codes that correct two errors. The first bit
+/// is the highest power.
+/// </summary>
 internal sealed class CyclicCode
 {
     private readonly ulong[] _table = new ulong[256];
@@ -24,10 +27,10 @@ internal sealed class CyclicCode
         {
             var places = new Dictionary<ulong, int>(length);
             ulong syndrome = 1UL << (64 - Degree);
-for (int place = length - 1; place >= 0; place--)
-{
-places[syndrome >> (64 - Degree)] = place;
-syndrome = Shift(syndrome, 1);
+            for (int place = length - 1; place >= 0; place--)
+            {
+                places[syndrome >> (64 - Degree)] = place;
+                syndrome = Shift(syndrome, 1);
             }
 
             return places;
@@ -67,11 +70,17 @@ syndrome = Shift(syndrome, 1);
         return (int)(register >> (64 - Degree));
     }
 
-    /// <summary>The place of the one wrong bit that explains a difference between computed and received parity; null if none does.</summary>
+    /// <summary>
+    /// The place of the one wrong bit that explains a difference between computed and received parity; null if none
+    /// does.
+    /// </summary>
     public int? LocateOne(int syndrome) =>
         _singleErrors.Value.TryGetValue((ulong)syndrome, out int place) ? place : null;
 
-    /// <summary>The places of the one or two wrong bits that explain a difference between computed and received parity; null if none do.</summary>
+    /// <summary>
+    /// The places of the one or two wrong bits that explain a difference between computed and received parity; null if
+    /// none do.
+    /// </summary>
     public int[]? Locate(ulong syndrome)
     {
         Dictionary<ulong, int> places = _singleErrors.Value;

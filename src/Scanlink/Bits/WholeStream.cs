@@ -12,21 +12,21 @@ internal static class WholeStream
         );
         int length = 0;
         while (expected <= Limits.WholeFileBytes)
-{
-length += input.ReadAtLeast(bytes.AsSpan(length), bytes.Length - length, throwOnEndOfStream: false);
-int next = length == bytes.Length ? input.ReadByte() : -1;
-if (next < 0)
-{
-return length == bytes.Length ? bytes : bytes[..length];
-}
+        {
+            length += input.ReadAtLeast(bytes.AsSpan(length), bytes.Length - length, throwOnEndOfStream: false);
+            int next = length == bytes.Length ? input.ReadByte() : -1;
+            if (next < 0)
+            {
+                return length == bytes.Length ? bytes : bytes[..length];
+            }
             expected = length + 1L;
             Array.Resize(ref bytes, (int)Math.Min(2L * length, Limits.WholeFileBytes + 1L));
             bytes[length++] = (byte)next;
         }
 
         throw new ScanlinkException(
-                    ErrorKind.OverLimit,
-                    $"the input is over the limit of {Limits.WholeFileBytes} bytes for this format"
-                );
+            ErrorKind.OverLimit,
+            $"the input is over the limit of {Limits.WholeFileBytes} bytes for this format"
+        );
     }
 }

@@ -85,9 +85,9 @@ internal sealed class H130Sender(H130Structure structure, H130Mode mode, BitWrit
 
     private static Queue<int> Attach(VideoCoder? coder, H130Mode mode)
     {
-        (coder as ReplenishmentEncoder)?.Watch =
+        (coder as ReplenishmentEncoder)?.ZeroRuns =
             SlotPlan.Channels(mode) <= 4 && !mode.HasFlag(H130Mode.Corrected)
-                ? new ZeroRunWatch(SlotPlan.Of(mode))
+                ? new ZeroRunPredictor(SlotPlan.Of(mode))
                 : null;
         Queue<int> states = [];
         coder?.BufferStates = states;

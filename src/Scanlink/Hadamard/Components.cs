@@ -5,7 +5,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Hadamard;
 
-/// <summary>The ten kept components of a row of subpictures, a plane for each, and the 4 x 4 transform to and from them.</summary>
+/// <summary>
+/// The ten kept components of a row of subpictures, a plane for each, and the 4 x 4 transform to and from them.
+/// </summary>
 /// <param name="blocks">The subpictures in the row.</param>
 internal sealed unsafe class Components(int blocks)
 {
@@ -150,7 +152,9 @@ internal sealed unsafe class Components(int blocks)
         }
     }
 
-    /// <summary>Sylvester's matrix has a minus where the row's and the column's numbers share an odd count of ones.</summary>
+    /// <summary>
+    /// Sylvester's matrix has a minus where the row's and the column's numbers share an odd count of ones.
+    /// </summary>
     private static int Sign(int plane, int sample) =>
         1 - (2 * (BitOperations.PopCount((uint)(((4 * Places[plane].Down) + Places[plane].Across) & sample)) & 1));
 

@@ -3,8 +3,13 @@ using Scanlink.Bits;
 
 namespace Scanlink.Hadamard;
 
-/// <summary>Finds frames from any bit. Their lengths follow from the schedule, so a spoilt header costs nothing.</summary>
-/// <param name="take">Gets each frame: its header, its bits, where they start and how many of them are there, and whether the framing was damaged.</param>
+/// <summary>
+/// Finds frames from any bit. Their lengths follow from the schedule, so a spoilt header costs nothing.
+/// </summary>
+/// <param name="take">
+/// Gets each frame: its header, its bits, where they start and how many of them are there, and whether the framing was
+/// damaged.
+/// </param>
 internal sealed class FrameFinder(FrameFinder.Taker take)
 {
     private const int MostWrongSyncBits = 6,
@@ -77,18 +82,18 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
         int at = (int)(_position - (8 * _window.Start)),
             end = (8 * _window.Length) - FrameHeader.HeaderBits;
         for (; at <= end; at++)
-{
-if (bits.Peek(at) >> 32 != FrameHeader.Sync)
-{
-continue;
-}
+        {
+            if (bits.Peek(at) >> 32 != FrameHeader.Sync)
+            {
+                continue;
+            }
 
-_header = FrameHeader.Read(bits, at);
-if (_header is not null)
-{
-break;
-}
-}
+            _header = FrameHeader.Read(bits, at);
+            if (_header is not null)
+            {
+                break;
+            }
+        }
 
         // The stream's first headers may be spoilt too.
         while (!_hasLocked && _header?.Step(-1) is { } before && at >= before.Length && IsNearSync(at - before.Length))

@@ -13,7 +13,10 @@ internal sealed record FrameHeader(VideoFormat Format, HadamardOptions Options, 
     public const int HeaderBits = 8 * 28,
         Version = 1;
 
-    /// <summary>A row of fewer subpictures has no room in the framing's half per cent for a word of its own to start the DPCM from.</summary>
+    /// <summary>
+    /// A row of fewer subpictures has no room in the framing's half per cent for a word of its own to start the DPCM
+    /// from.
+    /// </summary>
     private const int LeadWordBlocks = 128;
 
     public int Blocks => (Format.Width + 3) / 4;
@@ -25,7 +28,7 @@ internal sealed record FrameHeader(VideoFormat Format, HadamardOptions Options, 
 
     public int BlockBits => Phase == 0 ? 32 : DifferenceBits;
 
-private int DifferenceBits => Options.IsTimeShared ? 14 : 11;
+    private int DifferenceBits => Options.IsTimeShared ? 14 : 11;
 
     public int RowBits => (Blocks * BlockBits) + (HasLeadWord ? 5 : 0);
 

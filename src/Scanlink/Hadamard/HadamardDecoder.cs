@@ -16,7 +16,9 @@ public sealed record HadamardFrame(Picture Picture, VideoFormat Format, Hadamard
     /// <summary>Its length in the stream, with its framing.</summary>
     public int Bits { get; init; }
 
-    /// <summary>The rows of subpictures that are cut off or have a word that is never sent. Most wrong bits cannot be seen.</summary>
+    /// <summary>
+    /// The rows of subpictures that are cut off or have a word that is never sent. Most wrong bits cannot be seen.
+    /// </summary>
     public int DamagedRows { get; init; }
 
     /// <summary>Whether its header was spoilt, or bits were lost or gained in it.</summary>
@@ -39,7 +41,9 @@ public sealed record HadamardFrame(Picture Picture, VideoFormat Format, Hadamard
 /// </remarks>
 public sealed class HadamardDecoder : IFrameMemory
 {
-    /// <summary>Interpolation holds frames until the next reference frame, and gives up beyond this many bytes of them.</summary>
+    /// <summary>
+    /// Interpolation holds frames until the next reference frame, and gives up beyond this many bytes of them.
+    /// </summary>
     private const int MostHeldBytes = 1 << 25;
 
     private const int Unreferenced = -1;
@@ -149,11 +153,11 @@ public sealed class HadamardDecoder : IFrameMemory
         if (_picture?.Width != header.Format.Width || _picture.Height != header.Format.Height)
         {
             _picture = new Picture(header.Format.Width, header.Format.Height);
-_memory = NewMemory(header);
-_ahead = [];
-_scratch = new(header.Blocks);
-_phase = Unreferenced;
-hasNext = false;
+            _memory = NewMemory(header);
+            _ahead = [];
+            _scratch = new(header.Blocks);
+            _phase = Unreferenced;
+            hasNext = false;
             _isRowDamaged = new bool[header.Rows];
         }
 

@@ -41,8 +41,8 @@ public sealed unsafe class HadamardEncoder
             "there are from 0 to 65535 differencing frames"
         );
         _values = new(_header.Blocks);
-_codes = new(_header.Blocks);
-_memory = [.. Enumerable.Range(0, _header.Rows).Select(_ => new Components(_header.Blocks))];
+        _codes = new(_header.Blocks);
+        _memory = [.. Enumerable.Range(0, _header.Rows).Select(_ => new Components(_header.Blocks))];
     }
 
     internal bool UsesVectors { get; init; } = Vector.IsHardwareAccelerated;
@@ -93,7 +93,9 @@ _memory = [.. Enumerable.Range(0, _header.Rows).Select(_ => new Components(_head
         return lead;
     }
 
-    /// <summary>Each step waits for the one before, so only a subtraction, a load and an addition lie between them.</summary>
+    /// <summary>
+    /// Each step waits for the one before, so only a subtraction, a load and an addition lie between them.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Follow(short* values, short* codes, nint count, nint level, (short Code, short Level)* steps)
     {

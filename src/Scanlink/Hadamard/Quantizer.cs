@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Scanlink.Hadamard;
 
-/// <summary>One of the study's quantizers. A value takes the level above each cutpoint that it is further from zero than.</summary>
+/// <summary>
+/// One of the study's quantizers. A value takes the level above each cutpoint that it is further from zero than.
+/// </summary>
 internal sealed class Quantizer
 {
     /// <summary>The highest d.c. component: sixteen whites over four.</summary>
@@ -11,10 +13,10 @@ internal sealed class Quantizer
     private readonly short[] _thresholds;
 
     private Quantizer(short[] levels, short[] cutpoints)
-{
-Levels = levels;
-_thresholds = [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))];
-}
+    {
+        Levels = levels;
+        _thresholds = [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))];
+    }
 
     // csharpier-ignore
     /// <summary>Table 1, C11.</summary>
@@ -29,7 +31,10 @@ _thresholds = [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))];
         new([-135, -89, -52, -23, 0, 23, 52, 89], [-112, -70, -37, -11, 11, 37, 70]);
 
     // csharpier-ignore
-    /// <summary>Table 1 for C13, C31, C14, C41, C12, C21, C33, C34 and C43: the order of 3.5, which a <see cref="Components"/> has too.</summary>
+    /// <summary>
+    /// Table 1 for C13, C31, C14, C41, C12, C21, C33, C34 and C43: the order of 3.5, which a <see cref="Components"/>
+    /// has too.
+    /// </summary>
     public static Quantizer[] ForComponents { get; } =
     [
         .. Enumerable.Repeat(Symmetric([4, 10, 20, 35, 59, 94, 150], [2, 7, 15, 28, 47, 76, 122]), 2),
@@ -75,7 +80,7 @@ _thresholds = [.. cutpoints.Select(cut => (short)(cut < 0 ? cut - 1 : cut))];
         for (; i < values.Length; i++)
         {
             codes[i] = (short)CodeOf(values[i]);
-values[i] = Levels[codes[i]];
+            values[i] = Levels[codes[i]];
         }
     }
 

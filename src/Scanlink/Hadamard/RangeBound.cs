@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Scanlink.Hadamard;
 
-/// <summary>3.5: each component of a row is quantized in proportion to the room that black, white and those before it leave.</summary>
+/// <summary>
+/// 3.5: each component of a row is quantized in proportion to the room that black, white and those before it leave.
+/// </summary>
 internal readonly ref struct RangeBound
 {
     /// <summary>Some room is always kept, since the d.c. component is not exact.</summary>
@@ -60,7 +62,9 @@ internal readonly ref struct RangeBound
         }
     }
 
-    /// <summary>The products are under 2^18, so single precision truncates to just what integer division gives.</summary>
+    /// <summary>
+    /// The products are under 2^18, so single precision truncates to just what integer division gives.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<short> Scale(Vector<short> values, Vector<short> times, Vector<short> over)
     {

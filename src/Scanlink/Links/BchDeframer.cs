@@ -54,7 +54,9 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
 
     public BchCounts Counts => _counts;
 
-    /// <summary>Is told, for each frame of video, how many video bits and how many bits in all came before it.</summary>
+    /// <summary>
+    /// Is told, for each frame of video, how many video bits and how many bits in all came before it.
+    /// </summary>
     public Action<long, long>? Mark { get; init; }
 
     private int Here => (int)(_position - (8 * _window.Start));
@@ -75,18 +77,18 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
             else
             {
                 Hunt();
-}
-}
+            }
+        }
 
-int FramesNeeded()
-{
-if (_isComplete)
-{
-return 1;
-}
+        int FramesNeeded()
+        {
+            if (_isComplete)
+            {
+                return 1;
+            }
 
-return _phase is null ? NoisyWitnesses : Witnesses;
-}
+            return _phase is null ? NoisyWitnesses : Witnesses;
+        }
 
         _delivered += _video.WholeBytes.Length;
         deliver(_video.WholeBytes);
@@ -235,7 +237,7 @@ return _phase is null ? NoisyWitnesses : Witnesses;
         )
         {
             _phase = null;
-_counts = _counts with { AlignmentLosses = _counts.AlignmentLosses + 1};
+            _counts = _counts with { AlignmentLosses = _counts.AlignmentLosses + 1 };
             Flush();
             lose();
             return;

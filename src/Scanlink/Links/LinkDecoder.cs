@@ -17,12 +17,12 @@ internal sealed class LinkDecoder(Wiring wiring)
     {
         Span<byte> bytes = output.Reserve(input.Length + 1);
         int count = wiring switch
-{
-{ SwapsWords: true } => Unswap(input, bytes),
-{ Packing: Packing.BitPerByte } => Gather(input, bytes),
-_ => Copy(input, bytes),
-};
-Finish(bytes[..count], output);
+        {
+            { SwapsWords: true } => Unswap(input, bytes),
+            { Packing: Packing.BitPerByte } => Gather(input, bytes),
+            _ => Copy(input, bytes),
+        };
+        Finish(bytes[..count], output);
     }
 
     /// <summary>Gives the bits of a last word or byte that is not whole, and ones after them.</summary>

@@ -32,7 +32,9 @@ public enum LineCode
     NrzS,
 }
 
-/// <summary>What was done to a bit stream on its way into a file, in this order: randomizer, line code, inversion, packing.</summary>
+/// <summary>
+/// What was done to a bit stream on its way into a file, in this order: randomizer, line code, inversion, packing.
+/// </summary>
 public readonly record struct LinkForm
 {
     /// <summary>Whether the IRIG 106 randomizer was used.</summary>

@@ -16,7 +16,9 @@ internal readonly record struct LinkLock(LinkForm Form, bool WordsStartOdd = fal
     public bool IsScrambled => Form.IsRandomized || Form.Code != LineCode.NrzL;
 }
 
-/// <summary>Undoes what <see cref="LinkWriter"/> does, from an even byte of the file on, in pieces of any size.</summary>
+/// <summary>
+/// Undoes what <see cref="LinkWriter"/> does, from an even byte of the file on, in pieces of any size.
+/// </summary>
 internal sealed class LinkReader(LinkLock link)
 {
     private readonly LinkDecoder _unpacker = new(new Wiring(link.Form.Packing, link.WordsStartOdd, false, false));

@@ -204,11 +204,13 @@ public sealed class NoisyChannel : ForwardStream
             return (long)(_ratio == 0 ? Never : Math.Min(Math.Log(uniform) / perBit, Never));
         }
 
-        /// <summary>SplitMix64, since <see cref="Random"/> does not promise the same numbers in every release.</summary>
+        /// <summary>
+        /// SplitMix64, since <see cref="Random"/> does not promise the same numbers in every release.
+        /// </summary>
         private ulong Draw()
         {
             _state += 0x9E37_79B9_7F4A_7C15;
-ulong mixed = _state;
+            ulong mixed = _state;
             mixed = (mixed ^ (mixed >> 30)) * 0xBF58_476D_1CE4_E5B9;
             mixed = (mixed ^ (mixed >> 27)) * 0x94D0_49BB_1331_11EB;
             return mixed ^ (mixed >> 31);

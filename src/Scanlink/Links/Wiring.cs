@@ -40,14 +40,14 @@ internal readonly record struct Wiring(Packing Packing, bool WordsStartOdd, bool
 
     /// <summary>Whether the choices say that the bits come out inverted, or null if they leave it open.</summary>
     public bool? Polarity(LinkChoices choices)
-{
-if (!IsDifferential)
-{
-return choices.IsInverted;
-}
+    {
+        if (!IsDifferential)
+        {
+            return choices.IsInverted;
+        }
 
-return choices.Code is { } code ? code == LineCode.NrzS : null;
-}
+        return choices.Code is { } code ? code == LineCode.NrzS : null;
+    }
 
     public LinkForm Form(bool comesOutInverted) =>
         new()
@@ -55,11 +55,11 @@ return choices.Code is { } code ? code == LineCode.NrzS : null;
             Packing = Packing,
             IsRandomized = IsRandomized,
             Code = (IsDifferential, comesOutInverted) switch
-{
-(false, _) => LineCode.NrzL,
-(true, true) => LineCode.NrzS,
-(true, false) => LineCode.NrzM,
-},
+            {
+                (false, _) => LineCode.NrzL,
+                (true, true) => LineCode.NrzS,
+                (true, false) => LineCode.NrzM,
+            },
             IsInverted = comesOutInverted && !IsDifferential,
         };
 }

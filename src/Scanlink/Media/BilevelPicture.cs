@@ -2,7 +2,10 @@ using Scanlink.Bits;
 
 namespace Scanlink.Media;
 
-/// <summary>A black and white picture, packed as in PBM: 1 is black, the leftmost pixel is the top bit, and zeros pad each row to a byte.</summary>
+/// <summary>
+/// A black and white picture, packed as in PBM: 1 is black, the leftmost pixel is the top bit, and zeros pad each row
+/// to a byte.
+/// </summary>
 public sealed class BilevelPicture
 {
     private readonly byte[] _bytes;
@@ -16,8 +19,8 @@ public sealed class BilevelPicture
     {
         Limits.CheckBilevel(width, height);
         Width = width;
-Height = height;
-Stride = StrideOf(width);
+        Height = height;
+        Stride = StrideOf(width);
         _bytes = spare.Length >= Stride * height ? spare : new byte[Stride * height];
     }
 
@@ -56,7 +59,9 @@ Stride = StrideOf(width);
 
     internal static int StrideOf(int width) => (width + 7) >> 3;
 
-    /// <summary>A picture of undefined content, which takes over the memory of <paramref name="spent"/> if that is enough.</summary>
+    /// <summary>
+    /// A picture of undefined content, which takes over the memory of <paramref name="spent"/> if that is enough.
+    /// </summary>
     internal static BilevelPicture Reuse(BilevelPicture? spent, int width, int height) =>
         new(width, height, spent?._bytes ?? []);
 
@@ -74,7 +79,9 @@ Stride = StrideOf(width);
         ClearPadding(rows, width);
     }
 
-    /// <summary>Lays a tile on the picture, as far as it fits. Tiles side by side must come from left to right.</summary>
+    /// <summary>
+    /// Lays a tile on the picture, as far as it fits. Tiles side by side must come from left to right.
+    /// </summary>
     internal void Place(BilevelPicture tile, int left, int top)
     {
         int shift = left & 7,

@@ -5,10 +5,14 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Media;
 
-/// <summary>The sums over a row of 4 x 4 blocks of two pictures. Four neighbouring blocks make one window of SSIM.</summary>
+/// <summary>
+/// The sums over a row of 4 x 4 blocks of two pictures. Four neighbouring blocks make one window of SSIM.
+/// </summary>
 internal sealed unsafe class BlockSums(int count)
 {
-    /// <summary>The similarity of equal windows. Each is rounded to a whole number, so the order of adding them does not matter.</summary>
+    /// <summary>
+    /// The similarity of equal windows. Each is rounded to a whole number, so the order of adding them does not matter.
+    /// </summary>
     public const int Alike = 1 << 22;
 
     public const int Side = 4;
@@ -16,7 +20,10 @@ internal sealed unsafe class BlockSums(int count)
     private const int Lanes = 8,
         Area = 4 * Side * Side;
 
-    /// <summary>(0.01 x 255)^2 x 64 and (0.03 x 255)^2 x 64 x 63: SSIM's two constants, weighted as in FFmpeg so that the figures agree.</summary>
+    /// <summary>
+    /// (0.01 x 255)^2 x 64 and (0.03 x 255)^2 x 64 x 63: SSIM's two constants, weighted as in FFmpeg so that the
+    /// figures agree.
+    /// </summary>
     private const int MeanFloor = 416,
         VarianceFloor = 235_963;
 
@@ -112,7 +119,9 @@ internal sealed unsafe class BlockSums(int count)
     private static Vector256<float> Floored(Vector256<int> value, int floor) =>
         Vector256.ConvertToSingle(value + Vector256.Create(floor));
 
-    /// <summary>A block's row is one 32-bit lane, so multiplying its even and its odd samples in pairs needs no shuffle.</summary>
+    /// <summary>
+    /// A block's row is one 32-bit lane, so multiplying its even and its odd samples in pairs needs no shuffle.
+    /// </summary>
     private int TakeVectors(Plane a, Plane b, int top, ref long error)
     {
         int block = 0;

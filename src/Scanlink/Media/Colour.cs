@@ -15,8 +15,8 @@ internal static class Colour
                 blue = pixels[i + 1] - 128,
                 red = pixels[i + 2] - 128;
             pixels[i] = Clip(luma + (91881 * red));
-pixels[i + 1] = Clip(luma - (22554 * blue) - (46802 * red));
-pixels[i + 2] = Clip(luma + (116130 * blue));
+            pixels[i + 1] = Clip(luma - (22554 * blue) - (46802 * red));
+            pixels[i + 2] = Clip(luma + (116130 * blue));
         }
     }
 
@@ -30,8 +30,8 @@ pixels[i + 2] = Clip(luma + (116130 * blue));
                 green = pixels[i + 1],
                 blue = pixels[i + 2];
             pixels[i] = Luma(red, green, blue);
-pixels[i + 1] = Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green));
-pixels[i + 2] = Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue));
+            pixels[i + 1] = Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green));
+            pixels[i + 2] = Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue));
         }
     }
 

@@ -2,7 +2,10 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Media;
 
-/// <summary>A video picture in Rec. 601's 4:2:0: luma from 16 (black) to 235, and two planes of colour difference at half the size each way.</summary>
+/// <summary>
+/// A video picture in Rec. 601's 4:2:0: luma from 16 (black) to 235, and two planes of colour difference at half the
+/// size each way.
+/// </summary>
 public sealed unsafe class ColourPicture
 {
     /// <summary>Bytes before and after the samples that belong to nobody.</summary>

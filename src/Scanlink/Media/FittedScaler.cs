@@ -16,7 +16,7 @@ internal sealed class FittedScaler
     {
         double wider = source.DisplayAspect.Value / target.DisplayAspect.Value;
         _from = Middle(source, fit == Fit.Crop ? 1 / wider : 1);
-_to = Middle(target, fit == Fit.Pad ? wider : 1);
+        _to = Middle(target, fit == Fit.Pad ? wider : 1);
         _scaler = new Scaler(_from.Width, _from.Height, _to.Width, _to.Height);
 
         // The largest middle part whose shape is so many times that of the whole.

@@ -5,7 +5,9 @@ namespace Scanlink.Media;
 /// <summary>Between grey pictures and bi-level ones.</summary>
 internal static class Halftone
 {
-    /// <summary>Multiplying by this moves the eight bits of a byte to the tops of eight bytes, or back, first bit in first byte.</summary>
+    /// <summary>
+    /// Multiplying by this moves the eight bits of a byte to the tops of eight bytes, or back, first bit in first byte.
+    /// </summary>
     private const ulong Spread = 0x8040_2010_0804_0201,
         LowBits = 0x0101_0101_0101_0101;
 
@@ -38,7 +40,9 @@ internal static class Halftone
             : 128;
     }
 
-    /// <summary>Floyd and Steinberg's weights, with rows taken in turn from either end so that no grain drifts one way.</summary>
+    /// <summary>
+    /// Floyd and Steinberg's weights, with rows taken in turn from either end so that no grain drifts one way.
+    /// </summary>
     public static BilevelPicture Diffuse(Picture picture)
     {
         var result = new BilevelPicture(picture.Width, picture.Height);

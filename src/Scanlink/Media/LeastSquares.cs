@@ -6,7 +6,10 @@ internal sealed class LeastSquares
     private readonly float[][] _signals;
     private readonly double[,] _factor;
 
-    /// <summary>Factors the normal equations by Cholesky's method. A little is added to the diagonal, so that weights which the signals leave open stay small.</summary>
+    /// <summary>
+    /// Factors the normal equations by Cholesky's method. A little is added to the diagonal, so that weights which the
+    /// signals leave open stay small.
+    /// </summary>
     public LeastSquares(float[][] signals, double ridge = 1e-7)
     {
         _signals = signals;

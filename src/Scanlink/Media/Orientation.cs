@@ -11,16 +11,17 @@ internal static class Orientation
     public static bool Turns(int orientation) => orientation is >= 5 and <= 8;
 
     /// <summary>The orientation that transposes or not, and then mirrors.</summary>
-    public static int Of(bool turns, bool mirrorsAcross, bool mirrorsDown) {
-int mirrored = (mirrorsAcross, mirrorsDown) switch
-{
-(false, false) => 1,
-(true, false) => 2,
-(true, true) => 3,
-(false, true) => 4,
-};
-return turns ? mirrored + 4 : mirrored;
-}
+    public static int Of(bool turns, bool mirrorsAcross, bool mirrorsDown)
+    {
+        int mirrored = (mirrorsAcross, mirrorsDown) switch
+        {
+            (false, false) => 1,
+            (true, false) => 2,
+            (true, true) => 3,
+            (false, true) => 4,
+        };
+        return turns ? mirrored + 4 : mirrored;
+    }
 
     /// <summary>The picture as it is to be shown.</summary>
     public static Still Apply(Still stored, int orientation)
@@ -31,7 +32,7 @@ return turns ? mirrored + 4 : mirrored;
         }
 
         Resolution? turned = stored.Resolution is { } known ? new(known.Down, known.Across) : null;
-Still shown = !Turns(orientation)
+        Still shown = !Turns(orientation)
             ? stored.Blank(stored.Width, stored.Height)
             : stored.Blank(stored.Height, stored.Width) with
             {

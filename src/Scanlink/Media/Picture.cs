@@ -17,7 +17,8 @@ public sealed class Picture
         Height = height;
         _samples = new byte[(width * height) + (2 * CacheLine)];
 
-        // Large arrays stay where they are, so this keeps vector stores inside cache lines. If one moves, only speed is lost.
+        // Large arrays stay where they are, so this keeps vector stores inside cache lines. If one moves, only speed is
+        // lost.
         _start = (int)(
             -System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(_samples, 0) & (CacheLine - 1)
         );

@@ -23,8 +23,8 @@ public sealed class Quality
     public double Psnr => 10 * Math.Log10(255.0 * 255 * _samples / _squaredError);
 
     /// <summary>
-    /// Mean structural similarity so far, 1 for equal pictures. It is taken as FFmpeg does, over windows of 8 x 8 at every fourth
-    /// sample, and is not a number if no picture was as large as that.
+    /// Mean structural similarity so far, 1 for equal pictures. It is taken as FFmpeg does, over windows of 8 x 8 at
+    /// every fourth sample, and is not a number if no picture was as large as that.
     /// </summary>
     public double Ssim => (double)_similarity / BlockSums.Alike / _windows;
 

@@ -1,6 +1,9 @@
 namespace Scanlink.Media;
 
-/// <summary>A picture in colour, or in grey of more than 8 bits, laid out as in PNM: channels side by side, and the high byte first.</summary>
+/// <summary>
+/// A picture in colour, or in grey of more than 8 bits, laid out as in PNM: channels side by side, and the high byte
+/// first.
+/// </summary>
 internal sealed class Raster
 {
     public Raster(int width, int height, int channels, int white = 255)

@@ -1,6 +1,9 @@
 namespace Scanlink.Media;
 
-/// <summary>Changes one channel's sampling rate, with no delay. It is flat to 15/32 of the lower rate, and 75 dB down where that would fold back.</summary>
+/// <summary>
+/// Changes one channel's sampling rate, with no delay. It is flat to 15/32 of the lower rate, and 75 dB down where that
+/// would fold back.
+/// </summary>
 internal sealed class Resampler
 {
     private readonly SampleWindow _input = new();
@@ -16,7 +19,7 @@ internal sealed class Resampler
         double lower = Math.Min(1, (double)to / from);
         (_from, _to) = (from / common, to / common);
         int phases = (int)Math.Min(_to, 2048 * lower) + (_to > 2048 * lower ? 1 : 0);
-_filter = from == to ? null : new SincFilter(lower / 2, (int)(76 / lower), phases, beta: 7.5);
+        _filter = from == to ? null : new SincFilter(lower / 2, (int)(76 / lower), phases, beta: 7.5);
         _input.Append(_filter?.Taps ?? 0).Clear();
     }
 
@@ -41,7 +44,7 @@ _filter = from == to ? null : new SincFilter(lower / 2, (int)(76 / lower), phase
         }
 
         _made += count;
-_input.DropBefore(_made * _from / _to);
+        _input.DropBefore(_made * _from / _to);
         return _output.AsSpan(0, count);
     }
 }

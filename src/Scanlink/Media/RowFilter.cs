@@ -3,7 +3,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Media;
 
-/// <summary>Resamples a plane down its columns with a Catmull-Rom kernel, widened when it shrinks so that nothing aliases.</summary>
+/// <summary>
+/// Resamples a plane down its columns with a Catmull-Rom kernel, widened when it shrinks so that nothing aliases.
+/// </summary>
 internal sealed unsafe class RowFilter
 {
     private const int Precision = 14;
@@ -71,7 +73,9 @@ internal sealed unsafe class RowFilter
         }
     }
 
-    /// <summary>Keeps the four bytes of each 32-bit lane in four sums, which needs no widening or narrowing across lanes.</summary>
+    /// <summary>
+    /// Keeps the four bytes of each 32-bit lane in four sums, which needs no widening or narrowing across lanes.
+    /// </summary>
     private static void SumVector(byte* top, int stride, ReadOnlySpan<int> weights, Span<byte> output)
     {
         var low = new Vector<int>(255);
@@ -116,7 +120,7 @@ internal sealed unsafe class RowFilter
         int reachFirst = (int)Math.Floor(centre - (2 * spread)) + 1,
             reach = (int)Math.Ceiling(4 * spread);
         int firstRow = Math.Clamp(reachFirst, 0, _sourceRows - _taps);
-_firstRows[row] = firstRow;
+        _firstRows[row] = firstRow;
         double total = 0;
         for (int i = reachFirst; i < reachFirst + reach; i++)
         {

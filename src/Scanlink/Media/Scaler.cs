@@ -49,16 +49,16 @@ public sealed unsafe class Scaler
         if (!_down.IsIdentity)
         {
             _resizedDown = Picture.Reuse(_resizedDown, source.Width, target.Height);
-var resized = new Plane(_resizedDown);
+            var resized = new Plane(_resizedDown);
             _down.Apply(source, resized, _level);
             source = resized;
         }
 
         // Filtering along rows is filtering down the columns of the transposed picture.
         _turned = Picture.Reuse(_turned, source.Height, source.Width);
-_resizedAcross = Picture.Reuse(_resizedAcross, target.Height, target.Width);
-var turned = new Plane(_turned);
-var across = new Plane(_resizedAcross);
+        _resizedAcross = Picture.Reuse(_resizedAcross, target.Height, target.Width);
+        var turned = new Plane(_turned);
+        var across = new Plane(_resizedAcross);
         Transpose(source, turned, _level);
         _across.Apply(turned, across, _level);
         Transpose(across, target, _level);

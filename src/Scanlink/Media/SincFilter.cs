@@ -26,7 +26,7 @@ internal sealed class SincFilter
                 double distance = i - ((Taps / 2) - 1) - ((double)phase / phases),
                     angle = 2 * Math.PI * cutoff * distance;
                 row[i] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * Kaiser(2 * distance / Taps, beta));
-sum += row[i];
+                sum += row[i];
             }
 
             foreach (ref float tap in row)
@@ -56,7 +56,7 @@ sum += row[i];
         for (int k = 1; k < 2.4 * beta; k++)
         {
             term *= square / (k * k);
-sum += term;
+            sum += term;
         }
 
         return sum;

@@ -36,12 +36,13 @@ internal sealed record Still
     public int Channels => Raster?.Channels ?? 1;
 
     /// <summary>The rows as PNM stores them.</summary>
-    public Span<byte> Bytes => this switch
-{
-{ Grey: { } grey } => grey.Samples,
-{ Bilevel: { } bilevel } => bilevel.Rows,
-_ => Raster!.Bytes,
-};
+    public Span<byte> Bytes =>
+        this switch
+        {
+            { Grey: { } grey } => grey.Samples,
+            { Bilevel: { } bilevel } => bilevel.Rows,
+            _ => Raster!.Bytes,
+        };
 
     public VideoFormat Format => new(Width, Height) { PixelAspect = PixelAspect };
 

@@ -26,8 +26,8 @@ internal static class VideoColour
                 blue = cb[i] - 128,
                 red = cr[i] - 128;
             rgb[3 * i] = Clip(luma + (104597 * red));
-rgb[(3 * i) + 1] = Clip(luma - (25675 * blue) - (53279 * red));
-rgb[(3 * i) + 2] = Clip(luma + (132201 * blue));
+            rgb[(3 * i) + 1] = Clip(luma - (25675 * blue) - (53279 * red));
+            rgb[(3 * i) + 2] = Clip(luma + (132201 * blue));
         }
 
         return raster;
@@ -60,7 +60,7 @@ rgb[(3 * i) + 2] = Clip(luma + (132201 * blue));
                 blue = rgb[at + (2 * step)];
             lumas[i] = Clip((16829 * red) + (33039 * green) + (6416 * blue) + (33 << 15));
             cb[i] = Clip((28784 * blue) - (9714 * red) - (19070 * green) + (257 << 15));
-cr[i] = Clip((28784 * red) - (24103 * green) - (4681 * blue) + (257 << 15));
+            cr[i] = Clip((28784 * red) - (24103 * green) - (4681 * blue) + (257 << 15));
         }
 
         return (blues, reds);

@@ -20,7 +20,7 @@ public sealed class G711
         for (int code = 0, from = 0; code < 128; code++)
         {
             _levels[(code | 0x80) ^ inverted] = (short)Size(code);
-_levels[code ^ inverted] = (short)-Size(code);
+            _levels[code ^ inverted] = (short)-Size(code);
 
             // A sample of 14 bits goes to the nearest level.
             int until = code == 127 ? _codes.Length : (Size(code) + Size(code + 1) + 4) >> 3;

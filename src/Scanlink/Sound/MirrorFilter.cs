@@ -25,7 +25,7 @@ internal sealed class MirrorFilter
     {
         var (even, odd) = Filter(low + high, low - high);
         two[0] = short.CreateSaturating(odd >> 11);
-two[1] = short.CreateSaturating(even >> 11);
+        two[1] = short.CreateSaturating(even >> 11);
     }
 
     private (int Even, int Odd) Filter(int first, int second)

@@ -2,7 +2,10 @@ using System.Runtime.ExceptionServices;
 
 namespace Scanlink.Threading;
 
-/// <summary>Threads that share one short piece of work after another. The caller is one of them, so a group of one starts no thread.</summary>
+/// <summary>
+/// Threads that share one short piece of work after another. The caller is one of them, so a group of one starts no
+/// thread.
+/// </summary>
 internal sealed class Crew : IDisposable
 {
     private readonly Barrier _barrier;
@@ -28,10 +31,10 @@ internal sealed class Crew : IDisposable
         workers.Run(_ =>
         {
             int next = Interlocked.Increment(ref taken);
-while (next < pieces.Length)
-{
-pieces[next]();
-next = Interlocked.Increment(ref taken);
+            while (next < pieces.Length)
+            {
+                pieces[next]();
+                next = Interlocked.Increment(ref taken);
             }
         });
     }

@@ -2,12 +2,16 @@ using System.Runtime.ExceptionServices;
 
 namespace Scanlink.Threading;
 
-/// <summary>A stream of jobs that are read and delivered in order, and worked on in any order between the two.</summary>
+/// <summary>
+/// A stream of jobs that are read and delivered in order, and worked on in any order between the two.
+/// </summary>
 /// <typeparam name="TJob">One thread's work space, used again for each job.</typeparam>
 internal interface IOrderedWork<TJob>
     where TJob : class
 {
-    /// <summary>Makes a job. One with a sibling is run by the same thread, and may share what only <see cref="Process"/> uses.</summary>
+    /// <summary>
+    /// Makes a job. One with a sibling is run by the same thread, and may share what only <see cref="Process"/> uses.
+    /// </summary>
     TJob CreateJob(TJob? sibling);
 
     /// <summary>Loads the next job; false at the end. One thread at a time.</summary>
@@ -21,22 +25,26 @@ internal interface IOrderedWork<TJob>
 }
 
 /// <summary>
-/// Runs an <see cref="IOrderedWork{TJob}"/>. A thread keeps its job from load to delivery, so the data stays in one core's
-/// cache. It may start a second job while the first waits for its turn, so that a slow core does not set the pace.
+/// Runs an <see cref="IOrderedWork{TJob}"/>. A thread keeps its job from load to delivery, so the data stays in one
+/// core's cache. It may start a second job while the first waits for its turn, so that a slow core does not set the
+/// pace.
 /// </summary>
 internal sealed class OrderedWork<TJob>
     where TJob : class
 {
     private readonly IOrderedWork<TJob> _work;
-    private readonly Turnstile _loading = new();
-    private readonly Turnstile _delivery = new();
+    private readonly TicketLock _loading = new();
+    private readonly TicketLock _delivery = new();
     private long _tickets = -1;
     private volatile bool _stopLoading;
     private ExceptionDispatchInfo? _failure;
 
     private OrderedWork(IOrderedWork<TJob> work) => _work = work;
 
-    /// <summary>Works to the end on the caller's thread and up to <paramref name="threads"/> - 1 more. Jobs before a failure are delivered.</summary>
+    /// <summary>
+    /// Works to the end on the caller's thread and up to <paramref name="threads"/> - 1 more. Jobs before a failure are
+    /// delivered.
+    /// </summary>
     public static void Run(IOrderedWork<TJob> work, int threads)
     {
         // Loading and delivery are serial, so more threads than this only wait.

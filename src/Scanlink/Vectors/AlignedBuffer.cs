@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Scanlink.Vectors;
 
-/// <summary>Zeroed memory that never moves and starts on a cache line. The pointer lives as long as the object.</summary>
+/// <summary>
+/// Zeroed memory that never moves and starts on a cache line. The pointer lives as long as the object.
+/// </summary>
 internal sealed unsafe class AlignedBuffer
 {
     private const int CacheLine = 64;

@@ -26,20 +26,20 @@ public static class Simd
         };
 
     internal static VectorLevel Best
-{
-get
-{
-if (Avx512Vbmi2.IsSupported && Avx512Vbmi.IsSupported)
-{
-return VectorLevel.Bits512;
-}
+    {
+        get
+        {
+            if (Avx512Vbmi2.IsSupported && Avx512Vbmi.IsSupported)
+            {
+                return VectorLevel.Bits512;
+            }
 
-if (Avx2.IsSupported)
-{
-return VectorLevel.Bits256;
-}
+            if (Avx2.IsSupported)
+            {
+                return VectorLevel.Bits256;
+            }
 
-return Ssse3.IsSupported || AdvSimd.Arm64.IsSupported ? VectorLevel.Bits128 : VectorLevel.Plain;
-}
-}
+            return Ssse3.IsSupported || AdvSimd.Arm64.IsSupported ? VectorLevel.Bits128 : VectorLevel.Plain;
+        }
+    }
 }

@@ -155,7 +155,7 @@ public class ColourTests : Workspace
         int width = sampling == "444" ? 64 : 32;
         int rows = sampling == "420jpeg" ? height / 2 : height;
         int firstField = order == 't' ? 0 : 1;
-IEnumerable<byte> Colour(byte first, byte second) =>
+        IEnumerable<byte> Colour(byte first, byte second) =>
             Enumerable.Range(0, width * rows).Select(i => i / width % 2 == firstField ? first : second);
 
         return

@@ -104,8 +104,11 @@ public class ConferenceTests : Workspace
 
     private ColourClip Site(int site, int[] order, string options, string ending)
     {
-        double Luma(int n, int x, int y) => 70 + (50 * site) + (35 * Math.Sin((x + (y * site) + (y < 80 ? 2 * n : 0)) / 9.0));
-ColourClip view = ColourClip.Draw(5, 256, 286, (n, plane, x, y) => (byte)(plane > 0 ? 128 : Luma(n, x, y))).At25();
+        double Luma(int n, int x, int y) =>
+            70 + (50 * site) + (35 * Math.Sin((x + (y * site) + (y < 80 ? 2 * n : 0)) / 9.0));
+        ColourClip view = ColourClip
+            .Draw(5, 256, 286, (n, plane, x, y) => (byte)(plane > 0 ? 128 : Luma(n, x, y)))
+            .At25();
         Write(
             "in.y4m",
             (view with { Pictures = [.. Enumerable.Range(0, 120).Select(n => view.Pictures[n % 5])] }).ToY4m()

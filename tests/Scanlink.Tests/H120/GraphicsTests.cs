@@ -10,8 +10,8 @@ public class GraphicsTests : Workspace
     {
         // White, with R-Y at the top of the 75% bars' range.
         byte[] planes = [100, 128, 191];
-byte[] stream = H120Graphics.Encode(ColourClip.Draw(1, 639, 576, (_, plane, _, _) => planes[plane])
-                .Pictures[0],
+        byte[] stream = H120Graphics.Encode(
+            ColourClip.Draw(1, 639, 576, (_, plane, _, _) => planes[plane]).Pictures[0],
             H120Codec.Graphics1
         );
         Assert.Equal((38 * 8) + (639 * 576), stream.Length);

@@ -162,7 +162,7 @@ public class LineTests : Workspace
     {
         Ffmpeg(
             "-f lavfi -i color=gray:s=176x144:r=25:d=4,drawbox=c=white:t=fill:enable='gte(t,3)' "
-+ "-f lavfi -i aevalsrc='0.4*gte(t,3)*sin(4000*t)':d=4 -c:a pcm_s16le -c:v ffv1 @in.mkv"
+                + "-f lavfi -i aevalsrc='0.4*gte(t,3)*sin(4000*t)':d=4 -c:a pcm_s16le -c:v ffv1 @in.mkv"
         );
         Run($"encode @in.mkv @{line}");
         Write("cut", BitText.ToBytes(BitText.Random(30_001, 1) + BitText.Of(Read(line[..4]))[700_003..]));
@@ -229,7 +229,7 @@ public class LineTests : Workspace
         {
             Run(
                 $"channel @{name} @noisy --ber {(seed % 2 == 0 ? "1e-4" : "3e-3")} "
-+ $"--slips {(pictures > 2 ? "2e-6" : "0")} --dropouts 2e-6 --dropout-bits 5k --seed {seed}"
+                    + $"--slips {(pictures > 2 ? "2e-6" : "0")} --dropouts 2e-6 --dropout-bits 5k --seed {seed}"
             );
 
             // A wrong sample in graphics cannot be seen.

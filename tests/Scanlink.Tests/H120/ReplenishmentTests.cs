@@ -175,8 +175,7 @@ public class ReplenishmentTests
     {
         // A cluster with a PCM value of 224 at address 0 gives thirteen zeros and a one.
         static int Luma(int x) => x < 4 ? 224 : 180;
-ColourClip clip = ColourClip.Draw(1, 256, 286, (_, plane, x, _) => (byte)(plane > 0 ? 128 : Luma(x)))
-            .At25();
+        ColourClip clip = ColourClip.Draw(1, 256, 286, (_, plane, x, _) => (byte)(plane > 0 ? 128 : Luma(x))).At25();
         Assert.Equal(0, Assert.Single(H120Clips.Decode(clip.Code())).DamagedLines);
     }
 
@@ -233,8 +232,9 @@ ColourClip clip = ColourClip.Draw(1, 256, 286, (_, plane, x, _) => (byte)(plane 
     public void Each_field_is_taken_at_its_own_time(int rate, Scan scan)
     {
         int firstField = scan == Scan.TopFieldFirst ? 0 : 1;
-int Time(int n, int y) => scan == Scan.Progressive ? n : (2 * n) + ((y + firstField) % 2);
-ColourClip clip = ColourClip.Draw(rate / 25 * 3, 64, 48, (n, plane, _, y) => (byte)(plane > 0 ? 128 : 40 + (30 * Time(n, y)))
+        int Time(int n, int y) => scan == Scan.Progressive ? n : (2 * n) + ((y + firstField) % 2);
+        ColourClip clip = ColourClip.Draw(rate / 25 * 3, 64, 48, (n, plane, _, y) =>
+            (byte)(plane > 0 ? 128 : 40 + (30 * Time(n, y)))
         );
         IColourSource source = (clip with { Format = clip.Format with { Rate = new(rate, 1), Scan = scan } }).Source();
         Assert.Equal(

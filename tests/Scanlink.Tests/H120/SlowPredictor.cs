@@ -60,7 +60,7 @@ internal sealed class SlowPredictor(int frames)
                 if (line.IsOmitted)
                 {
                     int linesBack = field == 0 ? 263 : 262;
-_y[i] = x >= 71 ? Half(_y[i - (262 * H)], _y[i - (263 * H)]) : _y[i - (linesBack * H)];
+                    _y[i] = x >= 71 ? Half(_y[i - (262 * H)], _y[i - (263 * H)]) : _y[i - (linesBack * H)];
                 }
                 else if (errors[line].TryGetValue((row, x), out int e))
                 {

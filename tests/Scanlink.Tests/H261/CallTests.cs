@@ -15,7 +15,7 @@ public class CallTests : Workspace
     {
         Ffmpeg(
             @"-f lavfi -i testsrc2=s=352x288:r=25:d=4,drawbox=c=white:t=fill:enable=gte(t\,3) "
-+ @"-f lavfi -i sine=800:d=4,volume=0:enable=lt(t\,3) -c:v ffv1 -c:a pcm_s16le @in.mkv"
+                + @"-f lavfi -i sine=800:d=4,volume=0:enable=lt(t\,3) -c:v ffv1 -c:a pcm_s16le @in.mkv"
         );
         Run($"encode @in.mkv @a.h221 {options}");
         Write("a.h221", Read("a.h221")[cut..]);

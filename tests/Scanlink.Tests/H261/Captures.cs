@@ -47,7 +47,10 @@ internal static class Captures
                 );
     }
 
-    /// <summary>A little-endian pcap or a big-endian pcapng, of Ethernet with a VLAN tag (1), Linux cooked headers (113, 276) or bare IP (101).</summary>
+    /// <summary>
+    /// A little-endian pcap or a big-endian pcapng, of Ethernet with a VLAN tag (1), Linux cooked headers (113, 276) or
+    /// bare IP (101).
+    /// </summary>
     public static byte[] File(IEnumerable<byte[]> packets, bool isNextGeneration, int linkType)
     {
         IEnumerable<byte[]> frames = packets.Select(packet =>

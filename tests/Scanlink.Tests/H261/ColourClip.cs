@@ -58,10 +58,10 @@ internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictur
         var reader = new Y4mReader(new MemoryStream(file));
         var pictures = new List<ColourPicture>();
         var picture = new ColourPicture(reader.Format.Width, reader.Format.Height);
-while (reader.TryRead(picture))
-{
-pictures.Add(picture);
-picture = new ColourPicture(reader.Format.Width, reader.Format.Height);
+        while (reader.TryRead(picture))
+        {
+            pictures.Add(picture);
+            picture = new ColourPicture(reader.Format.Width, reader.Format.Height);
         }
 
         return new(reader.Format, pictures);

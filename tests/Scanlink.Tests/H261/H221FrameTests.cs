@@ -129,7 +129,13 @@ public class H221FrameTests
             unframed = law with { Audio = (int)H221Sound.Wide64 },
             wide = law with { Audio = (int)H221Sound.Wide48 };
         H221Mode Plan(long block) =>
-            block switch { < 21 => law, < 43 => wide, < 70 => unframed, _ => law, };
+            block switch
+            {
+                < 21 => law,
+                < 43 => wide,
+                < 70 => unframed,
+                _ => law,
+            };
         var multiplexer = new H221Multiplexer(1, law, _ => 0x5A);
         byte[] stream =
         [

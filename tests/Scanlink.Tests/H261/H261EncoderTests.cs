@@ -27,12 +27,12 @@ public class H261EncoderTests : Workspace
                     .Range(0, 4 * perSecond)
                     .Select(n =>
                         kind switch
-{
-"flat" => scene.Pictures[0],
-"noise" => noise.Pictures[n % 3],
-"cuts" when n % 30 > 24 => noise.Pictures[0],
-_ => scene.Pictures[Math.Abs((n % 38) - 19)],
-}
+                        {
+                            "flat" => scene.Pictures[0],
+                            "noise" => noise.Pictures[n % 3],
+                            "cuts" when n % 30 > 24 => noise.Pictures[0],
+                            _ => scene.Pictures[Math.Abs((n % 38) - 19)],
+                        }
                     ),
             ]
         );
@@ -47,7 +47,7 @@ _ => scene.Pictures[Math.Abs((n % 38) - 19)],
         {
             Assert.InRange(picture.Bits, 1, (width == 352 ? 256 : 64) * 1024 + 7);
             removed += picture.Bits;
-tick = Math.Max(tick + 1, (long)Math.Ceiling(removed / perTick));
+            tick = Math.Max(tick + 1, (long)Math.Ceiling(removed / perTick));
             Assert.True(Math.Min(tick * perTick, 8.0 * stream.Length) - removed < 4 * perTick, $"at tick {tick}");
             Assert.True(
                 picture.BitOffset + 12 >= picture.Tick * perTick,
@@ -196,7 +196,9 @@ tick = Math.Max(tick + 1, (long)Math.Ceiling(removed / perTick));
         Assert.Equal(changed.Samples[at], pictures[6].Picture.Samples[at], 40.0);
     }
 
-    /// <summary>The peer's figures for Foreman: its default at 463 kbit/s, and its best at 503 with 1.2 dB more.</summary>
+    /// <summary>
+    /// The peer's figures for Foreman: its default at 463 kbit/s, and its best at 503 with 1.2 dB more.
+    /// </summary>
     [Theory]
     [InlineData("fast", 463, 31.1)]
     [InlineData("best", 503, 33.0)]

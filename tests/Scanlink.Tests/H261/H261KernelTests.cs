@@ -23,12 +23,12 @@ public unsafe class H261KernelTests
         for (int n = 0, random = 1; n < Blocks; n++)
         {
             var samples = new double[64];
-foreach (ref double sample in samples.AsSpan())
-{
-random = (random * 1103515245) + 12345;
-double share = (random & 0x7FFF_FFFE) / (double)int.MaxValue;
-sample = sign * (Math.Floor(share * (low + high + 1)) - low);
-}
+            foreach (ref double sample in samples.AsSpan())
+            {
+                random = (random * 1103515245) + 12345;
+                double share = (random & 0x7FFF_FFFE) / (double)int.MaxValue;
+                sample = sign * (Math.Floor(share * (low + high + 1)) - low);
+            }
             double[] coefficients =
                 [.. Exact(samples, isForward: true).Select(value => Math.Clamp(Math.Round(value), -2048, 2047))],
                 expected = Exact(coefficients, isForward: false);
@@ -99,7 +99,7 @@ sample = sign * (Math.Floor(share * (low + high + 1)) - low);
     public void The_stream_is_the_same_on_any_processor_and_any_number_of_threads(bool isBest, int quantizer)
     {
         var clip = ColourClip.Scene(4);
-var options = new H261EncoderOptions { BestEffort = isBest, Quantizer = quantizer };
+        var options = new H261EncoderOptions { BestEffort = isBest, Quantizer = quantizer };
         clip.Pictures.AddRange(ColourClip.Noise(1).Pictures);
         byte[] stream = clip.Encode(options, level: VectorLevel.Plain);
         Assert.Equal(stream, clip.Encode(options, threads: 3));

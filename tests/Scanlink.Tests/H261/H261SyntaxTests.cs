@@ -21,7 +21,7 @@ public class H261SyntaxTests
             BitText.ToBytes(
                 $"101 {Start}0000 00011 110011 1 10100101 0 {Start}0001 00100 1 11110000 0"
                     // Spare bytes, stuffing, and an intra macroblock whose first block is 32.
-+ $"00000001111 1 0001 00100000 10 {flat} {empty}"
+                    + $"00000001111 1 0001 00100000 10 {flat} {empty}"
                     + $"{Start}0000 00110 000011 0 {Start}0001 00100 0"
                     + "1 001 00010 1" // Moved by 3 and filtered.
                     + "1 00001 00101 1010 1 0 10" // MQUANT 5 and level 1: 15 / 8 rounds to 2.

@@ -28,8 +28,8 @@ public class RtpTests : Workspace
         using var control = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         Ffmpeg(
             $"-i @in.y4m -q:v 8 -c:v h261 -strict -2 -loglevel fatal -seq 65530 "
-+ $"-f rtp rtp://{socket.Client.LocalEndPoint}?pkt_size=900"
-+ $"&rtcpport={((IPEndPoint)control.Client.LocalEndPoint).Port}"
+                + $"-f rtp rtp://{socket.Client.LocalEndPoint}?pkt_size=900"
+                + $"&rtcpport={((IPEndPoint)control.Client.LocalEndPoint).Port}"
         );
         List<byte[]> packets = [];
         for (IPEndPoint from = null; socket.Available > 0; )
@@ -56,7 +56,8 @@ public class RtpTests : Workspace
     [Fact]
     public void After_a_loss_the_packets_own_header_lets_decoding_go_on_inside_a_group()
     {
-        // Pictures 1 and 2 turn every macroblock to a new level. Picture 1 loses the first half of group 1, with its header.
+        // Pictures 1 and 2 turn every macroblock to a new level. Picture 1 loses the first half of group 1, with its
+        // header.
         List<byte[]> packets = [];
         for (int n = 0; n < 3; n++)
         {

@@ -17,7 +17,7 @@ public class SoundCodecTests : Workspace
         law.Encode(samples, octets);
         Assert.Equal(Ffmpeg($"-f s16le -ar 8000 -i @in -f {name} -"), octets);
         octets = [.. Enumerable.Range(0, 65_536).Select(value => (byte)value)];
-Write("coded", octets);
+        Write("coded", octets);
         law.Decode(octets, samples);
         Assert.Equal(
             Ffmpeg($"-f {name} -ar 8000 -i @coded -f s16le -"),
@@ -54,9 +54,9 @@ Write("coded", octets);
         new G722().Encode(samples, octets);
         Assert.Equal(Ffmpeg("-f s16le -ar 16000 -i @in -f g722 -"), octets);
         octets = [.. octets, .. BitText.RandomBytes(9000, mode)];
-Write("coded", octets);
+        Write("coded", octets);
         samples = new short[2 * octets.Length];
-new G722().Decode(octets, samples, mode);
+        new G722().Decode(octets, samples, mode);
         Assert.Equal(
             Ffmpeg($"-bits_per_codeword {9 - mode} -f g722 -i @coded -f s16le -"),
             MemoryMarshal.AsBytes(samples.AsSpan()).ToArray()

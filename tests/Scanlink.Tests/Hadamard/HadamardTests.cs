@@ -38,18 +38,20 @@ public class HadamardTests
     [Fact]
     public void Bits_are_those_worked_out_from_the_studys_tables()
     {
-        // Field one has a vertical edge and then a flat subpicture; field two is black. In the second frame the edge has gone.
+        // Field one has a vertical edge and then a flat subpicture; field two is black. In the second frame the edge
+        // has gone.
         var clip = Clip.Draw(8, 8, 2, (x, y, t) => (x, y % 2, t) switch
-{
-(_, 1, _) => 0,
-(>= 4, _, _) => 125,
-(_, _, 1) => 100,
-(< 2, _, _) => 115,
-_ => 85,
-});
+            {
+                (_, 1, _) => 0,
+                (>= 4, _, _) => 125,
+                (_, _, 1) => 100,
+                (< 2, _, _) => 115,
+                _ => 85,
+            });
         const string Flat = "0111011000 0111011000 0111110";
 
-        // C11 = 400 starts at 12 x 32 + 16. C13 = 60 is level 59, the 13th of 15: 63 x 12 + 7 x 4 + 3 = 787. Then +100 is the 25th of 32.
+        // C11 = 400 starts at 12 x 32 + 16. C13 = 60 is level 59, the 13th of 15: 63 x 12 + 7 x 4 + 3 = 787. Then +100
+        // is the 25th of 32.
         const string Reference = $"01100 1100010011 0111011000 0111110 11000 {Flat} 00000 {Flat} 01101 {Flat}";
 
         // Black starts at 16, and -16 is level -14, the 14th. C13 changes by -59, which is level -52, the third of 8.

@@ -33,7 +33,7 @@ public class DialectTests : Workspace
         ["--tail-codes on"] = (new() { HasTails = true }, 256, 240),
         [
             "--start-value 64 --two-bit-codes exchanged --extra-codes 1 "
-+ "--line-counter 00,01,10,11 --page-lines 242 --vertical-channel late"
+                + "--line-counter 00,01,10,11 --page-lines 242 --vertical-channel late"
         ] = (
             new()
             {
@@ -121,7 +121,7 @@ public class DialectTests : Workspace
                 Assert.True(
                     found == HoraceDialect.Standard,
                     $"{string.Join(' ', DialectSettings.Describe(found))} "
-+ $"for clip {Array.IndexOf(clips, clip)} at {errors}, {options.Rate}"
+                        + $"for clip {Array.IndexOf(clips, clip)} at {errors}, {options.Rate}"
                 );
             }
         }
@@ -222,7 +222,9 @@ public class DialectTests : Workspace
             BitText.RandomBytes(30_000, seed).CopyTo(spoilt, 50_000 + (21_111 * seed));
             List<HoracePage> pages = spoilt.Decode();
             var fields = pages.Select(page => $"{page.Field}/{page.FieldNumber}{(page.Time is null ? "?" : "")}");
-Assert.True(Math.Abs(pages[^1].Field - clean[^1].Field) <= 1, $"{string.Join(' ', fields)} for {string.Join(' ', clean.Select(page => page.Field))}"
+            Assert.True(
+                Math.Abs(pages[^1].Field - clean[^1].Field) <= 1,
+                $"{string.Join(' ', fields)} for {string.Join(' ', clean.Select(page => page.Field))}"
             );
             Assert.Subset(
                 clean.Select(page => page.Time).Append(null).ToHashSet(),
@@ -330,8 +332,8 @@ Assert.True(Math.Abs(pages[^1].Field - clean[^1].Field) <= 1, $"{string.Join(' '
             );
             string what =
                 $"seed {seed}, {string.Join(' ', DialectSettings.Describe(HoraceDialect.Find(stream)))}, "
-+ $"tails {longestTail} {isFixedTail}, width {width}, rate {options.Rate}: "
-+ $"{pages.Count} pages, {string.Join(' ', pages.SelectMany(page => page.Departures).Take(2))}";
+                + $"tails {longestTail} {isFixedTail}, width {width}, rate {options.Rate}: "
+                + $"{pages.Count} pages, {string.Join(' ', pages.SelectMany(page => page.Departures).Take(2))}";
             Assert.True(
                 pages.Count == 4 && pages.TrueForAll(page => page is { DamagedLines: 0, Departures: [] }),
                 what
@@ -361,7 +363,7 @@ Assert.True(Math.Abs(pages[^1].Field - clean[^1].Field) <= 1, $"{string.Join(' '
         Clip.FromY4m(
             Ffmpeg(
                 $"-i {Needs.Corpus("video/foreman_cif.mp4")} -frames {count} "
-+ $"-vf scale={width}:{lines} -pix_fmt gray -f yuv4mpegpipe -"
+                    + $"-vf scale={width}:{lines} -pix_fmt gray -f yuv4mpegpipe -"
             )
         ).Pictures;
 }

@@ -162,7 +162,7 @@ public class MendingTests
     {
         byte[] noisy = Stream.Spoil(new() { ErrorRatio = 1e-3 });
         List<HoracePage> mended = noisy.Decode();
-List<HoracePage> arrived = noisy.Decode(new() { Conceal = false });
+        List<HoracePage> arrived = noisy.Decode(new() { Conceal = false });
         Assert.Equal(mended.Select(page => page.DamagedLines), arrived.Select(page => page.DamagedLines));
         Assert.InRange(Psnr(arrived), 10, 25);
         foreach (var (first, second) in mended.Zip(arrived))

@@ -92,7 +92,7 @@ internal sealed record OtherEncoder
         string skip = Skip == 1 ? "000000" : $"10{Math.Max(1, Skip):b4}";
         string data = IsDataLengthPlain is null ? "00000000000" : "10011111111";
         int widthCode = (Array.IndexOf(WidthOfCode, width) + 16) % 16;
-string text = $"0000101010010{widthCode:b4}{skip}{0:b18}{data}{FieldNumber(page) % 64:b6}";
+        string text = $"0000101010010{widthCode:b4}{skip}{0:b18}{data}{FieldNumber(page) % 64:b6}";
         if (Seconds is null)
         {
             return text;
@@ -100,7 +100,7 @@ string text = $"0000101010010{widthCode:b4}{skip}{0:b18}{data}{FieldNumber(page)
 
         long units = (long)Math.Round(100_000 * Seconds(page));
         string digits = string.Concat($"{units % 100_000:D5}".Select(digit => $"{digit - '0':b4}"));
-return $"{text}100{13:b5}{units / 6_000_000:b6}{units / 100_000 % 60:b6}{digits}";
+        return $"{text}100{13:b5}{units / 6_000_000:b6}{units / 100_000 % 60:b6}{digits}";
     }
 
     private void Code(byte[] pixels, string mode, StringBuilder bits, List<byte> samples, Random random)

@@ -1,6 +1,9 @@
 namespace Scanlink.Tests;
 
-/// <summary>A decoder of clean streams, written from the standard's text. It shares nothing with the product, and trusts every start code.</summary>
+/// <summary>
+/// A decoder of clean streams, written from the standard's text. It shares nothing with the product, and trusts every
+/// start code.
+/// </summary>
 internal static class ReferenceDecoder
 {
     public const string StartCode = "000000000001";

@@ -3,7 +3,9 @@ using Scanlink.Media;
 
 namespace Scanlink.Tests;
 
-/// <summary>Fields, skipping, stagger and scan conversion. Each test picture says by its brightness when it was taken.</summary>
+/// <summary>
+/// Fields, skipping, stagger and scan conversion. Each test picture says by its brightness when it was taken.
+/// </summary>
 public class ScanTests
 {
     [Theory]

@@ -33,7 +33,8 @@ public class StandardTests
         var black = ReferenceDecoder.Decode(Clip.Draw(width, 240, 1, (_, _, _) => 0).Encode(), width);
         Assert.Equal("0000101010010" + code, black.Vertical(1, 17));
 
-        // A black line is 3 bits longer than the table assumes, and line 1 needs a fill bit to avoid a false start code.
+        // A black line is 3 bits longer than the table assumes, and line 1 needs a fill bit to avoid a false start
+        // code.
         Assert.Equal((blackRate / 60) + (3 * 240) + 1, black[^1].End);
 
         byte[] typical = Clip.Scene(width, 2).Encode(new() { Rate = typicalRate });

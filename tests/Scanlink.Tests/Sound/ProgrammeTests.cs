@@ -40,7 +40,7 @@ public class ProgrammeTests
 
     [Theory]
     // 0 111 111111 1, bits 1 to 5 inverted, parity 0; sent 1, 11, 2, 10 and so on
-[InlineData(Companding.ALawA, 8191, "110101010101")]
+    [InlineData(Companding.ALawA, 8191, "110101010101")]
     [InlineData(Companding.ALawB, 8191, "100100000000")] // 0 110 1111111, parity 1, all inverted
     [InlineData(Companding.ALawB, -257, "010111111111")] // 1 010 0000000, parity 0
     public void ALawWordsFollowTable1(Companding companding, int sample, string expected) =>
@@ -49,8 +49,13 @@ public class ProgrammeTests
     [Fact]
     public void NearInstantaneousFramesFollowTheText()
     {
-        string stream = Bits(Companding.NearInstantaneous, i => i switch { < 32 => 8191, < 64 => -513, _ => 1, });
-string data = "";
+        string stream = Bits(Companding.NearInstantaneous, i => i switch
+            {
+                < 32 => 8191,
+                < 64 => -513,
+                _ => 1,
+            });
+        string data = "";
         int justified = 0;
         foreach (string frame in stream.Chunk(613).SkipLast(1).Select(bits => new string(bits)))
         {
@@ -297,7 +302,7 @@ string data = "";
             {
                 bool isData = frame == repeat && bit >= 318 ? command == '0' : bit % 80 != 79;
                 char justification = (frame % 2 == 0) == (frame < repeat) ? '1' : '0';
-line.Add(isData ? data.Dequeue() : justification);
+                line.Add(isData ? data.Dequeue() : justification);
             }
         }
 

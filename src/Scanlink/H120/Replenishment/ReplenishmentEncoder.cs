@@ -48,7 +48,7 @@ internal sealed class ReplenishmentEncoder : VideoCoder
     public FrameStore Store { get; }
 
     /// <summary>Set for video that may cross a scrambled 1544 kbit/s line.</summary>
-    public ZeroRunWatch? Watch { get; set; }
+    public ZeroRunPredictor? ZeroRuns { get; set; }
 
     /// <summary>Is called after each field that is sent.</summary>
     public Action? FieldSent { get; set; }
@@ -167,18 +167,18 @@ internal sealed class ReplenishmentEncoder : VideoCoder
                 _lines.WriteClusters(source, store, line, plan.Value);
             }
 
-            if (Watch is not { } watch)
+            if (ZeroRuns is not { } zeroRuns)
             {
                 return;
             }
 
             if (
-                watch.Add(Output.WholeBytes[(int)(watch.Octets - (dropped / 8))..])
+                zeroRuns.Add(Output.WholeBytes[(int)(zeroRuns.Octets - (dropped / 8))..])
                 || plan is not { } tried
                 || attempt == MostAttempts
             )
             {
-                Watch = watch;
+                ZeroRuns = zeroRuns;
                 return;
             }
 

@@ -109,7 +109,8 @@ public sealed class H261Presenter(IColourSink sink, bool asCoded = false)
             _format.Width == picture.Width ? _format : _format with { Width = picture.Width, Height = picture.Height };
         sink.Write(picture, _format, isRepeat: false);
 
-        // The decoder keeps the picture before as its reference, so a lent picture is still whole when the next has come.
+        // The decoder keeps the picture before as its reference, so a lent picture is still whole when the next has
+        // come.
         _shown = picture;
         Timeline.Next = tick + 1;
     }

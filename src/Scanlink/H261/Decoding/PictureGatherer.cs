@@ -219,8 +219,8 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
                 isDamaged = true;
             }
             else if (i > 0 && StartsNextPicture(segment, last, next))
-{
-return (groups, i, isDamaged);
+            {
+                return (groups, i, isDamaged);
             }
             else if (
                 number == 0
@@ -238,17 +238,17 @@ return (groups, i, isDamaged);
 
         return (groups, MostSegments, true);
 
-// By a picture start code that is borne out, or by group numbers that start again.
-bool StartsNextPicture(Segment segment, int before, int after)
-{
-if (segment.Number == 0)
-{
-return after == 1 || ReadHeader(scanner, segment).IsSound || after <= before;
-}
+        // By a picture start code that is borne out, or by group numbers that start again.
+        bool StartsNextPicture(Segment segment, int before, int after)
+        {
+            if (segment.Number == 0)
+            {
+                return after == 1 || ReadHeader(scanner, segment).IsSound || after <= before;
+            }
 
-bool goesBack = segment.Number < before + (segment.Resumes is null ? 1 : 0);
-return goesBack && (after == layout.After(segment.Number) || after == segment.Number);
-}
+            bool goesBack = segment.Number < before + (segment.Resumes is null ? 1 : 0);
+            return goesBack && (after == layout.After(segment.Number) || after == segment.Number);
+        }
     }
 
     /// <summary>A temporal reference that does not lie between its neighbours is taken as a wrong bit.</summary>

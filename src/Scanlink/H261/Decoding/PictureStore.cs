@@ -22,7 +22,7 @@ internal sealed class PictureStore(Layout layout) : IFrameMemory
     public void Begin()
     {
         (Current, Previous) = (Previous, Current);
-(States, PreviousStates) = (PreviousStates, States);
+        (States, PreviousStates) = (PreviousStates, States);
         Previous.Samples.CopyTo(Current.Samples);
         Array.Clear(States);
         Pictures++;

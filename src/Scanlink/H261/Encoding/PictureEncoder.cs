@@ -14,7 +14,7 @@ internal sealed class PictureEncoder : IDisposable
 
     private readonly PictureWork _work;
     private readonly GroupEncoder[] _workers;
-    private readonly Crew _crew;
+    private readonly Crew _threads;
     private readonly BitWriter[] _groups;
     private PictureHeader _header = null!;
     private long _pictures;
@@ -29,7 +29,7 @@ internal sealed class PictureEncoder : IDisposable
             _workers[i] = isBest ? new BestGroupEncoder(_work, level) : new FastGroupEncoder(_work, level);
         }
 
-        _crew = new Crew(_workers.Length);
+        _threads = new Crew(_workers.Length);
         _groups = [.. layout.Groups.Select(_ => new BitWriter())];
     }
 
@@ -58,7 +58,7 @@ internal sealed class PictureEncoder : IDisposable
     {
         _work.Scale = scale;
         _lastTaken = -1;
-        _crew.Run(EncodeGroups);
+        _threads.Run(EncodeGroups);
         Bits.Clear();
         Bits.Write((1 << 16) | ((ulong)_header.Reference << 7) | ((ulong)_header.Type << 1), Segment.HeadBits + 12);
         foreach (BitWriter group in _groups)
@@ -75,7 +75,7 @@ internal sealed class PictureEncoder : IDisposable
         _pictures++;
     }
 
-    public void Dispose() => _crew.Dispose();
+    public void Dispose() => _threads.Dispose();
 
     private void EncodeGroups(int worker)
     {

@@ -167,11 +167,11 @@ internal sealed class ConformanceCheck
         for (int line = 1; wrong.Count > 0 && line <= VerticalChannel.Length; line++)
         {
             string what = line switch
-{
-_ when VerticalCodes.Opening.Contains(line) => "breaks the start of field and alignment code",
-_ when EndOfVideo.Contains(line) => "must be zero",
-_ => "differs from the pages around it",
-};
+            {
+                _ when VerticalCodes.Opening.Contains(line) => "breaks the start of field and alignment code",
+                _ when EndOfVideo.Contains(line) => "must be zero",
+                _ => "differs from the pages around it",
+            };
             AddIf(wrong.Get(line), new VerticalField(line, line), Clause, $"vertical channel bit {line} {what}");
         }
 

@@ -82,9 +82,8 @@ public sealed class HoraceDecoder
     /// </summary>
     /// <param name="input">The bytes after those written so far.</param>
     /// <param name="take">
-    /// Is called for each page in order, and returns false to stop. A page's picture and line reports are lent: they last
-    /// until the call for the page after it returns.
-    /// </param>
+    /// Is called for each page in order, and returns false to stop. A page's picture and line reports are lent: they
+    /// last until the call for the page after it returns. </param>
     /// <param name="threads">The most threads to use.</param>
     public void Decode(Stream input, Func<HoracePage, bool> take, int threads)
     {
@@ -164,7 +163,7 @@ public sealed class HoraceDecoder
         {
             var (width, height) = received.Parameters;
             _turn = (_turn + 1) % _buffers.Length;
-ref var buffer = ref _buffers[_turn];
+            ref var buffer = ref _buffers[_turn];
             buffer = (
                 Picture.Reuse(buffer.Picture, width, height),
                 buffer.Reports?.Length == height ? buffer.Reports : new LineReport[height]
@@ -205,12 +204,12 @@ ref var buffer = ref _buffers[_turn];
             }
 
             if (_isStopped)
-{
-return false;
-}
+            {
+                return false;
+            }
 
-job.Received = owner.Read(input);
-return job.Received is not null;
+            job.Received = owner.Read(input);
+            return job.Received is not null;
         }
 
         public void Process(Job job) => job.Decode();

@@ -57,8 +57,8 @@ public sealed class HoracePage
         Reports = lines;
         Parameters = received.Parameters;
         BitOffset = received.Position;
-EndBit = received.End;
-Link = received.Store.Wiring.Form(received.IsInverted);
+        EndBit = received.End;
+        Link = received.Store.Wiring.Form(received.IsInverted);
         Field = received.Field;
         FieldNumber = received.FieldNumber;
         IsFieldTwo = received.IsFieldTwo;

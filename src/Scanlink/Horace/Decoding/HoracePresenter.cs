@@ -98,11 +98,11 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
         int width = parameters.Width * (parameters.Stagger == Stagger.None || asCoded ? 1 : 2),
             height = parameters.Lines * (_weaves ? 2 : 1);
         int fieldsShown = _weaves ? 2 : 1;
-Scan wovenScan = _startsOnFieldTwo ? Scan.BottomFieldFirst : Scan.TopFieldFirst;
-_format = new VideoFormat(width, height)
-{
-Rate = FieldRate.Times(1, asCoded ? Math.Max(1, parameters.Skipping.Ratio) : fieldsShown),
-Scan = _weaves ? wovenScan : Scan.Progressive,
+        Scan wovenScan = _startsOnFieldTwo ? Scan.BottomFieldFirst : Scan.TopFieldFirst;
+        _format = new VideoFormat(width, height)
+        {
+            Rate = FieldRate.Times(1, asCoded ? Math.Max(1, parameters.Skipping.Ratio) : fieldsShown),
+            Scan = _weaves ? wovenScan : Scan.Progressive,
             PixelAspect = parameters.DisplayAspect.Times(height, width),
         };
         _origin = _weaves && page.IsFieldTwo != _startsOnFieldTwo ? page.Field - 1 : page.Field;

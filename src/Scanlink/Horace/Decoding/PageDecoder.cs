@@ -25,7 +25,9 @@ internal enum Soundness : byte
     Missing,
 }
 
-/// <summary>Decodes one page as it arrived. Pages share no state here, so each thread has a decoder of its own.</summary>
+/// <summary>
+/// Decodes one page as it arrived. Pages share no state here, so each thread has a decoder of its own.
+/// </summary>
 internal sealed unsafe class PageDecoder(VectorLevel level)
 {
     /// <summary>Errors alone leave no more ones than this after a line's codes.</summary>
@@ -68,7 +70,7 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
             }
 
             Soundness soundness = index < 0 ? Soundness.Missing : Expand(received.Store, index, row, tails);
-Rows[row] = soundness;
+            Rows[row] = soundness;
             if (soundness == Soundness.Missing)
             {
                 _modes[row] = LineMode.Normal;
@@ -151,7 +153,7 @@ Rows[row] = soundness;
     private bool TryExpandFlawless(ref ReceivedLine line, ReadOnlySpan<byte> bytes, int row, int width)
     {
         LineMode mode = line.Format.Mode;
-_modes[row] = mode;
+        _modes[row] = mode;
         int end = line.Offset + line.Length;
         _shown[row] = width;
         return line.Count == _width.Codes(mode)
@@ -172,7 +174,7 @@ _modes[row] = mode;
         BitSpan bits = store.Bits;
         LineShape shape = store.ShapeOf(index);
         LineMode mode = shape.Mode;
-_modes[row] = mode;
+        _modes[row] = mode;
         int samples = _width.Codes(mode),
             surplus = shape.Surplus(_width),
             count,
@@ -216,22 +218,22 @@ _modes[row] = mode;
     private static Soundness JudgeRest(BitSpan bits, int start, int end, bool isCutOff, bool hidesErrors)
     {
         if (isCutOff)
-{
-return Soundness.CutOff;
-}
+        {
+            return Soundness.CutOff;
+        }
 
-if (hidesErrors)
-{
-return Soundness.Unchecked;
-}
+        if (hidesErrors)
+        {
+            return Soundness.Unchecked;
+        }
 
-int length = end - start;
-int zeros = length - bits.CountOnes(start, end);
-if (zeros == 0 && length <= MostPadding)
-{
-return Soundness.Padded;
-}
+        int length = end - start;
+        int zeros = length - bits.CountOnes(start, end);
+        if (zeros == 0 && length <= MostPadding)
+        {
+            return Soundness.Padded;
+        }
 
-return zeros * 16 <= length ? Soundness.Unchecked : Soundness.Broken;
+        return zeros * 16 <= length ? Soundness.Unchecked : Soundness.Broken;
     }
 }

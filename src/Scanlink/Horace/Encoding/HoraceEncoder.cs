@@ -44,7 +44,9 @@ public sealed class HoraceEncoder
     /// <summary>What the pages announce, with every open choice made.</summary>
     public HoraceParameters Parameters => _plan.Parameters;
 
-    /// <summary>Fields a second before skipping: a multiple of the source's rate if one is within 1% of 60, else 60.</summary>
+    /// <summary>
+    /// Fields a second before skipping: a multiple of the source's rate if one is within 1% of 60, else 60.
+    /// </summary>
     public Ratio FieldRate => _plan.FieldRate;
 
     /// <summary>Whether the source has a page's size and rate, so that each picture is one page as it stands.</summary>
@@ -80,7 +82,10 @@ public sealed class HoraceEncoder
         }
     }
 
-    /// <summary>Ends the stream: the remaining data packets, idle to the end of a field if there is a rate, and ones to the end of a byte.</summary>
+    /// <summary>
+    /// Ends the stream: the remaining data packets, idle to the end of a field if there is a rate, and ones to the end
+    /// of a byte.
+    /// </summary>
     public void Finish(IBufferWriter<byte> output)
     {
         ArgumentNullException.ThrowIfNull(output);
@@ -108,7 +113,9 @@ public sealed class HoraceEncoder
         }
     }
 
-    /// <summary>Gives a job the next page, and the one after if it is from the same picture and its time is already known.</summary>
+    /// <summary>
+    /// Gives a job the next page, and the one after if it is from the same picture and its time is already known.
+    /// </summary>
     private void Assign(Job job)
     {
         job.Tasks.Clear();
@@ -186,7 +193,9 @@ public sealed class HoraceEncoder
         _stream.DropWholeBytes();
     }
 
-    /// <summary>One thread's work: a page or two from one picture. A lone thread writes straight into the stream.</summary>
+    /// <summary>
+    /// One thread's work: a page or two from one picture. A lone thread writes straight into the stream.
+    /// </summary>
     private sealed class Job(HoraceEncoder owner, bool isAlone, Job? sibling = null)
     {
         private readonly PageEncoder _encoder = sibling?._encoder ?? new(owner._plan, owner._level);
@@ -197,9 +206,11 @@ public sealed class HoraceEncoder
 
         public BitWriter Output => isAlone ? owner._stream : OwnOutput;
 
-private BitWriter OwnOutput => field ??= new BitWriter();
+        private BitWriter OwnOutput => field ??= new BitWriter();
 
-        /// <summary>Where the stream goes on while this job is delivered, so that its bytes stay in one core's cache.</summary>
+        /// <summary>
+        /// Where the stream goes on while this job is delivered, so that its bytes stay in one core's cache.
+        /// </summary>
         public BitWriter Stream { get; } = new();
 
         public long Bits { get; private set; }

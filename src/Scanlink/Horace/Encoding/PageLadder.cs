@@ -30,7 +30,7 @@ internal sealed class PageLadder
     private readonly ScanConverter _converter;
     private readonly Quantizer _quantizer;
     private readonly Trellis? _trellis;
-    private readonly Steering? _steering;
+    private readonly RungSelector? _selector;
     private readonly (LineMode Mode, int? Lambda)[] _rungs;
     private readonly CodedLines?[] _coded;
 
@@ -60,7 +60,7 @@ internal sealed class PageLadder
         {
             // Two-bit lines may be longer than the searched ones before them, so rate control alone goes that far.
             int steered = _rungs.TakeWhile(rung => rung.Lambda is not null).Count();
-            _steering = new Steering(steered, _parameters.Lines, BatchBits);
+            _selector = new RungSelector(steered, _parameters.Lines, BatchBits);
         }
 
         if (plan.MayOverflow)
@@ -123,12 +123,12 @@ internal sealed class PageLadder
     /// </summary>
     public void Steer(long codeBits)
     {
-        if (_steering is null)
+        if (_selector is null)
         {
             return;
         }
 
-        ReadOnlySpan<int> rungOfBatch = _steering.Steer(codeBits);
+        ReadOnlySpan<int> rungOfBatch = _selector.Steer(codeBits);
         for (int row = 0; row < _firstRungs.Length; row++)
         {
             _firstRungs[row] = rungOfBatch[_batchOfRow[row]];

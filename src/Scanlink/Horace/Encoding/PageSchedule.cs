@@ -19,7 +19,9 @@ internal sealed record PageTask(
     BitString[]? Tails
 );
 
-/// <summary>Says which picture each page is taken from and when (2.1.8, 3.5), and hands out the side data in order.</summary>
+/// <summary>
+/// Says which picture each page is taken from and when (2.1.8, 3.5), and hands out the side data in order.
+/// </summary>
 internal sealed class PageSchedule(EncodingPlan plan)
 {
     private readonly VerticalChannel _staticBits = VerticalCodes.Write(plan.Parameters);
@@ -35,7 +37,7 @@ internal sealed class PageSchedule(EncodingPlan plan)
     /// <summary>The source picture that the next page is taken from, counted from 0.</summary>
     public long NextPicture => plan.Source.Rate is null ? Pages / PagesPerPicture : SourceFieldsPassed / 2;
 
-private int PagesPerPicture => plan.Parameters.SendsFrames ? 2 : 1;
+    private int PagesPerPicture => plan.Parameters.SendsFrames ? 2 : 1;
 
     /// <summary>The time of the next page in halves of a source picture.</summary>
     private long SourceFieldsPassed =>
@@ -62,36 +64,36 @@ private int PagesPerPicture => plan.Parameters.SendsFrames ? 2 : 1;
             parameters.SendsBothFields && (_field + (parameters.Skipping.WholeFrames ? 0 : bottomFirst)) % 2 == 1;
         bool inStep = parameters.IsInterlaced && plan.Source.Rate?.Times(2, 1) == plan.FieldRate;
         int pageField = isFieldTwo ? 1 : 0;
-int sourceField = inStep ? pageField : (int)((SourceFieldsPassed + bottomFirst) % 2);
+        int sourceField = inStep ? pageField : (int)((SourceFieldsPassed + bottomFirst) % 2);
         long? budget = plan.HasPageBudget ? plan.BitsAfter((Pages + 1) * ratio) - plan.BitsAfter(Pages * ratio) : null;
         BitString[] packets = Pages == 0 ? [] : [.. RemainingPackets().Take(plan.DataPlaces.Count)];
         var task = new PageTask(sourceField, isFieldTwo, VerticalBits(), budget, packets, Tails());
 
         Pages++;
         _field += FieldsToNextPage();
-return task;
-}
+        return task;
+    }
 
-private int FieldsToNextPage()
-{
-if (IsInsideFrame)
-{
-return 1;
-}
+    private int FieldsToNextPage()
+    {
+        if (IsInsideFrame)
+        {
+            return 1;
+        }
 
-int ratio = plan.Parameters.Skipping.Ratio;
-if (plan.Parameters.SendsFrames)
-{
-return (2 * Math.Max(ratio, 1)) - 1;
-}
+        int ratio = plan.Parameters.Skipping.Ratio;
+        if (plan.Parameters.SendsFrames)
+        {
+            return (2 * Math.Max(ratio, 1)) - 1;
+        }
 
-if (ratio > 0)
-{
-return ratio;
-}
+        if (ratio > 0)
+        {
+            return ratio;
+        }
 
-return plan.Parameters.IsInterlaced ? 2 : 1;
-}
+        return plan.Parameters.IsInterlaced ? 2 : 1;
+    }
 
     /// <summary>
     /// Under variable skipping, sets the next page for the last field before the buffer runs dry, and returns the idle
@@ -153,7 +155,7 @@ return plan.Parameters.IsInterlaced ? 2 : 1;
                 throw new ScanlinkException(
                     ErrorKind.InvalidSettings,
                     $"the tail code of page {Pages}, line {row + 1} is over {source.LongestBits} bits "
-+ "or has eleven zeros in a row, which would read as a start of line"
+                        + "or has eleven zeros in a row, which would read as a start of line"
                 );
             }
         }

@@ -115,7 +115,12 @@ internal static class Planner
         HoraceParameters.Widths.FirstOrDefault(width => width >= sourceWidth, Syntax.MaxWidth);
 
     private static PageAspect NearestAspect(double aspect) =>
-        aspect switch { < 1.155 => PageAspect.Square, < 1.54 => PageAspect.Standard, _ => PageAspect.Wide, };
+        aspect switch
+        {
+            < 1.155 => PageAspect.Square,
+            < 1.54 => PageAspect.Standard,
+            _ => PageAspect.Wide,
+        };
 
     private static LineMode[] Ladder(IReadOnlyList<LineMode> steps)
     {
@@ -197,8 +202,12 @@ internal static class Planner
     private static bool Suits(EncodingPlan plan, HoraceParameters choice)
     {
         // Neighbouring pixels differ less in a wider line (2.2.5.2.2).
-        double bitsPerPixel =
-            choice.Width switch { <= 320 => 2.1, <= 640 => 1.8, _ => 1.55, };
+        double bitsPerPixel = choice.Width switch
+        {
+            <= 320 => 2.1,
+            <= 640 => 1.8,
+            _ => 1.55,
+        };
         return Fits(plan, choice)
             && plan.BitsAfter(choice.Skipping.Ratio)
                 >= PageBits(plan with { Parameters = choice }, (int)(bitsPerPixel * choice.Width));
@@ -245,12 +254,12 @@ internal static class Planner
 
         // A higher rate can bring more data lines with it, so look for the rate that holds its own.
         long needed = LeastRate(plan);
-long lowest;
-do
-{
-lowest = needed;
-needed = LeastRate(plan with { Options = plan.Options with { Rate = lowest } });
-} while (needed > lowest);
+        long lowest;
+        do
+        {
+            lowest = needed;
+            needed = LeastRate(plan with { Options = plan.Options with { Rate = lowest } });
+        } while (needed > lowest);
 
         HoraceParameters page = plan.Parameters;
         throw new ScanlinkException(
@@ -258,8 +267,8 @@ needed = LeastRate(plan with { Options = plan.Options with { Rate = lowest } });
             string.Create(
                 CultureInfo.InvariantCulture,
                 $"the lowest rate that works for {page.Width} x {page.Lines} pages "
-+ $"with {(page.Skipping.Ratio == 1 ? "no skipping" : page.Skipping)} is {lowest} bit/s; "
-+ $"raise the rate, or choose a smaller width or more skipping"
+                    + $"with {(page.Skipping.Ratio == 1 ? "no skipping" : page.Skipping)} is {lowest} bit/s; "
+                    + $"raise the rate, or choose a smaller width or more skipping"
             )
         );
     }

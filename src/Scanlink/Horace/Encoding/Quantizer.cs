@@ -82,15 +82,16 @@ internal sealed unsafe class Quantizer(VectorLevel level)
                 code;
             if (mode.IsTwoBit())
             {
-                // There is no zero jump. A tie goes towards the nearer of black and white, which clipping then holds exactly.
+                // There is no zero jump. A tie goes towards the nearer of black and white, which clipping then holds
+                // exactly.
                 bool rises = wanted > 0 || (wanted == 0 && value >= Kernel.UpperHalf);
                 code = wanted switch
-{
-> TwoBitThreshold => 0b01,
-_ when rises => 0b11,
-< -TwoBitThreshold when falls < MostFallsInARow => TwoBitFall,
-_ => 0b10,
-};
+                {
+                    > TwoBitThreshold => 0b01,
+                    _ when rises => 0b11,
+                    < -TwoBitThreshold when falls < MostFallsInARow => TwoBitFall,
+                    _ => 0b10,
+                };
                 falls = code == TwoBitFall ? falls + 1 : 0;
                 symbols[i] = (byte)code;
             }
@@ -113,13 +114,13 @@ _ => 0b10,
         }
 
         int size = Math.Abs(wanted);
-int rising = size switch
-{
-_ when size > Threshold(jumps, 5) => 5,
-_ when size > Threshold(jumps, 3) => 3,
-_ when size > Threshold(jumps, 1) => 1,
-_ => 0,
-};
+        int rising = size switch
+        {
+            _ when size > Threshold(jumps, 5) => 5,
+            _ when size > Threshold(jumps, 3) => 3,
+            _ when size > Threshold(jumps, 1) => 1,
+            _ => 0,
+        };
         return rising > 0 && wanted < 0 ? rising + 1 : rising;
     }
 

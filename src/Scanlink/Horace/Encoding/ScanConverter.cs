@@ -3,7 +3,9 @@ using Scanlink.Vectors;
 
 namespace Scanlink.Horace;
 
-/// <summary>Samples a source picture, or one of its fields, on a page's raster (3.5.2), stagger included (2.1.7).</summary>
+/// <summary>
+/// Samples a source picture, or one of its fields, on a page's raster (3.5.2), stagger included (2.1.7).
+/// </summary>
 internal sealed class ScanConverter
 {
     private readonly EncodingPlan _plan;
@@ -54,7 +56,9 @@ internal sealed class ScanConverter
         }
     }
 
-    /// <summary>The page last converted from <paramref name="picture"/>: its own samples where nothing needed scaling.</summary>
+    /// <summary>
+    /// The page last converted from <paramref name="picture"/>: its own samples where nothing needed scaling.
+    /// </summary>
     public Plane Samples(Picture picture) => _isUnscaled ? SourceOf(picture) : new Plane(_page!);
 
     private Plane SourceOf(Picture picture) =>
@@ -63,7 +67,7 @@ internal sealed class ScanConverter
     private Plane Scale(Scaler scaler, Plane source, ref Picture? target)
     {
         target ??= new Picture(_plan.Parameters.Width, _plan.Parameters.Lines);
-var page = new Plane(target);
+        var page = new Plane(target);
         scaler.Scale(source, page.Part(_across.Start, _down.Start, _across.Count, _down.Count));
         return page;
     }
@@ -76,10 +80,11 @@ var page = new Plane(target);
         if (!_scalers.TryGetValue(key, out Scaler? scaler))
         {
             // A field's lines lie a quarter of their spacing above or below those of a progressive raster.
-            static double Offset(bool isField, bool isLower) {
-double offset = isLower ? 0.25 : -0.25;
-return isField ? offset : 0;
-}
+            static double Offset(bool isField, bool isLower)
+            {
+                double offset = isLower ? 0.25 : -0.25;
+                return isField ? offset : 0;
+            }
             double rows = _plan.Source.Height / (fromField ? 2.0 : 1);
             _scalers[key] = scaler = new Scaler(
                 _across.Filter(source.Width, source.Width, 0, isDelayed ? 0.5 : 0),
@@ -96,11 +101,15 @@ return isField ? offset : 0;
         return scaler;
     }
 
-    /// <summary>The samples of the page that the source covers along one axis, and the share of the source that they show.</summary>
+    /// <summary>
+    /// The samples of the page that the source covers along one axis, and the share of the source that they show.
+    /// </summary>
     private readonly record struct Axis(int Start, int Count, double Share)
     {
         /// <param name="size">The page's samples along the axis.</param>
-        /// <param name="longer">How many times longer than the page the source is along it, when the other axes match.</param>
+        /// <param name="longer">
+        /// How many times longer than the page the source is along it, when the other axes match.
+        /// </param>
         /// <param name="fit">What to do about that.</param>
         public static Axis Of(int size, double longer, Fit fit)
         {

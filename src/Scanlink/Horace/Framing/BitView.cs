@@ -38,7 +38,7 @@ internal ref struct BitView(BitSpan bits, int end, bool isFinal, LineCounter cou
     {
         int start = StartCodeSearch.Find(Bits, from, Math.Min(limit, End));
         int needed = start < 0 ? limit : start + Syntax.HeaderBits;
-return Has(needed) ? start : -1;
+        return Has(needed) ? start : -1;
     }
 
     /// <summary>The first zero from a position on, or the limit, or the end.</summary>

@@ -15,7 +15,7 @@ internal readonly record struct PacketEnd(
 /// Finds the end of a data line, which may be full of start-of-line codes. Nothing says whether it has a length field
 /// (2.1.10.1), so both readings are tried against where the next line starts.
 /// </summary>
-internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, LineChain chain)
+internal sealed class DataLineFollower(StreamTraits traits, HeaderMatcher matcher, LineChain chain)
 {
     private const int Unusable = int.MaxValue;
 
@@ -24,9 +24,9 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
     /// </summary>
     public PacketEnd Follow(ref BitView view, Header header)
     {
-        bool isPlain = habits.IsLengthPlain;
+        bool isPlain = traits.IsLengthPlain;
         PacketEnd? usual = Follow(ref view, header, isPlain);
-        if (habits.Dialect.IsDataLengthPlain is not null)
+        if (traits.Dialect.IsDataLengthPlain is not null)
         {
             return usual ?? Search(ref view, header);
         }
@@ -39,11 +39,14 @@ internal sealed class DataLineFollower(StreamHabits habits, HeaderJudge judge, L
         }
 
         if (usual is not { } end)
-{
-return Search(ref view, header);
-}
+        {
+            return Search(ref view, header);
+        }
 
-return end with { ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null };
+        return end with
+        {
+            ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null,
+        };
 
         static int Faults(PacketEnd? end) => end is { IsIdle: true } ? 0 : end?.Next.Errors ?? Unusable;
     }
@@ -52,15 +55,15 @@ return end with { ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null };
     {
         int start = view.CodesOf(header.At),
             limit = header.At + BitView.Reach;
-        var (latest, earlier) = habits.PacketBits;
+        var (latest, earlier) = traits.PacketBits;
         int longest = Math.Max(latest, earlier),
             stated = view.Has(start + Syntax.PacketLengthBits) ? view.Bits.Read(start, Syntax.PacketLengthBits) + 1 : 0;
         stated = AsSent(stated, isPlain);
         latest = AsSent(latest, isPlain);
         earlier = AsSent(earlier, isPlain);
         bool mayBeVariable =
-            habits.ForcedVariablePackets != false
-            && (longest == 0 || stated <= Math.Max(longest, latest) || habits.ForcedVariablePackets == true);
+            traits.ForcedVariablePackets != false
+            && (longest == 0 || stated <= Math.Max(longest, latest) || traits.ForcedVariablePackets == true);
         var (variable, variableRank) = Try(
             ref view,
             start + Syntax.PacketLengthBits,
@@ -71,13 +74,13 @@ return end with { ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null };
         var (fixedLength, fixedRank) = Try(
             ref view,
             start,
-            habits.ForcedVariablePackets == true ? 0 : earlier,
+            traits.ForcedVariablePackets == true ? 0 : earlier,
             limit,
             isVariable: false
         );
         if (
             latest != earlier
-            && habits.ForcedVariablePackets != true
+            && traits.ForcedVariablePackets != true
             && Try(ref view, start, latest, limit, isVariable: false) is var other
             && other.Rank < fixedRank
         )
@@ -91,11 +94,14 @@ return end with { ShowsPlain = Faults(other) > Faults(usual) ? isPlain : null };
         }
 
         if (variableRank <= fixedRank)
-{
-return variable with { ShowsVariable = fixedRank == Unusable ? true : null };
-}
+        {
+            return variable with { ShowsVariable = fixedRank == Unusable ? true : null };
+        }
 
-return fixedLength with { ShowsVariable = variableRank == Unusable ? false : null };
+        return fixedLength with
+        {
+            ShowsVariable = variableRank == Unusable ? false : null,
+        };
     }
 
     /// <summary>A length that has been read as one more than its field. As itself, 1024 wraps round to 0.</summary>
@@ -114,34 +120,40 @@ return fixedLength with { ShowsVariable = variableRank == Unusable ? false : nul
 
         int zero = view.SkipOnes(start + bits, limit);
         bool isIdle = zero == limit || zero == view.End;
-        Header next = isIdle ? Header.None : judge.Judge(ref view, zero);
+        Header next = isIdle ? Header.None : matcher.Match(ref view, zero);
         int errors = isIdle ? 0 : next.Errors;
-        int changeCost = habits.VariablePackets == !isVariable ? 2 : 0;
-int fillCost = zero > start + bits ? 1 : 0;
-int rank = errors > 2 ? Unusable : (4 * errors) + changeCost + fillCost;
-return (new PacketEnd(start, bits, next, isIdle), rank);
+        int changeCost = traits.VariablePackets == !isVariable ? 2 : 0;
+        int fillCost = zero > start + bits ? 1 : 0;
+        int rank = errors > 2 ? Unusable : (4 * errors) + changeCost + fillCost;
+        return (new PacketEnd(start, bits, next, isIdle), rank);
     }
 
-    /// <summary>The length is not known yet, or is damaged: the packet runs to the first header that proves real.</summary>
+    /// <summary>
+    /// The length is not known yet, or is damaged: the packet runs to the first header that proves real.
+    /// </summary>
     private PacketEnd Search(ref BitView view, Header opening)
     {
         int start = view.CodesOf(opening.At);
-        int announced = Math.Max(habits.PacketBits.Latest, habits.PacketBits.Earlier);
+        int announced = Math.Max(traits.PacketBits.Latest, traits.PacketBits.Earlier);
         int limit = start + Syntax.PacketLengthBits + Syntax.MaxPacketBits + Syntax.MaxLeadingFill,
             end = start;
         Header next = Header.None;
         for (int at = view.NextStart(start, limit); at >= 0; at = view.NextStart(at + 1, limit))
-{
-Header header = judge.Judge(ref view, at);
-if (header.Errors == 0 && chain.Confirms(ref view, at, header.Counter, mayMissOne: false) && chain.Locks(ref view, at))
-{
-next = header;
-end = at;
-break;
-}
+        {
+            Header header = matcher.Match(ref view, at);
+            if (
+                header.Errors == 0
+                && chain.Confirms(ref view, at, header.Counter, mayMissOne: false)
+                && chain.Locks(ref view, at)
+            )
+            {
+                next = header;
+                end = at;
+                break;
+            }
         }
 
-        bool isVariable = habits.ForcedVariablePackets ?? habits.VariablePackets ?? false;
+        bool isVariable = traits.ForcedVariablePackets ?? traits.VariablePackets ?? false;
         end = next.At >= 0 ? end : Math.Min(limit, view.End);
         start = Math.Min(start + (isVariable ? Syntax.PacketLengthBits : 0), end);
         return new PacketEnd(

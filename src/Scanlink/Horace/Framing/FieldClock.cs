@@ -11,7 +11,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     private const int Wrap = 64;
     private const double FieldsPerSecond = 60_000 / 1001.0;
 
-    private readonly TimeCodeJudge _times = new();
+    private readonly TimeCodeValidator _times = new();
     private Mark? _last;
 
     /// <summary>
@@ -30,7 +30,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     /// <summary>Whether a page's field number and time code are those that are due, or none could be.</summary>
     public bool Expects(ReceivedPage page)
     {
-        if (_last is not { } last || !_times.Expects(page, PaceOf(last.Parameters)))
+        if (_last is not { } last || !_times.Expects(page, TimingOf(last.Parameters)))
         {
             return false;
         }
@@ -43,13 +43,13 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     public void Stamp(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool believesNumber)
     {
         HoraceParameters parameters = page.Parameters;
-        bool isNoisy = NoisyVote.IsNeeded(page, later);
+        bool isNoisy = WeightedVote.IsNeeded(page, later);
         page.IsFieldTwo = parameters.SendsBothFields && IsFieldTwo(page, later);
         _shownRatio = (isNoisy ? null : ShownRatio(page, later))
             ?? (_last?.Parameters.Skipping == parameters.Skipping ? _shownRatio : null);
-        Pace pace = PaceOf(parameters);
-        page.Step = pace.FieldsOver(1, page.IsFieldTwo);
-        page.Time = _times.Judge(page, later, pace);
+        PageTiming timing = TimingOf(parameters);
+        page.Step = timing.FieldsOver(1, page.IsFieldTwo);
+        page.Time = _times.Validate(page, later, timing);
         double? seconds = (options.Clock?.Invoke(page.Position), options.BitRate) switch
         {
             (_, { } rate) => (double)page.Position / rate,
@@ -58,7 +58,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
         int? number = page.SaysFieldNumber;
         if (!believesNumber)
         {
-            number = isNoisy ? LikeliestNumber(page, later, pace) : BelievedNumber(page, later, pace);
+            number = isNoisy ? LikeliestNumber(page, later, timing) : BelievedNumber(page, later, timing);
         }
         if (_last is { } last)
         {
@@ -114,7 +114,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     private int? LikeliestVariableNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
     {
         const int LongEnough = 8;
-        double rate = NoisyVote.BitsPerField(page, later);
+        double rate = WeightedVote.BitsPerField(page, later);
         double? due = null;
         if (_last is { } last && IsJoined(last, page))
         {
@@ -126,7 +126,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             due = _run.Last.Number + ((page.Position - _run.Last.Position) / rate);
         }
 
-        return rate > 0 ? NoisyVote.VariableFieldNumber(page, later, rate, due) : page.SaysFieldNumber;
+        return rate > 0 ? WeightedVote.VariableFieldNumber(page, later, rate, due) : page.SaysFieldNumber;
     }
 
     private bool IsFieldTwo(ReceivedPage page, ReadOnlySpan<ReceivedPage> later)
@@ -136,20 +136,24 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             return page.SaysFieldTwo ?? _last is { IsFieldTwo: false };
         }
 
-        return NoisyVote.IsFieldTwo(page, later, _last is { } last && IsJoined(last, page) ? !last.IsFieldTwo : null);
+        return WeightedVote.IsFieldTwo(
+            page,
+            later,
+            _last is { } last && IsJoined(last, page) ? !last.IsFieldTwo : null
+        );
     }
 
     /// <summary>As <see cref="BelievedNumber"/>, where any of the pages may have errors in its number.</summary>
-    private int? LikeliestNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
+    private int? LikeliestNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, PageTiming timing)
     {
-        if (pace.Step == 0)
+        if (timing.Step == 0)
         {
             return LikeliestVariableNumber(page, later);
         }
 
         if (_last is not { } last)
         {
-            return NoisyVote.FieldNumber(page, later, pace, due: null, isJoined: false);
+            return WeightedVote.FieldNumber(page, later, timing, due: null, isJoined: false);
         }
 
         bool isJoined = IsJoined(last, page);
@@ -159,7 +163,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
                 : WholePages(last, page, (page.Position - last.Position) / _bitsPerField);
         return IgnoresNumbers
             ? null
-            : NoisyVote.FieldNumber(page, later, pace, (int)((last.Number + fields) % Wrap), isJoined);
+            : WeightedVote.FieldNumber(page, later, timing, (int)((last.Number + fields) % Wrap), isJoined);
     }
 
     /// <summary>The skip ratio that three pages running show, by their time codes or else their numbers.</summary>
@@ -179,7 +183,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
 
         if (page.SaysTime is { } one && second.SaysTime is { } two && third.SaysTime is { } three && one.Frame is null)
         {
-            return Ratio(TimeCodeJudge.FieldsBetween(one, two), TimeCodeJudge.FieldsBetween(two, three));
+            return Ratio(TimeCodeValidator.FieldsBetween(one, two), TimeCodeValidator.FieldsBetween(two, three));
         }
 
         // Numbers that go slower than announced may count frames or pages, so only 3.1's way to name a ratio is taken.
@@ -213,24 +217,24 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
         _bitsPerField = _bitsPerField == 0 ? rate : ((3 * _bitsPerField) + rate) / 4;
     }
 
-    private Pace PaceOf(HoraceParameters parameters) =>
+    private PageTiming TimingOf(HoraceParameters parameters) =>
         new(_shownRatio ?? parameters.Skipping.Ratio, parameters.SendsFrames, _bitsPerField);
 
     /// <summary>
     /// The page's number, or the one that the pages on both sides, or the next two, agree that it has.
     /// </summary>
-    private int? BelievedNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
+    private int? BelievedNumber(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, PageTiming timing)
     {
         int? said = page.SaysFieldNumber;
-        if (pace.Step == 0)
+        if (timing.Step == 0)
         {
             return said;
         }
 
         int? byNext =
-            later.Length > 0 ? (later[0].SaysFieldNumber - pace.FieldsOver(1, page.IsFieldTwo)) & (Wrap - 1) : null;
+            later.Length > 0 ? (later[0].SaysFieldNumber - timing.FieldsOver(1, page.IsFieldTwo)) & (Wrap - 1) : null;
         int? bySecond =
-            later.Length > 1 ? (later[1].SaysFieldNumber - pace.FieldsOver(2, page.IsFieldTwo)) & (Wrap - 1) : null;
+            later.Length > 1 ? (later[1].SaysFieldNumber - timing.FieldsOver(2, page.IsFieldTwo)) & (Wrap - 1) : null;
         if (_last is not { } last)
         {
             bool isOutvoted =
@@ -339,9 +343,9 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
     /// <summary>Each page's first line that arrived may lie anywhere in it.</summary>
     private long WholePages(Mark last, ReceivedPage page, double fields)
     {
-        Pace pace = PaceOf(page.Parameters);
+        PageTiming timing = TimingOf(page.Parameters);
         double rows = (double)(FirstRow(page) - last.FirstRow) / page.Height;
-        return pace.FieldsOver(Math.Max(1, (long)Math.Round((fields / pace.Step) - rows)), last.IsFieldTwo);
+        return timing.FieldsOver(Math.Max(1, (long)Math.Round((fields / timing.Step) - rows)), last.IsFieldTwo);
     }
 
     /// <summary>Null if there is none, or if it jumps so far that it must be another recording's.</summary>
@@ -352,7 +356,7 @@ internal sealed class FieldClock(HoraceDecoderOptions options)
             return null;
         }
 
-        double fields = TimeCodeJudge.FieldsBetween(then, now) + field - last.Field;
+        double fields = TimeCodeValidator.FieldsBetween(then, now) + field - last.Field;
         double slowest = page.Parameters.Skipping.IsVariable ? (page.Position - last.Position) / Syntax.LowestRate : 0;
         double unbacked =
             isJoined && byLink is not null ? Wrap : FieldsPerSecond * Math.Max(Limits.UnbackedSeconds, slowest);

@@ -1,9 +1,11 @@
 namespace Scanlink.Horace;
 
 /// <summary>Tells real headers from imitations by the undamaged headers that follow them.</summary>
-internal sealed class LineChain(StreamHabits habits)
+internal sealed class LineChain(StreamTraits traits)
 {
-    /// <summary>How far trailing fill is followed; a line at the highest rate and skip ratio has half as much.</summary>
+    /// <summary>
+    /// How far trailing fill is followed; a line at the highest rate and skip ratio has half as much.
+    /// </summary>
     private const int LongestFill = 1 << 21;
 
     /// <summary>Under the shortest line, 64 codes, by a few errors.</summary>
@@ -32,8 +34,8 @@ internal sealed class LineChain(StreamHabits habits)
         FormatCode last = view.FormatAt(header);
         bool spareBit = last.SpareBit,
             sawExactWidth = false;
-        int needed = habits.Width.IsKnown ? RelockScore : LockScore;
-        LineWidth width = habits.Width;
+        int needed = traits.Width.IsKnown ? RelockScore : LockScore;
+        LineWidth width = traits.Width;
         int score = 0;
         int misses = 0;
         LineShape? first = null;
@@ -54,7 +56,7 @@ internal sealed class LineChain(StreamHabits habits)
                 || shape.Ones >= FewestOnes
                 || (
                     from.Mode.IsTwoBit()
-                    && shape.Surplus(habits.Dialect.Width is null ? LineWidth.Standard[0] : width) >= 0
+                    && shape.Surplus(traits.Dialect.Width is null ? LineWidth.Standard[0] : width) >= 0
                 );
             if (isLine && format == FormatCode.DataLine)
             {
@@ -69,10 +71,10 @@ internal sealed class LineChain(StreamHabits habits)
                 )
             )
             {
-                LineWidth exact = shape.ExactWidth(habits.Width);
+                LineWidth exact = shape.ExactWidth(traits.Width);
                 if (
                     exact.IsKnown
-                    && exact == habits.Width
+                    && exact == traits.Width
                     && !sawExactWidth
                     && steps > 0
                     && first?.Surplus(exact) < 0
@@ -123,7 +125,7 @@ internal sealed class LineChain(StreamHabits habits)
         return format == FormatCode.DataLine
             || from == FormatCode.DataLine
             || (
-                format.SpareBit == habits.SpareBit
+                format.SpareBit == traits.SpareBit
                 && (
                     Follows(format, from.Type, counter) || (mayMissOne && Follows(format, from.Type, counter, lines: 2))
                 )
@@ -140,35 +142,37 @@ internal sealed class LineChain(StreamHabits habits)
 
     /// <summary>Whether both counter and type are as 2.1.9.2.5 and 2.1.9.2.7 have them.</summary>
     private static bool FollowsExactly(FormatCode next, FormatCode last)
-{
-if (next.Counter != ((last.Counter + 1) & 3))
-{
-return last.IsAtPageEdge && next is { IsAtPageEdge: true, Counter: 0 };
-}
+    {
+        if (next.Counter != ((last.Counter + 1) & 3))
+        {
+            return last.IsAtPageEdge && next is { IsAtPageEdge: true, Counter: 0 };
+        }
 
-return last.Type switch
-{
-LineType.Ordinary => !next.IsAtPageEdge,
-LineType.NextToLast => next.IsAtPageEdge,
-_ when next.Counter == 3 => next.Type == LineType.Ordinary,
-_ when next.Counter == 0 => next.IsAtPageEdge,
-_ => next.Type == last.Type,
-};
-}
+        return last.Type switch
+        {
+            LineType.Ordinary => !next.IsAtPageEdge,
+            LineType.NextToLast => next.IsAtPageEdge,
+            _ when next.Counter == 3 => next.Type == LineType.Ordinary,
+            _ when next.Counter == 0 => next.IsAtPageEdge,
+            _ => next.Type == last.Type,
+        };
+    }
 
-/// <summary>The first header before a limit that gives lock, or -1. It means nothing if the view starves.</summary>
-public int FindLock(ref BitView view, int from, int limit)
-{
-int at = view.NextStart(from, limit);
-while (at >= 0 && !view.IsStarved && !Locks(ref view, at))
-{
-at = view.NextStart(at + 1, limit);
-}
+    /// <summary>The first header before a limit that gives lock, or -1. It means nothing if the view starves.</summary>
+    public int FindLock(ref BitView view, int from, int limit)
+    {
+        int at = view.NextStart(from, limit);
+        while (at >= 0 && !view.IsStarved && !Locks(ref view, at))
+        {
+            at = view.NextStart(at + 1, limit);
+        }
 
-return at;
-}
+        return at;
+    }
 
-    /// <summary>The next undamaged header: by position where the codes may imitate one, and otherwise the first.</summary>
+    /// <summary>
+    /// The next undamaged header: by position where the codes may imitate one, and otherwise the first.
+    /// </summary>
     private int Successor(ref BitView view, int header)
     {
         FormatCode format = view.FormatAt(header);
@@ -179,7 +183,7 @@ return at;
             int variable = Syntax.PacketLengthBits + view.Bits.Read(codes, Syntax.PacketLengthBits) + 1;
             foreach (
                 int length in (ReadOnlySpan<int>)
-                    [habits.PacketBits.Latest, variable, variable - 1, habits.PacketBits.Latest - 1]
+                    [traits.PacketBits.Latest, variable, variable - 1, traits.PacketBits.Latest - 1]
             )
             {
                 if (length > 0 && view.SkipOnes(codes + length, limit) is int next && view.IsStart(next))
@@ -191,13 +195,13 @@ return at;
         else if (format.Mode.IsTwoBit())
         {
             // A tail may follow the codes, and with the width in doubt a longer one may happen to end at a later line.
-            LineWidth least = habits.IsWidthSure ? habits.Width : LineWidth.Standard[0];
-            int first = habits.MayHaveTails ? view.NextStart(codes + (2 * least.Codes(format.Mode)), limit) : -1;
+            LineWidth least = traits.IsWidthSure ? traits.Width : LineWidth.Standard[0];
+            int first = traits.MayHaveTails ? view.NextStart(codes + (2 * least.Codes(format.Mode)), limit) : -1;
             if (first >= 0 && view.HasCounter && FollowsExactly(view.FormatAt(first), format))
             {
                 return first;
             }
-            foreach (LineWidth width in habits.Width.IsKnown ? [habits.Width] : LineWidth.Standard.AsSpan())
+            foreach (LineWidth width in traits.Width.IsKnown ? [traits.Width] : LineWidth.Standard.AsSpan())
             {
                 int next = view.SkipOnes(codes + (2 * width.Codes(format.Mode)), limit);
                 if (

@@ -8,7 +8,7 @@ internal readonly record struct LineEnd(LineShape Shape, int Misfit, Header Next
 /// <summary>
 /// Finds the end of a picture line. It goes by position first, since a start-of-line code can be imitated or damaged.
 /// </summary>
-internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineChain chain)
+internal sealed class LineFollower(StreamTraits traits, HeaderMatcher matcher, LineChain chain)
 {
     /// <summary>
     /// Errors in a header and in the length before it that are believed outright, and if the next header agrees.
@@ -28,8 +28,8 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             limit = header.At + BitView.Reach;
         if (
             mode.IsTwoBit()
-            && habits.Width.IsKnown
-            && codes + (2 * habits.Width.Codes(mode)) is var end
+            && traits.Width.IsKnown
+            && codes + (2 * traits.Width.Codes(mode)) is var end
             && view.Has(end)
             && view.SkipOnes(end, limit) == view.End
         )
@@ -38,14 +38,14 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         }
 
         Header next = mode.IsTwoBit() ? AfterTwoBitCodes(ref view, mode, codes, limit) : Header.None;
-        if (next.Errors > 0 && mode.IsTwoBit() && habits.MayHaveTails && habits.Width.IsKnown)
+        if (next.Errors > 0 && mode.IsTwoBit() && traits.MayHaveTails && traits.Width.IsKnown)
         {
-            next = judge.Judge(ref view, view.NextStart(codes + (2 * habits.Width.Codes(mode)), limit));
+            next = matcher.Match(ref view, view.NextStart(codes + (2 * traits.Width.Codes(mode)), limit));
         }
 
         if (next.Errors > 0)
         {
-            next = judge.Judge(ref view, view.NextStart(codes, limit));
+            next = matcher.Match(ref view, view.NextStart(codes, limit));
         }
 
         if (view.IsStarved)
@@ -56,8 +56,8 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         var shape = LineShape.Of(view.Bits, mode, codes, next.At >= 0 ? next.At : Math.Min(limit, view.End));
         int misfit = shape.Misfit(
             view.Bits,
-            habits.Width,
-            habits.HasTails && (next.At >= 0 || !EndsInZeros(ref view, shape))
+            traits.Width,
+            traits.HasTails && (next.At >= 0 || !EndsInZeros(ref view, shape))
         );
         if (
             next.Errors == 0
@@ -65,12 +65,12 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
                 misfit < Believed
                 || HasFewErrors(view.Bits, shape)
                 || (
-                    habits.MayHaveTails
+                    traits.MayHaveTails
                     && shape.Ones >= ShortestLine - Syntax.OverheadBits
                     && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: false)
                 )
                 || (
-                    shape.Surplus(habits.Width) > 0 && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: true)
+                    shape.Surplus(traits.Width) > 0 && chain.Confirms(ref view, next.At, next.Counter, mayMissOne: true)
                 )
             )
         )
@@ -78,7 +78,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             return new LineEnd(shape, misfit, next);
         }
 
-        if (next.At < 0 && shape.End == view.End && !habits.HasTails && BeforeCutHeader(view.Bits, shape) is { } whole)
+        if (next.At < 0 && shape.End == view.End && !traits.HasTails && BeforeCutHeader(view.Bits, shape) is { } whole)
         {
             return new LineEnd(whole, 0, Header.None);
         }
@@ -94,12 +94,12 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     public bool HasFewErrors(Bits.BitSpan bits, LineShape shape)
     {
         const int Few = 8;
-        if (!habits.Width.IsKnown || shape.Mode.IsTwoBit())
+        if (!traits.Width.IsKnown || shape.Mode.IsTwoBit())
         {
             return false;
         }
 
-        int surplus = shape.Surplus(habits.Width);
+        int surplus = shape.Surplus(traits.Width);
         return Math.Abs(surplus) <= Few
             || Math.Abs(surplus - LineSpacing.MeasureFill(bits, shape.Start, shape.End, level: 0)) <= Few;
     }
@@ -111,12 +111,12 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     public Header Overlapping(ref BitView view, Header header, LineShape shape)
     {
         int later =
-            !habits.Width.IsKnown
-            || habits.HasTails
+            !traits.Width.IsKnown
+            || traits.HasTails
             || !header.Format.IsAtPageEdge
             || (
-                shape.Fits(view.Bits, habits.Width)
-                && (shape.Mode.IsTwoBit() || PageProof.HasOnlyKnownCodes(view.Bits, shape, Syntax.StartCodeBits))
+                shape.Fits(view.Bits, traits.Width)
+                && (shape.Mode.IsTwoBit() || PageValidator.HasOnlyKnownCodes(view.Bits, shape, Syntax.StartCodeBits))
             )
                 ? -1
                 : view.NextStart(
@@ -127,7 +127,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
         return
             later >= 0
             && format is { IsAtPageEdge: true, Counter: 0 }
-            && LineShape.Of(view.Bits, format.Mode, view.CodesOf(later), shape.End).Surplus(habits.Width) == 0
+            && LineShape.Of(view.Bits, format.Mode, view.CodesOf(later), shape.End).Surplus(traits.Width) == 0
             ? new Header(later, format, 0, 0, IsData: false)
             : Header.None;
     }
@@ -139,7 +139,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     /// <summary>The line without the part of a header in which the recording ends, or null.</summary>
     private LineShape? BeforeCutHeader(Bits.BitSpan bits, LineShape line)
     {
-        int samples = habits.Width.Codes(line.Mode),
+        int samples = traits.Width.Codes(line.Mode),
             end = line.Mode.IsTwoBit() ? line.Start + (2 * samples) : bits.AfterOnes(line.Start, line.End, samples);
         int header = end <= line.Start || end >= line.End ? line.End : bits.SkipOnes(end, line.End),
             seen = Math.Min(line.End - header, Syntax.StartCodeBits);
@@ -153,18 +153,18 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
     {
         // With the width in doubt, a longer one may happen to end at a later line.
         if (
-            habits.MayHaveTails
-            && !habits.IsWidthSure
-            && judge.Judge(ref view, view.NextStart(codes + (2 * LineWidth.Standard[0].Codes(mode)), limit))
+            traits.MayHaveTails
+            && !traits.IsWidthSure
+            && matcher.Match(ref view, view.NextStart(codes + (2 * LineWidth.Standard[0].Codes(mode)), limit))
                 is { Errors: 0 } first
             && chain.Confirms(ref view, first.At, first.Counter, mayMissOne: false)
         )
         {
             return first;
         }
-        foreach (LineWidth width in habits.Width.IsKnown ? [habits.Width] : LineWidth.Standard.AsSpan())
+        foreach (LineWidth width in traits.Width.IsKnown ? [traits.Width] : LineWidth.Standard.AsSpan())
         {
-            Header next = judge.Judge(ref view, view.SkipOnes(codes + (2 * width.Codes(mode)), limit));
+            Header next = matcher.Match(ref view, view.SkipOnes(codes + (2 * width.Codes(mode)), limit));
             if (next.Errors == 0)
             {
                 return next;
@@ -188,22 +188,22 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
             uint code = (uint)view.Bits.Read(at, Syntax.StartCodeBits);
             if (
                 BitOperations.PopCount(code ^ 1) <= 2
-                && judge.Judge(ref view, at) is var header
+                && matcher.Match(ref view, at) is var header
                 && (header.Errors <= Believed || code == 1)
             )
             {
                 LineShape shape = first with { End = at, Ones = ones };
-                int misfit = shape.Misfit(view.Bits, habits.Width, hasTails: false);
+                int misfit = shape.Misfit(view.Bits, traits.Width, hasTails: false);
                 int errors =
                     header.Errors
-                    + (habits.HasTails && shape.Surplus(habits.Width) > 0 ? Math.Min(misfit, Believed) : misfit);
+                    + (traits.HasTails && shape.Surplus(traits.Width) > 0 ? Math.Min(misfit, Believed) : misfit);
                 bool mayMissOne = !header.HasWrongCounter && (misfit < LineShape.Unexplained || header.Errors == 0);
                 if (
                     errors < least
                     && (
                         header.Errors == 0
                         || misfit < LineShape.Unexplained
-                        || shape.Surplus(habits.Width) > -LongestBurst
+                        || shape.Surplus(traits.Width) > -LongestBurst
                     )
                     && (
                         (errors <= Believed && !header.HasWrongCounter && misfit + header.Errors <= Believed)
@@ -222,7 +222,7 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
                     code == 1
                     && chain.Confirms(ref view, at, header.Format.Counter, mayMissOne: false)
                     && (
-                        shape.Surplus(habits.Width) >= (first.Mode.IsTwoBit() ? -1 : -Believed)
+                        shape.Surplus(traits.Width) >= (first.Mode.IsTwoBit() ? -1 : -Believed)
                         || chain.Locks(ref view, at)
                     )
                 )
@@ -246,11 +246,11 @@ internal sealed class LineFollower(StreamHabits habits, HeaderJudge judge, LineC
 
         // A two-bit line keeps all its codes even if they imitate a header.
         int end = first.Mode.IsTwoBit()
-            ? Math.Max(first.End, Math.Min(first.End - first.Surplus(habits.Width), view.End))
+            ? Math.Max(first.End, Math.Min(first.End - first.Surplus(traits.Width), view.End))
             : first.End;
-        view.Has(first.Mode.IsTwoBit() ? first.End - first.Surplus(habits.Width) : 0);
+        view.Has(first.Mode.IsTwoBit() ? first.End - first.Surplus(traits.Width) : 0);
         LineShape lost = LineShape.Of(view.Bits, first.Mode, first.Start, end);
         bool isIdle = end == limit && view.Bits.CountOnes(limit - 256, limit) > 224;
-        return new LineEnd(lost, lost.Misfit(view.Bits, habits.Width, habits.HasTails), Header.None, isIdle);
+        return new LineEnd(lost, lost.Misfit(view.Bits, traits.Width, traits.HasTails), Header.None, isIdle);
     }
 }

@@ -26,11 +26,11 @@ internal static unsafe class LineRun
     /// view.
     /// </summary>
     /// <returns>The number of lines read.</returns>
-    public static int Read(ref BitView view, ref Header header, StreamHabits habits, Span<ReceivedLine> lines)
+    public static int Read(ref BitView view, ref Header header, StreamTraits traits, Span<ReceivedLine> lines)
     {
         ulong flip = view.Bits.IsInverted ? ulong.MaxValue : 0;
-        int ordinary = (1 << FormatCode.Bits) | ((int)LineType.Ordinary << 4) | (habits.SpareBit ? 1 : 0);
-        LineWidth width = habits.Width;
+        int ordinary = (1 << FormatCode.Bits) | ((int)LineType.Ordinary << 4) | (traits.SpareBit ? 1 : 0);
+        LineWidth width = traits.Width;
         int at = header.At;
         int counter = header.Counter;
         FormatCode format = header.Format;

@@ -3,14 +3,6 @@ using Scanlink.Links;
 
 namespace Scanlink.Horace;
 
-/// <summary>Where a scanner goes on after the tracker.</summary>
-/// <param name="Bit">The place in the stream.</param>
-/// <param name="IsInverted">The polarity there.</param>
-/// <param name="IsAtHeader">Whether a page's first header is there; if not, the scanner hunts.</param>
-/// <param name="FollowsGap">Whether the bits before it were neither line nor fill.</param>
-/// <param name="Habits">What is known of the stream.</param>
-internal sealed record Resumption(long Bit, bool IsInverted, bool IsAtHeader, bool FollowsGap, StreamHabits Habits);
-
 /// <summary>
 /// Cuts a recording with one wiring into lines. It hunts for lock in both polarities, and then holds it line by line.
 /// </summary>
@@ -21,7 +13,7 @@ internal sealed class LineScanner
     private readonly ByteWindow _window;
     private readonly LinkDecoder _link;
     private readonly bool? _forcedPolarity;
-    private readonly HeaderJudge _judge;
+    private readonly HeaderMatcher _matcher;
     private readonly LineChain _chain;
     private readonly LineFollower _pictures;
     private readonly DataLineFollower _data;
@@ -36,18 +28,18 @@ internal sealed class LineScanner
     /// <param name="wiring">What to undo.</param>
     /// <param name="firstByte">The place in the recording of the first byte to be written; a multiple of 8.</param>
     /// <param name="options">What the user has forced.</param>
-    /// <param name="habits">What is known of the stream already.</param>
-    public LineScanner(Wiring wiring, long firstByte, HoraceDecoderOptions options, StreamHabits? habits = null)
+    /// <param name="traits">What is known of the stream already.</param>
+    public LineScanner(Wiring wiring, long firstByte, HoraceDecoderOptions options, StreamTraits? traits = null)
     {
         Wiring = wiring;
-        Habits = habits ?? new StreamHabits(options);
+        Traits = traits ?? new StreamTraits(options);
         _window = new ByteWindow(firstByte / wiring.Spread);
         _link = new LinkDecoder(wiring);
         _forcedPolarity = wiring.Polarity(options.Link);
-        _judge = new HeaderJudge(Habits);
-        _chain = new LineChain(Habits);
-        _pictures = new LineFollower(Habits, _judge, _chain);
-        _data = new DataLineFollower(Habits, _judge, _chain);
+        _matcher = new HeaderMatcher(Traits);
+        _chain = new LineChain(Traits);
+        _pictures = new LineFollower(Traits, _matcher, _chain);
+        _data = new DataLineFollower(Traits, _matcher, _chain);
         _position = 8 * _window.Start;
         _isAfterGap = firstByte > 0;
     }
@@ -62,11 +54,11 @@ internal sealed class LineScanner
 
     public Wiring Wiring { get; }
 
-    public StreamHabits Habits { get; }
+    public StreamTraits Traits { get; }
 
     public bool IsInverted { get; private set; }
 
-    public LockHealth Health { get; } = new();
+    public LockQuality Quality { get; } = new();
 
     /// <summary>Whether the scanner is inside a line or the fill after one.</summary>
     public bool IsLocked => _state is State.AtHeader or State.Idling;
@@ -131,7 +123,7 @@ internal sealed class LineScanner
         line = default;
         if (
             _state != State.AtHeader
-            || !Habits.Width.IsKnown
+            || !Traits.Width.IsKnown
             || _header is not { Errors: 0, IsData: false, Format.IsAtPageEdge: true }
         )
         {
@@ -140,7 +132,7 @@ internal sealed class LineScanner
 
         BitView view = View(IsInverted);
         var shape = LineShape.Of(view.Bits, _header.Format.Mode, view.CodesOf(Here), view.End);
-        if (view.IsStarved || !shape.Fits(view.Bits, Habits.Width))
+        if (view.IsStarved || !shape.Fits(view.Bits, Traits.Width))
         {
             return false;
         }
@@ -161,11 +153,11 @@ internal sealed class LineScanner
     {
         if (
             most <= 0
-            || Habits.Dialect.Counter != LineCounter.Standard
+            || Traits.Dialect.Counter != LineCounter.Standard
             || _state != State.AtHeader
             || _isAfterGap
-            || !Habits.Width.IsKnown
-            || Habits.HasTails
+            || !Traits.Width.IsKnown
+            || Traits.HasTails
             || _header is not { Errors: 0, IsData: false, Format.Type: LineType.Ordinary }
         )
         {
@@ -174,12 +166,12 @@ internal sealed class LineScanner
 
         BitView view = View(IsInverted);
         Header header = _header with { At = Here };
-        int count = LineRun.Read(ref view, ref header, Habits, store.Reserve(most));
+        int count = LineRun.Read(ref view, ref header, Traits, store.Reserve(most));
         if (count > 0)
         {
             store.AddRun(count, _window.Padded, 8 * _window.Start, IsInverted);
-            Health.Note(store.Lines[^1], (store.Lines[^1].Position >> 3) * Wiring.Spread, count);
-            Habits.Observe(store.ShapeOf(store.Count - 1));
+            Quality.Note(store.Lines[^1], (store.Lines[^1].Position >> 3) * Wiring.Spread, count);
+            Traits.Observe(store.ShapeOf(store.Count - 1));
             Begin(header);
         }
 
@@ -201,13 +193,13 @@ internal sealed class LineScanner
         };
 
     private BitView View(bool inverted) =>
-        new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal, Habits.Dialect.Counter);
+        new(new BitSpan(_window.Padded, inverted), 8 * _window.Length, _isFinal, Traits.Dialect.Counter);
 
     private bool ReadPictureLine(ref BitView view, Header header, ref ReceivedLine line)
     {
         LineEnd end = _pictures.Follow(ref view, header);
         if (
-            end.Shape.Surplus(Habits.Width) > 0
+            end.Shape.Surplus(Traits.Width) > 0
             && _pictures.Overlapping(ref view, header, end.Shape) is { At: >= 0 } real
             && !view.IsStarved
         )
@@ -221,7 +213,7 @@ internal sealed class LineScanner
             view.IsStarved
             || _forcedPolarity is not null
             || end.IsIdle
-            || (end.Next.Errors == 0 && Habits.MayHaveTails)
+            || (end.Next.Errors == 0 && Traits.MayHaveTails)
             || end.Misfit + end.Next.Errors < 2
             || (end.Next.Errors == 0 && _pictures.HasFewErrors(view.Bits, end.Shape))
                 ? -1
@@ -244,7 +236,7 @@ internal sealed class LineScanner
         line.Length = end.Shape.End - header.At;
         line.Count = end.Shape.Ones;
         line.Misfit = (byte)end.Misfit;
-        Habits.Observe(end.Shape);
+        Traits.Observe(end.Shape);
         MoveOn(
             ref line,
             end.Next,
@@ -261,8 +253,8 @@ internal sealed class LineScanner
     /// </summary>
     private int FindFlipped(ref BitView opposite, LineShape line)
     {
-        int limit = line.End + (2 * (Habits.Width.Pixels + Syntax.MaxLeadingFill));
-return _chain.FindLock(ref opposite, line.Start, limit);
+        int limit = line.End + (2 * (Traits.Width.Pixels + Syntax.MaxLeadingFill));
+        return _chain.FindLock(ref opposite, line.Start, limit);
     }
 
     private bool ReadDataLine(ref BitView view, Header header, ref ReceivedLine line)
@@ -279,11 +271,11 @@ return _chain.FindLock(ref opposite, line.Start, limit);
         line.Length = line.Codes + end.Bits;
         if (end.ShowsPlain is { } isPlain)
         {
-            Habits.ObserveLength(isPlain);
+            Traits.ObserveLength(isPlain);
         }
 
-        line.HasPlainLength = Habits.IsLengthPlain;
-        Habits.VariablePackets = end.ShowsVariable ?? Habits.VariablePackets;
+        line.HasPlainLength = Traits.IsLengthPlain;
+        Traits.VariablePackets = end.ShowsVariable ?? Traits.VariablePackets;
         MoveOn(ref line, end.Next, end.IsIdle, end.Start + end.Bits);
         return true;
     }
@@ -292,8 +284,8 @@ return _chain.FindLock(ref opposite, line.Start, limit);
     {
         _isUnsettled = false;
         line.IsCutOff = next.At < 0 && !isIdle;
-_isAfterGap = line.IsCutOff;
-        Health.Note(line, (_position >> 3) * Wiring.Spread);
+        _isAfterGap = line.IsCutOff;
+        Quality.Note(line, (_position >> 3) * Wiring.Spread);
         if (next.At >= 0)
         {
             Begin(next);
@@ -309,7 +301,7 @@ _isAfterGap = line.IsCutOff;
         _position += header.At - Here;
         _header = header;
         _state = State.AtHeader;
-        _judge.Pass(header);
+        _matcher.Pass(header);
     }
 
     /// <summary>Goes through fill of any length, and the odd error in it, to the header that is due.</summary>
@@ -322,7 +314,7 @@ _isAfterGap = line.IsCutOff;
         Header best = Header.None;
         for (int at = Math.Max(0, zero - 2); at <= zero + 1; at++)
         {
-            Header header = _judge.Judge(ref view, at);
+            Header header = _matcher.Match(ref view, at);
             best = header.Errors < best.Errors ? header : best;
         }
 
@@ -357,11 +349,11 @@ _isAfterGap = line.IsCutOff;
             BitView view = View(polarity == 1);
             int limit = (found < 0 ? from + HuntSlice : found) + Syntax.StartCodeZeros;
             int at = _forcedPolarity == (polarity == 0) ? -1 : _chain.FindLock(ref view, from, limit);
-if (at >= 0)
-{
-found = at;
-inverted = polarity == 1;
-}
+            if (at >= 0)
+            {
+                found = at;
+                inverted = polarity == 1;
+            }
 
             if (view.IsStarved)
             {
@@ -391,7 +383,7 @@ inverted = polarity == 1;
         BitView view = View(inverted);
         FormatCode format = view.FormatAt(Here);
         bool isData = format == FormatCode.DataLine;
-        Habits.SpareBit = format.SpareBit;
+        Traits.SpareBit = format.SpareBit;
         int earliest = Math.Max(0, Here - BitView.Reach);
         Header first = _hasLocked
             ? Header.None

@@ -54,7 +54,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         _ordinaryLines = line.Format.Type == LineType.Ordinary ? Math.Min(_ordinaryLines + 1, Syntax.MaxLines) : 0;
         if (_store.HasStart && _store.Count <= VerticalCodes.TailCodes + Shift)
         {
-            Announce(scanner.Habits);
+            Announce(scanner.Traits);
         }
 
         if (_judged + OpeningLines <= _store.Count)
@@ -100,8 +100,8 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         if (
             !_store.HasStart
             || _store.Count < Syntax.StandardLines - 1
-            || scanner.Habits.HasTails
-            || scanner.Habits.PacketBits != (0, 0)
+            || scanner.Traits.HasTails
+            || scanner.Traits.PacketBits != (0, 0)
         )
         {
             return;
@@ -224,7 +224,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     /// Tells the scanner what the vertical channel says as soon as it has said it, since later lines of the page need
     /// it.
     /// </summary>
-    private void Announce(StreamHabits habits)
+    private void Announce(StreamTraits traits)
     {
         int lines = _store.Count - Shift;
         if (
@@ -239,7 +239,7 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         VerticalChannel bits = _store.LeadingVerticalBits(out int known);
         if (known == VerticalCodes.Width.Last && lines == known)
         {
-            habits.AnnounceWidth(
+            traits.AnnounceWidth(
                 VerticalCodes.ReadWidth(bits),
                 isRepeated: VerticalCodes.ReadWidth(bits) == _lastWidth
             );
@@ -247,20 +247,20 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
         }
         else if (known == VerticalCodes.PacketLength.Last && lines == known)
         {
-            habits.AnnouncePackets(VerticalCodes.ReadPacketBits(bits));
+            traits.AnnouncePackets(VerticalCodes.ReadPacketBits(bits));
         }
         else if (known == VerticalCodes.TailCodes)
         {
             bool hasTails = bits.Get(VerticalCodes.TailCodes);
-            habits.AnnounceTails(hasTails == _lastHadTails || _lastHeight == 0 ? hasTails : habits.HasTails);
+            traits.AnnounceTails(hasTails == _lastHadTails || _lastHeight == 0 ? hasTails : traits.HasTails);
             _lastHadTails = hasTails;
-            for (int line = 0; habits.HasTails && line < _store.Count; line++)
+            for (int line = 0; traits.HasTails && line < _store.Count; line++)
             {
                 // Their tails were taken for errors.
                 _store.Lines[line].Misfit = (byte)
                     Math.Min(
                         _store.Lines[line].Misfit,
-                        _store.ShapeOf(line).Misfit(_store.Bits, habits.Width, hasTails: true)
+                        _store.ShapeOf(line).Misfit(_store.Bits, traits.Width, hasTails: true)
                     );
             }
         }

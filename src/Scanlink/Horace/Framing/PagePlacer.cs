@@ -51,7 +51,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             || !(
                 (isProven && piece.HasStart && piece.HasEnd)
                 || piece.ErrorRatio > 0
-                || PageProof.Holds(piece, isProven, _proven?.HasTails == true)
+                || PageValidator.Holds(piece, isProven, _proven?.HasTails == true)
             )
         )
         {
@@ -59,7 +59,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             return;
         }
 
-        _proven = isProven ? _proven : (piece.Wiring, PageProof.HasTails(piece));
+        _proven = isProven ? _proven : (piece.Wiring, PageValidator.HasTails(piece));
         _waiting.Enqueue(piece);
         _height = piece.Dialect.Lines ?? ShownHeight(piece) ?? _height;
         bool mayBeNewHeight =
@@ -129,7 +129,7 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
         foreach (ref readonly ReceivedLine line in piece.Lines)
         {
             run = line.IsAfterGap || line.Misfit == LineShape.Unexplained ? 1 : run + 1;
-longest = Math.Max(longest, run);
+            longest = Math.Max(longest, run);
         }
 
         return longest;
@@ -143,7 +143,7 @@ longest = Math.Max(longest, run);
         for (int i = 0; i + 1 < lines.Length; i++)
         {
             long misfit = lines[i + 1].IsAfterGap ? LineShape.Unexplained + 1L : lines[i].Misfit;
-long weakness = misfit > 0 ? (misfit << 48) + (lines[i + 1].Position - lines[i].Position) : 0;
+            long weakness = misfit > 0 ? (misfit << 48) + (lines[i + 1].Position - lines[i].Position) : 0;
             (weakest, worst) = weakness > worst ? (i, weakness) : (weakest, worst);
         }
 
@@ -201,12 +201,11 @@ long weakness = misfit > 0 ? (misfit << 48) + (lines[i + 1].Position - lines[i].
         int shared = tall.Where(count => tall.Count(other => Math.Abs(other - count) <= 2) > 1).DefaultIfEmpty().Max();
         longest = Math.Max(longest, shared);
         if (declared > 0 && (votes > 1 || shared == 0 || declared <= shared + FewestLines))
-{
-return declared;
-}
+        {
+            return declared;
+        }
 
-return longest <= Syntax.StandardLines ? Syntax.StandardLines
-            : Math.Max(longest, Syntax.MinExtendedLines);
+        return longest <= Syntax.StandardLines ? Syntax.StandardLines : Math.Max(longest, Syntax.MinExtendedLines);
     }
 
     /// <summary>

@@ -84,9 +84,9 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
 
     private VerticalChannel Vote(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, bool continues)
     {
-        if (NoisyVote.IsNeeded(page, later))
+        if (WeightedVote.IsNeeded(page, later))
         {
-            return NoisyVote.StaticBits(page, later, continues ? _settled : null);
+            return WeightedVote.StaticBits(page, later, continues ? _settled : null);
         }
 
         VerticalChannel voted = default;
@@ -94,7 +94,7 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
         {
             // Weights of 4 are votes; the odd ones break ties towards the earlier pages.
             int earlier = _settled.Get(line) ? 6 : -6;
-int votes = (continues ? earlier : 0) + (5 * Says(page, line));
+            int votes = (continues ? earlier : 0) + (5 * Says(page, line));
             foreach (ReceivedPage witness in later)
             {
                 votes += witness.Height == page.Height ? 4 * Says(witness, line) : 0;
@@ -106,14 +106,15 @@ int votes = (continues ? earlier : 0) + (5 * Says(page, line));
         // Three wrong bits do not fall on a page that has no other flaw.
         return (IsFlawless(page) && Dissent(page, voted) > 2 ? page.Vertical : voted) & VerticalCodes.StaticBits;
 
-        static int Says(ReceivedPage page, int line) {
-if (!page.Known.Get(line))
-{
-return 0;
-}
+        static int Says(ReceivedPage page, int line)
+        {
+            if (!page.Known.Get(line))
+            {
+                return 0;
+            }
 
-return page.Vertical.Get(line) ? 1 : -1;
-}
+            return page.Vertical.Get(line) ? 1 : -1;
+        }
     }
 
     /// <summary>The announced width, unless the lines themselves clearly have another.</summary>
@@ -154,13 +155,13 @@ return page.Vertical.Get(line) ? 1 : -1;
             {
                 LineShape shape = store.ShapeOf(line);
                 if (Math.Abs(shape.Surplus(width)) <= 2)
-{
-score += 2;
-}
-else if (shape.Fits(store.Bits, width))
-{
-score++;
-}
+                {
+                    score += 2;
+                }
+                else if (shape.Fits(store.Bits, width))
+                {
+                    score++;
+                }
             }
 
             (best, most) = score > most ? (width.Pixels, score) : (best, most);

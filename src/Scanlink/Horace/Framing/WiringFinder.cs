@@ -36,10 +36,10 @@ internal sealed class WiringFinder
         _options = options;
         _wirings = Wiring.Allowed(options.Link);
         KeepFrom = options.Origin;
-_raceFloor = options.Origin;
-_checked = options.Origin;
-_raced = options.Origin;
-_fed = options.Origin;
+        _raceFloor = options.Origin;
+        _checked = options.Origin;
+        _raced = options.Origin;
+        _fed = options.Origin;
         Input = new ByteWindow(options.Origin);
         Scanner = new LineScanner(_wirings[0], options.Origin, options);
     }
@@ -81,9 +81,9 @@ _fed = options.Origin;
             }
         );
         scanner.Write(bytes);
-        while (!scanner.Health.IsHolding && scanner.TryRead(out _)) { }
+        while (!scanner.Quality.IsHolding && scanner.TryRead(out _)) { }
 
-        return scanner.Health.IsHolding;
+        return scanner.Quality.IsHolding;
     }
 
     public void Complete() => _isComplete = true;
@@ -102,7 +102,7 @@ _fed = options.Origin;
         _isDrained = false;
         _keepFrom = long.MaxValue;
         _rivals.Clear();
-        Scanner = new LineScanner(wiring, start, _options, place.Habits);
+        Scanner = new LineScanner(wiring, start, _options, place.Traits);
         Feed(Scanner, start);
         Scanner.Resume(place);
     }
@@ -149,8 +149,8 @@ _fed = options.Origin;
         const int ShortestLoss = 1024;
         _keepFrom = long.MaxValue;
         if (
-            (Scanner.IsLocked && Scanner.Health.IsHolding)
-            || _fed - Scanner.Health.HeldUntil < Math.Min(ShortestLoss, _fed)
+            (Scanner.IsLocked && Scanner.Quality.IsHolding)
+            || _fed - Scanner.Quality.HeldUntil < Math.Min(ShortestLoss, _fed)
         )
         {
             _rivals.Clear();
@@ -159,7 +159,7 @@ _fed = options.Origin;
 
         if (_rivals.Count == 0)
         {
-            _raceStart = _raced = Math.Max(Math.Max(Scanner.Health.HeldUntil & ~7, _raceFloor), _raced & ~7);
+            _raceStart = _raced = Math.Max(Math.Max(Scanner.Quality.HeldUntil & ~7, _raceFloor), _raced & ~7);
             _rivals.AddRange(
                 _wirings
                     .Where(wiring => wiring != Scanner.Wiring)
@@ -172,12 +172,12 @@ _fed = options.Origin;
             Feed(rival, _raced);
             while (rival.TryRead(out _)) { }
 
-            _keepFrom = Math.Min(_keepFrom, rival.Health.FirstLine - History ?? long.MaxValue);
+            _keepFrom = Math.Min(_keepFrom, rival.Quality.FirstLine - History ?? long.MaxValue);
         }
 
         _raced = _fed;
         if (
-            _rivals.Where(rival => rival.Health.HeldUntil > 0).MaxBy(rival => rival.Health.CleanHeaders)
+            _rivals.Where(rival => rival.Quality.HeldUntil > 0).MaxBy(rival => rival.Quality.CleanHeaders)
             is not { } winner
         )
         {
@@ -186,7 +186,7 @@ _fed = options.Origin;
 
         // A rival's lines were only counted, so a fresh scanner reads them again. No byte is raced twice.
         long start = Math.Max(_raceStart, _raceFloor);
-        Retract(8 * winner.Health.FirstLine.GetValueOrDefault() / Scanner.Wiring.Spread);
+        Retract(8 * winner.Quality.FirstLine.GetValueOrDefault() / Scanner.Wiring.Spread);
         Scanner = new LineScanner(winner.Wiring, start, _options);
         Feed(Scanner, start);
         _rivals.Clear();

@@ -221,7 +221,7 @@ internal sealed unsafe class Beam
             ulong word = LineEvidence.Peek(bytes, from->Position) ^ from->Pending;
             int length = TCodes.LengthOf(word);
             float weight = from->Weight * (scale * model.ChanceOfStraying(grade, miss));
-from->Weight = weight;
+            from->Weight = weight;
             if (length > Syntax.LongestCode)
             {
                 length = Syntax.LongestCode;

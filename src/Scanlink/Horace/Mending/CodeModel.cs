@@ -68,15 +68,15 @@ internal sealed unsafe class CodeModel
         _lastShares = (int*)_byGrade.Pointer;
         _driftShares = _lastShares + GradesTabled;
         _middles = _driftShares + GradesTabled;
-        AlarmWeights = _middles + GradesTabled;
-        _straying = (float*)AlarmWeights + GradesTabled;
+        SurpriseWeights = _middles + GradesTabled;
+        _straying = (float*)SurpriseWeights + GradesTabled;
         for (int grade = 0; grade < GradesTabled; grade++)
         {
             int known = Math.Min(grade, Grades - 1);
             _lastShares[grade] = LastShares[known];
             _driftShares[grade] = DriftShares[known];
             _middles[grade] = (Math.Min(grade, Spreads.Length - 1) * GradeLength) + (MostStep * Codes);
-            AlarmWeights[grade] = (int)(2048 / (0.58f + (float)Math.Pow(2, 0.56f * (grade - 1))));
+            SurpriseWeights[grade] = (int)(2048 / (0.58f + (float)Math.Pow(2, 0.56f * (grade - 1))));
             _straying[grade] = (float)Math.Pow(2, -StrayingCost * Math.Clamp(grade - FreeStraying, 0, MostStraying));
         }
 
@@ -94,8 +94,8 @@ internal sealed unsafe class CodeModel
     /// </summary>
     public ushort* Next { get; }
 
-    /// <summary>For each grade, how much a miss is to surprise a <see cref="LineScout"/>.</summary>
-    public int* AlarmWeights { get; }
+    /// <summary>For each grade, how much a miss is to surprise a <see cref="DivergenceDetector"/>.</summary>
+    public int* SurpriseWeights { get; }
 
     /// <summary>For each grade, the 256ths of the last pixel's miss that the next is likely to have too.</summary>
     private static ReadOnlySpan<int> LastShares => [52, 46, 40, 35, 49, 63, 78, 103, 128, 152, 152, 256];

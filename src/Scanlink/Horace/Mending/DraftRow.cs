@@ -1,7 +1,7 @@
 namespace Scanlink.Horace;
 
 /// <summary>How far a row's present pixels can be built on.</summary>
-internal enum Trust : byte
+internal enum Reliability : byte
 {
     /// <summary>Not at all: they are still faulty, or were made up.</summary>
     None,
@@ -39,7 +39,7 @@ internal struct DraftRow
 
     public Soundness Soundness;
 
-    public Trust Trust;
+    public Reliability Reliability;
 
     /// <summary>Whether the next pass is to search the line.</summary>
     public bool IsDue;

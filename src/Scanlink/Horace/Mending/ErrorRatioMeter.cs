@@ -18,23 +18,24 @@ internal sealed class ErrorRatioMeter
     private const int GroupRows = 8;
 
     private int[] _surplus = [];
-    private Tally[] _before = [];
-    private Tally _memory;
+    private ErrorCount[] _before = [];
+    private ErrorCount _memory;
     private float _lineBits;
 
     public void Measure(PageDraft page)
     {
         Count(page);
-        Tally whole = _before[page.Height];
+        ErrorCount whole = _before[page.Height];
         _lineBits = whole.Bits / page.Height;
-        Tally longest = Agree(whole, whole + _memory) ? whole + _memory : whole;
+        ErrorCount longest = Agree(whole, whole + _memory) ? whole + _memory : whole;
         _memory = longest * Math.Min(0.98f, ErrorsRemembered / (longest.Errors + 1));
         for (int top = 0; top < page.Height; top += GroupRows)
         {
             // A fade may be short, so the widest window is taken that the narrower ones do not contradict.
-            Tally taken = Around(top, 0, page.Height);
+            ErrorCount taken = Around(top, 0, page.Height);
             foreach (
-                Tally wider in (ReadOnlySpan<Tally>)[Around(top, 8, page.Height), Around(top, 40, page.Height), longest]
+                ErrorCount wider in (ReadOnlySpan<ErrorCount>)
+                    [Around(top, 8, page.Height), Around(top, 40, page.Height), longest]
             )
             {
                 if (!Agree(taken, wider))
@@ -52,7 +53,7 @@ internal sealed class ErrorRatioMeter
         }
     }
 
-    private bool Agree(Tally part, Tally whole)
+    private bool Agree(ErrorCount part, ErrorCount whole)
     {
         const float Deviations = 3.5f;
 
@@ -62,7 +63,7 @@ internal sealed class ErrorRatioMeter
         return Math.Abs(part.Errors - (whole.Ratio * part.Bits)) <= (Deviations * MathF.Sqrt(variance)) + 3;
     }
 
-    private Tally Around(int top, int reach, int height) =>
+    private ErrorCount Around(int top, int reach, int height) =>
         _before[Math.Min(height, top + GroupRows + reach)] + (_before[Math.Max(0, top - reach)] * -1);
 
     private void Count(PageDraft page)
@@ -70,7 +71,7 @@ internal sealed class ErrorRatioMeter
         if (_surplus.Length != page.Height)
         {
             _surplus = new int[page.Height];
-            _before = new Tally[page.Height + 1];
+            _before = new ErrorCount[page.Height + 1];
         }
 
         for (int row = 0; row < page.Height; row++)
@@ -80,11 +81,11 @@ internal sealed class ErrorRatioMeter
 
         for (int row = 0; row < page.Height; row++)
         {
-            _before[row + 1] = _before[row] + TallyOf(page, row);
+            _before[row + 1] = _before[row] + CountOf(page, row);
         }
     }
 
-    private Tally TallyOf(PageDraft page, int row)
+    private ErrorCount CountOf(PageDraft page, int row)
     {
         ref DraftRow state = ref page.Rows[row];
         if (state.Soundness == Soundness.Missing || state.Line.IsUnsettled)
@@ -93,7 +94,7 @@ internal sealed class ErrorRatioMeter
         }
 
         int wrong = BitOperations.PopCount((uint)page.Bits.Read(state.Line.Offset, Syntax.StartCodeBits) ^ 1);
-        var header = new Tally(wrong, Syntax.StartCodeBits);
+        var header = new ErrorCount(wrong, Syntax.StartCodeBits);
         int surplus = _surplus[row];
         if (surplus > 2)
         {
@@ -104,7 +105,7 @@ internal sealed class ErrorRatioMeter
         const int MostSurplus = 16;
         surplus = Math.Min(surplus, MostSurplus);
 
-        return surplus < 0 ? header : header + new Tally(surplus * surplus, state.CodeBits);
+        return surplus < 0 ? header : header + new ErrorCount(surplus * surplus, state.CodeBits);
     }
 
     private int LeastAt(int row, int distance)
@@ -151,12 +152,12 @@ internal sealed class ErrorRatioMeter
         return least;
     }
 
-    private readonly record struct Tally(float Errors, float Bits)
+    private readonly record struct ErrorCount(float Errors, float Bits)
     {
         public float Ratio => Errors / (Bits + 1);
 
-        public static Tally operator +(Tally a, Tally b) => new(a.Errors + b.Errors, a.Bits + b.Bits);
+        public static ErrorCount operator +(ErrorCount a, ErrorCount b) => new(a.Errors + b.Errors, a.Bits + b.Bits);
 
-        public static Tally operator *(Tally a, float share) => new(a.Errors * share, a.Bits * share);
+        public static ErrorCount operator *(ErrorCount a, float share) => new(a.Errors * share, a.Bits * share);
     }
 }

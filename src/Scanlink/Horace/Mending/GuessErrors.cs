@@ -7,7 +7,9 @@ namespace Scanlink.Horace;
 /// <param name="SpaceFloor">For the guess from the neighbours, for each row of the gap.</param>
 /// <param name="Spread">The weight, for that guess, of the difference between two neighbours.</param>
 /// <param name="SpreadAlone">The same where there is no other page.</param>
-/// <param name="Change">The weight, for the guess from another page, of how much the neighbours have changed since.</param>
+/// <param name="Change">
+/// The weight, for the guess from another page, of how much the neighbours have changed since.
+/// </param>
 /// <param name="Carried">The share of that change which the line is likely to have too.</param>
 internal sealed record GuessErrors(float SpaceFloor, float Spread, float SpreadAlone, float Change, float Carried)
 {

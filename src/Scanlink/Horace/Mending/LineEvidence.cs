@@ -130,7 +130,7 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
         for (int bit = Start; bit < End; bit++)
         {
             float level = levels[origin + bit];
-odds[bit] = level;
+            odds[bit] = level;
             sum += level;
             power += level * level;
         }

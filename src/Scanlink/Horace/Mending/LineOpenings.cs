@@ -193,7 +193,8 @@ internal sealed unsafe class LineOpenings(LineEvidence line)
             pending = after ^ (line.Pattern.Taps << 1);
             weight *= line.OddsAt(zero);
 
-            // The fill's ones would have been far less likely as codes; without this, long fill with errors could never win.
+            // The fill's ones would have been far less likely as codes; without this, long fill with errors could never
+            // win.
             weight *= MathF.Min(
                 1 / line.Odds,
                 1 + (Math.Min(zero - position, _page.UsualFill) * (float)(zero - position))

@@ -372,7 +372,8 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
                 + (otherDoubt * GuessErrors.Disputed)
                 + (spaceChange * change);
 
-            // What the neighbours have gained since the other page, the line has probably gained too, unless it is noise.
+            // What the neighbours have gained since the other page, the line has probably gained too, unless it is
+            // noise.
             T gained = inSpace - ((share * T.Load(other + Above + x)) + (rest * T.Load(other + Below + x)));
             T inTime = T.Load(other + x) + (gained * carry * change / (change + carryNoise + doubt));
             T timeError = timeFloor + (changeWeight * change) + (timeDoubt * otherDoubt);

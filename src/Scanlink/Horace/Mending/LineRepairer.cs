@@ -47,7 +47,7 @@ internal sealed unsafe class LineRepairer
     private readonly LinePredictor _predictor;
     private readonly LineEvidence _line;
     private readonly ModeSearch _search;
-    private readonly LineHedge _hedge;
+    private readonly DoubtEstimator _doubtEstimator;
 
     public LineRepairer(SoftBits? soft, VectorLevel level)
     {
@@ -55,7 +55,7 @@ internal sealed unsafe class LineRepairer
         _predictor = new LinePredictor(level);
         _line = new LineEvidence(soft);
         _search = new ModeSearch(_line, Prior);
-        _hedge = new LineHedge(Prior, level);
+        _doubtEstimator = new DoubtEstimator(Prior, level);
     }
 
     private LinePrior Prior => _predictor.Prior;
@@ -88,7 +88,7 @@ internal sealed unsafe class LineRepairer
             return;
         }
 
-        state.Trust = Trust.Settled;
+        state.Reliability = Reliability.Settled;
         state.Mode = estimate.Mode;
         bool isAsArrived = state.Soundness != Soundness.Broken && pixels.SequenceEqual(page.Arrived.Row(row));
         if (!isAsArrived && (IsGuessWrong(estimate) || ArrivedAlikeElsewhere(pass, row)))
@@ -98,7 +98,7 @@ internal sealed unsafe class LineRepairer
         }
 
         float errors = _line.ErrorsNearby * (_line.SoftOdds is null || isAsArrived ? 1 : SoftShare);
-        float misfit = _hedge.Apply(pixels, page.Doubt.Row(row), errors, isAsArrived);
+        float misfit = _doubtEstimator.Apply(pixels, page.Doubt.Row(row), errors, isAsArrived);
         if (
             !isAsArrived
             && state.Soundness <= Soundness.Unchecked
@@ -242,7 +242,7 @@ internal sealed unsafe class LineRepairer
         }
 
         ref DraftRow state = ref page.Rows[row];
-        state.Trust = 2 * from > pixels.Length ? Trust.Settled : Trust.None;
+        state.Reliability = 2 * from > pixels.Length ? Reliability.Settled : Reliability.None;
         state.Status = LineStatus.Concealed;
         state.IsDue = true;
     }

@@ -1,22 +1,23 @@
 namespace Scanlink.Horace;
 
 /// <summary>
-/// Finds what a line most likely was, in one mode. While one reading is far ahead, a <see cref="LineScout"/> follows it
-/// alone. Where that finds doubt, a <see cref="Beam"/> weighs all the likely readings until one is far ahead again.
+/// Finds what a line most likely was, in one mode. While one reading is far ahead, a <see cref="DivergenceDetector"/>
+/// follows it alone. Where that finds doubt, a <see cref="Beam"/> weighs all the likely readings until one is far ahead
+/// again.
 /// </summary>
 internal sealed unsafe class LineSearch(LineEvidence line, LineOpenings openings, LinePrior prior)
 {
     /// <summary>The leader's share of all the weight at which it is followed alone.</summary>
     private const float FarAhead = 0.95f;
 
-    /// <summary>About what a sample costs, in bits, where the scout has found no doubt.</summary>
-    private const float ScoutedCost = 0.22f;
+    /// <summary>About what a sample costs, in bits, where the detector has found no doubt.</summary>
+    private const float UnsearchedCost = 0.22f;
 
     /// <summary>The bits by which another mode may fall behind.</summary>
     private const int GivingUp = 40;
 
     private readonly Beam _beam = new(line, openings, prior);
-    private readonly LineScout _scout = new(line, prior);
+    private readonly DivergenceDetector _detector = new(line, prior);
 
     /// <summary>False if it was given up, for falling far behind the cost that another mode came to.</summary>
     public bool Run(LineMode mode, MendingPass pass, int? costToBeat, LineEstimate estimate)
@@ -36,10 +37,10 @@ internal sealed unsafe class LineSearch(LineEvidence line, LineOpenings openings
             if (sample >= searchUntil && _beam.LeaderShare > FarAhead)
             {
                 Reading leader = _beam.Leader;
-                (int soundUntil, searchUntil) = _scout.Follow(
+                (int soundUntil, searchUntil) = _detector.Follow(
                     model,
                     raster,
-                    effort.Alarm,
+                    effort.DivergenceLimits,
                     ref leader,
                     sample,
                     estimate
@@ -49,7 +50,7 @@ internal sealed unsafe class LineSearch(LineEvidence line, LineOpenings openings
                     _beam.Commit(leader, soundUntil, estimate);
                     estimate.Note(
                         soundUntil,
-                        (soundUntil - sample) * (int)(ScoutedCost * LineEstimate.Bit),
+                        (soundUntil - sample) * (int)(UnsearchedCost * LineEstimate.Bit),
                         leader.Position,
                         line.End
                     );

@@ -1,14 +1,15 @@
 namespace Scanlink.Horace;
 
 /// <summary>
-/// When a <see cref="LineScout"/> calls for a search. Surprise is about a group's mean miss over that to be expected.
+/// When a <see cref="DivergenceDetector"/> calls for a search. Surprise is about a group's mean miss over that to be
+/// expected.
 /// </summary>
 /// <param name="Usual">The surprise that each group may have for nothing.</param>
 /// <param name="Limit">The sum of the rest at which it calls.</param>
 /// <param name="CountedLimit">The same once the line's count is right, when it would take two more errors.</param>
 /// <param name="Lead">The groups before the surprise began at which the search starts.</param>
 /// <param name="Trail">The samples for which it goes on once the surprise is clear.</param>
-internal sealed record Alarm(float Usual, float Limit, float CountedLimit, int Lead, int Trail);
+internal sealed record DivergenceLimits(float Usual, float Limit, float CountedLimit, int Lead, int Trail);
 
 /// <summary>How hard a pass over a page tries. The figures are fitted: see docs/architecture.md.</summary>
 internal sealed record MendingEffort
@@ -19,7 +20,7 @@ internal sealed record MendingEffort
     /// <summary>About how many readings are followed at once.</summary>
     public required int MostReadings { get; init; }
 
-    public required Alarm Alarm { get; init; }
+    public required DivergenceLimits DivergenceLimits { get; init; }
 
     /// <summary>
     /// Errors are taken to be so many times as likely as they are. A wide search finds more that only seem to fit.

@@ -9,7 +9,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
             {
                 Margin = 1,
                 MostReadings = 10,
-                Alarm = new(0.78f, 4.5f, 20, 6, 3),
+                DivergenceLimits = new(0.78f, 4.5f, 20, 6, 3),
                 Boldness = 0.26f,
                 Tolerance = 7,
             },
@@ -17,7 +17,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
             {
                 Margin = 0.0055f,
                 MostReadings = 20,
-                Alarm = new(0.56f, 2.4f, 8, 4, 3),
+                DivergenceLimits = new(0.56f, 2.4f, 8, 4, 3),
                 Boldness = 0.26f,
                 Tolerance = 7,
             },
@@ -31,7 +31,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
             {
                 Margin = 0.78f,
                 MostReadings = 6,
-                Alarm = new(0.9f, 3, 44, 2, 0),
+                DivergenceLimits = new(0.9f, 3, 44, 2, 0),
                 Boldness = 2,
                 Tolerance = 25,
                 GoodMatch = 2.8f,
@@ -42,7 +42,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
             {
                 Margin = 0.16f,
                 MostReadings = 10,
-                Alarm = new(1.1f, 1.5f, 13, 3, 0),
+                DivergenceLimits = new(1.1f, 1.5f, 13, 3, 0),
                 Boldness = 2,
                 Tolerance = 25,
                 GoodMatch = 50,
@@ -65,7 +65,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
                 Margin = 0.02f,
                 Tolerance = -1,
                 MostReadings = 30,
-                Alarm = Usual.Again.Alarm,
+                DivergenceLimits = Usual.Again.DivergenceLimits,
             },
             Usual.Again with
             {
@@ -89,7 +89,7 @@ internal sealed record MendingPlan(MendingEffort First, MendingEffort Again, int
             {
                 Margin = 0.002f,
                 MostReadings = 100,
-                Alarm = new(0.75f, 3, 4, 10, 2),
+                DivergenceLimits = new(0.75f, 3, 4, 10, 2),
                 Boldness = 0.37f,
                 Tolerance = 0.5f,
             },

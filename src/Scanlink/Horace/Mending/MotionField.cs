@@ -79,7 +79,10 @@ internal sealed unsafe class MotionField
         for (int y = top; y < Math.Min(top + BandRows, _height); y += effort.MatchedRows)
         {
             ref DraftRow state = ref page.Rows[y];
-            if (state.Trust == Trust.Settled || (state.Trust == Trust.Unproved && state.ExpectedWrongBits < 1))
+            if (
+                state.Reliability == Reliability.Settled
+                || (state.Reliability == Reliability.Unproved && state.ExpectedWrongBits < 1)
+            )
             {
                 byLevel[sound++] = (y - top) * _width;
             }

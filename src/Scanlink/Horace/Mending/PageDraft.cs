@@ -74,7 +74,7 @@ internal sealed class PageDraft
     public bool SpareBit { get; private set; }
 
     /// <summary>Whether most rows are made up or still faulty, so that the page tells others little.</summary>
-    public bool IsMostlyLost => 2 * Rows.Count(row => row.Trust == Trust.None) > Height;
+    public bool IsMostlyLost => 2 * Rows.Count(row => row.Reliability == Reliability.None) > Height;
 
     public MendingPlan Plan { get; set; } = MendingPlan.Usual;
 
@@ -148,7 +148,7 @@ internal sealed class PageDraft
             other += direction
         )
         {
-            if (Rows[other].Trust != Trust.None)
+            if (Rows[other].Reliability != Reliability.None)
             {
                 return other;
             }

@@ -21,9 +21,9 @@ internal sealed class PageMender(HoraceDecoderOptions options, VectorLevel level
     /// </summary>
     private const int PagesKept = 3;
 
-    private readonly DamageTriage _triage = new(level);
+    private readonly DamageClassifier _classifier = new(level);
     private readonly ErrorRatioMeter _meter = new();
-    private readonly ErrorPatternJudge _judge = new();
+    private readonly ErrorPatternEstimator _matcher = new();
     private readonly PassRunner _runner = new(options.Soft, level);
     private readonly List<Entry> _pages = [];
     private readonly Stack<PageDraft> _spares = new();
@@ -40,7 +40,7 @@ internal sealed class PageMender(HoraceDecoderOptions options, VectorLevel level
     public HoracePage Add(ReceivedPage received, HoracePage page, Soundness[] rows)
     {
         Forget();
-        bool needsMending = _triage.Judge(received, page, rows);
+        bool needsMending = _classifier.Classify(received, page, rows);
         if (!needsMending && _finished == _pages.Count)
         {
             _pages.Add(new Entry(page, null));
@@ -49,10 +49,10 @@ internal sealed class PageMender(HoraceDecoderOptions options, VectorLevel level
         }
 
         PageDraft draft = NewDraft(page);
-        draft.Load(received, page, rows, _triage.FillsLines, _triage.MayIdle);
+        draft.Load(received, page, rows, _classifier.FillsLines, _classifier.MayIdle);
         _pages.Add(new Entry(draft.Page, draft));
         _meter.Measure(draft);
-        _judge.Expect(ErrorPattern.Of(received.Store.Wiring));
+        _matcher.Expect(ErrorPattern.Of(received.Store.Wiring));
         FirstPass(_pages.Count - 1);
         draft.Finish(options.Conceal);
         FinishPages(mayWait: !options.IsLive);
@@ -128,19 +128,21 @@ internal sealed class PageMender(HoraceDecoderOptions options, VectorLevel level
         PageDraft page = _pages[index].Draft!;
         Entry? earlier = Earlier(index);
         ReferencePage? reference = earlier?.AsReference(1);
-        _triage.Mark(page, reference?.Pixels, options.BestEffort);
+        _classifier.Mark(page, reference?.Pixels, options.BestEffort);
         page.Plan = MendingPlan.For(options, page.DueRows, page.Height);
         page.FromEarlier.Restart(earlier?.Draft?.FromEarlier);
-        var pass = new MendingPass(page, reference, null, _judge.Pattern, page.Plan.First);
+        var pass = new MendingPass(page, reference, null, _matcher.Pattern, page.Plan.First);
         _runner.Run(pass);
-        if (_judge.Reconsider(page, (row, pattern) => _runner.Repairer.Evidence(pass with { Pattern = pattern }, row)))
+        if (
+            _matcher.Reconsider(page, (row, pattern) => _runner.Repairer.Evidence(pass with { Pattern = pattern }, row))
+        )
         {
             foreach (ref DraftRow row in page.Rows.AsSpan())
             {
                 row.IsDue |= row.Status != LineStatus.Intact;
             }
 
-            _runner.Run(pass with { Pattern = _judge.Pattern });
+            _runner.Run(pass with { Pattern = _matcher.Pattern });
         }
 
         if (earlier is null)
@@ -155,7 +157,7 @@ internal sealed class PageMender(HoraceDecoderOptions options, VectorLevel level
         PageDraft page = _pages[index].Draft!;
         page.FromEarlier.Restart(page.FromEarlier);
         page.FromLater.Restart(page.FromEarlier, isReversed: true);
-        _runner.Run(new MendingPass(page, Earlier(index)?.AsReference(1), later, _judge.Pattern, page.Plan.Again));
+        _runner.Run(new MendingPass(page, Earlier(index)?.AsReference(1), later, _matcher.Pattern, page.Plan.Again));
     }
 
     private void FinishPages(bool mayWait)

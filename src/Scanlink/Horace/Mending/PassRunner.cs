@@ -16,7 +16,7 @@ internal sealed class PassRunner(SoftBits? soft, VectorLevel level)
     private const int BandRows = MotionField.BandRows;
 
     private LineRepairer?[] _repairers = [null];
-    private Crew? _crew;
+    private Crew? _threads;
 
     public LineRepairer Repairer => RepairerOf(0);
 
@@ -24,8 +24,8 @@ internal sealed class PassRunner(SoftBits? soft, VectorLevel level)
     public void Employ(int threads)
     {
         const int MostUseful = 8;
-        _crew?.Dispose();
-        _crew = null;
+        _threads?.Dispose();
+        _threads = null;
         Array.Resize(ref _repairers, Math.Clamp(threads, 1, MostUseful));
     }
 
@@ -50,8 +50,8 @@ internal sealed class PassRunner(SoftBits? soft, VectorLevel level)
         int taken = first - (2 * BandRows);
         if (isShared)
         {
-            _crew ??= new Crew(_repairers.Length);
-            _crew.Run(Work);
+            _threads ??= new Crew(_repairers.Length);
+            _threads.Run(Work);
         }
         else
         {

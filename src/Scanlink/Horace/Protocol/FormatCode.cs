@@ -51,13 +51,14 @@ internal readonly record struct FormatCode(int Value)
     public static int CounterBits(int counter) => ((counter & 1) << 2) | (counter & 2);
 
     /// <summary>The type of row <paramref name="row"/>, counted from 0.</summary>
-    public static LineType TypeOf(int row, int lines, bool isFieldTwo) => row switch
-{
-< 3 => isFieldTwo ? LineType.BeforeFieldTwo : LineType.BeforeFieldOne,
-_ when row == lines - 1 => isFieldTwo ? LineType.BeforeFieldOne : LineType.BeforeFieldTwo,
-_ when row == lines - 2 => LineType.NextToLast,
-_ => LineType.Ordinary,
-};
+    public static LineType TypeOf(int row, int lines, bool isFieldTwo) =>
+        row switch
+        {
+            < 3 => isFieldTwo ? LineType.BeforeFieldTwo : LineType.BeforeFieldOne,
+            _ when row == lines - 1 => isFieldTwo ? LineType.BeforeFieldOne : LineType.BeforeFieldTwo,
+            _ when row == lines - 2 => LineType.NextToLast,
+            _ => LineType.Ordinary,
+        };
 
     public FormatCode WithCounter(int counter) => new((Value & ~CounterMask) | CounterBits(counter));
 

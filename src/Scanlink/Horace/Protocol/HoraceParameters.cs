@@ -32,7 +32,9 @@ public enum PageAspect
 }
 
 /// <summary>Which of the camera's pictures are sent (2.1.8).</summary>
-/// <param name="Ratio">Pictures taken for each one sent: 1 for all, 2 to 16, or 0 for as many as the link carries.</param>
+/// <param name="Ratio">
+/// Pictures taken for each one sent: 1 for all, 2 to 16, or 0 for as many as the link carries.
+/// </param>
 /// <param name="WholeFrames">Whether both fields of a frame are sent together.</param>
 public readonly record struct Skipping(int Ratio, bool WholeFrames = false)
 {
@@ -55,7 +57,9 @@ public readonly record struct Skipping(int Ratio, bool WholeFrames = false)
         };
 }
 
-/// <summary>The settings that a page announces in its vertical channel and that stay the same from page to page (table 2-1).</summary>
+/// <summary>
+/// The settings that a page announces in its vertical channel and that stay the same from page to page (table 2-1).
+/// </summary>
 /// <param name="Width">Pixels in a line.</param>
 /// <param name="Lines">Picture lines in a page: 240, or 256 to 4095 (2.1.19).</param>
 public sealed record HoraceParameters(int Width, int Lines)
@@ -96,7 +100,9 @@ public sealed record HoraceParameters(int Width, int Lines)
     /// <summary>Bit 99.</summary>
     public bool HasTailCodes { get; init; }
 
-    /// <summary>Bit 100, which tells colour tail codes from three-dimensional ones; the standard does not say which is which.</summary>
+    /// <summary>
+    /// Bit 100, which tells colour tail codes from three-dimensional ones; the standard does not say which is which.
+    /// </summary>
     public bool TailKind { get; init; }
 
     /// <summary>Bits 243 and 244.</summary>

@@ -54,14 +54,15 @@ internal static class Kernel
     /// <summary>2.1.9.5.4, for codes 00, 01, 10 and 11.</summary>
     public static ReadOnlySpan<sbyte> TwoBitJumps => [-26, +26, -4, +4];
 
-    public static ReadOnlySpan<sbyte> Jumps(LineMode mode) {
-if (mode.IsTwoBit())
-{
-return TwoBitJumps;
-}
+    public static ReadOnlySpan<sbyte> Jumps(LineMode mode)
+    {
+        if (mode.IsTwoBit())
+        {
+            return TwoBitJumps;
+        }
 
-return mode.IsCoarse() ? CoarseJumps : NormalJumps;
-}
+        return mode.IsCoarse() ? CoarseJumps : NormalJumps;
+    }
 
     public static ReadOnlySpan<sbyte> Jumps(LineMode mode, HoraceDialect dialect) =>
         mode.IsTwoBit() && dialect.SwapsTwoBitCodes ? [-26, -4, +26, +4] : Jumps(mode);

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Scanlink.Horace;
 
-/// <summary>The time of day at which a page was taken (2.1.15): IRIG time to 10 microseconds, or SMPTE time with a frame number.</summary>
+/// <summary>
+/// The time of day at which a page was taken (2.1.15): IRIG time to 10 microseconds, or SMPTE time with a frame number.
+/// </summary>
 public readonly record struct TimeCode
 {
     private const int FramesPerSecond = 30;
@@ -78,11 +80,11 @@ public readonly record struct TimeCode
 
     /// <summary>The form that <see cref="TryParse"/> reads.</summary>
     public override string ToString()
-{
-CultureInfo culture = CultureInfo.InvariantCulture;
-string part = Frame is { } frame ? $":{frame:00}" : Time.ToString(@"\.fffff", culture);
-return string.Create(culture, $"{Time:hh\\:mm\\:ss}{part}{(IsGmt ? "Z" : "")}");
-}
+    {
+        CultureInfo culture = CultureInfo.InvariantCulture;
+        string part = Frame is { } frame ? $":{frame:00}" : Time.ToString(@"\.fffff", culture);
+        return string.Create(culture, $"{Time:hh\\:mm\\:ss}{part}{(IsGmt ? "Z" : "")}");
+    }
 
     /// <summary>The time code so many fields later. SMPTE time counts 30 frames to its second and drops none.</summary>
     internal TimeCode After(long fields, Media.Ratio fieldRate)

@@ -115,11 +115,11 @@ internal static class VerticalCodes
                     bits.Get(SkipsFrames)
                 ),
             Stagger = (bits.Get(StaggerOn), bits.Get(StaggersFields)) switch
-{
-(false, _) => Stagger.None,
-(true, true) => Stagger.Field,
-(true, false) => Stagger.Line,
-},
+            {
+                (false, _) => Stagger.None,
+                (true, true) => Stagger.Field,
+                (true, false) => Stagger.Line,
+            },
             IsInterlaced = bits.Get(Interlaced) || bits.Get(ExtendedScan) is 0b01 or 0b10,
             DpcmKernel = bits.Get(DpcmKernel),
             EntropyTable = bits.Get(EntropyTable),
@@ -161,11 +161,12 @@ internal static class VerticalCodes
 
         var time = new TimeSpan(bits.Get(Hours), bits.Get(Minutes), bits.Get(Seconds));
         if (!valid || (isSmpte && number > 30))
-{
-return null;
-}
+        {
+            return null;
+        }
 
-return isSmpte ? TimeCode.Smpte(time, number, bits.Get(Gmt))
+        return isSmpte
+            ? TimeCode.Smpte(time, number, bits.Get(Gmt))
             : TimeCode.Irig(time + TimeSpan.FromMicroseconds(10L * number), bits.Get(Gmt));
     }
 

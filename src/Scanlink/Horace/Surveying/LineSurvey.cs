@@ -108,7 +108,7 @@ internal sealed class LineSurvey
         int low = _lines.Count / 4;
         int high = _lines.Count - 1 - low;
         int valid = _lines.Count(line =>
-            line.Format.Mode.IsTwoBit() || PageProof.HasOnlyKnownCodes(Bits, line.Shape, line.Codes)
+            line.Format.Mode.IsTwoBit() || PageValidator.HasOnlyKnownCodes(Bits, line.Shape, line.Codes)
         );
         int twoBit = _lines.Count(line => line.Format.Mode.IsTwoBit());
         if (
@@ -125,7 +125,7 @@ internal sealed class LineSurvey
         return string.Create(
             CultureInfo.InvariantCulture,
             $"{_lines.Count} start-of-line codes, mostly {spacings[low]} to {spacings[high]} bits apart, "
-+ $"with {codes[low]} to {codes[high]} codes a line"
+                + $"with {codes[low]} to {codes[high]} codes a line"
         );
     }
 
@@ -166,7 +166,7 @@ internal sealed class LineSurvey
         int shift = FindShift();
         int[] firsts = [.. _pageStarts.Where(start => Opens(start, shift)).Select(start => _lines[start].CounterCode)];
         bool isAgreed = firsts.Length > (_isClean ? 0 : 1) && firsts.All(code => code == firsts[0]);
-int first = isAgreed ? firsts[0] : 0;
+        int first = isAgreed ? firsts[0] : 0;
         int codes = 0;
         int agreeing = 0;
         for (int count = 0, code = first; count < 4; count++)

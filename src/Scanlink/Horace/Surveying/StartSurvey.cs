@@ -228,9 +228,9 @@ internal sealed class StartSurvey
             int index = (int)((long)i / Run * Run * _lines.Count / count) + (i % Run);
             var (mode, symbols, followsOn) = _lines[Math.Min(index, _lines.Count - 1)];
             byte[] oldest = further;
-further = above;
-above = row;
-row = oldest;
+            further = above;
+            above = row;
+            row = oldest;
             int waste = Draw(dialect, mode, symbols.Value, row);
             costs[i] = countsWaste ? waste : 0;
             run = followsOn && index == last + 1 ? run + 1 : 0;

@@ -72,7 +72,8 @@ internal sealed record CellCode : BitForm
         return new Expander(
             (bit, output) =>
             {
-                // Of the four cells, only one gives the bit and keeps the code; where two do, as in AMI, they take turns.
+                // Of the four cells, only one gives the bit and keeps the code; where two do, as in AMI, they take
+                // turns.
                 rail ^= bit;
                 int cell = rail + 1;
                 while (((_violations >> (history + cell)) & 1) != 0 || ((_bits >> cell) & 1) != bit)

@@ -12,7 +12,9 @@ internal sealed class FrameSurvey
     private const int MostFrames = 512;
     private const int ShortestFrame = 48;
 
-    /// <summary>The usual patterns of IRIG 106 and CCSDS. Any other is taken to be the bits that never change.</summary>
+    /// <summary>
+    /// The usual patterns of IRIG 106 and CCSDS. Any other is taken to be the bits that never change.
+    /// </summary>
     private static readonly (ulong Sync, int Bits)[] Usual =
     [
         (0xFE6B_2840, 32),

@@ -25,7 +25,7 @@ internal sealed record MinorFrame(ulong Sync, int SyncBits, int FrameBits) : Bit
 
     public override string Name =>
         $"PCM frames of {FrameBits} bits, sync {Sync:X}, {WordBits}-bit words "
-+ $"{First}-{Math.Min(Last, Words)}{(Step > 1 ? $"/{Step}" : "")}";
+        + $"{First}-{Math.Min(Last, Words)}{(Step > 1 ? $"/{Step}" : "")}";
 
     public override double Expansion => (double)FrameBits / Runs().Sum(run => run.Bits);
 

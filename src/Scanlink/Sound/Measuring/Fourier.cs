@@ -56,8 +56,8 @@ internal static class Fourier
                 {
                     Complex odd = values[i + half] * turn;
                     Complex even = values[i];
-values[i] = even + odd;
-values[i + half] = even - odd;
+                    values[i] = even + odd;
+                    values[i + half] = even - odd;
                 }
             }
         }

@@ -56,11 +56,11 @@ internal static class ProgrammeSearch
     {
         var received = new Received();
         byte[] bytes = window;
-if (format.IsStereo)
-{
-bool isFirstIdle = StreamPair.Take(window, 0).Count(value => value == byte.MaxValue) > window.Length / 4;
-bytes = StreamPair.Take(window, isFirstIdle ? 1 : 0);
-}
+        if (format.IsStereo)
+        {
+            bool isFirstIdle = StreamPair.Take(window, 0).Count(value => value == byte.MaxValue) > window.Length / 4;
+            bytes = StreamPair.Take(window, isFirstIdle ? 1 : 0);
+        }
         ProgrammeDecoder.NewReader(format, received).Write(bytes, isLast: true);
         float[] good =
         [

@@ -40,12 +40,12 @@ internal sealed unsafe class GroupSearch
     private bool _isBroken;
     private int _effort;
 
-    public GroupSearch(PictureStore store, EncoderHabits habits, VectorLevel level)
+    public GroupSearch(PictureStore store, EncoderStatistics statistics, VectorLevel level)
     {
         _layout = store.Layout;
-        _parser = new TrialParser(habits);
+        _parser = new TrialParser(statistics);
         _remainder = new GroupRemainder(_parser);
-        _trellis = new Trellis(store, _parser, habits, level);
+        _trellis = new Trellis(store, _parser, statistics, level);
     }
 
     public long Work => _parser.Work;

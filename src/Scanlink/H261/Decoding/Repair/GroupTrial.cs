@@ -29,7 +29,7 @@ internal readonly record struct GroupTrial(int Number, int Start, int End)
     /// <summary>Whether this encoder sends GSPARE.</summary>
     public bool ExpectsSpare { get; init; }
 
-    /// <summary>The <see cref="EncoderHabits.Size"/> of the step to a GQUANT from the nearer neighbour's.</summary>
+    /// <summary>The <see cref="EncoderStatistics.Size"/> of the step to a GQUANT from the nearer neighbour's.</summary>
     public int QuantizerChange(int quantizer) =>
-        EncoderHabits.Size(Math.Min(Math.Abs(quantizer - QuantizerBefore), Math.Abs(quantizer - QuantizerAfter)));
+        EncoderStatistics.Size(Math.Min(Math.Abs(quantizer - QuantizerBefore), Math.Abs(quantizer - QuantizerAfter)));
 }

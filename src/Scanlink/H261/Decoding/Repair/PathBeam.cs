@@ -23,7 +23,7 @@ internal struct TrialPath
     public int Quantizer;
     public MotionVector Vector;
 
-    /// <summary>The context of the present mode in <see cref="EncoderHabits.Modes"/>.</summary>
+    /// <summary>The context of the present mode in <see cref="EncoderStatistics.Modes"/>.</summary>
     public int Context;
 
     /// <summary>Its flips and erasures.</summary>

@@ -11,16 +11,16 @@ internal sealed unsafe class PictureRepairer(PictureStore store, VectorLevel lev
     /// <summary>No group is longer, as no picture is (5.2).</summary>
     private const int LongestGroup = 256 * 1024;
 
-    /// <summary>What bringing the habits up to date counts as, in codes read.</summary>
+    /// <summary>What bringing the statistics up to date counts as, in codes read.</summary>
     private const int UpdateWork = 20_000;
 
-    private readonly EncoderHabits _habits = new();
+    private readonly EncoderStatistics _statistics = new();
     private readonly PictureBits _bits = new();
 
     private bool _hasLearnt;
     private int _quantizer;
 
-    private GroupSearch Searcher => field ??= new GroupSearch(store, _habits, level);
+    private GroupSearch Searcher => field ??= new GroupSearch(store, _statistics, level);
 
     /// <summary>Gives the bits as repaired, which are lent until the next call.</summary>
     /// <param name="picture">The picture, which the store holds as it decodes without repair.</param>
@@ -47,8 +47,8 @@ internal sealed unsafe class PictureRepairer(PictureStore store, VectorLevel lev
             return _bits;
         }
 
-        int[] quantizers = [.. groups.Select(group => _bits.Read(group.Start, 5)).Order()];
-        int usual = quantizers[groups.Count / 2];
+        int[] quantizers = [.. groups.Select(group => _bits.Read(group.Start, 5))];
+        int usual = Media.Quantiles.Of(quantizers.AsSpan(), 0.5);
         _quantizer = _hasLearnt && store.Layout == Layout.Qcif ? _quantizer : usual;
 
         Searcher.BeginPicture(usual);
@@ -92,7 +92,7 @@ internal sealed unsafe class PictureRepairer(PictureStore store, VectorLevel lev
             Search(trial, group.Start - start, history);
         }
 
-        _habits.Update();
+        _statistics.Update();
         history.Credit -= UpdateWork;
     }
 

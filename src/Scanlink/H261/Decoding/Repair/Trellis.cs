@@ -18,32 +18,32 @@ internal sealed class Trellis
     /// <summary>The most that usual codes count against doubt of their own macroblock.</summary>
     private const float MostCodeCredit = 4;
 
-    private readonly EncoderHabits _habits;
+    private readonly EncoderStatistics _statistics;
     private readonly Layout _layout;
     private readonly TrialParser _parser;
     private readonly TrialRenderer _renderer;
-    private readonly Surroundings _surroundings;
+    private readonly PictureContext _context;
     private readonly List<Node> _nodes = [];
     private Outline[] _outlines = new Outline[Layout.GroupMacroblocks];
     private int _outlineCount;
     private GroupTrial _trial;
 
-    public Trellis(PictureStore store, TrialParser parser, EncoderHabits habits, VectorLevel level)
+    public Trellis(PictureStore store, TrialParser parser, EncoderStatistics statistics, VectorLevel level)
     {
-        _habits = habits;
+        _statistics = statistics;
         _layout = store.Layout;
         _parser = parser;
-        _renderer = new TrialRenderer(store, parser, habits, level);
-        _surroundings = new Surroundings(store, _renderer);
+        _renderer = new TrialRenderer(store, parser, statistics, level);
+        _context = new PictureContext(store, _renderer);
     }
 
-    public bool IsIntraPicture => _surroundings.IsIntraPicture;
+    public bool IsIntraPicture => _context.IsIntraPicture;
 
-    private Habit Modes => IsIntraPicture ? _habits.IntraModes : _habits.Modes;
+    private SymbolModel Modes => IsIntraPicture ? _statistics.IntraModes : _statistics.Modes;
 
     public void BeginPicture(int usualQuantizer)
     {
-        _surroundings.Begin();
+        _context.Begin();
         _renderer.Noise = 16 + (2 * usualQuantizer);
     }
 
@@ -57,7 +57,7 @@ internal sealed class Trellis
     /// <summary>Starts a path from a reading of the group's header.</summary>
     public TrialPath Open(int quantizer, int flip, float cost)
     {
-        cost += _habits.Quantizers.Cost(0, _trial.QuantizerChange(quantizer));
+        cost += _statistics.Quantizers.Cost(0, _trial.QuantizerChange(quantizer));
         _nodes.Add(
             new Node
             {
@@ -82,12 +82,12 @@ internal sealed class Trellis
     {
         var (column, row) = Layout.Place(_trial.Number, address);
         bool startsRow = address % Layout.GroupColumns == 0;
-        MacroblockState before = _surroundings.Before(column, row);
+        MacroblockState before = _context.Before(column, row);
         foreach (ref TrialPath path in paths)
         {
             path.Above = Above(path.Node, address);
-            MacroblockState left = startsRow ? _surroundings.At(column - 1, row) : _nodes[path.Node].State;
-            MacroblockState above = path.Above < 0 ? _surroundings.At(column, row - 1) : _nodes[path.Above].State;
+            MacroblockState left = startsRow ? _context.At(column - 1, row) : _nodes[path.Node].State;
+            MacroblockState above = path.Above < 0 ? _context.At(column, row - 1) : _nodes[path.Above].State;
             path.Context = IsIntraPicture ? 0 : (16 * Kind(left)) + (4 * Kind(above)) + Kind(before);
             path.CostBefore = path.Cost;
             path.Vector = default;
@@ -101,7 +101,7 @@ internal sealed class Trellis
                 int y = predicted.Y + reading.Difference.Y;
                 path.Vector = new MotionVector((x << 27) >> 27, (y << 27) >> 27);
                 path.Cost += _layout.Allows(column, row, path.Vector)
-                    ? EncoderHabits.VectorCost(path.Vector, left.Vector, above.Vector, before.Vector)
+                    ? EncoderStatistics.VectorCost(path.Vector, left.Vector, above.Vector, before.Vector)
                     : float.PositiveInfinity;
             }
         }
@@ -150,7 +150,7 @@ internal sealed class Trellis
         for (int address = Layout.GroupMacroblocks - 1; address >= 0; address--)
         {
             var (column, row) = Layout.Place(_trial.Number, address);
-            excess = Math.Max(excess, 0) + _nodes[index].Cost - _surroundings.UsualCost(column, row) - Slack;
+            excess = Math.Max(excess, 0) + _nodes[index].Cost - _context.UsualCost(column, row) - Slack;
             index = _nodes[index].Parent;
             excess += address == 0 ? _nodes[index].Cost : 0;
 
@@ -188,7 +188,7 @@ internal sealed class Trellis
         return new GroupReading(quantizer, flips, erasures);
     }
 
-    /// <summary>Takes a whole path as right: later groups are fitted to it, and its habits are counted.</summary>
+    /// <summary>Takes a whole path as right: later groups are fitted to it, and its statistics are counted.</summary>
     public void Accept(in TrialPath path)
     {
         _parser.Learn(_parser[path.Reading]);
@@ -198,9 +198,9 @@ internal sealed class Trellis
             Node node = _nodes[index];
             index = node.Parent;
             var (column, row) = Layout.Place(_trial.Number, address);
-            _surroundings.Set(column, row, node.State, _outlines[node.Outline], node.Cost);
+            _context.Set(column, row, node.State, _outlines[node.Outline], node.Cost);
             CodedMacroblock reading = _parser[node.Reading];
-            Modes.Count(node.Context, node.Reading == 0 ? EncoderHabits.Skipped : reading.Mode);
+            Modes.Count(node.Context, node.Reading == 0 ? EncoderStatistics.Skipped : reading.Mode);
             if (!reading.IsErased)
             {
                 _renderer.Learn(reading, column, row, new GroupState(address, node.Quantizer, node.State.Vector));
@@ -209,11 +209,11 @@ internal sealed class Trellis
 
             if (reading.Quantizer > 0)
             {
-                _habits.Quantizers.Count(1, EncoderHabits.Size(reading.Quantizer - _nodes[index].Quantizer));
+                _statistics.Quantizers.Count(1, EncoderStatistics.Size(reading.Quantizer - _nodes[index].Quantizer));
             }
         }
 
-        _habits.Quantizers.Count(0, _trial.QuantizerChange(_nodes[index].Quantizer));
+        _statistics.Quantizers.Count(0, _trial.QuantizerChange(_nodes[index].Quantizer));
     }
 
     private static int Kind(MacroblockState state) =>
@@ -226,13 +226,13 @@ internal sealed class Trellis
 
     private void PriceMode(ref TrialPath path, in CodedMacroblock reading)
     {
-        int mode = reading.Step == 0 ? EncoderHabits.Skipped : reading.Mode;
+        int mode = reading.Step == 0 ? EncoderStatistics.Skipped : reading.Mode;
         path.Cost += Modes.Cost(path.Context, mode) - (TrialParser.BitCost * reading.HeadBits);
         path.Cost += IsIntraPicture && path.Flips > 0 && !reading.IsIntra && !reading.IsErased ? StrayCost : 0;
         if (reading.Quantizer > 0)
         {
-            int change = EncoderHabits.Size(reading.Quantizer - path.Quantizer);
-            path.Cost += Math.Min(_habits.Quantizers.Cost(1, change), MostQuantizerCost);
+            int change = EncoderStatistics.Size(reading.Quantizer - path.Quantizer);
+            path.Cost += Math.Min(_statistics.Quantizers.Cost(1, change), MostQuantizerCost);
             path.Quantizer = reading.Quantizer;
         }
     }
@@ -264,7 +264,7 @@ internal sealed class Trellis
         ref Outline outline = ref _outlines[_outlineCount];
         var state = new GroupState(0, path.Quantizer, path.Vector);
         float cost = _renderer.Render(_parser[reading], column, row, state, ref outline);
-        return (_outlineCount++, cost + _surroundings.Seams(outline, column, row));
+        return (_outlineCount++, cost + _context.Seams(outline, column, row));
     }
 
     private float Seam(int outline, int side, int node) =>

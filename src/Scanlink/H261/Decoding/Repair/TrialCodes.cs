@@ -6,7 +6,7 @@ namespace Scanlink.H261;
 
 /// <summary>A code of table 5.</summary>
 /// <param name="Length">Its bits, or 0 for what is no code.</param>
-/// <param name="Symbol">What <see cref="EncoderHabits"/> counts it as.</param>
+/// <param name="Symbol">What <see cref="EncoderStatistics"/> counts it as.</param>
 /// <param name="Run">The zeros before its coefficient.</param>
 /// <param name="Level">Its coefficient, or 0 at the end of a block.</param>
 internal readonly record struct CoefficientCode(byte Length, byte Symbol, byte Run, sbyte Level);

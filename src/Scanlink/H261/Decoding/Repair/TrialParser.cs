@@ -8,14 +8,14 @@ namespace Scanlink.H261;
 /// Reads a group's macroblocks from any place, as they arrived or with one bit flipped. Codes do not depend on the
 /// macroblocks before them, so each place is read once and shared by all the readings that reach it.
 /// </summary>
-internal sealed unsafe class TrialParser(EncoderHabits habits)
+internal sealed unsafe class TrialParser(EncoderStatistics statistics)
 {
     /// <summary>The cost of a random bit. Taking it off lets readings of unequal length be compared.</summary>
     public const float BitCost = 0.6931f;
 
     private const float StuffingCost = 3;
 
-    /// <summary>A new subject can break all an encoder's habits at once, so cost beyond this counts less.</summary>
+    /// <summary>A new subject can break all an encoder's statistics at once, so cost beyond this counts less.</summary>
     private const float OddCost = 6;
     private const float OddShare = 0.35f;
 
@@ -140,15 +140,15 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
             }
         }
 
-        Habit habit = habits.Coefficients(isIntra);
+        SymbolModel model = statistics.Coefficients(isIntra);
         float cost = 0;
         int level = 0;
         for (int count = 0; ; count++)
         {
             CoefficientCode code = TrialCodes.Coefficient(Peek(position, flip), isFirst: next == 0);
-            int context = EncoderHabits.CoefficientContext(next, level);
+            int context = EncoderStatistics.CoefficientContext(next, level);
             _codes[count] = (context, code);
-            cost += habit.Cost(context, code.Symbol);
+            cost += model.Cost(context, code.Symbol);
             position += code.Length;
             level = Math.Abs((int)code.Level);
             next += code.Run + 1;
@@ -168,13 +168,13 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
     {
         if (reading.Step == CodedMacroblock.Last)
         {
-            habits.Padding.Count(_paddingContext, Math.Min(_end - reading.Start, EncoderHabits.MostPadding));
+            statistics.Padding.Count(_paddingContext, Math.Min(_end - reading.Start, EncoderStatistics.MostPadding));
             return;
         }
 
         if ((reading.Type & MacroblockType.Pattern) != 0)
         {
-            habits.Patterns.Count(reading.Mode, reading.Pattern);
+            statistics.Patterns.Count(reading.Mode, reading.Pattern);
         }
 
         int position = reading.Blocks;
@@ -183,7 +183,7 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
         {
             if (reading.IsIntra)
             {
-                habits.Levels.Count(block, LevelStep(block, position, reading.Flip, ref level));
+                statistics.Levels.Count(block, LevelStep(block, position, reading.Flip, ref level));
             }
 
             if (reading.HasBlock(block))
@@ -191,7 +191,7 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
                 position = ReadBlock(position, reading.IsIntra, reading.Flip).End;
                 foreach (var (context, code) in Codes)
                 {
-                    habits.Coefficients(reading.IsIntra).Count(context, code.Symbol);
+                    statistics.Coefficients(reading.IsIntra).Count(context, code.Symbol);
                 }
             }
         }
@@ -225,7 +225,7 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
     {
         int before = block < 4 ? level : 128;
         level = Level(position, flip);
-        return EncoderHabits.Size(level - before);
+        return EncoderStatistics.Size(level - before);
     }
 
     private CodedMacroblock Parse(int position, int flip)
@@ -253,8 +253,8 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
             reading.Step = CodedMacroblock.Last;
             reading.StepsToEnd = 0;
             reading.End = reading.Start;
-            int padding = Math.Min(_end - reading.Start, EncoderHabits.MostPadding);
-            reading.Cost += habits.Padding.Cost(_paddingContext, padding) - (BitCost * padding);
+            int padding = Math.Min(_end - reading.Start, EncoderStatistics.MostPadding);
+            reading.Cost += statistics.Padding.Cost(_paddingContext, padding) - (BitCost * padding);
             reading.CostAhead = reading.Cost;
             return reading;
         }
@@ -312,7 +312,7 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
                 return false;
             }
 
-            reading.Cost += habits.Patterns.Cost(reading.Mode, reading.Pattern);
+            reading.Cost += statistics.Patterns.Cost(reading.Mode, reading.Pattern);
         }
 
         reading.Blocks = reading.End;
@@ -341,7 +341,7 @@ internal sealed unsafe class TrialParser(EncoderHabits habits)
             int position = reading.End;
             if (reading.IsIntra)
             {
-                reading.Cost += habits.Levels.Cost(block, LevelStep(block, position, reading.Flip, ref level));
+                reading.Cost += statistics.Levels.Cost(block, LevelStep(block, position, reading.Flip, ref level));
             }
 
             ref (int End, float Cost) arrived = ref reading.IsIntra

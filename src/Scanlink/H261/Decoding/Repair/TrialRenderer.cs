@@ -6,7 +6,7 @@ namespace Scanlink.H261;
 internal sealed unsafe class TrialRenderer(
     PictureStore store,
     TrialParser parser,
-    EncoderHabits habits,
+    EncoderStatistics statistics,
     VectorLevel level
 )
 {
@@ -55,7 +55,7 @@ internal sealed unsafe class TrialRenderer(
             if (!reading.IsIntra && block < 4)
             {
                 int context = Detail(reading, prediction.Block(block), state);
-                cost += CountWeight * habits.Counts.Surprise(context, EncoderHabits.Size(count));
+                cost += CountWeight * statistics.Counts.Surprise(context, EncoderStatistics.Size(count));
                 cost +=
                     count == 0 ? 0 : ShiftWeight * (ChanceShift - Shift(prediction.Block(block), samples.Block(block)));
             }
@@ -93,7 +93,7 @@ internal sealed unsafe class TrialRenderer(
             }
 
             byte* predicted = _prediction.Pointer + Macroblock.PackedOffset(block);
-            habits.Counts.Count(Detail(reading, predicted, state), EncoderHabits.Size(count));
+            statistics.Counts.Count(Detail(reading, predicted, state), EncoderStatistics.Size(count));
         }
     }
 
@@ -110,7 +110,7 @@ internal sealed unsafe class TrialRenderer(
             }
         }
 
-        int detail = Math.Min(EncoderHabits.Size(sum / (2 * state.Quantizer)), 7);
+        int detail = Math.Min(EncoderStatistics.Size(sum / (2 * state.Quantizer)), 7);
         return detail + ((reading.Type & MacroblockType.Filter) != 0 ? 8 : 0) + (state.Vector.IsZero ? 0 : 16);
     }
 

@@ -141,7 +141,7 @@ internal static class FirstLines
             int start = at + Syntax.HeaderBits;
             int fill = LineSpacing.MeasureFill(bits, start, end, Level);
             int ones = bits.CountOnes(start, end);
-            Vector256<float> match = profile.Spread.Score(due, header) + profile.ScoreOpening(bits.Peek(at));
+            Vector256<float> match = profile.Spread.Score(due, header) + profile.FirstBits.Score(bits.Peek(at));
             for (int change = 0; change < 8; change++)
             {
                 LineMode mode = new FormatCode(header).Mode ^ (LineMode)change;

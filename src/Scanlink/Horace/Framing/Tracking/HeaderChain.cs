@@ -97,8 +97,8 @@ internal struct HeaderChain
         if (_score <= 0 || Links > MostLinks)
         {
             _score = 0;
-_losses = 0;
-Links = 0;
+            _losses = 0;
+            Links = 0;
             First = place;
         }
     }

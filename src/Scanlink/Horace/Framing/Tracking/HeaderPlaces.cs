@@ -21,10 +21,11 @@ internal sealed class HeaderPlaces
     public ReadOnlySpan<int> Places => CollectionsMarshal.AsSpan(_places);
 
     /// <summary>Forgets the fill that has been gone through, since places are about to be counted anew.</summary>
-    public void Reset() {
-_fillStart = -1;
-_fillEnd = -1;
-}
+    public void Reset()
+    {
+        _fillStart = -1;
+        _fillEnd = -1;
+    }
 
     /// <summary>Lists the places from <paramref name="first"/> to <paramref name="last"/>.</summary>
     public void Scan(ref BitView view, int first, int last, DueHeader due, int mostErrors, int mostDataErrors)

@@ -37,8 +37,8 @@ internal readonly struct LineSpacing
     private readonly Vector256<float> _ratios;
     private readonly Vector256<float> _contrast;
     private readonly Vector256<float> _surplus;
-    private readonly Bell _asBefore;
-    private readonly Bell _asSeen;
+    private readonly Gaussian _asBefore;
+    private readonly Gaussian _asSeen;
     private readonly Vector256<float> _most;
     private readonly float _excessCost;
 
@@ -73,8 +73,8 @@ internal readonly struct LineSpacing
         Vector256<float> noise = (_ratios * (Vector256<float>.One - _ratios) * (1.5f * length)) + (lean * lean);
         Vector256<float> fillError = Vector256.Create(0.6f) + (FadeLevels.Ratios * (30 + (0.2f * fill)));
         Vector256<float> surplusError = Vector256.Create(0.6f + profile.TailScatter) + (FadeLevels.Ratios * 10);
-        _asBefore = new Bell(Vector256.Create((float)Codes) + surplus, noise, surplusError, _contrast, 0.2f);
-        _asSeen = new Bell(Vector256.Create((float)Codes + fill), noise, fillError, _contrast, 1.5f);
+        _asBefore = new Gaussian(Vector256.Create((float)Codes) + surplus, noise, surplusError, _contrast, 0.2f);
+        _asSeen = new Gaussian(Vector256.Create((float)Codes + fill), noise, fillError, _contrast, 1.5f);
     }
 
     /// <summary>The ones that its codes have, or the bits of two-bit codes.</summary>
@@ -185,14 +185,14 @@ internal readonly struct LineSpacing
         Vector256.Create((float)(_isTwoBit ? length - 1 : ones)) - (_ratios * length);
 
     /// <summary>A normal distribution of the count, as a cost for each place.</summary>
-    private readonly struct Bell
+    private readonly struct Gaussian
     {
         private readonly Vector256<float> _mean;
         private readonly Vector256<float> _steepness;
         private readonly Vector256<float> _least;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Bell(
+        public Gaussian(
             Vector256<float> content,
             Vector256<float> noise,
             Vector256<float> error,

@@ -1,7 +1,6 @@
-using System.Numerics;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using Scanlink.Bits;
+using Scanlink.Media;
 
 namespace Scanlink.Horace;
 
@@ -13,24 +12,18 @@ internal sealed class StreamProfile
     private const int BufferMask = 0b1000;
     private const int Modes = 8;
 
-    /// <summary>Lines start from black (2.1.9.5), so their first bits are much alike.</summary>
-    private const int OpeningBits = 24;
-
     /// <summary>Fewer lines teach nothing.</summary>
     private const int FewestLines = 6;
 
     private const int MostVotes = 4;
 
     private readonly HoraceDialect _dialect;
-    private readonly RowHabit[] _rows;
+    private readonly RowHistory[] _rows;
     private readonly float[] _modeCosts = new float[2 * Modes];
     private readonly List<TrackedLine> _counted = [];
     private readonly List<float> _values = [];
     private bool _spareBit;
     private readonly float[] _spreadScores = new float[ErrorSpread.All.Count];
-    private ulong _opening;
-    private ulong _openingMask;
-    private float _lengthError = 40;
 
     public StreamProfile(HoraceDialect dialect, int height, Links.Wiring wiring)
     {
@@ -38,11 +31,16 @@ internal sealed class StreamProfile
         _spreadScores[ErrorSpread.IndexOf(wiring)] = OwnSpreadGain;
         Spread = ErrorSpread.All[ErrorSpread.IndexOf(wiring)];
         _dialect = dialect;
-        _rows = new RowHabit[height];
+        _rows = new RowHistory[height];
+        Lengths = new RowLengths(height);
         Array.Fill(_modeCosts, MathF.Log(Modes));
     }
 
     public int Height => _rows.Length;
+
+    public RowLengths Lengths { get; }
+
+    public FirstBitsModel FirstBits { get; } = new();
 
     public ErrorSpread Spread { get; private set; }
 
@@ -113,7 +111,7 @@ internal sealed class StreamProfile
     {
         LineType type = FormatCode.TypeOf(row, Height, isFieldTwo: false);
         DueHeader due = Fixed(row).With(type < LineType.NextToLast ? EdgeTypeMask : TypeMask, (int)type << 4);
-        ref readonly RowHabit habit = ref _rows[row];
+        ref readonly RowHistory history = ref _rows[row];
         int line = row + 1 - _dialect.VerticalShift;
         if (VerticalCodes.Opening.Contains(line))
         {
@@ -121,28 +119,20 @@ internal sealed class StreamProfile
             due = due.With(FormatCode.VerticalMask, -bit);
         }
         else if (
-            Math.Abs(habit.Vertical) > 1
+            Math.Abs(history.Vertical) > 1
             && !VerticalCodes.FieldNumber.Contains(line)
             && !VerticalCodes.Time.Contains(line)
         )
         {
-            due = due.With(FormatCode.VerticalMask, habit.Vertical > 0 ? -1 : 0);
+            due = due.With(FormatCode.VerticalMask, history.Vertical > 0 ? -1 : 0);
         }
 
-        int buffer = habit.Buffer > 0 ? -1 : 0;
-        return Math.Abs(habit.Buffer) > 1 ? due.With(BufferMask, buffer) : due;
+        int buffer = history.Buffer > 0 ? -1 : 0;
+        return Math.Abs(history.Buffer) > 1 ? due.With(BufferMask, buffer) : due;
     }
 
-    /// <summary>Scores the bits that follow the header at the top of a word.</summary>
-    public Vector256<float> ScoreOpening(ulong word) =>
-        FadeLevels.Usual(
-            BitOperations.PopCount(_openingMask),
-            BitOperations.PopCount((word ^ _opening) & _openingMask)
-        );
-
     /// <summary>Here and below, a row that is not known is -1.</summary>
-    public float ModeCost(int row, LineMode mode) =>
-        _modeCosts[(int)mode + (row >= 0 && _rows[row].Length > 0 && _rows[row].Mode == mode ? Modes : 0)];
+    public float ModeCost(int row, LineMode mode) => _modeCosts[(int)mode + (Lengths.HadMode(row, mode) ? Modes : 0)];
 
     /// <summary>The cost of a data line after a row.</summary>
     public float DataCost(int row)
@@ -156,26 +146,17 @@ internal sealed class StreamProfile
         return HasData && (row < 0 || row == Height - 1 || DataLength == 0) ? 6 : 11;
     }
 
-    /// <summary>The length that a row has had in this mode, or 0.</summary>
-    public float LengthOf(int row, LineMode mode) =>
-        row >= 0 && row < Height - 1 && _rows[row].Mode == mode ? _rows[row].Length : 0;
-
-    /// <summary>The cost of a line that is so much longer than expected. It is bounded, since scenes change.</summary>
-    public float DepartureCost(float? bits) =>
-        bits is { } off
-            ? Math.Min(0.5f * off * off / (_lengthError * _lengthError), 2.5f + (Math.Abs(off) / (4 * _lengthError)))
-                - 1
-            : 0;
-
-    public float DriftStep(float? departure) => 0.25f * Math.Clamp(departure ?? 0, -2 * _lengthError, 2 * _lengthError);
-
     /// <summary>Learns what lines have in common, from any of them; false if there are too few to go by.</summary>
     public bool LearnLines(BitSpan bits, ReadOnlySpan<TrackedLine> lines)
     {
         _counted.Clear();
         foreach (ref readonly TrackedLine line in lines)
         {
-            if (!line.IsData && line.Level <= FadeLevels.Countable && line.Length > Syntax.OverheadBits + OpeningBits)
+            if (
+                !line.IsData
+                && line.Level <= FadeLevels.Countable
+                && line.Length > Syntax.OverheadBits + FirstBitsModel.OpeningBits
+            )
             {
                 _counted.Add(line);
             }
@@ -191,7 +172,7 @@ internal sealed class StreamProfile
         LearnWidth(bits, counted);
         LearnSurplus(bits, counted);
         LearnFormats(bits, counted);
-        LearnOpening(bits, counted);
+        FirstBits.Learn(bits, counted);
 
         Statistics = BitStatistics.AsSent(bits, counted);
         return true;
@@ -200,16 +181,16 @@ internal sealed class StreamProfile
     /// <summary>Learns from the lines of a page, which are in their rows.</summary>
     public void LearnPage(BitSpan bits, ReadOnlySpan<TrackedLine> lines)
     {
-        LearnLengths(lines);
+        Lengths.Learn(lines);
         LearnDataLines(lines);
         foreach (ref readonly TrackedLine line in lines)
         {
             if (!line.IsData && line.Level <= FadeLevels.Countable)
             {
-                ref RowHabit habit = ref _rows[line.Row];
+                ref RowHistory history = ref _rows[line.Row];
                 int weight = line.Level == 0 ? 2 : 1;
-                habit.Vertical = Vote(habit.Vertical, line.Format(bits).VerticalBit, weight);
-                habit.Buffer = Vote(habit.Buffer, line.Format(bits).BufferBit, weight);
+                history.Vertical = Vote(history.Vertical, line.Format(bits).VerticalBit, weight);
+                history.Buffer = Vote(history.Buffer, line.Format(bits).BufferBit, weight);
             }
         }
 
@@ -232,7 +213,7 @@ internal sealed class StreamProfile
         _counted.Clear();
         foreach (ref readonly TrackedLine line in lines)
         {
-            if (!line.IsData && line.IsLegible && line.Length > Syntax.OverheadBits + OpeningBits)
+            if (!line.IsData && line.IsLegible && line.Length > Syntax.OverheadBits + FirstBitsModel.OpeningBits)
             {
                 _counted.Add(line);
             }
@@ -243,7 +224,7 @@ internal sealed class StreamProfile
             return;
         }
 
-        LearnOpening(bits, CollectionsMarshal.AsSpan(_counted));
+        FirstBits.Learn(bits, CollectionsMarshal.AsSpan(_counted));
         if (HasFallback)
         {
             LearnFormats(bits, CollectionsMarshal.AsSpan(_counted));
@@ -267,10 +248,9 @@ internal sealed class StreamProfile
     }
 
     /// <summary>Of the values gathered, which it then forgets.</summary>
-    private float Median()
+    private float TakeMedian()
     {
-        _values.Sort();
-        float median = _values[_values.Count / 2];
+        float median = Quantiles.Of(CollectionsMarshal.AsSpan(_values), 0.5);
         _values.Clear();
         return median;
     }
@@ -294,9 +274,8 @@ internal sealed class StreamProfile
         }
 
         // Trailing fill and tails only add, so the shorter lines are the better guide.
-        _values.Sort();
-        float shorter = _values[_values.Count / 5];
-        float median = Median();
+        float shorter = Quantiles.Of(CollectionsMarshal.AsSpan(_values), 0.2);
+        float median = TakeMedian();
         float pixels = shorter * Tolerance * Tolerance < median ? shorter : median;
         int widest = HoraceParameters.Widths.LastOrDefault(width => width <= pixels * Tolerance, Syntax.Widths[0]);
         int announced = IsSettled(VerticalCodes.Width) ? VerticalCodes.WidthOf(Voted(VerticalCodes.Width)) : 0;
@@ -331,16 +310,16 @@ internal sealed class StreamProfile
             _values.Add(lines[i].Length);
         }
 
-        UsualLength = Median();
+        UsualLength = TakeMedian();
         _values.AddRange(surpluses);
-        Surplus = Median();
+        Surplus = TakeMedian();
         foreach (float surplus in surpluses)
         {
             _values.Add((surplus - Surplus) * (surplus - Surplus));
         }
 
         // The median of a normal deviate's square is 0.45 of its variance.
-        float variance = (Median() / 0.45f) - (2 * noise * UsualLength);
+        float variance = (TakeMedian() / 0.45f) - (2 * noise * UsualLength);
         Scatter = MathF.Sqrt(Math.Clamp(variance, 0, 1 << 20));
         int unexplained = 0;
         for (int i = 0; Scatter > 4 && i < lines.Length; i++)
@@ -392,65 +371,6 @@ internal sealed class StreamProfile
         Spread = ErrorSpread.All[Array.IndexOf(_spreadScores, _spreadScores.Max())];
     }
 
-    private void LearnOpening(BitSpan bits, ReadOnlySpan<TrackedLine> lines)
-    {
-        const int Lowest = 64 - Syntax.HeaderBits - OpeningBits;
-        Span<int> ones = stackalloc int[OpeningBits];
-        int count = 0;
-        float errors = 0;
-        for (int i = 0; i < lines.Length; i += 1 + (lines.Length / 128))
-        {
-            ulong word = bits.Peek(lines[i].At) >> Lowest;
-            for (int bit = 0; bit < OpeningBits; bit++)
-            {
-                ones[bit] += (int)(word >> bit) & 1;
-            }
-
-            count++;
-            errors += FadeLevels.Ratios[lines[i].Level];
-        }
-
-        _opening = _openingMask = 0;
-        for (int bit = 0; bit < OpeningBits; bit++)
-        {
-            _opening |= (2 * ones[bit] > count ? 1UL : 0) << (Lowest + bit);
-            _openingMask |=
-                (Math.Min(ones[bit], count - ones[bit]) < (0.2f * count) + (0.6f * errors) ? 1UL : 0) << (Lowest + bit);
-        }
-    }
-
-    /// <summary>
-    /// Lines that were only guessed at move their rows' lengths a little, so that a long fade follows the scene.
-    /// </summary>
-    private void LearnLengths(ReadOnlySpan<TrackedLine> lines)
-    {
-        float drift = 0;
-        float errors = 0;
-        int compared = 0;
-        foreach (ref readonly TrackedLine line in lines)
-        {
-            if (line.IsData)
-            {
-                continue;
-            }
-
-            ref RowHabit habit = ref _rows[line.Row];
-            float usual = LengthOf(line.Row, line.Mode);
-            if (usual > 0)
-            {
-                float departure = line.Length - usual - drift;
-                drift += DriftStep(departure);
-                errors += Math.Min(Math.Abs(departure), 4 * _lengthError);
-                compared++;
-            }
-
-            habit.Mode = line.Mode;
-            habit.Length = line.IsLegible || usual == 0 ? line.Length : usual + (0.3f * (line.Length - usual));
-        }
-
-        _lengthError = compared < 4 * FewestLines ? _lengthError : Math.Max(8, 1.3f * errors / compared);
-    }
-
     private void LearnDataLines(ReadOnlySpan<TrackedLine> lines)
     {
         foreach (ref readonly TrackedLine line in lines)
@@ -466,16 +386,14 @@ internal sealed class StreamProfile
             }
         }
 
-        DataLength = _values.Count > 0 ? (int)Median() : DataLength;
+        DataLength = _values.Count > 0 ? (int)TakeMedian() : DataLength;
     }
 
-    private struct RowHabit
+    private struct RowHistory
     {
         /// <summary>Votes for a one, less those for a zero.</summary>
         public int Vertical;
         public int Buffer;
-        public float Length;
-        public LineMode Mode;
         public bool HasData;
     }
 }

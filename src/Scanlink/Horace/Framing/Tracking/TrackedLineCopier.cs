@@ -4,7 +4,7 @@ using Scanlink.Bits;
 namespace Scanlink.Horace;
 
 /// <summary>Puts the legible lines of a path in a store, as the scanner would have cut them.</summary>
-internal readonly ref struct TrackedLineCopier(UnwiredBits source, StreamProfile profile, StreamHabits habits)
+internal readonly ref struct TrackedLineCopier(UnwiredBits source, StreamProfile profile, StreamTraits traits)
 {
     /// <param name="lines">The lines.</param>
     /// <param name="store">Where they go.</param>
@@ -90,7 +90,7 @@ internal readonly ref struct TrackedLineCopier(UnwiredBits source, StreamProfile
         }
 
         int announced = profile.PacketBits - (profile.IsLengthPlain ? 1 : 0);
-int longest = profile.PacketBits > 0 ? announced : Syntax.MaxPacketBits;
+        int longest = profile.PacketBits > 0 ? announced : Syntax.MaxPacketBits;
         int field = bits.Read(start, Syntax.PacketLengthBits);
         int afterField = room - Syntax.PacketLengthBits;
         int fieldErrors = afterField is > 0 and <= Syntax.MaxPacketBits
@@ -99,12 +99,12 @@ int longest = profile.PacketBits > 0 ? announced : Syntax.MaxPacketBits;
         bool isUsual = room == longest || room == profile.DataLength;
         if ((fieldErrors == 0 && room != longest) || (fieldErrors > 3 && isUsual))
         {
-            habits.VariablePackets = fieldErrors == 0;
+            traits.VariablePackets = fieldErrors == 0;
         }
 
         int length = isUsual && room <= Syntax.MaxPacketBits ? room : Math.Min(room, longest);
         bool isDamaged = !isUsual && room < longest;
-        if (afterField > 0 && (habits.ForcedVariablePackets ?? habits.VariablePackets ?? room != longest))
+        if (afterField > 0 && (traits.ForcedVariablePackets ?? traits.VariablePackets ?? room != longest))
         {
             int stated = ((field - profile.LengthField(1)) & (Syntax.MaxPacketBits - 1)) + 1;
             bool endsAtHeader = fieldErrors <= 1 + (line.Level / 2);

@@ -129,15 +129,28 @@ internal sealed class TrackedPage
         return true;
     }
 
+    /// <summary>The picture lines before the first illegible one.</summary>
+    public int LegibleFirstRows()
+    {
+        ReadOnlySpan<TrackedLine> lines = Pictures;
+        int legible = 0;
+        while (legible < lines.Length && lines[legible].IsLegible)
+        {
+            legible++;
+        }
+
+        return legible;
+    }
+
     private void Count()
     {
         _legibleGain = 0;
         _pictures.Clear();
         _illegible.Clear();
         _count = 0;
-DamagedHeaders = 0;
-LegibleLines = 0;
-WorstLevel = 0;
+        DamagedHeaders = 0;
+        LegibleLines = 0;
+        WorstLevel = 0;
         foreach (ref readonly TrackedLine line in CollectionsMarshal.AsSpan(Path))
         {
             if (!line.IsData)

@@ -98,7 +98,7 @@ internal sealed class TrackingTrigger(
         bool hasStart = _lastPage is not null || cutter.Uncut.HasStart;
         KeepFrom((8 * end) - (hasStart ? LongestWithStart : LongestWithout));
         LineScanner scanner = finder.Scanner;
-        if (scanner.Health.IsHolding && !scanner.HasStrayBits)
+        if (scanner.Quality.IsHolding && !scanner.HasStrayBits)
         {
             return false;
         }
@@ -109,7 +109,7 @@ internal sealed class TrackingTrigger(
 
     /// <summary>Tails may be of any length, so the scanner takes a short fade for one.</summary>
     private bool HidesLines(in ReceivedLine line) =>
-        finder.Scanner.Habits.HasTails
+        finder.Scanner.Traits.HasTails
         && line is { IsData: false, Format.Type: LineType.Ordinary }
         && cutter.Uncut.Lines is [.., var before, _]
         && line.Count > 4 * before.Count

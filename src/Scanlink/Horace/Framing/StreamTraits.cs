@@ -1,7 +1,7 @@
 namespace Scanlink.Horace;
 
 /// <summary>What has been learned about a stream that helps to find the ends of its lines.</summary>
-internal sealed class StreamHabits(HoraceDecoderOptions options)
+internal sealed class StreamTraits(HoraceDecoderOptions options)
 {
     private LineWidth _otherWidth;
     private int _announcedWidth;

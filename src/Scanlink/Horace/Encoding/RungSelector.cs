@@ -7,7 +7,7 @@ namespace Scanlink.Horace;
 /// <param name="rungs">The rungs to choose from.</param>
 /// <param name="lines">The lines in a page.</param>
 /// <param name="bitsOf">Gives the code bits of a batch on a rung.</param>
-internal sealed class Steering(int rungs, int lines, Func<int, int, long> bitsOf)
+internal sealed class RungSelector(int rungs, int lines, Func<int, int, long> bitsOf)
 {
     /// <summary>What a rung that has not been tried is taken to cost, against the one after it.</summary>
     private const double RungRatio = 1.05;

@@ -7,7 +7,7 @@ namespace Scanlink.Horace;
 /// Tells HORACE from other data. Tables, counters and test patterns can imitate a run of headers, but not also lines
 /// that all have one width and only codes that exist.
 /// </summary>
-internal static class PageProof
+internal static class PageValidator
 {
     /// <summary>Sound lines needed with a page's start, and without.</summary>
     private const int FewestAfterStart = 13,
@@ -17,14 +17,16 @@ internal static class PageProof
     private const int MostLooked = 512;
 
     /// <param name="piece">The lines.</param>
-    /// <param name="isProven">Whether the recording has already shown a page in this wiring, so that less will do.</param>
+    /// <param name="isProven">
+    /// Whether the recording has already shown a page in this wiring, so that less will do.
+    /// </param>
     /// <param name="hadTails">Whether that page had tail codes.</param>
     public static bool Holds(LineStore piece, bool isProven, bool hadTails)
     {
         bool hasTails = piece.Dialect.HasTailCodes ?? (HasTails(piece) || (isProven && hadTails));
         int looked = Math.Min(piece.Count, MostLooked);
         int fewest = piece.HasStart ? FewestAfterStart : FewestAnywhere;
-int needed = isProven ? Math.Max(4, looked / 16) : Math.Max(fewest, looked / 4);
+        int needed = isProven ? Math.Max(4, looked / 16) : Math.Max(fewest, looked / 4);
         foreach (LineWidth width in piece.Dialect.Width is null ? LineWidth.Standard : [piece.Dialect.LineWidth])
         {
             int sound = 0;

@@ -8,7 +8,7 @@ namespace Scanlink.Links;
 /// are missed.
 /// </summary>
 /// <param name="plan">Where the video goes.</param>
-internal struct ZeroRunWatch(SlotPlan plan)
+internal struct ZeroRunPredictor(SlotPlan plan)
 {
     /// <summary>With the fixed zeros beside the video slots, a run this long can reach fifteen.</summary>
     private const int LongRun = 12;

@@ -7,7 +7,7 @@ namespace Scanlink.Horace;
 /// guess or from both its neighbours, so that a wrong line does not mislead the lines and pages after it. Where errors
 /// are many, it also draws the line towards the guess.
 /// </summary>
-internal sealed unsafe class LineHedge(LinePrior prior, VectorLevel level)
+internal sealed unsafe class DoubtEstimator(LinePrior prior, VectorLevel level)
 {
     /// <summary>How much of a drift counts against the line, and not against the guess.</summary>
     private const float RepairRisk = 0.6f,

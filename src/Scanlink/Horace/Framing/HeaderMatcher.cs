@@ -17,7 +17,7 @@ internal readonly record struct Header(int At, FormatCode Format, int Counter, i
 }
 
 /// <summary>Compares a place with the header that is due, by start code, line counter and line type together.</summary>
-internal sealed class HeaderJudge(StreamHabits habits)
+internal sealed class HeaderMatcher(StreamTraits traits)
 {
     private int _counter;
     private LineType _type,
@@ -35,7 +35,7 @@ internal sealed class HeaderJudge(StreamHabits habits)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Header Judge(ref BitView view, int at)
+    public Header Match(ref BitView view, int at)
     {
         if (at < 0 || !view.Has(at + Syntax.HeaderBits))
         {
@@ -64,14 +64,14 @@ internal sealed class HeaderJudge(StreamHabits habits)
         }
 
         int dataErrors = BitOperations.PopCount((uint)(format.Value ^ FormatCode.DataLine.Value));
-        return dataErrors == 0 || (dataErrors == 1 && errors >= 1 && habits.PacketBits != (0, 0))
+        return dataErrors == 0 || (dataErrors == 1 && errors >= 1 && traits.PacketBits != (0, 0))
             ? new Header(at, format, _counter, startErrors + dataErrors, IsData: true)
             : new Header(at, format, counter, startErrors + errors, IsData: false);
     }
 
     private int Errors(FormatCode format, int counter) =>
         BitOperations.PopCount(
-            (uint)(format.Value ^ FormatCode.CounterBits(counter) ^ (habits.SpareBit ? 1 : 0))
+            (uint)(format.Value ^ FormatCode.CounterBits(counter) ^ (traits.SpareBit ? 1 : 0))
                 & (FormatCode.CounterMask | FormatCode.SpareMask)
         );
 }

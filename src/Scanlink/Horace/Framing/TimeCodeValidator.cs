@@ -1,7 +1,7 @@
 namespace Scanlink.Horace;
 
 /// <summary>Nothing protects a time code, so one is believed only if the pages around it bear it out.</summary>
-internal sealed class TimeCodeJudge
+internal sealed class TimeCodeValidator
 {
     private const int Wrap = 64;
 
@@ -18,7 +18,7 @@ internal sealed class TimeCodeJudge
     /// <summary>
     /// Whether any two codes have agreed with the counters. If none do, the clock is not the camera's.
     /// </summary>
-    private bool _keepsPace;
+    private bool _keepsTiming;
     private long _pages;
 
     /// <summary>The fields from one time to another, the shorter way round the clock.</summary>
@@ -26,7 +26,7 @@ internal sealed class TimeCodeJudge
         SecondsBetween(earlier, later) / FieldSeconds[later.Frame is null ? 0 : 1];
 
     /// <summary>Whether a page's code follows from the last, so that it needs no witness.</summary>
-    public bool Expects(ReceivedPage page, Pace pace)
+    public bool Expects(ReceivedPage page, PageTiming timing)
     {
         if (page.SaysTime is not { } time)
         {
@@ -36,19 +36,19 @@ internal sealed class TimeCodeJudge
         var reading = new Reading(time, _pages, page);
         if (page.IsNoisy && _onGrid >= 0)
         {
-            return IsProved(reading, _believed, pace);
+            return IsProved(reading, _believed, timing);
         }
         return _believed.Count > 0
-            && Follows(_believed[^1], reading, pace)
+            && Follows(_believed[^1], reading, timing)
             && (_onGrid <= 0 || IsOnGrid(_believed, reading));
     }
 
     /// <param name="page">The next page.</param>
     /// <param name="later">Those after it, if it has waited for them.</param>
-    /// <param name="pace">What is due.</param>
-    public TimeCode? Judge(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, Pace pace)
+    /// <param name="timing">What is due.</param>
+    public TimeCode? Validate(ReceivedPage page, ReadOnlySpan<ReceivedPage> later, PageTiming timing)
     {
-        bool isExpected = Expects(page, pace);
+        bool isExpected = Expects(page, timing);
         long index = _pages++;
         if (page.SaysTime is not { } time)
         {
@@ -65,18 +65,18 @@ internal sealed class TimeCodeJudge
         if (page.IsNoisy && _onGrid >= 0)
         {
             // Three codes may have the same error, so it takes more to break with those that have been believed.
-            bool breaks = Witnesses(reading, _believed, pace).Count == 0;
-            bool isBorneOut = !breaks || Witnesses(reading, next, pace).Count >= (_believed.Count > 0 ? 4 : 2);
-            bool isProved = isExpected || (isBorneOut && IsProved(reading, [.. _believed, .. next], pace));
+            bool breaks = Witnesses(reading, _believed, timing).Count == 0;
+            bool isBorneOut = !breaks || Witnesses(reading, next, timing).Count >= (_believed.Count > 0 ? 4 : 2);
+            bool isProved = isExpected || (isBorneOut && IsProved(reading, [.. _believed, .. next], timing));
             return isProved ? Believe(reading, followsOn: !breaks) : null;
         }
 
-        List<Reading> witnesses = next.FindAll(witness => Follows(reading, witness, pace));
-        if (_believed.Count > 0 && Follows(_believed[^1], reading, pace))
+        List<Reading> witnesses = next.FindAll(witness => Follows(reading, witness, timing));
+        if (_believed.Count > 0 && Follows(_believed[^1], reading, timing))
         {
             CountGrid(IsOnGrid([_believed[^1]], reading));
         }
-        else if (_believed.Count == 0 && next is [var first, var second] && Follows(first, second, pace))
+        else if (_believed.Count == 0 && next is [var first, var second] && Follows(first, second, timing))
         {
             CountGrid(IsOnGrid([first], second));
         }
@@ -84,7 +84,7 @@ internal sealed class TimeCodeJudge
         bool isWitnessed = witnesses.Count > 0 && (_onGrid <= 0 || IsOnGrid(witnesses, reading));
         bool isAlone =
             _believed.Count == 0
-            && (next.Count == 0 || NoisyVote.IsNeeded(page, later))
+            && (next.Count == 0 || WeightedVote.IsNeeded(page, later))
             && !later.IsEmpty
             && !page.Voted.Get(VerticalCodes.VerticalData);
         bool isSound = page is { Flaws: 0, MissingLines: 0 } && !isAlone;
@@ -97,8 +97,8 @@ internal sealed class TimeCodeJudge
                     ? next.TrueForAll(witness => witness.Time == time)
                     : _believed.Count == 0 || _believed[^1].Time == time
             );
-        _keepsPace |= isExpected || witnesses.Count > 0 || (next is [var one, var two] && Follows(one, two, pace));
-        bool isFree = isSound && (!_keepsPace || (pace.Step == 0 && LiesBetween(reading, next)));
+        _keepsTiming |= isExpected || witnesses.Count > 0 || (next is [var one, var two] && Follows(one, two, timing));
+        bool isFree = isSound && (!_keepsTiming || (timing.Step == 0 && LiesBetween(reading, next)));
         if (!isExpected && !isWitnessed && !isUnopposed && !isFree)
         {
             return null;
@@ -110,21 +110,21 @@ internal sealed class TimeCodeJudge
     /// <summary>
     /// Errors are too many for one witness, so two codes must lie whole fields away, and one of them to the very digit.
     /// </summary>
-    private static bool IsProved(Reading reading, List<Reading> others, Pace pace)
+    private static bool IsProved(Reading reading, List<Reading> others, PageTiming timing)
     {
-        List<Reading> witnesses = Witnesses(reading, others, pace);
-        if (pace.Step == 0 && !(witnesses is [var first, .., var last] && KeepRate(reading, first, last)))
+        List<Reading> witnesses = Witnesses(reading, others, timing);
+        if (timing.Step == 0 && !(witnesses is [var first, .., var last] && KeepRate(reading, first, last)))
         {
             return false;
         }
 
-        return witnesses.Count >= 2 && witnesses.Exists(other => IsExactlyApart(other, reading, pace));
+        return witnesses.Count >= 2 && witnesses.Exists(other => IsExactlyApart(other, reading, timing));
     }
 
-    private static List<Reading> Witnesses(Reading reading, List<Reading> others, Pace pace) =>
+    private static List<Reading> Witnesses(Reading reading, List<Reading> others, PageTiming timing) =>
         others.FindAll(other =>
             other.Index != reading.Index
-            && (other.Index < reading.Index ? Follows(other, reading, pace) : Follows(reading, other, pace))
+            && (other.Index < reading.Index ? Follows(other, reading, timing) : Follows(reading, other, timing))
             && IsOnGrid([other], reading)
         );
 
@@ -137,14 +137,14 @@ internal sealed class TimeCodeJudge
         return Math.Abs(FieldsBetween(one.Time, reading.Time) - due) <= 2 + (2 * reach) + (Math.Abs(due) / 20);
     }
 
-    private static bool IsExactlyApart(Reading one, Reading other, Pace pace)
+    private static bool IsExactlyApart(Reading one, Reading other, PageTiming timing)
     {
         var (earlier, later) = one.Index < other.Index ? (one, other) : (other, one);
         if (later.Time.Frame is not null)
         {
             double fields = FieldsBetween(earlier.Time, later.Time);
-            return pace.Step == 0
-                || Math.Abs(fields - pace.FieldsOver(later.Index - earlier.Index, earlier.IsFieldTwo)) < 0.5;
+            return timing.Step == 0
+                || Math.Abs(fields - timing.FieldsOver(later.Index - earlier.Index, earlier.IsFieldTwo)) < 0.5;
         }
 
         double seconds = SecondsBetween(earlier.Time, later.Time);
@@ -162,7 +162,7 @@ internal sealed class TimeCodeJudge
         Math.IEEERemainder((later.Instant - earlier.Instant).Ticks, TimeSpan.TicksPerDay) / TimeSpan.TicksPerSecond;
 
     /// <summary>By the skip ratio, or by the field numbers with as many wraps as the bits between allow.</summary>
-    private static bool Follows(Reading earlier, Reading later, Pace pace)
+    private static bool Follows(Reading earlier, Reading later, PageTiming timing)
     {
         double fields = FieldsBetween(earlier.Time, later.Time);
         double slack = (later.Time.Frame is null ? 0.5 : 1.5) + (Math.Abs(fields) / 100);
@@ -176,14 +176,14 @@ internal sealed class TimeCodeJudge
             return false;
         }
 
-        if (pace.Step > 0 && Math.Abs(fields - pace.FieldsOver(pages, earlier.IsFieldTwo)) <= slack)
+        if (timing.Step > 0 && Math.Abs(fields - timing.FieldsOver(pages, earlier.IsFieldTwo)) <= slack)
         {
             return true;
         }
 
-        double usual = pace.Step > 0 ? pages * pace.Step : double.MaxValue;
+        double usual = timing.Step > 0 ? pages * timing.Step : double.MaxValue;
         double most =
-            (2 * (pace.BitsPerField > 0 ? (later.Position - earlier.Position) / pace.BitsPerField : usual))
+            (2 * (timing.BitsPerField > 0 ? (later.Position - earlier.Position) / timing.BitsPerField : usual))
             + (Wrap / 2);
         return later.Number - earlier.Number is { } counted
             && Math.Abs(Math.IEEERemainder(fields - counted, Wrap)) <= Math.Min(slack, 3)

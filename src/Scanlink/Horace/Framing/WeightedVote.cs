@@ -4,7 +4,7 @@ namespace Scanlink.Horace;
 /// Settles what a page says when it and its witnesses have many errors. Each bit counts by its page's error ratio, and
 /// what is due stands unless the page itself speaks against it and the evidence is overwhelming.
 /// </summary>
-internal static class NoisyVote
+internal static class WeightedVote
 {
     /// <summary>The evidence, in nats, that it takes to overturn what is due.</summary>
     private const float ChangeCost = 14;
@@ -81,7 +81,7 @@ internal static class NoisyVote
     public static int? FieldNumber(
         ReceivedPage page,
         ReadOnlySpan<ReceivedPage> later,
-        Pace pace,
+        PageTiming timing,
         int? due,
         bool isJoined
     )
@@ -100,7 +100,7 @@ internal static class NoisyVote
 
             for (int i = 0; i < later.Length; i++)
             {
-                score += Agreement(later[i], number + pace.FieldsOver(i + 1, page.IsFieldTwo));
+                score += Agreement(later[i], number + timing.FieldsOver(i + 1, page.IsFieldTwo));
             }
 
             score += number == due ? dueGain : 0;

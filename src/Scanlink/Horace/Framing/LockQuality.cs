@@ -1,7 +1,10 @@
 namespace Scanlink.Horace;
 
-/// <summary>Whether a scanner's headers are mostly clean, as those of a right wiring are even in noise. Places are bytes of the recording.</summary>
-internal sealed class LockHealth
+/// <summary>
+/// Whether a scanner's headers are mostly clean, as those of a right wiring are even in noise. Places are bytes of the
+/// recording.
+/// </summary>
+internal sealed class LockQuality
 {
     private const int Enough = 12,
         Most = 2 * Enough,
@@ -23,7 +26,7 @@ internal sealed class LockHealth
     {
         bool isClean = line is { HeaderErrors: 0, IsCutOff: false };
         int gain = isClean ? count : -1;
-_level = Math.Clamp(_level + (line.IsAfterGap ? -GapCost : gain), 0, Most);
+        _level = Math.Clamp(_level + (line.IsAfterGap ? -GapCost : gain), 0, Most);
         CleanHeaders += isClean ? count : 0;
         FirstLine ??= place;
         HeldUntil = IsHolding ? place : HeldUntil;

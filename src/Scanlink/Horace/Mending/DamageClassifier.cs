@@ -5,7 +5,7 @@ using Scanlink.Vectors;
 namespace Scanlink.Horace;
 
 /// <summary>Says which pages and rows are to be mended. On a clean link, a well-formed line is never touched.</summary>
-internal sealed class DamageTriage(VectorLevel level)
+internal sealed class DamageClassifier(VectorLevel level)
 {
     /// <summary>
     /// A well-formed line is searched, and is not built on, from so many hidden errors to be expected in it.
@@ -43,12 +43,13 @@ internal sealed class DamageTriage(VectorLevel level)
     private Soundness LeastFaulty => FillsLines ? Soundness.CutOff : Soundness.Padded;
 
     /// <summary>Notes the next page; false if it needs no mending.</summary>
-    public bool Judge(ReceivedPage received, HoracePage page, Soundness[] rows)
+    public bool Classify(ReceivedPage received, HoracePage page, Soundness[] rows)
     {
         ReadOnlySpan<byte> kinds = MemoryMarshal.AsBytes(rows.AsSpan());
         _flaws = (_flaws * Memory) + received.Flaws;
 
-        // A few ones after a page's last line are usual, as at the end of a file, so only errors elsewhere put them in doubt.
+        // A few ones after a page's last line are usual, as at the end of a file, so only errors elsewhere put them in
+        // doubt.
         if (rows[^1] == Soundness.Padded && _flaws < 1)
         {
             rows[^1] = Soundness.Unchecked;
@@ -74,7 +75,7 @@ internal sealed class DamageTriage(VectorLevel level)
         foreach (ref DraftRow row in page.Rows.AsSpan())
         {
             row.IsDue = row.Soundness >= LeastFaulty;
-            row.Trust = row.IsDue ? Trust.None : Trust.Settled;
+            row.Reliability = row.IsDue ? Reliability.None : Reliability.Settled;
         }
 
         bool isScreenLoaded = false;
@@ -92,7 +93,7 @@ internal sealed class DamageTriage(VectorLevel level)
             if (isThorough || risk > RiskWorthSearching)
             {
                 state.IsDue = true;
-                state.Trust = risk < RiskUnusable ? Trust.Unproved : Trust.None;
+                state.Reliability = risk < RiskUnusable ? Reliability.Unproved : Reliability.None;
                 page.Doubt.Row(row)
                     .Fill((byte)Math.Min(255, PageDraft.DoubtScale * MathF.Sqrt(risk * SquaredErrorPerRisk)));
             }
@@ -106,7 +107,7 @@ internal sealed class DamageTriage(VectorLevel level)
             if (StandsOut(page, row, earlier is not null))
             {
                 state.IsDue = true;
-                state.Trust = Trust.None;
+                state.Reliability = Reliability.None;
             }
         }
     }

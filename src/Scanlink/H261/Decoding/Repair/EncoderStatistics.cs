@@ -3,7 +3,7 @@ using System.Numerics;
 namespace Scanlink.H261;
 
 /// <summary>What this stream's encoder tends to send. It starts from what the lengths of the codes imply.</summary>
-internal sealed class EncoderHabits
+internal sealed class EncoderStatistics
 {
     /// <summary>The mode after the ten of table 2.</summary>
     public const int Skipped = 10;
@@ -17,31 +17,31 @@ internal sealed class EncoderHabits
     ];
 
     /// <summary>By the kinds of the macroblocks to the left, above and in the picture before.</summary>
-    public Habit Modes { get; } = new(64, [.. H261Codes.Types.Select(row => Share(row.Code)), 0.5f]);
+    public SymbolModel Modes { get; } = new(64, [.. H261Codes.Types.Select(row => Share(row.Code)), 0.5f]);
 
     /// <summary>The same in a picture that is all intra.</summary>
-    public Habit IntraModes { get; } = new(1, [1, 0.1f, .. Enumerable.Repeat(1e-4f, 9)]);
+    public SymbolModel IntraModes { get; } = new(1, [1, 0.1f, .. Enumerable.Repeat(1e-4f, 9)]);
 
     /// <summary>By the row of table 2.</summary>
-    public Habit Patterns { get; } =
+    public SymbolModel Patterns { get; } =
         new(H261Codes.Types.Length, [1e-6f, .. H261Codes.Patterns.Order().Select(row => Share(row.Code))]);
 
     /// <summary>By <see cref="CoefficientContext"/>.</summary>
-    public Habit InterCoefficients { get; } = CoefficientHabit();
+    public SymbolModel InterCoefficients { get; } = CoefficientModel();
 
-    public Habit IntraCoefficients { get; } = CoefficientHabit();
+    public SymbolModel IntraCoefficients { get; } = CoefficientModel();
 
     /// <summary>The <see cref="Size"/> of the step to an intra d.c. level from the one before, by block.</summary>
-    public Habit Levels { get; } = new(6, [2, 3, 4, 4, 4, 3, 2, 1, 0.2f], [1, 2, 4, 8, 16, 32, 64, 128, 128]);
+    public SymbolModel Levels { get; } = new(6, [2, 3, 4, 4, 4, 3, 2, 1, 0.2f], [1, 2, 4, 8, 16, 32, 64, 128, 128]);
 
     /// <summary>The <see cref="Size"/> of a change of quantizer, for GQUANT and for MQUANT.</summary>
-    public Habit Quantizers { get; } = new(2, [16, 6, 3, 1, 0.3f, 0.1f], [1, 2, 4, 6, 10, 12]);
+    public SymbolModel Quantizers { get; } = new(2, [16, 6, 3, 1, 0.3f, 0.1f], [1, 2, 4, 6, 10, 12]);
 
     /// <summary>The zeros after a group, by whether it ends a picture.</summary>
-    public Habit Padding { get; } = new(2, [4, 1, 1, 1, 1, 1, 1, 1, 1]);
+    public SymbolModel Padding { get; } = new(2, [4, 1, 1, 1, 1, 1, 1, 1, 1]);
 
     /// <summary>The <see cref="Size"/> of a block's count of coefficients, by the detail in its prediction.</summary>
-    public Habit Counts { get; } = new(32, [8, 4, 4, 2, 1, 0.5f, 0.2f, 0.1f]);
+    public SymbolModel Counts { get; } = new(32, [8, 4, 4, 2, 1, 0.5f, 0.2f, 0.1f]);
 
     /// <summary>The number of bits in a magnitude.</summary>
     public static int Size(int value) => 32 - BitOperations.LeadingZeroCount((uint)Math.Abs(value));
@@ -60,11 +60,11 @@ internal sealed class EncoderHabits
             Nearness[Math.Abs(vector.X - other.X)] * Nearness[Math.Abs(vector.Y - other.Y)];
     }
 
-    public Habit Coefficients(bool isIntra) => isIntra ? IntraCoefficients : InterCoefficients;
+    public SymbolModel Coefficients(bool isIntra) => isIntra ? IntraCoefficients : InterCoefficients;
 
     public void Update()
     {
-        ReadOnlySpan<Habit> all =
+        ReadOnlySpan<SymbolModel> all =
         [
             Modes,
             IntraModes,
@@ -76,15 +76,15 @@ internal sealed class EncoderHabits
             Padding,
             Counts,
         ];
-        foreach (Habit habit in all)
+        foreach (SymbolModel model in all)
         {
-            habit.Update();
+            model.Update();
         }
     }
 
     private static float Share(string code) => 1f / (1 << code.Length);
 
-    private static Habit CoefficientHabit()
+    private static SymbolModel CoefficientModel()
     {
         var prior = new float[TrialCodes.Symbols];
         var members = new float[TrialCodes.Symbols];
@@ -108,7 +108,7 @@ internal sealed class EncoderHabits
         }
 
         // Two classes of escape have no members, since the table has all their codes.
-        return new Habit(
+        return new SymbolModel(
             24,
             [.. prior.Select(share => share + 1e-7f)],
             [.. members.Select(count => Math.Max(count, 1))]

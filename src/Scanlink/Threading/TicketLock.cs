@@ -1,7 +1,7 @@
 namespace Scanlink.Threading;
 
 /// <summary>Lets threads through one at a time, in the order of their tickets, counted from 0.</summary>
-internal sealed class Turnstile
+internal sealed class TicketLock
 {
     // A page takes less time than waking a thread does, so a waiter spins for about a page's time before it sleeps.
     private const int Spins = 2000;

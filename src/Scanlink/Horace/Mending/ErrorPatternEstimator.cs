@@ -6,7 +6,7 @@ namespace Scanlink.Horace;
 /// Learns which errors a link makes, by trying each known pattern on some damaged lines. The wiring is only a first
 /// guess: a receiver may have undone the randomizer or the line code before the recorder saw the bits.
 /// </summary>
-internal sealed class ErrorPatternJudge
+internal sealed class ErrorPatternEstimator
 {
     // Scores are in bits of evidence, counted down from the leader's.
     private const float HeadStart = 12,

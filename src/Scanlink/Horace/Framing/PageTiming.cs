@@ -4,7 +4,7 @@ namespace Scanlink.Horace;
 /// <param name="Step">The skip ratio, as announced or as the stream has shown; 0 for variable skipping.</param>
 /// <param name="SendsFrames">Whether pages come in pairs.</param>
 /// <param name="BitsPerField">The link's rate; 0 while it is unknown.</param>
-internal readonly record struct Pace(int Step, bool SendsFrames, double BitsPerField)
+internal readonly record struct PageTiming(int Step, bool SendsFrames, double BitsPerField)
 {
     /// <summary>The fields from a page to one so many later, or the fewest under variable skipping.</summary>
     public int FieldsOver(long pages, bool isFieldTwo)

@@ -1,7 +1,7 @@
 namespace Scanlink.H261;
 
 /// <summary>The best reading so far of each macroblock of the picture, which a group's readings must fit.</summary>
-internal sealed class Surroundings(PictureStore store, TrialRenderer renderer)
+internal sealed class PictureContext(PictureStore store, TrialRenderer renderer)
 {
     private readonly MacroblockState[] _states = new MacroblockState[store.States.Length];
     private readonly Outline[] _outlines = new Outline[store.States.Length];

@@ -1,7 +1,7 @@
 namespace Scanlink.H261;
 
 /// <summary>How often an encoder has chosen each symbol in each context, as a cost: minus the log of that.</summary>
-internal sealed class Habit
+internal sealed class SymbolModel
 {
     /// <summary>How many sightings the guess made without a context is worth.</summary>
     private const float GuessWeight = 12;
@@ -23,7 +23,7 @@ internal sealed class Habit
     /// <param name="contexts">The number of contexts.</param>
     /// <param name="prior">The symbols' weights before any has been seen.</param>
     /// <param name="members">How many equally likely values each symbol stands for, if not one.</param>
-    public Habit(int contexts, float[] prior, float[]? members = null)
+    public SymbolModel(int contexts, float[] prior, float[]? members = null)
     {
         float sum = prior.Sum();
         _symbols = prior.Length;

@@ -7,9 +7,9 @@ namespace Scanlink.Horace;
 /// Follows one reading with no more errors, to find where it leaves the guess. Nearly every error shifts the level of
 /// all that follows it, so the costly search is needed only around the start of such a shift.
 /// </summary>
-internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
+internal sealed unsafe class DivergenceDetector(LineEvidence line, LinePrior prior)
 {
-    /// <summary>One edge that is out of place must not raise the alarm by itself.</summary>
+    /// <summary>One edge that is out of place must not call for a search by itself.</summary>
     private const float MostFromGroup = 7.5f;
 
     /// <summary>The search goes on to where the sum of surprise passed this.</summary>
@@ -28,7 +28,7 @@ internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
     public (int SoundUntil, int SearchUntil) Follow(
         CodeModel model,
         SampleRaster raster,
-        Alarm alarm,
+        DivergenceLimits limits,
         ref Reading reading,
         int first,
         LineEstimate estimate
@@ -38,10 +38,10 @@ internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
         trail[0] = new Mark { State = reading.State };
         int groups = (estimate.Count - first) / Group;
         bool isCounted = reading.Surplus == 0 && line.Ending == LineEnding.Exact && !estimate.Mode.IsTwoBit();
-        var limits = ((int)(256 * alarm.Usual), (int)(256 * (isCounted ? alarm.CountedLimit : alarm.Limit)));
+        var thresholds = ((int)(256 * limits.Usual), (int)(256 * (isCounted ? limits.CountedLimit : limits.Limit)));
         int passed = estimate.Mode.IsTwoBit()
-            ? Walk<TwoBitCodes>(model, raster, limits, first, groups, estimate.Samples)
-            : Walk<EntropyCodes>(model, raster, limits, first, groups, estimate.Samples);
+            ? Walk<TwoBitCodes>(model, raster, thresholds, first, groups, estimate.Samples)
+            : Walk<EntropyCodes>(model, raster, thresholds, first, groups, estimate.Samples);
         int peak = passed;
         if (passed == groups)
         {
@@ -68,8 +68,8 @@ internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
             clear++;
         }
 
-        int searchUntil = first + (Group * (clear + 1)) + alarm.Trail;
-        int sound = onset - alarm.Lead;
+        int searchUntil = first + (Group * (clear + 1)) + limits.Trail;
+        int sound = onset - limits.Lead;
         if (sound < FewestSound)
         {
             return (first, searchUntil);
@@ -130,7 +130,7 @@ internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
     private int Walk<TCodes>(
         CodeModel model,
         SampleRaster raster,
-        (int Usual, int Limit) limits,
+        (int Usual, int Limit) thresholds,
         int first,
         int groups,
         byte* samples
@@ -148,8 +148,8 @@ internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
             surprise = 0;
         nint coder = start.Coder;
         ulong pending = start.Pending;
-        int usual = limits.Usual,
-            limit = limits.Limit,
+        int usual = thresholds.Usual,
+            limit = thresholds.Limit,
             most = (int)(MostFromGroup * 256);
         samples += first;
         for (int group = 0; group < groups; group++, samples += Group, pixel += Group * step)
@@ -167,7 +167,7 @@ internal sealed unsafe class LineScout(LineEvidence line, LinePrior prior)
             int* levels = prior.Levels + pixel;
             int miss = (sum * LinePrior.Scale) - (levels[0] + levels[step] + levels[2 * step] + levels[3 * step]);
             int weighed =
-                (Branchless.Abs(miss) * model.AlarmWeights[CodeModel.GradeOf(prior.Variances[pixel + (2 * step)])])
+                (Branchless.Abs(miss) * model.SurpriseWeights[CodeModel.GradeOf(prior.Variances[pixel + (2 * step)])])
                 >> 8;
             surprise = Branchless.Max(0, surprise + Branchless.Min(weighed, most) - usual);
             if (surprise > limit || symbols >= Syntax.LongestCode || position > end)
