@@ -50,8 +50,8 @@ public partial class BilevelPeers : IDisposable
                 .Range(1, Charts)
                 .SelectMany(chart => ReadChart(Path.Join(corpus, "bilevel", $"chart{chart}.tif"))),
         ];
-        int compression = Mode == "g4" ? 4 : 3,
-            options = Mode == "2d" ? 5 : 4;
+        int compression = Mode == "g4" ? 4 : 3;
+        int options = Mode == "2d" ? 5 : 4;
         _parameters = FaxParameters.ForTiff(compression, Width, Height, options);
         _encoder.Encode(_rows, _parameters, _coded);
         using var file = new MemoryStream();

@@ -96,8 +96,8 @@ internal static class FlipRepairs
     {
         if (damage is "burst" or "loss")
         {
-            int length = random.Next(2, 17),
-                at = random.Next(data.Length - length);
+            int length = random.Next(2, 17);
+            int at = random.Next(data.Length - length);
             random.NextBytes(data.AsSpan(at, length));
             return damage == "burst" ? data : [.. data[..at], .. data[(at + length)..]];
         }

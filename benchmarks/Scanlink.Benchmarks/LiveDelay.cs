@@ -60,8 +60,10 @@ internal static class LiveDelay
         }
 
         double[] delays =
-            [.. sent.Zip(shown.Result, (from, to) => Stopwatch.GetElapsedTime(from, to).TotalMilliseconds)],
-            sorted = [.. delays.Order()];
+        [
+            .. sent.Zip(shown.Result, (from, to) => Stopwatch.GetElapsedTime(from, to).TotalMilliseconds),
+        ];
+        double[] sorted = [.. delays.Order()];
         double pageTime = 1000.0 / 60 * (pages[^1].Field - pages[0].Field) / (pages.Length - 1);
         Console.WriteLine(
             string.Create(

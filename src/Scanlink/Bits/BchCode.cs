@@ -72,8 +72,8 @@ internal sealed class BchCode
                 .Range(1, 2 * _errors)
                 .Select(power => Ones(remainder).Aggregate(0, (sum, bit) => sum ^ _powers[bit * power % Length])),
         ];
-        int[] locator = new int[(2 * _errors) + 2],
-            spare = new int[locator.Length];
+        int[] locator = new int[(2 * _errors) + 2];
+        int[] spare = new int[locator.Length];
         locator[0] = 1;
         spare[0] = 1;
         int count = 0;

@@ -55,8 +55,8 @@ internal readonly ref struct BitSpan
         int position = end;
         while (position > start)
         {
-            int count = Math.Min(Step, position - start),
-                run = BitOperations.TrailingZeroCount(~(Peek(position - count) >> (64 - count)));
+            int count = Math.Min(Step, position - start);
+            int run = BitOperations.TrailingZeroCount(~(Peek(position - count) >> (64 - count)));
             position -= run;
             if (run < count)
             {
@@ -76,9 +76,9 @@ internal readonly ref struct BitSpan
 
         // Whole words from the start's byte on, less the bits that they hold before the start, plus those that are
         // left.
-        int first = start & ~7,
-            words = (end - first) >> 6,
-            count = 0;
+        int first = start & ~7;
+        int words = (end - first) >> 6;
+        int count = 0;
         foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(Bytes.Slice(first >> 3, words * 8)))
         {
             count += BitOperations.PopCount(word ^ _flip);

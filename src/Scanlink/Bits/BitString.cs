@@ -102,9 +102,9 @@ public readonly struct BitString : IEquatable<BitString>
 
     internal static BitString Copy(ReadOnlySpan<byte> source, int start, int length)
     {
-        int first = start >> 3,
-            shift = start & 7,
-            count = (length + 7) >> 3;
+        int first = start >> 3;
+        int shift = start & 7;
+        int count = (length + 7) >> 3;
         Span<byte> bytes = count <= 1024 ? stackalloc byte[count] : new byte[count];
         for (int i = 0; i < count; i++)
         {

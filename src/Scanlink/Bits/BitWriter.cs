@@ -75,9 +75,9 @@ internal sealed class BitWriter
     /// <summary>Writes the first <paramref name="count"/> bits of <paramref name="source"/>.</summary>
     public void Append(ReadOnlySpan<byte> source, long count)
     {
-        int whole = (int)(count >> 3),
-            rest = (int)(count & 7),
-            used = (int)(Length & 7);
+        int whole = (int)(count >> 3);
+        int rest = (int)(count & 7);
+        int used = (int)(Length & 7);
         Span<byte> target = Reserve(count);
         if (whole > 0)
         {
@@ -98,8 +98,8 @@ internal sealed class BitWriter
     /// </summary>
     public void Append(ReadOnlySpan<byte> source, long start, long count)
     {
-        int skipped = (int)(start & 7),
-            head = (int)Math.Min(count, -start & 7);
+        int skipped = (int)(start & 7);
+        int head = (int)Math.Min(count, -start & 7);
         if (head > 0)
         {
             Write((ulong)(source[(int)(start >> 3)] & (0xFF >> skipped)) >> (8 - skipped - head), head);
@@ -137,8 +137,8 @@ internal sealed class BitWriter
             var high = new Vector<ushort>((ushort)(0x0101 * (0xFF >> shift)));
             for (; i + Vector<byte>.Count < Math.Min(source.Length, target.Length); i += Vector<byte>.Count)
             {
-                Vector<ushort> first = Vector.AsVectorUInt16(Vector.LoadUnsafe(in source[0], (nuint)i)),
-                    next = Vector.AsVectorUInt16(Vector.LoadUnsafe(in source[0], (nuint)i + 1));
+                Vector<ushort> first = Vector.AsVectorUInt16(Vector.LoadUnsafe(in source[0], (nuint)i));
+                Vector<ushort> next = Vector.AsVectorUInt16(Vector.LoadUnsafe(in source[0], (nuint)i + 1));
                 Vector
                     .AsVectorByte(Vector.ConditionalSelect(high, next >>> shift, first << (8 - shift)))
                     .StoreUnsafe(ref target[0], (nuint)i);

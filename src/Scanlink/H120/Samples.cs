@@ -22,8 +22,8 @@ internal static class Samples
         int i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<byte>.Count <= first.Length; i += Vector<byte>.Count)
         {
-            Vector<byte> a = new(first[i..]),
-                b = new(second[i..]);
+            Vector<byte> a = new(first[i..]);
+            Vector<byte> b = new(second[i..]);
             ((a | b) - ((a ^ b) >>> 1)).CopyTo(to[i..]);
         }
 
@@ -85,9 +85,9 @@ internal static class Samples
             i += Vector<byte>.Count
         )
         {
-            Vector<byte> value = new(values[i..]),
-                a = new(now[i..]),
-                b = new(before[i..]);
+            Vector<byte> value = new(values[i..]);
+            Vector<byte> a = new(now[i..]);
+            Vector<byte> b = new(before[i..]);
             Vector<byte> isStill = Vector.LessThanOrEqual(Vector.Max(a, b) - Vector.Min(a, b), Vector<byte>.One);
             (value + (isStill & (Vector.LessThan(a, value) - Vector.GreaterThan(a, value)))).CopyTo(values[i..]);
         }

@@ -50,8 +50,8 @@ internal sealed unsafe class Components(int blocks)
                 lines[i] = samples + ((long)Math.Min(LineOf(row, i), picture.Height - 1) * picture.Width);
             }
 
-            int block = 0,
-                n = blocks;
+            int block = 0;
+            int n = blocks;
             for (; usesVectors && 4 * (block + Vector<short>.Count) <= picture.Width; block += Vector<short>.Count)
             {
                 var (a0, a1, a2, a3) = Across(lines[0] + (4 * block));
@@ -98,9 +98,9 @@ internal sealed unsafe class Components(int blocks)
         fixed (byte* samples = picture.Samples)
         fixed (short* values = _values)
         {
-            int block = 0,
-                n = blocks,
-                width = picture.Width;
+            int block = 0;
+            int n = blocks;
+            int width = picture.Width;
             byte* top = samples + ((long)LineOf(row, 0) * width);
             for (
                 ;
@@ -136,9 +136,9 @@ internal sealed unsafe class Components(int blocks)
 
             for (int i = 16 * block; i < 16 * n; i++)
             {
-                int sum = 2,
-                    x = (4 * (i >> 4)) + (i & 3),
-                    line = (i >> 2) & 3;
+                int sum = 2;
+                int x = (4 * (i >> 4)) + (i & 3);
+                int line = (i >> 2) & 3;
                 for (int plane = 0; plane < Places.Length; plane++)
                 {
                     sum += Sign(plane, i) * values[(plane * n) + (i >> 4)];
@@ -170,11 +170,11 @@ internal sealed unsafe class Components(int blocks)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector<short>, Vector<short>, Vector<short>, Vector<short>) Across(byte* line)
     {
-        Vector<uint> first = Vector.Load((uint*)line),
-            second = Vector.Load((uint*)line + Vector<uint>.Count);
-        Vector<short> left = Vector.AsVectorInt16(Vector.Narrow(first, second)),
-            right = Vector.AsVectorInt16(Vector.Narrow(first >>> 16, second >>> 16)),
-            low = new(0xFF);
+        Vector<uint> first = Vector.Load((uint*)line);
+        Vector<uint> second = Vector.Load((uint*)line + Vector<uint>.Count);
+        Vector<short> left = Vector.AsVectorInt16(Vector.Narrow(first, second));
+        Vector<short> right = Vector.AsVectorInt16(Vector.Narrow(first >>> 16, second >>> 16));
+        Vector<short> low = new(0xFF);
         return Butterfly(left & low, left >>> 8, right & low, right >>> 8);
     }
 

@@ -53,8 +53,8 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
         )
         {
             FrameHeader header = _header!;
-            bool hasNext = available >= header.Length + FrameHeader.HeaderBits,
-                isInStep = hasNext && IsNearSync(here + header.Length);
+            bool hasNext = available >= header.Length + FrameHeader.HeaderBits;
+            bool isInStep = hasNext && IsNearSync(here + header.Length);
             if (available >= FrameHeader.HeaderBits + header.RowBits)
             {
                 take(
@@ -79,8 +79,8 @@ internal sealed class FrameFinder(FrameFinder.Taker take)
     private bool Search()
     {
         BitSpan bits = Bits;
-        int at = (int)(_position - (8 * _window.Start)),
-            end = (8 * _window.Length) - FrameHeader.HeaderBits;
+        int at = (int)(_position - (8 * _window.Start));
+        int end = (8 * _window.Length) - FrameHeader.HeaderBits;
         for (; at <= end; at++)
         {
             if (bits.Peek(at) >> 32 != FrameHeader.Sync)

@@ -76,9 +76,9 @@ public sealed unsafe class HadamardEncoder
     /// <summary>DPCM along the row, from a reference in steps of 32 (3.2), which is returned.</summary>
     private int CodeDc(Span<short> values, Span<short> codes)
     {
-        int lead = values[0] >> 5,
-            level = (32 * lead) + 16,
-            first = _header.HasLeadWord ? 0 : 1;
+        int lead = values[0] >> 5;
+        int level = (32 * lead) + 16;
+        int first = _header.HasLeadWord ? 0 : 1;
         codes[0] = (short)lead;
         values[0] = first == 0 ? values[0] : (short)level;
         fixed (
@@ -149,8 +149,8 @@ public sealed unsafe class HadamardEncoder
 
     private void CodeDifferences(Components memory)
     {
-        int n = _header.Blocks,
-            third = Components.SharedPlane(_header.Phase);
+        int n = _header.Blocks;
+        int third = Components.SharedPlane(_header.Phase);
         foreach (int plane in ((ReadOnlySpan<int>)[0, 1, third])[..(_header.Options.IsTimeShared ? 3 : 2)])
         {
             Spans.Subtract(_values[plane], memory[plane], UsesVectors);

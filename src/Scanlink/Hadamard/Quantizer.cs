@@ -63,9 +63,9 @@ internal sealed class Quantizer
         int i = 0;
         for (short[] levels = Levels; usesVectors && i + Vector<short>.Count <= values.Length; i += Vector<short>.Count)
         {
-            Vector<short> value = new(values[i..]),
-                code = default,
-                level = new(levels[0]);
+            Vector<short> value = new(values[i..]);
+            Vector<short> code = default;
+            Vector<short> level = new(levels[0]);
             for (int cut = 0; cut < _thresholds.Length; cut++)
             {
                 Vector<short> isAbove = Vector.GreaterThan(value, new Vector<short>(_thresholds[cut]));

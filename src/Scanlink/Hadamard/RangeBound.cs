@@ -49,8 +49,8 @@ internal readonly ref struct RangeBound
         int i = 0;
         for (; _usesVectors && i + Vector<short>.Count <= levels.Length; i += Vector<short>.Count)
         {
-            Vector<short> room = new(_rooms[i..]),
-                level = Scale(new(levels[i..]), room, new(Whole));
+            Vector<short> room = new(_rooms[i..]);
+            Vector<short> level = Scale(new(levels[i..]), room, new(Whole));
             level.CopyTo(levels[i..]);
             Vector.Max(room - Vector.Abs(level), new(Least)).CopyTo(_rooms[i..]);
         }

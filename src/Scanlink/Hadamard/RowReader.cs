@@ -27,9 +27,9 @@ internal static unsafe class RowReader
         bool usesVectors
     )
     {
-        int n = header.Blocks,
-            lead = bits.Read(position, 5),
-            first = header.HasLeadWord ? 0 : 1;
+        int n = header.Blocks;
+        int lead = bits.Read(position, 5);
+        int first = header.HasLeadWord ? 0 : 1;
         uint* words = stackalloc uint[n];
         fixed (byte* bytes = bits.Bytes.Slice(position >> 3, (header.RowBits >> 3) + 10))
         fixed (
@@ -128,8 +128,8 @@ internal static unsafe class RowReader
         )
         fixed (Levels* entries = table)
         {
-            nint i = 0,
-                count = first.Length;
+            nint i = 0;
+            nint count = first.Length;
             if (usesVectors && Sse2.IsSupported)
             {
                 Vector128<short> marks = default;

@@ -115,8 +115,8 @@ internal sealed class BchDeframer(Action<ReadOnlySpan<byte>> deliver, Action los
     private int Mismatch(int phase, int firstFrame = 0)
     {
         ReadOnlySpan<byte> bytes = _window.Span;
-        int wrong = 0,
-            expected = (BchFramer.Alignment * 0x101) << phase;
+        int wrong = 0;
+        int expected = (BchFramer.Alignment * 0x101) << phase;
         for (
             int i = 0, at = Here + (firstFrame * FrameBits), count = Math.Min(Witnesses, Available - firstFrame);
             i < count;

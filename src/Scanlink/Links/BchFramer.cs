@@ -39,8 +39,8 @@ internal sealed class BchFramer
     public void Add(ReadOnlySpan<byte> bits, long count)
     {
         byte[] rest = _queue.Bytes[(int)(_taken >> 3)..].ToArray();
-        long kept = Waiting,
-            skipped = _taken & 7;
+        long kept = Waiting;
+        long skipped = _taken & 7;
         _queue.Clear();
         _queue.Append(rest, skipped, kept);
         _queue.Append(bits, count);

@@ -101,10 +101,10 @@ public sealed class NoisyChannel : ForwardStream
         for (long start = Bits, end = start + (8L * buffer.Length); Bits < end; )
         {
             long next = Math.Min(
-                    Math.Min(Math.Min(_errors.Next, _bursts.Next), Math.Min(_slips.Next, _dropouts.Next)),
-                    end
-                ),
-                at = Bits - start;
+                Math.Min(Math.Min(_errors.Next, _bursts.Next), Math.Min(_slips.Next, _dropouts.Next)),
+                end
+            );
+            long at = Bits - start;
             if (next > Bits && Bits >= Math.Max(_burstEnd, _dropoutEnd))
             {
                 _bits.Append(buffer, at, next - Bits);
@@ -199,8 +199,8 @@ public sealed class NoisyChannel : ForwardStream
         private long Wait()
         {
             const double Never = 1L << 61;
-            double uniform = ((Draw() >> 11) + 0.5) / (1L << 53),
-                perBit = _ratio < 1e-9 ? -_ratio : Math.Log(1 - _ratio);
+            double uniform = ((Draw() >> 11) + 0.5) / (1L << 53);
+            double perBit = _ratio < 1e-9 ? -_ratio : Math.Log(1 - _ratio);
             return (long)(_ratio == 0 ? Never : Math.Min(Math.Log(uniform) / perBit, Never));
         }
 

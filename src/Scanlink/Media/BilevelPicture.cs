@@ -84,12 +84,12 @@ public sealed class BilevelPicture
     /// </summary>
     internal void Place(BilevelPicture tile, int left, int top)
     {
-        int shift = left & 7,
-            rows = Math.Min(tile.Height, Height - top);
+        int shift = left & 7;
+        int rows = Math.Min(tile.Height, Height - top);
         for (int y = 0; y < rows && left < Width; y++)
         {
-            Span<byte> from = tile.Row(y),
-                to = Row(top + y)[(left >> 3)..];
+            Span<byte> from = tile.Row(y);
+            Span<byte> to = Row(top + y)[(left >> 3)..];
             int carried = to[0] >> (8 - shift);
             for (int i = 0; i < Math.Min(to.Length, StrideOf(shift + tile.Width)); i++)
             {

@@ -41,14 +41,14 @@ internal sealed unsafe class BlockSums(int count)
         int block = level >= VectorLevel.Bits256 ? TakeVectors(a, b, top, ref error) : 0;
         for (; block < count; block++)
         {
-            int first = 0,
-                second = 0,
-                squares = 0,
-                products = 0;
+            int first = 0;
+            int second = 0;
+            int squares = 0;
+            int products = 0;
             for (int y = top; y < top + Side; y++)
             {
-                ReadOnlySpan<byte> p = a.Samples.Slice((y * a.Stride) + (Side * block), Side),
-                    q = b.Samples.Slice((y * b.Stride) + (Side * block), Side);
+                ReadOnlySpan<byte> p = a.Samples.Slice((y * a.Stride) + (Side * block), Side);
+                ReadOnlySpan<byte> q = b.Samples.Slice((y * b.Stride) + (Side * block), Side);
                 for (int x = 0; x < Side; x++)
                 {
                     first = first + p[x];
@@ -75,12 +75,12 @@ internal sealed unsafe class BlockSums(int count)
         int at = 0;
         for (; level >= VectorLevel.Bits256 && at + Lanes < count; at += Lanes)
         {
-            Vector256<int> a = Windows(_first, above._first, at),
-                b = Windows(_second, above._second, at),
-                cross = a * b,
-                means = (a * a) + (b * b);
-            Vector256<int> covariance = (Windows(_products, above._products, at) * Area) - cross,
-                variances = (Windows(_squares, above._squares, at) * Area) - means;
+            Vector256<int> a = Windows(_first, above._first, at);
+            Vector256<int> b = Windows(_second, above._second, at);
+            Vector256<int> cross = a * b;
+            Vector256<int> means = (a * a) + (b * b);
+            Vector256<int> covariance = (Windows(_products, above._products, at) * Area) - cross;
+            Vector256<int> variances = (Windows(_squares, above._squares, at) * Area) - means;
             Vector256<float> shared =
                 Floored(cross + cross, MeanFloor) * Floored(covariance + covariance, VarianceFloor);
             total += Vector256.Sum(
@@ -92,12 +92,12 @@ internal sealed unsafe class BlockSums(int count)
 
         for (; at + 1 < count; at++)
         {
-            int a = Window(_first, above._first, at),
-                b = Window(_second, above._second, at),
-                cross = a * b,
-                means = (a * a) + (b * b);
-            int covariance = (Window(_products, above._products, at) * Area) - cross,
-                variances = (Window(_squares, above._squares, at) * Area) - means;
+            int a = Window(_first, above._first, at);
+            int b = Window(_second, above._second, at);
+            int cross = a * b;
+            int means = (a * a) + (b * b);
+            int covariance = (Window(_products, above._products, at) * Area) - cross;
+            int variances = (Window(_squares, above._squares, at) * Area) - means;
             float shared = (float)((2 * cross) + MeanFloor) * ((2 * covariance) + VarianceFloor);
             total += (int)MathF.Round(shared / ((float)(means + MeanFloor) * (variances + VarianceFloor)) * Alike);
         }
@@ -125,8 +125,8 @@ internal sealed unsafe class BlockSums(int count)
     private int TakeVectors(Plane a, Plane b, int top, ref long error)
     {
         int block = 0;
-        Vector256<short> low = Vector256.Create((short)255),
-            ones = Vector256<short>.One;
+        Vector256<short> low = Vector256.Create((short)255);
+        Vector256<short> ones = Vector256<short>.One;
         fixed (
             byte* p = a.Samples[(top * a.Stride)..],
                 q = b.Samples[(top * b.Stride)..]
@@ -134,18 +134,18 @@ internal sealed unsafe class BlockSums(int count)
         {
             for (; block + Lanes <= count; block += Lanes)
             {
-                Vector256<short> first = default,
-                    second = default;
-                Vector256<int> squares = default,
-                    products = default;
+                Vector256<short> first = default;
+                Vector256<short> second = default;
+                Vector256<int> squares = default;
+                Vector256<int> products = default;
                 for (int y = 0; y < Side; y++)
                 {
-                    Vector256<short> u = Vector256.Load(p + (y * a.Stride) + (Side * block)).AsInt16(),
-                        v = Vector256.Load(q + (y * b.Stride) + (Side * block)).AsInt16();
-                    Vector256<short> evenU = u & low,
-                        oddU = u >>> 8,
-                        evenV = v & low,
-                        oddV = v >>> 8;
+                    Vector256<short> u = Vector256.Load(p + (y * a.Stride) + (Side * block)).AsInt16();
+                    Vector256<short> v = Vector256.Load(q + (y * b.Stride) + (Side * block)).AsInt16();
+                    Vector256<short> evenU = u & low;
+                    Vector256<short> oddU = u >>> 8;
+                    Vector256<short> evenV = v & low;
+                    Vector256<short> oddV = v >>> 8;
                     first += evenU + oddU;
                     second += evenV + oddV;
                     squares +=

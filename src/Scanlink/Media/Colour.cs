@@ -11,9 +11,9 @@ internal static class Colour
     {
         for (int i = 0; i < pixels.Length; i += 3)
         {
-            int luma = (pixels[i] << 16) + 32768,
-                blue = pixels[i + 1] - 128,
-                red = pixels[i + 2] - 128;
+            int luma = (pixels[i] << 16) + 32768;
+            int blue = pixels[i + 1] - 128;
+            int red = pixels[i + 2] - 128;
             pixels[i] = Clip(luma + (91881 * red));
             pixels[i + 1] = Clip(luma - (22554 * blue) - (46802 * red));
             pixels[i + 2] = Clip(luma + (116130 * blue));
@@ -26,9 +26,9 @@ internal static class Colour
         const int Middle = (128 << 16) + 32768;
         for (int i = 0; i < pixels.Length; i += 3)
         {
-            int red = pixels[i],
-                green = pixels[i + 1],
-                blue = pixels[i + 2];
+            int red = pixels[i];
+            int green = pixels[i + 1];
+            int blue = pixels[i + 2];
             pixels[i] = Luma(red, green, blue);
             pixels[i + 1] = Clip(Middle + (32768 * blue) - (11059 * red) - (21709 * green));
             pixels[i + 2] = Clip(Middle + (32768 * red) - (27439 * green) - (5329 * blue));

@@ -56,8 +56,8 @@ public sealed unsafe class ColourPicture
     public Picture ToGrey()
     {
         var grey = new Picture(Width, Height);
-        Span<byte> from = Luma,
-            to = grey.Samples;
+        Span<byte> from = Luma;
+        Span<byte> to = grey.Samples;
         for (int i = 0; i < to.Length; i++)
         {
             to[i] = (byte)((((Math.Clamp((int)from[i], 16, 235) - 16) * 255) + 109) / 219);

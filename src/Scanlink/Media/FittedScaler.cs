@@ -22,8 +22,8 @@ internal sealed class FittedScaler
         // The largest middle part whose shape is so many times that of the whole.
         Part Middle(VideoFormat whole, double times)
         {
-            int left = (int)(whole.Width * (1 - Math.Min(times, 1)) / (2 * grain)) * grain,
-                top = (int)(whole.Height * (1 - Math.Min(1 / times, 1)) / (2 * grain)) * grain;
+            int left = (int)(whole.Width * (1 - Math.Min(times, 1)) / (2 * grain)) * grain;
+            int top = (int)(whole.Height * (1 - Math.Min(1 / times, 1)) / (2 * grain)) * grain;
             return new Part(
                 left / step,
                 top / step,

@@ -47,16 +47,16 @@ internal static class Halftone
     {
         var result = new BilevelPicture(picture.Width, picture.Height);
         var isBlack = new byte[8 * result.Stride];
-        int[] owed = new int[picture.Width + 2],
-            owedBelow = new int[picture.Width + 2];
+        int[] owed = new int[picture.Width + 2];
+        int[] owedBelow = new int[picture.Width + 2];
         for (int y = 0; y < picture.Height; y++)
         {
             Span<byte> row = picture.Row(y);
             for (int step = y % 2 == 0 ? 1 : -1, x = step > 0 ? 0 : row.Length - 1; (uint)x < row.Length; x += step)
             {
-                int wanted = row[x] + ((owed[x + 1] + 8) >> 4),
-                    black = (wanted - 128) >>> 31,
-                    error = wanted - (255 * (1 - black));
+                int wanted = row[x] + ((owed[x + 1] + 8) >> 4);
+                int black = (wanted - 128) >>> 31;
+                int error = wanted - (255 * (1 - black));
                 isBlack[x] = (byte)black;
                 owed[x + 1 + step] += 7 * error;
                 owedBelow[x + 1 - step] += 3 * error;
@@ -77,8 +77,8 @@ internal static class Halftone
         var result = new Picture(picture.Width, picture.Height);
         for (int y = 0; y < picture.Height; y++)
         {
-            Span<byte> from = picture.Row(y),
-                to = result.Padded[(y * picture.Width)..];
+            Span<byte> from = picture.Row(y);
+            Span<byte> to = result.Padded[(y * picture.Width)..];
             for (int i = 0; i < from.Length; i++)
             {
                 BinaryPrimitives.WriteUInt64LittleEndian(to[(8 * i)..], ~((((from[i] * Spread) >> 7) & LowBits) * 255));

@@ -34,8 +34,8 @@ internal sealed class LeastSquares
     public (double[] Weights, double Energy, double Left) Solve(float[] target)
     {
         var weights = new double[_signals.Length];
-        double energy = Product(target, target),
-            left = energy;
+        double energy = Product(target, target);
+        double left = energy;
         for (int row = 0; row < weights.Length; row++)
         {
             double sum = Product(_signals[row], target);

@@ -74,11 +74,11 @@ internal static class Orientation
 
     private static void MoveBytes(Still stored, Still shown, Map map)
     {
-        int size = stored.Raster?.PixelBytes ?? 1,
-            width = stored.Width,
-            shownWidth = shown.Width;
-        Span<byte> from = stored.Bytes,
-            to = shown.Bytes;
+        int size = stored.Raster?.PixelBytes ?? 1;
+        int width = stored.Width;
+        int shownWidth = shown.Width;
+        Span<byte> from = stored.Bytes;
+        Span<byte> to = shown.Bytes;
         for (int y = 0, at = 0; at < from.Length; y++)
         {
             for (int x = 0; x < width; x++)

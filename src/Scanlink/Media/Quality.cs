@@ -44,8 +44,8 @@ public sealed class Quality
     internal void Add(Plane reference, Plane picture)
     {
         const int Side = BlockSums.Side;
-        int across = reference.Width / Side,
-            down = reference.Height / Side;
+        int across = reference.Width / Side;
+        int down = reference.Height / Side;
         (_above, _below) = _above.Count == across ? (_above, _below) : (new(across), new(across));
         for (int row = 0; row < down; row++)
         {
@@ -61,8 +61,8 @@ public sealed class Quality
         // The edges that fill no block count towards the error only.
         for (int y = 0; y < reference.Height; y++)
         {
-            ReadOnlySpan<byte> a = reference.Row(y),
-                b = picture.Row(y);
+            ReadOnlySpan<byte> a = reference.Row(y);
+            ReadOnlySpan<byte> b = picture.Row(y);
             for (int x = y < Side * down ? Side * across : 0; x < a.Length; x++)
             {
                 _squaredError += (a[x] - b[x]) * (a[x] - b[x]);

@@ -65,8 +65,8 @@ internal sealed class Raster
     public Picture ToGrey()
     {
         var picture = new Picture(Width, Height);
-        Span<byte> from = Stretched().Bytes,
-            to = picture.Samples;
+        Span<byte> from = Stretched().Bytes;
+        Span<byte> to = picture.Samples;
         for (int i = 0; i < to.Length; i++)
         {
             to[i] = Channels == 1 ? from[i] : Colour.Luma(from[3 * i], from[(3 * i) + 1], from[(3 * i) + 2]);

@@ -36,8 +36,8 @@ internal sealed class Resampler
         int count = (int)Math.Max(0, ((((_input.End - (2 * _filter.Taps)) * _to) + _from - 1) / _from) - _made);
         _output = _output.Length < count ? new float[2 * count] : _output;
         ReadOnlySpan<float> input = _input.Samples;
-        double step = (double)_from / _to,
-            place = (double)((_made * _from) + ((_filter.Taps - _input.Start) * _to)) / _to;
+        double step = (double)_from / _to;
+        double place = (double)((_made * _from) + ((_filter.Taps - _input.Start) * _to)) / _to;
         for (int i = 0; i < count; i++)
         {
             _output[i] = _filter.At(input, place + (i * step));

@@ -82,15 +82,15 @@ internal sealed unsafe class RowFilter
         for (int left = 0; left < output.Length; left += Vector<byte>.Count)
         {
             int x = Math.Min(left, output.Length - Vector<byte>.Count);
-            Vector<int> a = new(1 << (Precision - 1)),
-                b = a,
-                c = a,
-                d = a;
+            Vector<int> a = new(1 << (Precision - 1));
+            Vector<int> b = a;
+            Vector<int> c = a;
+            Vector<int> d = a;
             byte* samples = top + x;
             foreach (int weight in weights)
             {
-                Vector<int> four = Vector.Load((int*)samples),
-                    factor = new(weight);
+                Vector<int> four = Vector.Load((int*)samples);
+                Vector<int> factor = new(weight);
                 a += (four & low) * factor;
                 b += ((four >>> 8) & low) * factor;
                 c += ((four >>> 16) & low) * factor;
@@ -117,8 +117,8 @@ internal sealed unsafe class RowFilter
 
     private void Weigh(int row, double centre, double spread)
     {
-        int reachFirst = (int)Math.Floor(centre - (2 * spread)) + 1,
-            reach = (int)Math.Ceiling(4 * spread);
+        int reachFirst = (int)Math.Floor(centre - (2 * spread)) + 1;
+        int reach = (int)Math.Ceiling(4 * spread);
         int firstRow = Math.Clamp(reachFirst, 0, _sourceRows - _taps);
         _firstRows[row] = firstRow;
         double total = 0;

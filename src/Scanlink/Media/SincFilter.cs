@@ -23,8 +23,8 @@ internal sealed class SincFilter
             double sum = 0;
             for (int i = 0; i < Taps; i++)
             {
-                double distance = i - ((Taps / 2) - 1) - ((double)phase / phases),
-                    angle = 2 * Math.PI * cutoff * distance;
+                double distance = i - ((Taps / 2) - 1) - ((double)phase / phases);
+                double angle = 2 * Math.PI * cutoff * distance;
                 row[i] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * Kaiser(2 * distance / Taps, beta));
                 sum += row[i];
             }
@@ -41,8 +41,8 @@ internal sealed class SincFilter
     /// <summary>Zero within half the filter's length of either end.</summary>
     public float At(ReadOnlySpan<float> samples, double place)
     {
-        double whole = Math.Floor(place),
-            first = whole - ((Taps / 2) - 1);
+        double whole = Math.Floor(place);
+        double first = whole - ((Taps / 2) - 1);
         return first >= 0 && first + Taps <= samples.Length
             ? Dot.Product(_table.AsSpan((int)(((place - whole) * _phases) + 0.5) * Taps, Taps), samples[(int)first..])
             : 0;
@@ -50,9 +50,9 @@ internal sealed class SincFilter
 
     private static double Kaiser(double x, double beta)
     {
-        double sum = 1,
-            term = 1,
-            square = beta * beta * Math.Max(0, 1 - (x * x)) / 4;
+        double sum = 1;
+        double term = 1;
+        double square = beta * beta * Math.Max(0, 1 - (x * x)) / 4;
         for (int k = 1; k < 2.4 * beta; k++)
         {
             term *= square / (k * k);

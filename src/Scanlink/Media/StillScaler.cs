@@ -7,8 +7,8 @@ internal static class StillScaler
     {
         source = source.ToEightBits();
         var scaler = new FittedScaler(source.Format, target, fit);
-        Picture before = new(source.Width, source.Height),
-            after = new(target.Width, target.Height);
+        Picture before = new(source.Width, source.Height);
+        Picture after = new(target.Width, target.Height);
         var result = new Raster(target.Width, target.Height, source.Channels);
         for (int channel = 0; channel < result.Channels; channel++)
         {

@@ -47,9 +47,9 @@ public sealed class G722
         for (int i = 0; i < samples.Length / 2; i++)
         {
             var (low, high) = _filter.Split(samples[2 * i], samples[(2 * i) + 1]);
-            int lowError = short.CreateSaturating(low - _low.Prediction),
-                highError = short.CreateSaturating(high - _high.Prediction),
-                interval = 0;
+            int lowError = short.CreateSaturating(low - _low.Prediction);
+            int highError = short.CreateSaturating(high - _high.Prediction);
+            int interval = 0;
             while (interval < Decisions.Length && (lowError ^ (lowError >> 31)) >= _low.Scaled(8 * Decisions[interval]))
             {
                 interval++;
@@ -72,8 +72,8 @@ public sealed class G722
         ScanlinkException.RequireSetting(mode is >= 1 and <= 3, "G.722's modes are 1, 2 and 3");
         for (int i = 0; i < octets.Length; i++)
         {
-            int low = _low.Prediction + _low.Scaled(LowLevel(octets[i] & 63, mode).Level),
-                high = _high.Prediction + _high.Scaled(HighLevel(octets[i]));
+            int low = _low.Prediction + _low.Scaled(LowLevel(octets[i] & 63, mode).Level);
+            int high = _high.Prediction + _high.Scaled(HighLevel(octets[i]));
             _filter.Join(Math.Clamp(low, -16384, 16383), Math.Clamp(high, -16384, 16383), samples[(2 * i)..]);
             Adapt(octets[i]);
         }
@@ -91,10 +91,10 @@ public sealed class G722
             2 => FiveBitLevels,
             _ => FourBitLevels,
         };
-        int code = sixBits >> (mode - 1),
-            half = 32 >> (mode - 1),
-            fromTop = (2 * half) - 1 - code,
-            spare = half - levels.Length;
+        int code = sixBits >> (mode - 1);
+        int half = 32 >> (mode - 1);
+        int fromTop = (2 * half) - 1 - code;
+        int spare = half - levels.Length;
         var (rank, sign) = code switch
         {
             _ when sixBits < 4 => (0, -1),

@@ -36,8 +36,8 @@ internal sealed class MirrorFilter
         _history[_oldest + Taps + 1] = second;
         _oldest = (_oldest + 2) % Taps;
         ReadOnlySpan<int> recent = _history.AsSpan(_oldest, Taps);
-        int even = 0,
-            odd = 0;
+        int even = 0;
+        int odd = 0;
         for (int i = 0; i < Even.Length; i++)
         {
             even += recent[2 * i] * Even[i];

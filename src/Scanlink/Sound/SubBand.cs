@@ -36,8 +36,8 @@ internal sealed class SubBand(bool isLow)
         Scale = (int)(((long)Octave[(_logScale >> 6) & 31] << (_logScale >> 11)) >> (isLow ? 8 : 10)) << 2;
 
         bool isNegative = _zeroPart + difference < 0;
-        int sameAsLast = isNegative == _wasNegative ? 1 : -1,
-            sameAsBefore = isNegative == _wasNegativeBefore ? 1 : -1;
+        int sameAsLast = isNegative == _wasNegative ? 1 : -1;
+        int sameAsBefore = isNegative == _wasNegativeBefore ? 1 : -1;
         _wasNegativeBefore = _wasNegative;
         _wasNegative = isNegative;
         _pole2 = Math.Clamp(

@@ -32,10 +32,10 @@ internal static class Dot
             );
         }
 
-        ReadOnlySpan<Vector128<float>> left = MemoryMarshal.Cast<float, Vector128<float>>(taps),
-            right = MemoryMarshal.Cast<float, Vector128<float>>(samples[..taps.Length]);
-        Vector128<float> low = default,
-            high = default;
+        ReadOnlySpan<Vector128<float>> left = MemoryMarshal.Cast<float, Vector128<float>>(taps);
+        ReadOnlySpan<Vector128<float>> right = MemoryMarshal.Cast<float, Vector128<float>>(samples[..taps.Length]);
+        Vector128<float> low = default;
+        Vector128<float> high = default;
         for (int i = 0; i + 1 < left.Length; i += 2)
         {
             low += left[i] * right[i];

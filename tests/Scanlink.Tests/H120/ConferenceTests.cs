@@ -52,8 +52,8 @@ public class ConferenceTests : Workspace
 
         // Site c is asked for an update 32 ms after the others have been switched, which is a block after they are told
         // to freeze.
-        long[] freezes = Signalled($"out/a.{ending}", H130Signals.Freeze),
-            updates = Signalled($"out/c.{ending}", H130Signals.FastUpdate);
+        long[] freezes = Signalled($"out/a.{ending}", H130Signals.Freeze);
+        long[] updates = Signalled($"out/c.{ending}", H130Signals.FastUpdate);
         Assert.Equal(freezes[0] + 3, Assert.Single(updates));
         Assert.InRange(freezes[0] * 0.016, 1.6, 2.1);
     }

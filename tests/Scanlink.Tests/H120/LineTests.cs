@@ -100,8 +100,8 @@ public class LineTests : Workspace
             ),
         ];
         byte[][] line = [.. data.Select(frame => frame.ToArray())];
-        T1Scrambler scrambler = new(),
-            descrambler = new();
+        T1Scrambler scrambler = new();
+        T1Scrambler descrambler = new();
         Enumerable.Range(0, 8).ToList().ForEach(n => scrambler.Scramble(line[n], n % 2 == 1));
         Assert.Equal<long[]>(
             [1, 0xFD, 1, 0xFF, 1, 0xFF, 1],

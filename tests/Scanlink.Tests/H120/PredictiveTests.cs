@@ -11,10 +11,10 @@ public class PredictiveTests
     [Fact]
     public void A_stream_worked_out_from_the_clauses_gives_its_samples()
     {
-        const string Frame = "00000000 00000010 ",
-            Line = "00000000 00000011 ",
-            SkipTwo = Line + "00110111 00010001 ",
-            SkipRest = Line + "00110111 01111100 ";
+        const string Frame = "00000000 00000010 ";
+        const string Line = "00000000 00000011 ";
+        const string SkipTwo = Line + "00110111 00010001 ";
+        const string SkipRest = Line + "00110111 01111100 ";
 
         // A demand refresh with Q1: a run over the burst, then +2, -1, 0 and +3.
         // Then a vector of one pel, and the dummy code.
@@ -131,10 +131,10 @@ public class PredictiveTests
         var random = new Random(1);
         for (int i = 0; i < 300; i++)
         {
-            BlockLine sent = SlowPredictor.RandomLine(random, mayOmit: false),
-                got = new();
-            BitWriter vectors = new(),
-                all = new();
+            BlockLine sent = SlowPredictor.RandomLine(random, mayOmit: false);
+            BlockLine got = new();
+            BitWriter vectors = new();
+            BitWriter all = new();
             VectorCodes.Write(sent.Vectors, sent.Subsampled, vectors);
             all.Append(
                 [sent.Modes(isSkipped: false), BlockLine.Count(vectors.Bytes.Length), .. vectors.Bytes],
@@ -211,8 +211,8 @@ public class PredictiveTests
                 IsFramed = false,
             }
         );
-        List<byte[]> sent = [],
-            got = [];
+        List<byte[]> sent = [];
+        List<byte[]> got = [];
         encoder.Encode(clip.Source(), null, () =>
         {
             sent.Add(((PredictiveEncoder)encoder.Coder).Loop.Current[Tdm.Start(0)..Tdm.Start(525)]);
@@ -280,11 +280,11 @@ public class PredictiveTests
     [InlineData(700_000)]
     public void Damage_is_reported_and_is_gone_after_the_refresh(int rate)
     {
-        byte[] stream = ColourClip.Scene(290).Code(Options with { Rate = rate }),
-            spoilt = [.. stream];
+        byte[] stream = ColourClip.Scene(290).Code(Options with { Rate = rate });
+        byte[] spoilt = [.. stream];
         new Random(4).NextBytes(spoilt.AsSpan(40_000, 150));
-        List<H120Picture> clean = H120Clips.Decode(stream),
-            got = H120Clips.Decode(spoilt);
+        List<H120Picture> clean = H120Clips.Decode(stream);
+        List<H120Picture> got = H120Clips.Decode(spoilt);
         Assert.Equal(290, got.Count);
         // Interleaving spreads the burst over all of an error-correction frame, which may hold a field's skipped run.
         Assert.InRange(got.Sum(picture => picture.DamagedLines), 8, 400);

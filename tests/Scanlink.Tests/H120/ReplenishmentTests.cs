@@ -103,8 +103,8 @@ public class ReplenishmentTests
         ColourClip clip = H120Clips.Trial(256, 286).At25();
         var encoder = new H120Encoder(clip.Format, new() { Rate = rate, IsMonochrome = isMonochrome });
         var coder = (ReplenishmentEncoder)encoder.Coder;
-        List<string> sent = [],
-            got = [];
+        List<string> sent = [];
+        List<string> got = [];
         coder.FieldSent = () =>
         {
             sent.Add(Hash(coder.Store));
@@ -193,16 +193,16 @@ public class ReplenishmentTests
     [InlineData(1_000_000)]
     public void Damage_stays_local_is_reported_and_is_gone_after_the_refresh(int rate)
     {
-        byte[] stream = H120Clips.Scene(270).Code(new() { Rate = rate }),
-            spoilt = [.. stream];
+        byte[] stream = H120Clips.Scene(270).Code(new() { Rate = rate });
+        byte[] spoilt = [.. stream];
         var random = new Random(1);
         random.NextBytes(spoilt.AsSpan(30_000, 700));
         spoilt = BitText.Flip(
             [.. spoilt[..50_000], .. spoilt[50_900..]],
             [.. Enumerable.Range(0, 40).Select(_ => random.NextInt64(100_000, 800_000))]
         );
-        List<H120Picture> clean = H120Clips.Decode(stream),
-            got = H120Clips.Decode(spoilt);
+        List<H120Picture> clean = H120Clips.Decode(stream);
+        List<H120Picture> got = H120Clips.Decode(spoilt);
         Assert.Equal(270, got.Count);
         Assert.InRange(got.Sum(picture => picture.DamagedLines), 20, 200);
         Assert.All(clean.Zip(got), pair =>

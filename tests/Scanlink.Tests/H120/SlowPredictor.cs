@@ -124,10 +124,10 @@ internal sealed class SlowPredictor(int frames)
 
     private void Predict(int i, int x, int error, bool isForced, Motion vector)
     {
-        int before = _isOmitted[i - 1] ? i - 2 : i - 1,
-            intra = _y[before],
-            motion = _y[i - F - (vector.Y * H) - vector.X],
-            background = _b[i - F];
+        int before = _isOmitted[i - 1] ? i - 2 : i - 1;
+        int intra = _y[before];
+        int motion = _y[i - F - (vector.Y * H) - vector.X];
+        int background = _b[i - F];
         bool s1 = (_r1[i - 455] && _r1[i - 456]) || (_r1[i - 456] && _r1[i - 454]) || (_r1[i - 454] && _r1[i - 455]);
         bool s2 = _r2[before] && (_isOmitted[i - 455] ? _r2[i - 454] && _r2[i - 456] : _r2[i - 455]);
         int x1 = s1 ? background : motion;

@@ -55,8 +55,8 @@ public class CallTests : Workspace
     [InlineData("--data-rate 4800 --rate 64k")]
     public void Data_and_the_application_channel_travel_beside_the_video(string options)
     {
-        byte[] data = BitText.RandomBytes(90, 1),
-            application = BitText.RandomBytes(300, 2);
+        byte[] data = BitText.RandomBytes(90, 1);
+        byte[] application = BitText.RandomBytes(300, 2);
         Write("in.y4m", ColourClip.Scene(30).ToY4m());
         Write("data", data);
         Write("application", application);

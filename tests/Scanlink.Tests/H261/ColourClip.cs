@@ -15,8 +15,8 @@ internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictur
             bool isPatch =
                 Math.Abs((x << Math.Min(plane, 1)) - 40 - (n % 90)) < 20
                 && Math.Abs((y << Math.Min(plane, 1)) - 70) < 24;
-            double u = x + ((isPatch ? -1 : 1.4) * n / (plane == 0 ? 1 : 2)),
-                v = y + (isPatch ? 0 : 4 * Math.Sin(n / 9.0));
+            double u = x + ((isPatch ? -1 : 1.4) * n / (plane == 0 ? 1 : 2));
+            double v = y + (isPatch ? 0 : 4 * Math.Sin(n / 9.0));
             return (byte)(
                 128
                 + ((plane == 0 ? 60 : 25) * Math.Sin((u / 11) + plane + (isPatch ? 2 : 0)) * Math.Cos(v / 8))
@@ -83,8 +83,8 @@ internal sealed record ColourClip(VideoFormat Format, List<ColourPicture> Pictur
                 / first
                     .Zip(second, (a, b) =>
                     {
-                        Span<byte> these = isLumaOnly ? a.Luma : a.Samples,
-                            those = b.Samples;
+                        Span<byte> these = isLumaOnly ? a.Luma : a.Samples;
+                        Span<byte> those = b.Samples;
                         long sum = 0;
                         for (int i = 0; i < these.Length; i++)
                         {

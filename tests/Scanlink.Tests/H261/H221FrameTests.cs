@@ -19,8 +19,8 @@ public class H221FrameTests
             char[] block = [.. BitText.Of(stream[(80 * (i - 2))..(80 * i)])];
             Array.ForEach([84, 85, 86, 87], octet => block[(8 * octet) + 7] = '0');
             Assert.Equal("100" + Remainder(new string(block), "10011"), frames[i + 1][1..8]);
-            string code = ((int[])[0b000_01001, 0b001_00000, 0b010_00000, 0b011_00111])[i / 2 % 4].ToString("b8", null),
-                parity = Remainder(code, "111010111");
+            string code = ((int[])[0b000_01001, 0b001_00000, 0b010_00000, 0b011_00111])[i / 2 % 4].ToString("b8", null);
+            string parity = Remainder(code, "111010111");
             Assert.Equal(
                 (
                     string.Concat("03215467".Select(bit => code[bit - '0'])),
@@ -125,9 +125,9 @@ public class H221FrameTests
     [Fact]
     public void A_command_applies_from_the_next_submultiframe_and_frames_return_after_an_unframed_mode()
     {
-        H221Mode law = new((int)H221Sound.ALaw56, 0, 0, 0),
-            unframed = law with { Audio = (int)H221Sound.Wide64 },
-            wide = law with { Audio = (int)H221Sound.Wide48 };
+        H221Mode law = new((int)H221Sound.ALaw56, 0, 0, 0);
+        H221Mode unframed = law with { Audio = (int)H221Sound.Wide64 };
+        H221Mode wide = law with { Audio = (int)H221Sound.Wide48 };
         H221Mode Plan(long block) =>
             block switch
             {

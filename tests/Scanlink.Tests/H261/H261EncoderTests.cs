@@ -41,8 +41,8 @@ public class H261EncoderTests : Workspace
 
         // B.4, tick by tick.
         double perTick = rate * 1001 / 30_000.0;
-        long removed = 0,
-            tick = 0;
+        long removed = 0;
+        long tick = 0;
         foreach (H261Picture picture in ColourClip.Decode(stream))
         {
             Assert.InRange(picture.Bits, 1, (width == 352 ? 256 : 64) * 1024 + 7);
@@ -115,8 +115,8 @@ public class H261EncoderTests : Workspace
     {
         Borrow("h261/short.p64", "a");
         Assert.Contains("absent from 8 pictures", Run("decode @a @a.y4m --as-coded"), StringComparison.Ordinal);
-        List<ColourPicture> ours = ColourClip.FromY4m(Read("a.y4m")).Pictures,
-            theirs = FfmpegDecode("a").Pictures;
+        List<ColourPicture> ours = ColourClip.FromY4m(Read("a.y4m")).Pictures;
+        List<ColourPicture> theirs = FfmpegDecode("a").Pictures;
         Assert.Equal((8, 8), (ours.Count, theirs.Count));
 
         // The last picture is a header alone, so nothing changes. FFmpeg shows an older buffer there.
@@ -236,8 +236,8 @@ public class H261EncoderTests : Workspace
     private void AgreeOn(string name)
     {
         Assert.Equal("", Run($"decode @{name} @ours.y4m --as-coded"));
-        List<ColourPicture> ours = ColourClip.FromY4m(Read("ours.y4m")).Pictures,
-            theirs = FfmpegDecode(name).Pictures;
+        List<ColourPicture> ours = ColourClip.FromY4m(Read("ours.y4m")).Pictures;
+        List<ColourPicture> theirs = FfmpegDecode(name).Pictures;
         Assert.Equal(theirs.Count, ours.Count);
         Assert.All(ours.Zip(theirs), pair =>
             Assert.InRange(ColourClip.Psnr(pair.First, pair.Second), 52, double.PositiveInfinity)

@@ -17,8 +17,8 @@ public unsafe class H261KernelTests
     public void The_inverse_transform_meets_annex_A(int low, int high, int sign)
     {
         const int Blocks = 10_000;
-        double[] errors = new double[64],
-            squares = new double[64];
+        double[] errors = new double[64];
+        double[] squares = new double[64];
         short* block = stackalloc short[64];
         for (int n = 0, random = 1; n < Blocks; n++)
         {
@@ -30,8 +30,10 @@ public unsafe class H261KernelTests
                 sample = sign * (Math.Floor(share * (low + high + 1)) - low);
             }
             double[] coefficients =
-                [.. Exact(samples, isForward: true).Select(value => Math.Clamp(Math.Round(value), -2048, 2047))],
-                expected = Exact(coefficients, isForward: false);
+            [
+                .. Exact(samples, isForward: true).Select(value => Math.Clamp(Math.Round(value), -2048, 2047)),
+            ];
+            double[] expected = Exact(coefficients, isForward: false);
             coefficients.Select(value => (short)value).ToArray().CopyTo(new Span<short>(block, 64));
             Transform.Inverse(block);
             for (int i = 0; i < 64; i++)
@@ -145,8 +147,8 @@ public unsafe class H261KernelTests
     private static long[] RunKernels(VectorLevel level, byte[] samples)
     {
         var measures = new Measures(level);
-        byte[] filtered = new byte[Macroblock.PackedBytes],
-            packed = new byte[Macroblock.PackedBytes];
+        byte[] filtered = new byte[Macroblock.PackedBytes];
+        byte[] packed = new byte[Macroblock.PackedBytes];
         short* coefficients = stackalloc short[64];
         int* errors = stackalloc int[6];
         fixed (

@@ -15,8 +15,8 @@ public class H261SyntaxTests
     [Fact]
     public void A_stream_worked_out_by_hand_gives_its_samples()
     {
-        string flat = string.Concat(Enumerable.Repeat("11111111 10", 5)),
-            empty = $"{Start}0011 00001 0 {Start}0101 00001 0";
+        string flat = string.Concat(Enumerable.Repeat("11111111 10", 5));
+        string empty = $"{Start}0011 00001 0 {Start}0101 00001 0";
         List<H261Picture> pictures = ColourClip.Decode(
             BitText.ToBytes(
                 $"101 {Start}0000 00011 110011 1 10100101 0 {Start}0001 00100 1 11110000 0"

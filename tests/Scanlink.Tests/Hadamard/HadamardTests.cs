@@ -23,13 +23,13 @@ public class HadamardTests
         foreach (var (width, height, leadBits) in new[] { (512, 480, 120 * 5), (352, 288, 0) })
         {
             int frames = differences + 1;
-            double pixels = frames * width * height,
-                bits =
-                    8
-                    * Encode(
-                        Clip.Noise(width, frames, 1, height),
-                        new() { Differences = differences, IsTimeShared = isTimeShared }
-                    ).Length;
+            double pixels = frames * width * height;
+            double bits =
+                8
+                * Encode(
+                    Clip.Noise(width, frames, 1, height),
+                    new() { Differences = differences, IsTimeShared = isTimeShared }
+                ).Length;
             Assert.Equal(rate, (bits - (frames * (Header + leadBits))) / pixels, 0.0001);
             Assert.InRange(bits / pixels / rate, 1, 1.005);
         }
@@ -151,8 +151,8 @@ public class HadamardTests
             for (int bit = 0; bit < 4 * rowBits; bit += 1 + (width / 4))
             {
                 int row = bit / rowBits;
-                byte[] before = Samples(clean),
-                    after = Samples(Decode(BitText.Flip(stream, start + Header + bit)));
+                byte[] before = Samples(clean);
+                byte[] after = Samples(Decode(BitText.Flip(stream, start + Header + bit)));
                 int[] lines =
                 [
                     .. Enumerable

@@ -56,8 +56,8 @@ public class DamageTests
                     _ => new string(fill == DropoutFill.Ones ? '1' : '0', length),
                 };
                 var pages = BitText.ToBytes(Bits[..start] + gap + Bits[(start + length)..]).Decode();
-                List<HoracePage> before = Pages.FindAll(page => page.EndBit + 30 <= start),
-                    after = Pages.FindAll(page => page.BitOffset >= start + length);
+                List<HoracePage> before = Pages.FindAll(page => page.EndBit + 30 <= start);
+                List<HoracePage> after = Pages.FindAll(page => page.BitOffset >= start + length);
                 Assert.All(pages, page => Assert.Equal((256, 240), (page.Picture.Width, page.Picture.Height)));
                 Assert.InRange(pages.Count, before.Count + after.Count, 6);
                 Assert.Equal(before.Samples(), pages[..before.Count].Samples());

@@ -171,9 +171,9 @@ public class FindingTests
                         }
                     )
                     .InForm(form);
-                List<HoracePage> whole = recording.Decode(),
-                    cut = [],
-                    threaded = [];
+                List<HoracePage> whole = recording.Decode();
+                List<HoracePage> cut = [];
+                List<HoracePage> threaded = [];
                 var decoder = new HoraceDecoder();
                 foreach (byte[] bytes in recording.Chunk(piece).Append(null))
                 {

@@ -180,8 +180,8 @@ public class MendingTests
         byte[] stream = Clip.Draw(256, 240, 7, (x, y, t) => 60 + (12 * t) + (y % 5 * 8) + (x / 8), 60).Encode();
         var clean = stream.Decode();
         int length = (int)(clean[3].EndBit - clean[3].BitOffset) / 8;
-        int from = (int)(clean[3].BitOffset / 8) + (length / 4),
-            to = from + (length / 2);
+        int from = (int)(clean[3].BitOffset / 8) + (length / 4);
+        int to = from + (length / 2);
         byte[] faded = [.. stream[..from], .. stream[from..to].Spoil(new() { ErrorRatio = 0.1 }), .. stream[to..]];
         var pages = faded.Decode();
         Assert.Equal(Enumerable.Range(0, 7), pages.Select(page => (int)page.Field));

@@ -67,8 +67,8 @@ public class RateTests
         var clip = Clip.Scene(176, rate < 100_000 ? 60 : 1, 144, rate: 2);
         byte[] stream = clip.Encode(new() { Rate = rate });
         var pages = stream.DecodeStrictly();
-        double seconds = clip.Pictures.Count / 2.0,
-            lastPage = (pages[^1].EndBit - pages[^1].BitOffset) / (double)rate;
+        double seconds = clip.Pictures.Count / 2.0;
+        double lastPage = (pages[^1].EndBit - pages[^1].BitOffset) / (double)rate;
         Assert.InRange(8.0 * stream.Length / rate, seconds, seconds + lastPage + 0.02);
         Assert.All(pages, page => Assert.InRange(page.BitOffset - (page.Field * rate / 60), -1, rate / 60));
     }

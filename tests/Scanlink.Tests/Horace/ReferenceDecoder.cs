@@ -32,15 +32,15 @@ internal static class ReferenceDecoder
         for (int start = bits.IndexOf(StartCode, StringComparison.Ordinal); start >= 0; )
         {
             string format = bits.Substring(start + 12, 10);
-            int codes = bits.IndexOf('0', start + 22) + 1,
-                at = codes,
-                value = 0,
-                previous = 5;
+            int codes = bits.IndexOf('0', start + 22) + 1;
+            int at = codes;
+            int value = 0;
+            int previous = 5;
             var pixels = new byte[width];
             for (int x = 0, step = format[2] == '1' ? 2 : 1; x < width; x += step)
             {
-                int length = format[1] == '1' ? 2 : bits.IndexOf('1', at) - at + 1,
-                    jump;
+                int length = format[1] == '1' ? 2 : bits.IndexOf('1', at) - at + 1;
+                int jump;
                 if (format[1] == '1')
                 {
                     jump = TwoBit[Convert.ToInt32(bits.Substring(at, 2), 2)];

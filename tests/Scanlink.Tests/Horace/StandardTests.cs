@@ -45,8 +45,8 @@ public class StandardTests
     [Fact]
     public void The_worked_line_has_its_bits_and_pixels()
     {
-        int[] input = [22, 22, 23, 70, 100, 60, 56, 48],
-            output = [20, 23, 23, 63, 103, 63, 55, 47];
+        int[] input = [22, 22, 23, 70, 100, 60, 56, 48];
+        int[] output = [20, 23, 23, 63, 103, 63, 55, 47];
         byte[] stream = Clip.Draw(128, 240, 1, (x, _, _) => 2 * input[Math.Min(x, 7)]).Encode();
         Assert.StartsWith(
             BitString.Parse("000000000001 0000000100 0 1 001 1 00000001 00000001 00000001 0001 1").ToString(),

@@ -47,8 +47,8 @@ public class LinkTests
     [Fact]
     public void The_channel_flips_its_share_of_bits_repeatably()
     {
-        byte[] zeros = new byte[1_000_000],
-            noisy = zeros.Spoil(new() { ErrorRatio = 1e-3, Seed = 7 });
+        byte[] zeros = new byte[1_000_000];
+        byte[] noisy = zeros.Spoil(new() { ErrorRatio = 1e-3, Seed = 7 });
         Assert.InRange(noisy.Sum(value => int.PopCount(value)), 7600, 8400);
         Assert.Equal(noisy, zeros.Spoil(new() { ErrorRatio = 1e-3, Seed = 7 }));
         Assert.NotEqual(noisy, zeros.Spoil(new() { ErrorRatio = 1e-3, Seed = 8 }));

@@ -65,16 +65,16 @@ public class CircuitTestTests
     [Fact]
     public void A_curved_characteristic_shows_its_harmonics_and_intermodulation()
     {
-        const double Square = 0.02,
-            Cube = 0.08;
+        const double Square = 0.02;
+        const double Cube = 0.08;
         IReadOnlyList<CircuitCheck> checks = Through(
             (sample, _) => sample + (Square * sample * sample) + (Cube * sample * sample * sample)
         );
-        double peak = Zero * Math.Pow(10, 9 / 20.0),
-            each = Zero * Math.Pow(10, 3 / 20.0);
-        double whole = 1 + (0.75 * Cube * peak * peak),
-            second = 100 * Square * peak / 2 / whole,
-            third = 100 * Cube * peak * peak / 4 / whole;
+        double peak = Zero * Math.Pow(10, 9 / 20.0);
+        double each = Zero * Math.Pow(10, 3 / 20.0);
+        double whole = 1 + (0.75 * Cube * peak * peak);
+        double second = 100 * Square * peak / 2 / whole;
+        double third = 100 * Cube * peak * peak / 4 / whole;
         Assert.Equal(double.Hypot(second, third), Value(checks, "THD at 41 Hz"), 0.005);
         Assert.Equal(double.Hypot(second, third), Value(checks, "THD at 1990 Hz"), 0.005);
         Assert.Equal(third, Value(checks, "2nd or 3rd harmonic of 1020 Hz"), 0.005);

@@ -23,11 +23,13 @@ public class ProgrammeTests
         ];
         foreach (var (frequency, loss) in table.Where(row => row.Frequency < rate / 2))
         {
-            Emphasis before = new(rate, undoes: false),
-                after = new(rate, undoes: true);
+            Emphasis before = new(rate, undoes: false);
+            Emphasis after = new(rate, undoes: true);
             float[] tone =
-                [.. Enumerable.Range(0, rate).Select(i => (float)Math.Sin(2 * Math.PI * frequency * i / rate))],
-                lifted = Array.ConvertAll(tone, before.Next);
+            [
+                .. Enumerable.Range(0, rate).Select(i => (float)Math.Sin(2 * Math.PI * frequency * i / rate)),
+            ];
+            float[] lifted = Array.ConvertAll(tone, before.Next);
 
             Assert.Equal(
                 13.10 - 6.5 - loss,

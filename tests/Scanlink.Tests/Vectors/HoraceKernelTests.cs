@@ -37,8 +37,8 @@ public unsafe class HoraceKernelTests
                     Lines = lines,
                     Rate = kind == 3 ? null : (long)((23 + (bitsPerPixel * (width + 1))) * lines * 60),
                 };
-                byte[] plain = clip.Encode(options, level: VectorLevel.Plain),
-                    noisy = plain.Spoil(new() { Seed = seed, ErrorRatio = 1e-4 });
+                byte[] plain = clip.Encode(options, level: VectorLevel.Plain);
+                byte[] noisy = plain.Spoil(new() { Seed = seed, ErrorRatio = 1e-4 });
                 byte[] samples = Decode(noisy, VectorLevel.Plain);
                 Assert.Equal(2 * width * lines, samples.Length);
                 Assert.All(Levels, level => Assert.Equal(plain, clip.Encode(options, threads: 1 + (seed % 3), level)));

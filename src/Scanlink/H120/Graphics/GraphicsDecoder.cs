@@ -133,8 +133,8 @@ internal sealed class GraphicsDecoder(Action<H120Picture> take, bool conceals, b
             return;
         }
 
-        int length = (int)(end - _window.Start),
-            address = field / 2;
+        int length = (int)(end - _window.Start);
+        int address = field / 2;
         GraphicsLayout? fitting = Array.Find(Layouts, layout => layout.FieldBytes(address) == length);
         if ((_seen & (1L << field)) != 0 || (fitting is not null && fitting != _layout && !isLast))
         {

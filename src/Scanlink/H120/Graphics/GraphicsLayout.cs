@@ -64,8 +64,8 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
         byte[][] stores = NewStores();
         for (int y = 0; y < 2 * Lines; y++)
         {
-            Span<byte> row = luma.Row(y),
-                store = stores[y & 1];
+            Span<byte> row = luma.Row(y);
+            Span<byte> store = stores[y & 1];
             for (int x = 0, at = y / 2 * Units; x < Units; x++, at++)
             {
                 if (UnitBytes == 1)
@@ -105,8 +105,8 @@ internal sealed record GraphicsLayout(H120Codec Codec, int Units, int Lines, int
         Picture[] colours = [new(ColourWidth, 2 * Lines), new(ColourWidth, 2 * Lines)];
         for (int y = 0; y < 2 * Lines; y++)
         {
-            Span<byte> row = luma.Row(y),
-                store = stores[y & 1];
+            Span<byte> row = luma.Row(y);
+            Span<byte> store = stores[y & 1];
             for (int x = 0; x < Width; x++)
             {
                 row[x] =

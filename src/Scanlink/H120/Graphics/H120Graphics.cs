@@ -54,8 +54,8 @@ public static class H120Graphics
         using var stream = new MemoryStream();
         for (int field = 0; field < Fields; field++)
         {
-            int address = Addresses[field % Step],
-                parity = 1 - (field % 2);
+            int address = Addresses[field % Step];
+            int parity = 1 - (field % 2);
             int name = (2 * address) + 1 - parity;
             for (int bit = SyncBytes - 1; bit >= 0; bit--)
             {

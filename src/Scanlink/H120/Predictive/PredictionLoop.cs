@@ -142,9 +142,9 @@ internal sealed unsafe class PredictionLoop(bool usesVectors = true) : IFrameMem
     private void Predict<T>(int lineNumber, int row, BlockLine line, bool isForced, T errors)
         where T : struct, IErrors
     {
-        int start = Start(lineNumber),
-            left = Zero,
-            leftIsIntra = 0;
+        int start = Start(lineNumber);
+        int left = Zero;
+        int leftIsIntra = 0;
         fixed (
             byte* samples = &Current[start],
                 previous = &Previous[start],
@@ -153,18 +153,18 @@ internal sealed unsafe class PredictionLoop(bool usesVectors = true) : IFrameMem
         )
         fixed (sbyte* levels = line.Levels)
         {
-            byte* r1 = references + 1 + ((row & 1) * 2 * (Width + 2)),
-                r2 = r1 + Width + 2,
-                r1Above = references + 1 + ((~row & 1) * 2 * (Width + 2)),
-                r2Above = r1Above + Width + 2;
+            byte* r1 = references + 1 + ((row & 1) * 2 * (Width + 2));
+            byte* r2 = r1 + Width + 2;
+            byte* r1Above = references + 1 + ((~row & 1) * 2 * (Width + 2));
+            byte* r2Above = r1Above + Width + 2;
             sbyte* blockLevels = levels;
             new Span<byte>(r1, Width).Clear();
             for (int block = 0; block < Blocks; block++)
             {
-                int step = 1 + (int)((line.Subsampled >> block) & 1),
-                    x = Left(block),
-                    end = Left(block + 1),
-                    count = (end - x) / step;
+                int step = 1 + (int)((line.Subsampled >> block) & 1);
+                int x = Left(block);
+                int end = Left(block + 1);
+                int count = (end - x) / step;
                 sbyte* level = blockLevels + (row * count);
                 byte* moved = previous - line.Vectors[block].Delay;
                 blockLevels += Rows * count;
@@ -257,9 +257,9 @@ internal sealed unsafe class PredictionLoop(bool usesVectors = true) : IFrameMem
     /// <summary>Equation 3-7: where the picture is still, the background takes one step towards it.</summary>
     private void UpdateBackground(int start, bool isForced)
     {
-        Span<byte> background = _background.AsSpan(start, Width),
-            now = Current.AsSpan(start, Width),
-            before = Previous.AsSpan(start, Width);
+        Span<byte> background = _background.AsSpan(start, Width);
+        Span<byte> now = Current.AsSpan(start, Width);
+        Span<byte> before = Previous.AsSpan(start, Width);
         if (isForced || _frame.RevisesBackground)
         {
             (isForced ? now : before).CopyTo(background);

@@ -47,9 +47,9 @@ internal sealed class FieldReader(Action<ParsedField> take)
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
         var bits = new BitSpan([.. head[..Math.Min(head.Length, 1 << 16)], .. new byte[BitSpan.Padding]]);
-        int end = 8 * Math.Min(head.Length, 1 << 16),
-            all = 0,
-            inOrder = 0;
+        int end = 8 * Math.Min(head.Length, 1 << 16);
+        int all = 0;
+        int inOrder = 0;
         Span<(int Index, int Run)> lastSeen = stackalloc (int, int)[8];
         for (int at = FindSync(bits, 0, end); at >= 0; at = FindSync(bits, at + 16, end), all++)
         {
@@ -93,8 +93,8 @@ internal sealed class FieldReader(Action<ParsedField> take)
         const int Step = 44;
         for (; position < end; position += Step)
         {
-            ulong word = bits.Peek(position),
-                ones = word | (word << 1);
+            ulong word = bits.Peek(position);
+            ulong ones = word | (word << 1);
             ones |= ones << 2;
             ones |= (ones << 4) | (ones << 8);
             if ((~ones & (word << 12) & (ulong.MaxValue << (64 - Step))) is not 0 and ulong found)
@@ -159,8 +159,8 @@ internal sealed class FieldReader(Action<ParsedField> take)
         }
 
         // A wrong bit in a line start that is due is forgiven too.
-        int word = Bits.Read(at, LineStartBits),
-            number = _followsGap || expected is null ? word & 7 : expected.Value;
+        int word = Bits.Read(at, LineStartBits);
+        int number = _followsGap || expected is null ? word & 7 : expected.Value;
         if (BitOperations.PopCount((uint)((word & ~8) ^ ((Sync << 4) | number))) > 1)
         {
             _isInStep = false;
@@ -190,10 +190,10 @@ internal sealed class FieldReader(Action<ParsedField> take)
     {
         for (int at = FindSync(Bits, from, limit); at >= 0; at = FindSync(Bits, at + 1, limit))
         {
-            int number = Bits.Read(at + 17, 3),
-                next = FindSync(Bits, at + LineStartBits, at + LineParser.MostBits);
-            bool isDue = _field.Count > 0 && number == ((_field.Lines[_field.Count - 1].Number + 1) & 7),
-                isFollowed = next >= 0 && Bits.Read(next + 17, 3) == ((number + 1) & 7);
+            int number = Bits.Read(at + 17, 3);
+            int next = FindSync(Bits, at + LineStartBits, at + LineParser.MostBits);
+            bool isDue = _field.Count > 0 && number == ((_field.Lines[_field.Count - 1].Number + 1) & 7);
+            bool isFollowed = next >= 0 && Bits.Read(next + 17, 3) == ((number + 1) & 7);
             if (FieldStartAt(at, 0) is not null || (Bits.Read(at, 16) == Sync && (isDue || isFollowed)))
             {
                 _isInStep = true;

@@ -53,8 +53,8 @@ internal static unsafe class LineDecoder
     /// </summary>
     public static void Conceal(FieldStore store, FieldStore other, int parity, int line)
     {
-        int start = Start(line),
-            beside = Start(Math.Min(line + parity, Lines - 1));
+        int start = Start(line);
+        int beside = Start(Math.Min(line + parity, Lines - 1));
         for (int x = 0; x < Width - 1; x++)
         {
             if (store.Marks[start + x - Stride] != 0)
@@ -85,13 +85,13 @@ internal static unsafe class LineDecoder
     private static int ApplyHalf(ReadOnlySpan<byte> codes, byte* samples, byte* marks, int x, int line)
     {
         int[] levels = SubsampledLevels;
-        int before = samples[x],
-            extras = ExtraCodes;
+        int before = samples[x];
+        int extras = ExtraCodes;
         foreach (byte code in codes)
         {
             // The element after the last is taken as skipped, and is written over if it is this one.
-            int next = x + 2 - (((extras >> code) | (x ^ line)) & 1),
-                value = next == Width - 1 ? Blanking : Limit(Predict(samples, marks, next, before) + levels[code]);
+            int next = x + 2 - (((extras >> code) | (x ^ line)) & 1);
+            int value = next == Width - 1 ? Blanking : Limit(Predict(samples, marks, next, before) + levels[code]);
             samples[x + 1] = (byte)((before + value) >> 1);
             marks[x + 1] = Interpolated;
             samples[next] = (byte)value;

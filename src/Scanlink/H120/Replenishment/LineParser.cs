@@ -57,9 +57,9 @@ internal static class LineParser
 
         for (int offset = 0, earliest = 0, count = 0; ; )
         {
-            int value = bits.Read(position, 8),
-                first = offset + bits.Read(position + 8, 8),
-                end = offset == 0 ? Width : ColourEnd;
+            int value = bits.Read(position, 8);
+            int first = offset + bits.Read(position + 8, 8);
+            int end = offset == 0 ? Width : ColourEnd;
             if (value == 0)
             {
                 return position;
@@ -99,18 +99,18 @@ internal static class LineParser
     /// <summary>Reads code numbers up to the end of the cluster, the next start code, or the end of the room.</summary>
     private static int ParseCodes(BitSpan bits, ref int position, Span<byte> codes, out bool hasEnd)
     {
-        int count = 0,
-            at = position;
+        int count = 0;
+        int at = position;
         hasEnd = false;
         while (true)
         {
             ulong word = bits.Peek(at);
             for (int used = 0; used <= 47; )
             {
-                int lead = (int)(word >> 63),
-                    zeros = BitOperations.LeadingZeroCount(word << lead),
-                    code = zeros + (9 * lead),
-                    length = zeros + lead + 1;
+                int lead = (int)(word >> 63);
+                int zeros = BitOperations.LeadingZeroCount(word << lead);
+                int code = zeros + (9 * lead);
+                int length = zeros + lead + 1;
                 if (zeros > 8 || count == codes.Length || code == EndOfCluster)
                 {
                     hasEnd = code == EndOfCluster && lead == 1;
@@ -129,9 +129,9 @@ internal static class LineParser
     /// <summary>A normal element is the next on the quincunx, and an extra one the next off it.</summary>
     private static int LastElement(ReadOnlySpan<byte> codes, int x, int parity)
     {
-        int extras = ExtraCodes,
-            isOff = (x ^ parity) & 1,
-            faults = 0;
+        int extras = ExtraCodes;
+        int isOff = (x ^ parity) & 1;
+        int faults = 0;
         foreach (byte code in codes)
         {
             int isExtra = (extras >> code) & 1;

@@ -25,8 +25,8 @@ internal sealed class MovementDetector(bool usesVectors)
     {
         for (int x = 0; x < Stride && usesVectors; x += 16)
         {
-            Vector128<byte> a = Vector128.Create(source[x..]),
-                b = Vector128.Create(stored[x..]);
+            Vector128<byte> a = Vector128.Create(source[x..]);
+            Vector128<byte> b = Vector128.Create(stored[x..]);
             var (low, high) = Vector128.Widen(
                 Vector128.Min(Vector128.Max(a, b) - Vector128.Min(a, b), Vector128.Create((byte)LargestDifference))
             );

@@ -114,15 +114,15 @@ internal sealed class ReplenishmentEncoder : VideoCoder
             _owed[1] = 0;
         }
 
-        long clusterBits = 0,
-            before = Output.Length;
+        long clusterBits = 0;
+        long before = Output.Length;
         Output.Write(FieldStart(parity, startsUpdate), FieldStartBits);
         for (int line = 0; line < Lines; line++)
         {
-            bool isOwed = line == _owed[parity] && !_awaitsUpdate,
-                hasRoom =
-                    Fullness + (Output.Length - before) + LineEncoder.MostBits + FieldStartBits + LineStartBits
-                    <= BufferBits;
+            bool isOwed = line == _owed[parity] && !_awaitsUpdate;
+            bool hasRoom =
+                Fullness + (Output.Length - before) + LineEncoder.MostBits + FieldStartBits + LineStartBits
+                <= BufferBits;
             LinePlan linePlan = isOwed
                 ? new LinePlan(0, IsSubsampled: (4 * FieldDrain) + BufferBits < 3.6 * 2 * Lines * Stride)
                 : Guarded(plan);

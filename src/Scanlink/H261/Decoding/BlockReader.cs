@@ -65,8 +65,8 @@ internal sealed unsafe class BlockReader
     {
         int* table = _table;
         Transform transform = _transform;
-        int step = 2 * quantizer,
-            offset = (quantizer - 1) | 1;
+        int step = 2 * quantizer;
+        int offset = (quantizer - 1) | 1;
         int entry = table[(index & AtBlockStart) + (nint)(Bit.Peek(data, position) >> (64 - ShortBits))];
         while (true)
         {

@@ -59,8 +59,8 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
         while (true)
         {
             ulong word = Bit.Peek(data, position);
-            int entry = Addresses[word >> (64 - AddressBits)],
-                step = entry >> 8;
+            int entry = Addresses[word >> (64 - AddressBits)];
+            int step = entry >> 8;
             if (entry == 0 || position >= end)
             {
                 return position <= end && IsOnlyZeros(data, position, end);
@@ -74,8 +74,8 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
             }
 
             // The whole header has at most 57 bits, which is what one load gives.
-            int address = state.Address + step,
-                quantizer = state.Quantizer;
+            int address = state.Address + step;
+            int quantizer = state.Quantizer;
             Take(entry, ref word, ref position);
             var type = (MacroblockType)Take(Types[word >> (64 - TypeBits)], ref word, ref position);
             if ((type & MacroblockType.Quantizer) != 0)
@@ -88,18 +88,18 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
                 return false;
             }
 
-            int down = (int)((uint)(address - 1) / Layout.GroupColumns),
-                across = address - 1 - (down * Layout.GroupColumns);
+            int down = (int)((uint)(address - 1) / Layout.GroupColumns);
+            int across = address - 1 - (down * Layout.GroupColumns);
             Macroblock target = first.Beyond(across, down);
             MotionVector vector = default;
             if ((type & MacroblockType.Motion) != 0)
             {
                 // 4.2.3.4: the difference is from the macroblock just before in the same row, or else from no motion.
                 int follows = ((step - 2) & -across) >> 31;
-                int xEntry = H261Tables.Vectors[word >> (64 - VectorBits)],
-                    x = (state.Vector.X & follows) + Take(xEntry, ref word, ref position);
-                int yEntry = H261Tables.Vectors[word >> (64 - VectorBits)],
-                    y = (state.Vector.Y & follows) + Take(yEntry, ref word, ref position);
+                int xEntry = H261Tables.Vectors[word >> (64 - VectorBits)];
+                int x = (state.Vector.X & follows) + Take(xEntry, ref word, ref position);
+                int yEntry = H261Tables.Vectors[word >> (64 - VectorBits)];
+                int y = (state.Vector.Y & follows) + Take(yEntry, ref word, ref position);
                 vector = new MotionVector((x << 27) >> 27, (y << 27) >> 27);
                 if (xEntry == 0 || yEntry == 0 || !layout.Allows(left + across, top + down, vector))
                 {

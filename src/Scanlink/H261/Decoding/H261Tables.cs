@@ -57,8 +57,8 @@ internal static unsafe class H261Tables
         Fill(Types, TypeBits, H261Codes.Types.Select(row => ((int)row.Type, row.Code)));
         Fill(Vectors, VectorBits, H261Codes.Vectors);
         Fill(Patterns, PatternBits, H261Codes.Patterns);
-        Span<int> shorter = new(Coefficients, 1 << ShortBits),
-            longer = new(Coefficients + LongerCodes, LongEntries);
+        Span<int> shorter = new(Coefficients, 1 << ShortBits);
+        Span<int> longer = new(Coefficients + LongerCodes, LongEntries);
 
         shorter.Fill(Longer << 8);
         longer.Fill(NoCoefficient << 8);

@@ -46,8 +46,8 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Quantize(short* coefficients, bool isIntra, Level* levels, out int count)
     {
-        ulong places = _measures.Significant(coefficients, _threshold) & (isIntra ? ~1UL : ~0UL),
-            order;
+        ulong places = _measures.Significant(coefficients, _threshold) & (isIntra ? ~1UL : ~0UL);
+        ulong order;
         if (places == 0)
         {
             count = 0;
@@ -117,15 +117,15 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
         long profit = 0;
         for (int lambda = Lambda; order != 0; order &= order - 1)
         {
-            int index = BitOperations.TrailingZeroCount(order),
-                value = coefficients[Unsafe.Add(ref zigzag, (uint)index)],
-                sign = value >> 31,
-                size = (value ^ sign) - sign;
-            int level = Nearest(size, _quantizer >> 2),
-                own =
-                    Gain(size, level)
-                    - (lambda * Unsafe.Add(ref lengths, (uint)H261Words.CoefficientIndex(index - last - 1, level))),
-                keep = ~(own >> 31);
+            int index = BitOperations.TrailingZeroCount(order);
+            int value = coefficients[Unsafe.Add(ref zigzag, (uint)index)];
+            int sign = value >> 31;
+            int size = (value ^ sign) - sign;
+            int level = Nearest(size, _quantizer >> 2);
+            int own =
+                Gain(size, level)
+                - (lambda * Unsafe.Add(ref lengths, (uint)H261Words.CoefficientIndex(index - last - 1, level)));
+            int keep = ~(own >> 31);
             *next = new Level((short)index, (short)((level ^ sign) - sign));
             next -= keep;
             profit += own & keep;
@@ -148,14 +148,14 @@ internal sealed unsafe class BlockQuantizer(bool isBest, VectorLevel level)
         int* alive = stackalloc int[65];
         nodes[0] = new Node(0, 0, new Level((short)start, 0));
         alive[0] = 0;
-        int used = 1,
-            living = 1,
-            best = 0;
+        int used = 1;
+        int living = 1;
+        int best = 0;
         for (long lambda = Lambda; order != 0; order &= order - 1)
         {
-            int index = BitOperations.TrailingZeroCount(order),
-                value = coefficients[H261Codes.Zigzag[index]],
-                size = Math.Abs(value);
+            int index = BitOperations.TrailingZeroCount(order);
+            int value = coefficients[H261Codes.Zigzag[index]];
+            int size = Math.Abs(value);
             Node node = new(long.MinValue, 0, default);
             for (int nearest = Nearest(size, 0), level = nearest; level >= Math.Max(nearest - 1, 1); level--)
             {

@@ -76,8 +76,8 @@ internal unsafe struct Candidate(byte* memory)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly void SendBlock(ref BitCursor bits, int block, Transform transform, int* rowSums)
     {
-        Level* level = Levels(block),
-            end = level + Counts[block];
+        Level* level = Levels(block);
+        Level* end = level + Counts[block];
         ref CodeWord words = ref MemoryMarshal.GetArrayDataReference(H261Words.Coefficients);
         ref byte zigzag = ref MemoryMarshal.GetReference(H261Codes.Zigzag);
         int last = -1;
@@ -90,9 +90,9 @@ internal unsafe struct Candidate(byte* memory)
 
         for (; level < end; level++)
         {
-            int index = level->Index,
-                sign = level->Value >> 31,
-                size = (level->Value ^ sign) - sign;
+            int index = level->Index;
+            int sign = level->Value >> 31;
+            int size = (level->Value ^ sign) - sign;
             CodeWord word = Unsafe.Add(ref words, H261Words.CoefficientIndex(index - last - 1, size));
             if (word.Length > 0)
             {

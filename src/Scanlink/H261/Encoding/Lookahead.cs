@@ -130,10 +130,10 @@ internal sealed unsafe class Lookahead(Layout layout, VectorLevel level)
     private double LaterWorth(int index, MotionVector vector)
     {
         int first = index + ((vector.Y >> 4) * layout.Columns) + (vector.X >> 4);
-        int across = vector.X & 15,
-            down = vector.Y & 15;
-        int right = Math.Sign(across),
-            below = Math.Sign(down) * layout.Columns;
+        int across = vector.X & 15;
+        int down = vector.Y & 15;
+        int right = Math.Sign(across);
+        int below = Math.Sign(down) * layout.Columns;
         double upper = ((16 - across) * _laterWorth[first]) + (across * _laterWorth[first + right]);
         double lower = ((16 - across) * _laterWorth[first + below]) + (across * _laterWorth[first + below + right]);
         return (((16 - down) * upper) + (down * lower)) / 256;
@@ -151,10 +151,10 @@ internal sealed unsafe class Lookahead(Layout layout, VectorLevel level)
         Span<double> shares = stackalloc double[BlendDepth];
         int* errors = stackalloc int[6];
         _predictor.Pack(new Macroblock(pictures[0], column, row), Own);
-        int x = 16 * column,
-            y = 16 * row;
-        double share = 1,
-            total = 1;
+        int x = 16 * column;
+        int y = 16 * row;
+        double share = 1;
+        double total = 1;
         for (int i = 0; i < depth; i++)
         {
             MotionVector step = tracks[i][(((y + 8) >> 4) * layout.Columns) + ((x + 8) >> 4)].Vector;

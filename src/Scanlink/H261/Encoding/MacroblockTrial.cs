@@ -232,8 +232,8 @@ internal sealed unsafe class MacroblockTrial
     {
         ref Candidate trial = ref Trial;
         Unsafe.SkipInit(out BlockFigures<long> profits);
-        long lambda = Quantizer.Lambda,
-            total = 0;
+        long lambda = Quantizer.Lambda;
+        long total = 0;
         int paying = 0;
         for (; promising != 0; promising &= promising - 1)
         {

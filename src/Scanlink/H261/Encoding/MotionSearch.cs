@@ -58,8 +58,8 @@ internal sealed unsafe class MotionSearch(Layout layout, VectorLevel level)
     /// <summary>Tries the nearest vector that is allowed.</summary>
     public void Try(MotionVector vector)
     {
-        int x = Clamp(vector.X, _left, _right),
-            y = Clamp(vector.Y, _top, _bottom);
+        int x = Clamp(vector.X, _left, _right);
+        int y = Clamp(vector.Y, _top, _bottom);
         _best = Min(_best, Rank(x, y, _measures.Difference(_source, At(x, y), _stride)));
     }
 
@@ -73,10 +73,10 @@ internal sealed unsafe class MotionSearch(Layout layout, VectorLevel level)
             var (x, y) = VectorOf(centre);
 
             // At the end of the range a neighbour is the centre again.
-            int left = x + ((_left - x) >> 31),
-                right = x - ((x - _right) >> 31),
-                up = y + ((_top - y) >> 31),
-                down = y - ((y - _bottom) >> 31);
+            int left = x + ((_left - x) >> 31);
+            int right = x - ((x - _right) >> 31);
+            int up = y + ((_top - y) >> 31);
+            int down = y - ((y - _bottom) >> 31);
             ulong differences = _measures.Differences(
                 _source,
                 _stride,

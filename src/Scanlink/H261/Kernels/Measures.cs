@@ -53,8 +53,8 @@ internal readonly unsafe struct Measures(VectorLevel level)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (int Luma, int Chroma) Difference(in Macroblock first, in Macroblock second)
     {
-        nint stride = first.Stride,
-            chromaStride = first.ChromaStride;
+        nint stride = first.Stride;
+        nint chromaStride = first.ChromaStride;
         if (level >= VectorLevel.Bits128)
         {
             return (

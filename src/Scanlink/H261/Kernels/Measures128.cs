@@ -9,8 +9,8 @@ internal static unsafe class Measures128
 {
     public static int Difference(byte* first, nint firstStride, byte* second, nint secondStride)
     {
-        Vector128<ushort> even = default,
-            odd = default;
+        Vector128<ushort> even = default;
+        Vector128<ushort> odd = default;
         for (int y = 0; y < 16; y += 2)
         {
             even = Words128.AddDifferences(even, Vector128.Load(first), Vector128.Load(second));
@@ -40,10 +40,10 @@ internal static unsafe class Measures128
 
     public static ulong Differences(byte* packed, nint stride, byte* first, byte* second, byte* third, byte* fourth)
     {
-        Vector128<ushort> firsts = default,
-            seconds = default,
-            thirds = default,
-            fourths = default;
+        Vector128<ushort> firsts = default;
+        Vector128<ushort> seconds = default;
+        Vector128<ushort> thirds = default;
+        Vector128<ushort> fourths = default;
         nint at = 0;
         for (byte* end = packed + 256; packed < end; packed += 16)
         {
@@ -65,12 +65,12 @@ internal static unsafe class Measures128
         int total = 0;
         for (int block = 0; block < 6; block += 2)
         {
-            Vector128<int> left = default,
-                right = default;
+            Vector128<int> left = default;
+            Vector128<int> right = default;
             for (byte* end = source + 128; source < end; source += 16, prediction += 16)
             {
-                Vector128<byte> a = Vector128.Load(source),
-                    b = Vector128.Load(prediction);
+                Vector128<byte> a = Vector128.Load(source);
+                Vector128<byte> b = Vector128.Load(prediction);
                 (Vector128<ushort> low, Vector128<ushort> high) = Vector128.Widen(
                     Vector128.Max(a, b) - Vector128.Min(a, b)
                 );

@@ -19,10 +19,10 @@ internal static unsafe class Measures256
 
     public static ulong Differences(byte* packed, nint stride, byte* first, byte* second, byte* third, byte* fourth)
     {
-        Vector256<ulong> firsts = default,
-            seconds = default,
-            thirds = default,
-            fourths = default;
+        Vector256<ulong> firsts = default;
+        Vector256<ulong> seconds = default;
+        Vector256<ulong> thirds = default;
+        Vector256<ulong> fourths = default;
         nint upper = 0;
         for (byte* end = packed + 256; packed < end; packed += 32)
         {
@@ -80,8 +80,8 @@ internal static unsafe class Measures256
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<int> TwoBlocks(byte* source, byte* prediction)
     {
-        Vector256<int> left = default,
-            right = default;
+        Vector256<int> left = default;
+        Vector256<int> right = default;
         AddSquares(source, prediction, ref left, ref right);
         AddSquares(source + 32, prediction + 32, ref left, ref right);
         AddSquares(source + 64, prediction + 64, ref left, ref right);
@@ -96,10 +96,10 @@ internal static unsafe class Measures256
     private static void AddSquares(byte* source, byte* prediction, ref Vector256<int> left, ref Vector256<int> right)
     {
         Vector256<sbyte> subtract = Vector256.Create(unchecked((short)0xFF01)).AsSByte();
-        Vector256<byte> a = Vector256.Load(source),
-            b = Vector256.Load(prediction);
-        Vector256<short> low = Avx2.MultiplyAddAdjacent(Avx2.UnpackLow(a, b), subtract),
-            high = Avx2.MultiplyAddAdjacent(Avx2.UnpackHigh(a, b), subtract);
+        Vector256<byte> a = Vector256.Load(source);
+        Vector256<byte> b = Vector256.Load(prediction);
+        Vector256<short> low = Avx2.MultiplyAddAdjacent(Avx2.UnpackLow(a, b), subtract);
+        Vector256<short> high = Avx2.MultiplyAddAdjacent(Avx2.UnpackHigh(a, b), subtract);
         left += Avx2.MultiplyAddAdjacent(low, low);
         right += Avx2.MultiplyAddAdjacent(high, high);
     }

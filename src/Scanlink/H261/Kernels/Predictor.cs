@@ -58,8 +58,8 @@ internal readonly unsafe struct Predictor(VectorLevel level)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void FilterLuma(in Macroblock from, in Macroblock to)
     {
-        byte* lower = from.Luma + (8 * from.Stride),
-            toLower = to.Luma + (8 * to.Stride);
+        byte* lower = from.Luma + (8 * from.Stride);
+        byte* toLower = to.Luma + (8 * to.Stride);
         if (Avx2.IsSupported && level >= VectorLevel.Bits256)
         {
             Predictor256.FilterNeighbours(from.Luma, from.Stride, to.Luma, to.Stride);
@@ -137,16 +137,16 @@ internal readonly unsafe struct Predictor(VectorLevel level)
 
     private static void Filter128(byte* from, nint stride, byte* to, nint toStride)
     {
-        Vector128<short> r0 = Along(from),
-            r1 = Along(from + stride),
-            r2 = Along(from + (2 * stride)),
-            r3 = Along(from + (3 * stride));
+        Vector128<short> r0 = Along(from);
+        Vector128<short> r1 = Along(from + stride);
+        Vector128<short> r2 = Along(from + (2 * stride));
+        Vector128<short> r3 = Along(from + (3 * stride));
         Store(r0 << 2, r0 + r1 + (r1 + r2), to, toStride);
-        Vector128<short> r4 = Along(from + (4 * stride)),
-            r5 = Along(from + (5 * stride));
+        Vector128<short> r4 = Along(from + (4 * stride));
+        Vector128<short> r5 = Along(from + (5 * stride));
         Store(r1 + r2 + (r2 + r3), r2 + r3 + (r3 + r4), to + (2 * toStride), toStride);
-        Vector128<short> r6 = Along(from + (6 * stride)),
-            r7 = Along(from + (7 * stride));
+        Vector128<short> r6 = Along(from + (6 * stride));
+        Vector128<short> r7 = Along(from + (7 * stride));
         Store(r3 + r4 + (r4 + r5), r4 + r5 + (r5 + r6), to + (4 * toStride), toStride);
         Store(r5 + r6 + (r6 + r7), r7 << 2, to + (6 * toStride), toStride);
 

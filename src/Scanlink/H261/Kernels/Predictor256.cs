@@ -31,16 +31,16 @@ internal static unsafe class Predictor256
     public static void FilterNeighbours(byte* from, nint stride, byte* to, nint toStride)
     {
         byte* fourth = from + (3 * stride);
-        Vector256<short> r0 = Along(from),
-            r1 = Along(from + stride),
-            r2 = Along(from + (2 * stride)),
-            r3 = Along(fourth);
+        Vector256<short> r0 = Along(from);
+        Vector256<short> r1 = Along(from + stride);
+        Vector256<short> r2 = Along(from + (2 * stride));
+        Vector256<short> r3 = Along(fourth);
         Store(r0 << 2, r0 + r1 + (r1 + r2), to, toStride);
-        Vector256<short> r4 = Along(fourth + stride),
-            r5 = Along(fourth + (2 * stride));
+        Vector256<short> r4 = Along(fourth + stride);
+        Vector256<short> r5 = Along(fourth + (2 * stride));
         Store(r1 + r2 + (r2 + r3), r2 + r3 + (r3 + r4), to + (2 * toStride), toStride);
-        Vector256<short> r6 = Along(fourth + (3 * stride)),
-            r7 = Along(fourth + (4 * stride));
+        Vector256<short> r6 = Along(fourth + (3 * stride));
+        Vector256<short> r7 = Along(fourth + (4 * stride));
         Store(r3 + r4 + (r4 + r5), r4 + r5 + (r5 + r6), to + (4 * toStride), toStride);
         Store(r5 + r6 + (r6 + r7), r7 << 2, to + (6 * toStride), toStride);
 
@@ -59,16 +59,16 @@ internal static unsafe class Predictor256
 
     public static void FilterTwo(byte* first, byte* second, nint stride, byte* toFirst, byte* toSecond, nint toStride)
     {
-        Vector256<short> r0 = Along(first, second, 0),
-            r1 = Along(first, second, stride),
-            r2 = Along(first, second, 2 * stride),
-            r3 = Along(first, second, 3 * stride);
+        Vector256<short> r0 = Along(first, second, 0);
+        Vector256<short> r1 = Along(first, second, stride);
+        Vector256<short> r2 = Along(first, second, 2 * stride);
+        Vector256<short> r3 = Along(first, second, 3 * stride);
         Store(r0 << 2, r0 + r1 + (r1 + r2), toFirst, toSecond, toStride);
-        Vector256<short> r4 = Along(first, second, 4 * stride),
-            r5 = Along(first, second, 5 * stride);
+        Vector256<short> r4 = Along(first, second, 4 * stride);
+        Vector256<short> r5 = Along(first, second, 5 * stride);
         Store(r1 + r2 + (r2 + r3), r2 + r3 + (r3 + r4), toFirst + (2 * toStride), toSecond + (2 * toStride), toStride);
-        Vector256<short> r6 = Along(first, second, 6 * stride),
-            r7 = Along(first, second, 7 * stride);
+        Vector256<short> r6 = Along(first, second, 6 * stride);
+        Vector256<short> r7 = Along(first, second, 7 * stride);
         Store(r3 + r4 + (r4 + r5), r4 + r5 + (r5 + r6), toFirst + (4 * toStride), toSecond + (4 * toStride), toStride);
         Store(r5 + r6 + (r6 + r7), r7 << 2, toFirst + (6 * toStride), toSecond + (6 * toStride), toStride);
 

@@ -108,18 +108,18 @@ internal static unsafe class Transform128
     /// <summary>Four columns of coefficients, whose weights along a row are given.</summary>
     private static void ForwardHalf(long* folded, Vector128<short> outer, Vector128<short> inner, short* coefficients)
     {
-        Vector128<int> r0 = Row(folded, outer, inner),
-            r7 = Row(folded + 14, outer, inner),
-            r1 = Row(folded + 2, outer, inner),
-            r6 = Row(folded + 12, outer, inner);
-        Vector128<short> sums01 = Interleave(r0 + r7, r1 + r6),
-            differences01 = Interleave(r0 - r7, r1 - r6);
-        Vector128<int> r2 = Row(folded + 4, outer, inner),
-            r5 = Row(folded + 10, outer, inner),
-            r3 = Row(folded + 6, outer, inner),
-            r4 = Row(folded + 8, outer, inner);
-        Vector128<short> sums23 = Interleave(r2 + r5, r3 + r4),
-            differences23 = Interleave(r2 - r5, r3 - r4);
+        Vector128<int> r0 = Row(folded, outer, inner);
+        Vector128<int> r7 = Row(folded + 14, outer, inner);
+        Vector128<int> r1 = Row(folded + 2, outer, inner);
+        Vector128<int> r6 = Row(folded + 12, outer, inner);
+        Vector128<short> sums01 = Interleave(r0 + r7, r1 + r6);
+        Vector128<short> differences01 = Interleave(r0 - r7, r1 - r6);
+        Vector128<int> r2 = Row(folded + 4, outer, inner);
+        Vector128<int> r5 = Row(folded + 10, outer, inner);
+        Vector128<int> r3 = Row(folded + 6, outer, inner);
+        Vector128<int> r4 = Row(folded + 8, outer, inner);
+        Vector128<short> sums23 = Interleave(r2 + r5, r3 + r4);
+        Vector128<short> differences23 = Interleave(r2 - r5, r3 - r4);
         Store(Dot(sums01, C4, C4, sums23, C4, C4), Dot(differences01, C1, C3, differences23, C5, C7), coefficients);
         Store(
             Dot(sums01, C2, C6, sums23, -C6, -C2),

@@ -18,18 +18,18 @@ internal static unsafe class Transform256
         (Fold(source + 96) - Fold(prediction + 96)).Store(coefficients + 48);
 
         long* rows = (long*)coefficients;
-        Vector256<int> r0 = Row(rows),
-            r7 = Row(rows + 14),
-            r1 = Row(rows + 2),
-            r6 = Row(rows + 12);
-        Vector256<short> sums01 = Interleave(r0 + r7, r1 + r6),
-            differences01 = Interleave(r0 - r7, r1 - r6);
-        Vector256<int> r2 = Row(rows + 4),
-            r5 = Row(rows + 10),
-            r3 = Row(rows + 6),
-            r4 = Row(rows + 8);
-        Vector256<short> sums23 = Interleave(r2 + r5, r3 + r4),
-            differences23 = Interleave(r2 - r5, r3 - r4);
+        Vector256<int> r0 = Row(rows);
+        Vector256<int> r7 = Row(rows + 14);
+        Vector256<int> r1 = Row(rows + 2);
+        Vector256<int> r6 = Row(rows + 12);
+        Vector256<short> sums01 = Interleave(r0 + r7, r1 + r6);
+        Vector256<short> differences01 = Interleave(r0 - r7, r1 - r6);
+        Vector256<int> r2 = Row(rows + 4);
+        Vector256<int> r5 = Row(rows + 10);
+        Vector256<int> r3 = Row(rows + 6);
+        Vector256<int> r4 = Row(rows + 8);
+        Vector256<short> sums23 = Interleave(r2 + r5, r3 + r4);
+        Vector256<short> differences23 = Interleave(r2 - r5, r3 - r4);
         Store(Dot(sums01, C4, C4, sums23, C4, C4), Dot(differences01, C1, C3, differences23, C5, C7), coefficients);
         Store(
             Dot(sums01, C2, C6, sums23, -C6, -C2),
@@ -57,10 +57,10 @@ internal static unsafe class Transform256
 
     public static void AddColumns(int* rowSums, byte* target, nint stride)
     {
-        Vector256<short> rows02 = TakeRows(rowSums, rowSums + 16),
-            rows13 = TakeRows(rowSums + 8, rowSums + 24),
-            rows46 = TakeRows(rowSums + 32, rowSums + 48),
-            rows57 = TakeRows(rowSums + 40, rowSums + 56);
+        Vector256<short> rows02 = TakeRows(rowSums, rowSums + 16);
+        Vector256<short> rows13 = TakeRows(rowSums + 8, rowSums + 24);
+        Vector256<short> rows46 = TakeRows(rowSums + 32, rowSums + 48);
+        Vector256<short> rows57 = TakeRows(rowSums + 40, rowSums + 56);
         Vector256<int> half = Vector256.Create(1 << (ColumnShift - 1));
         byte* last = target + (7 * stride);
         AddRows(Dot(rows02, C4, C2, rows46, C4, C6) + half, Dot(rows13, C1, C3, rows57, C5, C7), target, last);

@@ -117,9 +117,9 @@ internal sealed class ConformanceCheck
         Bits.BitSpan bits = received.Store.Bits;
         LineShape shape = received.Store.ShapeOf(index);
         long origin = received.Store.Lines[index].Position - received.Store.Lines[index].Offset;
-        int samples = received.Width.Codes(shape.Mode),
-            count = 0,
-            at = shape.Start;
+        int samples = received.Width.Codes(shape.Mode);
+        int count = 0;
+        int at = shape.Start;
         for (; count < samples; count++)
         {
             int length = shape.Mode.IsTwoBit() ? 2 : BitOperations.LeadingZeroCount(bits.Peek(at)) + 1;
@@ -155,8 +155,8 @@ internal sealed class ConformanceCheck
     private void CheckVerticalChannel(ReceivedPage received)
     {
         const string Clause = "2.1.9.2.1";
-        VerticalChannel bits = received.Vertical,
-            opening = default;
+        VerticalChannel bits = received.Vertical;
+        VerticalChannel opening = default;
         opening.Set(VerticalCodes.Opening, VerticalCodes.OpeningValue);
         VerticalChannel wrong =
             received.Known

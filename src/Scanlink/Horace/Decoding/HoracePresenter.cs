@@ -95,8 +95,8 @@ public sealed class HoracePresenter(IPictureSink sink, bool asCoded = false)
             _weaves
             && page is { IsFieldTwo: true, FieldNumber: 0, BitOffset: 0, DamagedLines: 0 }
             && parameters.Skipping.Ratio == 1;
-        int width = parameters.Width * (parameters.Stagger == Stagger.None || asCoded ? 1 : 2),
-            height = parameters.Lines * (_weaves ? 2 : 1);
+        int width = parameters.Width * (parameters.Stagger == Stagger.None || asCoded ? 1 : 2);
+        int height = parameters.Lines * (_weaves ? 2 : 1);
         int fieldsShown = _weaves ? 2 : 1;
         Scan wovenScan = _startsOnFieldTwo ? Scan.BottomFieldFirst : Scan.TopFieldFirst;
         _format = new VideoFormat(width, height)

@@ -175,10 +175,10 @@ internal sealed unsafe class PageDecoder(VectorLevel level)
         LineShape shape = store.ShapeOf(index);
         LineMode mode = shape.Mode;
         _modes[row] = mode;
-        int samples = _width.Codes(mode),
-            surplus = shape.Surplus(_width),
-            count,
-            end;
+        int samples = _width.Codes(mode);
+        int surplus = shape.Surplus(_width);
+        int count;
+        int end;
         bool valid = surplus >= 0;
         if (mode.IsTwoBit())
         {

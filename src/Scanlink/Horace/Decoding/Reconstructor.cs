@@ -246,8 +246,8 @@ internal sealed unsafe class Reconstructor(VectorLevel level)
     /// <summary>Spreads the samples in the first half of a row over all of it (2.1.9.2.3).</summary>
     private void ShowTwice(Span<byte> row)
     {
-        int width = System.Numerics.Vector<byte>.Count,
-            x = 0;
+        int width = System.Numerics.Vector<byte>.Count;
+        int x = 0;
         row[..((row.Length + 1) / 2)].CopyTo(_samples);
         for (; level != VectorLevel.Plain && x + width <= row.Length; x += width)
         {

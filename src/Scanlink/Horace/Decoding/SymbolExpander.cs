@@ -104,11 +104,11 @@ internal sealed unsafe class SymbolExpander(VectorLevel level)
     /// <summary>Spreads 64 bits over the lanes, and packs together the numbers of the lanes that got a one.</summary>
     private static bool Compress(byte* bytes, int start, int end, int count, byte* symbols)
     {
-        Vector512<byte> lanes = Vector512<byte>.Indices,
-            byteOfLane = lanes >>> 3,
-            bitOfLane = Vector512.Create(0x0102_0408_1020_4080).AsByte();
-        Vector512<byte> laneBefore = lanes - Vector512<byte>.One,
-            isFirst = Vector512.Equals(lanes, Vector512<byte>.Zero);
+        Vector512<byte> lanes = Vector512<byte>.Indices;
+        Vector512<byte> byteOfLane = lanes >>> 3;
+        Vector512<byte> bitOfLane = Vector512.Create(0x0102_0408_1020_4080).AsByte();
+        Vector512<byte> laneBefore = lanes - Vector512<byte>.One;
+        Vector512<byte> isFirst = Vector512.Equals(lanes, Vector512<byte>.Zero);
         byte* next = symbols;
         ulong skipped = ~(0xFFUL ^ (0xFFUL >> (start & 7)));
         int carried = -(start & 7);

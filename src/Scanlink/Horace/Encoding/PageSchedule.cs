@@ -56,8 +56,8 @@ internal sealed class PageSchedule(EncodingPlan plan)
     public PageTask Take()
     {
         HoraceParameters parameters = plan.Parameters;
-        int ratio = parameters.Skipping.Ratio,
-            bottomFirst = plan.Source.Scan == Scan.BottomFieldFirst ? 1 : 0;
+        int ratio = parameters.Skipping.Ratio;
+        int bottomFirst = plan.Source.Scan == Scan.BottomFieldFirst ? 1 : 0;
 
         // A source that starts on its bottom field starts the stream on field two, unless frames are sent whole.
         bool isFieldTwo =

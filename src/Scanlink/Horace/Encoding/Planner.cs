@@ -307,8 +307,8 @@ internal static class Planner
         // Half full between pages (2.2.3.4), with room for a whole page either way where 256K allows.
         const int Unit = 8192;
         long pageBytes = (plan.BitsAfter(parameters.Skipping.Ratio) / 8) + 1;
-        int capacity = Unit * (int)Math.Min(((2 * pageBytes) + Unit - 1) / Unit, 32),
-            step = 128;
+        int capacity = Unit * (int)Math.Min(((2 * pageBytes) + Unit - 1) / Unit, 32);
+        int step = 128;
         while (step < 1024 && step * Syntax.StandardLines < capacity)
         {
             step *= 2;

@@ -72,14 +72,14 @@ internal sealed unsafe class Quantizer(VectorLevel level)
     private static void Plain(ReadOnlySpan<byte> pixels, LineMode mode, Span<byte> symbols)
     {
         ReadOnlySpan<sbyte> jumps = Kernel.Jumps(mode);
-        int step = mode.IsSubsampled() ? 2 : 1,
-            value = 0,
-            previous = Kernel.FirstCode,
-            falls = 0;
+        int step = mode.IsSubsampled() ? 2 : 1;
+        int value = 0;
+        int previous = Kernel.FirstCode;
+        int falls = 0;
         for (int x = 0, i = 0; x < pixels.Length; x += step, i++)
         {
-            int wanted = (pixels[x] >> 1) - value,
-                code;
+            int wanted = (pixels[x] >> 1) - value;
+            int code;
             if (mode.IsTwoBit())
             {
                 // There is no zero jump. A tie goes towards the nearer of black and white, which clipping then holds

@@ -72,8 +72,8 @@ internal sealed class RateControl
     private void FitWithinSwing(IRungCosts costs, int first, int count, long budget, long allowedSwing)
     {
         SpreadFill(first, count, ChooseRungs(costs, first, count, budget));
-        long sent = 0,
-            swing = 0;
+        long sent = 0;
+        long swing = 0;
         for (int i = 0; i < count; i++)
         {
             sent += _bits[first + i] + Fill[first + i];

@@ -74,8 +74,8 @@ internal sealed class ScanConverter
 
     private Scaler ScalerFor(Plane source, PageTask task, bool isDelayed)
     {
-        bool fromField = _plan.Source.Scan != Scan.Progressive,
-            toField = _plan.Parameters.IsInterlaced && !_plan.PicturesAreFields;
+        bool fromField = _plan.Source.Scan != Scan.Progressive;
+        bool toField = _plan.Parameters.IsInterlaced && !_plan.PicturesAreFields;
         var key = (fromField ? task.SourceField : 0, task.IsFieldTwo, isDelayed);
         if (!_scalers.TryGetValue(key, out Scaler? scaler))
         {

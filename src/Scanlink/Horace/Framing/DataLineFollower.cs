@@ -53,11 +53,11 @@ internal sealed class DataLineFollower(StreamTraits traits, HeaderMatcher matche
 
     private PacketEnd? Follow(ref BitView view, Header header, bool isPlain)
     {
-        int start = view.CodesOf(header.At),
-            limit = header.At + BitView.Reach;
+        int start = view.CodesOf(header.At);
+        int limit = header.At + BitView.Reach;
         var (latest, earlier) = traits.PacketBits;
-        int longest = Math.Max(latest, earlier),
-            stated = view.Has(start + Syntax.PacketLengthBits) ? view.Bits.Read(start, Syntax.PacketLengthBits) + 1 : 0;
+        int longest = Math.Max(latest, earlier);
+        int stated = view.Has(start + Syntax.PacketLengthBits) ? view.Bits.Read(start, Syntax.PacketLengthBits) + 1 : 0;
         stated = AsSent(stated, isPlain);
         latest = AsSent(latest, isPlain);
         earlier = AsSent(earlier, isPlain);
@@ -135,8 +135,8 @@ internal sealed class DataLineFollower(StreamTraits traits, HeaderMatcher matche
     {
         int start = view.CodesOf(opening.At);
         int announced = Math.Max(traits.PacketBits.Latest, traits.PacketBits.Earlier);
-        int limit = start + Syntax.PacketLengthBits + Syntax.MaxPacketBits + Syntax.MaxLeadingFill,
-            end = start;
+        int limit = start + Syntax.PacketLengthBits + Syntax.MaxPacketBits + Syntax.MaxLeadingFill;
+        int end = start;
         Header next = Header.None;
         for (int at = view.NextStart(start, limit); at >= 0; at = view.NextStart(at + 1, limit))
         {

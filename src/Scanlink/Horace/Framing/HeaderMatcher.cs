@@ -42,11 +42,11 @@ internal sealed class HeaderMatcher(StreamTraits traits)
             return Header.None;
         }
 
-        int bits = view.Bits.Read(at, Syntax.HeaderBits),
-            counter = (_counter + 1) & 3;
+        int bits = view.Bits.Read(at, Syntax.HeaderBits);
+        int counter = (_counter + 1) & 3;
         FormatCode format = view.FormatAt(at, counter);
-        int startErrors = BitOperations.PopCount((uint)(bits >> FormatCode.Bits) ^ 1),
-            errors = Errors(format, counter);
+        int startErrors = BitOperations.PopCount((uint)(bits >> FormatCode.Bits) ^ 1);
+        int errors = Errors(format, counter);
         if (format.IsAtPageEdge)
         {
             // The counter starts again on a new page, whatever the page's height.

@@ -32,8 +32,8 @@ internal sealed class LineChain(StreamTraits traits)
     public bool Locks(ref BitView view, int header)
     {
         FormatCode last = view.FormatAt(header);
-        bool spareBit = last.SpareBit,
-            sawExactWidth = false;
+        bool spareBit = last.SpareBit;
+        bool sawExactWidth = false;
         int needed = traits.Width.IsKnown ? RelockScore : LockScore;
         LineWidth width = traits.Width;
         int score = 0;
@@ -176,8 +176,8 @@ internal sealed class LineChain(StreamTraits traits)
     private int Successor(ref BitView view, int header)
     {
         FormatCode format = view.FormatAt(header);
-        int codes = view.CodesOf(header),
-            limit = header + BitView.Reach;
+        int codes = view.CodesOf(header);
+        int limit = header + BitView.Reach;
         if (format == FormatCode.DataLine && view.Has(codes + Syntax.PacketLengthBits))
         {
             int variable = Syntax.PacketLengthBits + view.Bits.Read(codes, Syntax.PacketLengthBits) + 1;

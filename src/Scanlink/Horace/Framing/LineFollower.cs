@@ -24,8 +24,8 @@ internal sealed class LineFollower(StreamTraits traits, HeaderMatcher matcher, L
     public LineEnd Follow(ref BitView view, Header header)
     {
         LineMode mode = header.Format.Mode;
-        int codes = view.CodesOf(header.At),
-            limit = header.At + BitView.Reach;
+        int codes = view.CodesOf(header.At);
+        int limit = header.At + BitView.Reach;
         if (
             mode.IsTwoBit()
             && traits.Width.IsKnown
@@ -139,10 +139,10 @@ internal sealed class LineFollower(StreamTraits traits, HeaderMatcher matcher, L
     /// <summary>The line without the part of a header in which the recording ends, or null.</summary>
     private LineShape? BeforeCutHeader(Bits.BitSpan bits, LineShape line)
     {
-        int samples = traits.Width.Codes(line.Mode),
-            end = line.Mode.IsTwoBit() ? line.Start + (2 * samples) : bits.AfterOnes(line.Start, line.End, samples);
-        int header = end <= line.Start || end >= line.End ? line.End : bits.SkipOnes(end, line.End),
-            seen = Math.Min(line.End - header, Syntax.StartCodeBits);
+        int samples = traits.Width.Codes(line.Mode);
+        int end = line.Mode.IsTwoBit() ? line.Start + (2 * samples) : bits.AfterOnes(line.Start, line.End, samples);
+        int header = end <= line.Start || end >= line.End ? line.End : bits.SkipOnes(end, line.End);
+        int seen = Math.Min(line.End - header, Syntax.StartCodeBits);
         return
             seen > 0 && line.End - header < Syntax.HeaderBits && bits.Read(header, seen) == seen / Syntax.StartCodeBits
             ? LineShape.Of(bits, line.Mode, line.Start, header)
@@ -180,9 +180,9 @@ internal sealed class LineFollower(StreamTraits traits, HeaderMatcher matcher, L
     private LineEnd Search(ref BitView view, LineShape first, int limit)
     {
         LineEnd best = new(first, LineShape.Unexplained, Header.None);
-        int least = BelievedIfConfirmed + 1,
-            ones = 0,
-            at = first.Start;
+        int least = BelievedIfConfirmed + 1;
+        int ones = 0;
+        int at = first.Start;
         for (; at < limit && least > 1 && view.Has(at + Syntax.HeaderBits) && !view.IsStarved; at++)
         {
             uint code = (uint)view.Bits.Read(at, Syntax.StartCodeBits);

@@ -340,9 +340,9 @@ internal sealed class LineScanner
 
     private bool Hunt()
     {
-        int from = Here,
-            end = Math.Min(from + HuntSlice, 8 * _window.Length),
-            found = -1;
+        int from = Here;
+        int end = Math.Min(from + HuntSlice, 8 * _window.Length);
+        int found = -1;
         bool inverted = false;
         for (int polarity = 0; polarity < 2; polarity++)
         {

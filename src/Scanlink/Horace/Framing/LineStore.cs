@@ -201,8 +201,8 @@ internal sealed class LineStore(HoraceDialect dialect)
     /// <summary>Copies the bytes that hold some bits, and says how far that moved the bits.</summary>
     private int Copy(ReadOnlySpan<byte> source, int start, int end, bool invert)
     {
-        int first = start >> 3,
-            count = ((end + 7) >> 3) - first;
+        int first = start >> 3;
+        int count = ((end + 7) >> 3) - first;
         if (_used + count + BitSpan.Padding > _bytes.Length)
         {
             Array.Resize(ref _bytes, 2 * (_used + count + BitSpan.Padding));

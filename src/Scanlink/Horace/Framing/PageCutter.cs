@@ -68,8 +68,8 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
     /// </summary>
     public bool TryAddRun(LineScanner scanner)
     {
-        int count = _store.Count,
-            stop = Syntax.MaxLines;
+        int count = _store.Count;
+        int stop = Syntax.MaxLines;
         foreach (
             int line in (ReadOnlySpan<int>)
                 [
@@ -330,9 +330,9 @@ internal sealed class PageCutter(Func<LineStore> newStore, Action<LineStore> del
 
     private (int Seen, int EdgeTypes, int Errors) CompareWithOpening(ReadOnlySpan<ReceivedLine> lines)
     {
-        int seen = 0,
-            edgeTypes = 0,
-            errors = lines is [{ Counter: not 0 }, ..] ? 2 : 0;
+        int seen = 0;
+        int edgeTypes = 0;
+        int errors = lines is [{ Counter: not 0 }, ..] ? 2 : 0;
         for (; seen < Math.Min(OpeningLines, lines.Length) && (seen == 0 || !lines[seen].IsAfterGap); seen++)
         {
             FormatCode format = lines[seen].Format;

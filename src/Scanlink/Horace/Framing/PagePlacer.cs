@@ -104,8 +104,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             height++
         )
         {
-            int first = piece.Count - 1 - (height - VerticalCodes.Lines.First),
-                said = 0;
+            int first = piece.Count - 1 - (height - VerticalCodes.Lines.First);
+            int said = 0;
             foreach (
                 ref readonly ReceivedLine line in first < 0 ? [] : piece.Lines.Slice(first, VerticalCodes.Lines.Length)
             )
@@ -124,8 +124,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
 
     private static int LongestRun(LineStore piece)
     {
-        int run = 0,
-            longest = 0;
+        int run = 0;
+        int longest = 0;
         foreach (ref readonly ReceivedLine line in piece.Lines)
         {
             run = line.IsAfterGap || line.Misfit == LineShape.Unexplained ? 1 : run + 1;
@@ -153,8 +153,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
     /// <summary>Numbers the lines from the first, on through any later pages.</summary>
     private static long[] CountRows(ReadOnlySpan<ReceivedLine> lines, int height)
     {
-        long joinedBits = 0,
-            joined = 0;
+        long joinedBits = 0;
+        long joined = 0;
         for (int i = 1; i < lines.Length; i++)
         {
             (joinedBits, joined) = lines[i].IsAfterGap
@@ -341,8 +341,8 @@ internal sealed class PagePlacer(Func<LineStore> newStore, Action<ReceivedPage> 
             return;
         }
 
-        long down = height - 1 - (rows[^1] % height),
-            up = height - down;
+        long down = height - 1 - (rows[^1] % height);
+        long up = height - down;
         for (int i = 1; piece.HasStart && rows[^1] >= height && up < down && i < rows.Length; i++)
         {
             first = rows[i] - rows[i - 1] > rows[first] - rows[first - 1] ? i : first;

@@ -73,8 +73,8 @@ internal static class PageValidator
     /// </summary>
     private static LineShape PastErrorsInFill(BitSpan bits, LineShape shape, LineWidth width)
     {
-        const int FillPerError = 32,
-            MostInFill = 16;
+        const int FillPerError = 32;
+        const int MostInFill = 16;
         LineShape later = shape;
         for (
             int errors = 1;

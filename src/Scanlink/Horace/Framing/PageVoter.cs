@@ -146,8 +146,8 @@ internal sealed class PageVoter(HoraceDecoderOptions options)
         }
 
         // Lines with trailing fill fit every smaller width as well, so an exact fit counts for more.
-        int best = announced > 0 ? announced : _parameters?.Width ?? Syntax.Widths[0],
-            most = (4 * fitting) + 2;
+        int best = announced > 0 ? announced : _parameters?.Width ?? Syntax.Widths[0];
+        int most = (4 * fitting) + 2;
         foreach (LineWidth width in LineWidth.Standard)
         {
             int score = 0;

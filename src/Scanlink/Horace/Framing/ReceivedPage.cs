@@ -14,8 +14,8 @@ internal sealed class ReceivedPage
         Store = store;
         LineOfRow = lineOfRow;
         ReadOnlySpan<ReceivedLine> lines = store.Lines;
-        VerticalChannel bits = default,
-            known = default;
+        VerticalChannel bits = default;
+        VerticalChannel known = default;
         int fieldTwoVotes = 0;
         int damagedHeaders = 0;
         for (int row = 0; row < lineOfRow.Length; row++)

@@ -35,8 +35,8 @@ internal static class StartCodeSearch
         for (int index = from >> 3; (index << 3) < end; )
         {
             ref readonly byte first = ref bits.Bytes.Slice(index, Vector<byte>.Count + 1)[0];
-            Vector<byte> here = Vector.LoadUnsafe(in first) ^ flip,
-                next = Vector.LoadUnsafe(in first, 1) ^ flip;
+            Vector<byte> here = Vector.LoadUnsafe(in first) ^ flip;
+            Vector<byte> next = Vector.LoadUnsafe(in first, 1) ^ flip;
             int lane = Vector.IndexOfWhereAllBitsSet(
                 Vector.Equals(Vector.Min(here, (here & low) | Vector.AndNot(next, low)), Vector<byte>.Zero)
             );
@@ -64,9 +64,9 @@ internal static class StartCodeSearch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Starts(ulong word)
     {
-        ulong two = word | (word << 1),
-            four = two | (two << 2),
-            eight = four | (four << 4);
+        ulong two = word | (word << 1);
+        ulong four = two | (two << 2);
+        ulong eight = four | (four << 4);
         return ~(eight | (eight << 3)) & (word << Syntax.StartCodeZeros);
     }
 }

@@ -40,8 +40,8 @@ internal static class UnsettledLine
             );
         }
 
-        int codes = view.CodesOf(locked),
-            third = view.NextStart(codes, locked + BitView.Reach);
+        int codes = view.CodesOf(locked);
+        int third = view.NextStart(codes, locked + BitView.Reach);
         LineWidth width = third < 0 ? default : LineShape.Of(view.Bits, second.Mode, codes, third).ExactWidth(default);
         for (
             int at = Math.Max(earliest, locked - (Syntax.LongestCode * width.Pixels) - Syntax.MaxLeadingFill);

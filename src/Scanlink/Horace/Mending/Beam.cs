@@ -34,7 +34,7 @@ internal sealed unsafe class Beam
     private readonly Lattice _lattice = new();
     private readonly AlignedBuffer _readings = new(2 * Room * sizeof(Reading));
     private readonly AlignedBuffer _slots = new((1 << SlotBits) * sizeof(int));
-    private readonly AlignedBuffer _parents = new((Room + 1) * sizeof(Parent));
+    private readonly AlignedBuffer _parents = new((Room + 1) * sizeof(ParentReading));
     private readonly AlignedBuffer _surplusChances = new(2 * 256 * sizeof(float));
     private (float Pull, LineEnding Ending, bool IsTwoBit, int Bits) _tabled;
     private Reading* _current,
@@ -205,17 +205,17 @@ internal sealed unsafe class Beam
         where TCodes : ICodes
     {
         CodeModel model = _model;
-        int guess = _prior.Levels[pixel],
-            variance = _prior.Variances[pixel];
+        int guess = _prior.Levels[pixel];
+        int variance = _prior.Variances[pixel];
         byte* bytes = _line.Bytes;
         float scale = 1 / Leader.Weight;
         int grade = _prior.IsWeak ? CodeModel.NoGrade : CodeModel.GradeOf(variance);
         int best = 0;
-        Parent* parent = (Parent*)_parents.Pointer;
+        ParentReading* parent = (ParentReading*)_parents.Pointer;
         for (Reading* from = _current, end = from + _count; from < end; from++, parent++)
         {
-            int coder = from->Coder,
-                value = CodeModel.ValueOf(coder);
+            int coder = from->Coder;
+            int value = CodeModel.ValueOf(coder);
             int miss = (value * LinePrior.Scale) - guessBefore;
             float* chances = model.Chances(guess, variance, value, miss, from->Drift);
             ulong word = LineEvidence.Peek(bytes, from->Position) ^ from->Pending;
@@ -245,7 +245,7 @@ internal sealed unsafe class Beam
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Continue(int guess, float bar)
     {
-        Parent* parents = (Parent*)_parents.Pointer;
+        ParentReading* parents = (ParentReading*)_parents.Pointer;
         float leastDoubted = bar / (_line.SoftOdds is null ? _line.Odds : 1);
         float* gains = SurplusGains;
         int doubted = 0;
@@ -267,25 +267,25 @@ internal sealed unsafe class Beam
     private void Flip<TCodes>(int doubted, int guess, float bar)
         where TCodes : ICodes
     {
-        Parent* parents = (Parent*)_parents.Pointer;
-        float* surplusChances = SurplusChances,
-            softOdds = _line.SoftOdds;
+        ParentReading* parents = (ParentReading*)_parents.Pointer;
+        float* surplusChances = SurplusChances;
+        float* softOdds = _line.SoftOdds;
         ulong pattern = _line.Pattern.Word;
         Lattice.Step* lastStep = _lattice.Steps + _lattice.StepCount + MostSteps - Syntax.LongestCode - 1;
         for (int turn = 0; turn < doubted && _nextCount < Room - Syntax.LongestCode && _steps < lastStep; turn++)
         {
             int i = parents[turn].Doubted;
             Reading* from = _current + i;
-            int position = from->Position,
-                bits = (ushort)parents[i].State - position;
+            int position = from->Position;
+            int bits = (ushort)parents[i].State - position;
             ulong word = LineEvidence.Peek(_line.Bytes, position) ^ from->Pending;
             float unweighed = from->Weight / surplusChances[from->Surplus];
             int others = from->Surplus - BitOperations.PopCount(word);
             ushort* next = _model.Next + from->Coder;
             for (int bit = 0; bit < bits; bit++)
             {
-                ulong flips = pattern >> bit,
-                    mended = word ^ flips;
+                ulong flips = pattern >> bit;
+                ulong mended = word ^ flips;
                 int length = TCodes.LengthOf(mended);
                 if (length > Syntax.LongestCode)
                 {
@@ -326,7 +326,7 @@ internal sealed unsafe class Beam
             return;
         }
 
-        var onward = new Reading { State = ((Parent*)_parents.Pointer)[_leader].State };
+        var onward = new Reading { State = ((ParentReading*)_parents.Pointer)[_leader].State };
         float weight = Math.Max(bar, Leader.Weight * _line.Odds * RejoinShare);
         int coder = CodeModel.CoderOf(Math.Min(Kernel.White, (guess + (LinePrior.Scale / 2)) / LinePrior.Scale), 0);
         Add(Reading.StateOf(onward.Position, coder, onward.Pending), weight, 0, guess, Leader.Surplus, _leader);
@@ -385,16 +385,5 @@ internal sealed unsafe class Beam
         _count = count;
         _total = total;
         _leader = (int)leader;
-    }
-
-    /// <summary>How a reading goes on with no error.</summary>
-    private struct Parent
-    {
-        public float* Chances;
-        public ulong State;
-        public float Weight;
-
-        /// <summary>An entry of another list: that of the readings from which errors are tried.</summary>
-        public int Doubted;
     }
 }

@@ -92,8 +92,8 @@ internal static unsafe class BlockMatcher
     /// <summary>The sum of absolute differences between two whole rows.</summary>
     public static int Distance(ReadOnlySpan<byte> a, ReadOnlySpan<byte> b, VectorLevel level)
     {
-        int x = 0,
-            sum = 0;
+        int x = 0;
+        int sum = 0;
         for (; IsVectorized(level) && x + Vector<byte>.Count <= a.Length; x += Vector<byte>.Count)
         {
             sum += Total(Distance(new Vector<byte>(a[x..]), new Vector<byte>(b[x..])));

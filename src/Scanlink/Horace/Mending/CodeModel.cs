@@ -182,8 +182,8 @@ internal sealed unsafe class CodeModel
     /// <summary>The wanted steps for which a step is the nearest; of two as near, the smaller is taken.</summary>
     private static (double From, double To) Interval(ReadOnlySpan<int> steps, int step)
     {
-        double from = -1e4,
-            to = 1e4;
+        double from = -1e4;
+        double to = 1e4;
         foreach (int other in steps)
         {
             int sum = step + other;

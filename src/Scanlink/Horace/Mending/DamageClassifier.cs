@@ -126,8 +126,8 @@ internal sealed class DamageClassifier(VectorLevel level)
 
     private bool StandsOut(PageDraft page, int row, bool hasEarlier)
     {
-        int above = page.NearestTrusted(row, -1),
-            below = page.NearestTrusted(row, +1);
+        int above = page.NearestTrusted(row, -1);
+        int below = page.NearestTrusted(row, +1);
 
         if (above >= 0 && below >= 0)
         {

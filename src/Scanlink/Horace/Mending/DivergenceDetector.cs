@@ -141,22 +141,22 @@ internal sealed unsafe class DivergenceDetector(LineEvidence line, LinePrior pri
         var start = new Reading { State = trail->State };
         byte* bytes = line.Bytes;
         ushort* next = model.Next;
-        nint step = raster.Step,
-            pixel = first * step;
-        int position = start.Position,
-            end = line.End,
-            surprise = 0;
+        nint step = raster.Step;
+        nint pixel = first * step;
+        int position = start.Position;
+        int end = line.End;
+        int surprise = 0;
         nint coder = start.Coder;
         ulong pending = start.Pending;
-        int usual = thresholds.Usual,
-            limit = thresholds.Limit,
-            most = (int)(MostFromGroup * 256);
+        int usual = thresholds.Usual;
+        int limit = thresholds.Limit;
+        int most = (int)(MostFromGroup * 256);
         samples += first;
         for (int group = 0; group < groups; group++, samples += Group, pixel += Group * step)
         {
             ulong word = LineEvidence.Peek(bytes, position) ^ pending;
-            int used = 0,
-                symbols = 0;
+            int used = 0;
+            int symbols = 0;
             int sum = Read<TCodes>(next, ref coder, ref word, ref used, ref symbols, samples);
             sum += Read<TCodes>(next, ref coder, ref word, ref used, ref symbols, samples + 1);
             sum += Read<TCodes>(next, ref coder, ref word, ref used, ref symbols, samples + 2);
@@ -193,8 +193,8 @@ internal sealed unsafe class DivergenceDetector(LineEvidence line, LinePrior pri
     )
         where TCodes : ICodes
     {
-        int length = TCodes.LengthOf(word),
-            symbol = TCodes.SymbolOf(word, length);
+        int length = TCodes.LengthOf(word);
+        int symbol = TCodes.SymbolOf(word, length);
         symbols |= symbol;
         used += length;
         word <<= length;

@@ -99,8 +99,8 @@ internal sealed unsafe class DoubtEstimator(LinePrior prior, VectorLevel level)
     private void MeasureDrift<T>(int width)
         where T : unmanaged, IReals<T>
     {
-        float* drifts = Drifts,
-            guess = prior.Pixels;
+        float* drifts = Drifts;
+        float* guess = prior.Pixels;
         byte* pixels = Pixels;
         for (nint x = 0; x < width; x += T.Count)
         {
@@ -120,19 +120,19 @@ internal sealed unsafe class DoubtEstimator(LinePrior prior, VectorLevel level)
     private void MeasureOutliers<T>(int width)
         where T : unmanaged, IReals<T>
     {
-        float* outliers = Outliers,
-            guess = prior.Pixels;
-        byte* pixels = Pixels,
-            above = prior.Above,
-            below = prior.Below;
+        float* outliers = Outliers;
+        float* guess = prior.Pixels;
+        byte* pixels = Pixels;
+        byte* above = prior.Above;
+        byte* below = prior.Below;
         for (nint x = 0; x < width; x += T.Count)
         {
-            T pixel = T.Load(pixels + x),
-                upper = T.Load(above + x),
-                lower = T.Load(below + x);
-            T darker = T.Min(upper, lower),
-                brighter = T.Max(upper, lower),
-                guessed = T.Load(guess + x);
+            T pixel = T.Load(pixels + x);
+            T upper = T.Load(above + x);
+            T lower = T.Load(below + x);
+            T darker = T.Min(upper, lower);
+            T brighter = T.Max(upper, lower);
+            T guessed = T.Load(guess + x);
             T outlier = pixel - T.Min(T.Max(pixel, darker), brighter);
             T foreseen = guessed - T.Min(T.Max(guessed, darker), brighter);
             T.Store(outlier - foreseen, outliers + x);
@@ -144,27 +144,27 @@ internal sealed unsafe class DoubtEstimator(LinePrior prior, VectorLevel level)
     private float AddDoubt<T>(int width, float risk, float outlierRisk, float inherited)
         where T : unmanaged, IReals<T>
     {
-        float* drifts = Drifts,
-            outliers = Outliers,
-            squaredErrors = prior.SquaredErrors;
+        float* drifts = Drifts;
+        float* outliers = Outliers;
+        float* squaredErrors = prior.SquaredErrors;
         byte* doubts = Doubts;
-        T misfit = 0,
-            zero = 0,
-            free = FreeShare,
-            leastFree = LeastFree,
-            floor = LeastError * risk,
-            most = MostError;
-        T ownWeight = SearchShare / (PageDraft.DoubtScale * PageDraft.DoubtScale),
-            scale = PageDraft.DoubtScale;
-        T driftWeight = risk,
-            outlierWeight = outlierRisk,
-            guessWeight = inherited;
+        T misfit = 0;
+        T zero = 0;
+        T free = FreeShare;
+        T leastFree = LeastFree;
+        T floor = LeastError * risk;
+        T most = MostError;
+        T ownWeight = SearchShare / (PageDraft.DoubtScale * PageDraft.DoubtScale);
+        T scale = PageDraft.DoubtScale;
+        T driftWeight = risk;
+        T outlierWeight = outlierRisk;
+        T guessWeight = inherited;
         for (nint x = 0; x < width; x += T.Count)
         {
-            T drift = T.Load(drifts + x),
-                outlier = T.Load(outliers + x),
-                squaredError = T.Load(squaredErrors + x),
-                doubt = T.Load(doubts + x);
+            T drift = T.Load(drifts + x);
+            T outlier = T.Load(outliers + x);
+            T squaredError = T.Load(squaredErrors + x);
+            T doubt = T.Load(doubts + x);
             T beyond = T.Max(zero, (drift * drift) - (free * squaredError) - leastFree);
             T added =
                 floor + (driftWeight * beyond) + (guessWeight * squaredError) + (outlierWeight * outlier * outlier);
@@ -181,14 +181,14 @@ internal sealed unsafe class DoubtEstimator(LinePrior prior, VectorLevel level)
     private void Draw<T>(int width, float pull)
         where T : unmanaged, IReals<T>
     {
-        float* guess = prior.Pixels,
-            squaredErrors = prior.SquaredErrors;
-        byte* pixels = Pixels,
-            doubts = Doubts;
+        float* guess = prior.Pixels;
+        float* squaredErrors = prior.SquaredErrors;
+        byte* pixels = Pixels;
+        byte* doubts = Doubts;
         for (nint x = 0; x < width; x += T.Count)
         {
-            T pixel = T.Load(pixels + x),
-                doubt = T.Load(doubts + x) / PageDraft.DoubtScale;
+            T pixel = T.Load(pixels + x);
+            T doubt = T.Load(doubts + x) / PageDraft.DoubtScale;
             T own = ((doubt * doubt) + LeastOwnError) * pull;
             T share = own / (own + T.Load(squaredErrors + x) + LeastGuessError);
             T.Store(pixel + (share * (T.Load(guess + x) - pixel)) + 0.5f, pixels + x);

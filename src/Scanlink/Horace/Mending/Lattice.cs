@@ -89,14 +89,14 @@ internal sealed unsafe class Lattice
     /// </summary>
     private static void Decide(Node* first, Node* end, int pixel, LineEstimate estimate)
     {
-        float total = 0,
-            sum = 0,
-            power = 0;
+        float total = 0;
+        float sum = 0;
+        float power = 0;
         long greatest = 0;
         for (Node* node = first; node < end; node++)
         {
-            float chance = node->Chance,
-                level = node->Value;
+            float chance = node->Chance;
+            float level = node->Value;
             total += chance;
             sum += chance * level;
             power += chance * level * level;

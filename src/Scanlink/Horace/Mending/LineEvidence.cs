@@ -83,12 +83,12 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
     /// <summary>How unlikely the bits after a last code are, or the lack of them.</summary>
     public int CostOfEnding(int position, uint pending)
     {
-        const int Bit = LineEstimate.Bit,
-            MostErrors = 4,
-            FillAsHabit = 4 * Bit,
-            FillByChance = 16 * Bit;
-        int left = End - position,
-            error = LineEstimate.CostOf(Odds);
+        const int Bit = LineEstimate.Bit;
+        const int MostErrors = 4;
+        const int FillAsHabit = 4 * Bit;
+        const int FillByChance = 16 * Bit;
+        int left = End - position;
+        int error = LineEstimate.CostOf(Odds);
         if (left <= 0)
         {
             return (Math.Min(-left, MostErrors) * error) - (left * Bit);
@@ -125,8 +125,8 @@ internal sealed unsafe class LineEvidence(SoftBits? soft)
     private float* ReadLevels(SoftBits levels, long origin, int width)
     {
         float* odds = (float*)_odds!.Pointer;
-        float sum = 0,
-            power = 0;
+        float sum = 0;
+        float power = 0;
         for (int bit = Start; bit < End; bit++)
         {
             float level = levels[origin + bit];

@@ -60,8 +60,8 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
     public void Predict(MendingPass pass, int row)
     {
         PageDraft page = pass.Page;
-        ReferencePage? earlier = pass.Earlier,
-            later = pass.Later;
+        ReferencePage? earlier = pass.Earlier;
+        ReferencePage? later = pass.Later;
         _width = page.Pixels.Width;
         var sides = Neighbours.Of(page, row);
         LoadNeighbours(page, sides);
@@ -160,8 +160,8 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
     private void MeasureChange<T>(Samples a, Samples b, Work target)
         where T : unmanaged, IReals<T>
     {
-        byte* first = Row(a),
-            second = Row(b);
+        byte* first = Row(a);
+        byte* second = Row(b);
         float* change = Row(target);
         for (nint x = 0; x < _width; x += T.Count)
         {
@@ -189,18 +189,18 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
     private void MergeOthers<T>(Neighbours sides, int earlierDistance, int laterDistance)
         where T : unmanaged, IReals<T>
     {
-        float* earlierMiss = Row(Work.ChangeAbove),
-            laterMiss = Row(Work.ChangeBelow),
-            other = Row(Work.Other);
-        byte* earlier = Row(Samples.Earlier),
-            later = Row(Samples.Later);
+        float* earlierMiss = Row(Work.ChangeAbove);
+        float* laterMiss = Row(Work.ChangeBelow);
+        float* other = Row(Work.Other);
+        byte* earlier = Row(Samples.Earlier);
+        byte* later = Row(Samples.Later);
         MeasureMiss<T>(earlier, earlierMiss, sides);
         MeasureMiss<T>(later, laterMiss, sides);
         T earlierFloor = GuessErrors.PageFloor + (GuessErrors.PerPageAway * (earlierDistance - 1));
         T laterFloor = GuessErrors.PageFloor + (GuessErrors.PerPageAway * (laterDistance - 1));
-        T laterAge = GuessErrors.PerPageAway * (laterDistance - 1),
-            doubtWeight = GuessErrors.PageDoubt,
-            one = 1;
+        T laterAge = GuessErrors.PerPageAway * (laterDistance - 1);
+        T doubtWeight = GuessErrors.PageDoubt;
+        T one = 1;
         for (nint x = 0; x < _width; x += T.Count)
         {
             T earlierDoubt = Square(T.Load(earlier + Doubts + x)) * DoubtToVariance;
@@ -219,8 +219,8 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
     private void MeasureMiss<T>(byte* other, float* miss, Neighbours sides)
         where T : unmanaged, IReals<T>
     {
-        byte* above = Row(Samples.Above),
-            below = Row(Samples.Below);
+        byte* above = Row(Samples.Above);
+        byte* below = Row(Samples.Below);
         T weight = sides.Count == 0 ? 0 : 0.5f;
         for (nint x = 0; x < _width; x += T.Count)
         {
@@ -238,18 +238,18 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
     private void MeasureOther<T>(Neighbours sides)
         where T : unmanaged, IReals<T>
     {
-        byte* above = Row(Samples.Above),
-            below = Row(Samples.Below);
-        float* other = Row(Work.Other),
-            changeAbove = Row(Work.ChangeAbove),
-            changeBelow = Row(Work.ChangeBelow),
-            detail = Row(Work.Detail);
-        T aboveShare = sides.AboveShare,
-            belowShare = 1 - sides.AboveShare;
+        byte* above = Row(Samples.Above);
+        byte* below = Row(Samples.Below);
+        float* other = Row(Work.Other);
+        float* changeAbove = Row(Work.ChangeAbove);
+        float* changeBelow = Row(Work.ChangeBelow);
+        float* detail = Row(Work.Detail);
+        T aboveShare = sides.AboveShare;
+        T belowShare = 1 - sides.AboveShare;
         for (nint x = 0; x < _width; x += T.Count)
         {
-            T otherAbove = T.Load(other + Above + x),
-                otherBelow = T.Load(other + Below + x);
+            T otherAbove = T.Load(other + Above + x);
+            T otherBelow = T.Load(other + Below + x);
             T.Store(Square(T.Load(above + x) - otherAbove), changeAbove + x);
             T.Store(Square(T.Load(below + x) - otherBelow), changeBelow + x);
             T.Store(Square(T.Load(other + x) - ((aboveShare * otherAbove) + (belowShare * otherBelow))), detail + x);
@@ -264,13 +264,13 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
         where T : unmanaged, IReals<T>
     {
         const float Grey = 128;
-        byte* above = Row(Samples.Above),
-            below = Row(Samples.Below),
-            aboveDoubt = Row(Samples.AboveDoubt),
-            belowDoubt = Row(Samples.BelowDoubt);
-        float* spread = Row(Work.Spread),
-            guess = Prior.Pixels,
-            variance = Prior.SquaredErrors;
+        byte* above = Row(Samples.Above);
+        byte* below = Row(Samples.Below);
+        byte* aboveDoubt = Row(Samples.AboveDoubt);
+        byte* belowDoubt = Row(Samples.BelowDoubt);
+        float* spread = Row(Work.Spread);
+        float* guess = Prior.Pixels;
+        float* variance = Prior.SquaredErrors;
         if (sides.Count == 0)
         {
             new Span<float>(guess, _width).Fill(Grey);
@@ -278,24 +278,24 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
             return;
         }
 
-        T up = sides.Up,
-            down = sides.Down,
-            one = 1,
-            sideFloor = GuessErrors.AloneSideFloor;
+        T up = sides.Up;
+        T down = sides.Down;
+        T one = 1;
+        T sideFloor = GuessErrors.AloneSideFloor;
         T floor =
             (sides.IsOfEdge ? GuessErrors.Edge : 0)
             + (GuessErrors.AloneFloor * sides.Gap)
             + (sides.Opposite == sides.Above ? GuessErrors.Blind : 0);
-        T spreadWeight = GuessErrors.For(sides).SpreadAlone * (sides.Count == 2 ? 1 : sides.Gap),
-            doubtWeight = GuessErrors.AloneDoubt;
+        T spreadWeight = GuessErrors.For(sides).SpreadAlone * (sides.Count == 2 ? 1 : sides.Gap);
+        T doubtWeight = GuessErrors.AloneDoubt;
         for (nint x = 0; x < _width; x += T.Count)
         {
-            T aboveVariance = Square(T.Load(aboveDoubt + x)) * DoubtToVariance,
-                belowVariance = Square(T.Load(belowDoubt + x)) * DoubtToVariance;
-            T aboveError = (sideFloor * up) + aboveVariance,
-                belowError = (sideFloor * down) + belowVariance;
-            T share = belowError / (aboveError + belowError),
-                rest = one - share;
+            T aboveVariance = Square(T.Load(aboveDoubt + x)) * DoubtToVariance;
+            T belowVariance = Square(T.Load(belowDoubt + x)) * DoubtToVariance;
+            T aboveError = (sideFloor * up) + aboveVariance;
+            T belowError = (sideFloor * down) + belowVariance;
+            T share = belowError / (aboveError + belowError);
+            T rest = one - share;
             T.Store((share * T.Load(above + x)) + (rest * T.Load(below + x)), guess + x);
             T.Store(
                 floor
@@ -309,17 +309,17 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
     private void FromBoth<T>(Neighbours sides)
         where T : unmanaged, IReals<T>
     {
-        byte* above = Row(Samples.Above),
-            below = Row(Samples.Below),
-            aboveDoubt = Row(Samples.AboveDoubt),
-            belowDoubt = Row(Samples.BelowDoubt);
-        float* other = Row(Work.Other),
-            changeAbove = Row(Work.ChangeAbove),
-            changeBelow = Row(Work.ChangeBelow),
-            detail = Row(Work.Detail);
-        float* spread = Row(Work.Spread),
-            guess = Prior.Pixels,
-            variance = Prior.SquaredErrors;
+        byte* above = Row(Samples.Above);
+        byte* below = Row(Samples.Below);
+        byte* aboveDoubt = Row(Samples.AboveDoubt);
+        byte* belowDoubt = Row(Samples.BelowDoubt);
+        float* other = Row(Work.Other);
+        float* changeAbove = Row(Work.ChangeAbove);
+        float* changeBelow = Row(Work.ChangeBelow);
+        float* detail = Row(Work.Detail);
+        float* spread = Row(Work.Spread);
+        float* guess = Prior.Pixels;
+        float* variance = Prior.SquaredErrors;
         if (sides.Count == 0)
         {
             for (nint x = 0; x < _width; x += T.Count)
@@ -332,34 +332,34 @@ internal sealed unsafe class LinePredictor(VectorLevel level)
         }
 
         GuessErrors errors = GuessErrors.For(sides);
-        T up = sides.Up,
-            down = sides.Down,
-            one = 1;
+        T up = sides.Up;
+        T down = sides.Down;
+        T one = 1;
         T discount = GuessErrors.DetailDoubt;
         T sideFloor = GuessErrors.SideFloor;
-        T carry = errors.Carried / MathF.Sqrt(sides.Gap),
-            carryNoise = GuessErrors.Noise;
-        T changeWeight = errors.Change * MathF.Sqrt(sides.Gap),
-            timeFloor = GuessErrors.TimeFloor,
-            timeDoubt = GuessErrors.TimeDoubt;
-        T spreadWeight = errors.Spread,
-            detailWeight = GuessErrors.Detail,
-            spaceDoubt = GuessErrors.SpaceDoubt;
-        T spaceFloor = (sides.IsOfEdge ? GuessErrors.Edge : 0) + errors.SpaceFloor * sides.Gap,
-            spaceChange = GuessErrors.SpaceChange,
-            gain = GuessErrors.Mixed;
+        T carry = errors.Carried / MathF.Sqrt(sides.Gap);
+        T carryNoise = GuessErrors.Noise;
+        T changeWeight = errors.Change * MathF.Sqrt(sides.Gap);
+        T timeFloor = GuessErrors.TimeFloor;
+        T timeDoubt = GuessErrors.TimeDoubt;
+        T spreadWeight = errors.Spread;
+        T detailWeight = GuessErrors.Detail;
+        T spaceDoubt = GuessErrors.SpaceDoubt;
+        T spaceFloor = (sides.IsOfEdge ? GuessErrors.Edge : 0) + errors.SpaceFloor * sides.Gap;
+        T spaceChange = GuessErrors.SpaceChange;
+        T gain = GuessErrors.Mixed;
         for (nint x = 0; x < _width; x += T.Count)
         {
-            T aboveVariance = Square(T.Load(aboveDoubt + x)) * DoubtToVariance,
-                belowVariance = Square(T.Load(belowDoubt + x)) * DoubtToVariance;
-            T aboveChange = T.Load(changeAbove + x),
-                belowChange = T.Load(changeBelow + x);
+            T aboveVariance = Square(T.Load(aboveDoubt + x)) * DoubtToVariance;
+            T belowVariance = Square(T.Load(belowDoubt + x)) * DoubtToVariance;
+            T aboveChange = T.Load(changeAbove + x);
+            T belowChange = T.Load(changeBelow + x);
             T aboveError = (up * (sideFloor + aboveChange)) + aboveVariance;
             T belowError = (down * (sideFloor + belowChange)) + belowVariance;
-            T share = belowError / (aboveError + belowError),
-                rest = one - share;
-            T change = (share * aboveChange) + (rest * belowChange),
-                doubt = (share * aboveVariance) + (rest * belowVariance);
+            T share = belowError / (aboveError + belowError);
+            T rest = one - share;
+            T change = (share * aboveChange) + (rest * belowChange);
+            T doubt = (share * aboveVariance) + (rest * belowVariance);
 
             T inSpace = (share * T.Load(above + x)) + (rest * T.Load(below + x));
             T otherDoubt = T.Load(other + Doubts + x);

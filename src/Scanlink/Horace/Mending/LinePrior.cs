@@ -56,17 +56,17 @@ internal sealed unsafe class LinePrior
     public void Complete<T>(int width)
         where T : unmanaged, IReals<T>
     {
-        int* levels = Levels,
-            variances = Variances;
-        float* pixels = Pixels,
-            squaredErrors = SquaredErrors;
-        T toLevels = Scale * Kernel.White / 255f,
-            white = 255,
-            half = 0.5f,
-            black = 0,
-            most = 4000,
-            toVariance = 90,
-            least = 32;
+        int* levels = Levels;
+        int* variances = Variances;
+        float* pixels = Pixels;
+        float* squaredErrors = SquaredErrors;
+        T toLevels = Scale * Kernel.White / 255f;
+        T white = 255;
+        T half = 0.5f;
+        T black = 0;
+        T most = 4000;
+        T toVariance = 90;
+        T least = 32;
         for (nint x = 0; x < width; x += T.Count)
         {
             T pixel = T.Min(T.Max(T.Load(pixels + x), black), white);

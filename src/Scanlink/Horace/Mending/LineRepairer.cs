@@ -119,9 +119,9 @@ internal sealed unsafe class LineRepairer
     /// </summary>
     private static float ConfidenceOf(float squaredError, float misfit, float errors)
     {
-        const float Half = 4,
-            PerMisfit = 0.02f,
-            PerErrorSquared = 0.3f;
+        const float Half = 4;
+        const float PerMisfit = 0.02f;
+        const float PerErrorSquared = 0.3f;
         float expected = (squaredError + (PerMisfit * misfit)) * (1 + (PerErrorSquared * errors * errors));
         return Half / (Half + expected);
     }
@@ -191,8 +191,8 @@ internal sealed unsafe class LineRepairer
     private static void DoubtChanges(PageDraft page, int row)
     {
         const int Slight = 16;
-        ReadOnlySpan<byte> arrived = page.Arrived.Row(row),
-            pixels = page.Pixels.Row(row);
+        ReadOnlySpan<byte> arrived = page.Arrived.Row(row);
+        ReadOnlySpan<byte> pixels = page.Pixels.Row(row);
         Span<byte> doubts = page.Doubt.Row(row);
         for (int x = 0; x < pixels.Length; x++)
         {
@@ -208,8 +208,8 @@ internal sealed unsafe class LineRepairer
     {
         ref DraftRow state = ref page.Rows[row];
         ReadOnlySpan<byte> arrived = page.Arrived.Row(row);
-        Span<byte> pixels = page.Pixels.Row(row),
-            doubts = page.Doubt.Row(row);
+        Span<byte> pixels = page.Pixels.Row(row);
+        Span<byte> doubts = page.Doubt.Row(row);
         state.IsDue = true;
         state.Confidence = 0;
         if (state.Soundness <= Soundness.Unchecked)
@@ -233,8 +233,8 @@ internal sealed unsafe class LineRepairer
     /// <summary>Takes the guess from a pixel on.</summary>
     private void Conceal(PageDraft page, int row, int from)
     {
-        Span<byte> pixels = page.Pixels.Row(row),
-            doubts = page.Doubt.Row(row);
+        Span<byte> pixels = page.Pixels.Row(row);
+        Span<byte> doubts = page.Doubt.Row(row);
         for (int x = from; x < pixels.Length; x++)
         {
             pixels[x] = (byte)(Prior.Pixels[x] + 0.5f);

@@ -74,8 +74,8 @@ internal sealed unsafe class MotionField
         Span<int> byLevel = stackalloc int[BandRows];
         Span<FaultyRow> bySlope = stackalloc FaultyRow[BandRows];
         Span<int> surplus = stackalloc int[BandRows];
-        int sound = 0,
-            faulty = 0;
+        int sound = 0;
+        int faulty = 0;
         for (int y = top; y < Math.Min(top + BandRows, _height); y += effort.MatchedRows)
         {
             ref DraftRow state = ref page.Rows[y];

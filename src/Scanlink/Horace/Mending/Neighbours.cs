@@ -24,15 +24,15 @@ internal readonly record struct Neighbours(int Count, int Above, int Below, int 
 
     public static Neighbours Of(PageDraft page, int row)
     {
-        int above = page.NearestTrusted(row, -1),
-            below = page.NearestTrusted(row, +1);
+        int above = page.NearestTrusted(row, -1);
+        int below = page.NearestTrusted(row, +1);
         if (above < 0 && below < 0)
         {
             return new Neighbours(0, row, row, row, 1, 1);
         }
 
-        int up = above < 0 ? int.MaxValue : row - above,
-            down = below < 0 ? int.MaxValue : below - row;
+        int up = above < 0 ? int.MaxValue : row - above;
+        int down = below < 0 ? int.MaxValue : below - row;
         int distance = Math.Min(up, down);
         if (Math.Max(up, down) <= Lopsided * distance)
         {

@@ -49,22 +49,22 @@ internal sealed unsafe class OutlierScreen(VectorLevel level)
     private float Shift<T>(int row, int above, int below)
         where T : unmanaged, IReals<T>
     {
-        float* own = Sums + (row * _stride),
-            upper = Sums + (above * _stride),
-            lower = Sums + (below * _stride);
-        T total = 0,
-            zero = 0,
-            free = (int)(UsualShift * Block);
+        float* own = Sums + (row * _stride);
+        float* upper = Sums + (above * _stride);
+        float* lower = Sums + (below * _stride);
+        T total = 0;
+        T zero = 0;
+        T free = (int)(UsualShift * Block);
         for (int block = 0; block < _stride; block += T.Count)
         {
-            T sum = T.Load(own + block),
-                before = T.Load(own + _earlier + block);
-            T up = sum - T.Load(upper + block),
-                down = sum - T.Load(lower + block);
-            T newUp = up - (before - T.Load(upper + _earlier + block)),
-                newDown = down - (before - T.Load(lower + _earlier + block));
-            T brighter = T.Min(T.Min(newUp, newDown), T.Max(up, down)),
-                darker = T.Max(T.Max(newUp, newDown), T.Min(up, down));
+            T sum = T.Load(own + block);
+            T before = T.Load(own + _earlier + block);
+            T up = sum - T.Load(upper + block);
+            T down = sum - T.Load(lower + block);
+            T newUp = up - (before - T.Load(upper + _earlier + block));
+            T newDown = down - (before - T.Load(lower + _earlier + block));
+            T brighter = T.Min(T.Min(newUp, newDown), T.Max(up, down));
+            T darker = T.Max(T.Max(newUp, newDown), T.Min(up, down));
             T change = T.Max(sum - before, before - sum);
             total += T.Max(zero, T.Min(T.Max(brighter, zero - darker), change) - free);
         }
@@ -78,8 +78,8 @@ internal sealed unsafe class OutlierScreen(VectorLevel level)
     /// </summary>
     private void Sum(Picture picture, float* sums)
     {
-        int width = picture.Width,
-            blocks = width / Block;
+        int width = picture.Width;
+        int blocks = width / Block;
         fixed (byte* samples = picture.Samples)
         {
             byte* row = samples + (width % Block);

@@ -28,3 +28,14 @@ internal struct Reading
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong StateOf(int position, int coder, ulong pending) => pending | (uint)(position | (coder << 16));
 }
+
+/// <summary>How a reading goes on with no error.</summary>
+internal unsafe struct ParentReading
+{
+    public float* Chances;
+    public ulong State;
+    public float Weight;
+
+    /// <summary>An entry of another list: that of the readings from which errors are tried.</summary>
+    public int Doubted;
+}

@@ -30,9 +30,9 @@ internal sealed unsafe class Smoother
             T.Store(T.Load(values + x - 1) + T.Load(values + x) + T.Load(values + x + 1), threes + x);
         }
 
-        T centre = 6f / 48,
-            near = 4f / 48,
-            far = 1f / 48;
+        T centre = 6f / 48;
+        T near = 4f / 48;
+        T far = 1f / 48;
         for (nint x = 0; x < width; x += T.Count)
         {
             T nearSum = T.Load(threes + x - Wide) + T.Load(threes + x + Wide);

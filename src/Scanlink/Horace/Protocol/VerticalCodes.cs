@@ -149,8 +149,8 @@ internal static class VerticalCodes
     /// <summary>Null if bits 61 to 98 are no valid time.</summary>
     public static TimeCode? ReadTime(in VerticalChannel bits)
     {
-        bool isSmpte = bits.Get(Digit(4)) == SmpteMark,
-            valid = bits.Get(Hours) < 24 && bits.Get(Minutes) < 60 && bits.Get(Seconds) < 60;
+        bool isSmpte = bits.Get(Digit(4)) == SmpteMark;
+        bool valid = bits.Get(Hours) < 24 && bits.Get(Minutes) < 60 && bits.Get(Seconds) < 60;
         int number = 0;
         for (int place = 0; place < (isSmpte ? 2 : 5); place++)
         {

@@ -191,9 +191,8 @@ internal sealed class H130Block
         {
             int first = start;
             ulong received =
-                    places.Aggregate(0UL, (bits, place) => (bits << 8) | Octets[first + place])
-                    & ((1UL << ParityBits) - 1),
-                remainder = received ^ Parity(start);
+                places.Aggregate(0UL, (bits, place) => (bits << 8) | Octets[first + place]) & ((1UL << ParityBits) - 1);
+            ulong remainder = received ^ Parity(start);
 
             // The code word is one bit shorter than the multiframe, and leaves out the first.
             foreach (int bit in corrections.Note(remainder == 0 ? [] : Code.Value.Locate(remainder, LongestBurst)))

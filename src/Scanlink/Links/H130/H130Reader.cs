@@ -83,8 +83,8 @@ internal sealed class H130Reader
         while (_isAligned || Align())
         {
             _isAligned = true;
-            int frameBits = FrameBits(Structure),
-                frames = Available / frameBits;
+            int frameBits = FrameBits(Structure);
+            int frames = Available / frameBits;
             if (frames < (_isComplete ? 16 : H130Block.Frames + 2))
             {
                 return false;
@@ -114,10 +114,10 @@ internal sealed class H130Reader
         BitSpan bits = Bits;
         for (int frame = 0; frame < block.Length; frame++)
         {
-            Span<byte> octets = block.Octets.AsSpan(frame * H130Block.Slots, H130Block.Slots),
-                slots = Structure == H130Structure.E1 ? octets : octets[1..25];
-            int start = Here + (frame * frameBits) + (frameBits & 1),
-                nextOdd = (frame + 1) | 1;
+            Span<byte> octets = block.Octets.AsSpan(frame * H130Block.Slots, H130Block.Slots);
+            Span<byte> slots = Structure == H130Structure.E1 ? octets : octets[1..25];
+            int start = Here + (frame * frameBits) + (frameBits & 1);
+            int nextOdd = (frame + 1) | 1;
             for (int slot = 0; slot < slots.Length; slot += 4)
             {
                 BinaryPrimitives.WriteUInt32BigEndian(slots[slot..], (uint)(bits.Peek(start + (8 * slot)) >> 32));
@@ -183,8 +183,8 @@ internal sealed class H130Reader
         {
             foreach (H130Structure structure in structures)
             {
-                int frameBits = FrameBits(structure),
-                    first = Here + Lead(structure);
+                int frameBits = FrameBits(structure);
+                int first = Here + Lead(structure);
                 ulong starts = Available >= frameBits * H130Block.Frames ? ulong.MaxValue << (64 - Step) : 0;
                 for (int octet = 0; octet < 16 && starts != 0; octet++)
                 {

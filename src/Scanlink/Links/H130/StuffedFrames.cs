@@ -105,8 +105,8 @@ internal static class StuffedFrames
     /// </summary>
     private static (int Data, int Video, int Below) Share(int slot, bool isStuffed, bool hasData)
     {
-        int below = isStuffed && slot == LastSlot ? 1 : 0,
-            room = (isStuffed ? 7 : 8) - below;
+        int below = isStuffed && slot == LastSlot ? 1 : 0;
+        int room = (isStuffed ? 7 : 8) - below;
         int data = slot switch
         {
             DataSlot when hasData => room,
@@ -153,8 +153,8 @@ internal static class StuffedFrames
     /// </summary>
     private static int Control(long index, int octet, bool hasData)
     {
-        long period = index / 2,
-            count = (long)((period + 1) * ClockCount) - (long)(period * ClockCount);
+        long period = index / 2;
+        long count = (long)((period + 1) * ClockCount) - (long)(period * ClockCount);
         int clock = octet % 8 is 1 or 3 or 5 ? (int)(count >> (7 - (octet / 8))) & 1 : 1;
         return (clock << 7) | C3 | (hasData && octet % 8 < 4 ? 0 : C4) | 0b1100 | H130Block.AlignmentBit(octet);
     }

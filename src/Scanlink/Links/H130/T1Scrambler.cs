@@ -66,8 +66,8 @@ internal sealed class T1Scrambler
 
             for (int bit = 0x80; bit > 0; bit >>= 1)
             {
-                bool isOne = (frame[slot] & bit) != 0,
-                    isBeforeFixed = hasFlag ? bit == 2 * Flag : slot == frame.Length - 1 && bit == 1;
+                bool isOne = (frame[slot] & bit) != 0;
+                bool isBeforeFixed = hasFlag ? bit == 2 * Flag : slot == frame.Length - 1 && bit == 1;
                 if (hasFlag && bit == Flag)
                 {
                     frame[slot] = (byte)(_inverts == true ? frame[slot] & ~Flag : frame[slot] | Flag);

@@ -27,12 +27,12 @@ internal struct ZeroRunPredictor(SlotPlan plan)
         var (multiframe, index) = Math.DivRem(Octets, plan.Video.Length);
         foreach (byte octet in video)
         {
-            int frame = plan.Video[index] / H130Block.Slots,
-                wideSlot = plan.Video[index] % H130Block.Slots,
-                slot = wideSlot > 16 ? wideSlot - 1 : wideSlot;
-            int scrambled = octet ^ T1Scrambler.Inversions[(slot - 1) % 3],
-                before = slot == _lastSlot + 1 ? _zeros : 0,
-                run = before + byte.LeadingZeroCount((byte)scrambled);
+            int frame = plan.Video[index] / H130Block.Slots;
+            int wideSlot = plan.Video[index] % H130Block.Slots;
+            int slot = wideSlot > 16 ? wideSlot - 1 : wideSlot;
+            int scrambled = octet ^ T1Scrambler.Inversions[(slot - 1) % 3];
+            int before = slot == _lastSlot + 1 ? _zeros : 0;
+            int run = before + byte.LeadingZeroCount((byte)scrambled);
             if ((before < LongRun && run >= LongRun) || run >= 2 * LongRun)
             {
                 long block = (8 * multiframe) + ((frame + 1) / 2);

@@ -58,8 +58,8 @@ internal readonly ref struct FrameSearch(BitSpan bits, int end, int slots)
     /// </summary>
     public int Phase(int start)
     {
-        int count = Math.Min(Witnesses, (end - start) / SubmultiframeBits),
-            flawed = 0;
+        int count = Math.Min(Witnesses, (end - start) / SubmultiframeBits);
+        int flawed = 0;
         for (int i = 0, run = 0; i < count; i++)
         {
             run = Errors(start + (i * SubmultiframeBits)) > 0 ? run + 1 : 0;

@@ -76,8 +76,8 @@ internal sealed class H221Demultiplexer
         while (_isAligned || Hunt())
         {
             FrameSearch search = Search(Slots);
-            int here = Here,
-                length = search.SubmultiframeBits;
+            int here = Here;
+            int length = search.SubmultiframeBits;
             if (here + ((_isComplete ? 1 : FrameSearch.Witnesses) * length) > 8 * _window.Length)
             {
                 return null;
@@ -122,8 +122,8 @@ internal sealed class H221Demultiplexer
     {
         ReadOnlySpan<int> counts = Slots > 0 ? new[] { Slots } : H221Mode.SlotCounts;
         int until =
-                (8 * _window.Length) - (_isComplete ? 0 : FrameSearch.Witnesses * Search(counts[^1]).SubmultiframeBits),
-            found = 0;
+            (8 * _window.Length) - (_isComplete ? 0 : FrameSearch.Witnesses * Search(counts[^1]).SubmultiframeBits);
+        int found = 0;
         foreach (int slots in counts)
         {
             int start = Search(slots).Find(Here, until);

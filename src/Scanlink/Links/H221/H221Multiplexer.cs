@@ -75,8 +75,8 @@ internal sealed class H221Multiplexer(int slots, H221Mode first, Func<H221Channe
     {
         ref int held = ref _held[(int)channel];
         held = held >> count == 0 ? (held << 8) | nextOctet(channel) : held;
-        int left = int.Log2(held) - count,
-            value = (held >> left) & ((1 << count) - 1);
+        int left = int.Log2(held) - count;
+        int value = (held >> left) & ((1 << count) - 1);
         held = (1 << left) | (held & ((1 << left) - 1));
         return value;
     }

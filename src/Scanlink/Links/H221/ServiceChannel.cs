@@ -71,8 +71,8 @@ internal static class ServiceChannel
     public static (int Code, int Corrected)? ReadBas(ReadOnlySpan<byte> octets)
     {
         // Both orders only swap pairs of bits, so each undoes itself.
-        int code = Reorder(Read(octets, 8, 8), CodeOrder),
-            parity = Reorder(Read(octets, Odd + 8, 8), ParityOrder);
+        int code = Reorder(Read(octets, 8, 8), CodeOrder);
+        int parity = Reorder(Read(octets, Odd + 8, 8), ParityOrder);
         return Protection.Locate(Protection.Parity([(byte)code], 8) ^ (uint)parity) is { } errors
             ? (code ^ errors.Sum(place => 0x80 >> place), errors.Length)
             : null;

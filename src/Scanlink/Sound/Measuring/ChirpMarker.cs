@@ -66,8 +66,8 @@ internal sealed class ChirpMarker
         }
 
         Fourier.Inverse(products);
-        double[] sums = new double[block.Length + 1],
-            squares = new double[block.Length + 1];
+        double[] sums = new double[block.Length + 1];
+        double[] squares = new double[block.Length + 1];
         for (int i = 0; i < block.Length; i++)
         {
             sums[i + 1] = sums[i] + block[i];
@@ -78,8 +78,8 @@ internal sealed class ChirpMarker
         for (int i = 0; i + _length <= block.Length; i++)
         {
             // The energy without d.c. has a floor, or rounding errors would match in silence.
-            double sum = sums[i + _length] - sums[i],
-                energy = squares[i + _length] - squares[i] - (sum * sum / _length) + (1e-4 * squares[^1]);
+            double sum = sums[i + _length] - sums[i];
+            double energy = squares[i + _length] - squares[i] - (sum * sum / _length) + (1e-4 * squares[^1]);
             double likeness = products[i].Magnitude / Math.Sqrt(energy * _energy);
             best = likeness > best.Likeness ? (start + i, likeness) : best;
         }

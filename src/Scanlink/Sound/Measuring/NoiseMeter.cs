@@ -34,10 +34,10 @@ public static class NoiseMeter
 
     internal static double Read(ReadOnlySpan<float> samples, int sampleRate, Func<double, double> gain)
     {
-        int length = Fourier.Length(samples.Length + (sampleRate / 20)),
-            times = (int)BitOperations.RoundUpToPowerOf2((uint)((LeastRate + sampleRate - 1) / sampleRate));
-        Complex[] spectrum = Fourier.Of(samples, length),
-            weighted = new Complex[length * times];
+        int length = Fourier.Length(samples.Length + (sampleRate / 20));
+        int times = (int)BitOperations.RoundUpToPowerOf2((uint)((LeastRate + sampleRate - 1) / sampleRate));
+        Complex[] spectrum = Fourier.Of(samples, length);
+        Complex[] weighted = new Complex[length * times];
         for (int i = 1; i < length / 2; i++)
         {
             weighted[i] = spectrum[i] * (2 * gain((double)i * sampleRate / length) / length);
@@ -52,9 +52,9 @@ public static class NoiseMeter
     /// <summary>A full-wave rectifier and two peak rectifiers in tandem (the note to section 2).</summary>
     private static double Highest(IEnumerable<double> samples, int rate)
     {
-        double first = 0,
-            second = 0,
-            highest = 0;
+        double first = 0;
+        double second = 0;
+        double highest = 0;
         foreach (double sample in samples)
         {
             first += ((Math.Max(Math.Abs(sample) - first, 0) / FirstAttack) - (first / FirstRelease)) / rate;

@@ -46,8 +46,8 @@ public static class SimulatedProgramme
 
         void Step(int start, int count, double level)
         {
-            double power = noise.Skip(start).Take(count).Average(value => value.Real * value.Real),
-                gain = TestLevels.Amplitude(level - fullScale) / Math.Sqrt(2 * power);
+            double power = noise.Skip(start).Take(count).Average(value => value.Real * value.Real);
+            double gain = TestLevels.Amplitude(level - fullScale) / Math.Sqrt(2 * power);
             for (int i = start; i < start + count; i++)
             {
                 cycle[i] = (float)(gain * noise[i].Real);

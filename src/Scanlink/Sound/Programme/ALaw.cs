@@ -19,9 +19,9 @@ internal sealed class ALaw
         FreeBit = isVariantA ? 1 << 10 : 0;
         for (int index = 0; index < 2 * 1024; index++)
         {
-            int code = index & 1023,
-                sign = index >> 10,
-                shift = Math.Max(0, (code >> 7) - 1);
+            int code = index & 1023;
+            int sign = index >> 10;
+            int shift = Math.Max(0, (code >> 7) - 1);
             if (code < 896)
             {
                 _words[index] = isVariantA
@@ -57,8 +57,8 @@ internal sealed class ALaw
     /// <summary>Table 1/J.41.</summary>
     public int Word(int sample)
     {
-        int size = sample ^ (sample >> 31),
-            shift = Math.Max(0, BitOperations.Log2((uint)size) - 7);
+        int size = sample ^ (sample >> 31);
+        int shift = Math.Max(0, BitOperations.Log2((uint)size) - 7);
         return _words[(sample < 0 ? 1024 : 0) + (size >> shift) + (128 * shift)];
     }
 

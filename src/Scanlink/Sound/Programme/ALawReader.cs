@@ -114,8 +114,8 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
 
         if (place is null)
         {
-            double same = Roughness(samples, _place),
-                next = Roughness(samples, _place + 1);
+            double same = Roughness(samples, _place);
+            double next = Roughness(samples, _place + 1);
             place = next < 0.6 * same ? (_place + 1) & 3 : _place;
             _awaitsSound = isNarrow && same + next == 0 && words[0] == AllOnes;
         }
@@ -190,8 +190,8 @@ internal sealed class ALawReader(ALaw law, Received received, bool isNarrow) : F
     {
         BitSpan bits = Bits;
         ReadOnlySpan<byte> isFaulty = law.Faults.AsSpan(0, AllOnes + 1);
-        int faults = 0,
-            word = 0;
+        int faults = 0;
+        int word = 0;
         for (; word + 4 <= words && faults < enough; word += 4)
         {
             ulong four = bits.Peek(position + (12 * word));

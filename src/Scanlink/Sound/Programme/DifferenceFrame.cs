@@ -56,8 +56,8 @@ internal static class DifferenceFrame
     /// <summary>4.2.4: the 16 samples' parities, and then those of the 8 pairs of differences.</summary>
     public static int Check(ReadOnlySpan<short> block)
     {
-        uint samples = 0,
-            pairs = 0;
+        uint samples = 0;
+        uint pairs = 0;
         for (int i = 0; i < Block; i += 4)
         {
             samples = (4 * samples) + (2 * Parity(block[i] >> 5)) + Parity(block[i + 2] >> 5);
@@ -72,8 +72,8 @@ internal static class DifferenceFrame
     {
         int pairs = (int)(half >> (12 - (2 * column)));
         int last = (int)half >> (column == 0 ? 4 : 3 - column);
-        int high = ((pairs >> 22) & 8) | ((pairs >> 15) & 4) | ((pairs >> 8) & 2) | ((pairs >> 1) & 1),
-            low = ((pairs >> 21) & 8) | ((pairs >> 14) & 4) | ((pairs >> 7) & 2) | (pairs & 1);
+        int high = ((pairs >> 22) & 8) | ((pairs >> 15) & 4) | ((pairs >> 8) & 2) | ((pairs >> 1) & 1);
+        int low = ((pairs >> 21) & 8) | ((pairs >> 14) & 4) | ((pairs >> 7) & 2) | (pairs & 1);
         int code = (high << 6) | ((last & 2) << 4) | (low << 1) | (last & 1);
         return (short)(column is 0 or 3 ? code : code >> 1);
     }

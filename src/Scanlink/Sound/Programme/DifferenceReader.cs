@@ -53,8 +53,8 @@ internal sealed class DifferenceReader(Received received, bool isNarrow) : Frame
 
     protected override void Take(int position)
     {
-        int word = Collect(position, DifferenceFrame.RangeBits),
-            ranges = RangeWord.OfTwoBlocks.Decode(word);
+        int word = Collect(position, DifferenceFrame.RangeBits);
+        int ranges = RangeWord.OfTwoBlocks.Decode(word);
         var (first, second) = Read(position);
 
         // The check bits place one error and misplace more, so a burst shows only in the range words of the frames that

@@ -59,9 +59,9 @@ internal sealed class DifferenceWriter(ProgrammeFormat format) : IStreamWriter
     private int Compand(int start)
     {
         Span<int> differences = stackalloc int[Block / 2];
-        int range = RangeOf(start),
-            next = start + (format.IsNarrow ? Step : Block),
-            sizes = 0;
+        int range = RangeOf(start);
+        int next = start + (format.IsNarrow ? Step : Block);
+        int sizes = 0;
         for (int i = 0, at = start; i < differences.Length; i++, at += 2)
         {
             float after =

@@ -24,8 +24,8 @@ internal sealed class Emphasis
     /// </summary>
     public Emphasis(int rate, bool undoes)
     {
-        double zero = Math.Exp(-Corner / rate),
-            pole = Math.Exp(-Corner * Math.Sqrt(Ratio) / rate);
+        double zero = Math.Exp(-Corner / rate);
+        double pole = Math.Exp(-Corner * Math.Sqrt(Ratio) / rate);
         double[] Errors(double extra) =>
             [
                 .. Enumerable

@@ -40,8 +40,8 @@ internal sealed class HammingFrameReader(Received received, FrameLock inner)
 
     private (int Faults, bool IsStuffed) Read(int position)
     {
-        int commands = 0,
-            faults = 0;
+        int commands = 0;
+        int faults = 0;
         _words.Clear();
         for (int section = 0, at = position + 7; section < 4; at += HammingFrame.Sections[section++] + 1)
         {

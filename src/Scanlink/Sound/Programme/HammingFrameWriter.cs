@@ -17,8 +17,8 @@ internal sealed class HammingFrameWriter
     {
         Array.Clear(_waiting);
         Payload.Bytes.CopyTo(_waiting);
-        long taken = 0,
-            length = Payload.Length;
+        long taken = 0;
+        long length = Payload.Length;
         while (length - taken >= (isLast ? 1 : HammingFrame.DataBits))
         {
             int stuffed = HammingFrame.DataBits - (int)(Due(_frames + 1) - Due(_frames++));

@@ -80,8 +80,8 @@ public sealed class ProgrammeDecoder
             _streams[0].Reader.Write(bytes, isLast);
         }
 
-        int stride = Format.IsNarrow ? 2 : 1,
-            channels = Format.Channels;
+        int stride = Format.IsNarrow ? 2 : 1;
+        int channels = Format.Channels;
         int arrived = _streams.Min(stream => stream.Received.Samples.Count) / stride;
         int held = isLast ? 0 : Concealer.Lookahead + 1;
         int count = Format.IsStereo && !_isAligned ? 0 : Math.Max(0, arrived - held);

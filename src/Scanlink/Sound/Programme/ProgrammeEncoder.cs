@@ -57,9 +57,9 @@ public sealed class ProgrammeEncoder
     /// <param name="isLast">Whether the sound ends here.</param>
     public byte[] Write(ReadOnlySpan<float> samples, bool isLast)
     {
-        int channels = _format.Channels,
-            count = samples.Length / channels,
-            held = _streams[0].Waiting.Count;
+        int channels = _format.Channels;
+        int count = samples.Length / channels;
+        int held = _streams[0].Waiting.Count;
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length % channels, 0, nameof(samples));
         _channel = _channel.Length < count ? new float[count] : _channel;
         for (int channel = 0; channel < channels; channel++)
@@ -74,15 +74,15 @@ public sealed class ProgrammeEncoder
             Quantize(_resamplers[channel].Write(_channel.AsSpan(0, count), isLast), channel, held);
         }
 
-        int step = _streams[0].Writer.Step,
-            ready =
-                (
-                    isLast
-                        ? (int)Math.Max(_streams[0].Waiting.Count, LeastSamples - _coded) + step - 1
-                        : _streams[0].Waiting.Count
-                )
-                / step
-                * step;
+        int step = _streams[0].Writer.Step;
+        int ready =
+            (
+                isLast
+                    ? (int)Math.Max(_streams[0].Waiting.Count, LeastSamples - _coded) + step - 1
+                    : _streams[0].Waiting.Count
+            )
+            / step
+            * step;
         byte[][] bytes = Array.ConvertAll(_streams, stream =>
             Code(stream.Writer, stream.Bits, stream.Waiting, ready, isLast)
         );

@@ -101,9 +101,19 @@ internal sealed class PageContinuity(UnwiredBits stream, TrackedPage page)
         return (condition.IsNoisy || WasFaded) && (condition.MeetsNext == true || !condition.Illegible.IsRegular);
     }
 
-    /// <summary>Far enough past the path to see the lines of a stream that turned upside down at its end.</summary>
-    public int PolarityReach(StreamProfile profile) =>
-        page.Path[^1].At + (2 * TrackedPage.LookAhead * (int)Math.Min(profile.UsualLength, BitView.Reach));
+    /// <summary>
+    /// Far enough past the path to see the lines of a stream that turned upside down at its end; 0 if no deep fade
+    /// suggests that.
+    /// </summary>
+    public int PolarityReach(StreamProfile profile)
+    {
+        if (!page.HasDeepFade)
+        {
+            return 0;
+        }
+
+        return page.Path[^1].At + (2 * TrackedPage.LookAhead * (int)Math.Min(profile.UsualLength, BitView.Reach));
+    }
 
     /// <summary>A stream that has turned upside down keeps much of its statistics.</summary>
     private bool HasOtherPolarity(StreamProfile profile)

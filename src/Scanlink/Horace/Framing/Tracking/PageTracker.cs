@@ -356,12 +356,7 @@ internal sealed class PageTracker(
 
     private long NextStart() => _bits.Start + (IsNextByRate ? _dueStart : _page.Lines[^1].End);
 
-    private int BitsToConclude()
-    {
-        int forRate = IsNextByRate ? _dueStart + 64 : 0;
-        int forPolarity = _page.HasDeepFade ? Continuity.PolarityReach(_profile) : 0;
-        return Math.Max(forRate, forPolarity);
-    }
+    private int BitsToConclude() => Math.Max(IsNextByRate ? _dueStart + 64 : 0, Continuity.PolarityReach(_profile));
 
     /// <summary>
     /// The page has a dropout or a cut, which the scanner and the placer deal with. On a noisy link they are given the
