@@ -37,12 +37,8 @@ internal sealed class LineFit(SampleWindow sound, ComplexRun sent, int dataBlock
     }
 
     /// <summary>The value that a share of them lie under; 0 if there are none.</summary>
-    public static double Quantile(IEnumerable<double> values, double share)
-    {
-        double[] sorted = [.. values];
-        Array.Sort(sorted);
-        return sorted.Length == 0 ? 0 : sorted[(int)(share * sorted.Length)];
-    }
+    public static double Quantile(IEnumerable<double> values, double share) =>
+        Media.Quantiles.Of<double>([.. values], share);
 
     /// <summary>The slope of the straight line that comes nearest to some weighted points.</summary>
     private static double Slope(List<(double X, double Y, double Weight)> points)
