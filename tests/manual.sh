@@ -26,6 +26,11 @@ make_inputs() (
   ffmpeg -i "$kept/jj40.wav" tape.flac
   cp fax.tif letter.tif
   cp "$kept/call.wav" call.wav
+    cp flight.hor link.hor
+  "$scanlink" encode -q test-pattern:6 call.h221
+  for name in p1.png p2.png; do cp scan.png $name; done
+  "$scanlink" encode -q scan.png scan.png scan.png scan.png scans.pdf
+  cp scans.pdf more.pdf
   mkdir scans
   cp fax.tif page.g3 message.ntf scans
 )

@@ -1,3 +1,5 @@
+using Scanlink.Files;
+
 namespace Scanlink.Cli;
 
 /// <summary>Finds the name that a mistyped one was meant to be.</summary>
@@ -31,32 +33,8 @@ internal static class Suggestion
                 || typed.StartsWith(name, StringComparison.Ordinal)
                 || typed.EndsWith(name, StringComparison.Ordinal)
             );
-        return Math.Min(Edits(typed, name), isPart ? allowed : int.MaxValue);
+        return Math.Min(Spelling.Distance(typed, name), isPart ? allowed : int.MaxValue);
     }
 
-    /// <summary>The fewest letters to add, drop, change or swap with a neighbour.</summary>
-    private static int Edits(string from, string to)
-    {
-        int[] before = [],
-            above = [.. Enumerable.Range(0, to.Length + 1)];
-        for (int i = 1; i <= from.Length; i++)
-        {
-            var row = new int[to.Length + 1];
-            row[0] = i;
-            for (int j = 1; j <= to.Length; j++)
-            {
-                int changed = above[j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1);
-                row[j] = Math.Min(changed, Math.Min(above[j], row[j - 1]) + 1);
-                if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1])
-                {
-                    row[j] = Math.Min(row[j], before[j - 2] + 1);
-                }
-            }
-
-            before = above;
-            above = row;
-        }
-
-        return above[^1];
-    }
+    
 }

@@ -18,7 +18,7 @@ internal static class H261FrameInfo
             Bits = picture.Bits,
             Damage = Math.Max(picture.LostMacroblocks, picture.IsDamaged ? 1.0 : 0) / (layout.Columns * layout.Rows),
             LostLock = picture.LostMacroblocks > 2 * Layout.GroupMacroblocks,
-            Memory = picture.Store,
+            Memory = picture.Memory,
             Modes = Modes,
             Row = y => Mark(picture.Store!.States.AsSpan(y / 16 * layout.Columns, layout.Columns), conceals),
             Facts = () =>

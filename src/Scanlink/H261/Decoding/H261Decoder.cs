@@ -48,7 +48,7 @@ public sealed class H261Decoder
     public static IEnumerable<H261Picture> Decode(Stream input) =>
         new H261Decoder()
             .Lend(input ?? throw new ArgumentNullException(nameof(input)))
-            .Select(lent => lent with { Picture = lent.Picture.Clone(), Store = null });
+            .Select(lent => lent with { Picture = lent.Picture.Clone(), Store = null, Memory = null });
 
     /// <summary>Takes more of the stream.</summary>
     public void Write(ReadOnlySpan<byte> bytes)

@@ -1,12 +1,13 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Scanlink.Bits;
+using Scanlink.Media;
 using Scanlink.Vectors;
 
 namespace Scanlink.H261;
 
 /// <summary>Decodes the groups of one picture after another, and accounts for every macroblock.</summary>
-internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
+internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level) : IFrameMemory
 {
     private readonly GroupDecoder _groups = new(level);
     private readonly ErrorHistory _history = new();
@@ -51,7 +52,8 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
         _tick += picture.Step;
         return new H261Picture(_store.Current, picture.Header)
         {
-            Store = _store,
+                        Store = _store,
+            Memory = this,
             Tick = _tick,
             BitOffset = picture.Start,
             Bits = picture.End - picture.Start,
@@ -64,6 +66,18 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level)
             RepairOffsets = repairs,
             Quantizer = (double)_groups.QuantizerSum / Math.Max(intra + inter, 1),
         };
+    }
+
+        /// <summary>Repairs depend on what earlier pictures showed of the encoder and the link, so that is lent too.</summary>
+    public void Visit(Action<Span<byte>> visit)
+    {
+        _store!.Visit(visit);
+        if (conceals)
+        {
+            _repairer ??= new PictureRepairer(_store, level);
+            _repairer.Visit(visit);
+            _history.Visit(visit);
+        }
     }
 
     private static int CountOf(long counts, Fate fate) => (int)(counts >> (10 * (int)fate)) & 1023;

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Scanlink.H261;
 
 /// <summary>A picture's header (4.2.1), as read or as guessed where it was lost.</summary>
@@ -47,7 +49,8 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
 
     private PictureHeader? _last;
     private Layout? _layout;
-    private int _step = 1;
+        private int _step = 1;
+    private bool _hasDamagedOpening;
 
     /// <summary>Finds a picture header and its first three groups in order, which other data seldom imitates.</summary>
     public static int FindOpening(SegmentScanner scanner, int from = 0)
@@ -72,11 +75,16 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     public GatheredPicture? Take()
     {
         List<Segment> all = scanner.Segments;
-        while (_last is null && all.Count > 0 && !IsFirstHeader(all))
+                while (_last is null && all.Count > 0 && !IsFirstHeader(all))
         {
-            if (all.Count < 3 && !scanner.IsComplete)
+            if (all.Count < 4 && !scanner.IsComplete)
             {
                 return null;
+            }
+
+            if (TakeDamagedOpening(all))
+            {
+                break;
             }
 
             all.RemoveAt(0);
@@ -107,7 +115,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
             all[0].Start - Segment.HeadBits,
             all[count - 1].End,
             groups,
-            isDamaged || !header.IsSound
+                        isDamaged || !header.IsSound || (_last is null && _hasDamagedOpening)
         )
         {
             HasLoss = all.FindIndex(0, count, segment => !segment.IsWhole || segment.Number < 0) >= 0,
@@ -147,6 +155,61 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
 
     private bool IsFirstHeader(List<Segment> all) =>
         all is [{ Number: 0 } first, { Number: 1 }, ..] && ReadHeader(scanner, first).IsSound;
+
+        /// <summary>
+    /// All later pictures are predicted from the first, so it is kept although a bit is wrong in its header or in its
+    /// first start code, if its second and third groups follow.
+    /// </summary>
+    private bool TakeDamagedOpening(List<Segment> all)
+    {
+        const int HeaderBits = Segment.HeadBits + 12,
+            StartCode = 1 << 4;
+        Layout? layout = LayoutShownAt(all, 2) ?? LayoutShownAt(all, 1);
+        if (layout is null)
+        {
+            return false;
+        }
+
+        Segment first = all[0];
+        long headerAt = first.Start - Segment.HeadBits - HeaderBits;
+        if (first.Number == 1 && all[1].Number > 1 && headerAt >= 8 * scanner.Window.Start)
+        {
+            if (BitOperations.PopCount((uint)(scanner.Read(headerAt, Segment.HeadBits) ^ StartCode)) > 2)
+            {
+                return false;
+            }
+
+            all.Insert(0, new Segment(headerAt + Segment.HeadBits, 0) { End = headerAt + HeaderBits });
+        }
+        else if (first.Number == 0 || (first.Number > 0 && all[1].Number == 1 && first.End - first.Start < 32))
+        {
+            all[0] = first with { Number = 0 };
+        }
+        else
+        {
+            return false;
+        }
+
+        _layout = layout;
+        _hasDamagedOpening = true;
+        return true;
+    }
+
+    /// <summary>The format whose second and third groups are at a place among the segments.</summary>
+    private static Layout? LayoutShownAt(List<Segment> all, int index)
+    {
+        if (index + 1 >= all.Count)
+        {
+            return null;
+        }
+
+        return (all[index].Number, all[index + 1].Number) switch
+        {
+            (2, 3) => Layout.Cif,
+            (3, 5) => Layout.Qcif,
+            _ => null,
+        };
+    }
 
     /// <summary>The first picture's groups and the number of its segments, or null if its end has not come.</summary>
     private (List<Segment> Groups, int Count, bool IsDamaged)? Gather(List<Segment> all)

@@ -1,10 +1,10 @@
-using System.Runtime.InteropServices;
+
 using Scanlink.Media;
 
 namespace Scanlink.H261;
 
 /// <summary>The picture being decoded and the one before it, with what became of their macroblocks.</summary>
-internal sealed class PictureStore(Layout layout) : IFrameMemory
+internal sealed class PictureStore(Layout layout) 
 {
     public Layout Layout => layout;
 
@@ -31,7 +31,7 @@ internal sealed class PictureStore(Layout layout) : IFrameMemory
     public void Visit(Action<Span<byte>> visit)
     {
         visit(Current.Samples);
-        visit(MemoryMarshal.AsBytes(States.AsSpan()));
+        visit.Lend(States);
     }
 
     /// <summary>A group's macroblock, counted from 0.</summary>

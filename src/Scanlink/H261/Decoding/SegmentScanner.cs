@@ -53,7 +53,9 @@ internal sealed class SegmentScanner
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
-        Window.DropBefore((Segments.Count > 0 ? (Segments[0].Start - Segment.HeadBits) >> 3 : _scanned) - 2);
+                // A picture header whose start code is spoilt may lie just before the first segment.
+        const int KeptBefore = 8;
+        Window.DropBefore((Segments.Count > 0 ? (Segments[0].Start - Segment.HeadBits) >> 3 : _scanned) - KeptBefore);
         Window.Append(bytes);
         Scan(Window.End - Lookahead);
         if (Segments is [.., { End: < 0 } open] && (8 * _scanned) - open.Start > LongestSegment)

@@ -62,25 +62,12 @@ internal sealed class EncoderStatistics
 
     public SymbolModel Coefficients(bool isIntra) => isIntra ? IntraCoefficients : InterCoefficients;
 
-    public void Update()
-    {
-        ReadOnlySpan<SymbolModel> all =
-        [
-            Modes,
-            IntraModes,
-            Patterns,
-            InterCoefficients,
-            IntraCoefficients,
-            Levels,
-            Quantizers,
-            Padding,
-            Counts,
-        ];
-        foreach (SymbolModel model in all)
-        {
-            model.Update();
-        }
-    }
+        public void Update() => Array.ForEach(Models(), model => model.Update());
+
+    public void Visit(Action<Span<byte>> visit) => Array.ForEach(Models(), model => model.Visit(visit));
+
+    private SymbolModel[] Models() =>
+        [Modes, IntraModes, Patterns, InterCoefficients, IntraCoefficients, Levels, Quantizers, Padding, Counts];
 
     private static float Share(string code) => 1f / (1 << code.Length);
 

@@ -1,3 +1,5 @@
+using Scanlink.Media;
+
 namespace Scanlink.H261;
 
 /// <summary>How noisy a stream has lately been, and how much searching it has earned.</summary>
@@ -17,10 +19,11 @@ internal sealed class ErrorHistory
     private const float Caution = 6;
 
     private double _bits;
-    private double _breaks;
+        private double _breaks;
+    private long _credit = MostCredit;
 
     /// <summary>The work that may still be done.</summary>
-    public long Credit { get; set; } = MostCredit;
+        public ref long Credit => ref _credit;
 
     /// <summary>Whether groups that decode are in doubt. One error alone is no reason.</summary>
     public bool IsNoisy => _breaks > 1.5;
@@ -37,6 +40,13 @@ internal sealed class ErrorHistory
         _bits = (kept * _bits) + bits;
         _breaks = (kept * _breaks) + breaks;
         Credit = Math.Min(Credit + (CreditPerBit * bits), MostCredit);
+    }
+
+        public void Visit(Action<Span<byte>> visit)
+    {
+        visit.Lend(ref _bits);
+        visit.Lend(ref _breaks);
+        visit.Lend(ref _credit);
     }
 
     /// <summary>A reading that needs more flips than this is of a burst or a loss, and is not believed.</summary>

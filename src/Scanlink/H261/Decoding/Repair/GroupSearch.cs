@@ -52,6 +52,8 @@ internal sealed unsafe class GroupSearch
 
     public bool IsIntraPicture => _trellis.IsIntraPicture;
 
+    public PictureContext Context => _trellis.Context;
+
     public void BeginPicture(int usualQuantizer) => _trellis.BeginPicture(usualQuantizer);
 
     /// <summary>The likeliest reading, or null if none is found before <see cref="Work"/> reaches a limit.</summary>

@@ -1,3 +1,5 @@
+using Scanlink.Media;
+
 namespace Scanlink.H261;
 
 /// <summary>The best reading so far of each macroblock of the picture, which a group's readings must fit.</summary>
@@ -30,6 +32,13 @@ internal sealed class PictureContext(PictureStore store, TrialRenderer renderer)
 
         IsIntraPicture = intra > (4 * others) + Layout.GroupColumns;
         Array.Clear(_isTraced);
+    }
+
+        /// <summary>Lends what outlasts a picture.</summary>
+    public void Visit(Action<Span<byte>> visit)
+    {
+        visit.Lend(_interCosts);
+        visit.Lend(_intraCosts);
     }
 
     /// <summary>A macroblock's state, which is absent outside the picture.</summary>

@@ -1,3 +1,4 @@
+using Scanlink.Media;
 using Scanlink.Vectors;
 
 namespace Scanlink.H261;
@@ -54,17 +55,26 @@ internal sealed unsafe class PictureRepairer(PictureStore store, VectorLevel lev
         Searcher.BeginPicture(usual);
         if (!_hasLearnt || Searcher.IsIntraPicture)
         {
-            Visit(groups, history, mayFlip: false, _ => true);
+            SearchGroups(groups, history, mayFlip: false, _ => true);
             _hasLearnt = true;
         }
 
-        Visit(groups, history, mayFlip: true, group => history.IsNoisy || !IsAsDecoded(group));
+        SearchGroups(groups, history, mayFlip: true, group => history.IsNoisy || !IsAsDecoded(group));
         return _bits;
 
         bool IsAsDecoded(Segment group) => ((broken >> group.Number) & 1) == 0 && picture.Groups.Contains(group);
     }
 
-    private void Visit(List<Segment> groups, ErrorHistory history, bool mayFlip, Func<Segment, bool> isChosen)
+        /// <summary>Lends all that it has learnt from earlier pictures.</summary>
+    public void Visit(Action<Span<byte>> visit)
+    {
+        _statistics.Visit(visit);
+        Searcher.Context.Visit(visit);
+        visit.Lend(ref _hasLearnt);
+        visit.Lend(ref _quantizer);
+    }
+
+    private void SearchGroups(List<Segment> groups, ErrorHistory history, bool mayFlip, Func<Segment, bool> isChosen)
     {
         int withSpare = groups.Count(group => _bits.Read(group.Start + 5, 1) == 1);
         for (int i = 0; i < groups.Count && history.Credit > 0; i++)

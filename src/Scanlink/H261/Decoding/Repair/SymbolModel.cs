@@ -1,3 +1,5 @@
+using Scanlink.Media;
+
 namespace Scanlink.H261;
 
 /// <summary>How often an encoder has chosen each symbol in each context, as a cost: minus the log of that.</summary>
@@ -42,6 +44,13 @@ internal sealed class SymbolModel
     public float Surprise(int context, int symbol) => Cost(context, symbol) - _pooledCosts[symbol];
 
     public void Count(int context, int symbol) => _counts[(context * _symbols) + symbol]++;
+
+        public void Visit(Action<Span<byte>> visit)
+    {
+        visit.Lend(_counts);
+        visit.Lend(_costs);
+        visit.Lend(_pooledCosts);
+    }
 
     /// <summary>Brings the costs up to date with the counts.</summary>
     public void Update()

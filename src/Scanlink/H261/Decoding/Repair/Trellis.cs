@@ -39,6 +39,8 @@ internal sealed class Trellis
 
     public bool IsIntraPicture => _context.IsIntraPicture;
 
+    public PictureContext Context => _context;
+
     private SymbolModel Modes => IsIntraPicture ? _statistics.IntraModes : _statistics.Modes;
 
     public void BeginPicture(int usualQuantizer)
