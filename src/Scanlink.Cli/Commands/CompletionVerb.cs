@@ -17,7 +17,7 @@ internal sealed class CompletionVerb(IReadOnlyList<Verb> verbs)
     public override int Run(Invocation invocation)
     {
         string shell = invocation.Parsed.GetRequiredValue(_shell);
-                var scripts = new CompletionScripts(verbs);
+        var scripts = new CompletionScripts(verbs);
         string advice = Suggestion.For(shell, Completions.Shells) ?? "name bash, zsh, fish or powershell";
         string script = shell.ToLowerInvariant() switch
         {
@@ -25,9 +25,7 @@ internal sealed class CompletionVerb(IReadOnlyList<Verb> verbs)
             "zsh" => scripts.Zsh(),
             "fish" => scripts.Fish(),
             "powershell" or "pwsh" => scripts.PowerShell(),
-            _ => throw WrongUsage(
-                $"there is no script for '{shell}'; {advice}"
-            ),
+            _ => throw WrongUsage($"there is no script for '{shell}'; {advice}"),
         };
         invocation.Terminal.Output.Write(script.ReplaceLineEndings("\n"));
         return Status.Done;

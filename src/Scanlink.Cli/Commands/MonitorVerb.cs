@@ -15,7 +15,8 @@ internal sealed class MonitorVerb()
     private readonly Argument<string> _source = new("SOURCE")
     {
         Description =
-            "A coded file, - or an address such as udp://0.0.0.0:5000. " + "A picture, a clip or nothing opens the link laboratory.",
+            "A coded file, - or an address such as udp://0.0.0.0:5000. "
+            + "A picture, a clip or nothing opens the link laboratory.",
         DefaultValueFactory = _ => "",
     };
 

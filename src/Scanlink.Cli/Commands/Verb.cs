@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Scanlink.Files;
 
 namespace Scanlink.Cli;
 

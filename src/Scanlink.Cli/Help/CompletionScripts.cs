@@ -14,9 +14,9 @@ internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
             from option in command.Options
             where option.TakesValue
             let patterns = string.Join('|', option.Names.Select(name => $"{command.Verb.Name},{name}"))
-                        let action = option.TakesFile ? "return" : $"words='{string.Join(' ', option.Choices)}'"
+            let action = option.TakesFile ? "return" : $"words='{string.Join(' ', option.Choices)}'"
             select $"    {patterns}) {action} ;;";
-        IEnumerable<string> options = 
+        IEnumerable<string> options =
             from command in _commands
             let names = string.Join(' ', command.Options.SelectMany(option => option.Names))
             select $"    {command.Verb.Name},*,-*) words='{names}' ;;";
@@ -54,7 +54,7 @@ internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
         {
             IEnumerable<string> options = command.Options.SelectMany(option => option.Names, ZshOption);
             string rest = command.Words is null ? "'*:file:_files'" : $"'*:name:({string.Join(' ', command.Words)})'";
-                        return string.Join(" \\\n      ", [$"    {command.Verb.Name}) _arguments -S", .. options, $"{rest} ;;"]);
+            return string.Join(" \\\n      ", [$"    {command.Verb.Name}) _arguments -S", .. options, $"{rest} ;;"]);
         });
         return $$"""
             #compdef scanlink
@@ -110,7 +110,7 @@ internal sealed class CompletionScripts(IReadOnlyList<Verb> verbs)
                 option => option.Names,
                 (option, name) => $"'{name}' = {List(option.Choices)}"
             );
-                        string entries = string.Join("; ", options.Prepend($"'' = {List(command.Words ?? [])}"));
+            string entries = string.Join("; ", options.Prepend($"'' = {List(command.Words ?? [])}"));
             return $"        '{command.Verb.Name}' = @{{ {entries} }}";
         });
         return $$"""

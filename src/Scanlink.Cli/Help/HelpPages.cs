@@ -97,7 +97,7 @@ internal sealed class HelpPages(TextWriter output, IReadOnlyList<Verb> verbs)
         if (formats.Length > 0)
         {
             output.WriteLine();
-                        string names = string.Join(", ", formats);
+            string names = string.Join(", ", formats);
             Paragraph($"A format's own options: 'scanlink {verb.Name} --help --codec NAME', with one of {names}.");
         }
     }

@@ -35,6 +35,4 @@ internal static class Suggestion
             );
         return Math.Min(Spelling.Distance(typed, name), isPart ? allowed : int.MaxValue);
     }
-
-    
 }

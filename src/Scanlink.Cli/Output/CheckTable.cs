@@ -30,7 +30,7 @@ internal static class CheckTable
         }
 
         int missed = checks.Count(check => !(bool)check["passes"]!);
-                string verb = missed == 1 ? "is" : "are";
+        string verb = missed == 1 ? "is" : "are";
         output.WriteLine(
             missed == 0
                 ? $"These limits of {result["standard"]} are all met."

@@ -26,8 +26,13 @@ internal static class RealPath
 
         string folder = Follow(parent, links);
         string path = Path.Join(folder, Path.GetFileName(full));
-        return new FileInfo(path).LinkTarget is not { } target ? path
-            : links > 0 ? Follow(Path.GetFullPath(target, folder), links - 1)
+        if (new FileInfo(path).LinkTarget is not { } target)
+        {
+            return path;
+        }
+
+        return links > 0
+            ? Follow(Path.GetFullPath(target, folder), links - 1)
             : throw new IOException($"'{full}' is a link that leads back to itself");
     }
 }

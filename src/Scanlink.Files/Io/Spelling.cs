@@ -32,7 +32,7 @@ internal static class Spelling
     }
 
     /// <summary>The letters to add, drop, change or swap with a neighbour to make one word the other.</summary>
-        public static int Distance(string from, string to)
+    public static int Distance(string from, string to)
     {
         int[] older = [];
         int[] above = [.. Enumerable.Range(0, to.Length + 1)];

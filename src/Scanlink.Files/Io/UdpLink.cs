@@ -46,7 +46,11 @@ internal sealed class UdpLink : IDisposable
     public EndPoint? NearEnd => _socket.LocalEndPoint;
 
     /// <summary>From now on, only the sender of the last datagram is heard.</summary>
-    public void KeepSender() => _socket.Connect(FarEnd = _sender);
+    public void KeepSender()
+    {
+        FarEnd = _sender;
+        _socket.Connect(_sender);
+    }
 
     /// <summary>Lent until the next call, and empty if none came in time.</summary>
     public ReadOnlySpan<byte> Receive(TimeSpan wait)

@@ -35,10 +35,12 @@ internal sealed class WriteBehind : ForwardStream
             int count = Math.Min(buffer.Length, ChunkBytes - _length);
             buffer[..count].CopyTo(_chunk.AsSpan(_length));
             buffer = buffer[count..];
-            if ((_length += count) == ChunkBytes)
+            _length += count;
+            if (_length == ChunkBytes)
             {
                 _full.Add(_chunk);
-                (_chunk, _length) = _failure is null ? (_empty.Take(), 0) : throw _failure;
+                _chunk = _failure is null ? _empty.Take() : throw _failure;
+                _length = 0;
             }
         }
     }

@@ -113,9 +113,8 @@ internal static class FaxCall
             job.Journal.Note(count);
         }
 
-        return terminal.Failure is { } cause
-            ? $"{count}{(rest > 0 ? $", and what came of {rest} more is kept" : "")}: {cause}"
-            : null;
+        string kept = rest > 0 ? $", and what came of {rest} more is kept" : "";
+        return terminal.Failure is { } cause ? $"{count}{kept}: {cause}" : null;
     }
 
     private static T30Terminal Run(

@@ -23,8 +23,11 @@ internal sealed class FrameDecoding(ReadOptions options, Journal log, Action<Fra
         return output;
     }
 
-    public override SoundOutput? OpenSound(int rate, int channels) =>
-        sound is null ? null : _blocks ??= new Blocks(rate, channels, sound);
+    public override SoundOutput? OpenSound(int rate, int channels)
+    {
+        _blocks ??= sound is null ? null : new Blocks(rate, channels, sound);
+        return _blocks;
+    }
 
     public override Stream? OpenSideData(Setting setting) => setting.Name == "data" ? Options.Data : null;
 

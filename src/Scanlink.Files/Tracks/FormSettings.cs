@@ -139,14 +139,8 @@ internal static class FormSettings
         string digits = text.StartsWith("0x", StringComparison.OrdinalIgnoreCase) ? text[2..] : text;
         bool isBinary = digits.Length >= 16;
         int bits = isBinary ? digits.Length : 4 * digits.Length;
-        return
-            bits is >= 16 and <= 33
-            && long.TryParse(
-                digits,
-                isBinary ? NumberStyles.BinaryNumber : NumberStyles.HexNumber,
-                CultureInfo.InvariantCulture,
-                out long pattern
-            )
+        NumberStyles style = isBinary ? NumberStyles.BinaryNumber : NumberStyles.HexNumber;
+        return bits is >= 16 and <= 33 && long.TryParse(digits, style, CultureInfo.InvariantCulture, out long pattern)
             ? (pattern, bits)
             : null;
     }

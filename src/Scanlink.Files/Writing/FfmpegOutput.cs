@@ -59,7 +59,8 @@ internal sealed class FfmpegOutput(PictureTarget target, bool mayHaveSound) : Pi
         _ffmpeg ??= Start(format);
         try
         {
-            write(_writer ??= new Y4mWriter(_ffmpeg.Input));
+            _writer ??= new Y4mWriter(_ffmpeg.Input);
+            write(_writer);
         }
         catch (IOException)
         {

@@ -120,7 +120,8 @@ public class HelpTests : Workspace
     {
         File.WriteAllText(At("script"), Try("completion bash").Output);
         string ask =
-            $"COMP_WORDS=(scanlink {typed}); " + $"COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _scanlink; echo -n ${{COMPREPLY[*]}}";
+            $"COMP_WORDS=(scanlink {typed}); "
+            + $"COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _scanlink; echo -n ${{COMPREPLY[*]}}";
         byte[] answer = Needs.Peer("bash", ["-c", $"source '{At("script")}'; {ask}"]);
         Assert.Equal(offered, System.Text.Encoding.UTF8.GetString(answer));
     }

@@ -250,12 +250,7 @@ public sealed class LimitTests : Workspace
                     (byte[])
                         [
                             .. tiff[first..^4],
-                            .. Big(
-                                page < pages ? first + (page * length)
-                                    : loops ? first
-                                    : 0,
-                                4
-                            ),
+                            .. Big(page < pages ? first + (page * length) : first * Convert.ToInt32(loops), 4),
                         ]
                 ),
         ];

@@ -67,8 +67,8 @@ public class RecodingTests : Workspace
         Write("slow.y4m", Clip.Scene(64, 3, height: 120, rate: 20).ToY4m());
         WritePage("title.pbm", 16, 3);
         Join("all.had", "title.pbm", "in.y4m", "slow.y4m");
-        using MediaFile file = MediaFile.Open(At("all.had"));
-        Assert.Equal(1 + 12 + 9, file.ReadFrames().Count());
+        using MediaFile file = MediaFile.Open(At("all.had"), cancellation: TestContext.Current.CancellationToken);
+        Assert.Equal(1 + 12 + 9, file.ReadFrames(TestContext.Current.CancellationToken).Count());
     }
 
     [Theory]
@@ -135,8 +135,8 @@ public class RecodingTests : Workspace
             Clip.Samples(Clip.FromY4m(Read("part.y4m")).Pictures)
         );
         Run($"encode @in.y4m @part.had {range}");
-        using MediaFile file = MediaFile.Open(At("part.had"));
-        Assert.Equal(count, file.ReadFrames().Count());
+        using MediaFile file = MediaFile.Open(At("part.had"), cancellation: TestContext.Current.CancellationToken);
+        Assert.Equal(count, file.ReadFrames(TestContext.Current.CancellationToken).Count());
     }
 
     [Fact]

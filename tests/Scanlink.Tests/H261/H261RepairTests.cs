@@ -13,6 +13,26 @@ public class H261RepairTests
     public void A_clean_stream_has_no_repairs() =>
         Assert.All(Clean, picture => Assert.False(picture.IsDamaged || picture.RepairedBits.Count > 0));
 
+    [Theory]
+    [InlineData(176, 144)]
+    [InlineData(352, 288)]
+    public void No_flip_in_the_opening_headers_loses_the_first_picture(int width, int height)
+    {
+        byte[] stream = ColourClip.Scene(3, width, height).Encode(new() { Quantizer = 20 });
+        List<H261Picture> clean = ColourClip.Decode(stream);
+
+        // The picture's header, and the first group's start code and number.
+        Assert.All(Enumerable.Range(0, 32 + 20), bit =>
+        {
+            List<H261Picture> pictures = ColourClip.Decode(BitText.Flip(stream, bit));
+            Assert.Equal(3, pictures.Count);
+
+            // A flip at the end of the group's start code moves it, and may cost that group.
+            int from = bit is 46 or 47 ? width * height * 2 / 3 : 0;
+            Assert.Equal(clean[2].Picture.Luma[from..], pictures[2].Picture.Luma[from..]);
+        });
+    }
+
     [Fact]
     public void A_forbidden_dc_level_is_put_right()
     {

@@ -3,12 +3,17 @@ using Scanlink.Files;
 
 namespace Scanlink.Tests;
 
-/// <summary>Streams that a release wrote from the test scene, or from J.19's signal. Every later version must decode them to the same samples.</summary>
+/// <summary>
+/// Streams that a release wrote from the test scene, or from J.19's signal. Every later version must decode them to the
+/// same samples.
+/// </summary>
 public sealed class KeptStreamTests : Workspace
 {
     private static readonly string Folder = Path.Join(Repository.Root, "tests", "Scanlink.Tests", "Kept", "Streams");
 
-    /// <summary>Each stream, the options that it was written with, and the start of the SHA-256 of what it decodes to.</summary>
+    /// <summary>
+    /// Each stream, the options that it was written with, and the start of the SHA-256 of what it decodes to.
+    /// </summary>
     private static readonly (string Name, string Options, string Digest)[] Kept =
     [
         ("plain.hor", "--width 128 --skip 2 --time 13:47:02.5Z", "3A1B8C3F3E679DB2"),

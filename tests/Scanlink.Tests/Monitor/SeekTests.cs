@@ -16,7 +16,7 @@ public class SeekTests : Workspace
     [InlineData("a.hor --rate 1.544M --line-code nrz-m --randomizer on --packing swapped --scan interlaced", 0)]
     [InlineData("a.hor --rate 1.544M", 1e-5)]
     [InlineData("a.c10 --rate 1.544M --time 13:47:02", 0)]
-        [InlineData("a.h261 --quantizer 6", 0)]
+    [InlineData("a.h261 --quantizer 6", 0)]
     [InlineData("a.h261 --rate 384k", 1e-4)]
     [InlineData("a.h261 --rate 384k --bch", 1e-3)]
     [InlineData("a.h221 --rate 384k", 0)]
@@ -38,7 +38,6 @@ public class SeekTests : Workspace
         await AssertSeeks("b");
     }
 
-    
     [Fact]
     public async Task A_seek_in_noisy_H261_gives_the_picture_that_arrived()
     {

@@ -16,7 +16,11 @@ internal sealed class Backlog
     private long _lastEnd;
     private bool _isClosed;
 
-    public Backlog(LinkState link) => (_link = link).CapacityBytes = CapacityBytes;
+    public Backlog(LinkState link)
+    {
+        _link = link;
+        link.CapacityBytes = CapacityBytes;
+    }
 
     /// <summary>
     /// Never waits. When it is full, all that waits is dropped, so that the decoder goes on from the present.
@@ -58,7 +62,8 @@ internal sealed class Backlog
         {
             if (_lastEnd < _bytes.End)
             {
-                _ends.Enqueue(_lastEnd = _bytes.End);
+                _lastEnd = _bytes.End;
+                _ends.Enqueue(_lastEnd);
             }
 
             _isClosed |= isLast;

@@ -27,14 +27,16 @@ internal sealed class LinkAddress
         Require(IsGroup, "a multicast group", LiveSettings.Interface, LiveSettings.Hops);
         Require(!IsTcp, "udp://", LiveSettings.Datagram, LiveSettings.Transfer, LiveSettings.Silence);
         _hops = (int)(settings.Number(LiveSettings.Hops, 0, 255) ?? 1);
-        _interface =
-            settings.Text(LiveSettings.Interface) is not { } local ? null
-            : IPAddress.TryParse(local, out IPAddress? parsed) && parsed.AddressFamily == EndPoint.AddressFamily
-                ? parsed
-            : throw Settings.Wrong(
-                $"--interface takes an address of the same kind as the group's, "
-                    + $"such as 192.168.1.20 or fe80::1%eth0, not '{local}'"
-            );
+        if (settings.Text(LiveSettings.Interface) is { } local)
+        {
+            _interface =
+                IPAddress.TryParse(local, out IPAddress? parsed) && parsed.AddressFamily == EndPoint.AddressFamily
+                    ? parsed
+                    : throw Settings.Wrong(
+                        "--interface takes an address of the same kind as the group's, "
+                            + $"such as 192.168.1.20 or fe80::1%eth0, not '{local}'"
+                    );
+        }
 
         void Require(bool holds, string what, params Setting[] dependants)
         {
@@ -147,13 +149,12 @@ internal sealed class LinkAddress
         Socket? socket = null;
         try
         {
-            prepare(
-                socket = new Socket(
-                    EndPoint.AddressFamily,
-                    IsTcp ? SocketType.Stream : SocketType.Dgram,
-                    IsTcp ? ProtocolType.Tcp : ProtocolType.Udp
-                )
+            socket = new Socket(
+                EndPoint.AddressFamily,
+                IsTcp ? SocketType.Stream : SocketType.Dgram,
+                IsTcp ? ProtocolType.Tcp : ProtocolType.Udp
             );
+            prepare(socket);
             return socket;
         }
         catch (SocketException exception)

@@ -60,7 +60,8 @@ internal sealed class LivePictures(
     private int CopiesOf(VideoFormat format, bool isRepeat, bool isColour)
     {
         Pictures += isRepeat ? 0 : 1;
-        var (rate, wasColour) = _first ??= (format.Rate, isColour);
+        _first ??= (format.Rate, isColour);
+        var (rate, wasColour) = _first.Value;
         if (keepsRate && isColour && !wasColour && !_hasWarned)
         {
             _hasWarned = true;

@@ -30,10 +30,13 @@ internal sealed class PacedBits(Transmitter link, Pacer pacer, Settings settings
         }
 
         bool sendsRest = isPrompt && _chosen is null && buffer.Length >= _datagram.Length;
-        for (int count; (count = Math.Min(buffer.Length, _datagram.Length - _held)) > 0; buffer = buffer[count..])
+        while (!buffer.IsEmpty && _held < _datagram.Length)
         {
+            int count = Math.Min(buffer.Length, _datagram.Length - _held);
             buffer[..count].CopyTo(_datagram.AsSpan(_held));
-            if ((_held += count) == _datagram.Length || (sendsRest && count == buffer.Length))
+            buffer = buffer[count..];
+            _held += count;
+            if (_held == _datagram.Length || (sendsRest && buffer.IsEmpty))
             {
                 EndRound();
             }

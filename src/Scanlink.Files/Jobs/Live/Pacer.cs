@@ -23,14 +23,12 @@ internal sealed class Pacer(Job job)
     public void WaitUntil(double seconds)
     {
         Seconds = Math.Min(seconds, _duration);
-        double early;
-        while (
-            (early = Seconds + _slipped - Stopwatch.GetElapsedTime(_start ??= Stopwatch.GetTimestamp()).TotalSeconds)
-                > 0
-            && !job.Stop.IsCancellationRequested
-        )
+        _start ??= Stopwatch.GetTimestamp();
+        double early = Seconds + _slipped - Stopwatch.GetElapsedTime(_start.Value).TotalSeconds;
+        while (early > 0 && !job.Stop.IsCancellationRequested)
         {
             Thread.Sleep((int)Math.Clamp(Math.Ceiling(1000 * early), 2, 50));
+            early = Seconds + _slipped - Stopwatch.GetElapsedTime(_start.Value).TotalSeconds;
         }
 
         if (job.Stop.IsCancellationRequested || seconds >= _duration)

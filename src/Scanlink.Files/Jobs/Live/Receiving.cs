@@ -76,7 +76,8 @@ internal sealed class Receiving
         );
         Listener listener = address.IsTcp ? new TcpReceiver(_job, _backlog, Say) : new UdpReceiver(_job, _backlog, Say);
         using Socket socket = address.Listen();
-        Say(MessageKind.Note, $"listening on {_job.Link.Address = address.ToString()}");
+        _job.Link.Address = address.ToString();
+        Say(MessageKind.Note, $"listening on {_job.Link.Address}");
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(_job.Stop);
         Task listening = Task.Factory.StartNew(
             () => listener.Run(socket, stop.Token),

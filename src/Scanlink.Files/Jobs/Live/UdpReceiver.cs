@@ -47,7 +47,8 @@ internal sealed class UdpReceiver(Job job, Backlog backlog, Action<MessageKind, 
         else
         {
             _held.Add((Copy(_from), datagram.ToArray()));
-            if ((_heldBytes += datagram.Length) > MostHeldBytes || _held.Count > MostHeld || Now - LastHeard > Handover)
+            _heldBytes += datagram.Length;
+            if (_heldBytes > MostHeldBytes || _held.Count > MostHeld || Now - LastHeard > Handover)
             {
                 HandOver();
             }

@@ -203,7 +203,8 @@ internal sealed class Search(SearchRules rules, bool isWholeFile, PcmReadOptions
         }
 
         // The first sight of it is the nearest to its start.
-        var (length, time, first) = _codecSeen ??= (Length, Stopwatch.GetTimestamp(), found);
+        _codecSeen ??= (Length, Stopwatch.GetTimestamp(), found);
+        var (length, time, first) = _codecSeen.Value;
         found = first.Format == found.Format && Held(first) is not null ? first : found;
         return Length - length >= FirstLook || Stopwatch.GetElapsedTime(time) > FrameTime ? found : null;
     }

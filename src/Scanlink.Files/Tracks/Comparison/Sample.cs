@@ -80,12 +80,10 @@ internal sealed partial class Sample
         }
 
         string? damage = hasMore ? null : footage.Damage;
+        string cause = damage is null ? "" : $": {damage}";
         return pictures.Count > 0
             ? new Sample(original, format, pictures) { IsCut = hasMore, Damage = damage }
-            : throw new ScanlinkException(
-                ErrorKind.Malformed,
-                $"{input.Name} holds no whole picture{(damage is null ? "" : $": {damage}")}"
-            );
+            : throw new ScanlinkException(ErrorKind.Malformed, $"{input.Name} holds no whole picture{cause}");
     }
 
     /// <summary>The camera's picture with a number up to <see cref="Length"/>.</summary>

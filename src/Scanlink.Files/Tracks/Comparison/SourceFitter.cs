@@ -28,7 +28,8 @@ internal sealed class SourceFitter
         {
             Plane from = _field is { } parity ? picture.Plane(index).Field(parity) : picture.Plane(index);
             Plane to = fitted.Plane(index);
-            (_scalers[index] ??= new Scaler(from.Width, from.Height, to.Width, to.Height)).Scale(from, to);
+            _scalers[index] ??= new Scaler(from.Width, from.Height, to.Width, to.Height);
+            _scalers[index]!.Scale(from, to);
         }
 
         LumaRange.Clip(fitted.Luma);

@@ -74,7 +74,7 @@ public sealed record H261Picture
     internal long[] RepairOffsets { get; init; } = [];
 
     /// <summary>The decoder's own, and so valid only while the picture is lent.</summary>
-        internal PictureStore? Store { get; init; }
+    internal PictureStore? Store { get; init; }
 
     internal IFrameMemory? Memory { get; init; }
 }

@@ -52,7 +52,7 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level) : 
         _tick += picture.Step;
         return new H261Picture(_store.Current, picture.Header)
         {
-                        Store = _store,
+            Store = _store,
             Memory = this,
             Tick = _tick,
             BitOffset = picture.Start,
@@ -68,7 +68,9 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level) : 
         };
     }
 
-        /// <summary>Repairs depend on what earlier pictures showed of the encoder and the link, so that is lent too.</summary>
+    /// <summary>
+    /// Repairs depend on what earlier pictures showed of the encoder and the link, so that is lent too.
+    /// </summary>
     public void Visit(Action<Span<byte>> visit)
     {
         _store!.Visit(visit);

@@ -49,7 +49,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
 
     private PictureHeader? _last;
     private Layout? _layout;
-        private int _step = 1;
+    private int _step = 1;
     private bool _hasDamagedOpening;
 
     /// <summary>Finds a picture header and its first three groups in order, which other data seldom imitates.</summary>
@@ -75,7 +75,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     public GatheredPicture? Take()
     {
         List<Segment> all = scanner.Segments;
-                while (_last is null && all.Count > 0 && !IsFirstHeader(all))
+        while (_last is null && all.Count > 0 && !IsFirstHeader(all))
         {
             if (all.Count < 4 && !scanner.IsComplete)
             {
@@ -115,7 +115,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
             all[0].Start - Segment.HeadBits,
             all[count - 1].End,
             groups,
-                        isDamaged || !header.IsSound || (_last is null && _hasDamagedOpening)
+            isDamaged || !header.IsSound || (_last is null && _hasDamagedOpening)
         )
         {
             HasLoss = all.FindIndex(0, count, segment => !segment.IsWhole || segment.Number < 0) >= 0,
@@ -156,7 +156,7 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
     private bool IsFirstHeader(List<Segment> all) =>
         all is [{ Number: 0 } first, { Number: 1 }, ..] && ReadHeader(scanner, first).IsSound;
 
-        /// <summary>
+    /// <summary>
     /// All later pictures are predicted from the first, so it is kept although a bit is wrong in its header or in its
     /// first start code, if its second and third groups follow.
     /// </summary>
@@ -336,6 +336,11 @@ internal sealed class PictureGatherer(SegmentScanner scanner)
         if (onlyCif >= 3)
         {
             return Layout.Cif;
+        }
+
+        if (_layout is null && groups is [{ Number: 1 }, { Number: 3 }, { Number: 5 }])
+        {
+            return Layout.Qcif;
         }
 
         bool isPlainlyQcif = header.IsSound && stated == Layout.Qcif && onlyCif == 0 && groups.Count == 3;

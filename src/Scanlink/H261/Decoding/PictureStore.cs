@@ -1,10 +1,9 @@
-
 using Scanlink.Media;
 
 namespace Scanlink.H261;
 
 /// <summary>The picture being decoded and the one before it, with what became of their macroblocks.</summary>
-internal sealed class PictureStore(Layout layout) 
+internal sealed class PictureStore(Layout layout)
 {
     public Layout Layout => layout;
 

@@ -53,7 +53,7 @@ internal sealed class SegmentScanner
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
-                // A picture header whose start code is spoilt may lie just before the first segment.
+        // A picture header whose start code is spoilt may lie just before the first segment.
         const int KeptBefore = 8;
         Window.DropBefore((Segments.Count > 0 ? (Segments[0].Start - Segment.HeadBits) >> 3 : _scanned) - KeptBefore);
         Window.Append(bytes);

@@ -43,7 +43,9 @@ internal sealed class SymbolSampler
         }
     }
 
-    /// <summary>Says that the burst has lasted until now. What follows the last such call is some other sound.</summary>
+    /// <summary>
+    /// Says that the burst has lasted until now. What follows the last such call is some other sound.
+    /// </summary>
     public void Confirm() => _confirmed = _count;
 
     public ReceivedSymbols Finish(PageModem modem) =>

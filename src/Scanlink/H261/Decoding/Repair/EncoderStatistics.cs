@@ -62,7 +62,7 @@ internal sealed class EncoderStatistics
 
     public SymbolModel Coefficients(bool isIntra) => isIntra ? IntraCoefficients : InterCoefficients;
 
-        public void Update() => Array.ForEach(Models(), model => model.Update());
+    public void Update() => Array.ForEach(Models(), model => model.Update());
 
     public void Visit(Action<Span<byte>> visit) => Array.ForEach(Models(), model => model.Visit(visit));
 

@@ -19,11 +19,11 @@ internal sealed class ErrorHistory
     private const float Caution = 6;
 
     private double _bits;
-        private double _breaks;
+    private double _breaks;
     private long _credit = MostCredit;
 
     /// <summary>The work that may still be done.</summary>
-        public ref long Credit => ref _credit;
+    public ref long Credit => ref _credit;
 
     /// <summary>Whether groups that decode are in doubt. One error alone is no reason.</summary>
     public bool IsNoisy => _breaks > 1.5;
@@ -42,7 +42,7 @@ internal sealed class ErrorHistory
         Credit = Math.Min(Credit + (CreditPerBit * bits), MostCredit);
     }
 
-        public void Visit(Action<Span<byte>> visit)
+    public void Visit(Action<Span<byte>> visit)
     {
         visit.Lend(ref _bits);
         visit.Lend(ref _breaks);

@@ -34,7 +34,7 @@ internal sealed class PictureContext(PictureStore store, TrialRenderer renderer)
         Array.Clear(_isTraced);
     }
 
-        /// <summary>Lends what outlasts a picture.</summary>
+    /// <summary>Lends what outlasts a picture.</summary>
     public void Visit(Action<Span<byte>> visit)
     {
         visit.Lend(_interCosts);

@@ -65,7 +65,7 @@ internal sealed unsafe class PictureRepairer(PictureStore store, VectorLevel lev
         bool IsAsDecoded(Segment group) => ((broken >> group.Number) & 1) == 0 && picture.Groups.Contains(group);
     }
 
-        /// <summary>Lends all that it has learnt from earlier pictures.</summary>
+    /// <summary>Lends all that it has learnt from earlier pictures.</summary>
     public void Visit(Action<Span<byte>> visit)
     {
         _statistics.Visit(visit);

@@ -45,7 +45,7 @@ internal sealed class SymbolModel
 
     public void Count(int context, int symbol) => _counts[(context * _symbols) + symbol]++;
 
-        public void Visit(Action<Span<byte>> visit)
+    public void Visit(Action<Span<byte>> visit)
     {
         visit.Lend(_counts);
         visit.Lend(_costs);
