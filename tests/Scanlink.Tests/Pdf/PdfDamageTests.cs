@@ -28,6 +28,31 @@ public class PdfDamageTests : PdfWorkspace
     }
 
     [Fact]
+    public void A_JBIG2_dictionary_that_has_no_end_is_refused_for_its_own_fault()
+    {
+        Borrow("bilevel/pdfminer_jbig2.pdf", "a.pdf");
+        Write("a.pdf", BitText.Flip(Read("a.pdf"), (8 * 4320) + 5));
+        Assert.Contains("symbol dictionary", Refused("decode @a.pdf @a.pbm"), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void JBIG2_that_is_cut_off_gives_its_first_rows()
+    {
+        byte[] size = [.. HandMade.Big(200, 4), .. HandMade.Big(100, 4), .. new byte[8]];
+        byte[] page = [0, 0, 0, 0, 48, 0, 1, 0, 0, 0, 19, .. size, 0, 0, 0];
+
+        // An arithmetic-coded region of template 3 that claims 256 bytes.
+        byte[] region = [0, 0, 0, 1, 38, 0, 1, 0, 0, 1, 0, .. size, 0, 6, 2, 0xFF, .. BitText.RandomBytes(236, 1)];
+        int whole = Pdf.Image(200, 100, $"{OneBit} /Filter /JBIG2Decode", [.. page, .. region]);
+        int cut = Pdf.Image(200, 100, $"{OneBit} /Filter /JBIG2Decode", [.. page, .. region[..^100]]);
+        Write("a.pdf", Pdf.Page($"{Whole} /O{whole} Do").Page($"{Whole} /O{cut} Do").ToBytes());
+
+        Assert.Contains("JBIG2 data is cut off", Run("decode @a.pdf @a.pbm"), StringComparison.Ordinal);
+        var pages = Pages.ReadAll(Read("a.pbm"));
+        Assert.Equal(pages[0].Bytes[..50].ToArray(), pages[1].Bytes[..50].ToArray());
+    }
+
+    [Fact]
     public void Objects_in_a_stream_are_found_by_a_cross_reference_stream_or_without_it()
     {
         const string Page = "<< /Type /Page /Contents 5 0 R /Resources << /XObject << /I 4 0 R >> >> >>";

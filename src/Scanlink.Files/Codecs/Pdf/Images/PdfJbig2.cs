@@ -1,23 +1,14 @@
 using System.Buffers.Binary;
 using Scanlink.Containers;
 using Scanlink.Media;
-using UglyToad.PdfPig.Filters;
-using UglyToad.PdfPig.Filters.Jbig2.PdfboxJbig2;
-using UglyToad.PdfPig.Tokens;
+using Sdcb.SimdCodecs.Jbig2;
 
 namespace Scanlink.Files;
 
-/// <summary>
-/// The JBIG2Decode filter (7.4.7), through the port of PDFBox's decoder. That trusts its input, so the sizes in the
-/// segment headers are checked first, and its time is limited.
-/// </summary>
+/// <summary>The JBIG2Decode filter (7.4.7), through a library that bounds its work by the size of the page.</summary>
 internal static class PdfJbig2
 {
     private const int PageInformation = 48;
-    private const int MostAbandoned = 8;
-
-    /// <summary>The decodings that were given up. Nothing can stop their threads, so there must be few.</summary>
-    private static readonly List<Task> Abandoned = [];
 
     public static PdfSamples Read(
         Memory<byte> data,
@@ -27,75 +18,32 @@ internal static class PdfJbig2
         PageWorkspace workspace
     )
     {
-        Survey(globals.Span, workspace);
-        int pageWidth = Survey(data.Span, workspace) ?? throw Unreadable("it has no page");
-        Memory<byte> page = DecodeWithin(TimeSpan.FromSeconds(5 + (0.5e-6 * width * height)), data, globals);
-        int stride = BilevelPicture.StrideOf(width);
-        int pageStride = BilevelPicture.StrideOf(pageWidth);
-        if (pageStride == stride)
+        byte[] shared = globals.ToArray();
+        byte[] own = data.ToArray();
+        Survey(shared, workspace);
+        int pageWidth = Survey(own, workspace) ?? throw Unreadable("it has no page");
+        if (BilevelPicture.StrideOf(pageWidth) != BilevelPicture.StrideOf(width))
         {
-            return new PdfSamples(page, width, height, 1, 1);
+            workspace.Depart($"the JBIG2 data is {pageWidth} pixels wide, and its image {width}");
         }
 
-        int rows = Math.Min(height, page.Length / pageStride);
-        var fitted = new byte[stride * rows];
-        Array.Fill(fitted, (byte)0xFF);
-        for (int y = 0; y < rows; y++)
-        {
-            page.Span.Slice(y * pageStride, Math.Min(stride, pageStride)).CopyTo(fitted.AsSpan(y * stride));
-        }
-
-        workspace.Depart($"the JBIG2 data is {pageWidth} pixels wide, and its image {width}");
-        return new PdfSamples(fitted, width, height, 1, 1);
+        return new PdfSamples(Pack(Decode(own, shared, width, height)), width, height, 1, 1);
     }
 
     private static ScanlinkException Unreadable(string why) =>
         new(ErrorKind.Malformed, $"the JBIG2 data cannot be read ({why})");
 
-    /// <summary>A wrong byte in a symbol dictionary can send the library round a loop that never ends.</summary>
-    private static Memory<byte> DecodeWithin(TimeSpan time, Memory<byte> data, Memory<byte> globals)
+    private static Jbig2Image Decode(byte[] data, byte[] globals, int width, int height)
     {
-        lock (Abandoned)
-        {
-            Abandoned.RemoveAll(task => task.IsCompleted);
-            if (Abandoned.Count >= MostAbandoned)
-            {
-                throw Unreadable($"the decoder is stuck in {Abandoned.Count} earlier images");
-            }
-        }
-
-        Task<Memory<byte>> decoding = Task.Factory.StartNew(
-            () => Decode(data, globals),
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
-        if (Task.WaitAny([decoding], time) == 0)
-        {
-            return decoding.GetAwaiter().GetResult();
-        }
-
-        lock (Abandoned)
-        {
-            Abandoned.Add(decoding);
-        }
-
-        throw Unreadable("its decoding does not end");
-    }
-
-    private static Memory<byte> Decode(Memory<byte> data, Memory<byte> globals)
-    {
-        var shared = new StreamToken(new DictionaryToken(new Dictionary<NameToken, IToken>()), globals);
-        var parameters = new Dictionary<NameToken, IToken> { [NameToken.Jbig2Globals] = shared };
-        var entries = new Dictionary<NameToken, IToken>
-        {
-            [NameToken.Filter] = NameToken.Jbig2Decode,
-            [NameToken.DecodeParms] = new DictionaryToken(parameters),
-        };
+        // Symbols of no area cost time that the library's count of pixels does not see.
+        using var timer = new CancellationTokenSource(TimeSpan.FromSeconds(5 + (0.5e-6 * width * height)));
         try
         {
-            var filter = new PdfboxJbig2DecodeFilter();
-            return filter.Decode(data, new DictionaryToken(entries), DefaultFilterProvider.Instance, 0);
+            return Jbig2Decoder.Decode(data, globals, width, height, timer.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            throw Unreadable("its decoding does not end");
         }
         catch (Exception exception)
         {
@@ -104,8 +52,31 @@ internal static class PdfJbig2
         }
     }
 
-    /// <summary>Walks the segment headers (T.88, 7.2), and gives the width of the page.</summary>
-    private static int? Survey(ReadOnlySpan<byte> data, PageWorkspace workspace)
+    /// <summary>The library gives a byte for each pixel with black as 1, and the filter a bit with black as 0.</summary>
+    private static byte[] Pack(Jbig2Image page)
+    {
+        const ulong Gather = 0x8040_2010_0804_0201;
+        int stride = BilevelPicture.StrideOf(page.Width);
+        var packed = new byte[stride * page.Height];
+        Span<byte> pixels = new byte[8 * stride];
+        for (int y = 0; y < page.Height; y++)
+        {
+            page.Bits.Slice(y * page.Width, page.Width).CopyTo(pixels);
+            for (int i = 0; i < stride; i++)
+            {
+                ulong eight = BinaryPrimitives.ReadUInt64LittleEndian(pixels[(8 * i)..]);
+                packed[(y * stride) + i] = (byte)~((eight * Gather) >> 56);
+            }
+        }
+
+        return packed;
+    }
+
+    /// <summary>
+    /// Walks the segment headers (T.88, 7.2), and gives the width of the page. A segment that is cut off is given the
+    /// length that it has, so that its start is still decoded.
+    /// </summary>
+    private static int? Survey(Span<byte> data, PageWorkspace workspace)
     {
         const int ShortestHeader = 11;
         int? pageWidth = null;
@@ -114,6 +85,7 @@ internal static class PdfJbig2
             long header = HeaderLength(data);
             long length = header <= data.Length ? Field(data, (int)header - 4) : long.MaxValue;
             int type = data[4] & 0x3F;
+            Span<byte> lengthField = header <= data.Length ? data.Slice((int)header - 4, 4) : new byte[4];
             data = data[(int)Math.Min(header, data.Length)..];
 
             // The page and each kind of region start with their size. A striped page may leave its height open.
@@ -130,6 +102,7 @@ internal static class PdfJbig2
                 if (length != uint.MaxValue)
                 {
                     workspace.Depart("the JBIG2 data is cut off");
+                    BinaryPrimitives.WriteInt32BigEndian(lengthField, data.Length);
                 }
 
                 break;
