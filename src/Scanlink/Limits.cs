@@ -24,6 +24,15 @@ public static class Limits
     /// <summary>The most fields that are read of a TIFF page.</summary>
     public static int TiffFields => 4096;
 
+    /// <summary>The most scans in a JPEG. Each costs a pass over the picture, however few its bytes.</summary>
+    public static int JpegScans => 1000;
+
+    /// <summary>The most tiles in an AVIF or HEIC picture.</summary>
+    public static int HeifTiles => 1 << 12;
+
+    /// <summary>The most entries in the index of an AVIF or HEIC file.</summary>
+    public static int HeifEntries => 1 << 20;
+
     /// <summary>How deeply the objects of a PDF may lie inside each other.</summary>
     public static int Nesting => 64;
 

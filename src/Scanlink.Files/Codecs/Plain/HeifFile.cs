@@ -9,8 +9,6 @@ namespace Scanlink.Files;
 /// </summary>
 internal sealed class HeifFile
 {
-    private const int MostEntries = 1 << 20;
-
     private readonly Dictionary<long, HeifItem> _items = [];
     private readonly ReadOnlyMemory<byte> _file;
     private int _entries;
@@ -63,11 +61,11 @@ internal sealed class HeifFile
     private void CountEntry()
     {
         _entries++;
-        if (_entries > MostEntries)
+        if (_entries > Limits.HeifEntries)
         {
             throw new ScanlinkException(
                 ErrorKind.OverLimit,
-                $"the HEIF index is over the limit of {MostEntries} entries"
+                $"the HEIF index is over the limit of {Limits.HeifEntries} entries"
             );
         }
     }

@@ -8,8 +8,6 @@ namespace Scanlink.Files;
 /// </summary>
 internal static class HeifPictures
 {
-    private const int MostTiles = 1 << 12;
-
     public static (Still Still, string? Damage) Read(byte[] bytes, string name)
     {
         var file = new HeifFile(bytes);
@@ -66,9 +64,12 @@ internal static class HeifPictures
             throw HeifFields.Broken();
         }
 
-        if (tiles.Count > MostTiles)
+        if (tiles.Count > Limits.HeifTiles)
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, $"the picture is over the limit of {MostTiles} tiles");
+            throw new ScanlinkException(
+                ErrorKind.OverLimit,
+                $"the picture is over the limit of {Limits.HeifTiles} tiles"
+            );
         }
 
         Raster? raster = null;

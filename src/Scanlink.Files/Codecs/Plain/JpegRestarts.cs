@@ -11,9 +11,6 @@ internal static class JpegRestarts
 {
     private const BindingFlags Private = BindingFlags.Instance | BindingFlags.NonPublic;
 
-    /// <summary>Encoders write about ten. Each costs a pass over the picture, however few its bytes.</summary>
-    private const int MostScans = 1000;
-
     private static readonly FieldInfo? Decoder = typeof(jpeg_decompress_struct).GetField("m_entropy", Private);
 
     private static readonly FieldInfo? Interval = typeof(jpeg_decompress_struct).GetField(
@@ -43,9 +40,9 @@ internal static class JpegRestarts
 
     private static void StartScan(jpeg_decompress_struct reader)
     {
-        if (reader.Input_scan_number > MostScans)
+        if (reader.Input_scan_number > Limits.JpegScans)
         {
-            throw new ScanlinkException(ErrorKind.OverLimit, $"the JPEG is over the limit of {MostScans} scans");
+            throw new ScanlinkException(ErrorKind.OverLimit, $"the JPEG is over the limit of {Limits.JpegScans} scans");
         }
 
         object? decoder = Decoder?.GetValue(reader);
