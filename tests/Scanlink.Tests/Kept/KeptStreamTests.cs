@@ -5,15 +5,16 @@ namespace Scanlink.Tests;
 
 /// <summary>
 /// Streams that a release wrote from the test scene, or from J.19's signal. Every later version must decode them to the
-/// same samples.
+/// same samples. The largest were put through gzip afterwards.
 /// </summary>
 public sealed class KeptStreamTests : Workspace
 {
+    /// <summary>The streams in each form of bits hold the same two pictures, from --size qcif --quantizer 12.</summary>
+    private const string FormsDigest = "1DA1BA7EF37970AA";
+
     private static readonly string Folder = Path.Join(Repository.Root, "tests", "Scanlink.Tests", "Kept", "Streams");
 
-    /// <summary>
-    /// Each stream, the options that it was written with, and the start of the SHA-256 of what it decodes to.
-    /// </summary>
+    /// <summary>Each stream, the options that wrote it, and the start of the SHA-256 of what it decodes to.</summary>
     private static readonly (string Name, string Options, string Digest)[] Kept =
     [
         ("plain.hor", "--width 128 --skip 2 --time 13:47:02.5Z", "3A1B8C3F3E679DB2"),
@@ -54,6 +55,29 @@ public sealed class KeptStreamTests : Workspace
         ("sound.j42", "--companding a-law-b", "FC6FE50B2EEA6620"),
         ("sound.j43", "", "F8054A06BE3B030F"),
         ("sound.j44", "", "9AB6E7BC238E9B31"),
+        ("v29.wav.gz", "--codec t30 --rate 9600 --no-ecm --echo-protection", "1F534ED5175D5BAE"),
+        ("v27.wav.gz", "--codec t30 --rate 4800 --poll", "1F534ED5175D5BAE"),
+        ("freeze.wav.gz", "--codec t30", "AD12EF4A33C58D44"),
+        ("predictive-1993.t1", "--codec h120-mc", "18AC2B43C0331BA6"),
+        ("split.t1", "--split-screen wide", "E62B35656C00ED06"),
+        ("grouped-pair.j41", "--companding near-instantaneous", "D6EA1DE060A88C0A"),
+        ("grouped.j42", "--companding near-instantaneous", "E6D3C4D702BF808D"),
+        ("h261.c10", "--codec h261 --size qcif --rate 128k", "E0A68B988D432A82"),
+        ("words.c10", "--width 128 --words 3-30", "2AD1FD7FEA9CD797"),
+        ("words.hor", "--width 128 --words 2-14/2 --frame-words 16 --word-bits 12 --sync FAF320", "2AD1FD7FEA9CD797"),
+        ("biphase-l.h261", "--form biphase-l", FormsDigest),
+        ("biphase-m.h261", "--form biphase-m", FormsDigest),
+        ("biphase-s.h261", "--form biphase-s", FormsDigest),
+        ("miller.h261", "--form miller", FormsDigest),
+        ("rz.h261", "--form rz", FormsDigest),
+        ("ami.h261", "--form ami", FormsDigest),
+        ("randomizer-11.h261", "--form randomizer-11", FormsDigest),
+        ("digits.h261", "--form digits", FormsDigest),
+        ("int8.h261", "--form int8", FormsDigest),
+        ("ami-uint8.h261", "--form ami-uint8", FormsDigest),
+        ("samples-3.h261", "--form samples=3", FormsDigest),
+        ("int16.h261.gz", "--form int16,samples=2,biphase-l", FormsDigest),
+        ("float32.h261.gz", "--form float32", FormsDigest),
     ];
 
     public static TheoryData<string> Names => [.. Kept.Select(stream => stream.Name)];
@@ -67,14 +91,11 @@ public sealed class KeptStreamTests : Workspace
         bool hasSound = options.Contains("--sound", StringComparison.Ordinal);
 
         // A freeze frame is ordinary JPEG, so it has to be named.
-        Run(
-            $"decode @stream @out --as-coded --strict {(hasSound ? "--sound @out.wav" : "")} {(name == "freeze.jpg" ? options : "")}"
-        );
+        string codec = name == "freeze.jpg" ? options : "";
+        Run($"decode @stream @out --as-coded --strict {(hasSound ? "--sound @out.wav" : "")} {codec}");
 
-        Assert.Equal(
-            $"{name} {digest}",
-            $"{name} {Convert.ToHexString(SHA256.HashData([.. Read("out"), .. hasSound ? Read("out.wav") : []]))[..16]}"
-        );
+        byte[] decoded = [.. Read("out"), .. hasSound ? Read("out.wav") : []];
+        Assert.Equal($"{name} {digest}", $"{name} {Convert.ToHexString(SHA256.HashData(decoded))[..16]}");
     }
 
     [Fact]
