@@ -1,14 +1,15 @@
 #!/usr/bin/env bash
 # Fuzzes parsers with SharpFuzz and AFL++, under a heap of 512 MB: tests/fuzz.sh [TARGET...], by default all in turn.
-# DURATION (600 seconds) is for each. Inputs and findings stay in artifacts/fuzz/TARGET, and a later run goes on from them.
+# Each runs for DURATION seconds (600), or until it has tried INPUTS inputs if that is set.
+# Inputs and findings stay in artifacts/fuzz/TARGET, and a later run goes on from them.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-[ -n "${NO_BUILD:-}" ] || dotnet build tests/Scanlink.Fuzz -v quiet --nologo >&2
+[ -n "${NO_BUILD:-}" ] || dotnet build tests/Scanlink.Fuzz -c Release -v quiet --nologo >&2
 for copy in plain traced; do
   mkdir "$work/$copy"
-  cp artifacts/bin/Scanlink.Fuzz/debug/*.{dll,pdb,json} "$work/$copy"
+  cp artifacts/bin/Scanlink.Fuzz/release/*.{dll,pdb,json} "$work/$copy"
 done
 
 step() { dotnet "$work/plain/Scanlink.Fuzz.dll" "$@"; }
@@ -20,7 +21,9 @@ for target in ${@:-$(step list)}; do
   folder=artifacts/fuzz/$target
   mkdir -p "$folder/seeds"
   step seed "$target" "$folder/seeds"
-  afl-fuzz -i "$folder/seeds" -o "$folder" -V "${DURATION:-600}" -t 10000 -G 32768 -m none -- dotnet "$work/traced/Scanlink.Fuzz.dll" fuzz "$target" >"$folder/log"
+  longest=$((2 * $(stat -c %s "$folder"/seeds/* | sort -n | tail -1) + 1024))
+  afl-fuzz -i "$folder/seeds" -o "$folder" -V "${DURATION:-600}" ${INPUTS:+-E "$INPUTS"} -t 10000 -G "$longest" -m none \
+    -- dotnet "$work/traced/Scanlink.Fuzz.dll" fuzz "$target" >"$folder/log"
   echo "$target: $(awk '/^(run_time|execs_done|corpus_count|saved_crashes|saved_hangs)/ { printf "%s %s  ", $1, $3 }' "$folder/default/fuzzer_stats")"
   timeout 120 dotnet "$work/plain/Scanlink.Fuzz.dll" replay "$target" "$folder"/default/{crashes,hangs}* >"$folder/findings" || { status=1; echo "  see $folder/findings"; }
 done

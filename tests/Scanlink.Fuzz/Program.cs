@@ -19,11 +19,12 @@ switch (args)
         Fuzzer.Instrument(library, IsTraced, Options.Value);
         return 0;
     case ["fuzz", var name]:
+        FuzzTarget fuzzed = FuzzTarget.Named(name);
         Fuzzer.OutOfProcess.Run(input =>
         {
             using var bytes = new MemoryStream();
             input.CopyTo(bytes);
-            FuzzTarget.Named(name).Run(bytes.ToArray());
+            fuzzed.Run(bytes.ToArray());
         });
         return 0;
     case ["replay", var name, .. var folders]:

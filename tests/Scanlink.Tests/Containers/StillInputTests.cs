@@ -171,7 +171,7 @@ public class StillInputTests : Workspace
         [.. Big(8 + body.Length), .. Encoding.ASCII.GetBytes(type), .. body];
 
     /// <summary>Two tiles side by side, cut to 100 x 64 and turned a quarter against the clock.</summary>
-    private static byte[] Grid(byte[] left, byte[] right)
+    internal static byte[] Grid(byte[] left, byte[] right)
     {
         byte[] recipe = [0, 0, 0, 1, 0, 100, 0, 64];
         byte[] meta =

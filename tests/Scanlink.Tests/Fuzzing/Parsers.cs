@@ -4,6 +4,7 @@ using Scanlink.Bits;
 using Scanlink.Conference;
 using Scanlink.Fax;
 using Scanlink.Files;
+using Scanlink.H120;
 
 namespace Scanlink.Tests;
 
@@ -34,6 +35,51 @@ internal static class Parsers
 
             job.Decode();
         };
+
+    /// <summary>The search of a file that is given with no <c>--codec</c>. </summary>
+    public static void Search(byte[] bytes) => JobOn(bytes, new Drain()).Inspect();
+
+    /// <summary>
+    /// A TMATS record, a zero, a channel word and PCM data. They are put in Chapter 10 packets here, since the
+    /// checksums would stop every mutant.
+    /// </summary>
+    public static void PcmPackets(byte[] bytes)
+    {
+        int end = Array.IndexOf(bytes, (byte)0);
+        if (end >= 0 && end + 5 <= bytes.Length)
+        {
+            uint channelWord = BitConverter.ToUInt32(bytes, end + 1);
+            IEnumerable<byte> packets = bytes[(end + 5)..]
+                .Chunk(672)
+                .SelectMany((data, i) => Chapter10Tests.Packet(5, 0x09, i, channelWord, data, 0, false));
+            Search([.. Chapter10Tests.Packet(0, 0x01, 0, 7, bytes[..end], 0, false), .. packets]);
+        }
+    }
+
+    public static Action<byte[]> Repair(string codec) =>
+        bytes =>
+        {
+            Job job = JobOn(bytes, new Drain(), ("codec", codec), ("as-coded", ""));
+            if (codec == "horace" && bytes.Length % 8 == 0)
+            {
+                job.Options["effort"] = "best";
+            }
+
+            job.Decode();
+        };
+
+    /// <summary>A short stream would not be recognised, so the decoder is also told what it is.</summary>
+    public static void H120(byte[] bytes)
+    {
+        DecodeAs(bytes, bytes.Length % 4 == 3 ? H120Stream.Graphics : H120Stream.Replenishment);
+        Coded("h120")(bytes);
+    }
+
+    public static void H120Predictive(byte[] bytes)
+    {
+        DecodeAs(bytes, H120Stream.BarePredictive);
+        DecodeAs(bytes, H120Stream.Predictive);
+    }
 
     /// <summary>Fax coding as another program's codec, which is far quicker than guessing at a raw file. The first two bytes are the parameters.</summary>
     public static void Strip(byte[] bytes)
@@ -145,6 +191,14 @@ internal static class Parsers
         ];
         Job job = JobOn([.. "P5 8 8 255\n"u8, .. BitText.RandomBytes(64, 1)], new Drain(enough: 1 << 12), options);
         (job.Options.ContainsKey("seed") ? job.Spoil : (Action)job.Encode)();
+    }
+
+    private static void DecodeAs(byte[] bytes, H120Stream kind)
+    {
+        var options = new H120DecoderOptions { ColourLayout = (H120ColourLayout)(bytes.Length % 3) };
+        var decoder = new H120Decoder(_ => { }, options, kind);
+        decoder.Write(bytes);
+        decoder.Complete();
     }
 
     /// <summary>Datagrams, each after a byte of waiting time and a byte of length.</summary>

@@ -7,7 +7,7 @@ using static Scanlink.Tests.HandMade;
 namespace Scanlink.Tests;
 
 /// <summary>Small inputs for each parser, from Scanlink's own encoders, and by hand for forms that those never write.</summary>
-internal sealed class Seeds : Workspace
+internal sealed partial class Seeds : Workspace
 {
     private const int Longest = 24_000;
 
@@ -213,6 +213,7 @@ internal sealed class Seeds : Workspace
     public IEnumerable<byte[]> Pdf() =>
         [
             .. Encode("pages", "a.pdf", "--mode g4", "--mode 2dh"),
+            .. PdfSeeds.All(Jpeg()),
             HandMade.Pdf(
                 "/Width 200 /Height 40 /ImageMask true /Decode [1 0] /Filter [/CCITTFaxDecode] /DecodeParms [<< /K -1 /Columns 200 /Rows 40 /BlackIs1 6 0 R >>]",
                 Strip(),
@@ -236,11 +237,19 @@ internal sealed class Seeds : Workspace
             "--rate 384k --sound @tone --sound-mode alaw,g722-48@0.1"
         );
 
+    /// <summary>The start of each stream, which has PCM lines, and its end, which has clusters.</summary>
     public IEnumerable<byte[]> H120() =>
-        Encode("colour", "a.h120", "", "--lines 525 --grey", "--graphics 1", "--graphics 2");
+        Encode("colour", "a.h120", "--rate 400k", "--rate 400k --lines 525 --grey", "--graphics 1")
+            .SelectMany(stream => (byte[][])[stream[..1500], stream[^1500..]]);
 
-    public IEnumerable<byte[]> H120Predictive() =>
-        Encode("colour", "a.h120", "--codec h120-mc", "--codec h120-mc --grey");
+    /// <summary>Also without the error-correction frames, which would undo most mutations.</summary>
+    public IEnumerable<byte[]> H120Predictive()
+    {
+        byte[] framed = Encode("colour", "a.h120", "--codec h120-mc")[0];
+        List<byte> bare = [];
+        new Links.InterleavedFrames().Write(framed, data => bare.AddRange(data), () => { });
+        return [framed[..4200], .. bare.Chunk(700).Take(8)];
+    }
 
     public IEnumerable<byte[]> H130() =>
         [
@@ -251,17 +260,45 @@ internal sealed class Seeds : Workspace
     public IEnumerable<byte[]> Hadamard() =>
         Encode("tiny", "a.had", "", "--time-shared", "--differences 0 --range-bound", "--differences 5 --interpolate");
 
+    /// <summary>Each after the byte that gives <see cref="BareParsers.Programme"/> its format.</summary>
     public IEnumerable<byte[]> Programme() =>
-        [
-            .. Encode("tone", "a.j41", "--mono", "--companding a-law-b", "--companding near-instantaneous"),
-            .. Encode("tone", "a.j42", ""),
-            .. Encode("tone", "a.j43", "--mono", ""),
-            .. Encode("tone", "a.j44", ""),
-        ];
+        from each in (IEnumerable<(byte Form, string Name, string Options)>)
+            [
+                (0, "a.j41", "--mono"),
+                (1, "a.j41", "--mono --companding a-law-b"),
+                (2, "a.j41", "--mono --companding near-instantaneous"),
+                (10, "a.j41", "--companding near-instantaneous"),
+                (20, "a.j42", ""),
+                (6, "a.j42", "--companding near-instantaneous"),
+                (19, "a.j43", "--mono"),
+                (11, "a.j43", ""),
+                (7, "a.j44", ""),
+            ]
+        select (byte[])
+            [each.Form, .. Encode("tone", each.Name, each.Options)[0].Take(each.Form is 10 or 11 ? 2600 : 1300)];
 
     public IEnumerable<byte[]> Wav() =>
         [
-            .. Encode("pages", "a.wav", "--sample-rate 8000"),
+            Encode("pages", "a.wav", "--sample-rate 8000")[0][..6000],
+            [
+                .. "RIFX\0\0\0\0WAVEfmt "u8,
+                .. Big(28, 4),
+                0xFF,
+                0xFE,
+                0,
+                1,
+                .. Big(8000, 4),
+                .. Big(0, 4),
+                0,
+                8,
+                0,
+                64,
+                .. new byte[8],
+                .. Big(3, 4),
+                .. "data"u8,
+                .. Big(200, 4),
+                .. Read("data"),
+            ],
             Sound(3, 1, 4, 8000, new byte[400]),
             Sound(7, 2, 1, 11_025, Read("data")),
             Sound(1, 1, 3, 48_000, Read("data")),
