@@ -1,7 +1,11 @@
 namespace Scanlink.Bilevel;
 
 /// <summary>What the user knows of unlabelled data.</summary>
-internal readonly record struct FaxHints(int? K, int? Columns, bool? LeastSignificantBitFirst, bool IsGroup3);
+internal readonly record struct FaxHints(int? K, int? Columns, bool? LeastSignificantBitFirst, bool IsGroup3)
+{
+    /// <summary>Whether to spare the search of every width, as for a call, whose pages have T.4's.</summary>
+    public bool HasUsualWidth { get; init; }
+}
 
 /// <summary>The parameters that unlabelled data fits best.</summary>
 /// <param name="Parameters">The parameters.</param>

@@ -169,7 +169,7 @@ internal sealed class SyntaxSearch(PageWalk walk, Func<bool, FaxBits> bitsInOrde
                 || (syntax.K <= 0 && bitsInOrder(syntax.IsReversed).CountEols().Lone < FaxBits.ManyEols / 2)
             ),
         ];
-        int widest = blind.Length == 0 ? 0 : WidestGuess;
+        int widest = blind.Length == 0 || hints.HasUsualWidth ? 0 : WidestGuess;
         IEnumerable<FaxSyntax>[] kinds = hints.Columns is not null
             ? [all]
             :

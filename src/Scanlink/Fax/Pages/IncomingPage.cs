@@ -160,7 +160,8 @@ public sealed class IncomingPage
 
     /// <summary>Noise reads as a few rows in some coding, so only a sure guess will do.</summary>
     private FaxParameters? Detect() =>
-        RawFax.Detect(Data.Span, new FaxHints { LeastSignificantBitFirst = false }) is { IsSure: true } guess
+        RawFax.Detect(Data.Span, new FaxHints { LeastSignificantBitFirst = false, HasUsualWidth = true })
+            is { IsSure: true } guess
             ? guess.Parameters
             : null;
 }

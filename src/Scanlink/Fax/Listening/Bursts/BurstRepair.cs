@@ -59,7 +59,12 @@ internal sealed class BurstRepair(byte[] bits, byte[] labels, DoubtfulSymbols do
     public void MendRows()
     {
         const int SampleBytes = 4096;
-        var hints = new FaxHints(K: null, Columns: null, LeastSignificantBitFirst: false, IsGroup3: true);
+        var hints = new FaxHints
+        {
+            LeastSignificantBitFirst = false,
+            IsGroup3 = true,
+            HasUsualWidth = true,
+        };
         if (
             RawFax.Detect(bits.AsSpan(0, Math.Min(bits.Length, SampleBytes)), hints)?.Parameters
             is not { EndOfLine: true } page
