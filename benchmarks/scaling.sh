@@ -50,7 +50,8 @@ make_hostile() {
   local times=$1 i
   head -c $((2000000 * times)) /dev/zero >zeros
   spoil zeros noise 0.5
-  perl -e 'srand 1; print pack "N16", 0xFE6B2840, map { rand 2**32 } 1..15 for 1..shift' $((30000 * times)) >framed-noise
+  perl -e 'srand 1; print pack "N16", 0xFE6B2840, map { rand 2**32 } 1..15 for 1..shift' \
+    $((30000 * times)) >framed-noise
   repeat $((400000 * times)) '\x00\x01\x00\x1A\x80' >start-codes
   gzip -1 <zeros >zeros.gz
 

@@ -14,17 +14,23 @@ done
 
 step() { dotnet "$work/plain/Scanlink.Fuzz.dll" "$@"; }
 for library in Scanlink.dll Scanlink.Files.dll; do step instrument "$work/traced/$library"; done
-export DOTNET_GCHeapHardLimit=0x20000000 DOTNET_EnableDiagnostics=0 AFL_SKIP_BIN_CHECK=1 AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_AUTORESUME=1 \
-  AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_DISABLE_TRIM=1 AFL_FAST_CAL=1 AFL_MAP_SIZE=65536
+export DOTNET_GCHeapHardLimit=0x20000000 DOTNET_EnableDiagnostics=0
+export AFL_SKIP_BIN_CHECK=1 AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_AUTORESUME=1
+export AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_DISABLE_TRIM=1 AFL_FAST_CAL=1 AFL_MAP_SIZE=65536
 status=0
 for target in ${@:-$(step list)}; do
   folder=artifacts/fuzz/$target
   mkdir -p "$folder/seeds"
   step seed "$target" "$folder/seeds"
   longest=$((2 * $(stat -c %s "$folder"/seeds/* | sort -n | tail -1) + 1024))
-  afl-fuzz -i "$folder/seeds" -o "$folder" -V "${DURATION:-600}" ${INPUTS:+-E "$INPUTS"} -t 10000 -G "$longest" -m none \
-    -- dotnet "$work/traced/Scanlink.Fuzz.dll" fuzz "$target" >"$folder/log"
-  echo "$target: $(awk '/^(run_time|execs_done|corpus_count|saved_crashes|saved_hangs)/ { printf "%s %s  ", $1, $3 }' "$folder/default/fuzzer_stats")"
-  timeout 120 dotnet "$work/plain/Scanlink.Fuzz.dll" replay "$target" "$folder"/default/{crashes,hangs}* >"$folder/findings" || { status=1; echo "  see $folder/findings"; }
+  afl-fuzz -i "$folder/seeds" -o "$folder" -V "${DURATION:-600}" ${INPUTS:+-E "$INPUTS"} -G "$longest" \
+    -t 10000 -m none -- dotnet "$work/traced/Scanlink.Fuzz.dll" fuzz "$target" >"$folder/log"
+  counts='/^(run_time|execs_done|corpus_count|saved_crashes|saved_hangs)/ { printf "%s %s  ", $1, $3 }'
+  echo "$target: $(awk "$counts" "$folder/default/fuzzer_stats")"
+  if ! timeout 120 dotnet "$work/plain/Scanlink.Fuzz.dll" replay "$target" "$folder"/default/{crashes,hangs}* \
+    >"$folder/findings"; then
+    status=1
+    echo "  see $folder/findings"
+  fi
 done
 exit $status

@@ -6,13 +6,16 @@ using Scanlink.Sound;
 
 namespace Scanlink.Tests;
 
-/// <summary>Parsers without the search before them and the output after them, which cost far more than they do.</summary>
+/// <summary>
+/// Parsers without the search before them and the output after them, which cost far more than they do.
+/// </summary>
 internal static class BareParsers
 {
     /// <summary>Unlabelled fax data. The search for its syntax is cut short, and the page is not repaired.</summary>
     public static void Fax(byte[] bytes)
     {
-        if (RawFax.Detect(bytes, default, budget: bytes.Length) is { } guess)
+        var hints = new FaxHints { Columns = bytes.Length % 2 == 0 ? null : 200, HasUsualWidth = true };
+        if (RawFax.Detect(bytes, hints, budget: 16L * bytes.Length) is { } guess)
         {
             new FaxDecoder { Repairs = false }.Decode(bytes, guess.Parameters);
         }

@@ -2,7 +2,9 @@ using static Scanlink.Tests.Targets;
 
 namespace Scanlink.Tests;
 
-/// <summary>A parser, with inputs to start from. It has a fault if it throws anything but a <see cref="ScanlinkException"/>.</summary>
+/// <summary>
+/// A parser, with inputs to start from. It has a fault if it throws anything but a <see cref="ScanlinkException"/>.
+/// </summary>
 public sealed class FuzzTarget
 {
     private readonly Action<byte[]> _parse;
@@ -50,8 +52,8 @@ public sealed class FuzzTarget
             seeds => Numbered(seeds.Stills(), seeds.OtherTiff(), seeds.Heif(), Seeds.Orientation())
         ),
         new("y4m", Parsers.Pictures, _ => Seeds.Y4m()),
-        new("wav", Mostly(BareParsers.Wav, 256, Parsers.Wav), seeds => seeds.Wav()),
-        new("fax", Mostly(BareParsers.Fax, 256, Parsers.Coded("fax")), seeds => seeds.Fax()),
+        new("wav", Mostly(BareParsers.Wav, 512, Parsers.Wav), seeds => seeds.Wav()),
+        new("fax", Mostly(BareParsers.Fax, 1024, Parsers.Coded("fax")), seeds => seeds.Fax()),
         new("strip", Parsers.Strip, seeds =>
             seeds.Fax().Zip<byte[], byte, byte[]>([1, 2, 10, 0], (data, form) => [form, 199, .. data])
         ),

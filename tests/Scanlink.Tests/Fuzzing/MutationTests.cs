@@ -31,8 +31,8 @@ public sealed class MutationTests
         List<byte> bytes = [.. seed];
         for (int changes = 1 << random.Next(5); changes > 0 && bytes.Count > 0; changes--)
         {
-            int at = (int)(bytes.Count * Math.Pow(random.NextDouble(), random.Next(1, 4))),
-                length = Math.Min(bytes.Count - at, 1 << random.Next(10));
+            int at = (int)(bytes.Count * Math.Pow(random.NextDouble(), random.Next(1, 4)));
+            int length = Math.Min(bytes.Count - at, 1 << random.Next(10));
             switch (random.Next(8))
             {
                 case 0:

@@ -8,7 +8,9 @@ using Scanlink.H120;
 
 namespace Scanlink.Tests;
 
-/// <summary>Takes bytes through a parser and all that the command does with its results. Their number chooses among the options.</summary>
+/// <summary>
+/// Takes bytes through a parser and all that the command does with its results. Their number chooses among the options.
+/// </summary>
 internal static class Parsers
 {
     private static readonly string[] Coders = ["horace", "h261", "hadamard", "h120", "h120-mc", "fax", "freeze", "e1"];
@@ -81,7 +83,10 @@ internal static class Parsers
         DecodeAs(bytes, H120Stream.Predictive);
     }
 
-    /// <summary>Fax coding as another program's codec, which is far quicker than guessing at a raw file. The first two bytes are the parameters.</summary>
+    /// <summary>
+    /// Fax coding as another program's codec, which is far quicker than guessing at a raw file. The first two bytes are
+    /// the parameters.
+    /// </summary>
     public static void Strip(byte[] bytes)
     {
         if (bytes is [var form, var width, .. var data])
@@ -136,7 +141,9 @@ internal static class Parsers
         Coded(bytes.Length % 3 == 0 ? "sound" : "jj40")(bytes);
     }
 
-    /// <summary>The far end of a fax call. The first byte chooses this end's part; see <see cref="Records"/> for the rest.</summary>
+    /// <summary>
+    /// The far end of a fax call. The first byte chooses this end's part; see <see cref="Records"/> for the rest.
+    /// </summary>
     public static void Call(byte[] bytes)
     {
         int part = bytes.FirstOrDefault();
@@ -171,7 +178,10 @@ internal static class Parsers
         unwrapper.End();
     }
 
-    /// <summary>Lines of NAME=VALUE, which set up the coding of one small picture or a channel. Options that name a file are left out.</summary>
+    /// <summary>
+    /// Lines of NAME=VALUE, which set up the coding of one small picture or a channel. Options that name a file are
+    /// left out.
+    /// </summary>
     public static void Options(byte[] bytes)
     {
         Setting[] known =
@@ -222,7 +232,10 @@ internal static class Parsers
         return job;
     }
 
-    /// <summary>An output that keeps nothing. It ends an encoder that has been asked to fill hours, and fails a decoder that runs away.</summary>
+    /// <summary>
+    /// An output that keeps nothing. It ends an encoder that has been asked to fill hours, and fails a decoder that
+    /// runs away.
+    /// </summary>
     private sealed class Drain(long enough = long.MaxValue) : ForwardStream(FileAccess.Write)
     {
         private long _bytes;

@@ -6,7 +6,9 @@ using static Scanlink.Tests.HandMade;
 
 namespace Scanlink.Tests;
 
-/// <summary>Small inputs for each parser, from Scanlink's own encoders, and by hand for forms that those never write.</summary>
+/// <summary>
+/// Small inputs for each parser, from Scanlink's own encoders, and by hand for forms that those never write.
+/// </summary>
 internal sealed partial class Seeds : Workspace
 {
     private const int Longest = 24_000;
@@ -108,7 +110,8 @@ internal sealed partial class Seeds : Workspace
         (
             (string[])
                 [
-                    "rate=1.544M width=256 lines=256 skip=4 skip-type=frame time=13:47:02.5Z spares=0101 fallback=two-bit,coarse stagger=line fit=pad",
+                    "rate=1.544M width=256 lines=256 skip=4 skip-type=frame time=13:47:02.5Z spares=0101 "
+                        + "fallback=two-bit,coarse stagger=line fit=pad",
                     "rate=T1 time=13:47:02:15 skip=variable packing=swapped",
                     "codec=h221 rate=128kbps sound-mode=g722,alaw@2.5 size=qcif intra-period=3",
                     "codec=h261 quantizer=9 still bch",
@@ -117,7 +120,8 @@ internal sealed partial class Seeds : Workspace
                     "codec=nitf classification=S dither",
                     "codec=h120 lines=525-625 graphics=2",
                     "codec=jj40 screen=b levels=64 sample-rate=8k",
-                    "seed=7 ber=1e-2 bursts=1e-3 burst-bits=32 slips=1e-3 dropouts=1e-3 dropout-bits=1k dropout-fill=cut",
+                    "seed=7 ber=1e-2 bursts=1e-3 burst-bits=32 slips=1e-3 "
+                        + "dropouts=1e-3 dropout-bits=1k dropout-fill=cut",
                 ]
         ).Select(options => Text(options.Replace(' ', '\n')));
 
@@ -215,7 +219,8 @@ internal sealed partial class Seeds : Workspace
             .. Encode("pages", "a.pdf", "--mode g4", "--mode 2dh"),
             .. PdfSeeds.All(Jpeg()),
             HandMade.Pdf(
-                "/Width 200 /Height 40 /ImageMask true /Decode [1 0] /Filter [/CCITTFaxDecode] /DecodeParms [<< /K -1 /Columns 200 /Rows 40 /BlackIs1 6 0 R >>]",
+                "/Width 200 /Height 40 /ImageMask true /Decode [1 0] /Filter [/CCITTFaxDecode] "
+                    + "/DecodeParms [<< /K -1 /Columns 200 /Rows 40 /BlackIs1 6 0 R >>]",
                 Strip(),
                 "0 100 -200 0 200 0",
                 "/Rotate 90"

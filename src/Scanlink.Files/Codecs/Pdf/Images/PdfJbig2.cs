@@ -52,7 +52,9 @@ internal static class PdfJbig2
         }
     }
 
-    /// <summary>The library gives a byte for each pixel with black as 1, and the filter a bit with black as 0.</summary>
+    /// <summary>
+    /// The library gives a byte for each pixel with black as 1, and the filter a bit with black as 0.
+    /// </summary>
     private static byte[] Pack(Jbig2Image page)
     {
         const ulong Gather = 0x8040_2010_0804_0201;
