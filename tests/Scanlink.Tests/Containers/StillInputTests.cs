@@ -94,6 +94,15 @@ public class StillInputTests : Workspace
     }
 
     [Fact]
+    public void A_PNG_chunk_that_is_longer_than_its_file_takes_no_memory()
+    {
+        byte[] png = [.. Png()[..33], .. Big(1 << 28), .. "IDAT"u8, .. new byte[100]];
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Throws<ScanlinkException>(() => StbPictures.Read(png));
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
+    }
+
+    [Fact]
     public void A_PNG_that_fails_its_check_is_reported()
     {
         byte[] png = Png();

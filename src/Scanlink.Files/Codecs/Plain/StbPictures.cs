@@ -36,6 +36,13 @@ internal static class StbPictures
     {
         string kind = IsPng(file) ? "PNG" : "BMP";
         CheckDeclaredSize(file);
+
+        // The library takes memory for whatever length a chunk states.
+        if (IsPng(file) && new PngLayout(file).IsCutOff)
+        {
+            throw new ScanlinkException(ErrorKind.Malformed, "the PNG file cannot be read (it is cut off)");
+        }
+
         ImageResult image;
         try
         {
@@ -43,8 +50,7 @@ internal static class StbPictures
         }
         catch (Exception exception) when (exception is not OutOfMemoryException)
         {
-            string why = IsPng(file) && new PngLayout(file).IsCutOff ? "it is cut off" : exception.Message;
-            throw new ScanlinkException(ErrorKind.Malformed, $"the {kind} file cannot be read ({why})");
+            throw new ScanlinkException(ErrorKind.Malformed, $"the {kind} file cannot be read ({exception.Message})");
         }
 
         int stored = image.Data.Length / (image.Width * image.Height);
