@@ -47,6 +47,8 @@ static bool IsTraced(string type) =>
             [
                 "Scanlink.Vectors.",
                 "Scanlink.Media.",
+                "Scanlink.Bits.",
+                "Scanlink.Sound.Emphasis",
                 "Transform",
                 "Predictor",
                 "PredictionLoop",

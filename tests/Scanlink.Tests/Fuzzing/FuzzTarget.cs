@@ -1,3 +1,4 @@
+using Scanlink.Files;
 using static Scanlink.Tests.Targets;
 
 namespace Scanlink.Tests;
@@ -35,8 +36,14 @@ public sealed class FuzzTarget
                     CaptureFuzzing.SoundSeeds()
                 )
         ),
-        new("search", OneOf(Parsers.Search, Parsers.PcmPackets, Mostly(_ => { }, 16, Parsers.Coded("movie"))), seeds =>
-            Numbered(seeds.Wrapped(), seeds.PcmPackets(), seeds.Movie())
+        new(
+            "search",
+            OneOf(
+                Parsers.Search,
+                Parsers.PcmPackets,
+                Mostly(bytes => new MovieFormat().HasSignature(bytes), 16, Parsers.Coded("movie"))
+            ),
+            seeds => Numbered(seeds.Wrapped(), seeds.PcmPackets(), seeds.Movie())
         ),
         new("repairs", OneOf(Parsers.Repair("horace"), Parsers.Repair("h261"), Parsers.Repair("tiff")), seeds =>
             Numbered(seeds.FlippedHorace(), seeds.FlippedH261(), seeds.FlippedTiff())
@@ -70,7 +77,7 @@ public sealed class FuzzTarget
         ),
         new("h130", Parsers.Line, seeds => seeds.H130()),
         new("hadamard", Parsers.Coded("hadamard"), seeds => seeds.Hadamard()),
-        new("programme", Mostly(BareParsers.Programme, 256, OneOf(Parsers.Coded("j41"))), seeds => seeds.Programme()),
+        new("programme", Mostly(BareParsers.Programme, 1024, OneOf(Parsers.Coded("j41"))), seeds => seeds.Programme()),
         new("t38", Parsers.Call, _ => Seeds.Call()),
         new("modems", ModemFuzzing.Listen, _ => ModemFuzzing.Seeds()),
         new("transfer", Parsers.Transfer, seeds => seeds.Transfer()),

@@ -280,7 +280,7 @@ internal sealed partial class Seeds : Workspace
                 (7, "a.j44", ""),
             ]
         select (byte[])
-            [each.Form, .. Encode("tone", each.Name, each.Options)[0].Take(each.Form is 10 or 11 ? 2600 : 1300)];
+            [each.Form, .. Encode("tone", each.Name, each.Options)[0].Take(each.Form is 10 or 11 ? 1500 : 750)];
 
     public IEnumerable<byte[]> Wav() =>
         [
