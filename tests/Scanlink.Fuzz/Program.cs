@@ -3,6 +3,7 @@ using Scanlink.Tests;
 using SharpFuzz;
 
 // The steps of tests/fuzz.sh.
+Targets.Rations = true;
 switch (args)
 {
     case ["list"]:

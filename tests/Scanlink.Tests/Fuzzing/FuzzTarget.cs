@@ -59,7 +59,7 @@ public sealed class FuzzTarget
             seeds => Numbered(seeds.Stills(), seeds.OtherTiff(), seeds.Heif(), Seeds.Orientation())
         ),
         new("y4m", Parsers.Pictures, _ => Seeds.Y4m()),
-        new("wav", Mostly(BareParsers.Wav, 512, Parsers.Wav), seeds => seeds.Wav()),
+        new("wav", Mostly(BareParsers.Wav, 2048, Parsers.Wav), seeds => seeds.Wav()),
         new("fax", Mostly(BareParsers.Fax, 1024, Parsers.Coded("fax")), seeds => seeds.Fax()),
         new("strip", Parsers.Strip, seeds =>
             seeds.Fax().Zip<byte[], byte, byte[]>([1, 2, 10, 0], (data, form) => [form, 199, .. data])

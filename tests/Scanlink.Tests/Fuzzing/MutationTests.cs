@@ -4,6 +4,7 @@ namespace Scanlink.Tests;
 public sealed class MutationTests
 {
     private const int Mutants = 160;
+    private const int CostlyMutants = 40;
 
     private static readonly byte[] Extremes = [0, 1, 0x7F, 0x80, 0xFF, (byte)'0', (byte)'9', (byte)'-'];
 
@@ -17,7 +18,8 @@ public sealed class MutationTests
         List<byte[]> seeds = target.MakeSeeds();
         Assert.Contains(seeds, target.Run);
         var random = new Random(210);
-        for (int i = 0; i < Mutants; i++)
+        int count = name is "search" or "repairs" or "stills" ? CostlyMutants : Mutants;
+        for (int i = 0; i < count; i++)
         {
             byte[] mutant = Mutate(seeds[i % seeds.Count], random);
             Exception failure = Record.Exception(() => target.Run(mutant));

@@ -3,8 +3,11 @@ using System.IO.Hashing;
 namespace Scanlink.Tests;
 
 /// <summary>Ways of making one target from several parsers.</summary>
-internal static class Targets
+public static class Targets
 {
+    /// <summary>Whether costly parsers get only their share. The tests try few inputs, and give them half.</summary>
+    public static bool Rations { get; set; }
+
     /// <summary>The first byte chooses the parser, which gets the rest.</summary>
     public static Action<byte[]> OneOf(params Action<byte[]>[] parsers) =>
         bytes => parsers[bytes.FirstOrDefault() % parsers.Length]([.. bytes.Skip(1)]);
@@ -18,5 +21,10 @@ internal static class Targets
     /// mostly cheap, and a finding still comes again.
     /// </summary>
     public static Action<byte[]> Mostly(Action<byte[]> cheap, int oneIn, Action<byte[]> costly) =>
-        bytes => (Crc32.HashToUInt32(bytes) % oneIn == 0 ? costly : cheap)(bytes);
+        bytes =>
+        {
+            int share = Rations ? oneIn : 2;
+            Action<byte[]> parser = Crc32.HashToUInt32(bytes) % share == 0 ? costly : cheap;
+            parser(bytes);
+        };
 }
