@@ -11,11 +11,13 @@ namespace Scanlink.Tests;
 /// </summary>
 internal static class BareParsers
 {
-    /// <summary>Unlabelled fax data. The search for its syntax is cut short, and the page is not repaired.</summary>
-    public static void Fax(byte[] bytes)
+    /// <summary>Reads the rows of unlabelled fax data in the first few syntaxes that would be guessed.</summary>
+    public static void FaxRows(byte[] bytes) => GuessFax(bytes, budget: 4L * bytes.Length);
+
+    /// <summary>Decodes unlabelled fax data, with a short search for its syntax and none for flipped bits.</summary>
+    public static void FaxPage(byte[] bytes)
     {
-        var hints = new FaxHints { Columns = bytes.Length % 2 == 0 ? null : 200, HasUsualWidth = true };
-        if (RawFax.Detect(bytes, hints, budget: 16L * bytes.Length) is { } guess)
+        if (GuessFax(bytes, budget: 16L * bytes.Length) is { } guess)
         {
             new FaxDecoder { Repairs = false }.Decode(bytes, guess.Parameters);
         }
@@ -93,11 +95,21 @@ internal static class BareParsers
         }
     }
 
+    /// <summary>The search of a track, without the costly trials that only a whole file gets.</summary>
+    public static void Identify(byte[] bytes) => Search.Identify(bytes, new SearchRules(new ReadOptions()));
+
     public static void Heif(byte[] bytes) => _ = new HeifFile(bytes);
 
     public static void Orientation(byte[] bytes)
     {
         Exif.OrientationOf(bytes);
         Exif.OrientationOfWebP(bytes);
+    }
+
+    /// <summary>Half of the inputs are told the width of the seeds.</summary>
+    private static FaxGuess GuessFax(byte[] bytes, long budget)
+    {
+        var hints = new FaxHints { Columns = bytes.Length % 2 == 0 ? null : 200, HasUsualWidth = true };
+        return RawFax.Detect(bytes, hints, budget);
     }
 }

@@ -39,7 +39,7 @@ public sealed class FuzzTarget
         new(
             "search",
             OneOf(
-                Parsers.Search,
+                Mostly(BareParsers.Identify, 32, Parsers.Search),
                 Parsers.PcmPackets,
                 Mostly(bytes => new MovieFormat().HasSignature(bytes), 16, Parsers.Coded("movie"))
             ),
@@ -60,7 +60,9 @@ public sealed class FuzzTarget
         ),
         new("y4m", Parsers.Pictures, _ => Seeds.Y4m()),
         new("wav", Mostly(BareParsers.Wav, 2048, Parsers.Wav), seeds => seeds.Wav()),
-        new("fax", Mostly(BareParsers.Fax, 1024, Parsers.Coded("fax")), seeds => seeds.Fax()),
+        new("fax", Mostly(BareParsers.FaxRows, 32, Mostly(BareParsers.FaxPage, 4096, Parsers.Coded("fax"))), seeds =>
+            seeds.Fax()
+        ),
         new("strip", Parsers.Strip, seeds =>
             seeds.Fax().Zip<byte[], byte, byte[]>([1, 2, 10, 0], (data, form) => [form, 199, .. data])
         ),
