@@ -54,7 +54,7 @@ public static class BatchJob
         InputMeter[]? meters = job.Progress is { } progress ? ProgressMeter.ForFiles(progress, files) : null;
         var reporting = new Lock();
         int failures = 0;
-        Crew.Share(
+        WorkerGroup.Share(
             job.Threads,
             [.. files.Select((file, i) => (Action)(() => DecodeOne(file, names.Stems[i], meters?[i])))]
         );

@@ -36,7 +36,7 @@ internal readonly record struct Verdict(Evidence Evidence, double Score = 0)
 /// <summary>Some bytes of a stream, with the wiring undone.</summary>
 /// <param name="bytes">The bytes.</param>
 /// <param name="hit">The bit at which the screen saw something.</param>
-internal readonly ref struct Specimen(ReadOnlySpan<byte> bytes, int hit)
+internal readonly ref struct SearchWindow(ReadOnlySpan<byte> bytes, int hit)
 {
     public ReadOnlySpan<byte> Bytes { get; } = bytes;
 
@@ -102,7 +102,7 @@ internal abstract class Detector(Rank rank)
 
     public virtual void Screen(in WiredBits bits, Hits hits) { }
 
-    public abstract Verdict Examine(Specimen specimen);
+    public abstract Verdict Examine(SearchWindow window);
 
     /// <summary>Whether <see cref="ExamineOpening"/> is worth calling.</summary>
     public virtual bool ExaminesOpening => false;
@@ -116,10 +116,10 @@ internal abstract class Detector(Rank rank)
     /// <summary>
     /// For a decoder that would make something of noise: the byte of the run-up at which to start it.
     /// </summary>
-    public virtual int FindStart(Specimen withRunUp) => 0;
+    public virtual int FindStart(SearchWindow withRunUp) => 0;
 
     /// <summary>For a detector that serves several formats: the name of the one that it found.</summary>
-    public virtual string? NameOf(Specimen specimen) => null;
+    public virtual string? NameOf(SearchWindow window) => null;
 
     /// <summary>How many of the 256 values occur.</summary>
     public static int Variety(ReadOnlySpan<byte> bytes)

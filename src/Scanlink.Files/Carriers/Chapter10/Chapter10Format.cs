@@ -94,7 +94,7 @@ internal sealed class Chapter10Format(Format usualCodec)
         }
 
         /// <summary>Two packets in a row, one of them anywhere but at the very start, which proves only one.</summary>
-        public override Verdict Examine(Specimen specimen) =>
-            Verdict.SureIf(Chapter10Reader.Recognises([0, .. specimen.FromHit]));
+        public override Verdict Examine(SearchWindow window) =>
+            Verdict.SureIf(Chapter10Reader.Recognises([0, .. window.FromHit]));
     }
 }

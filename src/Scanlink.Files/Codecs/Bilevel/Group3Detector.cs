@@ -50,9 +50,9 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
     /// <summary>
     /// A table in a program can read as one row over and over, so a blank stretch counts only at a usual width.
     /// </summary>
-    public override Verdict Examine(Specimen specimen)
+    public override Verdict Examine(SearchWindow window)
     {
-        ReadOnlySpan<byte> bytes = specimen.FromHit;
+        ReadOnlySpan<byte> bytes = window.FromHit;
         if (
             Trial(bytes[..Math.Min(bytes.Length, FirstTrialBytes)]).FindEvenRows() is null
             || Trial(bytes).FindEvenRows() is not { } rows
@@ -97,7 +97,7 @@ internal sealed class Group3Detector() : Detector(Rank.Unframed)
         return Verdict.SureIf((walk.IsPerfect(0) && walk.HasEndMark) || isMostlySound, walk.SoundBits);
     }
 
-    public override int FindStart(Specimen withRunUp)
+    public override int FindStart(SearchWindow withRunUp)
     {
         ReadOnlySpan<byte> bytes = withRunUp.Bytes;
         if (Trial(withRunUp.FromHit).FindEvenRows() is not { } rows)

@@ -47,9 +47,9 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
         }
     }
 
-    public override Verdict Examine(Specimen specimen) => Verdict.SureIf(PageStart(specimen) is not null);
+    public override Verdict Examine(SearchWindow window) => Verdict.SureIf(PageStart(window) is not null);
 
-    public override int FindStart(Specimen withRunUp) => PageStart(withRunUp) ?? 0;
+    public override int FindStart(SearchWindow withRunUp) => PageStart(withRunUp) ?? 0;
 
     /// <summary>
     /// Also for one-dimensional rows without EOLs. Every width is tried only in a file that is plainly wired.
@@ -118,29 +118,29 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
     /// An early flip looks like noise before a page. Some flip can make rows of any few bytes, so those count only if
     /// they are blank rows but for one bit.
     /// </summary>
-    private static bool IsFlippedBefore(int start, Specimen specimen)
+    private static bool IsFlippedBefore(int start, SearchWindow window)
     {
         const int FewBytes = 8;
-        bool mayBeRows = start > FewBytes || specimen.Bytes[..start].Count(byte.MaxValue) == start - 1;
+        bool mayBeRows = start > FewBytes || window.Bytes[..start].Count(byte.MaxValue) == start - 1;
         return mayBeRows
-            && FlippedGroup4.Detect(specimen.Bytes, new FaxHints { LeastSignificantBitFirst = false }) is not null;
+            && FlippedGroup4.Detect(window.Bytes, new FaxHints { LeastSignificantBitFirst = false }) is not null;
     }
 
-    private static int? PageStart(Specimen specimen)
+    private static int? PageStart(SearchWindow window)
     {
         const int MostNoise = 4096;
-        RowTrial trial = Group3Detector.Trial(specimen.Bytes);
-        int first = (int)(trial.AfterLastEol(specimen.Hit) / 8);
-        if (Variety(specimen.Bytes[first..Math.Max(first, specimen.Hit / 8)]) < 48)
+        RowTrial trial = Group3Detector.Trial(window.Bytes);
+        int first = (int)(trial.AfterLastEol(window.Hit) / 8);
+        if (Variety(window.Bytes[first..Math.Max(first, window.Hit / 8)]) < 48)
         {
             return null;
         }
 
         // Runs of ones read as blank rows from any start, so the work is bounded.
-        long bitsLeft = (1 << 23) + (4L * specimen.Hit);
+        long bitsLeft = (1 << 23) + (4L * window.Hit);
         for (
             int start = Math.Max(0, first - 2);
-            start < Math.Min(first + MostNoise, specimen.Hit / 8) && bitsLeft > 0;
+            start < Math.Min(first + MostNoise, window.Hit / 8) && bitsLeft > 0;
             start++
         )
         {
@@ -152,9 +152,9 @@ internal sealed class Group4Detector() : Detector(Rank.Unframed)
                     enough: long.MaxValue
                 );
                 bitsLeft -= end - (8L * start);
-                if (end == specimen.Hit && detail >= ConvincingBits)
+                if (end == window.Hit && detail >= ConvincingBits)
                 {
-                    return IsFlippedBefore(start, specimen) ? 0 : start;
+                    return IsFlippedBefore(start, window) ? 0 : start;
                 }
             }
         }

@@ -45,10 +45,10 @@ internal sealed class ReplenishmentDetector() : Detector(Rank.Codec)
         }
     }
 
-    public override Verdict Examine(Specimen specimen)
+    public override Verdict Examine(SearchWindow window)
     {
         const int Enough = 48;
-        if (!FieldReader.Recognises(specimen.FromHit))
+        if (!FieldReader.Recognises(window.FromHit))
         {
             return default;
         }
@@ -60,7 +60,7 @@ internal sealed class ReplenishmentDetector() : Detector(Rank.Codec)
             all += field.Count;
             sound += field.Lines.Take(field.Count).Count(line => line is { IsDamaged: false, FollowsGap: false });
         });
-        reader.Write(specimen.FromHit);
+        reader.Write(window.FromHit);
         reader.Flush();
         return Verdict.SureIf(sound >= Enough && 10 * sound > all, (double)sound / Math.Max(all, 1));
     }
@@ -69,7 +69,7 @@ internal sealed class ReplenishmentDetector() : Detector(Rank.Codec)
     /// Noise would give stray lines, so unless the track starts within the run-up, that is cut to a field start's
     /// length.
     /// </summary>
-    public override int FindStart(Specimen withRunUp) =>
+    public override int FindStart(SearchWindow withRunUp) =>
         withRunUp.Hit / 8 < RunUp ? 0 : (withRunUp.Hit - ReplenishmentCodes.FieldStartBits) / 8;
 }
 
@@ -100,8 +100,8 @@ internal sealed class GraphicsDetector() : Detector(Rank.Codec)
     /// <summary>
     /// The eight bytes are so alike that they outlast a wrong order of bytes. The order of the fields does not.
     /// </summary>
-    public override Verdict Examine(Specimen specimen) =>
-        Verdict.SureIf(GraphicsDecoder.Recognises(specimen.FromHit), GraphicsDecoder.CountInOrder(specimen.FromHit));
+    public override Verdict Examine(SearchWindow window) =>
+        Verdict.SureIf(GraphicsDecoder.Recognises(window.FromHit), GraphicsDecoder.CountInOrder(window.FromHit));
 }
 
 /// <summary>
@@ -120,8 +120,8 @@ internal sealed class InterleavedDetector() : Detector(Rank.Codec)
 
     public override int Reach => 1 << 13;
 
-    public override Verdict Examine(Specimen specimen) =>
-        Verdict.SureIf(InterleavedFrames.Recognises(specimen.FromHit));
+    public override Verdict Examine(SearchWindow window) =>
+        Verdict.SureIf(InterleavedFrames.Recognises(window.FromHit));
 }
 
 /// <summary>
@@ -164,5 +164,5 @@ internal sealed class PredictiveDetector() : Detector(Rank.Codec)
         }
     }
 
-    public override Verdict Examine(Specimen specimen) => Verdict.SureIf(PredictiveDecoder.Recognises(specimen.Bytes));
+    public override Verdict Examine(SearchWindow window) => Verdict.SureIf(PredictiveDecoder.Recognises(window.Bytes));
 }

@@ -11,11 +11,11 @@ internal sealed class H130Detector(bool isE1) : Detector(Rank.Frames)
     public override IReadOnlyList<FramingPattern> Patterns => field ??= [PatternOf(frameBits: isE1 ? 256 : 193)];
 
     /// <summary>The signal outlasts a wrong order of bytes, and the video in the frames does not.</summary>
-    public override Verdict Examine(Specimen specimen)
+    public override Verdict Examine(SearchWindow window)
     {
         var reader = new H130Reader();
         var video = new ByteWindow();
-        foreach (H130Block block in reader.Blocks(new MemoryStream(specimen.Bytes.ToArray())))
+        foreach (H130Block block in reader.Blocks(new MemoryStream(window.Bytes.ToArray())))
         {
             video.Advance(block.Gather(SlotPlan.Of(block.Mode).Video, video.Reserve(block.Octets.Length)));
         }

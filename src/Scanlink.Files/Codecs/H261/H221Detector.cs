@@ -14,11 +14,11 @@ internal sealed class H221Detector() : Detector(Rank.Frames)
     /// The signal is one bit of an octet, so it outlasts a wrong order of bits or bytes. What the frames carry does
     /// not.
     /// </summary>
-    public override Verdict Examine(Specimen specimen)
+    public override Verdict Examine(SearchWindow window)
     {
         const int Judged = 2 * FrameSearch.Witnesses;
         var demultiplexer = new H221Demultiplexer();
-        demultiplexer.Write(specimen.Bytes);
+        demultiplexer.Write(window.Bytes);
         demultiplexer.Complete();
         using var video = new MemoryStream();
         int blocks = 0;

@@ -82,17 +82,17 @@ internal sealed class H261Detector() : Detector(Rank.Codec)
         }
     }
 
-    public override Verdict Examine(Specimen specimen)
+    public override Verdict Examine(SearchWindow window)
     {
         // Coded pictures have few zero bytes, and the tables that pass the screen have many.
-        ReadOnlySpan<byte> first = specimen.FromHit[..Math.Min(specimen.FromHit.Length, 1 << 13)];
+        ReadOnlySpan<byte> first = window.FromHit[..Math.Min(window.FromHit.Length, 1 << 13)];
         if (first.Length > 1 << 10 && 2 * first.TrimEnd((byte)0).Count((byte)0) > first.Length)
         {
             return default;
         }
 
         var decoder = new H261Decoder(conceals: false);
-        decoder.Write(specimen.Bytes);
+        decoder.Write(window.Bytes);
         decoder.Complete();
         return Judge(decoder);
     }

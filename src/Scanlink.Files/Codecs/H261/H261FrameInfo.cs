@@ -41,15 +41,17 @@ internal static class H261FrameInfo
 
     private static RowMark Mark(ReadOnlySpan<MacroblockState> row, bool conceals)
     {
-        Span<int> fates = stackalloc int[(int)Fate.Concealed + 1];
+        Span<int> fates = stackalloc int[(int)MacroblockStatus.Concealed + 1];
         foreach (MacroblockState macroblock in row)
         {
-            fates[(int)macroblock.Fate]++;
+            fates[(int)macroblock.Status]++;
         }
 
-        int lost = fates[(int)Fate.Lost] + fates[(int)Fate.Concealed];
+        int lost = fates[(int)MacroblockStatus.Lost] + fates[(int)MacroblockStatus.Concealed];
         int? mode =
-            lost == row.Length ? null : ModeOf(fates[(int)Fate.Intra], fates[(int)Fate.Inter], row.Length - lost);
+            lost == row.Length
+                ? null
+                : ModeOf(fates[(int)MacroblockStatus.Intra], fates[(int)MacroblockStatus.Inter], row.Length - lost);
         LineStatus ifLost = conceals ? LineStatus.Concealed : LineStatus.Damaged;
         return new RowMark(mode, lost == 0 ? LineStatus.Intact : ifLost);
     }

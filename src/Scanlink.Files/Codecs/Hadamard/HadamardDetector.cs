@@ -37,5 +37,5 @@ internal sealed class HadamardDetector() : Detector(Rank.Codec)
         }
     }
 
-    public override Verdict Examine(Specimen specimen) => Verdict.SureIf(FrameFinder.Recognises(specimen.FromHit));
+    public override Verdict Examine(SearchWindow window) => Verdict.SureIf(FrameFinder.Recognises(window.FromHit));
 }

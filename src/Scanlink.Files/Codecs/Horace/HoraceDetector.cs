@@ -69,14 +69,14 @@ internal sealed class HoraceDetector() : Detector(Rank.Codec)
         ArrayPool<int>.Shared.Return(ordinary);
     }
 
-    public override Verdict Examine(Specimen specimen)
+    public override Verdict Examine(SearchWindow window)
     {
-        if (WiringFinder.Locks(specimen.FromHit) || PageReader.FindsNoisyPage(specimen.Bytes))
+        if (WiringFinder.Locks(window.FromHit) || PageReader.FindsNoisyPage(window.Bytes))
         {
             return new Verdict(Evidence.Sure, 1);
         }
 
-        var survey = new LineSurvey(specimen.Bytes);
-        return Verdict.SureIf(survey.HasOpening && WiringFinder.Locks(specimen.FromHit, survey.FindCounter()));
+        var survey = new LineSurvey(window.Bytes);
+        return Verdict.SureIf(survey.HasOpening && WiringFinder.Locks(window.FromHit, survey.FindCounter()));
     }
 }

@@ -59,13 +59,13 @@ internal sealed class MpegFormat(bool isTransport)
 
         public override int Reach => 1 << 14;
 
-        public override Verdict Examine(Specimen specimen)
+        public override Verdict Examine(SearchWindow window)
         {
             const int NullPid = 0x1FFF;
             Dictionary<int, int> counters = [];
             int all = 0;
             int inOrder = 0;
-            for (ReadOnlySpan<byte> rest = specimen.FromHit; rest.Length >= Packet; rest = rest[Packet..])
+            for (ReadOnlySpan<byte> rest = window.FromHit; rest.Length >= Packet; rest = rest[Packet..])
             {
                 int pid = BinaryPrimitives.ReadUInt16BigEndian(rest[1..]) & NullPid;
                 if (pid != NullPid)
@@ -77,10 +77,10 @@ internal sealed class MpegFormat(bool isTransport)
                 }
             }
 
-            return Verdict.SureIf(inOrder >= 8 && 2 * inOrder > all, inOrder + Starts(specimen.FromHit));
+            return Verdict.SureIf(inOrder >= 8 && 2 * inOrder > all, inOrder + Starts(window.FromHit));
         }
 
-        public override int FindStart(Specimen withRunUp)
+        public override int FindStart(SearchWindow withRunUp)
         {
             int start = withRunUp.Hit / 8;
             for (int at = start - Packet; at >= 0 && at >= start - (3 * Packet); at -= Packet)

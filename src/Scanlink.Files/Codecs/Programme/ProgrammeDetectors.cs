@@ -25,14 +25,14 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
 
     public override int RunUp => 1 << 16;
 
-    public override Verdict Examine(Specimen specimen)
+    public override Verdict Examine(SearchWindow window)
     {
-        byte[] window = specimen.FromHit[..Math.Min(specimen.FromHit.Length, TrialBytes)].ToArray();
-        if (specimen.IsRewired && ALawWords.IsTable(window))
+        byte[] bytes = window.FromHit[..Math.Min(window.FromHit.Length, TrialBytes)].ToArray();
+        if (window.IsRewired && ALawWords.IsTable(bytes))
         {
             return default;
         }
-        ProgrammeFormat? format = Array.Find(Formats, format => ProgrammeSearch.ShareOf(window, format) > 0.5);
+        ProgrammeFormat? format = Array.Find(Formats, format => ProgrammeSearch.ShareOf(bytes, format) > 0.5);
         if (format is null)
         {
             return default;
@@ -40,18 +40,18 @@ internal sealed class FramedProgrammeDetector() : Detector(Rank.Codec)
 
         // Lines of text that are nearly alike can give over half.
         double share = Math.Max(
-            ProgrammeSearch.ShareOf(window, format),
-            ProgrammeSearch.ShareOf(specimen.FromHit.ToArray(), format)
+            ProgrammeSearch.ShareOf(bytes, format),
+            ProgrammeSearch.ShareOf(window.FromHit.ToArray(), format)
         );
         if (share <= 0.8)
         {
             return default;
         }
 
-        return new Verdict(ALawWords.Repeats(window) ? Evidence.SureIfPlain : Evidence.Sure, share);
+        return new Verdict(ALawWords.Repeats(bytes) ? Evidence.SureIfPlain : Evidence.Sure, share);
     }
 
-    public override string? NameOf(Specimen specimen) => ProgrammeFile.NameOf(specimen.FromHit);
+    public override string? NameOf(SearchWindow window) => ProgrammeFile.NameOf(window.FromHit);
 
     /// <summary>J.41, 5.3. The bits of a pair's two streams alternate.</summary>
     private static FramingPattern AlignmentWords(int streams) =>
@@ -100,8 +100,8 @@ internal sealed class ALawDetector() : Detector(Rank.Unframed)
         }
     }
 
-    public override Verdict Examine(Specimen specimen) =>
-        ALawWords.Best(specimen.FromHit) is { } words ? new Verdict(words.Evidence, -words.Cost) : default;
+    public override Verdict Examine(SearchWindow window) =>
+        ALawWords.Best(window.FromHit) is { } words ? new Verdict(words.Evidence, -words.Cost) : default;
 
     /// <summary>Digital silence. An idle link is that in one variant, so it counts only upright.</summary>
     public override Verdict ExamineOpening(ReadOnlySpan<byte> bytes, LinkForm form, bool isWholeFile)
@@ -112,10 +112,10 @@ internal sealed class ALawDetector() : Detector(Rank.Unframed)
             : default;
     }
 
-    public override int FindStart(Specimen withRunUp) =>
+    public override int FindStart(SearchWindow withRunUp) =>
         ALawWords.Best(withRunUp.FromHit)?.FindStart(withRunUp.Bytes, withRunUp.Hit / 8) ?? 0;
 
-    public override string? NameOf(Specimen specimen) => ProgrammeFile.NameOf(specimen.FromHit);
+    public override string? NameOf(SearchWindow window) => ProgrammeFile.NameOf(window.FromHit);
 
     private static void ScreenAt(in WiredBits bits, int at, Hits hits)
     {

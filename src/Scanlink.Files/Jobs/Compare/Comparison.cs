@@ -83,7 +83,7 @@ internal sealed class Comparison(Sample sample, long rate, Impairments channel, 
     {
         Progress?.Activity = activity;
         Progress?.Share = _share;
-        Crew.Share(threads, [.. steps.Select(step => step + Count)]);
+        WorkerGroup.Share(threads, [.. steps.Select(step => step + Count)]);
 
         void Count()
         {

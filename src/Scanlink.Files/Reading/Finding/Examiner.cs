@@ -32,10 +32,10 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     public Candidate Examine(Candidate candidate)
     {
         long start = StartOf(candidate, candidate.Detector.LookBack);
-        Specimen specimen = Specimen(candidate, start);
+        SearchWindow window = WindowOf(candidate, start);
         bool isPeriodic =
-            !candidate.Format.IsVideo && IsPeriodic(specimen.FromHit[..Math.Min(specimen.FromHit.Length, 1 << 12)]);
-        Verdict verdict = isPeriodic && candidate.IsRewired ? default : candidate.Detector.Examine(specimen);
+            !candidate.Format.IsVideo && IsPeriodic(window.FromHit[..Math.Min(window.FromHit.Length, 1 << 12)]);
+        Verdict verdict = isPeriodic && candidate.IsRewired ? default : candidate.Detector.Examine(window);
         if (verdict.Evidence == Evidence.SureIfPlain || (verdict.Evidence == Evidence.Sure && isPeriodic))
         {
             bool isPlain = candidate.Link == default && rules is { Depth: 0, IsInsideTrial: false };
@@ -69,14 +69,14 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     public Finding Settle(Candidate candidate)
     {
         long start = StartOf(candidate, candidate.Detector.RunUp);
-        Specimen specimen = Specimen(candidate, start);
-        LinkLock? restarted = Restarted(candidate, start, specimen);
-        Format format = candidate.Detector.NameOf(specimen) is { } name ? Format.Called(name) : candidate.Format;
+        SearchWindow window = WindowOf(candidate, start);
+        LinkLock? restarted = Restarted(candidate, start, window);
+        Format format = candidate.Detector.NameOf(window) is { } name ? Format.Called(name) : candidate.Format;
         return new Finding(rules.Variant(format))
         {
             Link = restarted ?? candidate.Link,
             Start = candidate.Link.Form.Packing == Packing.BitPerByte ? 8 * start : start,
-            Skip = restarted is null ? candidate.Detector.FindStart(specimen) : 0,
+            Skip = restarted is null ? candidate.Detector.FindStart(window) : 0,
             Evidence = candidate.Verdict.Evidence,
             Score = candidate.Verdict.Score,
             Hit = candidate.Link.Form.Packing == Packing.BitPerByte ? candidate.Bit : candidate.Bit / 8,
@@ -95,10 +95,10 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     private long StartOf(Candidate candidate, int runUp) =>
         Math.Max(bytes.Start, ((candidate.Bit / 8) - runUp - WarmUp) & ~7);
 
-    private Specimen Specimen(Candidate candidate, long start)
+    private SearchWindow WindowOf(Candidate candidate, long start)
     {
         ReadOnlySpan<byte> unwired = Unwire(candidate.Link, start, (candidate.Bit / 8) + candidate.Detector.Reach);
-        return new Specimen(unwired, (int)(candidate.Bit - (8 * start)) - candidate.Link.Shift)
+        return new SearchWindow(unwired, (int)(candidate.Bit - (8 * start)) - candidate.Link.Shift)
         {
             IsRewired = candidate.IsRewired,
         };
@@ -115,7 +115,7 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
     /// A sender that starts after noise starts its randomizer and line coder afresh, so that reading on through the
     /// join spoils the first bits. Null unless starting them at some byte gives an opening that was spoilt.
     /// </summary>
-    private LinkLock? Restarted(Candidate candidate, long start, Specimen specimen)
+    private LinkLock? Restarted(Candidate candidate, long start, SearchWindow window)
     {
         LinkLock link = candidate.Link;
         if (!link.IsScrambled || link.Shift != 0 || candidate.Detector.Openings.Count == 0)
@@ -144,14 +144,14 @@ internal sealed class Examiner(SearchRules rules, ByteWindow bytes)
             byte[] wired = Wired(opening, form);
 
             // Chance gives a short opening often, so it must be close, or at the very start.
-            int nearest = opening.Length >= 4 ? 0 : Math.Max(0, (specimen.Hit / 8) - 32);
+            int nearest = opening.Length >= 4 ? 0 : Math.Max(0, (window.Hit / 8) - 32);
             foreach (
                 int at in Enumerable
-                    .Range(nearest, Math.Max(0, (specimen.Hit / 8) - nearest + 1))
+                    .Range(nearest, Math.Max(0, (window.Hit / 8) - nearest + 1))
                     .Prepend(start == 0 ? 0 : nearest)
             )
             {
-                if (levels[at..].StartsWith(wired) && !specimen.Bytes[at..].StartsWith(opening))
+                if (levels[at..].StartsWith(wired) && !window.Bytes[at..].StartsWith(opening))
                 {
                     return link with { Form = form, LeadBytes = at };
                 }

@@ -15,7 +15,7 @@ internal sealed unsafe class Concealer(PictureStore store)
         Array.ForEach(_layout.Groups, Screen);
         for (int i = 0; i < store.States.Length; i++)
         {
-            if (store.States[i].Fate == Fate.Lost)
+            if (store.States[i].Status == MacroblockStatus.Lost)
             {
                 var (row, column) = Math.DivRem(i, _layout.Columns);
                 MotionVector vector = BestVector(column, row).Vector;
@@ -28,7 +28,7 @@ internal sealed unsafe class Concealer(PictureStore store)
                     Interpolate(column, row);
                 }
 
-                store.States[i] = new MacroblockState(Fate.Concealed, vector);
+                store.States[i] = new MacroblockState(MacroblockStatus.Concealed, vector);
             }
         }
     }
@@ -41,8 +41,9 @@ internal sealed unsafe class Concealer(PictureStore store)
         {
             ref MacroblockState state = ref store.At(group, address);
             var (column, row) = Layout.Place(group, address);
-            isWrong = state.IsSuspect && (isWrong || (state.Fate != Fate.Skipped && FitsBadly(column, row)));
-            state = isWrong ? new MacroblockState(Fate.Lost) : state with { IsSuspect = false };
+            isWrong =
+                state.IsSuspect && (isWrong || (state.Status != MacroblockStatus.Skipped && FitsBadly(column, row)));
+            state = isWrong ? new MacroblockState(MacroblockStatus.Lost) : state with { IsSuspect = false };
         }
     }
 
@@ -92,9 +93,12 @@ internal sealed unsafe class Concealer(PictureStore store)
         double weights = 0;
         for (int side = 0; side < Sides.Length; side++)
         {
-            if (Neighbour(column, row, side) is { Fate: not (Fate.Absent or Fate.Lost), IsSuspect: false } neighbour)
+            if (
+                Neighbour(column, row, side) is
+                { Status: not (MacroblockStatus.Absent or MacroblockStatus.Lost), IsSuspect: false } neighbour
+            )
             {
-                double weight = neighbour.Fate == Fate.Concealed ? 0.25 : 1;
+                double weight = neighbour.Status == MacroblockStatus.Concealed ? 0.25 : 1;
                 double step = Step(candidate.Luma, candidate.Stride, place.Luma, place.Stride, 16, side);
                 if (isScreening)
                 {
@@ -130,7 +134,10 @@ internal sealed unsafe class Concealer(PictureStore store)
     {
         int below = row + 1;
         while (
-            below < _layout.Rows && store.States[(below * _layout.Columns) + column].Fate is Fate.Lost or Fate.Absent
+            below < _layout.Rows
+            && store.States[(below * _layout.Columns) + column].Status
+                is MacroblockStatus.Lost
+                    or MacroblockStatus.Absent
         )
         {
             below++;

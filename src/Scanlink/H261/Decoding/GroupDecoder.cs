@@ -7,7 +7,7 @@ using static Scanlink.H261.H261Tables;
 namespace Scanlink.H261;
 
 /// <summary>What became of a macroblock.</summary>
-internal enum Fate : byte
+internal enum MacroblockStatus : byte
 {
     /// <summary>Nothing has spoken of it.</summary>
     Absent,
@@ -18,10 +18,10 @@ internal enum Fate : byte
     Concealed,
 }
 
-/// <param name="Fate">What became of it.</param>
+/// <param name="Status">What became of it.</param>
 /// <param name="Vector">Its motion, sent or guessed.</param>
 /// <param name="IsSuspect">Whether an error came to light later in its group.</param>
-internal record struct MacroblockState(Fate Fate, MotionVector Vector = default, bool IsSuspect = false);
+internal record struct MacroblockState(MacroblockStatus Status, MotionVector Vector = default, bool IsSuspect = false);
 
 /// <summary>
 /// What one macroblock's codes depend on: the address and vector of the one before, and the quantizer.
@@ -137,7 +137,7 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
             }
 
             states[((top + down) * layout.Columns) + left + across] = new MacroblockState(
-                isIntra ? Fate.Intra : Fate.Inter,
+                isIntra ? MacroblockStatus.Intra : MacroblockStatus.Inter,
                 vector
             );
             state = new GroupState(address, quantizer, vector);

@@ -32,17 +32,17 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level) : 
         long[] repairs = conceals ? Repair(picture, scanner, broken, _store) : [];
         isDamaged |= repairs.Length > 0;
 
-        // Each fate is counted in its own ten bits of one register.
+        // Each status is counted in its own ten bits of one register.
         long counts = 0;
-        Fate ifAbsent = isDamaged ? Fate.Lost : Fate.Absent;
+        MacroblockStatus ifAbsent = isDamaged ? MacroblockStatus.Lost : MacroblockStatus.Absent;
         foreach (ref MacroblockState state in _store.States.AsSpan())
         {
-            state.Fate = state.Fate == Fate.Absent ? ifAbsent : state.Fate;
-            counts += 1L << (10 * (int)state.Fate);
+            state.Status = state.Status == MacroblockStatus.Absent ? ifAbsent : state.Status;
+            counts += 1L << (10 * (int)state.Status);
         }
 
-        int intra = CountOf(counts, Fate.Intra);
-        int inter = CountOf(counts, Fate.Inter);
+        int intra = CountOf(counts, MacroblockStatus.Intra);
+        int inter = CountOf(counts, MacroblockStatus.Inter);
 
         if (isDamaged && conceals)
         {
@@ -60,8 +60,10 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level) : 
             StuffingBits = _groups.StuffingBits,
             IntraMacroblocks = intra,
             InterMacroblocks = inter,
-            LostMacroblocks = isDamaged ? _store.States.Count(state => state.Fate is Fate.Lost or Fate.Concealed) : 0,
-            AbsentGroups = CountOf(counts, Fate.Absent) / Layout.GroupMacroblocks,
+            LostMacroblocks = isDamaged
+                ? _store.States.Count(state => state.Status is MacroblockStatus.Lost or MacroblockStatus.Concealed)
+                : 0,
+            AbsentGroups = CountOf(counts, MacroblockStatus.Absent) / Layout.GroupMacroblocks,
             IsDamaged = isDamaged,
             RepairOffsets = repairs,
             Quantizer = (double)_groups.QuantizerSum / Math.Max(intra + inter, 1),
@@ -82,7 +84,7 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level) : 
         }
     }
 
-    private static int CountOf(long counts, Fate fate) => (int)(counts >> (10 * (int)fate)) & 1023;
+    private static int CountOf(long counts, MacroblockStatus status) => (int)(counts >> (10 * (int)status)) & 1023;
 
     /// <summary>Marks the macroblocks that a group has passed over, and all of them if it went wrong.</summary>
     private static void Account(PictureStore store, int group, int address, int end, bool isSuspect)
@@ -93,7 +95,8 @@ internal sealed unsafe class PictureDecoder(bool conceals, VectorLevel level) : 
             foreach (ref MacroblockState macroblock in MemoryMarshal.CreateSpan(ref store.At(group, address), count))
             {
                 // Absent becomes skipped. Which macroblocks are sent is more than a branch could foresee.
-                macroblock.Fate = (Fate)Branchless.Max((int)macroblock.Fate, (int)Fate.Skipped);
+                macroblock.Status = (MacroblockStatus)
+                    Branchless.Max((int)macroblock.Status, (int)MacroblockStatus.Skipped);
                 macroblock.IsSuspect = isSuspect;
             }
 

@@ -14,7 +14,7 @@ internal sealed class PictureEncoder : IDisposable
 
     private readonly PictureWork _work;
     private readonly GroupEncoder[] _workers;
-    private readonly Crew _threads;
+    private readonly WorkerGroup _threads;
     private readonly BitWriter[] _groups;
     private PictureHeader _header = null!;
     private long _pictures;
@@ -29,7 +29,7 @@ internal sealed class PictureEncoder : IDisposable
             _workers[i] = isBest ? new BestGroupEncoder(_work, level) : new FastGroupEncoder(_work, level);
         }
 
-        _threads = new Crew(_workers.Length);
+        _threads = new WorkerGroup(_workers.Length);
         _groups = [.. layout.Groups.Select(_ => new BitWriter())];
     }
 

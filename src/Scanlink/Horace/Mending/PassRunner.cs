@@ -16,7 +16,7 @@ internal sealed class PassRunner(SoftBits? soft, VectorLevel level)
     private const int BandRows = MotionField.BandRows;
 
     private LineRepairer?[] _repairers = [null];
-    private Crew? _threads;
+    private WorkerGroup? _threads;
 
     public LineRepairer Repairer => RepairerOf(0);
 
@@ -50,7 +50,7 @@ internal sealed class PassRunner(SoftBits? soft, VectorLevel level)
         int taken = first - (2 * BandRows);
         if (isShared)
         {
-            _threads ??= new Crew(_repairers.Length);
+            _threads ??= new WorkerGroup(_repairers.Length);
             _threads.Run(Work);
         }
         else

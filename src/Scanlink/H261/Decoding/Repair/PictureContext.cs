@@ -26,8 +26,8 @@ internal sealed class PictureContext(PictureStore store, TrialRenderer renderer)
         {
             MacroblockState state = store.States[i];
             _states[i] = state.IsSuspect ? default : state;
-            intra += state.Fate == Fate.Intra ? 1 : 0;
-            others += state.Fate is Fate.Inter or Fate.Skipped && !state.IsSuspect ? 1 : 0;
+            intra += state.Status == MacroblockStatus.Intra ? 1 : 0;
+            others += state.Status is MacroblockStatus.Inter or MacroblockStatus.Skipped && !state.IsSuspect ? 1 : 0;
         }
 
         IsIntraPicture = intra > (4 * others) + Layout.GroupColumns;
@@ -76,7 +76,7 @@ internal sealed class PictureContext(PictureStore store, TrialRenderer renderer)
     private float Seam(in Outline outline, int side, int column, int row)
     {
         MacroblockState state = At(column, row);
-        if (state.Fate == Fate.Absent)
+        if (state.Status == MacroblockStatus.Absent)
         {
             return 0;
         }

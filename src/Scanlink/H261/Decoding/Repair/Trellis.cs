@@ -122,7 +122,7 @@ internal sealed class Trellis
             path.Cost += cost;
             path.Cost += address % Layout.GroupColumns == 0 ? 0 : Seam(outline, Outline.Left, path.Node);
             path.Cost += path.Above < 0 ? 0 : Seam(outline, Outline.Top, path.Above);
-            Fate fate = _parser[reading].IsIntra ? Fate.Intra : Fate.Inter;
+            MacroblockStatus status = _parser[reading].IsIntra ? MacroblockStatus.Intra : MacroblockStatus.Inter;
             _nodes.Add(
                 new Node
                 {
@@ -133,7 +133,7 @@ internal sealed class Trellis
                     Context = path.Context,
                     Cost = path.Cost - path.CostBefore + Math.Max(_parser[reading].Cost, -MostCodeCredit),
                     Quantizer = path.Quantizer,
-                    State = new MacroblockState(reading == 0 ? Fate.Skipped : fate, path.Vector),
+                    State = new MacroblockState(reading == 0 ? MacroblockStatus.Skipped : status, path.Vector),
                 }
             );
             path.Node = _nodes.Count - 1;
@@ -219,10 +219,10 @@ internal sealed class Trellis
     }
 
     private static int Kind(MacroblockState state) =>
-        state.Fate switch
+        state.Status switch
         {
-            Fate.Skipped => 0,
-            Fate.Intra => 1,
+            MacroblockStatus.Skipped => 0,
+            MacroblockStatus.Intra => 1,
             _ => state.Vector.IsZero ? 2 : 3,
         };
 

@@ -30,7 +30,7 @@ internal sealed unsafe class TrialRenderer(
     public void TraceDecoded(int column, int row, MacroblockState state, ref Outline outline)
     {
         var samples = new Macroblock(store.Current, column, row);
-        bool isNew = state.Fate == Fate.Intra && Unlikeness(samples, column, row) >= 0;
+        bool isNew = state.Status == MacroblockStatus.Intra && Unlikeness(samples, column, row) >= 0;
         Trace(samples, column, row, state.Vector, isNew, ref outline);
     }
 

@@ -6,14 +6,14 @@ namespace Scanlink.Threading;
 /// Threads that share one short piece of work after another. The caller is one of them, so a group of one starts no
 /// thread.
 /// </summary>
-internal sealed class Crew : IDisposable
+internal sealed class WorkerGroup : IDisposable
 {
     private readonly Barrier _barrier;
     private readonly Thread[] _others;
     private Action<int>? _work;
     private ExceptionDispatchInfo? _failure;
 
-    public Crew(int size)
+    public WorkerGroup(int size)
     {
         _barrier = new Barrier(size);
         _others =
@@ -27,7 +27,7 @@ internal sealed class Crew : IDisposable
     public static void Share(int threads, Action[] pieces)
     {
         int taken = -1;
-        using var workers = new Crew(Math.Clamp(pieces.Length, 1, threads));
+        using var workers = new WorkerGroup(Math.Clamp(pieces.Length, 1, threads));
         workers.Run(_ =>
         {
             int next = Interlocked.Increment(ref taken);
