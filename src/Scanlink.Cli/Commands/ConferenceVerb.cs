@@ -33,7 +33,13 @@ internal sealed class ConferenceVerb()
         string[] inputs = invocation.Parsed.GetRequiredValue(_lines);
         ConferenceOptions options = Controls.Read(invocation.Parsed, inputs);
         using IDisposable? display = invocation.ShowProgress();
-        ConferenceJob.RunWith(inputs, invocation.Parsed.GetRequiredValue(_folder), options, invocation.Terminal.Say);
+        ConferenceJob.RunMetered(
+            inputs,
+            invocation.Parsed.GetRequiredValue(_folder),
+            options,
+            invocation.Terminal.Say,
+            invocation.Progress
+        );
         return Status.Done;
     }
 

@@ -31,6 +31,14 @@ public static class ConferenceJob
         string folder,
         ConferenceOptions options,
         Action<MessageKind, string>? log = null
+    ) => RunMetered(inputs, folder, options, log, progress: null);
+
+    internal static ConferenceSummary RunMetered(
+        IReadOnlyList<string> inputs,
+        string folder,
+        ConferenceOptions options,
+        Action<MessageKind, string>? log,
+        JobProgress? progress
     )
     {
         ArgumentNullException.ThrowIfNull(inputs);
@@ -48,7 +56,8 @@ public static class ConferenceJob
         List<Input> opened = [];
         try
         {
-            opened.AddRange(inputs.Select(input => new Input(input)));
+            InputMeter[]? meters = progress is null ? null : ProgressMeter.ForFiles(progress, inputs);
+            opened.AddRange(inputs.Select((input, site) => new Input(input) { Meter = meters?[site] }));
             if (opened.Find(input => !H130Format.IsLine(input)) is { } other)
             {
                 throw new ScanlinkException(

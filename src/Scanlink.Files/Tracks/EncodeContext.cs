@@ -25,6 +25,9 @@ internal abstract class EncodeContext(Settings settings, Journal log, OutputTarg
     /// </summary>
     public long? CodedRate { get; set; }
 
+    /// <summary>Whether ones may follow the stream's end. Most codecs would take them for more codes.</summary>
+    public bool IdlesWithOnes { get; set; }
+
     /// <summary>A file of the codec's own, or with the wiring and inside the carrier that were asked for.</summary>
     /// <param name="path">The file, if it is one of several.</param>
     /// <param name="timing">For a carrier; by default <see cref="CodedRate"/> from midnight.</param>

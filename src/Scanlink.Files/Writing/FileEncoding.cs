@@ -58,7 +58,7 @@ internal sealed class FileEncoding(Settings settings, Journal log, OutputTarget 
 
         if (Frames is { } frames)
         {
-            layers.Insert(0, new Formed(layers[0], frames.NewWriter()));
+            layers.Insert(0, new Formed(layers[0], (frames with { IdlesWithOnes = IdlesWithOnes }).NewWriter()));
         }
 
         _opened.Clear();

@@ -19,4 +19,18 @@ public class FalseFrameTests : Workspace
         Run("decode @noisy.h120 @stated.y4m --words none");
         Assert.Equal(Read("stated.y4m"), Read("found.y4m"));
     }
+
+    [Theory]
+    [InlineData("h261")]
+    [InlineData("h120")]
+    [InlineData("hor")]
+    public void The_fill_of_the_last_PCM_frame_is_not_taken_for_damage(string ending)
+    {
+        Run($"encode test-pattern:0.5 @bare.{ending} --rate 1.536M");
+        Run($"encode test-pattern:0.5 @framed.{ending} --rate 1.536M --words 3-30");
+        Run($"decode @bare.{ending} @bare.y4m");
+
+        Assert.DoesNotContain("warning", Run($"decode @framed.{ending} @framed.y4m"), StringComparison.Ordinal);
+        Assert.Equal(Read("bare.y4m"), Read("framed.y4m"));
+    }
 }

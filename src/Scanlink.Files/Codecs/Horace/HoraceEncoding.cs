@@ -13,6 +13,7 @@ internal static class HoraceEncoding
         using Footage footage = context.OpenFootage(input);
         var encoder = new HoraceEncoder(footage.Format, options);
         context.CodedRate = options.Rate;
+        context.IdlesWithOnes = true;
 
         // A stream with no rate has no timing of its own, so a recorder's clock is set for two bits a pixel.
         HoraceParameters page = encoder.Parameters;

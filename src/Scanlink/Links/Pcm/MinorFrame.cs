@@ -20,6 +20,9 @@ internal sealed record MinorFrame(ulong Sync, int SyncBits, int FrameBits) : Bit
     /// <summary>The stream has one word in so many.</summary>
     public int Step { get; init; } = 1;
 
+    /// <summary>In writing, whether the stream's words after its end are ones or zeros.</summary>
+    public bool IdlesWithOnes { get; init; } = true;
+
     /// <summary>The last may be cut short.</summary>
     public int Words => (FrameBits - SyncBits + WordBits - 1) / WordBits;
 
@@ -51,7 +54,7 @@ internal sealed record MinorFrame(ulong Sync, int SyncBits, int FrameBits) : Bit
     /// <summary>The wrong bits of a pattern at a place.</summary>
     public int Errors(BitSpan bits, int at) => BitOperations.PopCount((bits.Peek(at) >> (64 - SyncBits)) ^ Sync);
 
-    /// <summary>The other words are zeros, and the last frame is made up with ones.</summary>
+    /// <summary>The other words are zeros, and the last frame is made up with idle bits.</summary>
     private sealed class Commutator(MinorFrame frame) : FormCoder
     {
         private readonly (int Start, int Bits)[] _runs = frame.Runs();
@@ -72,12 +75,24 @@ internal sealed record MinorFrame(ulong Sync, int SyncBits, int FrameBits) : Bit
                     WriteZeros(start - place);
                     long held = Math.Clamp((8 * _stream.End) - _position, 0, bits);
                     Output.Append(_stream.Span, held == 0 ? 0 : _position - (8 * _stream.Start), held);
-                    Output.WriteOnes(bits - held);
+                    WriteIdle((int)(bits - held));
                     _position += bits;
                     place = start + bits;
                 }
 
                 WriteZeros(frame.FrameBits - place);
+            }
+        }
+
+        private void WriteIdle(int count)
+        {
+            if (frame.IdlesWithOnes)
+            {
+                Output.WriteOnes(count);
+            }
+            else
+            {
+                WriteZeros(count);
             }
         }
 
