@@ -52,11 +52,12 @@ internal sealed class UsageCheck(string[] arguments, ParseResult parsed, Verb? v
             return true;
         }
 
-        // A negative number may be an option's value, and a file that is there and has an ending is a file.
+        // A negative number may be an option's value, and a name with an ending is a file's.
         bool isValue = parsed
             .CommandResult.Children.OfType<OptionResult>()
             .Any(option => option.Tokens.Any(token => token.Value == word));
-        return !(isValue && !char.IsLetter(word[1])) && !(Path.HasExtension(word) && File.Exists(word));
+        return !(isValue && !char.IsLetter(word[1]))
+            && !(Path.HasExtension(word) && !word.Contains('=', StringComparison.Ordinal));
     }
 
     private string AdviceOnCommand(string word)

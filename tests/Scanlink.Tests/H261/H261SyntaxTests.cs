@@ -7,6 +7,19 @@ namespace Scanlink.Tests;
 
 public class H261SyntaxTests
 {
+    [Fact]
+    public unsafe void What_lies_beyond_a_streams_last_zeros_is_not_read()
+    {
+        // Stuffing and three zeros, and then bytes that are no part of the stream.
+        byte[] bytes = BitText.ToBytes("00000001111" + "000" + new string('1', 8 * GroupDecoder.Overreach), '1');
+        var store = new PictureStore(Layout.Qcif);
+        var state = new GroupState(0, 8);
+        fixed (byte* data = bytes)
+        {
+            Assert.True(new GroupDecoder(Vectors.Simd.Best).Decode(data, 0, 14, 1, ref state, store));
+        }
+    }
+
     private const string Start = "0000000000000001";
 
     private static readonly byte[] Stream = ColourClip.Scene(24, 352, 288).Encode(new() { Quantizer = 10 });

@@ -61,7 +61,9 @@ internal sealed unsafe class GroupDecoder(VectorLevel level)
             ulong word = Bit.Peek(data, position);
             int entry = Addresses[word >> (64 - AddressBits)];
             int step = entry >> 8;
-            if (entry == 0 || position >= end)
+
+            // Zeros at the end of a stream would begin a code with whatever lies beyond it.
+            if (entry == 0 || position + (byte)entry > end)
             {
                 return position <= end && IsOnlyZeros(data, position, end);
             }
