@@ -87,7 +87,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
             _statusLength = line.Length;
 
             // Windows' older console would print the escapes.
-            Write(OperatingSystem.IsWindows() ? $"\r{padded}\r" : $"\r{WrapOff}{padded}{WrapOn}\r");
+            string row = OperatingSystem.IsWindows() ? padded : WrapOff + padded + WrapOn;
+            Write(writer => writer.Write($"\r{row}\r"));
         }
     }
 
@@ -96,15 +97,15 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
         lock (error)
         {
             ShowStatus("");
-            Write($"scanlink: {Harmless(text)}{error.NewLine}");
+            Write(writer => writer.WriteLine($"scanlink: {Harmless(text)}"));
         }
     }
 
-    private void Write(string text)
+    private void Write(Action<TextWriter> write)
     {
         try
         {
-            (_isMute ? TextWriter.Null : error).Write(text);
+            write(_isMute ? TextWriter.Null : error);
         }
         catch (Exception exception) when (exception is IOException or ArgumentOutOfRangeException)
         {

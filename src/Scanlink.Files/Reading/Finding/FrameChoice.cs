@@ -90,6 +90,7 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
                 )
             )
             {
+                frame = _pcm.WordBits is null ? InUsualWords(frame) : frame;
                 return new Finding(new FormWrapper(frame))
                 {
                     Link = link,
@@ -114,6 +115,22 @@ internal sealed class FrameChoice(SearchRules rules, PcmReadOptions? stated)
     /// </summary>
     private static bool IsBetter(Soundness framed, Soundness bare) =>
         framed.Sound > Margin * bare.Sound && framed.Faulty * bare.Sound <= bare.Faulty * framed.Sound;
+
+    /// <summary>
+    /// A run of bytes that is also a run of 16-bit words is named as that, whichever was tried first.
+    /// </summary>
+    private static MinorFrame InUsualWords(MinorFrame frame)
+    {
+        bool isPaired = frame is { WordBits: 8, Step: 1 } && frame.First % 2 == 1 && frame.Last % 2 == 0;
+        return isPaired && frame.Words % 2 == 0
+            ? frame with
+            {
+                WordBits = 16,
+                First = (frame.First + 1) / 2,
+                Last = frame.Last / 2,
+            }
+            : frame;
+    }
 
     private static Soundness Measure(Format format, ReadOnlySpan<byte> bytes) =>
         format is Codec codec ? codec.Measure(bytes) : new Soundness(1, 0);
