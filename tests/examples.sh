@@ -23,9 +23,11 @@ export -f scanlink
 
 make_inputs "$built" inputs
 mkdir captures
-dotnet run --project "$root/tests/Scanlink.Fuzz" -- seed pcap captures
-cp captures/1 inputs/capture.pcapng
-cp captures/2 inputs/call.pcap
+dotnet run --project "$root/tests/Scanlink.Fuzz" -- seed captures captures
+
+# A seed's first byte chooses its parser.
+tail -c +2 captures/1 >inputs/capture.pcapng
+tail -c +2 captures/2 >inputs/call.pcap
 split_examples sh examples
 status=0
 for example in $(grep -l '^scanlink ' examples/*); do

@@ -26,7 +26,8 @@ make_inputs() (
   ffmpeg -i "$kept/jj40.wav" tape.flac
   cp fax.tif letter.tif
   cp "$kept/call.wav" call.wav
-    cp flight.hor link.hor
+  cp flight.hor link.hor
+  for name in left.mp4 right.mp4; do cp clip.mp4 $name; done
   "$scanlink" encode -q test-pattern:6 call.h221
   for name in p1.png p2.png; do cp scan.png $name; done
   "$scanlink" encode -q scan.png scan.png scan.png scan.png scans.pdf
