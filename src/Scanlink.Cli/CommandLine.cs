@@ -53,8 +53,6 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
         return verbs;
     }
 
-    private static ScanlinkException WrongUsage(string message) => new(ErrorKind.InvalidSettings, message);
-
     private int Dispatch(string[] arguments)
     {
         Verb? named = arguments
@@ -70,7 +68,7 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
 
         if (new UsageCheck(arguments, parsed, verb, _verbs).FindMistake() is { } mistake)
         {
-            throw WrongUsage(mistake);
+            throw Settings.Wrong(mistake);
         }
 
         terminal.IsQuiet = parsed.GetValue(_options.Quiet);
@@ -83,7 +81,7 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
 
         if (!parsed.GetValue(_options.Version))
         {
-            throw WrongUsage("a command is needed, such as decode, encode or demo; see 'scanlink --help'");
+            throw Settings.Wrong("a command is needed, such as decode, encode or demo; see 'scanlink --help'");
         }
 
         string? version = typeof(CommandLine).Assembly.GetName().Version?.ToString(3);
@@ -124,7 +122,8 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
 
         string advice = Suggestion.For(given.Value, Format.All.Select(format => format.Name))
             ?? "see 'scanlink formats'";
-        return HelpPages.FormatCalled(given.Value) ?? throw WrongUsage($"there is no format '{given.Value}'; {advice}");
+        return HelpPages.FormatCalled(given.Value)
+            ?? throw Settings.Wrong($"there is no format '{given.Value}'; {advice}");
     }
 
     private int Threads(ParseResult parsed)
@@ -136,6 +135,6 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken stop = de
 
         return int.TryParse(text, CultureInfo.InvariantCulture, out int threads) && threads > 0
             ? threads
-            : throw WrongUsage("--threads takes a number from 1 up");
+            : throw Settings.Wrong("--threads takes a number from 1 up");
     }
 }

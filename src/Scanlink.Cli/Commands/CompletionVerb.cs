@@ -25,7 +25,7 @@ internal sealed class CompletionVerb(IReadOnlyList<Verb> verbs)
             "zsh" => scripts.Zsh(),
             "fish" => scripts.Fish(),
             "powershell" or "pwsh" => scripts.PowerShell(),
-            _ => throw WrongUsage($"there is no script for '{shell}'; {advice}"),
+            _ => throw Files.Settings.Wrong($"there is no script for '{shell}'; {advice}"),
         };
         invocation.Terminal.Output.Write(script.ReplaceLineEndings("\n"));
         return Status.Done;

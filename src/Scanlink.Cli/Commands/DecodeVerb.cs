@@ -57,7 +57,7 @@ internal sealed class DecodeVerb()
 
         if (!isFolder && Path.HasExtension(output))
         {
-            throw WrongUsage(
+            throw Files.Settings.Wrong(
                 $"several files are decoded into a folder, and '{output}' is none; name one last, such as out/"
             );
         }

@@ -22,7 +22,7 @@ internal sealed class HelpVerb(IReadOnlyList<Verb> verbs)
         string[] others = [.. topics.Where(topic => !topic.Equals(verb?.Name, StringComparison.OrdinalIgnoreCase))];
         if (others.Length > 1)
         {
-            throw WrongUsage("help takes one command, one format, or one of each");
+            throw Files.Settings.Wrong("help takes one command, one format, or one of each");
         }
 
         Format? format = null;
@@ -30,7 +30,7 @@ internal sealed class HelpVerb(IReadOnlyList<Verb> verbs)
         {
             IEnumerable<string> known = verbs.Select(each => each.Name).Concat(Format.All.Select(each => each.Name));
             format = HelpPages.FormatCalled(name)
-                ?? throw WrongUsage(
+                ?? throw Files.Settings.Wrong(
                     $"there is no command or format '{name}'; {Suggestion.For(name, known) ?? "see 'scanlink formats'"}"
                 );
         }

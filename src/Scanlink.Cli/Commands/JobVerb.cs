@@ -47,7 +47,7 @@ internal abstract class JobVerb(string name, string summary, params string[] exa
     {
         if (output == "/dev/tty" || (invocation.Terminal.OutputIsScreen && StandardOutputs.Contains(output)))
         {
-            throw WrongUsage(
+            throw Files.Settings.Wrong(
                 $"'{output}' is the terminal, which cannot show this; name a file, or pipe it to a program"
             );
         }

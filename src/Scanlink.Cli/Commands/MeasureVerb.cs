@@ -40,7 +40,7 @@ internal sealed class MeasureVerb()
 
         if (invocation.Parsed.GetValue(_json))
         {
-            throw WrongUsage("--json does not apply to writing a signal");
+            throw Files.Settings.Wrong("--json does not apply to writing a signal");
         }
 
         KeepOffScreen(invocation, file);

@@ -33,8 +33,6 @@ internal abstract class Verb(string name, string summary, params string[] exampl
     /// <summary>Does the work, and gives the exit status.</summary>
     public abstract int Run(Invocation invocation);
 
-    protected static ScanlinkException WrongUsage(string message) => new(ErrorKind.InvalidSettings, message);
-
     protected static Option<bool> Switch(string name, string description) =>
         new(name) { Description = description, Arity = ArgumentArity.Zero };
 

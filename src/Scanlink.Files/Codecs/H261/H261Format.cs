@@ -68,7 +68,8 @@ internal sealed class H261Format()
     /// <summary>A split screen is put together at the coded size, so that its halves meet cleanly.</summary>
     public static Footage OpenFootage(Input input, EncodeContext context, H261EncoderOptions options)
     {
-        int times = (options.Size == H261Size.Qcif ? 1 : 2) * (options.IsStill ? 2 : 1);
+        int times = options.Size == H261Size.Qcif ? 1 : 2;
+        times *= options.IsStill ? 2 : 1;
         return SplitScreen.OpenFootage(input, context, 176 * times, 144 * times);
     }
 

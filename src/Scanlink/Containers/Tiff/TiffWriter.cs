@@ -33,7 +33,8 @@ internal sealed class TiffWriter(Stream output)
     /// <summary>Writes a bi-level page that is already coded.</summary>
     public void WriteCoded(ReadOnlySpan<byte> data, FaxParameters coding, Resolution resolution)
     {
-        int t4Options = (coding.K > 0 ? 1 : 0) | (coding.EncodedByteAlign ? 4 : 0);
+        int t4Options = coding.K > 0 ? 1 : 0;
+        t4Options |= coding.EncodedByteAlign ? 4 : 0;
         Write(
             data,
             coding.Columns,

@@ -111,7 +111,9 @@ internal sealed unsafe class TrialRenderer(
         }
 
         int detail = Math.Min(EncoderStatistics.Size(sum / (2 * state.Quantizer)), 7);
-        return detail + ((reading.Type & MacroblockType.Filter) != 0 ? 8 : 0) + (state.Vector.IsZero ? 0 : 16);
+        int filtered = (reading.Type & MacroblockType.Filter) != 0 ? 8 : 0;
+        int moved = state.Vector.IsZero ? 0 : 16;
+        return detail + filtered + moved;
     }
 
     /// <summary>
